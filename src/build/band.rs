@@ -1,0 +1,227 @@
+//! Halving a network that does not fit in memory: only a band round its median is loaded and cut.
+
+use rustc_hash::FxHashMap;
+
+use super::cut::{Adjacency, DIRECTIONS, Side, minimum_cuts, project};
+use super::record::{End, Placed};
+use super::settings::Settings;
+use super::spill::Spill;
+use crate::error::Result;
+use crate::graph::{Cell, Key};
+
+/// What an edge takes while its chunk is partitioned, beyond its record.
+const BYTES_PER_CHUNK_EDGE: u64 = 170;
+
+/// What an edge of a band takes while the band is cut.
+const BYTES_PER_BAND_EDGE: u64 = 110;
+
+/// Placed edges, with an even sample of their positions.
+pub(super) struct Pile {
+    pub records: Spill,
+    pub count: u64,
+    sample: Vec<(Cell, Key)>,
+    sample_size: usize,
+    stride: u64,
+    record: Vec<u8>,
+}
+
+impl Pile {
+    pub fn new(settings: &Settings) -> Self {
+        let records = Spill::new(&settings.scratch, settings.memory / 64);
+        let sample_size = (settings.memory / 8192).clamp(256, 1 << 18) & !1;
+        Self { records, count: 0, sample: Vec::new(), sample_size, stride: 1, record: Vec::new() }
+    }
+
+    pub fn push(&mut self, edge: &Placed<'_>) -> Result<()> {
+        if self.count.is_multiple_of(self.stride) {
+            if self.sample.len() == self.sample_size {
+                self.sample = self.sample.iter().copied().step_by(2).collect();
+                self.stride *= 2;
+            }
+            self.sample.push((edge.ends[0].cell, edge.ends[0].key));
+        }
+        self.count += 1;
+        self.record.clear();
+        edge.write(&mut self.record);
+        self.records.push(&self.record)
+    }
+
+    /// The budget under which the pile is partitioned in memory. It may take five eighths.
+    pub fn budget_needed(&self) -> u64 {
+        // Chunks number their edges and bytes in 32 bits.
+        if self.records.len() >= 1 << 31 {
+            u64::MAX
+        } else {
+            (self.records.len() + self.count * BYTES_PER_CHUNK_EDGE) / 5 * 8
+        }
+    }
+
+    fn for_each(&self, mut visit: impl FnMut(Placed<'_>) -> Result<bool>) -> Result<bool> {
+        let mut records = self.records.records();
+        while let Some(record) = records.next()? {
+            if !visit(Placed::read(record)?)? {
+                return Ok(false);
+            }
+        }
+        Ok(true)
+    }
+
+    /// Two piles that share few nodes, neither of them empty. The pile has at least two edges.
+    pub fn halve(self, settings: &Settings) -> Result<[Self; 2]> {
+        // Two bands at a time whatever the thread count, so that the file does not depend on it.
+        let capacity = (settings.memory as u64 / 4 / BYTES_PER_BAND_EDGE).min(1 << 28);
+        let mut cuts = Vec::new();
+        for direction in (0..DIRECTIONS).step_by(2) {
+            let (first, second) =
+                rayon::join(|| self.cut(direction, capacity), || self.cut(direction + 1, capacity));
+            cuts.extend(first?.into_iter().chain(second?));
+        }
+        cuts.retain(|cut| cut.left.min(self.count - cut.left) > self.count / 16);
+        let best = cuts
+            .into_iter()
+            .min_by(|a, b| a.sparsity(self.count).total_cmp(&b.sparsity(self.count)));
+
+        let (mut halves, mut in_band, mut seen) =
+            ([Self::new(settings), Self::new(settings)], 0, 0);
+        self.for_each(|edge| {
+            seen += 1;
+            let right = match &best {
+                // Nothing like a road network: any halves will do, and the tree refuses them if they share too much.
+                None => seen > self.count / 2,
+                Some(cut) => cut.band.outside(&edge).unwrap_or_else(|| {
+                    in_band += 1;
+                    cut.goes_right[in_band - 1]
+                }),
+            };
+            halves[usize::from(right)].push(&edge).map(|()| true)
+        })?;
+        Ok(halves)
+    }
+
+    /// The best cut in the widest band that fits, across one direction.
+    fn cut(&self, direction: usize, capacity: u64) -> Result<Option<BandCut>> {
+        let mut ranks: Vec<Rank> =
+            self.sample.iter().map(|&(cell, key)| (project(cell, direction), key)).collect();
+        ranks.sort_unstable();
+        let mut reach = (0.4 * capacity as f64 / self.count as f64).min(0.25) * ranks.len() as f64;
+        for _ in 0..3 {
+            let (middle, steps) = (ranks.len() / 2, reach as usize);
+            let band = Band { direction, low: ranks[middle - steps], high: ranks[middle + steps] };
+            if let Some(loaded) = self.load(band, capacity)? {
+                return Ok(Some(loaded.cut(band)));
+            }
+            reach /= 3.0;
+        }
+        Ok(None)
+    }
+
+    /// `None` if more than `capacity` edges touch the band.
+    fn load(&self, band: Band, capacity: u64) -> Result<Option<Loaded>> {
+        let (mut loaded, mut numbers) = (Loaded::default(), FxHashMap::<Key, u32>::default());
+        let complete = self.for_each(|edge| {
+            if let Some(right) = band.outside(&edge) {
+                loaded.outside[usize::from(right)] += 1;
+                return Ok(true);
+            }
+            let pair = edge.ends.map(|end| {
+                let number = *numbers.entry(end.key).or_insert_with(|| {
+                    loaded.terminals.push(band.side(&end));
+                    loaded.pull.push(project(end.cell, band.direction));
+                    loaded.unseen.push(end.degree);
+                    loaded.pull.len() as u32 - 1
+                });
+                loaded.unseen[number as usize] = loaded.unseen[number as usize].saturating_sub(1);
+                number
+            });
+            loaded.pairs.push(pair);
+            Ok(loaded.pairs.len() as u64 <= capacity)
+        })?;
+        Ok(complete.then_some(loaded))
+    }
+}
+
+/// A node's place in the order along a direction. The key breaks ties.
+type Rank = (i64, Key);
+
+#[derive(Clone, Copy)]
+struct Band {
+    direction: usize,
+    low: Rank,
+    high: Rank,
+}
+
+impl Band {
+    #[inline]
+    fn side(&self, end: &End) -> Side {
+        match (project(end.cell, self.direction), end.key) {
+            rank if rank < self.low => Side::Left,
+            rank if rank > self.high => Side::Right,
+            _ => Side::Between,
+        }
+    }
+
+    /// For an edge that lies wholly to one side: whether that is the right.
+    #[inline]
+    fn outside(&self, edge: &Placed<'_>) -> Option<bool> {
+        let side = self.side(&edge.ends[0]);
+        (side != Side::Between && side == self.side(&edge.ends[1])).then_some(side == Side::Right)
+    }
+}
+
+/// The edges that touch a band.
+#[derive(Default)]
+struct Loaded {
+    pairs: Vec<[u32; 2]>,
+    terminals: Vec<Side>,
+    pull: Vec<i64>,
+    /// How many of each node's edge ends are not among `pairs`.
+    unseen: Vec<u32>,
+    outside: [u64; 2],
+}
+
+struct BandCut {
+    band: Band,
+    /// For each edge that touches the band, in the pile's order.
+    goes_right: Vec<bool>,
+    left: u64,
+    separator: usize,
+}
+
+impl BandCut {
+    fn sparsity(&self, edges: u64) -> f64 {
+        (self.separator as f64 + 0.5) / (self.left as f64 * (edges - self.left) as f64)
+    }
+}
+
+impl Loaded {
+    fn cut(self, band: Band) -> BandCut {
+        // A node inside the band with edges in other piles is in a higher separator: cutting it is free.
+        let is_cut_already = |node: u32| {
+            self.terminals[node as usize] == Side::Between && self.unseen[node as usize] > 0
+        };
+        let pairs = self
+            .pairs
+            .iter()
+            .copied()
+            .filter(|pair| !pair.iter().any(|&node| is_cut_already(node)));
+        let graph = Adjacency::undirected(self.terminals.len(), pairs);
+        let [first, second] = minimum_cuts(&graph, &self.terminals, &self.pull).map(|sides| {
+            let side =
+                |node: u32| if is_cut_already(node) { Side::Between } else { sides[node as usize] };
+            let goes_right: Vec<bool> = self
+                .pairs
+                .iter()
+                .map(|pair| pair.iter().any(|&node| side(node) == Side::Right))
+                .collect();
+            let left = self.outside[0] + goes_right.iter().filter(|&&right| !right).count() as u64;
+            BandCut {
+                band,
+                goes_right,
+                left,
+                separator: sides.iter().filter(|&&side| side == Side::Between).count(),
+            }
+        });
+        let edges = self.outside[0] + self.outside[1] + self.pairs.len() as u64;
+        if first.sparsity(edges) <= second.sparsity(edges) { first } else { second }
+    }
+}

@@ -1,0 +1,98 @@
+//! A part of the network that is small enough to partition in memory.
+
+use rayon::slice::ParallelSliceMut;
+use rustc_hash::FxHashMap;
+
+use super::band::Pile;
+use super::components::Components;
+use super::cut::Adjacency;
+use super::partition::{Link, Node, Piece};
+use super::record::{Placed, Spooled};
+use crate::bytes::Cursor;
+use crate::error::Result;
+use crate::graph::{Key, MAX_ARCS};
+
+/// An edge, or a lone node.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+struct Entry {
+    /// The numbers of its nodes, the lower first, so that sorting brings parallel edges together.
+    nodes: [u32; 2],
+    /// Where its record starts.
+    start: u32,
+    arcs: u8,
+}
+
+pub(super) struct Chunk {
+    bytes: Vec<u8>,
+    entries: Vec<Entry>,
+    components: Components,
+}
+
+impl Chunk {
+    /// Loads a pile, and returns its graph too.
+    pub fn load(pile: Pile) -> Result<(Self, Piece)> {
+        let mut bytes = vec![0; pile.records.len() as usize];
+        pile.records.read_at(&mut bytes, 0)?;
+        let (mut entries, mut arcs) =
+            (Vec::with_capacity(pile.count as usize), Vec::with_capacity(pile.count as usize));
+        drop(pile);
+        let (mut nodes, mut unseen) = (Vec::new(), Vec::new());
+        let (mut numbers, mut cursor) = (FxHashMap::<Key, u32>::default(), Cursor(&bytes));
+        while !cursor.is_empty() {
+            let start = (bytes.len() - cursor.0.len()) as u32;
+            let edge = Placed::read(cursor.slice()?)?;
+            let [a, b] = edge.ends.map(|end| {
+                let number = *numbers.entry(end.key).or_insert_with(|| {
+                    nodes.push(Node { cell: end.cell, vertices: end.vertices, on_boundary: false });
+                    unseen.push(end.degree);
+                    nodes.len() as u32 - 1
+                });
+                unseen[number as usize] = unseen[number as usize].saturating_sub(1);
+                number
+            });
+            entries.push(Entry { nodes: [a.min(b), a.max(b)], start, arcs: edge.arcs.len() as u8 });
+            if !edge.arcs.is_empty() {
+                let directions = Spooled::read(edge.rest)?.directions();
+                arcs.extend(
+                    [[a, b], [b, a]]
+                        .into_iter()
+                        .zip(directions)
+                        .filter_map(|(arc, exists)| exists.then_some(arc)),
+                );
+            }
+        }
+        drop(numbers);
+        nodes.iter_mut().zip(unseen).for_each(|(node, unseen)| node.on_boundary = unseen > 0);
+        let components = Components::new(&Adjacency::directed(nodes.len(), arcs.iter().copied()));
+        drop(arcs);
+
+        entries.par_sort_unstable();
+        let mut links: Vec<Link> = Vec::new();
+        for (first, entry) in (0..).zip(&entries) {
+            match links.last_mut() {
+                Some(link)
+                    if link.nodes == entry.nodes
+                        && usize::from(link.arcs) + usize::from(entry.arcs) <= MAX_ARCS =>
+                {
+                    link.edges += 1;
+                    link.arcs += entry.arcs;
+                }
+                _ => links.push(Link { nodes: entry.nodes, first, edges: 1, arcs: entry.arcs }),
+            }
+        }
+        Ok((Self { bytes, entries, components }, Piece { nodes, links }))
+    }
+
+    /// The edges of some links, each with its component class.
+    pub fn edges(&self, links: &[Link]) -> Result<Vec<(Placed<'_>, u8)>> {
+        let entries =
+            links.iter().flat_map(|link| &self.entries[link.first as usize..][..link.edges.into()]);
+        let read = |entry: &Entry| {
+            Ok((
+                Placed::read(Cursor(&self.bytes[entry.start as usize..]).slice()?)?,
+                self.components.class_of(entry.nodes),
+            ))
+        };
+        entries.map(read).collect()
+    }
+}

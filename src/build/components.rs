@@ -1,0 +1,59 @@
+//! Strongly connected components, by which snapping tells the mainland from islands.
+
+use super::cut::Adjacency;
+
+/// Components of this many nodes or more are all in the highest class.
+const LARGE: u32 = 1024;
+
+const UNSEEN: u32 = u32::MAX;
+
+pub(super) struct Components {
+    of_node: Vec<u32>,
+    sizes: Vec<u32>,
+}
+
+impl Components {
+    /// Tarjan's algorithm, with a stack of its own.
+    pub fn new(graph: &Adjacency) -> Self {
+        let (mut of_node, mut sizes) = (vec![UNSEEN; graph.len()], Vec::new());
+        // A node's place on `open` serves as its index, and `low` is the least place it can reach.
+        let mut low = vec![UNSEEN; graph.len()];
+        let (mut open, mut calls) = (Vec::new(), Vec::new());
+        for root in 0..graph.len() as u32 {
+            let mut entering = (low[root as usize] == UNSEEN).then_some(root);
+            loop {
+                if let Some(node) = entering.take() {
+                    low[node as usize] = open.len() as u32;
+                    calls.push((node, open.len() as u32, 0_u32));
+                    open.push(node);
+                }
+                let Some((node, place, arc)) = calls.last_mut() else { break };
+                match graph.of(*node).get(*arc as usize) {
+                    Some(&next) if low[next as usize] == UNSEEN => entering = Some(next),
+                    Some(&next) => {
+                        if of_node[next as usize] == UNSEEN {
+                            low[*node as usize] = low[*node as usize].min(low[next as usize]);
+                        }
+                        *arc += 1;
+                    }
+                    None => {
+                        if low[*node as usize] == *place {
+                            sizes.push(open.len() as u32 - *place);
+                            open.drain(*place as usize..).for_each(|member| {
+                                of_node[member as usize] = sizes.len() as u32 - 1
+                            });
+                        }
+                        calls.pop();
+                    }
+                }
+            }
+        }
+        Self { of_node, sizes }
+    }
+
+    /// The bit length of the size of the component that holds both nodes, or 0 if none does.
+    pub fn class_of(&self, nodes: [u32; 2]) -> u8 {
+        let [a, b] = nodes.map(|node| self.of_node[node as usize]);
+        if a == b { self.sizes[a as usize].min(LARGE).ilog2() as u8 + 1 } else { 0 }
+    }
+}

@@ -1,0 +1,133 @@
+//! What a host program or an importer hands to the loader.
+
+use smallvec::SmallVec;
+
+use crate::graph::{Cost, Id, Point, RoadKinds};
+
+/// A road between two nodes, with a cost in each direction for each metric.
+///
+/// Call [`one_way`](Self::one_way), [`two_way`](Self::two_way) or [`costs`](Self::costs) once
+/// for each of the loader's metrics, in their order.
+///
+/// ```
+/// let edge = wayfile::Edge::new("a", "b").id(17).two_way(250).name("Mill Lane");
+/// ```
+#[derive(Clone, Debug)]
+#[must_use]
+pub struct Edge<'a> {
+    pub(super) id: Option<Id>,
+    pub(super) ends: [Id; 2],
+    pub(super) costs: SmallVec<[[Option<Cost>; 2]; 2]>,
+    pub(super) name: &'a str,
+    pub(super) kinds: RoadKinds,
+    pub(super) shape: &'a [Point],
+    pub(super) shape_ids: &'a [i64],
+}
+
+impl<'a> Edge<'a> {
+    /// An edge from `source` to `target`. Nodes that were not added come into being with it.
+    pub fn new(source: impl Into<Id>, target: impl Into<Id>) -> Self {
+        Self {
+            id: None,
+            ends: [source.into(), target.into()],
+            costs: SmallVec::new(),
+            name: "",
+            kinds: RoadKinds::NONE,
+            shape: &[],
+            shape_ids: &[],
+        }
+    }
+
+    /// The edge's id. Without one it is the edge's number, from 1. The pieces of one road may
+    /// share an id, and are then added in order, from the road's start to its end.
+    pub fn id(mut self, id: impl Into<Id>) -> Self {
+        self.id = Some(id.into());
+        self
+    }
+
+    /// The next metric's whole-number cost from source to target, with no way back.
+    pub fn one_way(self, cost: u64) -> Self {
+        self.costs(Some(cost.into()), None)
+    }
+
+    /// The next metric's whole-number cost, the same in both directions.
+    pub fn two_way(self, cost: u64) -> Self {
+        self.costs(Some(cost.into()), Some(cost.into()))
+    }
+
+    /// The next metric's costs, from source to target and back. `None` is no such direction.
+    pub fn costs(mut self, forward: Option<Cost>, backward: Option<Cost>) -> Self {
+        self.costs.push([forward, backward]);
+        self
+    }
+
+    /// The street's name.
+    pub fn name(mut self, name: &'a str) -> Self {
+        self.name = name;
+        self
+    }
+
+    /// What kinds of road this is.
+    pub fn kinds(mut self, kinds: RoadKinds) -> Self {
+        self.kinds = kinds;
+        self
+    }
+
+    /// The bends between source and target, without those two.
+    pub fn shape(mut self, points: &'a [Point]) -> Self {
+        self.shape = points;
+        self
+    }
+
+    /// The OpenStreetMap node id of each point of the [`shape`](Self::shape), by which updates
+    /// can name a single segment.
+    pub fn shape_ids(mut self, ids: &'a [i64]) -> Self {
+        self.shape_ids = ids;
+        self
+    }
+}
+
+/// A rule about which edges may follow each other.
+///
+/// The edges are named by id, and their directions follow from how they join. Where several
+/// edges share an id, the rule begins with the last piece of the first road, runs along the roads
+/// in the middle, and ends with the first piece of the last. The same id twice is a U-turn.
+///
+/// ```
+/// let no_left_turn = wayfile::Restriction::forbid([4, 7]);
+/// ```
+#[derive(Clone, Debug)]
+#[must_use]
+pub struct Restriction {
+    pub(super) edges: Vec<Id>,
+    pub(super) mandatory: bool,
+    pub(super) junction: Option<Id>,
+    pub(super) optional: bool,
+}
+
+impl Restriction {
+    /// No route may take these edges one after the other.
+    pub fn forbid<I: Into<Id>>(edges: impl IntoIterator<Item = I>) -> Self {
+        let edges = edges.into_iter().map(Into::into).collect();
+        Self { edges, mandatory: false, junction: None, optional: false }
+    }
+
+    /// A route that takes the first of these edges towards the second may go on only along the
+    /// rest. Several such rules from one edge allow each of their ways on.
+    pub fn only<I: Into<Id>>(edges: impl IntoIterator<Item = I>) -> Self {
+        Self { mandatory: true, ..Self::forbid(edges) }
+    }
+
+    /// The rule holds only where the first two edges meet at this node.
+    pub fn at_node(mut self, node: impl Into<Id>) -> Self {
+        self.junction = Some(node.into());
+        self
+    }
+
+    /// If the edges are missing or do not join, the rule is counted in
+    /// [`BuildReport::unmatched_restrictions`](crate::BuildReport) and the build goes on.
+    pub fn optional(mut self) -> Self {
+        self.optional = true;
+        self
+    }
+}

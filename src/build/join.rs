@@ -1,0 +1,145 @@
+//! Joining each edge to what is known of its two nodes, by two external sorts.
+
+use super::band::Pile;
+use super::record::{End, Origin, Placed, Spooled, id_of};
+use super::settings::Settings;
+use super::sort::{Sorted, Sorter};
+use super::spill::Spill;
+use super::spool::{Files, NODE_ROW};
+use super::turns::Turns;
+use crate::bytes::Cursor;
+use crate::error::{Error, Result};
+use crate::graph::{Cell, Grid, Key, Point};
+
+pub(super) struct Join<'a> {
+    pub settings: &'a Settings,
+    pub edges: &'a Spill,
+    pub files: &'a Files,
+    pub turns: &'a Turns,
+    pub grid: Option<Grid>,
+}
+
+/// Everything that the input says of one node.
+#[derive(Default)]
+struct Mentions {
+    text: Vec<u8>,
+    cell: Option<Cell>,
+    origin: Origin,
+    /// The numbers of the edge ends that lie there.
+    ends: Vec<i64>,
+}
+
+/// The error for two texts that hash to one key.
+pub(super) fn collision(first: &[u8], second: &[u8]) -> Error {
+    let [first, second] = [first, second].map(String::from_utf8_lossy);
+    Error::limit(format!(
+        "the ids {first:?} and {second:?} have the same 62-bit hash; rename one of them"
+    ))
+}
+
+impl Join<'_> {
+    /// All placed edges and lone nodes, and the number of nodes.
+    pub fn run(&self, mut mentions: Sorted, edge_count: u64) -> Result<(Pile, u64)> {
+        let Settings { scratch, memory, reporter, .. } = self.settings;
+        let (mut pile, mut by_edge) = (Pile::new(self.settings), Sorter::new(scratch, memory / 3));
+        let (mut node, mut record, mut nodes, mut done) = (Mentions::default(), Vec::new(), 0, 0);
+        while let Some(((key, _), _)) = mentions.peek() {
+            self.gather(&mut mentions, key, &mut node)?;
+            if self.grid.is_some() && node.cell.is_none() {
+                return Err(self.unplaced(key, &node)?);
+            }
+            let degree = u32::try_from(node.ends.len())
+                .map_err(|_| Error::limit("a node has more than 2^32 edges"))?;
+            let end = End {
+                key,
+                cell: node.cell.unwrap_or_default(),
+                degree,
+                vertices: self.turns.vertices_of(key),
+            };
+            record.clear();
+            end.write(&mut record);
+            node.ends.iter().try_for_each(|&number| by_edge.push((number, 0), &record))?;
+            if degree == 0 {
+                pile.push(&Placed { ends: [end; 2], arcs: &[], rest: &node.text })?;
+            }
+            (nodes, done) = (nodes + 1, done + u64::from(degree));
+            if nodes % 65_536 == 0 {
+                reporter.report("joining", done, 4 * edge_count);
+            }
+        }
+        drop(mentions);
+
+        let (mut ends, mut records, mut arcs) =
+            (by_edge.finish()?, self.edges.records(), Vec::new());
+        while let Some(rest) = records.next()? {
+            let mut next_end = || {
+                let end = End::read(&mut Cursor(ends.peek().map_or(&[], |(_, bytes)| bytes)));
+                ends.advance().and(end)
+            };
+            let edge = Spooled::read(rest)?;
+            self.turns.arcs_of(&edge, &mut arcs);
+            pile.push(&Placed { ends: [next_end()?, next_end()?], arcs: &arcs, rest })?;
+            if edge.number % 65_536 == 0 {
+                reporter.report("joining", done + 2 * edge.number, 4 * edge_count);
+            }
+        }
+        Ok((pile, nodes))
+    }
+
+    fn gather(&self, mentions: &mut Sorted, key: Key, node: &mut Mentions) -> Result<()> {
+        node.ends.clear();
+        node.cell = None;
+        let mut first = true;
+        while let Some(((_, number), payload)) =
+            mentions.peek().filter(|&((next, _), _)| next == key)
+        {
+            let mut cursor = Cursor(payload);
+            let text = if number == NODE_ROW { cursor.slice()? } else { payload };
+            if std::mem::take(&mut first) {
+                text.clone_into(&mut node.text);
+            } else if text != node.text {
+                return Err(collision(&node.text, text));
+            }
+            if number != NODE_ROW {
+                node.ends.push(number);
+            } else if let (origin, Some(grid)) = (Origin::read(&mut cursor)?, self.grid) {
+                node.origin = origin;
+                let cell = if cursor.is_empty() {
+                    node.cell
+                } else {
+                    Some(grid.cell(Point::new(cursor.f64()?, cursor.f64()?)))
+                };
+                if std::mem::replace(&mut node.cell, cell)
+                    .is_some_and(|earlier| Some(earlier) != cell)
+                {
+                    let id = id_of(key, &String::from_utf8_lossy(text));
+                    return Err(self.files.blame(
+                        Error::input(format!("node {id} is given twice, at different positions")),
+                        origin,
+                    ));
+                }
+            }
+            mentions.advance()?;
+        }
+        Ok(())
+    }
+
+    /// The error for a node without a position, blamed on the first edge that names it.
+    fn unplaced(&self, key: Key, node: &Mentions) -> Result<Error> {
+        let (mut origin, mut records) = (node.origin, self.edges.records());
+        while let Some(record) = records.next()? {
+            let edge = Spooled::read(record)?;
+            if edge.ends.contains(&key) {
+                origin = edge.details()?.origin;
+                break;
+            }
+        }
+        let id = id_of(key, &String::from_utf8_lossy(&node.text));
+        Ok(self.files.blame(
+            Error::input(format!(
+                "node {id} has no position, though others have; add it to the nodes"
+            )),
+            origin,
+        ))
+    }
+}

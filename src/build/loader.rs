@@ -1,0 +1,129 @@
+//! The loader's public face: it checks nodes and edges as they arrive and spools them.
+
+use std::path::{Path, PathBuf};
+
+use super::edge::{Edge, Restriction};
+use super::options::{BuildOptions, BuildReport, Reporter};
+use super::pipeline;
+use super::settings::Settings;
+use super::spill::Scratch;
+use super::spool::Spool;
+use crate::error::{Error, Result};
+use crate::graph::{Coordinates, Id, Point};
+
+/// Builds a new database from nodes and edges, in any order, inside a memory budget.
+///
+/// The file appears, complete, when [`finish`](Self::finish) returns. A loader that fails or is
+/// dropped leaves nothing behind.
+///
+/// ```
+/// use wayfile::{BuildOptions, Edge, Loader};
+/// # let folder = tempfile::tempdir().unwrap();
+/// # let path = folder.path().join("town.way");
+/// let mut loader = Loader::new(&path, &BuildOptions::new())?;
+/// loader.add_edge(Edge::new("a", "b").two_way(2))?;
+/// loader.add_edge(Edge::new("b", "c").one_way(3))?;
+/// assert_eq!(loader.finish()?.nodes, 3);
+/// # Ok::<(), wayfile::Error>(())
+/// ```
+pub struct Loader {
+    settings: Settings,
+    spool: Spool,
+    notes: Vec<String>,
+}
+
+impl Loader {
+    /// Starts a database at `path`. Fails at once if it could not be written there.
+    pub fn new(path: impl Into<PathBuf>, options: &BuildOptions) -> Result<Self> {
+        let settings = Settings::new(path.into(), options)?;
+        let spool = Spool::new(&settings);
+        Ok(Self { settings, spool, notes: Vec::new() })
+    }
+
+    /// Declares the next metric. Call it before the first edge; without any call there is one
+    /// metric, `cost`. The first metric is the default for queries.
+    ///
+    /// The names `time` and `distance` carry no meaning here: see [`set_unit`](Self::set_unit).
+    pub fn add_metric(&mut self, name: &str) -> Result<()> {
+        self.spool.add_metric(name)
+    }
+
+    /// Records what a metric is measured in. `s` for seconds and `m` for metres are understood.
+    pub fn set_unit(&mut self, metric: &str, unit: &str) -> Result<()> {
+        let found = self.spool.metrics.iter_mut().find(|known| known.name == metric);
+        found.ok_or_else(|| Error::not_found(format!("there is no metric {metric:?}")))?.unit =
+            unit.into();
+        Ok(())
+    }
+
+    /// Says what the positions mean. Call it before the first one; the default is geographic.
+    pub fn set_coordinates(&mut self, coordinates: Coordinates) -> Result<()> {
+        self.spool.set_coordinates(coordinates)
+    }
+
+    /// Records a credit that the data's licence asks for, to be shown with the database.
+    pub fn set_attribution(&mut self, text: &str) {
+        self.spool.attribution = text.into();
+    }
+
+    /// Adds a node. Either every node has a position or none has. A node may be added again
+    /// with the same position, and one without a position need not be added if an edge names it.
+    pub fn add_node(&mut self, id: impl Into<Id>, position: Option<Point>) -> Result<()> {
+        self.spool.add_node(&id.into(), position)
+    }
+
+    /// Adds an edge. Loops, parallel edges and costs of zero are all kept.
+    pub fn add_edge(&mut self, edge: Edge<'_>) -> Result<()> {
+        self.spool.add_edge(&edge)
+    }
+
+    /// Adds a turn restriction. Its edges may be added before or after it.
+    pub fn add_restriction(&mut self, restriction: Restriction) -> Result<()> {
+        self.spool.add_restriction(restriction)
+    }
+
+    /// Partitions the network, computes its matrices and writes the file.
+    pub fn finish(self) -> Result<BuildReport> {
+        let threads = self.threads();
+        let mut report = threads.install(|| pipeline::run(self.settings, self.spool))?;
+        report.notes.splice(..0, self.notes);
+        Ok(report)
+    }
+}
+
+/// What importers need beyond the public face.
+#[allow(dead_code)]
+impl Loader {
+    /// Names the input that follows, for errors that show only when the build finishes.
+    pub(crate) fn set_file(&mut self, file: &Path) {
+        self.spool.set_file(file);
+    }
+
+    /// The line of that file on which the next node, edge or restriction stands.
+    pub(crate) fn set_line(&mut self, line: u64) {
+        self.spool.origin.line = line;
+    }
+
+    /// Adds a sentence to the report.
+    pub(crate) fn note(&mut self, note: String) {
+        self.notes.push(note);
+    }
+
+    pub(crate) fn scratch(&self) -> &Scratch {
+        &self.settings.scratch
+    }
+
+    /// The bytes that an importer may hold while it feeds the loader.
+    pub(crate) fn importer_memory(&self) -> usize {
+        self.settings.memory / 2
+    }
+
+    pub(crate) fn reporter(&self) -> Reporter {
+        self.settings.reporter.clone()
+    }
+
+    /// The build's threads. Parallel work, sorting included, belongs inside their `install`.
+    pub(crate) fn threads(&self) -> std::sync::Arc<rayon::ThreadPool> {
+        self.settings.threads.clone()
+    }
+}

@@ -1,0 +1,32 @@
+//! Building a new file: a streaming pipeline from nodes and edges to pages.
+//!
+//! The loader *spools* its input, *joins* each edge to its ends' positions, halves the edges along
+//! *bands* until a *chunk* fits in memory, *partitions* each chunk, and writes its leaves and regions.
+
+mod band;
+mod chunk;
+mod components;
+mod cut;
+mod edge;
+mod embed;
+mod index_writer;
+mod join;
+mod leaf_writer;
+mod loader;
+mod options;
+mod partition;
+mod pipeline;
+mod record;
+mod resolution;
+mod settings;
+mod sort;
+mod spill;
+mod spool;
+mod tree_writer;
+mod turns;
+
+pub use edge::{Edge, Restriction};
+pub use loader::Loader;
+#[cfg(feature = "import")]
+pub(crate) use options::Reporter;
+pub use options::{BuildOptions, BuildReport, Progress};

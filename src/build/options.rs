@@ -1,0 +1,108 @@
+//! How a database is built, and what the build reports.
+
+use std::path::PathBuf;
+use std::sync::Arc;
+
+/// The stage that a build is in, and how far it has come.
+#[derive(Clone, Copy, Debug)]
+#[non_exhaustive]
+pub struct Progress<'a> {
+    /// A few words, such as `reading` or `partitioning`.
+    pub stage: &'a str,
+    /// How much of the stage is done, in its own units.
+    pub done: u64,
+    /// How much there is, or 0 if that is not known.
+    pub total: u64,
+}
+
+/// Passes progress to the host's callback, if there is one.
+#[derive(Clone, Default)]
+pub(crate) struct Reporter(Option<Arc<Callback>>);
+
+type Callback = dyn Fn(Progress<'_>) + Send + Sync;
+
+impl Reporter {
+    pub fn report(&self, stage: &str, done: u64, total: u64) {
+        if let Some(callback) = &self.0 {
+            callback(Progress { stage, done, total });
+        }
+    }
+}
+
+/// Settings for a [`Loader`](crate::Loader).
+#[derive(Clone, Default)]
+#[must_use]
+pub struct BuildOptions {
+    pub(super) memory: Option<u64>,
+    pub(super) threads: Option<usize>,
+    pub(super) fragment_size: Option<u32>,
+    pub(super) temp_dir: Option<PathBuf>,
+    pub(super) overwrite: bool,
+    pub(super) reporter: Reporter,
+}
+
+impl BuildOptions {
+    /// The defaults.
+    pub fn new() -> Self {
+        Self::default()
+    }
+
+    /// The memory budget in bytes, at least 256 KiB. What does not fit spills to temporary files.
+    /// The default is a quarter of the machine's memory.
+    pub fn memory(mut self, bytes: u64) -> Self {
+        self.memory = Some(bytes);
+        self
+    }
+
+    /// How many threads to use. The default is one per core. The file's bytes do not depend on it.
+    pub fn threads(mut self, threads: usize) -> Self {
+        self.threads = Some(threads);
+        self
+    }
+
+    /// The most nodes in a fragment, at least 2. The default is 2,500.
+    pub fn fragment_size(mut self, nodes: u32) -> Self {
+        self.fragment_size = Some(nodes);
+        self
+    }
+
+    /// The folder for temporary files. The default is the database's own.
+    pub fn temp_dir(mut self, folder: impl Into<PathBuf>) -> Self {
+        self.temp_dir = Some(folder.into());
+        self
+    }
+
+    /// Whether to replace a file that exists. It is replaced only once the new one is complete.
+    pub fn overwrite(mut self, overwrite: bool) -> Self {
+        self.overwrite = overwrite;
+        self
+    }
+
+    /// Calls `callback` now and then while the build runs.
+    pub fn progress(mut self, callback: impl Fn(Progress<'_>) + Send + Sync + 'static) -> Self {
+        self.reporter = Reporter(Some(Arc::new(callback)));
+        self
+    }
+}
+
+/// What a finished build made.
+#[derive(Clone, Debug, Default)]
+#[non_exhaustive]
+pub struct BuildReport {
+    /// The nodes stored.
+    pub nodes: u64,
+    /// The edges stored.
+    pub edges: u64,
+    /// The fragments into which the network was cut.
+    pub fragments: u64,
+    /// The turn restrictions compiled into the graph.
+    pub restrictions: u64,
+    /// The optional restrictions that were left out, because their edges are missing or do not join.
+    pub unmatched_restrictions: u64,
+    /// The size of the file.
+    pub file_bytes: u64,
+    /// The bytes written to temporary files.
+    pub spilled_bytes: u64,
+    /// What the user should know about the input, a sentence each.
+    pub notes: Vec<String>,
+}

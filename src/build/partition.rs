@@ -1,0 +1,283 @@
+//! Dividing a chunk's edges in two, again and again, by inertial flow.
+
+use rayon::prelude::*;
+
+use super::cut::{Adjacency, DIRECTIONS, Side, minimum_cuts, project};
+use super::embed::embed;
+use crate::graph::{Cell, MAX_ARCS};
+
+pub(super) fn knob(name: &str, default: usize) -> usize {
+    std::env::var(name).map_or(default, |v| v.parse().unwrap())
+}
+
+/// The most vertices in a leaf of several links. Larger leaves have longer rows; smaller ones make
+/// a path cross more of them.
+static LEAF_VERTICES: std::sync::LazyLock<usize> = std::sync::LazyLock::new(|| knob("LEAF", 96));
+
+/// Levels are merged into one region while it has no more vertices than this. Each level costs a
+/// query some cache misses whatever its size, and merging small ones takes no more space.
+static MERGED_VERTICES: std::sync::LazyLock<usize> = std::sync::LazyLock::new(|| knob("MERGE", 64));
+static MERGE_PCT: std::sync::LazyLock<usize> = std::sync::LazyLock::new(|| knob("PCT", 0));
+const MERGED_CHILDREN: usize = 32;
+
+/// Pieces with fewer links are one thread's work.
+const PARALLEL_LINKS: usize = 2_000;
+
+#[derive(Clone, Copy)]
+pub(super) struct Node {
+    pub cell: Cell,
+    pub vertices: u8,
+    /// Whether it has edges outside the piece.
+    pub on_boundary: bool,
+}
+
+/// Edges between the same two nodes, which stay together.
+#[derive(Clone, Copy)]
+pub(super) struct Link {
+    pub nodes: [u32; 2],
+    /// The first of its edges among the chunk's.
+    pub first: u32,
+    pub edges: u8,
+    pub arcs: u8,
+}
+
+pub(super) struct Piece {
+    pub nodes: Vec<Node>,
+    pub links: Vec<Link>,
+}
+
+/// A leaf or a region of the tree to be.
+pub(super) struct Plan {
+    pub nodes: u32,
+    pub content: Content,
+    /// The vertices in its separator.
+    separator: usize,
+}
+
+pub(super) enum Content {
+    Leaf(Vec<Link>),
+    Region(Vec<Plan>),
+}
+
+pub(super) struct Partitioner {
+    pub fragment_size: u32,
+    pub has_positions: bool,
+}
+
+impl Partitioner {
+    pub fn plan(&self, piece: Piece) -> Plan {
+        let nodes = piece.nodes.len() as u32;
+        let vertices = |keep: fn(&Node) -> bool| {
+            piece
+                .nodes
+                .iter()
+                .filter(|node| keep(node))
+                .map(|node| usize::from(node.vertices))
+                .sum::<usize>()
+        };
+        let (all, boundary) = (vertices(|_| true), vertices(|node| node.on_boundary));
+        let arcs: usize = piece.links.iter().map(|link| usize::from(link.arcs)).sum();
+        if piece.links.len() == 1
+            || (all <= *LEAF_VERTICES && arcs <= MAX_ARCS && nodes <= self.fragment_size)
+        {
+            return Plan { nodes, content: Content::Leaf(piece.links), separator: 0 };
+        }
+        let parallel = piece.links.len() > PARALLEL_LINKS;
+        let goes_right = self.bisect(&piece, parallel);
+        let ([left, right], separator) = divide(piece, &goes_right);
+        let halves = if parallel {
+            rayon::join(|| self.plan(left), || self.plan(right)).into()
+        } else {
+            [self.plan(left), self.plan(right)]
+        };
+
+        // A fragment must stay a region of its own, since its closure is the distance database.
+        let is_fragment =
+            |half: &Plan| half.nodes <= self.fragment_size && nodes > self.fragment_size;
+        let inner = |half: &Plan| match &half.content {
+            Content::Region(children) if !is_fragment(half) => (half.separator, children.len()),
+            _ => (0, 1),
+        };
+        let [(left_separator, left_children), (right_separator, right_children)] =
+            halves.each_ref().map(inner);
+        let merged = separator + left_separator + right_separator;
+        if boundary + merged > (*MERGED_VERTICES).max((boundary + separator) * *MERGE_PCT / 100)
+            || left_children + right_children > MERGED_CHILDREN
+        {
+            return Plan { nodes, content: Content::Region(halves.into()), separator };
+        }
+        let children = halves.into_iter().flat_map(|half| match (is_fragment(&half), half) {
+            (false, Plan { content: Content::Region(children), .. }) => children,
+            (_, half) => vec![half],
+        });
+        Plan { nodes, content: Content::Region(children.collect()), separator: merged }
+    }
+
+    /// Says for each link whether it goes to the right. Neither side is empty.
+    fn bisect(&self, piece: &Piece, parallel: bool) -> Vec<bool> {
+        let pairs = piece.links.iter().map(|link| link.nodes);
+        let cells = match self.has_positions {
+            true => piece.nodes.iter().map(|node| node.cell).collect(),
+            false => embed(&Adjacency::undirected(piece.nodes.len(), pairs.clone())),
+        };
+        // Boundary nodes are in a higher separator already, so no flow passes through them.
+        let inner =
+            pairs.filter(|pair| pair.iter().all(|&node| !piece.nodes[node as usize].on_boundary));
+        let graph = Adjacency::undirected(piece.nodes.len(), inner);
+        let attempt = |direction: usize| Attempt::new(piece, &graph, &cells, direction);
+        let sparser = |a: Attempt, b: Attempt| if b.sparsity < a.sparsity { b } else { a };
+        // Two at a time, so that the memory taken does not grow with the thread count.
+        let pair = |first: usize| match parallel {
+            true => (first..first + 2).into_par_iter().map(attempt).reduce_with(sparser),
+            false => (first..first + 2).map(attempt).reduce(sparser),
+        };
+        let Some(Attempt { sides, direction, .. }) =
+            (0..DIRECTIONS).step_by(2).filter_map(pair).reduce(sparser)
+        else {
+            unreachable!()
+        };
+
+        let pull: Vec<i64> = cells.iter().map(|&cell| project(cell, direction)).collect();
+        let goes_right = assign_links(piece, &balance(&graph, &sides, &pull));
+        let right = goes_right.iter().filter(|&&right| right).count();
+        if right.min(goes_right.len() - right) > goes_right.len() / 16 {
+            return goes_right;
+        }
+        // Nearly all links are between boundary nodes, or there is no small cut: halve them by position.
+        let middles: Vec<i64> = piece
+            .links
+            .iter()
+            .map(|link| link.nodes.iter().map(|&node| pull[node as usize]).sum())
+            .collect();
+        let median = rank_at(&middles, middles.len() / 2);
+        (0..).zip(middles).map(|(link, middle)| (middle, link) >= median).collect()
+    }
+}
+
+/// The value and index that are `place`th in the order of both.
+fn rank_at(values: &[i64], place: usize) -> (i64, u32) {
+    *values.iter().copied().zip(0..).collect::<Vec<_>>().select_nth_unstable(place).1
+}
+
+/// The best cut between the first and the last quarter of the nodes along one direction.
+struct Attempt {
+    direction: usize,
+    sides: Vec<Side>,
+    sparsity: f64,
+}
+
+impl Attempt {
+    fn new(piece: &Piece, graph: &Adjacency, cells: &[Cell], direction: usize) -> Self {
+        let pull: Vec<i64> = cells.iter().map(|&cell| project(cell, direction)).collect();
+        let quarter = (pull.len() - 1) / 4;
+        let (low, high) = (rank_at(&pull, quarter), rank_at(&pull, pull.len() - 1 - quarter));
+        let side = |rank: (i64, u32)| match rank {
+            _ if rank <= low => Side::Left,
+            _ if rank >= high => Side::Right,
+            _ => Side::Between,
+        };
+        let terminals: Vec<Side> = pull.iter().copied().zip(0..).map(side).collect();
+        let [first, second] = minimum_cuts(graph, &terminals, &pull).map(|mut sides| {
+            let mut vertices = [0.5; 3];
+            for (side, node) in sides.iter_mut().zip(&piece.nodes) {
+                if node.on_boundary {
+                    *side = Side::Between;
+                } else {
+                    vertices[*side as usize] += f64::from(node.vertices);
+                }
+            }
+            let [left, cut, right] = vertices;
+            Self { direction, sides, sparsity: cut / (left * right) }
+        });
+        if second.sparsity < first.sparsity { second } else { first }
+    }
+}
+
+/// Deals out the components that a cut leaves, in order along its direction, as evenly as can be.
+fn balance(graph: &Adjacency, cut: &[Side], pull: &[i64]) -> Vec<Side> {
+    let mut seen: Vec<bool> = cut.iter().map(|&side| side == Side::Between).collect();
+    let (mut members, mut components) = (Vec::with_capacity(cut.len()), Vec::new());
+    for root in 0..cut.len() as u32 {
+        if std::mem::replace(&mut seen[root as usize], true) {
+            continue;
+        }
+        let (start, mut next, mut sum) = (members.len(), members.len(), 0);
+        members.push(root);
+        while let Some(&node) = members.get(next) {
+            (next, sum) = (next + 1, sum + pull[node as usize]);
+            members.extend(
+                graph
+                    .of(node)
+                    .iter()
+                    .filter(|&&other| !std::mem::replace(&mut seen[other as usize], true)),
+            );
+        }
+        components.push((sum / (next - start) as i64, start as u32, next as u32));
+    }
+    components.sort_unstable();
+    let (mut sides, mut dealt) = (cut.to_vec(), 0);
+    for (_, start, end) in components {
+        let component = &members[start as usize..end as usize];
+        let side =
+            if 2 * dealt + component.len() <= members.len() { Side::Left } else { Side::Right };
+        component.iter().for_each(|&node| sides[node as usize] = side);
+        dealt += component.len();
+    }
+    sides
+}
+
+/// A link follows its end that has a side. One between two cut nodes goes where it adds fewer nodes.
+fn assign_links(piece: &Piece, sides: &[Side]) -> Vec<bool> {
+    let side_of = |link: &Link| {
+        link.nodes.iter().map(|&node| sides[node as usize]).find(|&side| side != Side::Between)
+    };
+    let mut present = vec![[false; 2]; sides.len()];
+    let mut goes_right = vec![false; piece.links.len()];
+    for decided in [true, false] {
+        for (link, right) in piece
+            .links
+            .iter()
+            .zip(&mut goes_right)
+            .filter(|(link, _)| side_of(link).is_some() == decided)
+        {
+            let votes = |half: usize| {
+                link.nodes.iter().filter(|&&node| present[node as usize][half]).count()
+            };
+            *right = side_of(link).map_or_else(|| votes(1) > votes(0), |side| side == Side::Right);
+            link.nodes.iter().for_each(|&node| present[node as usize][usize::from(*right)] = true);
+        }
+    }
+    goes_right
+}
+
+/// The two halves, and how many vertices they share that were not on the boundary.
+fn divide(piece: Piece, goes_right: &[bool]) -> ([Piece; 2], usize) {
+    const ABSENT: u32 = u32::MAX;
+    let right = goes_right.iter().filter(|&&right| right).count();
+    let mut halves = [goes_right.len() - right, right]
+        .map(|links| Piece { nodes: Vec::new(), links: Vec::with_capacity(links) });
+    let mut numbers = vec![[ABSENT; 2]; piece.nodes.len()];
+    for (link, &right) in piece.links.iter().zip(goes_right) {
+        let half = &mut halves[usize::from(right)];
+        let nodes = link.nodes.map(|node| {
+            let number = &mut numbers[node as usize][usize::from(right)];
+            if *number == ABSENT {
+                *number = half.nodes.len() as u32;
+                half.nodes.push(piece.nodes[node as usize]);
+            }
+            *number
+        });
+        half.links.push(Link { nodes, ..*link });
+    }
+    let mut separator = 0;
+    for (node, numbers) in
+        piece.nodes.iter().zip(numbers).filter(|(_, numbers)| !numbers.contains(&ABSENT))
+    {
+        separator += if node.on_boundary { 0 } else { usize::from(node.vertices) };
+        halves
+            .iter_mut()
+            .zip(numbers)
+            .for_each(|(half, number)| half.nodes[number as usize].on_boundary = true);
+    }
+    (halves, separator)
+}

@@ -1,0 +1,156 @@
+//! The stages of a build, in order.
+
+use super::band::Pile;
+use super::chunk::Chunk;
+use super::join::Join;
+use super::leaf_writer::LeafWriter;
+use super::options::BuildReport;
+use super::partition::Partitioner;
+use super::settings::{Settings, ask_for};
+use super::spill::Spill;
+use super::spool::Spool;
+use super::tree_writer::{Subtree, TreeWriter};
+use super::turns::Turns;
+use crate::error::{Error, Result};
+use crate::graph::{Graph, GraphRecord, Lane, Leaf, MetricRecord};
+use crate::store::{PAGE_SIZE, Reader, Transaction};
+use crate::tree::{Customization, Tree, write_metric};
+
+pub(super) fn run(settings: Settings, mut spool: Spool) -> Result<BuildReport> {
+    spool.ensure_metric();
+    let metrics: Vec<(String, MetricRecord)> =
+        spool.metrics.iter().map(|costs| (costs.name.clone(), costs.record())).collect();
+    let mut report = BuildReport::default();
+    for (name, record) in metrics.iter().filter(|(_, record)| record.rounded) {
+        report.notes.push(format!(
+            "The costs of the metric {name:?} are rounded to {} decimals.",
+            record.decimals
+        ));
+    }
+    let (pile, record) = place_edges(&settings, spool, &mut report)?;
+    let path = settings.path.clone();
+    write_file(settings, pile, record, metrics, &mut report)
+        .map_err(|error| error.in_file(&path))?;
+    Ok(report)
+}
+
+fn place_edges(
+    settings: &Settings,
+    spool: Spool,
+    report: &mut BuildReport,
+) -> Result<(Pile, GraphRecord)> {
+    let grid = spool.grid();
+    let Spool { edges, edge_count, mentions, restrictions, text_ids, attribution, files, .. } =
+        spool;
+    settings.reporter.report("joining", 0, 4 * edge_count);
+    let turns = Turns::compile(&restrictions, &edges, &files)?;
+    drop(restrictions);
+    let (pile, nodes) = Join { settings, edges: &edges, files: &files, turns: &turns, grid }
+        .run(mentions.finish()?, edge_count)?;
+    if nodes == 0 {
+        return Err(Error::input("the network has no nodes"));
+    }
+    if grid.is_none() && pile.budget_needed() > settings.memory as u64 {
+        let cause = "a network without coordinates must be partitioned in memory, and this one does not fit the budget";
+        return Err(Error::limit(match pile.budget_needed() {
+            u64::MAX => format!("{cause}; give its nodes' positions"),
+            needed => format!("{cause}; give its nodes' positions, or {}", ask_for(needed)),
+        }));
+    }
+    (report.nodes, report.edges) = (nodes, edge_count);
+    (report.restrictions, report.unmatched_restrictions) = (turns.compiled, turns.unmatched);
+    Ok((
+        pile,
+        GraphRecord {
+            nodes,
+            edges: edge_count,
+            restrictions: turns.compiled,
+            text_ids,
+            grid,
+            attribution,
+            ..GraphRecord::default()
+        },
+    ))
+}
+
+fn write_file(
+    settings: Settings,
+    pile: Pile,
+    record: GraphRecord,
+    metrics: Vec<(String, MetricRecord)>,
+    report: &mut BuildReport,
+) -> Result<()> {
+    let mut transaction = Transaction::create(&settings.path, settings.output.file.clone());
+    let records: Vec<MetricRecord> = metrics.iter().map(|(_, record)| record.clone()).collect();
+    let partitioner =
+        Partitioner { fragment_size: settings.fragment_size, has_positions: record.grid.is_some() };
+    let tree = TreeWriter::new(&settings, LeafWriter::new(&settings, record, &records));
+    let mut division =
+        Division { settings: &settings, partitioner, tree, done: 0, total: pile.count };
+    let top = division.divide(pile)?;
+    settings.reporter.report("indexing", 0, 0);
+    let weights = division.tree.install(&mut transaction, top)?;
+
+    let snapshot = &transaction.preview((settings.memory as u64 / 16).min(16 << 20))?;
+    let (graph, tree) = (&Graph::open(snapshot)?, &Tree::open(snapshot)?);
+    let (count, leaves) = (metrics.len() as u64, u64::from(graph.record.leaves));
+    for (index, ((name, record), spill)) in (0..).zip(metrics.into_iter().zip(weights)) {
+        let weights = &|_: &mut Reader, number: u32, leaf: &Leaf, weights: &mut [u64]| {
+            if number.is_multiple_of(4096) {
+                settings.reporter.report(
+                    "computing matrices",
+                    index * leaves + u64::from(number),
+                    count * leaves,
+                );
+            }
+            read_weights(&spill, leaf, weights)
+        };
+        let job = Customization {
+            snapshot,
+            graph,
+            tree,
+            weights,
+            dirty: None,
+            memory: (settings.memory / 4).min(128 << 20),
+        };
+        write_metric(&mut transaction, &job, &name, record)?;
+    }
+    settings.reporter.report("syncing", 0, 0);
+    report.file_bytes = transaction.commit()? * PAGE_SIZE as u64;
+    (report.fragments, report.spilled_bytes) =
+        (tree.record.fragments, settings.scratch.spilled_bytes());
+    settings.output.publish()
+}
+
+fn read_weights(spill: &Spill, leaf: &Leaf, weights: &mut [u64]) -> Result<()> {
+    let mut bytes = vec![0; size_of_val(weights)];
+    spill.read_at(&mut bytes, 8 * leaf.first_arc())?;
+    weights
+        .iter_mut()
+        .zip(bytes.chunks_exact(8))
+        .for_each(|(weight, bytes)| *weight = u64::read(bytes));
+    Ok(())
+}
+
+struct Division<'a> {
+    settings: &'a Settings,
+    partitioner: Partitioner,
+    tree: TreeWriter<'a>,
+    done: u64,
+    total: u64,
+}
+
+impl Division<'_> {
+    /// Halves a pile until its parts fit in memory, and writes its subtree.
+    fn divide(&mut self, pile: Pile) -> Result<Subtree> {
+        self.settings.reporter.report("partitioning", self.done, self.total);
+        if pile.count > 1 && pile.budget_needed() > self.settings.memory as u64 {
+            let [left, right] = pile.halve(self.settings)?;
+            let children = vec![self.divide(left)?, self.divide(right)?];
+            return self.tree.join(children);
+        }
+        self.done += pile.count;
+        let (chunk, piece) = Chunk::load(pile)?;
+        self.tree.write(&chunk, self.partitioner.plan(piece), false)
+    }
+}

@@ -1,0 +1,210 @@
+//! How an edge is written in temporary files.
+//!
+//! A *spooled* edge is what the loader was given. A *placed* edge is that, after a prefix with
+//! everything else that its leaf needs to know, so that no later stage has to look anything up.
+
+use super::edge::Edge;
+use crate::bytes::{Cursor, Put};
+use crate::error::Result;
+use crate::graph::{Cell, Cost, Id, Key, Point, RoadKinds};
+
+/// Where something was read: which of the spool's files, from 1, and which line. 0 is unknown.
+#[derive(Clone, Copy, Debug, Default)]
+pub(super) struct Origin {
+    pub file: u64,
+    pub line: u64,
+}
+
+impl Origin {
+    pub fn write(self, record: &mut Vec<u8>) {
+        record.put_varint(self.file);
+        record.put_varint(self.line);
+    }
+
+    pub fn read(cursor: &mut Cursor<'_>) -> Result<Self> {
+        Ok(Self { file: cursor.varint()?, line: cursor.varint()? })
+    }
+}
+
+const FORWARD: u8 = 16;
+const BACKWARD: u8 = 32;
+const HAS_DETAILS: u8 = 64;
+const NO_COST: u8 = 255;
+
+pub(super) struct Spooled<'a> {
+    /// The edge's number, from 0, in the order of the input.
+    pub number: u64,
+    pub id: Key,
+    pub ends: [Key; 2],
+    flags: u8,
+    rest: Cursor<'a>,
+}
+
+/// The parts of a spooled edge that only its leaf and error messages need.
+#[derive(Default)]
+pub(super) struct Details<'a> {
+    pub origin: Origin,
+    costs: &'a [u8],
+    pub name: &'a str,
+    pub id_text: &'a str,
+    pub end_texts: [&'a str; 2],
+    shape: &'a [u8],
+    shape_ids: &'a [u8],
+}
+
+impl<'a> Spooled<'a> {
+    pub fn write(record: &mut Vec<u8>, edge: &Edge<'_>, id: &Id, number: u64, origin: Origin) {
+        let texts = [Some(edge.name), id.text(), edge.ends[0].text(), edge.ends[1].text()]
+            .map(Option::unwrap_or_default);
+        let has_details = !edge.shape.is_empty() || texts.iter().any(|text| !text.is_empty());
+        let [forward, backward] =
+            [0, 1].map(|direction| edge.costs.iter().any(|costs| costs[direction].is_some()));
+        // An edge with no direction at all gets a closed arc, so that it can still be named.
+        let directions =
+            (u8::from(forward || !backward) * FORWARD) | (u8::from(backward) * BACKWARD);
+        record.put_varint(number);
+        record.put_signed(id.key().wrapping_sub(number as Key));
+        record.put_signed(edge.ends[0].key());
+        record.put_signed(edge.ends[1].key().wrapping_sub(edge.ends[0].key()));
+        record.push(edge.kinds.0 | directions | (u8::from(has_details) * HAS_DETAILS));
+        origin.write(record);
+        if has_details {
+            texts.iter().for_each(|text| record.put_slice(text.as_bytes()));
+            record.put_varint(16 * edge.shape.len() as u64);
+            edge.shape
+                .iter()
+                .flat_map(|point| [point.x, point.y])
+                .for_each(|value| record.put_f64(value));
+            record.put_varint(8 * edge.shape_ids.len() as u64);
+            edge.shape_ids.iter().for_each(|&id| record.put_u64(id as u64));
+        }
+        for cost in edge.costs.iter().flatten() {
+            match cost.map(Cost::parts) {
+                Some((units, decimals)) => {
+                    record.push(decimals);
+                    record.put_varint(units);
+                }
+                None => record.push(NO_COST),
+            }
+        }
+    }
+
+    #[inline]
+    pub fn read(record: &'a [u8]) -> Result<Self> {
+        let mut rest = Cursor(record);
+        let number = rest.varint()?;
+        let (id, source) = (rest.signed()?.wrapping_add(number as Key), rest.signed()?);
+        Ok(Self {
+            number,
+            id,
+            ends: [source, source.wrapping_add(rest.signed()?)],
+            flags: rest.u8()?,
+            rest,
+        })
+    }
+
+    pub fn kinds(&self) -> RoadKinds {
+        RoadKinds(self.flags & 15)
+    }
+
+    /// Whether the edge has arcs from source to target, and back.
+    pub fn directions(&self) -> [bool; 2] {
+        [FORWARD, BACKWARD].map(|flag| self.flags & flag != 0)
+    }
+
+    pub fn details(&self) -> Result<Details<'a>> {
+        let mut rest = self.rest;
+        let mut details = Details { origin: Origin::read(&mut rest)?, ..Details::default() };
+        if self.flags & HAS_DETAILS != 0 {
+            (details.name, details.id_text, details.end_texts) =
+                (rest.text()?, rest.text()?, [rest.text()?, rest.text()?]);
+            (details.shape, details.shape_ids) = (rest.slice()?, rest.slice()?);
+        }
+        Ok(Details { costs: rest.0, ..details })
+    }
+}
+
+impl Details<'_> {
+    /// A metric's cost along the edge, or against it.
+    pub fn cost(&self, metric: usize, reversed: bool) -> Result<Option<Cost>> {
+        let (mut cursor, mut cost) = (Cursor(self.costs), None);
+        for _ in 0..=2 * metric + usize::from(reversed) {
+            let decimals = cursor.u8()?;
+            cost = if decimals == NO_COST {
+                None
+            } else {
+                Some(Cost::from_units(cursor.varint()?, decimals))
+            };
+        }
+        Ok(cost)
+    }
+
+    pub fn shape(&self) -> impl Iterator<Item = Point> {
+        let pairs = self.shape.as_chunks::<8>().0.chunks_exact(2);
+        pairs.map(|pair| Point::new(f64::from_le_bytes(pair[0]), f64::from_le_bytes(pair[1])))
+    }
+
+    pub fn shape_ids(&self) -> impl Iterator<Item = i64> {
+        self.shape_ids.as_chunks().0.iter().map(|&bytes| i64::from_le_bytes(bytes))
+    }
+}
+
+/// The id that has `key`, given the text that is stored with it.
+pub(super) fn id_of(key: Key, text: &str) -> Id {
+    if crate::graph::is_text(key) { text.into() } else { key.into() }
+}
+
+/// What is known of a node wherever one of its edges goes.
+#[derive(Clone, Copy, Debug, Default)]
+pub(super) struct End {
+    pub key: Key,
+    pub cell: Cell,
+    /// How many edge ends the node has in the whole network.
+    pub degree: u32,
+    pub vertices: u8,
+}
+
+impl End {
+    #[inline]
+    pub fn write(&self, record: &mut Vec<u8>) {
+        record.put_signed(self.key);
+        self.cell.iter().for_each(|&value| record.put_u32(value as u32));
+        record.put_varint(self.degree.into());
+        record.push(self.vertices);
+    }
+
+    #[inline]
+    pub fn read(cursor: &mut Cursor<'_>) -> Result<Self> {
+        let (key, cell) = (cursor.signed()?, [cursor.u32()? as i32, cursor.u32()? as i32]);
+        Ok(Self { key, cell, degree: cursor.varint()? as u32, vertices: cursor.u8()? })
+    }
+}
+
+/// An arc of an edge: whether it runs backward, and which of their nodes' vertices it joins.
+pub(super) type Turn = [u8; 3];
+
+/// A placed edge. A node without edges travels as one that has no arcs and both ends there.
+pub(super) struct Placed<'a> {
+    pub ends: [End; 2],
+    pub arcs: &'a [Turn],
+    /// The spooled edge, or a lone node's text.
+    pub rest: &'a [u8],
+}
+
+impl<'a> Placed<'a> {
+    pub fn write(&self, record: &mut Vec<u8>) {
+        self.ends.iter().for_each(|end| end.write(record));
+        record.put_slice(self.arcs.as_flattened());
+        record.extend_from_slice(self.rest);
+    }
+
+    #[inline]
+    pub fn read(record: &'a [u8]) -> Result<Self> {
+        let mut cursor = Cursor(record);
+        Ok(Self {
+            ends: [End::read(&mut cursor)?, End::read(&mut cursor)?],
+            arcs: cursor.slice()?.as_chunks().0,
+            rest: cursor.0,
+        })
+    }
+}

@@ -1,0 +1,203 @@
+//! Writing the tree bottom-up, and laying out the tables that every metric will have.
+
+use super::chunk::Chunk;
+use super::leaf_writer::{Joint, LeafWriter};
+use super::partition::{Content, Plan};
+use super::settings::{Settings, ask_for};
+use super::spill::{Spill, unsplit};
+use crate::error::{Error, Result};
+use crate::store::{Section, Transaction};
+use crate::tree::{Child, Fragment, LeafEntry, RegionDraft, Table, TreeRecord, names};
+
+/// The most vertices in a region. Computing one takes cubic time.
+const LARGEST_REGION: usize = 16_000;
+
+/// What each entry of a region's matrix takes while it is computed, with wide lanes.
+const BYTES_PER_ENTRY: usize = 32;
+
+/// A leaf or region that is written, and waits for its parent.
+pub(super) struct Subtree {
+    child: Child,
+    /// In order of key.
+    boundary: Vec<Joint>,
+}
+
+fn vertices(joints: &[Joint]) -> usize {
+    joints.iter().map(|joint| usize::from(joint.end.vertices)).sum()
+}
+
+pub(super) struct TreeWriter<'a> {
+    settings: &'a Settings,
+    pub leaves: LeafWriter<'a>,
+    record: TreeRecord,
+    regions: Spill,
+    entries: Spill,
+    fragments: Spill,
+}
+
+impl<'a> TreeWriter<'a> {
+    pub fn new(settings: &'a Settings, leaves: LeafWriter<'a>) -> Self {
+        let spill = || Spill::new(&settings.scratch, settings.memory / 512);
+        Self {
+            settings,
+            leaves,
+            record: TreeRecord::default(),
+            regions: spill(),
+            entries: spill(),
+            fragments: spill(),
+        }
+    }
+
+    /// Sets bytes aside in a table, and returns their offset.
+    fn lay_out(&mut self, table: Table, bytes: usize) -> u64 {
+        let length = &mut self.record.lengths[table as usize];
+        // A query reads most of a region's matrices, so small ones are kept on one page.
+        let offset = if table == Table::Matrices { unsplit(*length, bytes) } else { *length };
+        *length = offset + bytes as u64;
+        offset
+    }
+
+    /// Writes what was planned for a chunk. `in_fragment` says that a part of one is meant.
+    pub fn write(&mut self, chunk: &Chunk, plan: Plan, in_fragment: bool) -> Result<Subtree> {
+        let is_fragment = !in_fragment && plan.nodes <= self.settings.fragment_size;
+        let subtree = match plan.content {
+            Content::Leaf(links) => {
+                let leaf = self.leaves.write(&chunk.edges(&links)?)?;
+                let mut entry = LeafEntry {
+                    vertices: leaf.vertices,
+                    boundary: vertices(&leaf.boundary) as u8,
+                    ..LeafEntry::default()
+                };
+                entry.rows = self.lay_out(Table::Rows, 8 * entry.block() as usize);
+                entry.steps = self.lay_out(Table::Steps, 2 * entry.block() as usize);
+                self.entries.append(&entry.encode())?;
+                let child = Child {
+                    offset: leaf.offset,
+                    steps: entry.steps,
+                    first_leaf: leaf.number,
+                    height: 0,
+                    vertices: leaf.vertices,
+                };
+                Subtree { child, boundary: leaf.boundary }
+            }
+            Content::Region(plans) => {
+                let children = plans
+                    .into_iter()
+                    .map(|plan| self.write(chunk, plan, in_fragment || is_fragment))
+                    .collect::<Result<_>>()?;
+                self.join(children)?
+            }
+        };
+        if is_fragment {
+            let Child { first_leaf, offset, .. } = subtree.child;
+            let (leaves, boundary) =
+                (self.leaves.record.leaves - first_leaf, vertices(&subtree.boundary) as u32);
+            let region = if subtree.child.height > 0 { offset } else { 0 };
+            self.fragments.append(
+                &Fragment { first_leaf, leaves, nodes: plan.nodes, boundary, region }.encode(),
+            )?;
+            self.record.fragments += 1;
+        }
+        Ok(subtree)
+    }
+
+    /// Writes the region whose children are the latest subtrees written.
+    pub fn join(&mut self, children: Vec<Subtree>) -> Result<Subtree> {
+        let mut joints: Vec<Joint> =
+            children.iter().flat_map(|child| &child.boundary).copied().collect();
+        let slots = vertices(&joints);
+        joints.sort_unstable_by_key(|joint| joint.end.key);
+        joints.dedup_by(|next, joint| {
+            let same = next.end.key == joint.end.key;
+            joint.inside += if same { next.inside } else { 0 };
+            same
+        });
+        let on_boundary = |joint: &Joint| joint.inside < joint.end.degree;
+        let boundary: Vec<Joint> = joints.iter().copied().filter(on_boundary).collect();
+        let (size, outer) = (vertices(&joints), vertices(&boundary));
+        self.check_size(size, slots)?;
+
+        let mut next = [outer, 0];
+        let firsts: Vec<usize> = joints
+            .iter()
+            .map(|joint| {
+                let next = &mut next[usize::from(on_boundary(joint))];
+                std::mem::replace(next, *next + usize::from(joint.end.vertices))
+            })
+            .collect();
+        let numbers = |child: &Subtree| -> Vec<u16> {
+            let first = |joint: &Joint| {
+                firsts[joints.partition_point(|known| known.end.key < joint.end.key)] as u16
+            };
+            child
+                .boundary
+                .iter()
+                .flat_map(|joint| (first(joint)..).take(joint.end.vertices.into()))
+                .collect()
+        };
+        let highest = children.iter().map(|child| child.child.height).max().unwrap_or(0);
+        let draft = RegionDraft {
+            separator: size - outer,
+            boundary: outer,
+            height: highest
+                .checked_add(1)
+                .filter(|&height| height < u8::MAX)
+                .ok_or_else(|| Error::limit("the network cannot be divided evenly"))?,
+            matrices: self.lay_out(Table::Matrices, 4 * (size - outer) * (size + outer)),
+            closure: self.lay_out(Table::Closures, 4 * outer * outer),
+            steps: self.lay_out(Table::Steps, 2 * size * size),
+            children: children.iter().map(|child| (child.child, numbers(child))).collect(),
+        };
+        let offset = self.regions.append_unsplit(&draft.encode())?;
+        for (index, Subtree { child, .. }) in (0_u16..).zip(&children) {
+            let parent = [&index.to_le_bytes()[..], &offset.to_le_bytes()].concat();
+            match child.height {
+                0 => self.entries.write_at(
+                    &parent,
+                    u64::from(child.first_leaf) * LeafEntry::BYTES + LeafEntry::PARENT_AT,
+                )?,
+                _ => self.regions.write_at(&parent, child.offset + RegionDraft::PARENT_AT)?,
+            }
+        }
+        self.record.regions += 1;
+        self.record.largest_region = self.record.largest_region.max(size as u32);
+        let child = Child {
+            offset,
+            steps: draft.steps,
+            first_leaf: children[0].child.first_leaf,
+            height: draft.height,
+            vertices: 0,
+        };
+        Ok(Subtree { child, boundary })
+    }
+
+    fn check_size(&self, size: usize, slots: usize) -> Result<()> {
+        let needed = size * size * BYTES_PER_ENTRY;
+        if size > LARGEST_REGION || slots >= usize::from(u16::MAX) {
+            let cause = format!(
+                "the network has no small separators, as roads do: one region has {size} junctions on its borders"
+            );
+            return Err(Error::limit(format!("{cause}, and the limit is {LARGEST_REGION}")));
+        }
+        if needed > self.settings.memory.max(32 << 20) {
+            return Err(Error::limit(format!(
+                "a matrix over {size} junctions does not fit the memory budget; {}",
+                ask_for(needed as u64)
+            )));
+        }
+        Ok(())
+    }
+
+    /// Installs the graph and the tree, and returns each metric's weights.
+    pub fn install(mut self, transaction: &mut Transaction, top: Subtree) -> Result<Vec<Spill>> {
+        let root = if top.child.height == 0 { self.join(vec![top])? } else { top }.child;
+        (self.record.root, self.record.height) = (root.offset, root.height);
+        self.record.lengths[Table::Weights as usize] = 4 * self.leaves.record.arcs;
+        let weights = self.leaves.install(transaction)?;
+        self.regions
+            .install(transaction, Section::new(names::REGIONS).with_record(&self.record)?)?;
+        self.entries.install(transaction, Section::new(names::LEAVES))?;
+        self.fragments.install(transaction, Section::new(names::FRAGMENTS))?;
+        Ok(weights)
+    }
+}

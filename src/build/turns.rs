@@ -1,0 +1,256 @@
+//! Compiling turn restrictions into the graph.
+//!
+//! The restricted sequences form an Aho-Corasick automaton over directed edges. Each state is a
+//! sequence that may go on to break a rule, and becomes a further vertex of the node where that
+//! sequence ends. An arc is a transition, and a forbidden turn is an arc that is not there.
+
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::edge::Restriction;
+use super::record::{Origin, Spooled, Turn};
+use super::spill::Spill;
+use super::spool::Files;
+use crate::error::{Error, Result};
+use crate::graph::{Key, MAX_VERTICES};
+
+/// Both ends of an edge must fit one leaf.
+const MOST_VERTICES_PER_NODE: usize = MAX_VERTICES / 2;
+
+/// How many pieces of road one restriction may try before it is refused as ambiguous.
+const MOST_ATTEMPTS: usize = 1_000_000;
+
+/// An edge in one direction.
+#[derive(Clone, Copy)]
+struct Way {
+    /// Twice the edge's number, plus one if it is taken backward.
+    code: u64,
+    tail: Key,
+    head: Key,
+    exists: bool,
+}
+
+#[derive(Default)]
+struct State {
+    parent: u32,
+    code: u64,
+    depth: u32,
+    node: Key,
+    /// The longest proper suffix that is a state too.
+    suffix: u32,
+    /// Which of its node's vertices this is.
+    vertex: u8,
+    forbidden: Vec<u64>,
+    /// If there are any, every other way on is forbidden.
+    allowed: Vec<u64>,
+}
+
+pub(super) struct Turns {
+    /// State 0 is no history, at every node.
+    states: Vec<State>,
+    next: FxHashMap<(u32, u64), u32>,
+    at_node: FxHashMap<Key, Vec<u32>>,
+    pub compiled: u64,
+    pub unmatched: u64,
+}
+
+impl Turns {
+    pub fn compile(
+        restrictions: &[(Restriction, Origin)],
+        edges: &Spill,
+        files: &Files,
+    ) -> Result<Self> {
+        let mut turns = Self {
+            states: vec![State::default()],
+            next: FxHashMap::default(),
+            at_node: FxHashMap::default(),
+            compiled: 0,
+            unmatched: 0,
+        };
+        let roads = named_roads(restrictions, edges)?;
+        for (restriction, origin) in restrictions {
+            let added = match sequences(restriction, &roads) {
+                Err(_) if restriction.optional => Ok(false),
+                found => found.and_then(|found| turns.add(restriction.mandatory, &found)),
+            };
+            match added.map_err(|error| files.blame(error, *origin))? {
+                false if restriction.optional => turns.unmatched += 1,
+                _ => turns.compiled += 1,
+            }
+        }
+        turns.link_suffixes();
+        Ok(turns)
+    }
+
+    /// Adds those of a rule's sequences that can be driven, and says whether there were any.
+    fn add(&mut self, mandatory: bool, sequences: &[Vec<Way>]) -> Result<bool> {
+        let mut any = false;
+        for sequence in sequences.iter().filter(|sequence| sequence.iter().all(|way| way.exists)) {
+            let mut state = 0;
+            for pair in sequence.windows(2) {
+                state = self.extend(state, pair[0])?;
+                if mandatory {
+                    self.states[state as usize].allowed.push(pair[1].code);
+                }
+            }
+            if !mandatory {
+                self.states[state as usize].forbidden.extend(sequence.last().map(|way| way.code));
+            }
+            any = true;
+        }
+        Ok(any)
+    }
+
+    fn extend(&mut self, parent: u32, way: Way) -> Result<u32> {
+        if let Some(&state) = self.next.get(&(parent, way.code)) {
+            return Ok(state);
+        }
+        let (state, here) = (self.states.len() as u32, self.at_node.entry(way.head).or_default());
+        here.push(state);
+        if here.len() >= MOST_VERTICES_PER_NODE {
+            let most = MOST_VERTICES_PER_NODE - 1;
+            return Err(Error::limit(format!(
+                "more than {most} different restricted approaches meet at one junction"
+            )));
+        }
+        let depth = self.states[parent as usize].depth + 1;
+        self.states.push(State {
+            parent,
+            code: way.code,
+            depth,
+            node: way.head,
+            vertex: here.len() as u8,
+            ..State::default()
+        });
+        self.next.insert((parent, way.code), state);
+        Ok(state)
+    }
+
+    fn link_suffixes(&mut self) {
+        let mut order: Vec<usize> =
+            (0..self.states.len()).filter(|&state| self.states[state].depth > 1).collect();
+        order.sort_by_key(|&state| self.states[state].depth);
+        for state in order {
+            let State { parent, code, .. } = self.states[state];
+            self.states[state].suffix = self.follow(self.states[parent as usize].suffix, code);
+        }
+    }
+
+    /// A state and its suffixes, longest first, down to no history.
+    fn suffixes(&self, state: u32) -> impl Iterator<Item = u32> {
+        std::iter::successors(Some(state), |&state| {
+            (state != 0).then(|| self.states[state as usize].suffix)
+        })
+    }
+
+    fn follow(&self, state: u32, code: u64) -> u32 {
+        self.suffixes(state).find_map(|suffix| self.next.get(&(suffix, code)).copied()).unwrap_or(0)
+    }
+
+    fn forbids(&self, state: u32, code: u64) -> bool {
+        let mut rules = self.suffixes(state).map(|suffix| &self.states[suffix as usize]);
+        rules.any(|rule| {
+            rule.forbidden.contains(&code)
+                || !(rule.allowed.is_empty() || rule.allowed.contains(&code))
+        })
+    }
+
+    fn states_at(&self, node: Key) -> &[u32] {
+        self.at_node.get(&node).map_or(&[], Vec::as_slice)
+    }
+
+    pub fn vertices_of(&self, node: Key) -> u8 {
+        1 + self.states_at(node).len() as u8
+    }
+
+    /// Replaces `arcs` by those of an edge.
+    pub fn arcs_of(&self, edge: &Spooled<'_>, arcs: &mut Vec<Turn>) {
+        arcs.clear();
+        for (backward, way) in (0..).zip(ways_of(edge)).filter(|(_, way)| way.exists) {
+            for &state in [0]
+                .iter()
+                .chain(self.states_at(way.tail))
+                .filter(|&&state| !self.forbids(state, way.code))
+            {
+                let arrival = &self.states[self.follow(state, way.code) as usize];
+                debug_assert!(arrival.vertex == 0 || arrival.node == way.head);
+                arcs.push([backward, self.states[state as usize].vertex, arrival.vertex]);
+            }
+        }
+    }
+}
+
+fn ways_of(edge: &Spooled<'_>) -> [Way; 2] {
+    [0, 1].map(|backward| Way {
+        code: 2 * edge.number + backward as u64,
+        tail: edge.ends[backward],
+        head: edge.ends[1 - backward],
+        exists: edge.directions()[backward],
+    })
+}
+
+/// Both directions of every edge whose id a restriction names.
+fn named_roads(
+    restrictions: &[(Restriction, Origin)],
+    edges: &Spill,
+) -> Result<FxHashMap<Key, Vec<Way>>> {
+    let named: FxHashSet<Key> =
+        restrictions.iter().flat_map(|(rule, _)| &rule.edges).map(|id| id.key()).collect();
+    let (mut roads, mut records) = (FxHashMap::<Key, Vec<Way>>::default(), edges.records());
+    while let Some(record) = records.next()?.filter(|_| !named.is_empty()) {
+        let edge = Spooled::read(record)?;
+        if named.contains(&edge.id) {
+            roads.entry(edge.id).or_default().extend(ways_of(&edge));
+        }
+    }
+    Ok(roads)
+}
+
+/// Every sequence of directed edges that a restriction describes, drivable or not.
+fn sequences(restriction: &Restriction, roads: &FxHashMap<Key, Vec<Way>>) -> Result<Vec<Vec<Way>>> {
+    let ids = &restriction.edges;
+    let road = |id: &crate::Id| {
+        roads.get(&id.key()).ok_or_else(|| {
+            Error::not_found(format!("the restriction names edge {id}, which the network lacks"))
+        })
+    };
+    let roads = ids.iter().map(road).collect::<Result<Vec<_>>>()?;
+    let starts = roads[0]
+        .iter()
+        .filter(|way| restriction.junction.as_ref().is_none_or(|node| node.key() == way.head));
+    // Each entry is a sequence, the road that it is on, and where in the sequence that road began.
+    let mut open: Vec<(Vec<Way>, usize, usize)> = starts.map(|&way| (vec![way], 0, 0)).collect();
+    let (mut found, mut attempts) = (Vec::new(), 0);
+    while let Some((sequence, index, began)) = open.pop() {
+        if index + 1 == roads.len() {
+            found.push(sequence);
+            continue;
+        }
+        attempts += roads[index].len() + roads[index + 1].len() + sequence.len();
+        if attempts > MOST_ATTEMPTS {
+            return Err(Error::limit(
+                "the restriction's edges join in too many ways; give each edge an id of its own",
+            ));
+        }
+        let last = sequence[sequence.len() - 1];
+        let with = |way: &Way| [&sequence[..], &[*way]].concat();
+        let same_edge = |a: &Way, b: &Way| a.code / 2 == b.code / 2;
+        let onward = roads[index + 1].iter().filter(|way| way.tail == last.head);
+        let onward = onward.filter(|way| ids[index] != ids[index + 1] || same_edge(way, &last));
+        open.extend(onward.map(|way| (with(way), index + 1, sequence.len())));
+        if index > 0 {
+            let further = roads[index].iter().filter(|way| {
+                way.tail == last.head
+                    && !sequence[began..].iter().any(|taken| same_edge(taken, way))
+            });
+            open.extend(further.map(|way| (with(way), index, began)));
+        }
+    }
+    if found.is_empty() {
+        let list: Vec<String> = ids.iter().map(ToString::to_string).collect();
+        return Err(Error::input(format!(
+            "the restriction's edges {} do not follow each other",
+            list.join(", ")
+        )));
+    }
+    Ok(found)
+}

@@ -1,0 +1,137 @@
+//! An open database.
+
+use std::fmt;
+use std::path::Path;
+use std::sync::Arc;
+
+use crate::contents::Contents;
+use crate::error::{Error, Result};
+use crate::inspect::{self, Info};
+use crate::query::{Query, QueryOptions};
+use crate::store::{self, IoMode, IoStats, PageRun, SMALLEST_POOL, Store};
+
+/// How a database is opened.
+///
+/// ```no_run
+/// use wayfile::{IoMode, OpenOptions};
+/// let database = OpenOptions::new().pool(2 << 20).io(IoMode::Direct).open("ny.way")?;
+/// # Ok::<(), wayfile::Error>(())
+/// ```
+#[derive(Clone, Debug)]
+#[must_use]
+pub struct OpenOptions {
+    pool: u64,
+    io: IoMode,
+}
+
+impl Default for OpenOptions {
+    fn default() -> Self {
+        Self { pool: 64 << 20, io: IoMode::default() }
+    }
+}
+
+impl OpenOptions {
+    /// The defaults.
+    pub fn new() -> Self {
+        Self::default()
+    }
+
+    /// The buffer pool's budget in bytes: at least 256 KiB, and 64 MiB by default. Memory is taken
+    /// only as pages are read.
+    pub fn pool(mut self, bytes: u64) -> Self {
+        self.pool = bytes;
+        self
+    }
+
+    /// How pages are read.
+    pub fn io(mut self, mode: IoMode) -> Self {
+        self.io = mode;
+        self
+    }
+
+    /// Opens the newest commit of a file. That reads three pages, whatever its size.
+    pub fn open(&self, path: impl AsRef<Path>) -> Result<Database> {
+        if self.pool < SMALLEST_POOL {
+            return Err(Error::input(format!(
+                "a pool of {} bytes is too small; give at least 256KiB",
+                self.pool
+            )));
+        }
+        let path = path.as_ref();
+        let contents =
+            Store::open(path, self.io, self.pool).and_then(|store| Contents::open(store.newest()?));
+        Ok(Database { contents: Arc::new(contents.map_err(|error| error.in_file(path))?) })
+    }
+}
+
+/// One commit of a database file, with its buffer pool.
+///
+/// Clones are cheap and share the pool. Share one among threads, and give each its own [`Query`].
+#[derive(Clone)]
+pub struct Database {
+    contents: Arc<Contents>,
+}
+
+impl Database {
+    /// Opens a file with the default [`OpenOptions`].
+    pub fn open(path: impl AsRef<Path>) -> Result<Self> {
+        OpenOptions::new().open(path)
+    }
+
+    /// A query object for the first metric and the fastest exact method.
+    pub fn query(&self) -> Query {
+        Query::with_defaults(&self.contents)
+    }
+
+    /// A query object with other options. Fails if the database cannot honour one.
+    pub fn query_with(&self, options: &QueryOptions) -> Result<Query> {
+        Query::new(&self.contents, options).map_err(|error| self.contents.blame(error))
+    }
+
+    /// Counts and sizes. This reads nothing.
+    pub fn info(&self) -> Info {
+        Info::new(&self.contents)
+    }
+
+    /// What the user should be told about the file's state, a sentence each.
+    pub fn warnings(&self) -> Vec<String> {
+        let snapshot = &self.contents.snapshot;
+        let warning = |slot: u32| {
+            let commit = snapshot.generation();
+            format!(
+                "header slot {slot} is damaged, so commit {commit} is served from the other; a later commit may be lost"
+            )
+        };
+        snapshot.damaged_slot().map(warning).into_iter().collect()
+    }
+
+    /// Everything read since the file was opened, by all queries that have finished.
+    pub fn io(&self) -> IoStats {
+        self.contents.snapshot.store.io_stats()
+    }
+
+    /// What every page of the file is for, in order.
+    pub fn pages(&self) -> Result<Vec<PageRun>> {
+        let mut problems = Vec::new();
+        let runs = store::page_runs(&self.contents.snapshot, &mut problems);
+        problems.into_iter().next().map_or(Ok(runs), |error| Err(self.contents.blame(error)))
+    }
+
+    /// Reads the whole file and returns what is wrong with it: one error for each damaged page, or
+    /// else the first fault in the structure. Every matrix is recomputed and compared.
+    pub fn check(&self) -> Result<Vec<Error>> {
+        let problems =
+            inspect::check(&self.contents).map_err(|error| self.contents.blame(error))?;
+        Ok(problems.into_iter().map(|error| self.contents.blame(error)).collect())
+    }
+}
+
+impl fmt::Debug for Database {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let snapshot = &self.contents.snapshot;
+        f.debug_struct("Database")
+            .field("path", &snapshot.store.path)
+            .field("commit", &snapshot.generation())
+            .finish()
+    }
+}

@@ -1,0 +1,73 @@
+//! The two widths in which a metric's numbers are stored.
+
+/// Outside of lanes, the weight of an arc that cannot be taken.
+pub(crate) const NO_WAY: u64 = u64::MAX;
+
+/// A cost in a metric's units. Values are at most [`Lane::INFINITY`], so a sum of two cannot wrap.
+pub(crate) trait Lane:
+    Copy + Ord + Default + Send + Sync + From<u32> + Into<u64> + 'static
+{
+    const BYTES: usize;
+
+    /// No way.
+    const INFINITY: Self;
+
+    /// Offsets are stored for narrow lanes. Wide records lie this many times as far in.
+    const STRETCH: u64 = Self::BYTES as u64 / 4;
+
+    /// The lane at the front of `bytes`.
+    fn read(bytes: &[u8]) -> Self;
+
+    fn write(self, bytes: &mut [u8]);
+
+    /// Wraps only on what a damaged file or the slack after a row holds.
+    fn plus(self, other: Self) -> Self;
+
+    /// Values that are too large become [`Lane::INFINITY`].
+    fn saturating(value: u64) -> Self;
+
+    /// The value, or [`NO_WAY`].
+    #[inline(always)]
+    fn widen(self) -> u64 {
+        if self < Self::INFINITY { self.into() } else { NO_WAY }
+    }
+
+    #[inline(always)]
+    fn at(bytes: &[u8], index: usize) -> Self {
+        Self::read(&bytes[index * Self::BYTES..])
+    }
+}
+
+macro_rules! lane {
+    ($type:ty) => {
+        impl Lane for $type {
+            const BYTES: usize = size_of::<Self>();
+            const INFINITY: Self = Self::MAX >> 1;
+
+            #[inline(always)]
+            fn read(bytes: &[u8]) -> Self {
+                let mut word = [0; size_of::<Self>()];
+                word.copy_from_slice(&bytes[..Self::BYTES]);
+                Self::from_le_bytes(word)
+            }
+
+            #[inline(always)]
+            fn write(self, bytes: &mut [u8]) {
+                bytes[..Self::BYTES].copy_from_slice(&self.to_le_bytes());
+            }
+
+            #[inline(always)]
+            fn plus(self, other: Self) -> Self {
+                self.wrapping_add(other)
+            }
+
+            #[inline(always)]
+            fn saturating(value: u64) -> Self {
+                value.min(Self::INFINITY.into()) as Self
+            }
+        }
+    };
+}
+
+lane!(u32);
+lane!(u64);

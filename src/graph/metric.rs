@@ -1,0 +1,112 @@
+//! A metric's weights.
+
+use serde::{Deserialize, Serialize};
+
+use super::cost::{Cost, MAX_DECIMALS};
+use super::lane::Lane;
+use super::leaf::Leaf;
+use crate::error::{Error, Result};
+use crate::store::{Reader, SectionId, Snapshot, View, decode_record};
+
+/// The catalog record of a metric's `weights` section.
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
+pub(crate) struct MetricRecord {
+    /// One stored unit is 10^-`decimals` of the input's.
+    pub decimals: u8,
+    /// Whether the input had digits beyond that.
+    pub rounded: bool,
+    /// Whether lanes have 64 bits and not 32.
+    pub wide: bool,
+    /// Goes up whenever a weight changes. An index made from another revision is stale.
+    pub revision: u64,
+    pub unit: String,
+    /// Upper bounds on the finite weights, then on the finite entries at each height of the tree.
+    pub peaks: Vec<u64>,
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct Metric {
+    pub name: String,
+    pub record: MetricRecord,
+    pub weights: SectionId,
+}
+
+impl Metric {
+    /// The kind of the section that holds a metric's weights and its record.
+    pub const KIND: &str = "weights";
+
+    /// Every metric, in the order in which they were made.
+    pub fn all(snapshot: &Snapshot) -> Result<Vec<Self>> {
+        let sections =
+            snapshot.sections.iter().filter(|section| section.kind_and_owner().0 == Self::KIND);
+        let open = |section: &crate::store::Section| {
+            let record: MetricRecord = decode_record(&section.record)?;
+            if record.decimals > MAX_DECIMALS {
+                return Err(Error::damaged("a metric's resolution is impossible"));
+            }
+            Ok(Self {
+                name: section.kind_and_owner().1.to_owned(),
+                record,
+                weights: snapshot.require(&section.name)?,
+            })
+        };
+        sections.map(open).collect()
+    }
+
+    pub fn check_name(name: &str) -> Result<()> {
+        let allowed = |c: char| c.is_alphanumeric() || matches!(c, '_' | '-' | '.');
+        if name.is_empty() || name.len() > 64 || !name.chars().all(allowed) {
+            let rule = "use up to 64 letters, digits, '_', '-' and '.'";
+            return Err(Error::input(format!("{name:?} cannot be a metric's name; {rule}")));
+        }
+        Ok(())
+    }
+
+    #[inline]
+    pub fn cost(&self, units: u64) -> Cost {
+        Cost::from_units(units, self.record.decimals)
+    }
+
+    /// The weights of a leaf's arcs.
+    #[inline]
+    pub fn weights(&self, reader: &mut Reader, leaf: &Leaf) -> Result<Weights> {
+        let bytes = if self.record.wide { u64::BYTES } else { u32::BYTES };
+        let view = reader.view(
+            self.weights,
+            leaf.first_arc().saturating_mul(bytes as u64),
+            leaf.arcs() * bytes,
+        )?;
+        Ok(Weights { view, wide: self.record.wide })
+    }
+
+    /// Copies the weights of a leaf's arcs.
+    pub fn copy_weights(
+        &self,
+        reader: &mut Reader,
+        leaf: &Leaf,
+        weights: &mut [u64],
+    ) -> Result<()> {
+        let stored = self.weights(reader, leaf)?;
+        (0..=u8::MAX).zip(weights).for_each(|(arc, weight)| *weight = stored.get(arc));
+        Ok(())
+    }
+}
+
+/// One leaf's weights.
+pub(crate) struct Weights {
+    view: View,
+    wide: bool,
+}
+
+impl Weights {
+    /// The weight of one of the leaf's arcs, or [`NO_WAY`](super::NO_WAY).
+    #[inline]
+    pub fn get(&self, arc: u8) -> u64 {
+        let bytes = self.view.padded();
+        if self.wide {
+            u64::at(bytes, arc.into()).widen()
+        } else {
+            u32::at(bytes, arc.into()).widen()
+        }
+    }
+}

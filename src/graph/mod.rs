@@ -1,0 +1,42 @@
+//! The road graph in pages: ids, costs, leaves, geometry and snapping.
+//!
+//! The edges are divided among *leaves*. Inside a leaf a node is one *vertex*, or several where
+//! turn restrictions make the way on depend on the way in, and each direction of an edge is one
+//! *arc* from each vertex that may take it. A node with edges in several leaves has all its
+//! vertices in each, on that leaf's *boundary*; *links* join these copies in a ring.
+
+mod anchor;
+mod cost;
+mod geometry;
+mod id;
+mod index;
+mod kinds;
+mod lane;
+mod leaf;
+mod metric;
+mod network;
+mod path;
+mod place;
+mod point;
+mod snap;
+mod spatial;
+
+pub(crate) use anchor::{Anchor, Direction, Ends, Part};
+pub use cost::Cost;
+pub(crate) use cost::MAX_DECIMALS;
+pub(crate) use geometry::{EdgeDraft, Geometry, GeometryDraft};
+pub use id::Id;
+pub(crate) use id::{Key, is_text};
+pub(crate) use index::{IndexInfo, KEYS_PER_PAGE};
+pub use kinds::RoadKinds;
+pub(crate) use lane::{Lane, NO_WAY};
+pub(crate) use leaf::{Leaf, LeafDraft, MAX_ARCS, MAX_VERTICES, Vertex};
+pub(crate) use metric::{Metric, MetricRecord};
+pub(crate) use network::{Graph, GraphRecord, names};
+pub(crate) use path::{Path, Step};
+pub use place::Place;
+pub(crate) use point::{Cell, Grid};
+pub use point::{Coordinates, Point};
+pub use snap::Snap;
+pub(crate) use snap::{Located, Snapper, Spot};
+pub(crate) use spatial::{BOX_FAN_OUT, Bounds};

@@ -1,0 +1,234 @@
+//! The graph's sections, and look-ups by id.
+
+use serde::{Deserialize, Serialize};
+
+use super::geometry::Geometry;
+use super::id::Id;
+use super::index::Index;
+use super::lane::Lane;
+use super::leaf::{Leaf, Vertex};
+use super::point::Grid;
+use super::spatial::{Bounds, SpatialIndex};
+use crate::error::{Error, Result};
+use crate::store::{Reader, SectionId, Snapshot, decode_record};
+
+/// The names of the graph's sections.
+pub(crate) mod names {
+    pub const TOPOLOGY: &str = "topology";
+    pub const LEAF_OFFSETS: &str = "leaf-offsets";
+    pub const LINKS: &str = "links";
+    pub const GEOMETRY: &str = "geometry";
+    pub const BOXES: &str = "boxes";
+    pub const NODE_IDS: &str = "node-ids";
+    pub const EDGE_IDS: &str = "edge-ids";
+    pub const SHAPE_IDS: &str = "shape-ids";
+
+    pub const ALL: [&str; 8] =
+        [TOPOLOGY, LEAF_OFFSETS, LINKS, GEOMETRY, BOXES, NODE_IDS, EDGE_IDS, SHAPE_IDS];
+}
+
+/// The catalog record of the `topology` section.
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
+pub(crate) struct GraphRecord {
+    pub nodes: u64,
+    pub edges: u64,
+    pub arcs: u64,
+    pub restrictions: u64,
+    pub leaves: u32,
+    /// Whether any node's or edge's id is text.
+    pub text_ids: bool,
+    /// The component class of the largest components. Edges of a lower class are on islands.
+    pub mainland_class: u8,
+    pub bounds: Bounds,
+    pub grid: Option<Grid>,
+    pub attribution: String,
+}
+
+/// An edge, by its place in its leaf.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub(crate) struct EdgeRef {
+    pub leaf: u32,
+    pub index: u8,
+}
+
+pub(crate) struct Graph {
+    pub record: GraphRecord,
+    pub(super) spatial: SpatialIndex,
+    topology: SectionId,
+    leaf_offsets: SectionId,
+    links: SectionId,
+    geometry: SectionId,
+    node_ids: Index<6>,
+    edge_ids: Index<5>,
+}
+
+impl Graph {
+    pub fn open(snapshot: &Snapshot) -> Result<Self> {
+        let (topology, leaf_offsets) =
+            (snapshot.require(names::TOPOLOGY)?, snapshot.require(names::LEAF_OFFSETS)?);
+        let record: GraphRecord = decode_record(&snapshot.section(topology).record)?;
+        let leaves = u64::from(record.leaves);
+        if snapshot.section(leaf_offsets).length != 8 * leaves
+            || record.arcs > snapshot.section(topology).length
+        {
+            return Err(Error::damaged("the graph's counts do not match its sections"));
+        }
+        Ok(Self {
+            spatial: SpatialIndex::new(snapshot.require(names::BOXES)?, leaves),
+            record,
+            topology,
+            leaf_offsets,
+            links: snapshot.require(names::LINKS)?,
+            geometry: snapshot.require(names::GEOMETRY)?,
+            node_ids: Index::open(snapshot, names::NODE_IDS)?,
+            edge_ids: Index::open(snapshot, names::EDGE_IDS)?,
+        })
+    }
+
+    /// Where a leaf's topology record starts.
+    #[inline]
+    pub fn leaf_offset(&self, reader: &mut Reader, number: u32) -> Result<u64> {
+        Ok(u64::read(&reader.view(self.leaf_offsets, 8 * u64::from(number), 8)?))
+    }
+
+    #[inline(always)]
+    pub fn leaf_at(&self, reader: &mut Reader, offset: u64) -> Result<Leaf> {
+        Leaf::new(reader.record(self.topology, offset)?)
+    }
+
+    #[inline]
+    pub fn leaf(&self, reader: &mut Reader, number: u32) -> Result<Leaf> {
+        let offset = self.leaf_offset(reader, number)?;
+        self.leaf_at(reader, offset)
+    }
+
+    pub fn geometry(&self, reader: &mut Reader, leaf: &Leaf) -> Result<Geometry> {
+        Geometry::new(reader.record(self.geometry, leaf.geometry_offset())?, leaf)
+    }
+
+    /// Both of a leaf's records.
+    pub fn leaf_with_geometry(&self, reader: &mut Reader, number: u32) -> Result<(Leaf, Geometry)> {
+        let leaf = self.leaf(reader, number)?;
+        let geometry = self.geometry(reader, &leaf)?;
+        Ok((leaf, geometry))
+    }
+
+    /// The next copy of a boundary vertex, given its link's number.
+    #[inline]
+    pub fn link(&self, reader: &mut Reader, link: u64) -> Result<Vertex> {
+        let bytes = reader.view(self.links, link.saturating_mul(5), 5)?;
+        Ok(Vertex { leaf: u32::read(&bytes), index: bytes[4] })
+    }
+
+    /// A node's first vertex in one of its leaves, and how many vertices it has.
+    #[inline]
+    pub fn find_node(&self, reader: &mut Reader, id: &Id) -> Result<Option<(Vertex, u8)>> {
+        let Some(value) = self.node_ids.first(reader, id.key())? else { return Ok(None) };
+        let vertex = Vertex { leaf: u32::read(&value), index: value[4] };
+        if id.text().is_some() {
+            let (leaf, geometry) = self.leaf_with_geometry(reader, vertex.leaf)?;
+            if geometry.node_id(&leaf, vertex.index)? != *id {
+                return Ok(None);
+            }
+        }
+        Ok(Some((vertex, value[5])))
+    }
+
+    /// The edges that have an id, in the order in which they were added.
+    pub fn find_edges(&self, reader: &mut Reader, id: &Id) -> Result<Vec<EdgeRef>> {
+        let values = self.edge_ids.all(reader, id.key())?;
+        let edges: Vec<_> = values
+            .iter()
+            .map(|value| EdgeRef { leaf: u32::read(value), index: value[4] })
+            .collect();
+        if let (Some(first), Some(_)) = (edges.first(), id.text()) {
+            let (leaf, geometry) = self.leaf_with_geometry(reader, first.leaf)?;
+            if geometry.edge_id(&leaf, first.arc_in(&geometry)?)? != *id {
+                return Ok(Vec::new());
+            }
+        }
+        Ok(edges)
+    }
+
+    /// Checks that the id indexes and the links lead to what they name.
+    pub fn verify(&self, reader: &mut Reader) -> Result<()> {
+        let wrong = |what: &str| Err(Error::damaged(format!("{what} does not match the leaves")));
+        // Sums of hashes compare the indexes with the leaves in two passes and no memory.
+        let mix = |key: i64, leaf: u32, index: u8| {
+            let entry = u128::from(key as u64) << 64 | u128::from(leaf) << 8 | u128::from(index);
+            xxhash_rust::xxh3::xxh3_64(&entry.to_le_bytes())
+        };
+        let (mut arcs, mut edge_sum, mut node_sum) = (0, 0_u64, 0_u64);
+        let mut line = Vec::new();
+        for number in 0..self.record.leaves {
+            let (leaf, geometry) = self.leaf_with_geometry(reader, number)?;
+            if leaf.first_arc() != arcs {
+                return wrong("the order of the weights");
+            }
+            arcs += leaf.arcs() as u64;
+            for arc in 0..leaf.arcs() as u8 {
+                if !leaf.out_arcs(leaf.ends(arc)?[0]).contains(&arc) {
+                    return wrong("the order of the arcs");
+                }
+            }
+            for index in geometry.edges() {
+                let arc = EdgeRef { leaf: number, index }.arc_in(&geometry)?;
+                edge_sum =
+                    edge_sum.wrapping_add(mix(geometry.edge_id(&leaf, arc)?.key(), number, index));
+                geometry.name(index)?;
+                if self.record.grid.is_some() {
+                    geometry.line(index, &mut line)?;
+                }
+            }
+            for index in 0..leaf.vertices() as u8 {
+                // The ring of copies ascends, and the index names the copy at which it starts.
+                let mut indexed = Some(Vertex { leaf: number, index });
+                if usize::from(index) < leaf.boundary() {
+                    let next = self.link(reader, leaf.first_link().saturating_add(index.into()))?;
+                    let other = self.leaf(reader, next.leaf)?;
+                    if usize::from(next.index) >= other.boundary()
+                        || other.node_key(next.index) != leaf.node_key(index)
+                    {
+                        return wrong("a link");
+                    }
+                    indexed = (next.leaf < number).then_some(next);
+                }
+                if let Some(vertex) = indexed.filter(|_| leaf.node_vertices(index).start == index) {
+                    node_sum = node_sum.wrapping_add(mix(
+                        geometry.node_id(&leaf, index)?.key(),
+                        vertex.leaf,
+                        vertex.index,
+                    ));
+                }
+            }
+        }
+        let mut last = i64::MIN;
+        for number in 0..self.node_ids.len() {
+            let (key, value) = self.node_ids.entry(reader, number)?;
+            node_sum = node_sum.wrapping_sub(mix(key, u32::read(&value), value[4]));
+            if std::mem::replace(&mut last, key) > key {
+                return wrong("the order of the node ids");
+            }
+        }
+        for number in 0..self.edge_ids.len() {
+            let (key, value) = self.edge_ids.entry(reader, number)?;
+            edge_sum = edge_sum.wrapping_sub(mix(key, u32::read(&value), value[4]));
+        }
+        match (node_sum, edge_sum) {
+            (0, 0)
+                if (arcs, self.node_ids.len(), self.edge_ids.len())
+                    == (self.record.arcs, self.record.nodes, self.record.edges) =>
+            {
+                Ok(())
+            }
+            _ => wrong("an index of ids"),
+        }
+    }
+}
+
+impl EdgeRef {
+    /// One of the edge's arcs. This also proves that the edge exists in `geometry`.
+    pub fn arc_in(self, geometry: &Geometry) -> Result<u8> {
+        geometry.arcs_of(self.index).next().ok_or_else(|| Error::damaged("an edge has no arc"))
+    }
+}

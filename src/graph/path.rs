@@ -1,0 +1,111 @@
+//! A way through the graph, as every method reports it.
+
+use rustc_hash::FxHashMap;
+
+use super::id::Key;
+use super::leaf::{Leaf, Vertex};
+use super::network::Graph;
+use crate::error::Result;
+use crate::store::Reader;
+
+/// An arc, by its place in its leaf.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub(crate) struct Step {
+    pub leaf: u32,
+    pub arc: u8,
+}
+
+/// Whole arcs from a vertex of the source's leaf to one of the target's.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Path {
+    /// Where the path starts, in the source's leaf.
+    pub first: Vertex,
+    /// Where it ends, in the target's leaf.
+    pub last: Vertex,
+    pub steps: Vec<Step>,
+    /// One more than the steps.
+    pub nodes: Vec<Key>,
+    /// One for each step.
+    pub edges: Vec<Key>,
+}
+
+impl Path {
+    /// Empties the path and starts it at a vertex of `leaf`.
+    pub fn restart(&mut self, leaf: &Leaf, first: Vertex) {
+        self.first = first;
+        self.steps.clear();
+        self.edges.clear();
+        self.nodes.clear();
+        self.nodes.push(leaf.node_key(first.index));
+    }
+
+    /// Appends an arc of `leaf`, which has the given `number`.
+    #[inline]
+    pub fn push(&mut self, leaf: &Leaf, number: u32, arc: u8) -> Result<()> {
+        self.steps.push(Step { leaf: number, arc });
+        self.nodes.push(leaf.node_key(leaf.ends(arc)?[1]));
+        self.edges.push(leaf.edge_key(arc));
+        Ok(())
+    }
+
+    /// Appends the arcs of `leaf` between two vertices, given each vertex's next arc. Returns
+    /// whether they do lead there.
+    #[inline(always)]
+    pub fn follow(
+        &mut self,
+        leaf: &Leaf,
+        number: u32,
+        next_arcs: &[u8],
+        mut from: u8,
+        to: u8,
+    ) -> bool {
+        let heads = leaf.heads();
+        for _ in 0..next_arcs.len() {
+            if from == to {
+                return true;
+            }
+            let Some(&arc) = next_arcs.get(usize::from(from)) else { break };
+            let Some(&head) = heads.get(usize::from(arc)) else { break };
+            self.steps.push(Step { leaf: number, arc });
+            self.nodes.push(leaf.node_key(head));
+            self.edges.push(leaf.edge_key(arc));
+            from = head;
+        }
+        false
+    }
+
+    /// Cuts out the cycles, which a shortest path can have only where they cost nothing.
+    ///
+    /// Coming back to a node with another history is no cycle: a turn restriction may demand it.
+    pub fn cut_cycles(&mut self, reader: &mut Reader, graph: &Graph) -> Result<()> {
+        let mut seen = FxHashMap::with_capacity_and_hasher(self.nodes.len(), Default::default());
+        if self.nodes.iter().all(|&node| seen.insert((node, 0), 0).is_none()) {
+            return Ok(());
+        }
+        let mut history = |number: u32, vertex: &dyn Fn(&Leaf) -> Result<u8>| -> Result<u8> {
+            let leaf = graph.leaf(reader, number)?;
+            vertex(&leaf).map(|vertex| vertex - leaf.node_vertices(vertex).start)
+        };
+        let mut kept = vec![(self.nodes[0], history(self.first.leaf, &|_| Ok(self.first.index))?)];
+        seen.clear();
+        seen.insert(kept[0], 0);
+        for index in 0..self.steps.len() {
+            let step = self.steps[index];
+            let vertex =
+                (self.nodes[index + 1], history(step.leaf, &|leaf| Ok(leaf.ends(step.arc)?[1]))?);
+            if let Some(&earlier) = seen.get(&vertex) {
+                kept.drain(earlier + 1..).for_each(|cut| _ = seen.remove(&cut));
+            } else {
+                let at = kept.len();
+                (self.steps[at - 1], self.edges[at - 1], self.nodes[at]) =
+                    (step, self.edges[index], vertex.0);
+                seen.insert(vertex, at);
+                kept.push(vertex);
+            }
+        }
+        self.nodes.truncate(kept.len());
+        self.steps.truncate(kept.len() - 1);
+        self.edges.truncate(kept.len() - 1);
+        Ok(())
+    }
+}

@@ -1,0 +1,311 @@
+//! Finding where on the network a place lies.
+
+use smallvec::{SmallVec, smallvec};
+
+use super::geometry::Geometry;
+use super::id::Id;
+use super::leaf::{Leaf, Vertex};
+use super::network::{EdgeRef, Graph};
+use super::place::Place;
+use super::point::{Cell, Coordinates, Grid, Point};
+use super::spatial::{Bounds, LocalMap};
+use crate::error::{Error, Result};
+use crate::store::Reader;
+
+/// On the Earth a coordinate may lie this many metres from a road, or a fiftieth of the network's
+/// diagonal if that is more. On a plane it may lie a whole diagonal away.
+const DEFAULT_REACH_METRES: f64 = 10_000.0;
+
+/// How much further than an island the mainland may be, to stand in for it: metres on the Earth,
+/// and this share of the diagonal on a plane.
+const MAINLAND_METRES: f64 = 1_000.0;
+const MAINLAND_SHARE: f64 = 0.1;
+
+/// Where a coordinate met the network.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Snap {
+    /// The point on the road.
+    pub point: Point,
+    /// How far that is from the coordinate, in metres or planar units.
+    pub distance: f64,
+}
+
+/// A place inside one leaf.
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) enum Spot {
+    /// A node's first vertex, and how many it has.
+    Node(Vertex, u8),
+    /// Edges of a leaf, each with a fraction strictly between 0 and 1. There are several where
+    /// edges lie on top of each other, as a road's two directions often do.
+    Edges(u32, SmallVec<[(u8, f64); 2]>),
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct Located {
+    pub spot: Spot,
+    /// Only for a coordinate.
+    pub snap: Option<Snap>,
+    /// Whether a coordinate's nearest edge lies outside the large strong components.
+    pub on_island: bool,
+}
+
+/// Says whether a coordinate may snap to an edge, given the edge's leaf by number and records.
+pub(crate) type Usable<'a> = dyn Fn(&mut Reader, u32, &Leaf, &Geometry, u8) -> Result<bool> + 'a;
+
+pub(crate) struct Snapper<'a> {
+    pub graph: &'a Graph,
+    /// The furthest that a coordinate may be from a road, if not the default.
+    pub reach: Option<f64>,
+    pub usable: &'a Usable<'a>,
+}
+
+#[derive(Clone, Copy)]
+struct Nearest {
+    edge: EdgeRef,
+    segment: usize,
+    along: f64,
+}
+
+impl Snapper<'_> {
+    #[inline]
+    pub fn locate(&self, reader: &mut Reader, place: &Place) -> Result<Located> {
+        let spot = match place {
+            Place::Node(id) => match self.graph.find_node(reader, id)? {
+                Some((vertex, count)) => Spot::Node(vertex, count),
+                None => return Err(Error::not_found(format!("the network has no node {id}"))),
+            },
+            Place::OnEdge(id, fraction) => self.on_edge(reader, id, *fraction)?,
+            Place::Point(point) => return self.snap(reader, *point),
+        };
+        Ok(Located { spot, snap: None, on_island: false })
+    }
+
+    /// The nearest place on the mainland to a coordinate that snapped to an island, if it is close.
+    pub fn on_mainland(
+        &self,
+        reader: &mut Reader,
+        place: &Place,
+        found: &Located,
+    ) -> Result<Option<Located>> {
+        let (Place::Point(point), Some(snap), Some(grid), true) =
+            (place, found.snap, &self.graph.record.grid, found.on_island)
+        else {
+            return Ok(None);
+        };
+        let further = match grid.coordinates {
+            Coordinates::Geographic => MAINLAND_METRES,
+            Coordinates::Planar => MAINLAND_SHARE * self.diagonal(grid),
+        };
+        let reach = self.reach(grid).min(snap.distance + further);
+        self.nearest(reader, grid, *point, reach, self.graph.record.mainland_class)
+    }
+
+    fn diagonal(&self, grid: &Grid) -> f64 {
+        let Bounds { low, high } = self.graph.record.bounds;
+        let (low, high) = (grid.point(low), grid.point(high));
+        let unit = if grid.coordinates == Coordinates::Geographic {
+            super::point::METRES_PER_DEGREE
+        } else {
+            1.0
+        };
+        unit * Coordinates::Planar.distance(low, high)
+    }
+
+    fn reach(&self, grid: &Grid) -> f64 {
+        self.reach.unwrap_or_else(|| match grid.coordinates {
+            Coordinates::Geographic => DEFAULT_REACH_METRES.max(self.diagonal(grid) / 50.0),
+            Coordinates::Planar => self.diagonal(grid),
+        })
+    }
+
+    fn snap(&self, reader: &mut Reader, point: Point) -> Result<Located> {
+        let Some(grid) = &self.graph.record.grid else {
+            return Err(Error::unsupported(
+                "the network has no coordinates; name a node, or build it with a nodes file",
+            ));
+        };
+        let geographic = grid.coordinates == Coordinates::Geographic;
+        let valid = |point: Point| {
+            if geographic {
+                point.is_on_earth()
+            } else {
+                point.x.is_finite() && point.y.is_finite()
+            }
+        };
+        let reach = self.reach(grid);
+        let mut attempt = |point: Point| {
+            if valid(point) { self.nearest(reader, grid, point, reach, 0) } else { Ok(None) }
+        };
+        if let Some(found) = attempt(point)? {
+            return Ok(found);
+        }
+        let (place, swapped) = (Place::Point(point), Point::new(point.y, point.x));
+        let hint = match attempt(swapped)? {
+            Some(_) if geographic => format!(
+                "; latitude and longitude look swapped: write lon,lat as in {}",
+                Place::Point(swapped)
+            ),
+            _ => String::new(),
+        };
+        Err(match (valid(point), geographic) {
+            (false, _) => Error::input(format!("{place} is not a possible coordinate{hint}")),
+            (true, true) => Error::not_found(format!(
+                "there is no usable road within {reach:.0} m of {place}{hint}"
+            )),
+            (true, false) => {
+                Error::not_found(format!("there is no usable road within {reach:.3} of {place}"))
+            }
+        })
+    }
+
+    fn nearest(
+        &self,
+        reader: &mut Reader,
+        grid: &Grid,
+        point: Point,
+        reach: f64,
+        class: u8,
+    ) -> Result<Option<Located>> {
+        let map = LocalMap::new(grid, point);
+        let (mut within, mut best, mut line) =
+            (reach * reach, None::<(Nearest, Leaf, Geometry)>, Vec::new());
+        self.graph.spatial.nearest_first(reader, &map, within, |reader, number| {
+            let (leaf, geometry) = self.graph.leaf_with_geometry(reader, number)?;
+            let mut found = None;
+            for index in geometry.edges() {
+                let edge = geometry.edge(index);
+                let bounds = Bounds::of_segment(
+                    grid,
+                    geometry.position(edge.ends[0])?,
+                    geometry.position(edge.ends[1])?,
+                );
+                if edge.component_class < class
+                    || map.to_box(bounds, geometry.detail(index)?.bulge as f64) > within
+                {
+                    continue;
+                }
+                geometry.line(index, &mut line)?;
+                let segments =
+                    line.windows(2).map(|pair| map.to_segment(pair[0], pair[1])).enumerate();
+                let Some((segment, (squared, along))) =
+                    segments.min_by(|a, b| a.1.0.total_cmp(&b.1.0))
+                else {
+                    continue;
+                };
+                let first = best.is_none() && found.is_none();
+                if (squared < within || (first && squared == within))
+                    && (self.usable)(reader, number, &leaf, &geometry, index)?
+                {
+                    within = squared;
+                    found = Some(Nearest { edge: EdgeRef { leaf: number, index }, segment, along });
+                }
+            }
+            if let Some(nearest) = found {
+                best = Some((nearest, leaf, geometry));
+            }
+            Ok(within)
+        })?;
+        let Some((Nearest { edge, segment, along }, leaf, geometry)) = best else {
+            return Ok(None);
+        };
+
+        geometry.line(edge.index, &mut line)?;
+        let on_road = grid.between(line[segment], line[segment + 1], along);
+        let fraction = fraction_at(grid, &line, segment, along, on_road);
+        let mut spot = spot_on(&leaf, &geometry, edge, fraction);
+        if let Spot::Edges(_, edges) = &mut spot {
+            add_twins(&geometry, &line, edges)?;
+        }
+        let snap = Snap { point: on_road, distance: grid.coordinates.distance(point, on_road) };
+        let on_island =
+            geometry.edge(edge.index).component_class < self.graph.record.mainland_class;
+        Ok(Some(Located { spot, snap: Some(snap), on_island }))
+    }
+
+    fn on_edge(&self, reader: &mut Reader, id: &Id, fraction: f64) -> Result<Spot> {
+        if !(0.0..=1.0).contains(&fraction) {
+            return Err(Error::input(format!(
+                "the fraction {fraction} of edge {id} is not between 0 and 1"
+            )));
+        }
+        let (mut pieces, mut line) = (Vec::new(), Vec::new());
+        for edge in self.graph.find_edges(reader, id)? {
+            let (_, geometry) = self.graph.leaf_with_geometry(reader, edge.leaf)?;
+            edge.arc_in(&geometry)?;
+            let length = match &self.graph.record.grid {
+                Some(grid) => geometry
+                    .line(edge.index, &mut line)
+                    .map(|()| grid.segment_lengths(&line).sum())?,
+                None => 1.0,
+            };
+            pieces.push((edge, length));
+        }
+        let Some(&(mut edge, _)) = pieces.last() else {
+            return Err(Error::not_found(format!("the network has no edge {id}")));
+        };
+        let mut within = fraction;
+        if pieces.len() > 1 && fraction < 1.0 {
+            let mut left = fraction * pieces.iter().map(|piece| piece.1).sum::<f64>();
+            for (piece, length) in pieces {
+                (edge, within) = (piece, if length > 0.0 { left / length } else { 0.0 });
+                if left <= length {
+                    break;
+                }
+                left -= length;
+            }
+        }
+        let (leaf, geometry) = self.graph.leaf_with_geometry(reader, edge.leaf)?;
+        Ok(spot_on(&leaf, &geometry, edge, within))
+    }
+}
+
+/// The share of a line's length that lies before `point`, which is `along` one of its segments.
+fn fraction_at(grid: &Grid, line: &[Cell], segment: usize, along: f64, point: Point) -> f64 {
+    let cell = grid.cell(point);
+    if segment == 0 && cell == line[0] {
+        return 0.0;
+    }
+    if segment + 2 == line.len() && cell == line[segment + 1] {
+        return 1.0;
+    }
+    let (mut before, mut total) = (0.0, 0.0);
+    for (index, length) in grid.segment_lengths(line).enumerate() {
+        if index == segment {
+            before = total + along * length;
+        }
+        total += length;
+    }
+    if total > 0.0 { before / total } else { 0.0 }
+}
+
+/// An edge's two ends are its nodes, from which any edge may be taken.
+fn spot_on(leaf: &Leaf, geometry: &Geometry, edge: EdgeRef, fraction: f64) -> Spot {
+    if fraction > 0.0 && fraction < 1.0 {
+        return Spot::Edges(edge.leaf, smallvec![(edge.index, fraction)]);
+    }
+    let index = geometry.edge(edge.index).ends[usize::from(fraction > 0.0)];
+    Spot::Node(Vertex { leaf: edge.leaf, index }, leaf.node_vertices(index).len() as u8)
+}
+
+/// Adds the edges that join the same nodes along the same `line` as the one edge in `edges`.
+fn add_twins(
+    geometry: &Geometry,
+    line: &[Cell],
+    edges: &mut SmallVec<[(u8, f64); 2]>,
+) -> Result<()> {
+    let (edge, fraction) = edges[0];
+    let ([source, target], mut other_line) = (geometry.edge(edge).ends, Vec::new());
+    for other in geometry.edges().filter(|&other| other != edge) {
+        let ends = geometry.edge(other).ends;
+        if ends == [source, target] || ends == [target, source] {
+            geometry.line(other, &mut other_line)?;
+            if other_line == line {
+                edges.push((other, fraction));
+            } else if other_line.iter().rev().eq(line) {
+                edges.push((other, 1.0 - fraction));
+            }
+        }
+    }
+    Ok(())
+}

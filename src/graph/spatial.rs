@@ -1,0 +1,176 @@
+//! The spatial index: a packed R-tree over the leaves, which the partition has put in spatial order.
+
+use std::cmp::Reverse;
+use std::collections::BinaryHeap;
+
+use serde::{Deserialize, Serialize};
+
+use super::lane::Lane;
+use super::point::{Cell, Coordinates, Grid, METRES_PER_DEGREE, Point};
+use crate::error::Result;
+use crate::store::{Reader, SectionId};
+
+/// How many boxes one box of the level above covers.
+pub(crate) const BOX_FAN_OUT: u64 = 16;
+
+/// A box on the grid. The default is empty.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub(crate) struct Bounds {
+    pub low: Cell,
+    pub high: Cell,
+}
+
+impl Default for Bounds {
+    fn default() -> Self {
+        Self { low: [i32::MAX; 2], high: [i32::MIN; 2] }
+    }
+}
+
+impl Bounds {
+    pub const BYTES: usize = 16;
+
+    pub fn is_empty(&self) -> bool {
+        self.low[0] > self.high[0]
+    }
+
+    pub fn cover(&mut self, other: Self) {
+        self.low = [0, 1].map(|axis| self.low[axis].min(other.low[axis]));
+        self.high = [0, 1].map(|axis| self.high[axis].max(other.high[axis]));
+    }
+
+    /// The box round a segment. One that crosses the date line gets every longitude.
+    #[inline]
+    pub fn of_segment(grid: &Grid, a: Cell, b: Cell) -> Self {
+        let mut bounds =
+            Self { low: [a[0].min(b[0]), a[1].min(b[1])], high: [a[0].max(b[0]), a[1].max(b[1])] };
+        if grid.coordinates == Coordinates::Geographic
+            && a[0].abs_diff(b[0]) > HALF_TURN.unsigned_abs()
+        {
+            (bounds.low[0], bounds.high[0]) = (-HALF_TURN, HALF_TURN);
+        }
+        bounds
+    }
+
+    pub fn encode(&self) -> Vec<u8> {
+        [self.low, self.high].iter().flatten().flat_map(|value| value.to_le_bytes()).collect()
+    }
+
+    #[inline]
+    pub fn decode(bytes: &[u8]) -> Self {
+        let value = |index: usize| u32::at(bytes, index) as i32;
+        Self { low: [value(0), value(1)], high: [value(2), value(3)] }
+    }
+}
+
+/// 180 degrees in steps of the geographic grid.
+const HALF_TURN: i32 = 1_800_000_000;
+
+/// A flat map centred on one point, in metres or planar units. On the Earth it is accurate near
+/// that point, which is where snapping looks.
+pub(super) struct LocalMap {
+    centre: [f64; 2],
+    scale: [f64; 2],
+    wraps: bool,
+}
+
+impl LocalMap {
+    pub fn new(grid: &Grid, point: Point) -> Self {
+        let centre = [
+            point.x * grid.steps_per_unit - grid.origin[0],
+            point.y * grid.steps_per_unit - grid.origin[1],
+        ];
+        let wraps = grid.coordinates == Coordinates::Geographic;
+        let unit = if wraps {
+            [METRES_PER_DEGREE * point.y.to_radians().cos(), METRES_PER_DEGREE]
+        } else {
+            [1.0; 2]
+        };
+        Self { centre, scale: unit.map(|length| length / grid.steps_per_unit), wraps }
+    }
+
+    /// The shorter way east or west.
+    #[inline]
+    fn eastward(&self, steps: f64) -> f64 {
+        let half = f64::from(HALF_TURN);
+        if self.wraps && steps.abs() > half { steps - (2.0 * half).copysign(steps) } else { steps }
+    }
+
+    /// The squared distance to a box that is widened by `margin` steps.
+    #[inline]
+    pub fn to_box(&self, bounds: Bounds, margin: f64) -> f64 {
+        let gap = |axis: usize| {
+            let below = f64::from(bounds.low[axis]) - self.centre[axis];
+            let above = self.centre[axis] - f64::from(bounds.high[axis]);
+            let mut gap = below.max(above);
+            if axis == 0 && self.wraps {
+                gap = gap.min(2.0 * f64::from(HALF_TURN) + below.min(above));
+            }
+            (gap - margin).max(0.0) * self.scale[axis]
+        };
+        gap(0).powi(2) + gap(1).powi(2)
+    }
+
+    /// The squared distance to a segment, and how far along it the nearest point lies.
+    #[inline]
+    pub fn to_segment(&self, a: Cell, b: Cell) -> (f64, f64) {
+        let x = self.eastward(f64::from(a[0]) - self.centre[0]) * self.scale[0];
+        let y = (f64::from(a[1]) - self.centre[1]) * self.scale[1];
+        let dx = self.eastward(f64::from(b[0]) - f64::from(a[0])) * self.scale[0];
+        let dy = (f64::from(b[1]) - f64::from(a[1])) * self.scale[1];
+        let squared = dx * dx + dy * dy;
+        let along =
+            if squared > 0.0 { (-(x * dx + y * dy) / squared).clamp(0.0, 1.0) } else { 0.0 };
+        ((x + along * dx).powi(2) + (y + along * dy).powi(2), along)
+    }
+}
+
+pub(super) struct SpatialIndex {
+    section: SectionId,
+    /// The number of each level's first box and its count, from the leaves up.
+    levels: Vec<(u64, u64)>,
+}
+
+impl SpatialIndex {
+    pub fn new(section: SectionId, leaves: u64) -> Self {
+        let mut levels = vec![(0, leaves)];
+        while let Some(&(first, count)) = levels.last().filter(|&&(_, count)| count > BOX_FAN_OUT) {
+            levels.push((first + count, count.div_ceil(BOX_FAN_OUT)));
+        }
+        Self { section, levels }
+    }
+
+    /// Visits leaves from the nearest on, while their boxes are within a squared distance.
+    /// `visit` returns that distance anew.
+    pub fn nearest_first(
+        &self,
+        reader: &mut Reader,
+        map: &LocalMap,
+        mut within: f64,
+        mut visit: impl FnMut(&mut Reader, u32) -> Result<f64>,
+    ) -> Result<()> {
+        // The bits of floats that are not negative sort as the floats do.
+        let mut queue = BinaryHeap::with_capacity(64);
+        queue.push(Reverse((0_u64, self.levels.len(), 0)));
+        while let Some(Reverse((distance, height, index))) =
+            queue.pop().filter(|next| f64::from_bits(next.0.0) <= within)
+        {
+            let Some(level) = height.checked_sub(1) else {
+                within = visit(reader, index as u32)?;
+                continue;
+            };
+            let ((first, count), start) = (self.levels[level], index * BOX_FAN_OUT);
+            let length = BOX_FAN_OUT.min(count - start) as usize * Bounds::BYTES;
+            let boxes =
+                reader.view(self.section, (first + start) * Bounds::BYTES as u64, length)?;
+            for (child, bounds) in
+                (start..).zip(boxes.chunks_exact(Bounds::BYTES).map(Bounds::decode))
+            {
+                let squared = map.to_box(bounds, 0.0);
+                if !bounds.is_empty() && squared <= within {
+                    queue.push(Reverse((squared.to_bits().max(distance), level, child)));
+                }
+            }
+        }
+        Ok(())
+    }
+}

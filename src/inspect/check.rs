@@ -1,0 +1,22 @@
+//! The full check: first every page, then what the pages say.
+
+use crate::contents::Contents;
+use crate::error::{Error, ErrorKind, Result};
+use crate::store::{self, Reader};
+use crate::tree;
+
+pub(crate) fn check(contents: &Contents) -> Result<Vec<Error>> {
+    let Contents { snapshot, graph, tree, metrics } = contents;
+    let problems = store::damaged_pages(snapshot)?;
+    if !problems.is_empty() {
+        return Ok(problems);
+    }
+    match graph
+        .verify(&mut Reader::for_scan(snapshot))
+        .and_then(|()| tree::verify(snapshot, graph, tree, metrics))
+    {
+        Ok(()) => Ok(Vec::new()),
+        Err(error) if error.kind() == ErrorKind::Damaged => Ok(vec![error]),
+        Err(error) => Err(error),
+    }
+}

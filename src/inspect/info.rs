@@ -1,0 +1,121 @@
+//! What a database holds, from its catalog.
+
+use crate::contents::Contents;
+use crate::graph::{Coordinates, Cost, Point};
+use crate::store::{FORMAT_VERSION, PAGE_SIZE};
+
+/// A database's counts and sizes.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Info {
+    /// The version of the file format.
+    pub format_version: u32,
+    /// The commit's number. A build is commit 1.
+    pub commit: u64,
+    /// A hash of all that was written up to this commit. Copies of a file have the same.
+    pub fingerprint: u64,
+    /// The nodes.
+    pub nodes: u64,
+    /// The edges, whether they go one way or both.
+    pub edges: u64,
+    /// The turn restrictions compiled into the graph.
+    pub restrictions: u64,
+    /// The fragments.
+    pub fragments: u64,
+    /// The leaves of the separator tree.
+    pub leaves: u64,
+    /// The regions above the leaves.
+    pub regions: u64,
+    /// The most regions between a leaf and the root, the root included.
+    pub tree_height: u32,
+    /// The most vertices in one region's separator and boundary.
+    pub largest_region: u32,
+    /// What positions mean, if there are any.
+    pub coordinates: Option<Coordinates>,
+    /// The south-west and north-east corners of the box round all edges.
+    pub bounds: Option<[Point; 2]>,
+    /// The credit that the data's licence asks for. It may be empty.
+    pub attribution: String,
+    /// The bytes in a page.
+    pub page_size: u32,
+    /// The pages in the file, free ones included.
+    pub pages: u64,
+    /// The metrics. The first is the default.
+    pub metrics: Vec<MetricInfo>,
+    /// The sections, in the catalog's order.
+    pub sections: Vec<SectionInfo>,
+}
+
+/// One set of weights with its matrices.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct MetricInfo {
+    /// The name by which queries choose it.
+    pub name: String,
+    /// `s` for seconds, `m` for metres, or whatever the loader was told. It may be empty.
+    pub unit: String,
+    /// The smallest difference between two costs.
+    pub resolution: Cost,
+    /// Whether the input had digits beyond the resolution.
+    pub rounded: bool,
+    /// 32 or 64.
+    pub lane_bits: u32,
+}
+
+/// One named part of the file.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct SectionInfo {
+    /// `kind`, or `kind:owner` for a part of a metric.
+    pub name: String,
+    /// The version of its layout.
+    pub version: u32,
+    /// The pages that hold its content.
+    pub pages: u64,
+    /// The length of its content.
+    pub bytes: u64,
+}
+
+impl Info {
+    pub(crate) fn new(contents: &Contents) -> Self {
+        let (snapshot, graph, tree) =
+            (&contents.snapshot, &contents.graph.record, &contents.tree.record);
+        let metrics = contents.metrics.iter().map(|(metric, _)| MetricInfo {
+            name: metric.name.clone(),
+            unit: metric.record.unit.clone(),
+            resolution: metric.cost(1),
+            rounded: metric.record.rounded,
+            lane_bits: if metric.record.wide { 64 } else { 32 },
+        });
+        let sections = snapshot.sections.iter().map(|section| SectionInfo {
+            name: section.name.clone(),
+            version: section.version,
+            pages: section.pages(),
+            bytes: section.length,
+        });
+        let corners = [graph.bounds.low, graph.bounds.high];
+        Self {
+            format_version: FORMAT_VERSION,
+            commit: snapshot.generation().into(),
+            fingerprint: snapshot.fingerprint(),
+            nodes: graph.nodes,
+            edges: graph.edges,
+            restrictions: graph.restrictions,
+            fragments: tree.fragments,
+            leaves: graph.leaves.into(),
+            regions: tree.regions,
+            tree_height: tree.height.into(),
+            largest_region: tree.largest_region,
+            coordinates: graph.grid.map(|grid| grid.coordinates),
+            bounds: graph
+                .grid
+                .filter(|_| !graph.bounds.is_empty())
+                .map(|grid| corners.map(|cell| grid.point(cell))),
+            attribution: graph.attribution.clone(),
+            page_size: PAGE_SIZE as u32,
+            pages: snapshot.page_count(),
+            metrics: metrics.collect(),
+            sections: sections.collect(),
+        }
+    }
+}

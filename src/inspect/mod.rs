@@ -1,0 +1,8 @@
+//! Looking at a database as a whole: its counts, and its health.
+
+mod check;
+mod info;
+mod sections;
+
+pub(crate) use check::check;
+pub use info::{Info, MetricInfo, SectionInfo};

@@ -1,0 +1,58 @@
+//! An embedded road-network database: open one file and ask for routes.
+//!
+//! The file holds the road graph and a tree of distance matrices in checksummed pages, which stream
+//! through a buffer pool of a size that you choose. Answers are exact, and every read is counted.
+//!
+//! # A first route
+//!
+//! A [`Loader`] builds a file from your own nodes and edges, and `Import` from input files. A
+//! [`Database`] opens it, and each thread asks its own [`Query`].
+//!
+//! ```
+//! use wayfile::{BuildOptions, Database, Edge, Loader};
+//! # let folder = tempfile::tempdir().unwrap();
+//! # let path = folder.path().join("town.way");
+//!
+//! let mut loader = Loader::new(&path, &BuildOptions::new())?;
+//! loader.add_edge(Edge::new("mill", "church").two_way(300))?;
+//! loader.add_edge(Edge::new("church", "station").one_way(450))?;
+//! loader.finish()?;
+//!
+//! let database = Database::open(&path)?;
+//! let mut query = database.query();
+//! let route = query.route("mill", "station")?.expect("there is a way");
+//! assert_eq!(route.cost().to_string(), "750");
+//! assert_eq!(route.nodes().len(), 3);
+//!
+//! // "No route" is an answer, not an error.
+//! assert_eq!(query.cost("station", "mill")?, None);
+//! # Ok::<(), wayfile::Error>(())
+//! ```
+
+#[cfg(not(unix))]
+compile_error!("Wayfile needs a Unix-like system");
+
+mod build;
+mod bytes;
+mod contents;
+mod database;
+mod error;
+mod graph;
+#[cfg(feature = "import")]
+pub mod import;
+mod inspect;
+mod query;
+mod search;
+#[allow(dead_code)]
+mod store;
+mod tree;
+
+pub use build::{BuildOptions, BuildReport, Edge, Loader, Progress, Restriction};
+pub use database::{Database, OpenOptions};
+pub use error::{Error, ErrorKind, Result};
+pub use graph::{Coordinates, Cost, Id, Place, Point, RoadKinds, Snap};
+#[cfg(feature = "import")]
+pub use import::Import;
+pub use inspect::{Info, MetricInfo, SectionInfo};
+pub use query::{Details, Leg, Method, Query, QueryOptions, Route};
+pub use store::{IoCounts, IoMode, IoStats, PageRun};

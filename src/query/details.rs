@@ -1,0 +1,132 @@
+//! A route's line, street names and totals.
+
+use std::ops::Range;
+use std::sync::Arc;
+
+use super::route::Route;
+use super::router::Router;
+use crate::error::{Error, Result};
+use crate::graph::{Cell, Cost, Grid, Id, NO_WAY, Part, Point, RoadKinds};
+
+/// What a route looks like on the ground.
+#[derive(Clone, Debug, Default)]
+#[non_exhaustive]
+pub struct Details {
+    /// The line from start to end. It is empty if the network has no coordinates.
+    pub points: Vec<Point>,
+    /// One for each of the route's edges.
+    pub legs: Vec<Leg>,
+}
+
+/// The part of a route that lies on one edge.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Leg {
+    /// The edge's id.
+    pub edge: Id,
+    /// The street's name. It may be empty.
+    pub name: Arc<str>,
+    /// What kinds of road it is.
+    pub kinds: RoadKinds,
+    /// Whether the route runs from the edge's target to its source.
+    pub reversed: bool,
+    /// What it costs in the query's metric, or `None` if that closes the edge.
+    pub cost: Option<Cost>,
+    /// Its stretch of [`Details::points`]. It shares its last point with the next leg.
+    pub points: Range<usize>,
+}
+
+impl Router {
+    fn check_own(&self, route: &Route) -> Result<()> {
+        if route.fingerprint == self.contents.snapshot.fingerprint() {
+            return Ok(());
+        }
+        Err(Error::input(
+            "the route was found in another database or commit; ask a query of that one",
+        ))
+    }
+
+    pub fn details(&mut self, route: &Route) -> Result<Details> {
+        self.check_own(route)?;
+        let metric = self.metric().clone();
+        let (graph, reader) = (&self.contents.graph, &mut self.reader);
+        let (mut points, mut legs, mut line) =
+            (Vec::new(), Vec::<Leg>::with_capacity(route.steps.len()), Vec::new());
+        if let (Some(grid), []) = (&graph.record.grid, &route.steps[..]) {
+            points.push(
+                grid.point(
+                    graph
+                        .leaf_with_geometry(reader, route.start.leaf)?
+                        .1
+                        .position(route.start.index)?,
+                ),
+            );
+        }
+        for steps in route.steps.chunk_by(|a, b| a.leaf == b.leaf) {
+            let (leaf, geometry) = graph.leaf_with_geometry(reader, steps[0].leaf)?;
+            let weights = metric.weights(reader, &leaf)?;
+            for step in steps {
+                leaf.ends(step.arc)?;
+                let (part, edge, reversed) = (
+                    route.part(legs.len()),
+                    geometry.arc_edges()[usize::from(step.arc)],
+                    geometry.is_reversed(step.arc),
+                );
+                let first_point = points.len().saturating_sub(1);
+                if let Some(grid) = &graph.record.grid {
+                    geometry.line(edge, &mut line)?;
+                    if reversed {
+                        line.reverse();
+                    }
+                    points.truncate(first_point);
+                    append_stretch(&mut points, grid, &line, part);
+                }
+                let name = geometry.name(edge)?;
+                let name = legs
+                    .last()
+                    .filter(|last| *last.name == *name)
+                    .map_or_else(|| name.into(), |last| last.name.clone());
+                let cost = Some(part.share_of(weights.get(step.arc)))
+                    .filter(|&units| units != NO_WAY)
+                    .map(|units| metric.cost(units));
+                let (kinds, edge) = (geometry.edge(edge).kinds, route.id(route.edges[legs.len()]));
+                legs.push(Leg {
+                    edge,
+                    name,
+                    kinds,
+                    reversed,
+                    cost,
+                    points: first_point..points.len(),
+                });
+            }
+        }
+        Ok(Details { points, legs })
+    }
+
+    pub fn measure(&mut self, route: &Route, name: &str) -> Result<Option<Cost>> {
+        self.check_own(route)?;
+        let (metric, _) = &self.contents.metrics[self.contents.metric_index(Some(name))?];
+        let mut total = 0_u64;
+        for (index, step) in route.steps.iter().enumerate() {
+            let leaf = self.contents.graph.leaf(&mut self.reader, step.leaf)?;
+            leaf.ends(step.arc)?;
+            total = total.saturating_add(
+                route.part(index).share_of(metric.weights(&mut self.reader, &leaf)?.get(step.arc)),
+            );
+        }
+        Ok((total != NO_WAY).then(|| metric.cost(total)))
+    }
+}
+
+fn append_stretch(points: &mut Vec<Point>, grid: &Grid, line: &[Cell], part: Part) {
+    let last = line.len() - 1;
+    let (first_segment, start) =
+        if part.from > 0.0 { grid.along(line, part.from) } else { (0, grid.point(line[0])) };
+    let (last_segment, end) =
+        if part.to < 1.0 { grid.along(line, part.to) } else { (last - 1, grid.point(line[last])) };
+    points.push(start);
+    points.extend(
+        line.iter().take(last_segment + 1).skip(first_segment + 1).map(|&cell| grid.point(cell)),
+    );
+    points.push(end);
+}

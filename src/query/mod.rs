@@ -1,0 +1,108 @@
+//! The query object, and point-to-point routes.
+
+mod details;
+mod options;
+mod route;
+mod router;
+mod trip;
+
+use std::fmt;
+use std::sync::Arc;
+
+pub use details::{Details, Leg};
+pub use options::{Method, QueryOptions};
+pub use route::Route;
+use router::Router;
+
+use crate::contents::Contents;
+use crate::error::{Error, Result};
+use crate::graph::{Cost, Place, Snap};
+use crate::store::IoStats;
+
+/// One thread's way to ask a database, with its options and reusable buffers.
+///
+/// Keep one for many queries: it gets faster as it learns where its pages are. It holds on to the
+/// commit from which it was made.
+pub struct Query {
+    router: Router,
+}
+
+impl Query {
+    pub(crate) fn with_defaults(contents: &Arc<Contents>) -> Self {
+        Self { router: Router::new(contents, 0, QueryOptions::default()) }
+    }
+
+    pub(crate) fn new(contents: &Arc<Contents>, options: &QueryOptions) -> Result<Self> {
+        options.check()?;
+        Ok(Self {
+            router: Router::new(
+                contents,
+                contents.metric_index(options.metric.as_deref())?,
+                options.clone(),
+            ),
+        })
+    }
+
+    /// Runs one query, with its own I/O counts.
+    #[inline]
+    fn ask<T>(&mut self, question: impl FnOnce(&mut Router) -> Result<T>) -> Result<T> {
+        self.router.reader.begin_query();
+        let answer = question(&mut self.router);
+        self.router.reader.end_query();
+        answer.map_err(|error| self.router.contents.blame(error))
+    }
+
+    /// The cost of the best route, or `None` if there is no route.
+    pub fn cost(&mut self, from: impl Into<Place>, to: impl Into<Place>) -> Result<Option<Cost>> {
+        self.cost_via(&[from.into(), to.into()])
+    }
+
+    /// The cost of the best route through two or more stops, in their order.
+    pub fn cost_via(&mut self, stops: &[Place]) -> Result<Option<Cost>> {
+        self.ask(|router| router.trip(stops, None))
+    }
+
+    /// The best route with its nodes and edges, or `None` if there is no route.
+    pub fn route(&mut self, from: impl Into<Place>, to: impl Into<Place>) -> Result<Option<Route>> {
+        self.route_via(&[from.into(), to.into()])
+    }
+
+    /// The best route through two or more stops, in their order. After a stop, the route may
+    /// leave in any direction.
+    pub fn route_via(&mut self, stops: &[Place]) -> Result<Option<Route>> {
+        let mut route = Route::empty(self.router.contents.snapshot.fingerprint());
+        Ok(self.ask(|router| router.trip(stops, Some(&mut route)))?.map(|_| route))
+    }
+
+    /// The nearest point of the network to a coordinate.
+    pub fn snap(&mut self, point: crate::Point) -> Result<Snap> {
+        let located = self.ask(|router| router.locate(&Place::Point(point)))?;
+        located.snap.ok_or_else(|| Error::unsupported("the network has no coordinates"))
+    }
+
+    /// A route's line on the map, and the name, length and cost of each of its edges.
+    pub fn details(&mut self, route: &Route) -> Result<Details> {
+        self.ask(|router| router.details(route))
+    }
+
+    /// What a route costs in another metric, or `None` if that closes one of its edges.
+    pub fn measure(&mut self, route: &Route, metric: &str) -> Result<Option<Cost>> {
+        self.ask(|router| router.measure(route, metric))
+    }
+
+    /// What the last query read.
+    pub fn io(&self) -> IoStats {
+        self.router.reader.query_stats()
+    }
+
+    /// The work of all queries so far, by name: `settled` nodes, and the method's own counters.
+    pub fn counters(&self) -> Vec<(&'static str, u64)> {
+        self.router.counters()
+    }
+}
+
+impl fmt::Debug for Query {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Query").field("options", &self.router.options).finish_non_exhaustive()
+    }
+}

@@ -1,0 +1,105 @@
+//! What a query object is asked to do.
+
+use std::fmt;
+use std::str::FromStr;
+
+use crate::error::{Error, Result};
+
+/// How answers are found.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Method {
+    /// The fastest exact way.
+    #[default]
+    Auto,
+    /// Dijkstra's algorithm over the paged graph, with no index: the baseline.
+    Dijkstra,
+}
+
+const NAMES: &[(Method, &str)] = &[(Method::Auto, "auto"), (Method::Dijkstra, "dijkstra")];
+
+impl FromStr for Method {
+    type Err = Error;
+
+    fn from_str(text: &str) -> Result<Self> {
+        NAMES.iter().find(|(_, name)| *name == text).map(|&(method, _)| method).ok_or_else(|| {
+            let names: Vec<&str> = NAMES.iter().map(|&(_, name)| name).collect();
+            Error::input(format!(
+                "there is no method {text:?}; the methods are {}",
+                names.join(", ")
+            ))
+        })
+    }
+}
+
+impl fmt::Display for Method {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        NAMES.iter().filter(|(method, _)| method == self).try_for_each(|(_, name)| name.fmt(f))
+    }
+}
+
+/// Settings for a [`Query`](crate::Query).
+///
+/// ```
+/// use wayfile::{Method, QueryOptions};
+/// let options = QueryOptions::new().metric("distance").method(Method::Dijkstra);
+/// ```
+#[derive(Clone, Debug)]
+#[must_use]
+pub struct QueryOptions {
+    pub(super) metric: Option<String>,
+    pub(super) method: Method,
+    pub(super) search_memory: u64,
+    pub(super) snap_distance: Option<f64>,
+}
+
+impl Default for QueryOptions {
+    fn default() -> Self {
+        Self { metric: None, method: Method::Auto, search_memory: 1 << 30, snap_distance: None }
+    }
+}
+
+impl QueryOptions {
+    /// The defaults.
+    pub fn new() -> Self {
+        Self::default()
+    }
+
+    /// The metric to minimise. The default is the first one built.
+    pub fn metric(mut self, name: impl Into<String>) -> Self {
+        self.metric = Some(name.into());
+        self
+    }
+
+    /// How to find answers.
+    pub fn method(mut self, method: Method) -> Self {
+        self.method = method;
+        self
+    }
+
+    /// The most bytes that a search's own state may take, 1 GiB by default. A search that needs
+    /// more fails with [`ErrorKind::Limit`](crate::ErrorKind). Plain routes by [`Method::Auto`]
+    /// do not search.
+    pub fn search_memory(mut self, bytes: u64) -> Self {
+        self.search_memory = bytes;
+        self
+    }
+
+    /// The furthest that a coordinate may lie from a road, in metres or planar units.
+    ///
+    /// On the Earth the default is 10 km, or a fiftieth of the network's diagonal if that is more.
+    /// On a plane it is the diagonal.
+    pub fn snap_distance(mut self, distance: f64) -> Self {
+        self.snap_distance = Some(distance);
+        self
+    }
+
+    pub(super) fn check(&self) -> Result<()> {
+        match self.snap_distance {
+            Some(distance) if distance.is_nan() || distance < 0.0 => {
+                Err(Error::input("the snap distance must be zero or more"))
+            }
+            _ => Ok(()),
+        }
+    }
+}

@@ -1,0 +1,312 @@
+//! The search's state and its step. The state grows by a block of labels for each leaf touched.
+
+use std::cmp::Reverse;
+use std::collections::BinaryHeap;
+
+use rustc_hash::FxHashMap;
+
+use super::guide::Guide;
+use crate::error::{Error, Result};
+use crate::graph::{Direction, Graph, Leaf, Metric, NO_WAY, Path, Step, Vertex};
+use crate::store::Reader;
+
+/// In place of an arc: the vertex was reached as another copy, or is where the search began.
+const BY_LINK: u8 = 254;
+const AT_START: u8 = 255;
+
+/// The most leaves that one search can number.
+const MOST_BLOCKS: usize = 1 << 24;
+
+#[derive(Clone, Copy)]
+struct Block {
+    leaf: u32,
+    vertices: u8,
+    offset: u64,
+    first_label: usize,
+}
+
+/// A vertex whose cost is final, unless the potential is inconsistent.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Settled {
+    pub vertex: Vertex,
+    pub cost: u64,
+    /// The cost plus the potential: no path through a vertex still to come costs less.
+    pub bound: u64,
+}
+
+/// A block's number and a vertex of its leaf.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+struct Slot(u32);
+
+impl Slot {
+    fn new(block: u32, vertex: u8) -> Self {
+        Self(block << 8 | u32::from(vertex))
+    }
+
+    fn block(self) -> u32 {
+        self.0 >> 8
+    }
+
+    fn vertex(self) -> u8 {
+        self.0 as u8
+    }
+}
+
+pub(crate) struct Search {
+    direction: Direction,
+    limit: usize,
+    numbers: FxHashMap<u32, u32>,
+    blocks: Vec<Block>,
+    costs: Vec<u64>,
+    /// For each label, the arc by which it was reached, and whether it waits to be settled.
+    marks: Vec<(u8, bool)>,
+    /// Bound, a countdown that puts the latest of equals first, and slot.
+    queue: BinaryHeap<Reverse<(u64, u32, Slot)>>,
+    countdown: u32,
+    /// The other copies of the vertex settled last, and its bound.
+    copies: Vec<(Slot, u64)>,
+    /// How many vertices were settled, over all searches. Copies count once.
+    pub settled: u64,
+}
+
+impl Search {
+    /// A search whose state may take `limit` bytes.
+    pub fn new(limit: usize) -> Self {
+        Self {
+            direction: Direction::Forward,
+            limit,
+            numbers: FxHashMap::default(),
+            blocks: Vec::new(),
+            costs: Vec::new(),
+            marks: Vec::new(),
+            queue: BinaryHeap::new(),
+            countdown: 0,
+            copies: Vec::new(),
+            settled: 0,
+        }
+    }
+
+    pub fn restart(&mut self, direction: Direction) {
+        self.direction = direction;
+        self.blocks.drain(..).for_each(|block| _ = self.numbers.remove(&block.leaf));
+        self.costs.clear();
+        self.marks.clear();
+        self.queue.clear();
+        self.copies.clear();
+        self.countdown = u32::MAX;
+    }
+
+    /// Lets the search begin at a vertex, which it costs `cost` to reach.
+    pub fn begin_at(
+        &mut self,
+        reader: &mut Reader,
+        graph: &Graph,
+        guide: &mut impl Guide,
+        vertex: Vertex,
+        cost: u64,
+    ) -> Result<()> {
+        let slot = self.slot(reader, graph, vertex)?;
+        self.reach(reader, guide, slot, cost, AT_START)
+    }
+
+    /// Settles the next vertex. Each copy of a boundary vertex is returned in its turn.
+    #[inline]
+    pub fn next(
+        &mut self,
+        reader: &mut Reader,
+        graph: &Graph,
+        metric: &Metric,
+        guide: &mut impl Guide,
+    ) -> Result<Option<Settled>> {
+        let is_copy = !self.copies.is_empty();
+        let Some((slot, bound)) = self.copies.pop().or_else(|| self.pop()) else { return Ok(None) };
+        let (block, index) = (self.blocks[slot.block() as usize], slot.vertex());
+        let cost = self.costs[block.first_label + usize::from(index)];
+        let leaf = graph.leaf_at(reader, block.offset)?;
+        if !is_copy && usize::from(index) < leaf.boundary() {
+            self.settle_copies(reader, graph, slot, bound)?;
+        }
+        let weights = metric.weights(reader, &leaf)?;
+        let forward = self.direction == Direction::Forward;
+        let mut relax = |arc: u8, next: u8| {
+            let weight =
+                guide.cost(reader, Step { leaf: block.leaf, arc }, weights.get(arc), cost)?;
+            self.reach(
+                reader,
+                guide,
+                Slot::new(slot.block(), next),
+                cost.saturating_add(weight),
+                arc,
+            )
+        };
+        if forward {
+            leaf.out_arcs(index).try_for_each(|arc| relax(arc, leaf.heads()[usize::from(arc)]))?;
+        } else {
+            let arcs = (0..=u8::MAX).zip(leaf.heads().iter().zip(leaf.tails()));
+            arcs.filter(|&(_, (&head, _))| head == index)
+                .try_for_each(|(arc, (_, &tail))| relax(arc, tail))?;
+        }
+        Ok(Some(Settled { vertex: Vertex { leaf: block.leaf, index }, cost, bound }))
+    }
+
+    #[inline]
+    fn pop(&mut self) -> Option<(Slot, u64)> {
+        loop {
+            let Reverse((bound, _, slot)) = self.queue.pop()?;
+            let label = self.blocks[slot.block() as usize].first_label + usize::from(slot.vertex());
+            if std::mem::take(&mut self.marks[label].1) {
+                self.settled += 1;
+                return Some((slot, bound));
+            }
+        }
+    }
+
+    #[inline]
+    fn label(&self, slot: Slot) -> Result<usize> {
+        let block = &self.blocks[slot.block() as usize];
+        if slot.vertex() >= block.vertices {
+            return Err(Error::damaged("an arc or a link leads to no vertex"));
+        }
+        Ok(block.first_label + usize::from(slot.vertex()))
+    }
+
+    #[inline]
+    fn reach(
+        &mut self,
+        reader: &mut Reader,
+        guide: &mut impl Guide,
+        slot: Slot,
+        cost: u64,
+        arc: u8,
+    ) -> Result<()> {
+        let label = self.label(slot)?;
+        if cost < self.costs[label] {
+            let bound = cost.saturating_add(guide.potential(reader, self.vertex(slot))?);
+            (self.costs[label], self.marks[label]) = (cost, (arc, bound != NO_WAY));
+            if bound != NO_WAY {
+                self.countdown = self.countdown.wrapping_sub(1);
+                self.queue.push(Reverse((bound, self.countdown, slot)));
+            }
+        }
+        Ok(())
+    }
+
+    #[inline]
+    fn vertex(&self, slot: Slot) -> Vertex {
+        Vertex { leaf: self.blocks[slot.block() as usize].leaf, index: slot.vertex() }
+    }
+
+    fn slot(&mut self, reader: &mut Reader, graph: &Graph, vertex: Vertex) -> Result<Slot> {
+        if let Some(&block) = self.numbers.get(&vertex.leaf) {
+            return Ok(Slot::new(block, vertex.index));
+        }
+        let bytes = self.costs.len() * (size_of::<u64>() + 2)
+            + self.blocks.len() * 48
+            + self.queue.len() * 16;
+        if bytes > self.limit || self.blocks.len() == MOST_BLOCKS {
+            let cause = format!("the search needs more than {} bytes of state", self.limit);
+            return Err(Error::limit(format!(
+                "{cause}; raise the limit with --search-memory, or use the method `auto`"
+            )));
+        }
+        let offset = graph.leaf_offset(reader, vertex.leaf)?;
+        let (vertices, first_label) = (graph.leaf_at(reader, offset)?.vertices(), self.costs.len());
+        self.numbers.insert(vertex.leaf, self.blocks.len() as u32);
+        self.blocks.push(Block {
+            leaf: vertex.leaf,
+            vertices: vertices as u8,
+            offset,
+            first_label,
+        });
+        self.costs.resize(first_label + vertices, NO_WAY);
+        self.marks.resize(first_label + vertices, (AT_START, false));
+        Ok(Slot::new(self.blocks.len() as u32 - 1, vertex.index))
+    }
+
+    fn leaf(&self, reader: &mut Reader, graph: &Graph, slot: Slot) -> Result<Leaf> {
+        graph.leaf_at(reader, self.blocks[slot.block() as usize].offset)
+    }
+
+    /// Visits the other copies of a boundary vertex, until `visit` returns true.
+    fn ring(
+        &mut self,
+        reader: &mut Reader,
+        graph: &Graph,
+        start: Slot,
+        mut visit: impl FnMut(&mut Self, Slot, usize) -> bool,
+    ) -> Result<Slot> {
+        let mut slot = start;
+        for _ in 0..graph.record.leaves {
+            let link =
+                self.leaf(reader, graph, slot)?.first_link().saturating_add(slot.vertex().into());
+            let next = graph.link(reader, link)?;
+            slot = self.slot(reader, graph, next)?;
+            if slot == start || visit(self, slot, self.label(slot)?) {
+                return Ok(slot);
+            }
+        }
+        Err(Error::damaged("a vertex's links do not close"))
+    }
+
+    fn settle_copies(
+        &mut self,
+        reader: &mut Reader,
+        graph: &Graph,
+        slot: Slot,
+        bound: u64,
+    ) -> Result<()> {
+        let cost = self.costs[self.label(slot)?];
+        let settle = |search: &mut Self, copy: Slot, label: usize| {
+            if cost <= search.costs[label] {
+                (search.costs[label], search.marks[label]) = (cost, (BY_LINK, false));
+                search.copies.push((copy, bound));
+            }
+            false
+        };
+        self.ring(reader, graph, slot, settle).map(drop)
+    }
+
+    /// Replaces `path` by the way between the search's start and a vertex that it has settled, in
+    /// the direction of travel.
+    pub fn trace(
+        &mut self,
+        reader: &mut Reader,
+        graph: &Graph,
+        end: Vertex,
+        path: &mut Path,
+    ) -> Result<()> {
+        let (mut slot, mut arcs) = (self.slot(reader, graph, end)?, Vec::new());
+        for hops in 0.. {
+            match self.marks[self.label(slot)?].0 {
+                _ if hops > self.costs.len() => {
+                    return Err(Error::damaged("a path goes round in circles"));
+                }
+                AT_START => break,
+                BY_LINK => {
+                    let cost = self.costs[self.label(slot)?];
+                    slot = self.ring(reader, graph, slot, |search, _, label| {
+                        search.marks[label].0 != BY_LINK && search.costs[label] <= cost
+                    })?;
+                }
+                arc => {
+                    arcs.push((slot, arc));
+                    let ends = self.leaf(reader, graph, slot)?.ends(arc)?;
+                    slot = Slot::new(
+                        slot.block(),
+                        ends[usize::from(self.direction == Direction::Backward)],
+                    );
+                }
+            }
+        }
+        let mut ends = [end, self.vertex(slot)];
+        if self.direction == Direction::Forward {
+            arcs.reverse();
+            ends.reverse();
+        }
+        path.restart(&graph.leaf(reader, ends[0].leaf)?, ends[0]);
+        path.last = ends[1];
+        arcs.into_iter().try_for_each(|(slot, arc)| {
+            path.push(&self.leaf(reader, graph, slot)?, self.vertex(slot).leaf, arc)
+        })
+    }
+}

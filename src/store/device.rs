@@ -1,0 +1,180 @@
+//! The one I/O trait, and the three ways to read a file.
+
+use std::fs::File;
+use std::io;
+use std::ops::Range;
+use std::path::Path;
+
+use memmap2::Mmap;
+use parking_lot::RwLock;
+
+use super::locks;
+use super::page::PAGE_SIZE;
+use crate::error::{Error, Result};
+
+/// How pages get from the file into the buffer pool. Every way is counted and checksummed.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum IoMode {
+    /// Positional reads, through the system's file cache.
+    #[default]
+    Read,
+    /// Copies from a memory map, which saves a system call for each page of a file that fits in
+    /// RAM. If another program cuts the file short, the system ends the process.
+    Mmap,
+    /// Positional reads that bypass the system's file cache. Linux only.
+    Direct,
+}
+
+/// Where a database's bytes live. Tests replace it to fail, drop and tear writes.
+pub(crate) trait Device: Send + Sync {
+    /// Fills all of `bytes`.
+    fn read_at(&self, bytes: &mut [u8], offset: u64) -> io::Result<()>;
+
+    /// Writes all of `bytes`.
+    fn write_at(&self, bytes: &[u8], offset: u64) -> io::Result<()>;
+
+    /// Returns once everything written so far is durable.
+    fn sync(&self) -> io::Result<()>;
+
+    fn size(&self) -> io::Result<u64>;
+
+    /// The file on which readers mark the generations that they hold.
+    fn file(&self) -> Option<&File>;
+
+    /// The generations that readers hold, or `None` if that cannot be known.
+    fn held_generations(&self) -> Option<Vec<Range<u64>>> {
+        locks::held(self.file()?)
+    }
+}
+
+impl Device for File {
+    #[cfg(unix)]
+    fn read_at(&self, bytes: &mut [u8], offset: u64) -> io::Result<()> {
+        std::os::unix::fs::FileExt::read_exact_at(self, bytes, offset)
+    }
+
+    #[cfg(unix)]
+    fn write_at(&self, bytes: &[u8], offset: u64) -> io::Result<()> {
+        std::os::unix::fs::FileExt::write_all_at(self, bytes, offset)
+    }
+
+    fn sync(&self) -> io::Result<()> {
+        self.sync_data()
+    }
+
+    fn size(&self) -> io::Result<u64> {
+        Ok(self.metadata()?.len())
+    }
+
+    fn file(&self) -> Option<&File> {
+        Some(self)
+    }
+}
+
+/// A file opened for reading in one of the [`IoMode`]s.
+pub(super) struct ReadOnly {
+    file: File,
+    mode: IoMode,
+    /// Made at the first read, and again when commits have made the file longer.
+    map: RwLock<Option<Mmap>>,
+}
+
+impl ReadOnly {
+    pub fn open(path: &Path, mode: IoMode) -> Result<Self> {
+        // Opening a pipe would wait for a writer, so look first.
+        match std::fs::metadata(path) {
+            Err(error) if error.kind() == io::ErrorKind::NotFound => {
+                return Err(Error::not_found(
+                    "there is no such database; `wayfile build` makes one",
+                ));
+            }
+            Ok(found) if !found.is_file() => {
+                return Err(Error::input("this is not a database file"));
+            }
+            _ => {}
+        }
+        let mut options = File::options();
+        options.read(true);
+        if mode == IoMode::Direct {
+            #[cfg(target_os = "linux")]
+            std::os::unix::fs::OpenOptionsExt::custom_flags(&mut options, nix::libc::O_DIRECT);
+            #[cfg(not(target_os = "linux"))]
+            return Err(Error::unsupported("direct reads need Linux"));
+        }
+        let file = options.open(path).map_err(|error| match (mode, error.kind()) {
+            (IoMode::Direct, io::ErrorKind::InvalidInput) => {
+                Error::unsupported("this file system has no direct reads; use another way to read")
+            }
+            _ => Error::io("open the database", error),
+        })?;
+        Ok(Self { file, mode, map: RwLock::new(None) })
+    }
+
+    fn read_mapped(&self, bytes: &mut [u8], offset: u64) -> io::Result<()> {
+        let start = usize::try_from(offset).map_err(io::Error::other)?;
+        let mut copy = |map: &Option<Mmap>| {
+            bytes.copy_from_slice(map.as_ref()?.get(start..)?.get(..bytes.len())?);
+            Some(())
+        };
+        if copy(&self.map.read()).is_some() {
+            return Ok(());
+        }
+        // SAFETY: Wayfile never shortens a published file, so the mapping stays backed. Bytes are
+        // only copied out of it, and the copy is checksummed, so a page that another process
+        // rewrites meanwhile is an error and not undefined state that we go on to interpret.
+        #[allow(unsafe_code)]
+        let fresh = unsafe { Mmap::map(&self.file) }?;
+        fresh.advise(memmap2::Advice::Random)?;
+        let mut map = self.map.write();
+        *map = Some(fresh);
+        copy(&map).ok_or_else(|| io::ErrorKind::UnexpectedEof.into())
+    }
+
+    /// Direct reads need a buffer that starts on a page boundary.
+    fn read_direct(&self, bytes: &mut [u8], offset: u64) -> io::Result<()> {
+        let mut buffer = vec![0; bytes.len() + PAGE_SIZE];
+        let skip = buffer.as_ptr().addr().wrapping_neg() % PAGE_SIZE;
+        let aligned = &mut buffer[skip..skip + bytes.len()];
+        self.file.read_at(aligned, offset)?;
+        bytes.copy_from_slice(aligned);
+        Ok(())
+    }
+}
+
+impl Device for ReadOnly {
+    fn read_at(&self, bytes: &mut [u8], offset: u64) -> io::Result<()> {
+        match self.mode {
+            IoMode::Read => self.file.read_at(bytes, offset),
+            IoMode::Mmap => self.read_mapped(bytes, offset),
+            IoMode::Direct => self.read_direct(bytes, offset),
+        }
+    }
+
+    fn write_at(&self, _: &[u8], _: u64) -> io::Result<()> {
+        Err(io::ErrorKind::ReadOnlyFilesystem.into())
+    }
+
+    fn sync(&self) -> io::Result<()> {
+        Ok(())
+    }
+
+    fn size(&self) -> io::Result<u64> {
+        self.file.size()
+    }
+
+    fn file(&self) -> Option<&File> {
+        Some(&self.file)
+    }
+}
+
+/// Reads whole pages, without checking them.
+pub(super) fn read_pages(device: &dyn Device, first: u32, bytes: &mut [u8]) -> Result<()> {
+    device.read_at(bytes, u64::from(first) * PAGE_SIZE as u64).map_err(|error| {
+        match error.kind() {
+            io::ErrorKind::UnexpectedEof => Error::damaged("the file ends before this page"),
+            _ => Error::io("read the database", error),
+        }
+        .on_page(first)
+    })
+}

@@ -1,0 +1,62 @@
+//! How readers tell writers which commits they still need, without a side file and without waiting.
+//!
+//! A reader of generation G holds a shared lock on byte G of the file. Writers never take these
+//! locks: they only ask which are held. The locks belong to the open file, so they end with the
+//! process. Where they do not exist, a writer learns nothing and reuses no page.
+
+use std::fs::File;
+use std::ops::Range;
+
+/// Every generation there can be.
+pub(super) const ALL: Range<u64> = 0..1 << 31;
+
+#[cfg(target_os = "linux")]
+fn request(kind: i32, bytes: &Range<u64>) -> nix::libc::flock {
+    nix::libc::flock {
+        l_type: kind as _,
+        l_whence: nix::libc::SEEK_SET as _,
+        l_start: bytes.start as _,
+        l_len: (bytes.end - bytes.start) as _,
+        l_pid: 0,
+    }
+}
+
+/// Marks `generations` as held or not.
+///
+/// A failure is not reported: the file system then has no such locks, and a writer, who gets the
+/// same failure, keeps every page.
+#[cfg(target_os = "linux")]
+pub(super) fn mark(file: &File, generations: Range<u64>, held: bool) {
+    use nix::fcntl::{FcntlArg, fcntl};
+    if !generations.is_empty() {
+        let kind = if held { nix::libc::F_RDLCK } else { nix::libc::F_UNLCK };
+        let _ = fcntl(file, FcntlArg::F_OFD_SETLK(&request(kind, &generations)));
+    }
+}
+
+/// The generations marked through other open files than `file`.
+#[cfg(target_os = "linux")]
+pub(super) fn held(file: &File) -> Option<Vec<Range<u64>>> {
+    use nix::fcntl::{FcntlArg, fcntl};
+    let (mut held, mut unasked) = (Vec::new(), vec![ALL]);
+    while let Some(range) = unasked.pop() {
+        let mut answer = request(nix::libc::F_WRLCK, &range);
+        fcntl(file, FcntlArg::F_OFD_GETLK(&mut answer)).ok()?;
+        if i32::from(answer.l_type) != nix::libc::F_UNLCK {
+            let start = answer.l_start as u64;
+            let end = if answer.l_len == 0 { range.end } else { start + answer.l_len as u64 };
+            held.push(start..end);
+            unasked
+                .extend([range.start..start, end..range.end].into_iter().filter(|r| !r.is_empty()));
+        }
+    }
+    Some(held)
+}
+
+#[cfg(not(target_os = "linux"))]
+pub(super) fn mark(_: &File, _: Range<u64>, _: bool) {}
+
+#[cfg(not(target_os = "linux"))]
+pub(super) fn held(_: &File) -> Option<Vec<Range<u64>>> {
+    None
+}

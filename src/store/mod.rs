@@ -1,0 +1,34 @@
+//! Pages, checksums, the buffer pool, commits and I/O counters. Nothing here knows of roads.
+//!
+//! A file holds named *sections*, each a byte array spread over pages. A [`Snapshot`] is one
+//! committed state, a [`Reader`] reads it through the pool, and a [`Transaction`] makes the next.
+
+mod catalog;
+mod counters;
+mod device;
+mod free;
+mod header;
+mod locks;
+mod new_file;
+mod page;
+mod page_map;
+mod pool;
+mod reader;
+mod run;
+mod snapshot;
+mod survey;
+mod transaction;
+
+pub(crate) use catalog::{Section, SectionId, decode_record};
+pub use counters::{IoCounts, IoStats};
+pub(crate) use device::Device;
+pub use device::IoMode;
+pub(crate) use header::FORMAT_VERSION;
+pub(crate) use new_file::NewFile;
+pub(crate) use page::{PAGE_SIZE, PAYLOAD};
+pub(crate) use pool::SMALLEST_POOL;
+pub(crate) use reader::{Reader, View};
+pub(crate) use snapshot::{Snapshot, Store};
+pub use survey::PageRun;
+pub(crate) use survey::{damaged_pages, page_runs};
+pub(crate) use transaction::Transaction;

@@ -1,0 +1,182 @@
+//! The buffer pool: verified pages under a byte budget, in sharded LRU lists.
+
+use std::hash::BuildHasher;
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
+
+use lru::LruCache;
+use parking_lot::Mutex;
+use rustc_hash::FxBuildHasher;
+
+use super::page::{PAGE_SIZE, PAYLOAD, PageId};
+
+/// The smallest budget that is accepted.
+pub(crate) const SMALLEST_POOL: u64 = 256 << 10;
+
+/// Bytes that can be read past a frame's content, so that vector loads need no special last step.
+pub(super) const SLACK: usize = 64;
+
+/// What a page costs the budget: its bytes, its list entry and the allocator's headers.
+const FRAME_COST: u64 = PAGE_SIZE as u64 + 256;
+
+/// A page in memory. Whoever holds the `Arc` has it pinned.
+pub(super) struct Frame {
+    pub bytes: Box<[u8]>,
+    /// Set by readers that reach the frame without going through its shard. It is moved to the
+    /// front of the list when eviction next meets it.
+    used: AtomicBool,
+}
+
+impl Frame {
+    /// A frame that holds `content` and the slack.
+    pub fn new(mut content: Vec<u8>) -> Arc<Self> {
+        content.resize(content.len() + SLACK, 0);
+        Arc::new(Self { bytes: content.into(), used: AtomicBool::new(false) })
+    }
+
+    pub fn of_page(page: &[u8]) -> Arc<Self> {
+        let mut content = Vec::with_capacity(PAYLOAD + SLACK);
+        content.extend_from_slice(&page[..PAYLOAD]);
+        Self::new(content)
+    }
+
+    #[inline]
+    pub fn touch(&self) {
+        if !self.used.load(Ordering::Relaxed) {
+            self.used.store(true, Ordering::Relaxed);
+        }
+    }
+}
+
+/// Whether a reader's pages are likely to be wanted again.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Access {
+    Lookup,
+    /// A scan may fill unused room, but pushes out other pages only until it has a quarter.
+    Scan,
+}
+
+type List = LruCache<PageId, Arc<Frame>, FxBuildHasher>;
+
+#[repr(align(128))]
+struct Shard(Mutex<Lists>);
+
+struct Lists {
+    looked_up: List,
+    scanned: List,
+}
+
+pub(super) struct Pool {
+    shards: Box<[Shard]>,
+    frames_per_shard: usize,
+}
+
+impl Pool {
+    pub fn new(bytes: u64) -> Self {
+        let frames = usize::try_from(bytes / FRAME_COST).unwrap_or(usize::MAX).max(1);
+        let count = (frames / 128).clamp(1, 64);
+        let list = || List::unbounded_with_hasher(FxBuildHasher);
+        let shards =
+            (0..count).map(|_| Shard(Mutex::new(Lists { looked_up: list(), scanned: list() })));
+        Self { shards: shards.collect(), frames_per_shard: frames / count }
+    }
+
+    /// How many pages fit.
+    pub fn capacity(&self) -> usize {
+        self.frames_per_shard * self.shards.len()
+    }
+
+    fn shard(&self, id: PageId) -> &Mutex<Lists> {
+        &self.shards[(FxBuildHasher.hash_one(id.number) >> 8) as usize % self.shards.len()].0
+    }
+
+    pub fn get(&self, id: PageId, access: Access) -> Option<Arc<Frame>> {
+        let Lists { looked_up, scanned } = &mut *self.shard(id).lock();
+        match access {
+            Access::Scan => looked_up.peek(&id).or_else(|| scanned.get(&id)).cloned(),
+            Access::Lookup => looked_up.get(&id).cloned().or_else(|| {
+                let frame = scanned.pop(&id)?;
+                looked_up.put(id, frame.clone());
+                Some(frame)
+            }),
+        }
+    }
+
+    pub fn contains(&self, id: PageId) -> bool {
+        let lists = self.shard(id).lock();
+        lists.looked_up.contains(&id) || lists.scanned.contains(&id)
+    }
+
+    /// Adds a page, and returns how many were evicted for it.
+    pub fn insert(&self, id: PageId, frame: Arc<Frame>, access: Access) -> u64 {
+        let Lists { looked_up, scanned } = &mut *self.shard(id).lock();
+        if looked_up.contains(&id) || scanned.contains(&id) {
+            return 0;
+        }
+        let mut evicted = 0;
+        while looked_up.len() + scanned.len() >= self.frames_per_shard {
+            let scans_pay = match access {
+                Access::Scan => scanned.len() * 4 >= self.frames_per_shard,
+                Access::Lookup => scanned.len() * 8 > self.frames_per_shard,
+            };
+            let (first, second) = if scans_pay {
+                (&mut *scanned, &mut *looked_up)
+            } else {
+                (&mut *looked_up, &mut *scanned)
+            };
+            if !evict(first) && !evict(second) {
+                // Every frame is pinned. The caller has its page, but the pool does not grow.
+                return evicted;
+            }
+            evicted += 1;
+        }
+        if access == Access::Scan { scanned } else { looked_up }.put(id, frame);
+        evicted
+    }
+}
+
+/// Drops the least recently used frame that is not pinned.
+fn evict(list: &mut List) -> bool {
+    for _ in 0..2 * list.len() {
+        let Some((&id, frame)) = list.peek_lru() else { break };
+        if Arc::strong_count(frame) == 1 && !frame.used.swap(false, Ordering::Relaxed) {
+            return list.pop_lru().is_some();
+        }
+        list.promote(&id);
+    }
+    false
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn id(number: u32) -> PageId {
+        PageId { number, generation: 1 }
+    }
+
+    #[test]
+    fn evicts_the_least_recently_used_page_that_is_not_pinned() {
+        let pool = Pool::new(3 * FRAME_COST);
+        let add = |number| pool.insert(id(number), Frame::new(vec![]), Access::Lookup);
+        assert_eq!([add(1), add(2), add(3)], [0; 3]);
+        let pinned = pool.get(id(1), Access::Lookup);
+        pool.get(id(2), Access::Lookup);
+        assert_eq!([add(4), add(5)], [1; 2]);
+        assert_eq!([1, 2, 3, 4, 5].map(|n| pool.contains(id(n))), [true, false, false, true, true]);
+        drop(pinned);
+    }
+
+    #[test]
+    fn a_scan_takes_at_most_a_quarter_from_lookups() {
+        let pool = Pool::new(100 * FRAME_COST);
+        for number in 0..1000 {
+            pool.insert(
+                id(number),
+                Frame::new(vec![]),
+                if number < 100 { Access::Lookup } else { Access::Scan },
+            );
+        }
+        assert_eq!((0..100).filter(|&n| pool.contains(id(n))).count(), 75);
+    }
+}

@@ -1,0 +1,315 @@
+//! One thread's way into a snapshot: every page request goes through here and is counted.
+
+use std::ops::Deref;
+use std::sync::{Arc, Weak};
+
+use super::catalog::SectionId;
+use super::counters::{IoCounts, IoStats, Tally};
+use super::device::read_pages;
+use super::page::{self, PAGE_SIZE, PAYLOAD, PageId};
+use super::page_map::{self, Link};
+use super::pool::{Access, Frame, SLACK};
+use super::snapshot::Snapshot;
+use crate::error::{Error, Result};
+
+/// The most pages that one read call fetches.
+const LONGEST_READ: u64 = 32;
+
+const FEWEST_SHORTCUTS: usize = 64;
+const MOST_SHORTCUTS: usize = 1 << 16;
+
+/// Some bytes of a section. Their page stays pinned while the view lives.
+#[derive(Clone)]
+pub(crate) struct View {
+    frame: Arc<Frame>,
+    start: usize,
+    length: usize,
+}
+
+impl View {
+    /// The bytes, followed by at least 64 more of no meaning.
+    #[inline]
+    pub fn padded(&self) -> &[u8] {
+        &self.frame.bytes[self.start..]
+    }
+}
+
+impl Deref for View {
+    type Target = [u8];
+
+    #[inline]
+    fn deref(&self) -> &[u8] {
+        &self.frame.bytes[self.start..self.start + self.length]
+    }
+}
+
+/// The way to a frame that this reader has used before.
+///
+/// It skips the page map, the shard's lock and its list, which would otherwise take most of a
+/// query's time. Being weak, it neither pins the frame nor keeps its memory.
+#[derive(Clone, Default)]
+struct Shortcut {
+    /// The page's number among the pages of all sections, from 1.
+    page: u64,
+    frame: Weak<Frame>,
+}
+
+#[derive(Clone, Copy)]
+struct Extent {
+    first_page: u64,
+    length: u64,
+}
+
+pub(crate) struct Reader {
+    snapshot: Arc<Snapshot>,
+    extents: Vec<Extent>,
+    shortcuts: Vec<Shortcut>,
+    /// Pool hits that a longer table of shortcuts might have saved.
+    collisions: usize,
+    access: Access,
+    /// The counts of the current query, or of the last one once it is `settled`.
+    counts: Vec<IoCounts>,
+    settled: bool,
+    tally: Arc<Tally>,
+}
+
+impl Reader {
+    pub fn new(snapshot: &Arc<Snapshot>) -> Self {
+        let extents = snapshot.sections.iter().scan(1, |next, section| {
+            let first_page = std::mem::replace(next, *next + section.pages());
+            Some(Extent { first_page, length: section.length })
+        });
+        Self {
+            snapshot: snapshot.clone(),
+            extents: extents.collect(),
+            shortcuts: vec![Shortcut::default(); FEWEST_SHORTCUTS],
+            collisions: 0,
+            access: Access::Lookup,
+            counts: vec![IoCounts::default(); snapshot.sections.len()],
+            settled: false,
+            tally: snapshot.store.ledger.open(&snapshot.names),
+        }
+    }
+
+    /// A reader for a pass over much of the file, which must not empty the pool.
+    pub fn for_scan(snapshot: &Arc<Snapshot>) -> Self {
+        let mut reader = Self::new(snapshot);
+        reader.set_scanning(true);
+        reader
+    }
+
+    pub fn set_scanning(&mut self, scanning: bool) {
+        self.access = if scanning { Access::Scan } else { Access::Lookup };
+    }
+
+    /// Starts the counts of a query from zero.
+    #[inline]
+    pub fn begin_query(&mut self) {
+        self.end_query();
+        self.counts.fill(IoCounts::default());
+        self.settled = false;
+    }
+
+    /// Adds the query's counts to the database's.
+    #[inline]
+    pub fn end_query(&mut self) {
+        if !std::mem::replace(&mut self.settled, true) {
+            self.tally
+                .counts
+                .lock()
+                .iter_mut()
+                .zip(&self.counts)
+                .for_each(|(sum, &counts)| *sum += counts);
+        }
+    }
+
+    /// The counts since the last query began.
+    pub fn query_stats(&self) -> IoStats {
+        let mut stats = IoStats::default();
+        stats.add_all(&self.snapshot.names, &self.counts);
+        stats
+    }
+
+    /// `length` bytes at `offset`. Bytes that span pages are copied together.
+    #[inline(always)]
+    pub fn view(&mut self, section: SectionId, offset: u64, length: usize) -> Result<View> {
+        let extent = self.extents[section.0];
+        if offset > extent.length || length as u64 > extent.length - offset {
+            return Err(self.out_of_range(section));
+        }
+        let (page, start) = (offset / PAYLOAD as u64, (offset % PAYLOAD as u64) as usize);
+        if length.wrapping_sub(1) < PAYLOAD - start {
+            Ok(View { frame: self.frame(section, page, page)?, start, length })
+        } else {
+            self.gather(section, offset, length)
+        }
+    }
+
+    /// The bytes from `offset` to the end of its page, or to `end` if that comes first.
+    ///
+    /// The caller means to read on to `end`, so a miss fetches the following pages too.
+    #[inline(always)]
+    pub fn view_towards(&mut self, section: SectionId, offset: u64, end: u64) -> Result<View> {
+        if offset >= end || end > self.extents[section.0].length {
+            return Err(self.out_of_range(section));
+        }
+        let (page, start) = (offset / PAYLOAD as u64, (offset % PAYLOAD as u64) as usize);
+        let length = (end - offset).min((PAYLOAD - start) as u64) as usize;
+        Ok(View { frame: self.frame(section, page, (end - 1) / PAYLOAD as u64)?, start, length })
+    }
+
+    /// At least `length` bytes at `offset`, and the rest of their page.
+    #[inline(always)]
+    pub fn view_to_page_end(
+        &mut self,
+        section: SectionId,
+        offset: u64,
+        length: usize,
+    ) -> Result<View> {
+        let mut view = self.view(section, offset, length)?;
+        view.length = view.frame.bytes.len() - SLACK - view.start;
+        Ok(view)
+    }
+
+    /// A record that begins with its own length as a `u32`.
+    #[inline(always)]
+    pub fn record(&mut self, section: SectionId, offset: u64) -> Result<View> {
+        let mut view = self.view_to_page_end(section, offset, 4)?;
+        let length = view.first_chunk().map_or(0, |&bytes| u32::from_le_bytes(bytes)) as usize;
+        if length > view.length {
+            return self.view(section, offset, length);
+        }
+        view.length = length;
+        Ok(view)
+    }
+
+    #[cold]
+    fn out_of_range(&self, section: SectionId) -> Error {
+        Error::damaged(format!(
+            "a record lies outside the section {:?}",
+            self.snapshot.names[section.0]
+        ))
+    }
+
+    #[inline(never)]
+    fn gather(&mut self, section: SectionId, offset: u64, length: usize) -> Result<View> {
+        // The length may come from the file, so memory is taken as pages prove to be there.
+        let mut bytes = Vec::with_capacity(length.min(1 << 20) + SLACK);
+        while bytes.len() < length {
+            let next = offset + bytes.len() as u64;
+            bytes.extend_from_slice(&self.view_towards(section, next, offset + length as u64)?);
+        }
+        Ok(View { frame: Frame::new(bytes), start: 0, length })
+    }
+
+    #[inline(always)]
+    fn frame(&mut self, section: SectionId, index: u64, last_wanted: u64) -> Result<Arc<Frame>> {
+        self.counts[section.0].pages_requested += 1;
+        let page = self.extents[section.0].first_page + index;
+        let shortcut = &self.shortcuts[page as usize & (self.shortcuts.len() - 1)];
+        if shortcut.page == page
+            && let Some(frame) = shortcut.frame.upgrade()
+        {
+            frame.touch();
+            return Ok(frame);
+        }
+        self.frame_from_pool(section, index, last_wanted)
+    }
+
+    #[inline(never)]
+    fn frame_from_pool(
+        &mut self,
+        section: SectionId,
+        index: u64,
+        last_wanted: u64,
+    ) -> Result<Arc<Frame>> {
+        let id = self.locate(section, index)?;
+        let frame = match self.snapshot.store.pool.get(id, self.access) {
+            Some(frame) => {
+                self.note_collision();
+                frame
+            }
+            None => {
+                let pages = self.missing_run(section, index, id, last_wanted)?;
+                self.load(section, id, pages)?
+            }
+        };
+        let page = self.extents[section.0].first_page + index;
+        let slot = page as usize & (self.shortcuts.len() - 1);
+        self.shortcuts[slot] = Shortcut { page, frame: Arc::downgrade(&frame) };
+        Ok(frame)
+    }
+
+    /// The table starts small, so that a short-lived reader is cheap, and grows with use.
+    fn note_collision(&mut self) {
+        self.collisions += 1;
+        let useful =
+            (2 * self.snapshot.store.pool.capacity()).min(self.snapshot.page_count() as usize);
+        let size = self.shortcuts.len();
+        if self.collisions > size && size < useful.min(MOST_SHORTCUTS) {
+            self.collisions = 0;
+            for shortcut in
+                std::mem::replace(&mut self.shortcuts, vec![Shortcut::default(); 2 * size])
+            {
+                let slot = shortcut.page as usize & (2 * size - 1);
+                self.shortcuts[slot] = shortcut;
+            }
+        }
+    }
+
+    fn locate(&mut self, section: SectionId, index: u64) -> Result<PageId> {
+        let stored = self.snapshot.section(section);
+        page_map::locate(stored.root(), stored.pages(), index, |table, entry| {
+            self.counts[section.0].pages_requested += 1;
+            let pooled = self.snapshot.store.pool.get(table, self.access);
+            Link::in_table(&pooled.map_or_else(|| self.load(section, table, 1), Ok)?.bytes, entry)
+        })
+    }
+
+    /// How many wanted pages from `first` on are neighbours in the file and not in the pool.
+    fn missing_run(
+        &mut self,
+        section: SectionId,
+        index: u64,
+        first: PageId,
+        last_wanted: u64,
+    ) -> Result<u64> {
+        let room = self.snapshot.store.pool.capacity() as u64 / 8;
+        let mut pages = 1;
+        while pages < LONGEST_READ.min(room) && index + pages <= last_wanted {
+            let next = self.locate(section, index + pages)?;
+            if next != first.after(pages)? || self.snapshot.store.pool.contains(next) {
+                break;
+            }
+            pages += 1;
+        }
+        Ok(pages)
+    }
+
+    /// Reads `pages` into the pool with one call, and returns the first.
+    fn load(&mut self, section: SectionId, first: PageId, pages: u64) -> Result<Arc<Frame>> {
+        let (store, counts) = (&self.snapshot.store, &mut self.counts[section.0]);
+        counts.misses += 1;
+        counts.read_calls += 1;
+        counts.pages_read += pages;
+        let mut bytes = vec![0; pages as usize * PAGE_SIZE];
+        read_pages(&*store.device, first.number, &mut bytes)?;
+        let mut admit = |index: u64| -> Result<Arc<Frame>> {
+            let (id, page) = (first.after(index)?, &bytes[index as usize * PAGE_SIZE..]);
+            page::verify(page, id)?;
+            let frame = Frame::of_page(page);
+            counts.evictions += store.pool.insert(id, frame.clone(), self.access);
+            Ok(frame)
+        };
+        let frame = admit(0)?;
+        (1..pages).try_for_each(|index| admit(index).map(drop))?;
+        Ok(frame)
+    }
+}
+
+impl Drop for Reader {
+    fn drop(&mut self) {
+        self.end_query();
+        self.snapshot.store.ledger.close(&self.tally);
+    }
+}

@@ -1,0 +1,167 @@
+//! An open file, and one committed state of it.
+
+use std::collections::BTreeMap;
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+use parking_lot::Mutex;
+
+use super::catalog::{LARGEST_CATALOG, Section, SectionId, decode_record};
+use super::counters::{IoCounts, IoStats, Ledger};
+use super::device::{Device, IoMode, ReadOnly, read_pages};
+use super::header::{Extent, Header, SLOTS, Slots};
+use super::locks;
+use super::page::{self, PAGE_SIZE, PAYLOAD, PageId, pages_for};
+use super::pool::Pool;
+use crate::error::{Error, Result};
+
+/// A file with its pool and counters, shared by all its snapshots.
+pub(crate) struct Store {
+    pub path: PathBuf,
+    pub(super) device: Arc<dyn Device>,
+    pub(super) pool: Pool,
+    pub(super) ledger: Ledger,
+    /// How many snapshots there are of each generation.
+    holders: Mutex<BTreeMap<u32, usize>>,
+}
+
+impl Store {
+    pub fn open(path: &Path, mode: IoMode, pool_bytes: u64) -> Result<Arc<Self>> {
+        Ok(Self::on_device(path, Arc::new(ReadOnly::open(path, mode)?), pool_bytes))
+    }
+
+    pub fn on_device(path: &Path, device: Arc<dyn Device>, pool_bytes: u64) -> Arc<Self> {
+        let (pool, ledger, holders) = (Pool::new(pool_bytes), Ledger::default(), Mutex::default());
+        Arc::new(Self { path: path.to_owned(), device, pool, ledger, holders })
+    }
+
+    /// Everything read since the file was opened, by finished queries.
+    pub fn io_stats(&self) -> IoStats {
+        self.ledger.stats()
+    }
+
+    /// The newest commit. Its pages are not reused while the snapshot lives.
+    pub fn newest(self: &Arc<Self>) -> Result<Arc<Snapshot>> {
+        // Holding every generation while the header is read leaves no moment in which a writer
+        // could take this one's pages.
+        let mut holders = self.holders.lock();
+        if let Some(file) = self.device.file() {
+            locks::mark(file, locks::ALL, true);
+        }
+        let found = Slots::read(&*self.device)
+            .and_then(|slots| Ok((slots, self.read_catalog(&slots.newest)?)));
+        if let Ok((slots, _)) = &found {
+            self.ledger.add("header", IoCounts::unpooled(SLOTS.into()));
+            *holders.entry(slots.newest.generation).or_default() += 1;
+        }
+        self.release_unheld(&holders);
+        let (slots, sections) = found?;
+        Ok(Snapshot::new(self.clone(), slots, sections))
+    }
+
+    fn release_unheld(&self, holders: &BTreeMap<u32, usize>) {
+        let Some(file) = self.device.file() else { return };
+        let mut start = 0;
+        for end in holders.keys().map(|&generation| generation.into()).chain([locks::ALL.end]) {
+            locks::mark(file, start..end, false);
+            start = end + 1;
+        }
+    }
+
+    fn read_catalog(&self, header: &Header) -> Result<Vec<Section>> {
+        if header.catalog.bytes as usize > LARGEST_CATALOG {
+            return Err(Error::damaged("the catalog is impossibly large"));
+        }
+        let sections: Vec<Section> =
+            decode_record(&self.read_extent(header, header.catalog, "catalog")?)?;
+        let pages = sections.iter().fold(0_u64, |sum, section| sum.saturating_add(section.pages()));
+        if pages > header.page_count.into() {
+            return Err(Error::damaged("the sections are larger than the file"));
+        }
+        Ok(sections)
+    }
+
+    pub(super) fn read_extent(
+        &self,
+        header: &Header,
+        extent: Extent,
+        name: &str,
+    ) -> Result<Vec<u8>> {
+        let mut bytes = Vec::new();
+        for index in 0..pages_for(extent.bytes.into()) {
+            bytes.extend(self.read_unpooled(header.first_page(extent).after(index)?, name)?);
+        }
+        bytes.truncate(extent.bytes as usize);
+        Ok(bytes)
+    }
+
+    /// A page's verified payload, read round the pool and counted under `name`.
+    pub(super) fn read_unpooled(&self, id: PageId, name: &str) -> Result<Vec<u8>> {
+        let mut bytes = vec![0; PAGE_SIZE];
+        read_pages(&*self.device, id.number, &mut bytes)?;
+        self.ledger.add(name, IoCounts::unpooled(1));
+        page::verify(&bytes, id)?;
+        bytes.truncate(PAYLOAD);
+        Ok(bytes)
+    }
+}
+
+/// The sections as one commit left them.
+pub(crate) struct Snapshot {
+    pub store: Arc<Store>,
+    pub sections: Vec<Section>,
+    pub(super) slots: Slots,
+    pub(super) names: Arc<[String]>,
+}
+
+impl Snapshot {
+    pub(super) fn new(store: Arc<Store>, slots: Slots, sections: Vec<Section>) -> Arc<Self> {
+        let names = sections.iter().map(|section| section.name.clone()).collect();
+        Arc::new(Self { store, sections, slots, names })
+    }
+
+    /// The commit's number. A build is commit 1.
+    pub fn generation(&self) -> u32 {
+        self.slots.newest.generation
+    }
+
+    /// A hash of everything written up to this commit.
+    pub fn fingerprint(&self) -> u64 {
+        self.slots.newest.fingerprint
+    }
+
+    pub fn page_count(&self) -> u64 {
+        self.slots.newest.page_count.into()
+    }
+
+    /// The header slot that could not be read, and may have held a later commit.
+    pub fn damaged_slot(&self) -> Option<u32> {
+        self.slots.other_is_damaged.then_some(1 - self.slots.newest_slot)
+    }
+
+    pub fn find(&self, name: &str) -> Option<SectionId> {
+        self.sections.iter().position(|section| section.name == name).map(SectionId)
+    }
+
+    pub fn require(&self, name: &str) -> Result<SectionId> {
+        self.find(name).ok_or_else(|| Error::damaged(format!("the section {name:?} is missing")))
+    }
+
+    pub fn section(&self, id: SectionId) -> &Section {
+        &self.sections[id.0]
+    }
+}
+
+impl Drop for Snapshot {
+    fn drop(&mut self) {
+        let mut holders = self.store.holders.lock();
+        match holders.get_mut(&self.generation()) {
+            Some(1) => {
+                holders.remove(&self.generation());
+                self.store.release_unheld(&holders);
+            }
+            Some(count) => *count -= 1,
+            None => {}
+        }
+    }
+}

@@ -1,0 +1,338 @@
+//! Computing a metric's tables from its weights, bottom-up, for the whole tree or its dirty part.
+
+use std::ops::Range;
+use std::sync::Arc;
+use std::sync::atomic::{AtomicU64, Ordering};
+
+use rayon::prelude::*;
+
+use super::layout::{Matrices, Table, Tree};
+use super::leaf_tables::{self, LeafTables};
+use super::region::{Child, Region};
+use super::region_tables::RegionTables;
+use crate::error::{Error, Result};
+use crate::graph::{Graph, Lane, Leaf, MetricRecord, NO_WAY};
+use crate::store::{Reader, Section, Snapshot, Transaction};
+
+/// A subtree with no more leaves to compute than this is one thread's work.
+const LEAVES_PER_TASK: usize = 48;
+
+/// A generous guess at the bytes that one leaf adds to the tables, with its share of the regions.
+const BYTES_PER_LEAF: usize = 32 << 10;
+
+/// Fills in the weights of a leaf's arcs, given the leaf's number and record.
+pub(crate) type WeightSource<'a> =
+    dyn Fn(&mut Reader, u32, &Leaf, &mut [u64]) -> Result<()> + Sync + 'a;
+
+/// Takes a table's bytes at an offset. Each table's offsets ascend.
+pub(crate) type Sink<'a> = dyn FnMut(Table, u64, &[u8]) -> Result<()> + 'a;
+
+/// Distances are too large for the lanes.
+pub(crate) struct Overflow;
+
+/// One computation of a metric's tables.
+pub(crate) struct Customization<'a> {
+    pub snapshot: &'a Arc<Snapshot>,
+    pub graph: &'a Graph,
+    pub tree: &'a Tree,
+    pub weights: &'a WeightSource<'a>,
+    /// The leaves whose weights changed, ascending, and the tables from before. `None` is all.
+    pub dirty: Option<(&'a [u32], Matrices)>,
+    /// About how many bytes of output may wait for the sink.
+    pub memory: usize,
+}
+
+/// Whether no sum that a query can form reaches infinity.
+///
+/// A query adds at most one weight and one entry of each height on each side. Nor can a stored
+/// entry have been cut off at infinity unnoticed: the steps of its path are each below half of
+/// that, so one of its prefixes would be a finite entry above half.
+fn fits<L: Lane>(peaks: &[u64]) -> bool {
+    peaks.iter().fold(0_u64, |sum, &peak| sum.saturating_add(peak)).saturating_mul(2)
+        < L::INFINITY.into()
+}
+
+impl Customization<'_> {
+    /// Sends the tables to `sink` and raises `peaks` to cover them. After an overflow, what the
+    /// sink was given is useless.
+    pub fn run<L: Lane>(
+        &self,
+        peaks: &mut Vec<u64>,
+        sink: &mut Sink<'_>,
+    ) -> Result<Result<(), Overflow>> {
+        let known = (0..usize::from(self.tree.record.height) + 2)
+            .map(|level| peaks.get(level).copied().unwrap_or(0));
+        let run = Run { job: self, peaks: known.map(AtomicU64::new).collect() };
+        let root = Child {
+            offset: self.tree.record.root,
+            height: self.tree.record.height,
+            ..Child::default()
+        };
+        run.subtree::<L>(
+            &mut Worker::new(self.snapshot),
+            root,
+            0..self.graph.record.leaves,
+            Some(sink),
+        )?;
+        *peaks = run.peaks();
+        Ok(if fits::<L>(peaks) { Ok(()) } else { Err(Overflow) })
+    }
+
+    /// How many of `leaves` have to be computed.
+    fn count(&self, leaves: &Range<u32>) -> usize {
+        self.dirty.map_or(leaves.len(), |(dirty, _)| {
+            dirty.partition_point(|&leaf| leaf < leaves.end)
+                - dirty.partition_point(|&leaf| leaf < leaves.start)
+        })
+    }
+}
+
+/// Writes all of a metric's sections anew, in the narrowest lanes that hold its distances.
+pub(crate) fn write_metric(
+    transaction: &mut Transaction,
+    job: &Customization<'_>,
+    name: &str,
+    mut record: MetricRecord,
+) -> Result<()> {
+    for wide in [false, true] {
+        let mut runs = Vec::new();
+        for (table, length) in Table::ALL.into_iter().zip(job.tree.record.lengths) {
+            runs.push(transaction.reserve(if wide {
+                table.stretch::<u64>(length)
+            } else {
+                length
+            })?);
+        }
+        (record.wide, record.peaks) = (wide, Vec::new());
+        let sink = &mut |table: Table, offset: u64, bytes: &[u8]| {
+            runs[table as usize].write(offset, bytes)
+        };
+        let outcome = if wide {
+            job.run::<u64>(&mut record.peaks, sink)
+        } else {
+            job.run::<u32>(&mut record.peaks, sink)
+        };
+        if outcome?.is_ok() {
+            for (table, run) in Table::ALL.into_iter().zip(runs) {
+                let section = Section::new(table.section_name(name));
+                transaction.install(
+                    if table == Table::Weights { section.with_record(&record)? } else { section },
+                    run,
+                )?;
+            }
+            return Ok(());
+        }
+        runs.into_iter().rev().for_each(|run| transaction.abandon(run));
+    }
+    Err(Error::limit(format!(
+        "the distances of the metric {name:?} are too large for 64 bits; use a larger unit"
+    )))
+}
+
+/// Bytes for a table, at an offset.
+type Patch = (Table, u64, Vec<u8>);
+
+struct Worker<L> {
+    reader: Reader,
+    leaf_tables: LeafTables<L>,
+    patches: Vec<Patch>,
+}
+
+impl<L: Lane> Worker<L> {
+    fn new(snapshot: &Arc<Snapshot>) -> Self {
+        Self {
+            reader: Reader::for_scan(snapshot),
+            leaf_tables: LeafTables::new(),
+            patches: Vec::new(),
+        }
+    }
+}
+
+fn patch<L: Lane>(table: Table, narrow_offset: u64, lanes: &[L]) -> Patch {
+    let mut bytes = vec![0; size_of_val(lanes)];
+    bytes.chunks_exact_mut(L::BYTES).zip(lanes).for_each(|(bytes, lane)| lane.write(bytes));
+    (table, table.stretch::<L>(narrow_offset), bytes)
+}
+
+struct Run<'a> {
+    job: &'a Customization<'a>,
+    peaks: Vec<AtomicU64>,
+}
+
+impl Run<'_> {
+    fn peaks(&self) -> Vec<u64> {
+        self.peaks.iter().map(|peak| peak.load(Ordering::Relaxed)).collect()
+    }
+
+    fn raise(&self, level: usize, peak: u64) -> Result<()> {
+        let known = self.peaks.get(level).ok_or_else(super::region::malformed)?;
+        if peak > known.load(Ordering::Relaxed) {
+            known.fetch_max(peak, Ordering::Relaxed);
+        }
+        Ok(())
+    }
+
+    /// Computes a subtree, and returns its closure unless that is as it was.
+    ///
+    /// With a `sink`, the output is passed on before returning. Subtrees whose output fits the
+    /// memory get none, and are computed in parallel.
+    fn subtree<L: Lane>(
+        &self,
+        worker: &mut Worker<L>,
+        top: Child,
+        leaves: Range<u32>,
+        mut sink: Option<&mut Sink<'_>>,
+    ) -> Result<Option<Vec<L>>> {
+        let count = self.job.count(&leaves);
+        if count == 0 || (sink.is_some() && !fits::<L>(&self.peaks())) {
+            return Ok(None);
+        }
+        let mut closure = if top.height == 0 {
+            Some(self.leaf(worker, top)?)
+        } else {
+            let region = self.job.tree.region(&mut worker.reader, top.offset)?;
+            if region.height() != top.height {
+                return Err(super::region::malformed());
+            }
+            let children = region.children_of(leaves)?;
+            let in_pieces =
+                sink.as_deref_mut().filter(|_| count * BYTES_PER_LEAF > self.job.memory);
+            let closures = self.children(worker, &children, count, in_pieces)?;
+            self.region(worker, &region, &children, closures)?
+        };
+        if self.job.dirty.is_some()
+            && closure.is_some()
+            && closure == self.stored_closure(&mut worker.reader, top)?
+        {
+            closure = None;
+        }
+        if let Some(sink) = sink {
+            worker
+                .patches
+                .drain(..)
+                .try_for_each(|(table, offset, bytes)| sink(table, offset, &bytes))?;
+        }
+        Ok(closure)
+    }
+
+    fn children<L: Lane>(
+        &self,
+        worker: &mut Worker<L>,
+        children: &[(Child, Range<u32>)],
+        count: usize,
+        mut sink: Option<&mut Sink<'_>>,
+    ) -> Result<Vec<Option<Vec<L>>>> {
+        if sink.is_some() || count <= LEAVES_PER_TASK {
+            return children
+                .iter()
+                .map(|(child, leaves)| {
+                    self.subtree(worker, *child, leaves.clone(), sink.as_deref_mut())
+                })
+                .collect();
+        }
+        let task = |worker: &mut Worker<L>, (child, leaves): &(Child, Range<u32>)| {
+            Ok((
+                self.subtree(worker, *child, leaves.clone(), None)?,
+                std::mem::take(&mut worker.patches),
+            ))
+        };
+        let done: Vec<_> = children
+            .par_iter()
+            .map_init(|| Worker::new(self.job.snapshot), task)
+            .collect::<Result<_>>()?;
+        let (closures, patches): (Vec<_>, Vec<_>) = done.into_iter().unzip();
+        worker.patches.extend(patches.into_iter().flatten());
+        Ok(closures)
+    }
+
+    fn leaf<L: Lane>(&self, worker: &mut Worker<L>, child: Child) -> Result<Vec<L>> {
+        let Worker { reader, leaf_tables: tables, patches } = worker;
+        let (leaf, entry) = (
+            self.job.graph.leaf_at(reader, child.offset)?,
+            self.job.tree.leaf(reader, child.first_leaf)?,
+        );
+        let mut weights = vec![NO_WAY; leaf.arcs()];
+        (self.job.weights)(reader, child.first_leaf, &leaf, &mut weights)?;
+        self.raise(
+            0,
+            weights.iter().copied().filter(|&weight| weight != NO_WAY).max().unwrap_or(0),
+        )?;
+        let weights: Vec<L> = weights.into_iter().map(L::saturating).collect();
+        leaf_tables::compute(tables, &leaf, &weights);
+        self.raise(1, tables.peak)?;
+        patches.push(patch(Table::Weights, leaf.first_arc().saturating_mul(4), &weights));
+        patches.push(patch(Table::Rows, entry.rows, &tables.rows));
+        patches.push((Table::Steps, Table::Steps.stretch::<L>(entry.steps), tables.steps.clone()));
+        Ok(tables.closure(&leaf).to_vec())
+    }
+
+    fn region<L: Lane>(
+        &self,
+        worker: &mut Worker<L>,
+        region: &Region,
+        children: &[(Child, Range<u32>)],
+        changed: Vec<Option<Vec<L>>>,
+    ) -> Result<Option<Vec<L>>> {
+        if changed.iter().all(Option::is_none) {
+            return Ok(None);
+        }
+        // The matrices must be in the file already, which bounds what a damaged record can allocate.
+        if 2 * (region.size() as u64).pow(2) > self.job.tree.record.lengths[Table::Steps as usize] {
+            return Err(super::region::malformed());
+        }
+        let mut closures = Vec::with_capacity(children.len());
+        for (closure, (child, _)) in changed.into_iter().zip(children) {
+            let closure = if closure.is_some() {
+                closure
+            } else {
+                self.stored_closure(&mut worker.reader, *child)?
+            };
+            // With nothing stored, a child has no closure only because an overflow ended the run.
+            let Some(closure) = closure else { return Ok(None) };
+            closures.push(closure);
+        }
+        let tables = RegionTables::compute(region, &closures)?;
+        drop(closures);
+        self.raise(usize::from(region.height()) + 1, tables.peak())?;
+        let closure = tables.closure();
+        worker.patches.push(patch(Table::Matrices, region.matrices(), &tables.matrices()));
+        worker.patches.push(patch(Table::Closures, region.closure(), &closure));
+        worker.patches.push((
+            Table::Steps,
+            Table::Steps.stretch::<L>(region.steps()),
+            tables.steps(),
+        ));
+        Ok(Some(closure))
+    }
+
+    fn stored_closure<L: Lane>(&self, reader: &mut Reader, child: Child) -> Result<Option<Vec<L>>> {
+        self.job
+            .dirty
+            .map(|(_, matrices)| self.job.tree.closure(reader, &matrices, child))
+            .transpose()
+    }
+}
+
+impl Tree {
+    /// The distances among a leaf's or a region's boundary, a row for each destination.
+    pub fn closure<L: Lane>(
+        &self,
+        reader: &mut Reader,
+        matrices: &Matrices,
+        child: Child,
+    ) -> Result<Vec<L>> {
+        let (table, offset, boundary) = if child.height == 0 {
+            let entry = self.leaf(reader, child.first_leaf)?;
+            (Table::Rows, entry.rows.saturating_add(4 * entry.block()), usize::from(entry.boundary))
+        } else {
+            let region = self.region(reader, child.offset)?;
+            (Table::Closures, region.closure(), region.boundary)
+        };
+        let bytes = reader.view(
+            matrices.section(table),
+            table.stretch::<L>(offset),
+            boundary * boundary * L::BYTES,
+        )?;
+        Ok(bytes.chunks_exact(L::BYTES).map(L::read).collect())
+    }
+}

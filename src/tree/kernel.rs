@@ -1,0 +1,183 @@
+//! Min-plus arithmetic on eight lanes at a time.
+//!
+//! Everything here is inlined into callers that are compiled once for each instruction set, where
+//! the fixed-size loops become vector instructions.
+
+use crate::error::Result;
+use crate::graph::Lane;
+use crate::store::{Reader, SectionId};
+
+pub(super) const WIDTH: usize = 8;
+
+pub(super) type Vector<L> = [L; WIDTH];
+
+/// Lowers `distance` to `through + cost` where that is strictly less, and there copies `hop` into
+/// `step`. Strictness keeps the steps free of cycles when weights are zero.
+#[inline(always)]
+pub(super) fn improve<L: Lane>(
+    distance: &mut Vector<L>,
+    step: &mut Vector<L>,
+    through: Vector<L>,
+    cost: L,
+    hop: Vector<L>,
+) {
+    let (old, old_step) = (*distance, *step);
+    let new: Vector<L> = std::array::from_fn(|lane| through[lane].plus(cost).min(old[lane]));
+    *step = std::array::from_fn(|lane| {
+        std::hint::select_unpredictable(new[lane] == old[lane], old_step[lane], hop[lane])
+    });
+    *distance = new;
+}
+
+/// The greatest value that is not infinite.
+#[inline(always)]
+pub(super) fn peak<L: Lane>(values: &[L]) -> u64 {
+    values
+        .iter()
+        .fold(L::default(), |peak, &value| {
+            peak.max(if value < L::INFINITY { value } else { L::default() })
+        })
+        .into()
+}
+
+/// A row of a matrix, and the cost of getting to it.
+pub(super) type Row<L> = (u32, L);
+
+/// A matrix in a section, stored row after row.
+#[derive(Clone, Copy)]
+pub(super) struct Block {
+    pub section: SectionId,
+    pub offset: u64,
+    pub columns: usize,
+}
+
+impl Block {
+    #[inline(always)]
+    fn row_offset<L: Lane>(&self, row: u32) -> u64 {
+        self.offset + u64::from(row) * (self.columns * L::BYTES) as u64
+    }
+
+    /// Lowers each of `least` to the least sum of a row's cost and its entry in that column.
+    ///
+    /// `rows` should ascend. `least` must have room for whole vectors; what lies past the last
+    /// column is overwritten with values of no meaning.
+    #[inline(always)]
+    pub fn relax<L: Lane>(
+        &self,
+        reader: &mut Reader,
+        mut rows: &[Row<L>],
+        least: &mut [L],
+    ) -> Result<()> {
+        let row_bytes = self.columns * L::BYTES;
+        let Some(&(last, _)) = rows.last().filter(|_| row_bytes > 0) else { return Ok(()) };
+        let end = self.row_offset::<L>(last) + row_bytes as u64;
+        while let Some(&(first, cost)) = rows.first() {
+            let start = self.row_offset::<L>(first);
+            let view = reader.view_towards(self.section, start, end)?;
+            let inside =
+                |row: &&Row<L>| (row.0.wrapping_sub(first) as usize + 1) * row_bytes <= view.len();
+            let mut count = rows.iter().take_while(inside).count();
+            if count > 0 {
+                relax_in_page(
+                    view.padded(),
+                    row_bytes,
+                    &rows[..count],
+                    least[..self.columns.next_multiple_of(WIDTH)].as_chunks_mut().0,
+                );
+            } else {
+                // The row runs on into the next page.
+                let (mut piece, mut column) = (view, 0);
+                loop {
+                    for (least, entry) in
+                        least[column..self.columns].iter_mut().zip(piece.chunks_exact(L::BYTES))
+                    {
+                        *least = cost.plus(L::read(entry)).min(*least);
+                    }
+                    column += piece.len().div_ceil(L::BYTES);
+                    if column >= self.columns {
+                        break;
+                    }
+                    piece = reader.view_towards(
+                        self.section,
+                        start + (column * L::BYTES) as u64,
+                        end,
+                    )?;
+                }
+                count = 1;
+            }
+            rows = &rows[count..];
+        }
+        Ok(())
+    }
+
+    /// The first of `rows` whose cost and entry in `column` add up to `total`.
+    #[inline]
+    pub fn find<L: Lane>(
+        &self,
+        reader: &mut Reader,
+        rows: &[Row<L>],
+        column: usize,
+        total: L,
+    ) -> Result<Option<usize>> {
+        let entry_offset = |row: u32| self.row_offset::<L>(row) + (column * L::BYTES) as u64;
+        let mut index = 0;
+        while let Some(&(first, _)) = rows.get(index) {
+            let start = entry_offset(first);
+            let page = reader.view_to_page_end(self.section, start, L::BYTES)?;
+            while let Some(&(row, cost)) = rows.get(index) {
+                let at = entry_offset(row).wrapping_sub(start) as usize;
+                let Some(entry) = page.get(at..).filter(|rest| rest.len() >= L::BYTES) else {
+                    break;
+                };
+                if cost.plus(L::read(entry)) == total {
+                    return Ok(Some(index));
+                }
+                index += 1;
+            }
+        }
+        Ok(None)
+    }
+}
+
+/// `bytes` starts at the first of `rows`, and holds them all.
+#[inline(always)]
+fn relax_in_page<L: Lane>(
+    bytes: &[u8],
+    row_bytes: usize,
+    rows: &[Row<L>],
+    mut least: &mut [Vector<L>],
+) {
+    let mut bytes = bytes;
+    while least.len() > 6 {
+        least = strip::<L, 6>(bytes, row_bytes, rows, least);
+        bytes = &bytes[6 * WIDTH * L::BYTES..];
+    }
+    match least.len() {
+        1 => strip::<L, 1>(bytes, row_bytes, rows, least),
+        2 => strip::<L, 2>(bytes, row_bytes, rows, least),
+        3 => strip::<L, 3>(bytes, row_bytes, rows, least),
+        4 => strip::<L, 4>(bytes, row_bytes, rows, least),
+        5 => strip::<L, 5>(bytes, row_bytes, rows, least),
+        _ => strip::<L, 6>(bytes, row_bytes, rows, least),
+    };
+}
+
+/// Handles the first `N` vectors of every row with the minima in registers. Returns the others.
+#[inline(always)]
+fn strip<'a, L: Lane, const N: usize>(
+    bytes: &[u8],
+    row_bytes: usize,
+    rows: &[Row<L>],
+    least: &'a mut [Vector<L>],
+) -> &'a mut [Vector<L>] {
+    let (here, rest) = least.split_at_mut(N);
+    let mut minima: [Vector<L>; N] = std::array::from_fn(|vector| here[vector]);
+    for &(row, cost) in rows {
+        let entries = &bytes[(row - rows[0].0) as usize * row_bytes..][..N * WIDTH * L::BYTES];
+        for (index, minimum) in minima.as_flattened_mut().iter_mut().enumerate() {
+            *minimum = cost.plus(L::at(entries, index)).min(*minimum);
+        }
+    }
+    here.copy_from_slice(&minima);
+    rest
+}

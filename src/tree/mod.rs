@@ -1,0 +1,23 @@
+//! The separator tree and its distance matrices.
+//!
+//! A *region* is a set of leaves. Its *boundary* is its vertices that also have edges elsewhere,
+//! and its *separator* is those on a child's boundary that are not on its own. For each metric,
+//! a leaf stores the distances between its vertices and its boundary, and a region those among
+//! its separator and boundary. Each distance counts only paths inside, so a changed weight
+//! reaches one leaf and the regions above it.
+
+mod customize;
+mod kernel;
+mod layout;
+mod leaf_tables;
+mod region;
+mod region_tables;
+mod sweep;
+mod unpack;
+mod verify;
+
+pub(crate) use customize::{Customization, write_metric};
+pub(crate) use layout::{Fragment, LeafEntry, Matrices, Table, Tree, TreeRecord, names};
+pub(crate) use region::{Child, RegionDraft};
+pub(crate) use sweep::Sweeper;
+pub(crate) use verify::verify;

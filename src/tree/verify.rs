@@ -1,0 +1,93 @@
+//! Checking the tree's structure, and a metric's tables against its weights.
+
+use std::sync::Arc;
+
+use super::customize::Customization;
+use super::layout::{Matrices, Table, Tree};
+use crate::error::{Error, Result};
+use crate::graph::{Graph, Leaf, Metric};
+use crate::store::{Reader, Snapshot};
+
+/// How much recomputed output may wait to be compared.
+const MEMORY: usize = 16 << 20;
+
+/// Checks that parents and children agree, and that every table is what the weights give.
+pub(crate) fn verify(
+    snapshot: &Arc<Snapshot>,
+    graph: &Graph,
+    tree: &Tree,
+    metrics: &[(Metric, Matrices)],
+) -> Result<()> {
+    let reader = &mut Reader::for_scan(snapshot);
+    verify_structure(reader, graph, tree)?;
+    for (metric, matrices) in metrics {
+        let weights = |reader: &mut Reader, _: u32, leaf: &Leaf, weights: &mut [u64]| {
+            metric.copy_weights(reader, leaf, weights)
+        };
+        let job =
+            Customization { snapshot, graph, tree, weights: &weights, dirty: None, memory: MEMORY };
+        let wrong = |what: &str| {
+            Error::damaged(format!(
+                "the {what} of the metric {:?} do not match its weights",
+                metric.name
+            ))
+        };
+        let compare = &mut |table: Table, offset: u64, bytes: &[u8]| {
+            if *reader.view(matrices.section(table), offset, bytes.len())? == *bytes {
+                Ok(())
+            } else {
+                Err(wrong(table.kind()))
+            }
+        };
+        let mut peaks = metric.record.peaks.clone();
+        let outcome = if matrices.wide {
+            job.run::<u64>(&mut peaks, compare)
+        } else {
+            job.run::<u32>(&mut peaks, compare)
+        };
+        if outcome?.is_err() || peaks != metric.record.peaks {
+            return Err(wrong("bounds"));
+        }
+    }
+    Ok(())
+}
+
+fn verify_structure(reader: &mut Reader, graph: &Graph, tree: &Tree) -> Result<()> {
+    let wrong = |what: &str| Err(Error::damaged(format!("the tree does not match {what}")));
+    let mut regions = vec![(tree.record.root, 0..graph.record.leaves)];
+    while let Some((offset, leaves)) = regions.pop() {
+        let region = tree.region(reader, offset)?;
+        for (index, (child, leaves)) in region.children_of(leaves)?.into_iter().enumerate() {
+            let slots = region.checked_numbers(index)?.len();
+            if child.height > 0 {
+                let inner = tree.region(reader, child.offset)?;
+                if (inner.parent(), inner.boundary, inner.steps())
+                    != (Some((offset, index)), slots, child.steps)
+                {
+                    return wrong("one of its regions");
+                }
+                regions.push((child.offset, leaves));
+                continue;
+            }
+            let (entry, leaf) =
+                (tree.leaf(reader, child.first_leaf)?, graph.leaf_at(reader, child.offset)?);
+            let agrees = (entry.parent, usize::from(entry.index_in_parent), entry.steps)
+                == (offset, index, child.steps)
+                && [usize::from(entry.boundary), leaf.boundary()] == [slots; 2]
+                && [entry.vertices, child.vertices] == [leaf.vertices() as u8; 2]
+                && graph.leaf_offset(reader, child.first_leaf)? == child.offset;
+            if !agrees {
+                return wrong("one of its leaves");
+            }
+        }
+    }
+    let mut next_leaf = 0;
+    for number in 0..tree.record.fragments {
+        let fragment = tree.fragment(reader, number)?;
+        if fragment.first_leaf != next_leaf {
+            return wrong("its fragments");
+        }
+        next_leaf = next_leaf.saturating_add(fragment.leaves);
+    }
+    if next_leaf == graph.record.leaves { Ok(()) } else { wrong("its fragments") }
+}

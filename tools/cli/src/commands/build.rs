@@ -1,0 +1,96 @@
+//! `wayfile build`
+
+use std::io::{self, Write};
+use std::path::PathBuf;
+use std::process::ExitCode;
+use std::time::Instant;
+
+use wayfile::{BuildOptions, Import};
+
+use crate::failure::{Outcome, tell};
+use crate::options::parse_size;
+use crate::output::{counted, size};
+use crate::progress::Bar;
+
+#[derive(clap::Args)]
+pub struct Arguments {
+    /// The road network; its format is recognised by content
+    input: PathBuf,
+    /// The database to write
+    #[arg(short, long, value_name = "DB")]
+    output: PathBuf,
+    /// The nodes' positions
+    #[arg(long, value_name = "FILE")]
+    nodes: Option<PathBuf>,
+    /// A further metric, from a file with the same edges and other costs
+    #[arg(long = "metric", value_name = "NAME=FILE", value_parser = parse_metric)]
+    metrics: Vec<(String, PathBuf)>,
+    /// The memory budget; what does not fit spills to disk [default: a quarter of the machine's]
+    #[arg(long, value_name = "SIZE", value_parser = parse_size)]
+    memory: Option<u64>,
+    /// The folder for temporary files [default: the database's]
+    #[arg(long, value_name = "FOLDER")]
+    temp_dir: Option<PathBuf>,
+    /// The most nodes in a fragment [default: 2500]
+    #[arg(long, value_name = "N")]
+    fragment_size: Option<u32>,
+    /// How many threads to use [default: one per core]
+    #[arg(long, value_name = "N")]
+    threads: Option<usize>,
+    /// Replace the database if it exists
+    #[arg(long)]
+    force: bool,
+}
+
+fn parse_metric(text: &str) -> Result<(String, PathBuf), String> {
+    text.split_once('=')
+        .map(|(name, file)| (name.into(), file.into()))
+        .ok_or_else(|| "write NAME=FILE".into())
+}
+
+impl Arguments {
+    fn import(&self) -> Import {
+        let mut import = Import::new(&self.input);
+        if let Some(file) = &self.nodes {
+            import = import.nodes(file);
+        }
+        self.metrics.iter().fold(import, |import, (name, file)| import.metric(name, file))
+    }
+
+    fn options(&self) -> BuildOptions {
+        let mut options = BuildOptions::new().overwrite(self.force);
+        if let Some(bytes) = self.memory {
+            options = options.memory(bytes);
+        }
+        if let Some(folder) = &self.temp_dir {
+            options = options.temp_dir(folder);
+        }
+        if let Some(nodes) = self.fragment_size {
+            options = options.fragment_size(nodes);
+        }
+        if let Some(threads) = self.threads {
+            options = options.threads(threads);
+        }
+        options
+    }
+}
+
+pub fn run(arguments: Arguments) -> Outcome {
+    let (start, bar) = (Instant::now(), Bar::new());
+    let shown = bar.clone();
+    let options = arguments
+        .options()
+        .progress(move |progress| shown.show(progress.stage, progress.done, progress.total));
+    let report = arguments.import().build(&arguments.output, &options);
+    bar.clear();
+    let report = report?;
+    report.notes.iter().for_each(|note| tell(&format!("note: {note}")));
+    let mut parts = vec![counted(report.nodes, "node"), counted(report.edges, "edge")];
+    parts.extend(
+        (report.restrictions > 0).then(|| counted(report.restrictions, "turn restriction")),
+    );
+    parts.extend([counted(report.fragments, "fragment"), size(report.file_bytes)]);
+    let (path, seconds) = (arguments.output.display(), start.elapsed().as_secs_f64());
+    writeln!(io::stdout(), "Built {path} in {seconds:.1} s: {}", parts.join(", "))?;
+    Ok(ExitCode::SUCCESS)
+}

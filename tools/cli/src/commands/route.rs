@@ -1,0 +1,124 @@
+//! `wayfile route`
+
+use std::io::{self, Write};
+use std::process::ExitCode;
+use std::time::Instant;
+
+use serde_json::{Value, json};
+use wayfile::{Cost, Database, Place, Query, Route};
+
+use crate::failure::{Failure, NO_ROUTE, Outcome};
+use crate::itinerary;
+use crate::options::{Asking, Open};
+use crate::output::{cost_json, ids_json, io_json, print_json};
+use crate::stats;
+
+#[derive(clap::Args)]
+pub struct Arguments {
+    #[command(flatten)]
+    open: Open,
+    #[command(flatten)]
+    stops: Stops,
+    /// Find only the cost, which is several times quicker
+    #[arg(long)]
+    cost_only: bool,
+    /// Write one JSON object
+    #[arg(long)]
+    json: bool,
+    /// Write the route as a GeoJSON feature
+    #[arg(long, conflicts_with_all = ["cost_only", "json"])]
+    geojson: bool,
+    #[command(flatten)]
+    asking: Asking,
+}
+
+#[derive(clap::Args)]
+struct Stops {
+    /// Where to start: a node id, lon,lat or edge:ID@FRACTION
+    #[arg(long, value_name = "PLACE", allow_hyphen_values = true)]
+    from: Place,
+    /// Where to end
+    #[arg(long, value_name = "PLACE", allow_hyphen_values = true)]
+    to: Place,
+    /// A stop on the way; may be repeated
+    #[arg(long, value_name = "PLACE", allow_hyphen_values = true)]
+    via: Vec<Place>,
+}
+
+pub fn run(arguments: Arguments) -> Outcome {
+    let database = arguments.open.open()?;
+    if arguments.geojson && database.info().coordinates.is_none() {
+        return Err(Failure::Usage(
+            "--geojson needs coordinates, and the network has none; build it with --nodes".into(),
+        ));
+    }
+    let mut query = database.query_with(&arguments.asking.options()?)?;
+    let Stops { from, to, via } = arguments.stops;
+    let stops = [vec![from], via, vec![to]].concat();
+    let start = Instant::now();
+    let (cost, route) = match arguments.cost_only {
+        true => (query.cost_via(&stops)?, None),
+        false => query.route_via(&stops).map(|route| (route.as_ref().map(Route::cost), route))?,
+    };
+    let time = start.elapsed();
+
+    if arguments.geojson {
+        print_json(&feature(&database, &mut query, cost, route.as_ref())?)?;
+    } else if arguments.json {
+        print_json(&to_json(&database, cost, route.as_ref(), !arguments.cost_only))?;
+    } else {
+        let trip = itinerary::Trip {
+            stops: &stops,
+            metric: arguments.asking.metric.as_deref(),
+            cost,
+            route: route.as_ref(),
+        };
+        io::stdout().write_all(trip.describe(&database, &mut query)?.as_bytes())?;
+    }
+    if arguments.asking.stats {
+        stats::print(&database, 1, time, [&query]);
+    }
+    Ok(if cost.is_some() { ExitCode::SUCCESS } else { NO_ROUTE.into() })
+}
+
+fn to_json(
+    database: &Database,
+    cost: Option<Cost>,
+    route: Option<&Route>,
+    with_path: bool,
+) -> Value {
+    let mut object = json!({"cost": cost_json(cost)});
+    if with_path {
+        object["nodes"] = ids_json(route.into_iter().flat_map(Route::nodes));
+        object["edges"] = ids_json(route.into_iter().flat_map(Route::edges));
+    }
+    if let Some(snaps) = route.map(Route::snaps).filter(|snaps| snaps.iter().any(Option::is_some)) {
+        let to_json = |snap: wayfile::Snap| json!({"point": [snap.point.x, snap.point.y], "distance": snap.distance});
+        object["snapped"] = snaps.iter().map(|snap| snap.map(to_json)).collect();
+    }
+    object["io"] = io_json(database.io().total());
+    object
+}
+
+fn feature(
+    database: &Database,
+    query: &mut Query,
+    cost: Option<Cost>,
+    route: Option<&Route>,
+) -> Result<Value, Failure> {
+    let details = route.map(|route| query.details(route)).transpose()?;
+    let geometry = details.as_ref().map(|details| {
+        // A line needs two positions, also where the route stands still.
+        let points = details.points.iter().cycle().take(details.points.len().max(2));
+        json!({"type": "LineString", "coordinates": points.map(|point| [point.x, point.y]).collect::<Vec<_>>()})
+    });
+    let mut properties = to_json(database, cost, route, true);
+    properties["streets"] =
+        details.iter().flat_map(itinerary::streets).map(|legs| &*legs[0].name).collect();
+    if let attribution = database.info().attribution
+        && !attribution.is_empty()
+    {
+        properties["attribution"] = attribution.into();
+    }
+    Ok(json!({"type": "Feature", "geometry": geometry, "properties": properties}))
+}

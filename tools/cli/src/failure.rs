@@ -1,0 +1,59 @@
+//! Errors, and the exit status that each gives.
+
+use std::io::{self, Write};
+use std::process::ExitCode;
+
+use wayfile::ErrorKind;
+
+pub const NO_ROUTE: u8 = 1;
+pub const BAD_INPUT: u8 = 2;
+pub const BAD_DATABASE: u8 = 3;
+
+pub type Outcome = Result<ExitCode, Failure>;
+
+#[derive(Debug)]
+pub enum Failure {
+    Library(wayfile::Error),
+    Usage(String),
+    Output(io::Error),
+}
+
+impl Failure {
+    pub fn report(self) -> ExitCode {
+        let (message, status) = match self {
+            // Whoever reads our output has seen enough, as `head` does.
+            Self::Output(error) if error.kind() == io::ErrorKind::BrokenPipe => {
+                return ExitCode::SUCCESS;
+            }
+            Self::Output(error) => (format!("cannot write the output: {error}"), BAD_INPUT),
+            Self::Usage(message) => (message, BAD_INPUT),
+            Self::Library(error) => {
+                (error.to_string(), if is_fatal(&error) { BAD_DATABASE } else { BAD_INPUT })
+            }
+        };
+        tell(&format!("error: {message}"));
+        status.into()
+    }
+}
+
+/// Whether an error is the database's, so that no other question would fare better.
+pub fn is_fatal(error: &wayfile::Error) -> bool {
+    matches!(error.kind(), ErrorKind::Damaged | ErrorKind::Locked | ErrorKind::Io)
+}
+
+/// Writes a line to standard error. If that is closed, there is nobody left to tell.
+pub fn tell(line: &str) {
+    let _ = writeln!(io::stderr(), "{line}");
+}
+
+impl From<wayfile::Error> for Failure {
+    fn from(error: wayfile::Error) -> Self {
+        Self::Library(error)
+    }
+}
+
+impl From<io::Error> for Failure {
+    fn from(error: io::Error) -> Self {
+        Self::Output(error)
+    }
+}

@@ -1,0 +1,53 @@
+//! The `wayfile` command.
+
+mod commands;
+mod failure;
+mod itinerary;
+mod options;
+mod output;
+mod progress;
+mod stats;
+
+use std::process::ExitCode;
+
+use clap::{Parser, Subcommand};
+use commands::{batch, build, check, info, pages, route};
+
+/// An embedded road-network database: exact routes from one file, inside a memory budget.
+#[derive(Parser)]
+#[command(name = "wayfile", version, after_help = EXIT_STATUS)]
+struct Cli {
+    #[command(subcommand)]
+    command: Command,
+}
+
+const EXIT_STATUS: &str = "Exit status: 0 answered, 1 no route, 2 bad usage or input, \
+                           3 the database is damaged, locked or cannot be written.";
+
+#[derive(Subcommand)]
+enum Command {
+    /// Build a database from a road network
+    Build(build::Arguments),
+    /// Find the best route between two places
+    Route(route::Arguments),
+    /// Route every pair in a table
+    Batch(batch::Arguments),
+    /// Show a database's counts, metrics and sections
+    Info(info::Arguments),
+    /// Show what each page of a database holds
+    Pages(pages::Arguments),
+    /// Verify every checksum and the structure of a database
+    Check(check::Arguments),
+}
+
+fn main() -> ExitCode {
+    let outcome = match Cli::parse().command {
+        Command::Build(arguments) => build::run(arguments),
+        Command::Route(arguments) => route::run(arguments),
+        Command::Batch(arguments) => batch::run(arguments),
+        Command::Info(arguments) => info::run(arguments),
+        Command::Pages(arguments) => pages::run(arguments),
+        Command::Check(arguments) => check::run(arguments),
+    };
+    outcome.unwrap_or_else(failure::Failure::report)
+}

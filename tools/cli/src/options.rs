@@ -1,0 +1,127 @@
+//! Options that several subcommands share.
+
+use std::path::PathBuf;
+
+use clap::{Args, ValueEnum};
+use wayfile::{Database, IoMode, Method, OpenOptions, QueryOptions};
+
+use crate::failure::{Failure, tell};
+
+/// Reads `256KiB`, `64MiB`, `2GB` or a number of bytes.
+pub fn parse_size(text: &str) -> Result<u64, String> {
+    let (number, unit) =
+        text.split_at(text.find(|c: char| c.is_ascii_alphabetic()).unwrap_or(text.len()));
+    let factor = |prefix: &str, base: f64| {
+        ["", "k", "m", "g", "t"]
+            .iter()
+            .position(|&known| known == prefix)
+            .map(|power| base.powi(power as i32))
+    };
+    let unit = unit.to_ascii_lowercase();
+    let factor = match (unit.strip_suffix("ib"), unit.strip_suffix('b')) {
+        (Some(prefix), _) => factor(prefix, 1024.0),
+        (_, Some(prefix)) => factor(prefix, 1000.0),
+        _ => factor(&unit, 1024.0),
+    };
+    match (number.trim().parse::<f64>(), factor) {
+        (Ok(number), Some(factor)) if number >= 0.0 => Ok((number * factor) as u64),
+        _ => Err("write a size like 256KiB, 64MiB or 2GB".into()),
+    }
+}
+
+#[derive(Clone, Copy, ValueEnum)]
+enum Io {
+    /// Positional reads through the system's cache
+    Read,
+    /// A memory map, for files that fit in RAM
+    Mmap,
+    /// Reads that bypass the system's cache
+    Direct,
+}
+
+/// A database, and how to read it.
+#[derive(Args)]
+pub struct Open {
+    /// The database file
+    #[arg(value_name = "DB")]
+    pub database: PathBuf,
+    /// The buffer pool's budget
+    #[arg(long, value_name = "SIZE", default_value = "64MiB", value_parser = parse_size)]
+    pool: u64,
+    /// How pages are read
+    #[arg(long, value_enum, default_value = "read")]
+    io: Io,
+}
+
+impl Open {
+    pub fn open(&self) -> Result<Database, Failure> {
+        let mode = match self.io {
+            Io::Read => IoMode::Read,
+            Io::Mmap => IoMode::Mmap,
+            Io::Direct => IoMode::Direct,
+        };
+        let database = OpenOptions::new().pool(self.pool).io(mode).open(&self.database)?;
+        for warning in database.warnings() {
+            tell(&format!("warning: {}: {warning}", self.database.display()));
+        }
+        Ok(database)
+    }
+}
+
+/// The options of every query.
+#[derive(Args)]
+#[command(next_help_heading = "Query options")]
+pub struct Asking {
+    /// The metric to minimise [default: the first one built]
+    #[arg(long, value_name = "NAME")]
+    pub metric: Option<String>,
+    /// How to answer: auto is the fastest exact way, dijkstra the baseline
+    #[arg(long, value_name = "NAME", default_value = "auto")]
+    method: Method,
+    /// The most memory that a search's own state may take [default: 1GiB]
+    #[arg(long, value_name = "SIZE", value_parser = parse_size)]
+    search_memory: Option<u64>,
+    /// The furthest that a coordinate may lie from a road, in metres or planar units
+    #[arg(long, value_name = "DISTANCE")]
+    snap_distance: Option<f64>,
+    /// End standard error with a JSON object of timings and counters
+    #[arg(long)]
+    pub stats: bool,
+}
+
+impl Asking {
+    pub fn options(&self) -> Result<QueryOptions, Failure> {
+        let mut options = QueryOptions::new().method(self.method);
+        if let Some(name) = &self.metric {
+            options = options.metric(name);
+        }
+        if let Some(bytes) = self.search_memory {
+            options = options.search_memory(bytes);
+        }
+        if let Some(distance) = self.snap_distance {
+            options = options.snap_distance(distance);
+        }
+        Ok(options)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::parse_size;
+
+    #[test]
+    fn sizes_have_binary_and_decimal_units() {
+        for (text, bytes) in [
+            ("256KiB", 262_144),
+            ("2GB", 2_000_000_000),
+            ("1.5 mib", 1_572_864),
+            ("4096", 4096),
+            ("8M", 8 << 20),
+        ] {
+            assert_eq!(parse_size(text), Ok(bytes));
+        }
+        for text in ["", "MiB", "-1MiB", "2 parsecs", "1e9"] {
+            assert!(parse_size(text).is_err(), "{text}");
+        }
+    }
+}
