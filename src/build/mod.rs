@@ -27,6 +27,10 @@ mod turns;
 
 pub use edge::{Edge, Restriction};
 pub use loader::Loader;
-#[cfg(feature = "import")]
-pub(crate) use options::Reporter;
 pub use options::{BuildOptions, BuildReport, Progress};
+#[cfg(feature = "import")]
+pub(crate) use {
+    options::Reporter,
+    sort::{Sorted, Sorter},
+    spill::Spill,
+};

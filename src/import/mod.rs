@@ -1,14 +1,29 @@
-//! Readers for input files, each of which feeds a [`Loader`].
+//! Readers for input files: an [`Import`] builds a database from them, and a [`Table`] reads any CSV.
 
 mod dimacs;
+mod direction;
+mod edges;
+mod format;
+mod geojson;
+mod graphml;
+mod record;
+mod restrictions;
 mod source;
+mod survey;
+mod table;
+mod text;
+mod wkt;
 
 use std::path::{Path, PathBuf};
 
+use self::format::Format;
+pub use self::table::{Column, DecimalMark, PlaceColumns, Row, Table, TableOptions};
 use crate::build::{BuildOptions, BuildReport, Loader};
-use crate::error::Result;
+use crate::error::{Error, Result};
+use crate::graph::Coordinates;
 
-/// The files from which a database is built. Their formats are recognised by content.
+/// The files from which a database is built. Their formats are recognised by content, and an
+/// option that the format cannot honour is refused.
 ///
 /// ```no_run
 /// use wayfile::{BuildOptions, Import};
@@ -21,12 +36,22 @@ pub struct Import {
     network: PathBuf,
     nodes: Option<PathBuf>,
     metrics: Vec<(String, PathBuf)>,
+    restrictions: Option<PathBuf>,
+    coordinates: Option<Coordinates>,
+    tables: TableOptions,
 }
 
 impl Import {
-    /// The file that holds the roads.
+    /// The file that holds the roads, or the folder of a GMNS network.
     pub fn new(network: impl Into<PathBuf>) -> Self {
-        Self { network: network.into(), nodes: None, metrics: Vec::new() }
+        Self {
+            network: network.into(),
+            nodes: None,
+            metrics: Vec::new(),
+            restrictions: None,
+            coordinates: None,
+            tables: TableOptions::new(),
+        }
     }
 
     /// The file that holds the nodes' positions.
@@ -35,16 +60,92 @@ impl Import {
         self
     }
 
-    /// A further metric, from a file with the same edges in the same order and other costs.
+    /// A further metric, from a file with the same edges and other costs. DIMACS arcs must come
+    /// in the same order; a table's rows are matched by id.
     pub fn metric(mut self, name: impl Into<String>, file: impl Into<PathBuf>) -> Self {
         self.metrics.push((name.into(), file.into()));
         self
     }
 
+    /// A table whose column `path` lists forbidden sequences of edge ids.
+    pub fn restrictions(mut self, file: impl Into<PathBuf>) -> Self {
+        self.restrictions = Some(file.into());
+        self
+    }
+
+    /// What the positions in a table, GraphML or GeoJSON mean, whatever they look like.
+    pub fn coordinates(mut self, coordinates: Coordinates) -> Self {
+        self.coordinates = Some(coordinates);
+        self
+    }
+
+    /// How the tables are read. The columns `node`, `lon`, `lat`, `x` and `y` are the node
+    /// table's, `path` is the restrictions', and all others are the edge table's.
+    pub fn tables(mut self, options: TableOptions) -> Self {
+        self.tables = options;
+        self
+    }
+
     /// Reads the files and writes a database at `output`.
     pub fn build(&self, output: impl AsRef<Path>, options: &BuildOptions) -> Result<BuildReport> {
+        let metrics = self.metrics.iter().map(|metric| &metric.1);
+        [&self.network]
+            .into_iter()
+            .chain(&self.nodes)
+            .chain(metrics)
+            .try_for_each(|path| source::check_rereadable(path))?;
+        let format = Format::of(&self.network)?;
+        self.check_options(format)?;
         let mut loader = Loader::new(output.as_ref(), options)?;
-        loader.threads().install(|| dimacs::read(self, &mut loader))?;
+        loader.threads().install(|| self.read(format, &mut loader))?;
         loader.finish()
+    }
+
+    fn read(&self, format: Format, loader: &mut Loader) -> Result<()> {
+        match format {
+            Format::Dimacs => dimacs::read(self, loader),
+            Format::Table => edges::read(self, loader),
+            Format::GraphMl => graphml::read(self, loader),
+            Format::GeoJson => geojson::read(self, loader),
+            Format::OsmPbf | Format::OsmXml => {
+                Err(Error::unsupported("this version cannot read OpenStreetMap data")
+                    .in_file(&self.network))
+            }
+        }?;
+        let options = self.tables.restricted(&restrictions::COLUMNS, true);
+        self.restrictions.iter().try_for_each(|path| restrictions::read(path, &options, loader))
+    }
+
+    fn check_options(&self, format: Format) -> Result<()> {
+        use Format::{Dimacs, GeoJson, GraphMl, Table};
+        let has_restrictions = self.restrictions.is_some();
+        let mut tables = self.tables.clone();
+        if has_restrictions {
+            tables = tables.restricted(&restrictions::COLUMNS, false);
+        } else if tables.heading("path").is_some() {
+            return Err(Error::unsupported(
+                "--columns names \"path\", a column of the restrictions; give them with --restrictions",
+            ));
+        }
+        let options: &[(&str, bool, &[Format])] = &[
+            ("--nodes", self.nodes.is_some(), &[Dimacs, Table]),
+            ("--metric", !self.metrics.is_empty(), &[Dimacs, Table]),
+            ("--restrictions", has_restrictions, &[Dimacs, Table, GraphMl, GeoJson]),
+            ("--coordinates", self.coordinates.is_some(), &[Table, GraphMl, GeoJson]),
+            ("--columns", !tables.columns.is_empty(), &[Table]),
+            ("--decimal", tables.decimal_mark.is_some(), &[Table]),
+            (
+                "--encoding",
+                tables.encoding.is_some() && !has_restrictions,
+                &[Table, GraphMl, GeoJson],
+            ),
+        ];
+        match options.iter().find(|(_, given, formats)| *given && !formats.contains(&format)) {
+            Some((option, ..)) => {
+                let cause = format!("{option} does not apply to {}; leave it out", format.name());
+                Err(Error::unsupported(cause).in_file(&self.network))
+            }
+            None => Ok(()),
+        }
     }
 }

@@ -3,6 +3,8 @@
 // Each test program uses its own part of this.
 #![allow(dead_code)]
 
+#[cfg(feature = "import")]
+pub mod inputs;
 pub mod model;
 pub mod oracle;
 

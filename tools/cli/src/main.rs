@@ -7,6 +7,7 @@ mod options;
 mod output;
 mod progress;
 mod stats;
+mod tables;
 
 use std::process::ExitCode;
 

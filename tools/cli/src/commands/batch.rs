@@ -1,25 +1,33 @@
 //! `wayfile batch`
 
-use std::io::{self, Write};
-use std::path::{Path, PathBuf};
+use std::io;
+use std::path::PathBuf;
 use std::process::ExitCode;
 use std::time::{Duration, Instant};
 
 use rayon::prelude::*;
+use wayfile::import::{Row, Table};
 use wayfile::{Id, Place, Query};
 
-use crate::failure::{Failure, Outcome, is_fatal};
+use crate::failure::{Outcome, is_fatal};
 use crate::options::{Asking, Open};
 use crate::stats;
+use crate::tables::{Reading, Writer, tell_notes};
 
 /// How many rows are answered between reading and writing.
 const WINDOW: usize = 16_384;
+
+/// The most memory that a window's rows may take.
+const WINDOW_BYTES: usize = 8 << 20;
+
+/// A row's two places, or why it has none.
+type Pair = wayfile::Result<[Place; 2]>;
 
 #[derive(clap::Args)]
 pub struct Arguments {
     #[command(flatten)]
     open: Open,
-    /// A table with the columns from and to
+    /// A table with the columns from and to, or from_lon, from_lat, to_lon and to_lat
     #[arg(value_name = "PAIRS.csv")]
     pairs: PathBuf,
     /// Write the table here and not to standard output
@@ -33,6 +41,8 @@ pub struct Arguments {
     threads: Option<u16>,
     #[command(flatten)]
     asking: Asking,
+    #[command(flatten)]
+    reading: Reading,
 }
 
 pub fn run(arguments: Arguments) -> Outcome {
@@ -46,68 +56,55 @@ pub fn run(arguments: Arguments) -> Outcome {
         .map(|_| database.query_with(&options))
         .collect::<Result<Vec<_>, _>>()?;
 
-    let unreadable =
-        |error: csv::Error| Failure::Usage(format!("{}: {error}", arguments.pairs.display()));
-    let mut reader =
-        csv::ReaderBuilder::new().flexible(true).from_path(&arguments.pairs).map_err(unreadable)?;
-    let header = reader.headers().map_err(unreadable)?.clone();
-    let column = |name: &str| {
-        let missing = || {
-            Failure::Usage(format!(
-                "{}, line 1: there is no column {name:?}",
-                arguments.pairs.display()
-            ))
-        };
-        header.iter().position(|found| found == name).ok_or_else(missing)
-    };
-    let columns = [column("from")?, column("to")?];
-    let mut writer = csv::WriterBuilder::new()
-        .flexible(true)
-        .from_writer(open_output(arguments.output.as_deref())?);
+    let mut table = Table::open(&arguments.pairs, &arguments.reading.options())?;
+    let columns = [table.place_columns("from")?, table.place_columns("to")?];
+    let mut rows = read_window(&mut table)?;
+    let mut writer =
+        Writer::create(arguments.output.as_deref(), &[&arguments.pairs, &arguments.open.database])?;
     let added = &["cost", "status", "nodes", "edges"][..if arguments.paths { 4 } else { 2 }];
-    writer.write_record(header.iter().chain(added.iter().copied())).map_err(io::Error::from)?;
+    writer.row(table.header().iter().map(String::as_str).chain(added.iter().copied()))?;
 
     let (mut count, mut time) = (0, Duration::ZERO);
-    loop {
-        let rows =
-            reader.records().take(WINDOW).collect::<Result<Vec<_>, _>>().map_err(unreadable)?;
-        if rows.is_empty() {
-            break;
-        }
-        let pairs: Vec<[Place; 2]> = rows
-            .iter()
-            .map(|row| columns.map(|column| Place::node(row.get(column).unwrap_or_default())))
-            .collect();
+    while !rows.is_empty() {
+        let pair = |row: &Row| Ok([row.place(columns[0])?, row.place(columns[1])?]);
+        let pairs: Vec<Pair> = threads.install(|| rows.par_iter().map(pair).collect());
         let start = Instant::now();
         let shares = pairs.par_chunks(pairs.len().div_ceil(queries.len())).zip(&mut queries);
-        let answer_all = |(pairs, query): (&[[Place; 2]], &mut Query)| {
+        let answer_all = |(pairs, query): (&[Pair], &mut Query)| {
             pairs.iter().map(|pair| answer(query, pair, arguments.paths)).collect()
         };
         let answers: Vec<Vec<[String; 4]>> =
             threads.install(|| shares.map(answer_all).collect::<wayfile::Result<_>>())?;
         (count, time) = (count + rows.len() as u64, time + start.elapsed());
         for (row, cells) in rows.iter().zip(answers.iter().flatten()) {
-            writer
-                .write_record(row.iter().chain(cells[..added.len()].iter().map(String::as_str)))
-                .map_err(io::Error::from)?;
+            writer.row(row.cells().chain(cells[..added.len()].iter().map(String::as_str)))?;
         }
+        rows = read_window(&mut table)?;
     }
-    writer.flush()?;
+    writer.finish()?;
+    tell_notes(&table);
     if arguments.asking.stats {
         stats::print(&database, count, time, &queries);
     }
     Ok(ExitCode::SUCCESS)
 }
 
-fn open_output(path: Option<&Path>) -> io::Result<Box<dyn Write>> {
-    Ok(match path {
-        Some(path) => Box::new(std::fs::File::create(path)?),
-        None => Box::new(io::stdout().lock()),
-    })
+fn read_window(table: &mut Table) -> wayfile::Result<Vec<Row>> {
+    let (mut rows, mut row, mut bytes) = (Vec::new(), Row::new(), 0);
+    while rows.len() < WINDOW && bytes < WINDOW_BYTES && table.read(&mut row)? {
+        bytes += row.size();
+        rows.push(row.clone());
+    }
+    Ok(rows)
 }
 
 /// The cells `cost`, `status`, `nodes` and `edges`.
-fn answer(query: &mut Query, pair: &[Place; 2], with_path: bool) -> wayfile::Result<[String; 4]> {
+fn answer(query: &mut Query, pair: &Pair, with_path: bool) -> wayfile::Result<[String; 4]> {
+    let unanswered = |status: &str| [String::new(), status.into(), String::new(), String::new()];
+    let pair = match pair {
+        Ok(pair) => pair,
+        Err(error) => return Ok(unanswered(error.message())),
+    };
     let spaced = |ids: &mut dyn Iterator<Item = Id>| {
         ids.map(|id| id.to_string()).collect::<Vec<_>>().join(" ")
     };
@@ -126,5 +123,5 @@ fn answer(query: &mut Query, pair: &[Place; 2], with_path: bool) -> wayfile::Res
         Err(error) if is_fatal(&error) => return Err(error),
         Err(error) => error.to_string(),
     };
-    Ok([String::new(), status, String::new(), String::new()])
+    Ok(unanswered(&status))
 }

@@ -5,12 +5,13 @@ use std::path::PathBuf;
 use std::process::ExitCode;
 use std::time::Instant;
 
-use wayfile::{BuildOptions, Import};
+use wayfile::{BuildOptions, Coordinates, Import};
 
 use crate::failure::{Outcome, tell};
 use crate::options::parse_size;
 use crate::output::{counted, size};
 use crate::progress::Bar;
+use crate::tables::Reading;
 
 #[derive(clap::Args)]
 pub struct Arguments {
@@ -25,6 +26,12 @@ pub struct Arguments {
     /// A further metric, from a file with the same edges and other costs
     #[arg(long = "metric", value_name = "NAME=FILE", value_parser = parse_metric)]
     metrics: Vec<(String, PathBuf)>,
+    /// A table whose column path lists forbidden sequences of edges
+    #[arg(long, value_name = "FILE")]
+    restrictions: Option<PathBuf>,
+    /// What the positions mean [default: taken from the file]
+    #[arg(long, value_enum, value_name = "KIND")]
+    coordinates: Option<Positions>,
     /// The memory budget; what does not fit spills to disk [default: a quarter of the machine's]
     #[arg(long, value_name = "SIZE", value_parser = parse_size)]
     memory: Option<u64>,
@@ -40,6 +47,16 @@ pub struct Arguments {
     /// Replace the database if it exists
     #[arg(long)]
     force: bool,
+    #[command(flatten)]
+    reading: Reading,
+}
+
+#[derive(Clone, Copy, clap::ValueEnum)]
+enum Positions {
+    /// Longitude and latitude in degrees
+    Geographic,
+    /// x and y in one unit of length
+    Planar,
 }
 
 fn parse_metric(text: &str) -> Result<(String, PathBuf), String> {
@@ -50,9 +67,18 @@ fn parse_metric(text: &str) -> Result<(String, PathBuf), String> {
 
 impl Arguments {
     fn import(&self) -> Import {
-        let mut import = Import::new(&self.input);
+        let mut import = Import::new(&self.input).tables(self.reading.options());
         if let Some(file) = &self.nodes {
             import = import.nodes(file);
+        }
+        if let Some(file) = &self.restrictions {
+            import = import.restrictions(file);
+        }
+        if let Some(kind) = self.coordinates {
+            import = import.coordinates(match kind {
+                Positions::Geographic => Coordinates::Geographic,
+                Positions::Planar => Coordinates::Planar,
+            });
         }
         self.metrics.iter().fold(import, |import, (name, file)| import.metric(name, file))
     }

@@ -1,0 +1,112 @@
+//! Finds a table's columns by name.
+
+use super::row::{Column, excerpt};
+use super::{Table, names};
+use crate::error::{Error, Result};
+
+impl Table {
+    /// Every column, in the order of the [`header`](Self::header).
+    pub fn columns(&self) -> impl Iterator<Item = Column> + use<> {
+        (0..self.header().len()).map(Column)
+    }
+
+    /// The column that the options give for `name`, else the one of that name, else one with a
+    /// usual synonym. Case, spaces and punctuation do not count. Two candidates are an error.
+    pub fn column(&mut self, name: &str) -> Result<Option<Column>> {
+        self.asked.push(name.to_owned());
+        if let Some(given) = self.options.heading(name) {
+            let (exact, plain) = (given.trim(), names::plain(given));
+            let found = match self.only(name, |heading| heading == exact)? {
+                None => self.only(name, |heading| names::plain(heading) == plain)?,
+                found => found,
+            };
+            return found.map(Some).ok_or_else(|| self.missing(&excerpt(given), name));
+        }
+        let (plain, canonical, spellings) =
+            (names::plain(name), names::canonical(name), names::spellings(name));
+        let tests: [&dyn Fn(&str) -> bool; 3] = [
+            &|heading| names::plain(heading) == plain,
+            &|heading| names::canonical(heading) == canonical,
+            &|heading| names::is_among(heading, &spellings),
+        ];
+        tests.into_iter().find_map(|test| self.only(name, test).transpose()).transpose()
+    }
+
+    /// The same as [`column`](Self::column), for one that the table must have.
+    pub fn require(&mut self, name: &str) -> Result<Column> {
+        self.column(name)?.ok_or_else(|| self.missing(name, name))
+    }
+
+    /// The first of several columns that the table has. One that the options give comes first.
+    pub fn first_column(&mut self, names: &[&str]) -> Result<Option<Column>> {
+        let given = names.iter().find(|name| self.options.heading(name).is_some());
+        given.into_iter().chain(names).find_map(|name| self.column(name).transpose()).transpose()
+    }
+
+    /// Whether a column has this very name.
+    pub(in crate::import) fn has_heading(&self, name: &str) -> bool {
+        self.header().iter().any(|heading| names::plain(heading) == names::plain(name))
+    }
+
+    /// Whether the options give a column for `name`.
+    pub(in crate::import) fn is_given(&self, name: &str) -> bool {
+        self.options.heading(name).is_some()
+    }
+
+    fn only(&self, name: &str, test: impl Fn(&str) -> bool) -> Result<Option<Column>> {
+        let mut found = self
+            .header()
+            .iter()
+            .map(|heading| heading.trim())
+            .enumerate()
+            .filter(|entry| test(entry.1));
+        match (found.next(), found.next()) {
+            (Some((_, first)), Some((_, second))) => {
+                let advice = if first == second {
+                    "rename one".into()
+                } else {
+                    format!("choose with --columns {name}=...")
+                };
+                let (first, second) = (excerpt(first), excerpt(second));
+                Err(self.header_error(format!(
+                    "the columns {first} and {second} could both be {name}; {advice}"
+                )))
+            }
+            (first, _) => Ok(first.map(|entry| Column(entry.0))),
+        }
+    }
+
+    pub(in crate::import) fn missing(&self, what: &str, name: &str) -> Error {
+        let shown: Vec<String> =
+            self.header().iter().take(20).map(|heading| excerpt(heading.trim())).collect();
+        let more = if self.header().len() > shown.len() { " and more" } else { "" };
+        self.header_error(format!(
+            "there is no column {what}: the header has {}{more}; rename a column, or name it with --columns {name}=...",
+            shown.join(", ")
+        ))
+    }
+
+    pub(in crate::import) fn header_error(&self, cause: String) -> Error {
+        Error::input(cause).at(self.path(), self.header_line)
+    }
+
+    /// Refuses a column in the options that nobody has asked for, as it would have no effect.
+    pub(super) fn check_options(&self) -> Result<()> {
+        let is_asked = |name: &str| {
+            self.asked.iter().any(|asked| names::canonical(asked) == names::canonical(name))
+        };
+        match self.options.columns.iter().find(|given| !is_asked(&given.0)) {
+            None => Ok(()),
+            Some((name, _)) => {
+                let mut asked = self.asked.clone();
+                asked.sort();
+                asked.dedup();
+                let cause = format!(
+                    "--columns names {name:?}, but this table is read for {}",
+                    asked.join(", ")
+                );
+                Err(Error::unsupported(cause).in_file(self.path()))
+            }
+        }
+    }
+}

@@ -1,0 +1,93 @@
+//! Places that a table gives in one column or in two.
+
+use super::row::{Column, Row};
+use super::{Table, names};
+use crate::error::Result;
+use crate::graph::Place;
+
+/// The columns of a [`Table`] that together give a place.
+#[derive(Clone, Copy, Debug)]
+pub struct PlaceColumns(Form);
+
+#[derive(Clone, Copy, Debug)]
+enum Form {
+    Node(Column),
+    Point([Column; 2]),
+    OnEdge([Column; 2]),
+}
+
+impl Table {
+    /// The columns that give a place: `node`, `lon` and `lat`, `x` and `y`, or `edge` and
+    /// `fraction`. With an `end` such as `from` they are `from`, `from_lon` and so on; for a
+    /// table with one place in a row, `end` is empty.
+    pub fn place_columns(&mut self, end: &str) -> Result<PlaceColumns> {
+        let name =
+            |part: &str| if end.is_empty() { part.to_owned() } else { format!("{end}_{part}") };
+        let node = if end.is_empty() { "node" } else { end };
+        let pairs = [["lon", "lat"], ["x", "y"], ["edge", "fraction"]].map(|pair| pair.map(name));
+        let given = |name: &str| self.options.heading(name).is_some();
+        let chosen = pairs.iter().position(|pair| pair.iter().any(|name| given(name)));
+        if given(node) {
+            return Ok(PlaceColumns(Form::Node(self.require(node)?)));
+        }
+        let mut pair = None;
+        for (index, [first, second]) in pairs.iter().enumerate() {
+            let form = if index < 2 { Form::Point } else { Form::OnEdge };
+            if chosen == Some(index) {
+                return Ok(PlaceColumns(form([self.require(first)?, self.require(second)?])));
+            }
+            if chosen.is_none() && pair.is_none() {
+                pair = self
+                    .column(first)?
+                    .zip(self.column(second)?)
+                    .map(|columns| form(columns.into()));
+            }
+        }
+        let form = match (self.column(node), pair) {
+            (Ok(Some(column)), Some(pair)) => {
+                // Beside coordinates, a column such as `origin` is likely a label and no node's id.
+                let heading = self.header()[column.0].trim().to_owned();
+                let is_id =
+                    names::canonical(&heading) == node || names::plain(&heading).contains("node");
+                let (used, other) = if is_id {
+                    (
+                        format!("column {heading}"),
+                        format!("{}=...,{}=...", pairs[0][0], pairs[0][1]),
+                    )
+                } else {
+                    ("position".into(), format!("{node}={heading}"))
+                };
+                let file = self.path().display();
+                self.notes.push(format!("{file} gives a place in two ways. Its {used} is used; --columns {other} takes the other."));
+                if is_id { Form::Node(column) } else { pair }
+            }
+            (_, Some(pair)) => pair,
+            (Ok(Some(column)), None) => Form::Node(column),
+            (Err(error), None) => return Err(error),
+            (Ok(None), None) => {
+                let [lon, lat] = &pairs[0];
+                return Err(self.missing(&format!("{node}, nor {lon} and {lat}"), lon));
+            }
+        };
+        Ok(PlaceColumns(form))
+    }
+}
+
+impl Row {
+    /// The place in these columns. A single cell may hold any place as [`Place`] spells it.
+    #[inline]
+    pub fn place(&self, columns: PlaceColumns) -> Result<Place> {
+        match columns.0 {
+            Form::Node(column) => match self.text(column)? {
+                text if text.contains([',', ':']) => {
+                    text.parse().map_err(|error| self.blame(error))
+                }
+                _ => self.id(column).map(Place::Node),
+            },
+            Form::Point([x, y]) => Ok(Place::point(self.number(x)?, self.number(y)?)),
+            Form::OnEdge([edge, fraction]) => {
+                Ok(Place::on_edge(self.id(edge)?, self.number(fraction)?))
+            }
+        }
+    }
+}

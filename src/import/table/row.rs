@@ -1,0 +1,175 @@
+//! One row of a table, and its cells as values.
+
+use std::borrow::Cow;
+use std::path::PathBuf;
+use std::sync::Arc;
+
+use super::number::Rule;
+use super::split::Cells;
+use crate::error::{Error, Result};
+use crate::graph::{Cost, Id};
+
+/// What spreadsheets and databases write where a value is missing.
+const MISSING: [&str; 9] =
+    ["NULL", "NaN", "\\N", "N/A", "n/a", "#N/A", "#REF!", "#VALUE!", "#NAME?"];
+
+/// A column of one [`Table`](super::Table).
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Column(pub(super) usize);
+
+impl Column {
+    /// The column's position, from 0.
+    pub fn index(self) -> usize {
+        self.0
+    }
+}
+
+/// What all rows of a table share.
+#[derive(Debug, Default)]
+pub(super) struct Schema {
+    pub path: PathBuf,
+    pub header: Vec<String>,
+    pub rules: Vec<Rule>,
+}
+
+/// A row of a [`Table`](super::Table). Its errors name the file, the line and the column.
+///
+/// A row that is malformed as a whole, with too few cells say, still shows its
+/// [`cells`](Self::cells), but gives an error for every value.
+#[derive(Clone, Debug, Default)]
+pub struct Row {
+    pub(super) schema: Arc<Schema>,
+    pub(super) cells: Cells,
+    pub(super) line: u64,
+    pub(super) fault: Option<String>,
+}
+
+impl Row {
+    /// An empty row, for [`Table::read`](super::Table::read) to fill.
+    pub fn new() -> Self {
+        Self::default()
+    }
+
+    /// The line of the file on which the row starts, from 1.
+    pub fn line(&self) -> u64 {
+        self.line
+    }
+
+    /// The cells as they were written, one for each column of the header.
+    pub fn cells(&self) -> impl Iterator<Item = &str> {
+        (0..self.schema.header.len()).map(|index| self.cells.raw(index))
+    }
+
+    /// About how many bytes of memory a clone of the row takes, for callers that keep many.
+    pub fn size(&self) -> usize {
+        size_of::<Self>() + self.cells.text.len() + 8 * self.cells.len()
+    }
+
+    /// An error of the caller's own, placed at this row.
+    #[cold]
+    pub fn error(&self, cause: impl Into<String>) -> Error {
+        self.blame(Error::input(cause))
+    }
+
+    /// Places an error at this row, unless it has a place already.
+    #[cold]
+    pub fn blame(&self, error: Error) -> Error {
+        error.at(&self.schema.path, self.line)
+    }
+
+    /// A cell without the blanks around it. It may be empty.
+    #[inline]
+    pub fn text(&self, column: Column) -> Result<&str> {
+        match &self.fault {
+            None => Ok(self.cells.get(column.0)),
+            Some(fault) => Err(self.error(fault)),
+        }
+    }
+
+    /// A cell as an id. `12.0`, as data frames write integers, is `12`.
+    #[inline]
+    pub fn id(&self, column: Column) -> Result<Id> {
+        let text = self.filled(column)?;
+        let id = Id::from(text);
+        if id.text().is_none() {
+            return Ok(id);
+        }
+        if MISSING.contains(&text) {
+            return Err(self.wrong(column, "stands for a missing value; fill in the id"));
+        }
+        if let Some((whole, fraction)) = text.split_once(['.', ',']) {
+            let whole = Id::from(whole);
+            if whole.text().is_none() && matches!(fraction, "0" | "00") {
+                return Ok(whole);
+            }
+            if whole.text().is_none() && (fraction.contains("E+") || fraction.contains("e+")) {
+                return Err(self.wrong(
+                    column,
+                    "may have lost digits in a spreadsheet; export the ids as text",
+                ));
+            }
+        }
+        Ok(id)
+    }
+
+    /// A cell as a finite number.
+    #[inline]
+    pub fn number(&self, column: Column) -> Result<f64> {
+        let number = self.plain(column)?.parse::<f64>().ok().filter(|number| number.is_finite());
+        number.ok_or_else(|| self.wrong(column, "is not a number"))
+    }
+
+    /// A cell as an exact cost.
+    pub fn cost(&self, column: Column) -> Result<Cost> {
+        self.cost_or_none(column)?.ok_or_else(|| self.wrong(column, "is negative"))
+    }
+
+    /// A cell as an exact cost, or `None` if it is negative: pgRouting's mark for no such direction.
+    #[inline]
+    pub fn cost_or_none(&self, column: Column) -> Result<Option<Cost>> {
+        let plain = self.plain(column)?;
+        if plain.starts_with('-') && self.number(column)? < 0.0 {
+            return Ok(None);
+        }
+        plain.parse().map(Some).map_err(|_| match self.number(column) {
+            Ok(_) => self.wrong(column, "is too large for a cost"),
+            Err(error) => error,
+        })
+    }
+
+    #[inline]
+    fn plain(&self, column: Column) -> Result<Cow<'_, str>> {
+        let rule = self.schema.rules.get(column.0).unwrap_or(&Rule::Unknown);
+        rule.plain(self.filled(column)?).map_err(|cause| self.wrong(column, cause))
+    }
+
+    #[inline]
+    pub(in crate::import) fn filled(&self, column: Column) -> Result<&str> {
+        match self.text(column)? {
+            "" => Err(self.error(format!("the cell in column {} is empty", self.heading(column)))),
+            text => Ok(text),
+        }
+    }
+
+    /// `cause` ends a sentence about the cell.
+    #[cold]
+    pub(in crate::import) fn wrong(&self, column: Column, cause: &str) -> Error {
+        self.error(format!(
+            "{} in column {} {cause}",
+            excerpt(self.cells.get(column.0)),
+            self.heading(column)
+        ))
+    }
+
+    fn heading(&self, column: Column) -> String {
+        excerpt(self.schema.header.get(column.0).map_or("", |heading| heading.trim()))
+    }
+}
+
+/// The start of a text from a file, quoted for a message.
+pub(in crate::import) fn excerpt(text: &str) -> String {
+    match text.char_indices().nth(40) {
+        Some((end, _)) => format!("{:?}...", &text[..end]),
+        None => format!("{text:?}"),
+    }
+}
