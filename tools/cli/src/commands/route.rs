@@ -35,13 +35,13 @@ pub struct Arguments {
 #[derive(clap::Args)]
 struct Stops {
     /// Where to start: a node id, lon,lat or edge:ID@FRACTION
-    #[arg(long, value_name = "PLACE", allow_hyphen_values = true)]
+    #[arg(long, value_name = "PLACE", allow_hyphen_values = true, value_parser = str::parse::<Place>)]
     from: Place,
     /// Where to end
-    #[arg(long, value_name = "PLACE", allow_hyphen_values = true)]
+    #[arg(long, value_name = "PLACE", allow_hyphen_values = true, value_parser = str::parse::<Place>)]
     to: Place,
     /// A stop on the way; may be repeated
-    #[arg(long, value_name = "PLACE", allow_hyphen_values = true)]
+    #[arg(long, value_name = "PLACE", allow_hyphen_values = true, value_parser = str::parse::<Place>)]
     via: Vec<Place>,
 }
 
