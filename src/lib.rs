@@ -52,7 +52,7 @@ pub use database::{Database, OpenOptions};
 pub use error::{Error, ErrorKind, Result};
 pub use graph::{Coordinates, Cost, Id, Place, Point, RoadKinds, Snap};
 #[cfg(feature = "import")]
-pub use import::Import;
+pub use import::{Import, Profile};
 pub use inspect::{Info, MetricInfo, SectionInfo};
 pub use query::{Details, Leg, Method, Query, QueryOptions, Route};
 pub use store::{IoCounts, IoMode, IoStats, PageRun};

@@ -32,5 +32,5 @@ pub use options::{BuildOptions, BuildReport, Progress};
 pub(crate) use {
     options::Reporter,
     sort::{Sorted, Sorter},
-    spill::Spill,
+    spill::{Records, Scratch, Spill},
 };

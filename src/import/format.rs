@@ -44,6 +44,9 @@ impl Format {
     }
 
     fn of_head(head: Vec<u8>) -> Result<Self> {
+        if head.is_empty() {
+            return Err(Error::input("the file is empty"));
+        }
         if let Some((_, what)) = OTHERS.iter().find(|other| head.starts_with(other.0)) {
             return Err(Error::unsupported(format!("the file is {what}")));
         }

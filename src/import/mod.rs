@@ -6,6 +6,7 @@ mod edges;
 mod format;
 mod geojson;
 mod graphml;
+mod osm;
 mod record;
 mod restrictions;
 mod source;
@@ -17,6 +18,7 @@ mod wkt;
 use std::path::{Path, PathBuf};
 
 use self::format::Format;
+pub use self::osm::Profile;
 pub use self::table::{Column, DecimalMark, PlaceColumns, Row, Table, TableOptions};
 use crate::build::{BuildOptions, BuildReport, Loader};
 use crate::error::{Error, Result};
@@ -34,6 +36,7 @@ use crate::graph::Coordinates;
 #[must_use]
 pub struct Import {
     network: PathBuf,
+    profile: Option<Profile>,
     nodes: Option<PathBuf>,
     metrics: Vec<(String, PathBuf)>,
     restrictions: Option<PathBuf>,
@@ -46,12 +49,19 @@ impl Import {
     pub fn new(network: impl Into<PathBuf>) -> Self {
         Self {
             network: network.into(),
+            profile: None,
             nodes: None,
             metrics: Vec::new(),
             restrictions: None,
             coordinates: None,
             tables: TableOptions::new(),
         }
+    }
+
+    /// Who travels on OpenStreetMap's ways. The default is a car.
+    pub fn profile(mut self, profile: Profile) -> Self {
+        self.profile = Some(profile);
+        self
     }
 
     /// The file that holds the nodes' positions.
@@ -107,17 +117,15 @@ impl Import {
             Format::Table => edges::read(self, loader),
             Format::GraphMl => graphml::read(self, loader),
             Format::GeoJson => geojson::read(self, loader),
-            Format::OsmPbf | Format::OsmXml => {
-                Err(Error::unsupported("this version cannot read OpenStreetMap data")
-                    .in_file(&self.network))
-            }
+            Format::OsmPbf => osm::read_pbf(self, loader),
+            Format::OsmXml => osm::read_xml(self, loader),
         }?;
         let options = self.tables.restricted(&restrictions::COLUMNS, true);
         self.restrictions.iter().try_for_each(|path| restrictions::read(path, &options, loader))
     }
 
     fn check_options(&self, format: Format) -> Result<()> {
-        use Format::{Dimacs, GeoJson, GraphMl, Table};
+        use Format::{Dimacs, GeoJson, GraphMl, OsmPbf, OsmXml, Table};
         let has_restrictions = self.restrictions.is_some();
         let mut tables = self.tables.clone();
         if has_restrictions {
@@ -128,6 +136,7 @@ impl Import {
             ));
         }
         let options: &[(&str, bool, &[Format])] = &[
+            ("--profile", self.profile.is_some(), &[OsmPbf, OsmXml]),
             ("--nodes", self.nodes.is_some(), &[Dimacs, Table]),
             ("--metric", !self.metrics.is_empty(), &[Dimacs, Table]),
             ("--restrictions", has_restrictions, &[Dimacs, Table, GraphMl, GeoJson]),

@@ -5,7 +5,7 @@ use std::path::PathBuf;
 use std::process::ExitCode;
 use std::time::Instant;
 
-use wayfile::{BuildOptions, Coordinates, Import};
+use wayfile::{BuildOptions, Coordinates, Import, Profile};
 
 use crate::failure::{Outcome, tell};
 use crate::options::parse_size;
@@ -20,6 +20,9 @@ pub struct Arguments {
     /// The database to write
     #[arg(short, long, value_name = "DB")]
     output: PathBuf,
+    /// Who travels on OpenStreetMap's ways: car, bike or foot [default: car]
+    #[arg(long, value_name = "NAME")]
+    profile: Option<Profile>,
     /// The nodes' positions
     #[arg(long, value_name = "FILE")]
     nodes: Option<PathBuf>,
@@ -68,6 +71,9 @@ fn parse_metric(text: &str) -> Result<(String, PathBuf), String> {
 impl Arguments {
     fn import(&self) -> Import {
         let mut import = Import::new(&self.input).tables(self.reading.options());
+        if let Some(profile) = self.profile {
+            import = import.profile(profile);
+        }
         if let Some(file) = &self.nodes {
             import = import.nodes(file);
         }

@@ -1,0 +1,114 @@
+//! Receives objects from a parser, and keeps what the profile needs of them.
+
+use super::nodes::{Node, NodeStore};
+use super::object::{self, Member, Tags};
+use super::profile::Profile;
+use super::tables::Rules;
+use super::turns;
+use crate::build::{Scratch, Sorter};
+use crate::error::Result;
+use crate::graph::Cell;
+
+/// How many objects of each kind the file holds.
+#[derive(Clone, Copy, Default)]
+pub(super) struct Counts {
+    pub nodes: u64,
+    pub ways: u64,
+    pub relations: u64,
+}
+
+/// What is kept of a file. It holds a little over half of the importer's memory, which leaves
+/// room first for the parser and then for the join.
+pub(super) struct Extract {
+    pub nodes: NodeStore,
+    pub ways: Objects,
+    pub relations: Objects,
+    pub counts: Counts,
+    rules: &'static Rules,
+}
+
+impl Extract {
+    pub fn new(profile: Profile, scratch: &Scratch, memory: usize) -> Self {
+        Self {
+            nodes: NodeStore::new(scratch, memory / 4),
+            ways: Objects::new("way", Sorter::new(scratch, memory / 4)),
+            relations: Objects::new("relation", Sorter::new(scratch, memory / 16)),
+            counts: Counts::default(),
+            rules: profile.rules(),
+        }
+    }
+
+    /// A node without a position is as good as missing.
+    #[inline]
+    pub fn node(&mut self, id: i64, position: Option<Cell>, tags: Tags<'_>) -> Result<()> {
+        self.counts.nodes += 1;
+        let obstacle = if tags.0.is_empty() { 0 } else { self.rules.obstacle(tags) };
+        position.map_or(Ok(()), |cell| self.nodes.push(id, Node { cell, obstacle }))
+    }
+
+    /// `positions` are those of its nodes that the way itself carries.
+    pub fn way(
+        &mut self,
+        id: i64,
+        nodes: &[i64],
+        positions: &[(i64, Cell)],
+        tags: Tags<'_>,
+    ) -> Result<()> {
+        self.counts.ways += 1;
+        let road = self.rules.road(tags);
+        if road.is_some() {
+            positions
+                .iter()
+                .try_for_each(|&(id, cell)| self.nodes.push(id, Node { cell, obstacle: 0 }))?;
+        }
+        self.ways.push(id, tags, |record| road.iter().for_each(|road| road.encode(nodes, record)))
+    }
+
+    pub fn relation(&mut self, id: i64, members: &[Member], tags: Tags<'_>) -> Result<()> {
+        self.counts.relations += 1;
+        self.relations.push(id, tags, |record| turns::encode(self.rules, members, tags, record))
+    }
+}
+
+/// A record for each way, or for each relation. That of an object of no use is empty: it is kept
+/// only to notice another copy that says otherwise.
+pub(super) struct Objects {
+    kind: &'static str,
+    sorter: Sorter,
+    record: Vec<u8>,
+}
+
+impl Objects {
+    fn new(kind: &'static str, sorter: Sorter) -> Self {
+        Self { kind, sorter, record: Vec::new() }
+    }
+
+    fn push(&mut self, id: i64, tags: Tags<'_>, encode: impl FnOnce(&mut Vec<u8>)) -> Result<()> {
+        // Overpass repeats objects without their tags, which is no contradiction.
+        if tags.0.is_empty() {
+            return Ok(());
+        }
+        self.record.clear();
+        encode(&mut self.record);
+        self.sorter.push((id, 0), &self.record)
+    }
+
+    /// Visits each object of use once, in the order of the ids.
+    pub fn for_each(self, mut visit: impl FnMut(i64, &[u8]) -> Result<()>) -> Result<()> {
+        let Self { kind, sorter, mut record } = self;
+        let mut sorted = sorter.finish()?;
+        let mut last = None;
+        while let Some(((id, _), payload)) = sorted.peek() {
+            if last.replace(id) != Some(id) {
+                payload.clone_into(&mut record);
+                if !record.is_empty() {
+                    visit(id, &record)?;
+                }
+            } else if payload != record {
+                return Err(object::conflict(kind, id));
+            }
+            sorted.advance()?;
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,69 @@
+//! OpenStreetMap extracts, as PBF or XML.
+//!
+//! The file is read once, into an [`Extract`] that keeps what the profile needs in sorters and
+//! spills. Sorting then joins the ways to their nodes, so that nothing in memory grows with the
+//! file, and the order of the objects in it makes no difference.
+
+mod edges;
+mod extract;
+mod join;
+mod nodes;
+mod object;
+mod pbf;
+mod profile;
+mod road;
+mod tables;
+mod turns;
+mod values;
+mod xml;
+
+pub use profile::Profile;
+
+use super::Import;
+use super::source::{self, Source};
+use crate::build::Loader;
+use crate::error::{Error, Result};
+use extract::Extract;
+
+const ATTRIBUTION: &str = "© OpenStreetMap contributors, ODbL 1.0";
+
+pub(super) fn read_pbf(import: &Import, loader: &mut Loader) -> Result<()> {
+    let memory = loader.importer_memory() / 4;
+    read(import, loader, |source, extract| pbf::parse(source, memory, extract))
+}
+
+pub(super) fn read_xml(import: &Import, loader: &mut Loader) -> Result<()> {
+    read(import, loader, |source, extract| xml::parse(source, &import.network, extract))
+}
+
+fn read(
+    import: &Import,
+    loader: &mut Loader,
+    parse: impl FnOnce(Source, &mut Extract) -> Result<()>,
+) -> Result<()> {
+    for (metric, unit) in [("time", "s"), ("distance", "m")] {
+        loader.add_metric(metric)?;
+        loader.set_unit(metric, unit)?;
+    }
+    loader.set_attribution(ATTRIBUTION);
+    loader.set_file(&import.network);
+    let profile = import.profile.unwrap_or_default();
+    let mut extract = Extract::new(profile, loader.scratch(), loader.importer_memory());
+    parse(source::open(&import.network, loader.reporter())?, &mut extract)
+        .and_then(|()| load(extract, profile, loader))
+        .map_err(|error| error.in_file(&import.network))
+}
+
+fn load(extract: Extract, profile: Profile, loader: &mut Loader) -> Result<()> {
+    let Extract { nodes, ways, relations, counts, .. } = extract;
+    let joined = join::join(ways, nodes, loader)?;
+    if joined.road_count == 0 {
+        return Err(Error::input(format!(
+            "the file is valid OpenStreetMap data but holds no roads for the {profile} profile \
+             (nodes: {}, ways: {}, relations: {}); use another extract or profile",
+            counts.nodes, counts.ways, counts.relations
+        )));
+    }
+    edges::load(joined, loader)?;
+    turns::load(relations, loader)
+}
