@@ -3,9 +3,10 @@
 use std::sync::Arc;
 
 use crate::error::{Error, ErrorKind, Result};
-use crate::graph::{self, Graph, Metric};
+use crate::graph::{Graph, Metric};
+use crate::sections::{Role, kind_of};
 use crate::store::{Section, Snapshot};
-use crate::tree::{self, Matrices, Table, Tree};
+use crate::tree::{Matrices, Tables, Tree};
 
 pub(crate) struct Contents {
     pub snapshot: Arc<Snapshot>,
@@ -15,16 +16,10 @@ pub(crate) struct Contents {
     pub metrics: Vec<(Metric, Matrices)>,
 }
 
-fn is_known(section: &Section) -> bool {
-    let mut kinds =
-        graph::names::ALL.into_iter().chain(tree::names::ALL).chain(Table::ALL.map(Table::kind));
-    section.version == 1 && kinds.any(|kind| kind == section.kind_and_owner().0)
-}
-
 impl Contents {
     pub fn open(snapshot: Arc<Snapshot>) -> Result<Self> {
         if let Some(Section { name, version, .. }) =
-            snapshot.sections.iter().find(|section| section.required && !is_known(section))
+            snapshot.sections.iter().find(|section| section.required && kind_of(section).is_none())
         {
             let cause = format!(
                 "this Wayfile does not know version {version} of the section {name:?}; use a newer Wayfile"
@@ -55,6 +50,43 @@ impl Contents {
                 names.join(", ")
             ))
         })
+    }
+
+    /// The metric at a place in `metrics`, on the tree.
+    #[inline]
+    pub fn tables(&self, metric: usize) -> Tables<'_> {
+        let (metric, matrices) = &self.metrics[metric];
+        Tables { graph: &self.graph, tree: &self.tree, metric, matrices }
+    }
+
+    /// The sections that are indexes of a metric, each with whether it is fresh.
+    pub fn indexes(&self) -> impl Iterator<Item = (&Section, bool)> {
+        let indexes = self
+            .snapshot
+            .sections
+            .iter()
+            .filter(|section| kind_of(section).is_some_and(|kind| kind.role == Role::Index));
+        indexes.map(|section| {
+            let mut owner =
+                self.metrics.iter().filter(|(metric, _)| metric.name == section.kind_and_owner().1);
+            (
+                section,
+                owner.any(|(metric, _)| {
+                    section.record.starts_with(&metric.record.revision.to_le_bytes())
+                }),
+            )
+        })
+    }
+
+    /// What the user should be told about the file's state, a sentence each.
+    pub fn warnings(&self) -> Vec<String> {
+        let commit = self.snapshot.generation();
+        let warning = |slot: u32| {
+            format!(
+                "header slot {slot} is damaged, so commit {commit} is served from the other; a later commit may be lost"
+            )
+        };
+        self.snapshot.damaged_slot().map(warning).into_iter().collect()
     }
 
     /// Names the file in an error that is the file's fault and not the question's.

@@ -1,7 +1,7 @@
 //! An open database.
 
 use std::fmt;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use crate::contents::Contents;
@@ -60,7 +60,10 @@ impl OpenOptions {
         let path = path.as_ref();
         let contents =
             Store::open(path, self.io, self.pool).and_then(|store| Contents::open(store.newest()?));
-        Ok(Database { contents: Arc::new(contents.map_err(|error| error.in_file(path))?) })
+        // The process may change its folder before it asks for the latest commit.
+        let location = std::path::absolute(path).unwrap_or_else(|_| path.to_owned());
+        let contents = Arc::new(contents.map_err(|error| error.in_file(path))?);
+        Ok(Database { contents, origin: Arc::new((location, self.clone())) })
     }
 }
 
@@ -70,12 +73,27 @@ impl OpenOptions {
 #[derive(Clone)]
 pub struct Database {
     contents: Arc<Contents>,
+    origin: Arc<(PathBuf, OpenOptions)>,
 }
 
 impl Database {
     /// Opens a file with the default [`OpenOptions`].
     pub fn open(path: impl AsRef<Path>) -> Result<Self> {
         OpenOptions::new().open(path)
+    }
+
+    /// The newest commit of the same file. This handle and its queries keep theirs.
+    ///
+    /// The two share the pool, so unchanged pages stay warm, unless the file has been compacted or
+    /// rebuilt. Drop old handles and queries: their pages are not reused while they live.
+    pub fn latest(&self) -> Result<Self> {
+        let (store, (location, options)) = (&self.contents.snapshot.store, &*self.origin);
+        if store.is_replaced(location) {
+            return options.open(location);
+        }
+        let contents =
+            store.newest().and_then(Contents::open).map_err(|error| self.contents.blame(error))?;
+        Ok(Self { contents: Arc::new(contents), origin: self.origin.clone() })
     }
 
     /// A query object for the first metric and the fastest exact method.
@@ -95,14 +113,7 @@ impl Database {
 
     /// What the user should be told about the file's state, a sentence each.
     pub fn warnings(&self) -> Vec<String> {
-        let snapshot = &self.contents.snapshot;
-        let warning = |slot: u32| {
-            let commit = snapshot.generation();
-            format!(
-                "header slot {slot} is damaged, so commit {commit} is served from the other; a later commit may be lost"
-            )
-        };
-        snapshot.damaged_slot().map(warning).into_iter().collect()
+        self.contents.warnings()
     }
 
     /// Everything read since the file was opened, by all queries that have finished.

@@ -43,16 +43,19 @@ pub mod import;
 mod inspect;
 mod query;
 mod search;
-#[allow(dead_code)]
+mod sections;
 mod store;
 mod tree;
+mod write;
 
 pub use build::{BuildOptions, BuildReport, Edge, Loader, Progress, Restriction};
 pub use database::{Database, OpenOptions};
 pub use error::{Error, ErrorKind, Result};
-pub use graph::{Coordinates, Cost, Id, Place, Point, RoadKinds, Snap};
+pub use graph::{Action, Change, Coordinates, Cost, Id, Place, Point, RoadKinds, Snap};
 #[cfg(feature = "import")]
 pub use import::{Import, Profile};
 pub use inspect::{Info, MetricInfo, SectionInfo};
 pub use query::{Details, Leg, Method, Query, QueryOptions, Route};
+pub use search::{Area, Constraints, EdgeView};
 pub use store::{IoCounts, IoMode, IoStats, PageRun};
+pub use write::{CommitReport, CompactReport, WriteOptions, Writer};

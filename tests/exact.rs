@@ -4,35 +4,16 @@ mod support;
 
 use fastrand::Rng;
 use support::model::{Model, Road};
-use support::{oracle, whole};
+use support::whole;
 use wayfile::{BuildOptions, Database, IoMode, Method, OpenOptions, QueryOptions};
 
 fn assert_exact(model: &Model, database: &Database, rng: &mut Rng, sources: usize) {
-    let mut queries = [Method::Auto, Method::Dijkstra]
-        .map(|method| database.query_with(&QueryOptions::new().method(method)).unwrap());
-    for _ in 0..sources {
-        let from = rng.usize(..model.nodes);
-        let expected = oracle::distances(model, from);
-        let reachable: Vec<usize> =
-            (0..model.nodes).filter(|&node| expected[node].is_some()).collect();
-        for round in 0..12 {
-            let to = if round % 3 == 0 {
-                rng.usize(..model.nodes)
-            } else {
-                reachable[rng.usize(..reachable.len())]
-            };
-            for query in &mut queries {
-                assert_eq!(
-                    whole(query.cost(model.id(from), model.id(to)).unwrap()),
-                    expected[to],
-                    "{from} to {to}, {query:?}"
-                );
-                let route = query.route(model.id(from), model.id(to)).unwrap();
-                assert_eq!(whole(route.as_ref().map(|route| route.cost())), expected[to]);
-                route.inspect(|route| model.assert_real(route, from, to));
-            }
-        }
-    }
+    let query = |method| database.query_with(&QueryOptions::new().method(method)).unwrap();
+    model.assert_answers(
+        &mut [Method::Auto, Method::Dijkstra, Method::Astar].map(query),
+        rng,
+        sources,
+    );
 }
 
 fn random_options(rng: &mut Rng) -> BuildOptions {

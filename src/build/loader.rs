@@ -92,7 +92,7 @@ impl Loader {
 }
 
 /// What importers need beyond the public face.
-#[allow(dead_code)]
+#[cfg_attr(not(feature = "import"), allow(dead_code))]
 impl Loader {
     /// Names the input that follows, for errors that show only when the build finishes.
     pub(crate) fn set_file(&mut self, file: &Path) {

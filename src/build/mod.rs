@@ -18,6 +18,7 @@ mod partition;
 mod pipeline;
 mod record;
 mod resolution;
+mod resources;
 mod settings;
 mod sort;
 mod spill;
@@ -28,9 +29,8 @@ mod turns;
 pub use edge::{Edge, Restriction};
 pub use loader::Loader;
 pub use options::{BuildOptions, BuildReport, Progress};
+pub(crate) use resources::Resources;
+pub(crate) use sort::Sorter;
+pub(crate) use spill::{Scratch, Spill};
 #[cfg(feature = "import")]
-pub(crate) use {
-    options::Reporter,
-    sort::{Sorted, Sorter},
-    spill::{Records, Scratch, Spill},
-};
+pub(crate) use {options::Reporter, sort::Sorted, spill::Records};

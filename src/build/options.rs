@@ -3,6 +3,8 @@
 use std::path::PathBuf;
 use std::sync::Arc;
 
+use super::resources::Resources;
+
 /// The stage that a build is in, and how far it has come.
 #[derive(Clone, Copy, Debug)]
 #[non_exhaustive]
@@ -33,10 +35,8 @@ impl Reporter {
 #[derive(Clone, Default)]
 #[must_use]
 pub struct BuildOptions {
-    pub(super) memory: Option<u64>,
-    pub(super) threads: Option<usize>,
+    pub(super) resources: Resources,
     pub(super) fragment_size: Option<u32>,
-    pub(super) temp_dir: Option<PathBuf>,
     pub(super) overwrite: bool,
     pub(super) reporter: Reporter,
 }
@@ -50,13 +50,13 @@ impl BuildOptions {
     /// The memory budget in bytes, at least 256 KiB. What does not fit spills to temporary files.
     /// The default is a quarter of the machine's memory.
     pub fn memory(mut self, bytes: u64) -> Self {
-        self.memory = Some(bytes);
+        self.resources.memory = Some(bytes);
         self
     }
 
     /// How many threads to use. The default is one per core. The file's bytes do not depend on it.
     pub fn threads(mut self, threads: usize) -> Self {
-        self.threads = Some(threads);
+        self.resources.threads = Some(threads);
         self
     }
 
@@ -68,7 +68,7 @@ impl BuildOptions {
 
     /// The folder for temporary files. The default is the database's own.
     pub fn temp_dir(mut self, folder: impl Into<PathBuf>) -> Self {
-        self.temp_dir = Some(folder.into());
+        self.resources.temp_dir = Some(folder.into());
         self
     }
 

@@ -6,19 +6,19 @@ use super::cut::{Adjacency, DIRECTIONS, Side, minimum_cuts, project};
 use super::embed::embed;
 use crate::graph::{Cell, MAX_ARCS};
 
-pub(super) fn knob(name: &str, default: usize) -> usize {
-    std::env::var(name).map_or(default, |v| v.parse().unwrap())
-}
-
 /// The most vertices in a leaf of several links. Larger leaves have longer rows; smaller ones make
 /// a path cross more of them.
-static LEAF_VERTICES: std::sync::LazyLock<usize> = std::sync::LazyLock::new(|| knob("LEAF", 96));
+const LEAF_VERTICES: usize = 96;
 
-/// Levels are merged into one region while it has no more vertices than this. Each level costs a
-/// query some cache misses whatever its size, and merging small ones takes no more space.
-static MERGED_VERTICES: std::sync::LazyLock<usize> = std::sync::LazyLock::new(|| knob("MERGE", 64));
-static MERGE_PCT: std::sync::LazyLock<usize> = std::sync::LazyLock::new(|| knob("PCT", 0));
+/// Levels are merged into one region while it has no more vertices than this, or than this share of
+/// what the top level has alone. Each level costs a query some cache misses whatever its size, and
+/// merging so far takes hardly more space.
+const MERGED_VERTICES: usize = 96;
+const MERGED_PERCENT: usize = 170;
 const MERGED_CHILDREN: usize = 32;
+
+/// Larger regions are left as they are, since their time is cubic and a level's overhead no longer counts.
+const LARGEST_MERGED: usize = 256;
 
 /// Pieces with fewer links are one thread's work.
 const PARALLEL_LINKS: usize = 2_000;
@@ -78,7 +78,7 @@ impl Partitioner {
         let (all, boundary) = (vertices(|_| true), vertices(|node| node.on_boundary));
         let arcs: usize = piece.links.iter().map(|link| usize::from(link.arcs)).sum();
         if piece.links.len() == 1
-            || (all <= *LEAF_VERTICES && arcs <= MAX_ARCS && nodes <= self.fragment_size)
+            || (all <= LEAF_VERTICES && arcs <= MAX_ARCS && nodes <= self.fragment_size)
         {
             return Plan { nodes, content: Content::Leaf(piece.links), separator: 0 };
         }
@@ -101,7 +101,8 @@ impl Partitioner {
         let [(left_separator, left_children), (right_separator, right_children)] =
             halves.each_ref().map(inner);
         let merged = separator + left_separator + right_separator;
-        if boundary + merged > (*MERGED_VERTICES).max((boundary + separator) * *MERGE_PCT / 100)
+        if boundary + merged
+            > ((boundary + separator) * MERGED_PERCENT / 100).clamp(MERGED_VERTICES, LARGEST_MERGED)
             || left_children + right_children > MERGED_CHILDREN
         {
             return Plan { nodes, content: Content::Region(halves.into()), separator };

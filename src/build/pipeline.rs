@@ -7,14 +7,16 @@ use super::leaf_writer::LeafWriter;
 use super::options::BuildReport;
 use super::partition::Partitioner;
 use super::settings::{Settings, ask_for};
-use super::spill::Spill;
 use super::spool::Spool;
 use super::tree_writer::{Subtree, TreeWriter};
 use super::turns::Turns;
 use crate::error::{Error, Result};
-use crate::graph::{Graph, GraphRecord, Lane, Leaf, MetricRecord};
+use crate::graph::{Graph, GraphRecord, Leaf, MetricRecord};
 use crate::store::{PAGE_SIZE, Reader, Transaction};
 use crate::tree::{Customization, Tree, write_metric};
+
+/// How long a finished build waits for a writer of the database that it replaces.
+const WAIT_FOR_WRITER: std::time::Duration = std::time::Duration::from_secs(600);
 
 pub(super) fn run(settings: Settings, mut spool: Spool) -> Result<BuildReport> {
     spool.ensure_metric();
@@ -80,7 +82,7 @@ fn write_file(
     metrics: Vec<(String, MetricRecord)>,
     report: &mut BuildReport,
 ) -> Result<()> {
-    let mut transaction = Transaction::create(&settings.path, settings.output.file.clone());
+    let mut transaction = Transaction::create(&settings.path, settings.output.file.clone(), 1);
     let records: Vec<MetricRecord> = metrics.iter().map(|(_, record)| record.clone()).collect();
     let partitioner =
         Partitioner { fragment_size: settings.fragment_size, has_positions: record.grid.is_some() };
@@ -103,7 +105,7 @@ fn write_file(
                     count * leaves,
                 );
             }
-            read_weights(&spill, leaf, weights)
+            spill.read_words(weights, 8 * leaf.first_arc())
         };
         let job = Customization {
             snapshot,
@@ -116,20 +118,10 @@ fn write_file(
         write_metric(&mut transaction, &job, &name, record)?;
     }
     settings.reporter.report("syncing", 0, 0);
-    report.file_bytes = transaction.commit()? * PAGE_SIZE as u64;
+    report.file_bytes = transaction.commit()?.1 * PAGE_SIZE as u64;
     (report.fragments, report.spilled_bytes) =
         (tree.record.fragments, settings.scratch.spilled_bytes());
-    settings.output.publish()
-}
-
-fn read_weights(spill: &Spill, leaf: &Leaf, weights: &mut [u64]) -> Result<()> {
-    let mut bytes = vec![0; size_of_val(weights)];
-    spill.read_at(&mut bytes, 8 * leaf.first_arc())?;
-    weights
-        .iter_mut()
-        .zip(bytes.chunks_exact(8))
-        .for_each(|(weight, bytes)| *weight = u64::read(bytes));
-    Ok(())
+    settings.output.publish(Some(WAIT_FOR_WRITER))
 }
 
 struct Division<'a> {

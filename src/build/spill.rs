@@ -132,6 +132,14 @@ impl Spill {
         Ok(())
     }
 
+    /// Reads little-endian numbers.
+    pub fn read_words(&self, words: &mut [u64], offset: u64) -> Result<()> {
+        let mut bytes = vec![[0; 8]; words.len()];
+        self.read_at(bytes.as_flattened_mut(), offset)?;
+        words.iter_mut().zip(bytes).for_each(|(word, bytes)| *word = u64::from_le_bytes(bytes));
+        Ok(())
+    }
+
     /// Replaces bytes that were appended earlier.
     pub fn write_at(&mut self, bytes: &[u8], offset: u64) -> Result<()> {
         let (in_file, start) = self.split(offset, bytes.len());

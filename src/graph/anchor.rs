@@ -2,9 +2,8 @@
 
 use smallvec::SmallVec;
 
+use super::edits::{Part, Tariff};
 use super::lane::NO_WAY;
-use super::metric::Metric;
-use super::network::Graph;
 use super::snap::Spot;
 use crate::error::Result;
 use crate::store::Reader;
@@ -14,28 +13,6 @@ use crate::store::Reader;
 pub(crate) enum Direction {
     Forward,
     Backward,
-}
-
-/// A stretch of an arc, in fractions of its length from its tail.
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub(crate) struct Part {
-    pub arc: u8,
-    pub from: f64,
-    pub to: f64,
-}
-
-impl Part {
-    /// The stretch's share of the arc's weight. The shares of an arc's stretches add up to it.
-    pub fn share_of(self, weight: u64) -> u64 {
-        let up_to = |fraction: f64| {
-            if fraction < 1.0 {
-                ((weight as f64 * fraction).round() as u64).min(weight)
-            } else {
-                weight
-            }
-        };
-        if weight == NO_WAY { NO_WAY } else { up_to(self.to) - up_to(self.from) }
-    }
 }
 
 /// One way between a place and a vertex of its leaf.
@@ -58,8 +35,7 @@ impl Anchor {
     #[inline]
     pub fn new(
         reader: &mut Reader,
-        graph: &Graph,
-        metric: &Metric,
+        tariff: &Tariff<'_>,
         spot: &Spot,
         direction: Direction,
     ) -> Result<Self> {
@@ -73,22 +49,19 @@ impl Anchor {
                 }
                 Ok(Self { leaf: first.leaf, approaches })
             }
-            Spot::Edges(leaf, ref edges) => {
-                Self::on_edges(reader, graph, metric, leaf, edges, direction)
-            }
+            Spot::Edges(leaf, ref edges) => Self::on_edges(reader, tariff, leaf, edges, direction),
         }
     }
 
     fn on_edges(
         reader: &mut Reader,
-        graph: &Graph,
-        metric: &Metric,
+        tariff: &Tariff<'_>,
         number: u32,
         edges: &[(u8, f64)],
         direction: Direction,
     ) -> Result<Self> {
-        let (leaf, geometry) = graph.leaf_with_geometry(reader, number)?;
-        let weights = metric.weights(reader, &leaf)?;
+        let costs = tariff(reader, number)?;
+        let (leaf, geometry) = (&costs.leaf, &costs.geometry);
         let mut approaches = SmallVec::new();
         for &(edge, fraction) in edges {
             for arc in geometry.arcs_of(edge) {
@@ -99,14 +72,15 @@ impl Anchor {
                     Direction::Forward => (head, Part { arc, from: along, to: 1.0 }),
                     Direction::Backward => (tail, Part { arc, from: 0.0, to: along }),
                 };
-                approaches.push(Approach {
-                    vertex,
-                    cost: part.share_of(weights.get(arc)),
-                    part: Some(part),
-                });
+                approaches.push(Approach { vertex, cost: costs.cost_of(part)?, part: Some(part) });
             }
         }
         Ok(Self { leaf: number, approaches })
+    }
+
+    /// One vertex, at no cost.
+    pub fn at(leaf: u32, vertex: u8) -> Self {
+        Self { leaf, approaches: smallvec::smallvec![Approach { vertex, cost: 0, part: None }] }
     }
 
     /// The approaches that can be taken.
@@ -133,21 +107,20 @@ pub(crate) struct Ends {
 
 impl Ends {
     #[inline]
-    pub fn new(
-        reader: &mut Reader,
-        graph: &Graph,
-        metric: &Metric,
-        from: &Spot,
-        to: &Spot,
-    ) -> Result<Self> {
-        let source = Anchor::new(reader, graph, metric, from, Direction::Forward)?;
-        let target = Anchor::new(reader, graph, metric, to, Direction::Backward)?;
+    pub fn new(reader: &mut Reader, tariff: &Tariff<'_>, from: &Spot, to: &Spot) -> Result<Self> {
+        let source = Anchor::new(reader, tariff, from, Direction::Forward)?;
+        let target = Anchor::new(reader, tariff, to, Direction::Backward)?;
         let mut ends = Self { source, target, direct: None };
         if ends.source.leaf == ends.target.leaf && ends.stretches().next().is_some() {
-            let leaf = graph.leaf(reader, ends.source.leaf)?;
-            let weights = metric.weights(reader, &leaf)?;
-            let costed = ends.stretches().map(|part| (part.share_of(weights.get(part.arc)), part));
-            ends.direct = costed.filter(|&(cost, _)| cost != NO_WAY).min_by_key(|&(cost, _)| cost);
+            let costs = tariff(reader, ends.source.leaf)?;
+            let costed = ends
+                .stretches()
+                .map(|part| Ok((costs.cost_of(part)?, part)))
+                .collect::<Result<Vec<_>>>()?;
+            ends.direct = costed
+                .into_iter()
+                .filter(|&(cost, _)| cost != NO_WAY)
+                .min_by_key(|&(cost, _)| cost);
         }
         Ok(ends)
     }

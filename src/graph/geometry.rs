@@ -166,6 +166,19 @@ impl Geometry {
         self.read_line(edge, line).map(drop)
     }
 
+    /// The OpenStreetMap ids of an edge's bends, or `None` if it has bends without ids.
+    pub fn shape_ids(&self, edge: u8) -> Result<Option<Vec<i64>>> {
+        if self.positions.is_empty() {
+            return Ok(Some(Vec::new()));
+        }
+        let (mut line, mut ids) = (Vec::new(), Vec::<i64>::new());
+        let mut cursor = self.read_line(edge, &mut line)?;
+        while !cursor.is_empty() {
+            ids.push(ids.last().unwrap_or(&0).wrapping_add(cursor.signed()?));
+        }
+        Ok((ids.len() + 2 == line.len()).then_some(ids))
+    }
+
     /// Text `number`, counted from 1. Number 0 is the empty text.
     fn text(&self, number: u64) -> Result<&str> {
         let Some(index) = number.checked_sub(1) else { return Ok("") };

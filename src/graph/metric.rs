@@ -22,6 +22,17 @@ pub(crate) struct MetricRecord {
     pub unit: String,
     /// Upper bounds on the finite weights, then on the finite entries at each height of the tree.
     pub peaks: Vec<u64>,
+    pub derivation: Option<Derivation>,
+}
+
+/// Where a metric that was not imported comes from.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub(crate) struct Derivation {
+    pub base: String,
+    /// Whether changes of the base are carried over.
+    pub follows: bool,
+    /// Its constraints in a few words. The `rule` section has them in full.
+    pub summary: String,
 }
 
 #[derive(Clone, Debug)]
@@ -29,11 +40,16 @@ pub(crate) struct Metric {
     pub name: String,
     pub record: MetricRecord,
     pub weights: SectionId,
+    /// The sections of [`Metric::EDIT_KINDS`], once an edge has been changed.
+    pub edits: Option<[SectionId; 2]>,
 }
 
 impl Metric {
     /// The kind of the section that holds a metric's weights and its record.
     pub const KIND: &str = "weights";
+
+    /// The kinds of the sections that say where each leaf's edits are, and that hold them.
+    pub const EDIT_KINDS: [&str; 2] = ["edit-offsets", "edits"];
 
     /// Every metric, in the order in which they were made.
     pub fn all(snapshot: &Snapshot) -> Result<Vec<Self>> {
@@ -44,10 +60,14 @@ impl Metric {
             if record.decimals > MAX_DECIMALS {
                 return Err(Error::damaged("a metric's resolution is impossible"));
             }
+            let name = section.kind_and_owner().1.to_owned();
+            let [offsets, records] =
+                Self::EDIT_KINDS.map(|kind| snapshot.find(&format!("{kind}:{name}")));
             Ok(Self {
-                name: section.kind_and_owner().1.to_owned(),
+                name,
                 record,
                 weights: snapshot.require(&section.name)?,
+                edits: offsets.zip(records).map(Into::into),
             })
         };
         sections.map(open).collect()
@@ -60,6 +80,21 @@ impl Metric {
             return Err(Error::input(format!("{name:?} cannot be a metric's name; {rule}")));
         }
         Ok(())
+    }
+
+    /// The metric whose changes this one follows.
+    pub fn followed(&self) -> Option<&str> {
+        self.record
+            .derivation
+            .as_ref()
+            .filter(|derivation| derivation.follows)
+            .map(|derivation| derivation.base.as_str())
+    }
+
+    /// No finite weight is greater.
+    #[inline]
+    pub fn largest_weight(&self) -> u64 {
+        self.record.peaks.first().copied().unwrap_or(0)
     }
 
     #[inline]

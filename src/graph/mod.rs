@@ -6,7 +6,9 @@
 //! vertices in each, on that leaf's *boundary*; *links* join these copies in a ring.
 
 mod anchor;
+mod change;
 mod cost;
+mod edits;
 mod geometry;
 mod id;
 mod index;
@@ -21,18 +23,21 @@ mod point;
 mod snap;
 mod spatial;
 
-pub(crate) use anchor::{Anchor, Direction, Ends, Part};
+pub(crate) use anchor::{Anchor, Direction, Ends};
+pub(crate) use change::Target;
+pub use change::{Action, Change};
 pub use cost::Cost;
 pub(crate) use cost::MAX_DECIMALS;
-pub(crate) use geometry::{EdgeDraft, Geometry, GeometryDraft};
+pub(crate) use edits::{Amendment, LeafCosts, Operation, Part};
+pub(crate) use geometry::{EdgeDraft, GeometryDraft};
 pub use id::Id;
 pub(crate) use id::{Key, is_text};
 pub(crate) use index::{IndexInfo, KEYS_PER_PAGE};
 pub use kinds::RoadKinds;
 pub(crate) use lane::{Lane, NO_WAY};
 pub(crate) use leaf::{Leaf, LeafDraft, MAX_ARCS, MAX_VERTICES, Vertex};
-pub(crate) use metric::{Metric, MetricRecord};
-pub(crate) use network::{Graph, GraphRecord, names};
+pub(crate) use metric::{Derivation, Metric, MetricRecord};
+pub(crate) use network::{EdgeRef, Graph, GraphRecord, names};
 pub(crate) use path::{Path, Step};
 pub use place::Place;
 pub(crate) use point::{Cell, Grid};

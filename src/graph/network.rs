@@ -22,9 +22,6 @@ pub(crate) mod names {
     pub const NODE_IDS: &str = "node-ids";
     pub const EDGE_IDS: &str = "edge-ids";
     pub const SHAPE_IDS: &str = "shape-ids";
-
-    pub const ALL: [&str; 8] =
-        [TOPOLOGY, LEAF_OFFSETS, LINKS, GEOMETRY, BOXES, NODE_IDS, EDGE_IDS, SHAPE_IDS];
 }
 
 /// The catalog record of the `topology` section.
@@ -60,6 +57,7 @@ pub(crate) struct Graph {
     geometry: SectionId,
     node_ids: Index<6>,
     edge_ids: Index<5>,
+    shape_ids: Index<5>,
 }
 
 impl Graph {
@@ -82,6 +80,7 @@ impl Graph {
             geometry: snapshot.require(names::GEOMETRY)?,
             node_ids: Index::open(snapshot, names::NODE_IDS)?,
             edge_ids: Index::open(snapshot, names::EDGE_IDS)?,
+            shape_ids: Index::open(snapshot, names::SHAPE_IDS)?,
         })
     }
 
@@ -137,10 +136,7 @@ impl Graph {
     /// The edges that have an id, in the order in which they were added.
     pub fn find_edges(&self, reader: &mut Reader, id: &Id) -> Result<Vec<EdgeRef>> {
         let values = self.edge_ids.all(reader, id.key())?;
-        let edges: Vec<_> = values
-            .iter()
-            .map(|value| EdgeRef { leaf: u32::read(value), index: value[4] })
-            .collect();
+        let edges: Vec<_> = values.iter().map(EdgeRef::decode).collect();
         if let (Some(first), Some(_)) = (edges.first(), id.text()) {
             let (leaf, geometry) = self.leaf_with_geometry(reader, first.leaf)?;
             if geometry.edge_id(&leaf, first.arc_in(&geometry)?)? != *id {
@@ -148,6 +144,47 @@ impl Graph {
             }
         }
         Ok(edges)
+    }
+
+    /// The edges that end at a node, or `None` if there is no such node.
+    pub fn edges_at(&self, reader: &mut Reader, id: &Id) -> Result<Option<Vec<EdgeRef>>> {
+        let Some((mut copy, _)) = self.find_node(reader, id)? else { return Ok(None) };
+        let mut edges = Vec::new();
+        loop {
+            let (leaf, geometry) = self.leaf_with_geometry(reader, copy.leaf)?;
+            let here =
+                geometry.edges().filter(|&edge| geometry.edge(edge).ends.contains(&copy.index));
+            edges.extend(here.map(|index| EdgeRef { leaf: copy.leaf, index }));
+            if usize::from(copy.index) >= leaf.boundary() {
+                return Ok(Some(edges));
+            }
+            // The ring ascends from the copy that the index names, and then closes.
+            let next = self.link(reader, leaf.first_link().saturating_add(copy.index.into()))?;
+            if next.leaf <= copy.leaf {
+                return Ok(Some(edges));
+            }
+            copy = next;
+        }
+    }
+
+    /// The edges that end at a node or have a bend with its id, or `None` if it is neither.
+    pub fn edges_through(&self, reader: &mut Reader, id: &Id) -> Result<Option<Vec<EdgeRef>>> {
+        let mut edges = self.edges_at(reader, id)?;
+        if let Some(number) = id.as_i64().filter(|_| self.shape_ids.len() > 0) {
+            for value in self.shape_ids.all(reader, number)? {
+                edges.get_or_insert_default().push(EdgeRef::decode(&value));
+            }
+        }
+        if let Some(edges) = &mut edges {
+            edges.sort_unstable();
+            edges.dedup();
+        }
+        Ok(edges)
+    }
+
+    /// The leaves whose boxes meet `bounds`. The network must have positions.
+    pub fn leaves_meeting(&self, reader: &mut Reader, bounds: Bounds) -> Result<Vec<u32>> {
+        self.spatial.meeting(reader, bounds)
     }
 
     /// Checks that the id indexes and the links lead to what they name.
@@ -227,6 +264,10 @@ impl Graph {
 }
 
 impl EdgeRef {
+    fn decode(value: &[u8; 5]) -> Self {
+        Self { leaf: u32::read(value), index: value[4] }
+    }
+
     /// One of the edge's arcs. This also proves that the edge exists in `geometry`.
     pub fn arc_in(self, geometry: &Geometry) -> Result<u8> {
         geometry.arcs_of(self.index).next().ok_or_else(|| Error::damaged("an edge has no arc"))

@@ -2,6 +2,7 @@
 
 use smallvec::{SmallVec, smallvec};
 
+use super::edits::{LeafCosts, Tariff};
 use super::geometry::Geometry;
 use super::id::Id;
 use super::leaf::{Leaf, Vertex};
@@ -50,14 +51,12 @@ pub(crate) struct Located {
     pub on_island: bool,
 }
 
-/// Says whether a coordinate may snap to an edge, given the edge's leaf by number and records.
-pub(crate) type Usable<'a> = dyn Fn(&mut Reader, u32, &Leaf, &Geometry, u8) -> Result<bool> + 'a;
-
 pub(crate) struct Snapper<'a> {
     pub graph: &'a Graph,
     /// The furthest that a coordinate may be from a road, if not the default.
     pub reach: Option<f64>,
-    pub usable: &'a Usable<'a>,
+    /// Coordinates snap only to what this leaves open in some direction.
+    pub tariff: &'a Tariff<'a>,
 }
 
 #[derive(Clone, Copy)]
@@ -169,10 +168,10 @@ impl Snapper<'_> {
     ) -> Result<Option<Located>> {
         let map = LocalMap::new(grid, point);
         let (mut within, mut best, mut line) =
-            (reach * reach, None::<(Nearest, Leaf, Geometry)>, Vec::new());
+            (reach * reach, None::<(Nearest, LeafCosts)>, Vec::new());
         self.graph.spatial.nearest_first(reader, &map, within, |reader, number| {
-            let (leaf, geometry) = self.graph.leaf_with_geometry(reader, number)?;
-            let mut found = None;
+            let costs = (self.tariff)(reader, number)?;
+            let (geometry, mut found) = (&costs.geometry, None);
             for index in geometry.edges() {
                 let edge = geometry.edge(index);
                 let bounds = Bounds::of_segment(
@@ -186,27 +185,25 @@ impl Snapper<'_> {
                     continue;
                 }
                 geometry.line(index, &mut line)?;
-                let segments =
-                    line.windows(2).map(|pair| map.to_segment(pair[0], pair[1])).enumerate();
-                let Some((segment, (squared, along))) =
-                    segments.min_by(|a, b| a.1.0.total_cmp(&b.1.0))
-                else {
-                    continue;
-                };
-                let first = best.is_none() && found.is_none();
-                if (squared < within || (first && squared == within))
-                    && (self.usable)(reader, number, &leaf, &geometry, index)?
-                {
-                    within = squared;
-                    found = Some(Nearest { edge: EdgeRef { leaf: number, index }, segment, along });
+                for (segment, pair) in line.windows(2).enumerate() {
+                    let (squared, along) = map.to_segment(pair[0], pair[1]);
+                    let first = best.is_none() && found.is_none();
+                    if (squared < within || (first && squared == within))
+                        && costs.is_open(index, segment)
+                    {
+                        within = squared;
+                        found =
+                            Some(Nearest { edge: EdgeRef { leaf: number, index }, segment, along });
+                    }
                 }
             }
             if let Some(nearest) = found {
-                best = Some((nearest, leaf, geometry));
+                best = Some((nearest, costs));
             }
             Ok(within)
         })?;
-        let Some((Nearest { edge, segment, along }, leaf, geometry)) = best else {
+        let Some((Nearest { edge, segment, along }, LeafCosts { leaf, geometry, .. })) = best
+        else {
             return Ok(None);
         };
 

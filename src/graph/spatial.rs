@@ -139,6 +139,45 @@ impl SpatialIndex {
         Self { section, levels }
     }
 
+    /// The numbers and boxes of one `level` that lie under box `parent` of the level above.
+    fn children(
+        &self,
+        reader: &mut Reader,
+        level: usize,
+        parent: u64,
+    ) -> Result<impl Iterator<Item = (u64, Bounds)> + use<>> {
+        let ((first, count), start) = (self.levels[level], parent * BOX_FAN_OUT);
+        let count = BOX_FAN_OUT.min(count - start) as usize;
+        let boxes = reader.view(
+            self.section,
+            (first + start) * Bounds::BYTES as u64,
+            count * Bounds::BYTES,
+        )?;
+        Ok((start..)
+            .zip((0..count).map(move |index| Bounds::decode(&boxes[index * Bounds::BYTES..]))))
+    }
+
+    /// The leaves whose boxes meet `wanted`, ascending.
+    pub fn meeting(&self, reader: &mut Reader, wanted: Bounds) -> Result<Vec<u32>> {
+        let meets = |bounds: &Bounds| {
+            (0..2).all(|axis| {
+                bounds.low[axis] <= wanted.high[axis] && wanted.low[axis] <= bounds.high[axis]
+            })
+        };
+        let mut found = vec![0];
+        for level in (0..self.levels.len()).rev() {
+            for parent in std::mem::take(&mut found) {
+                let children = self.children(reader, level, parent.into())?;
+                found.extend(
+                    children
+                        .filter(|(_, bounds)| !bounds.is_empty() && meets(bounds))
+                        .map(|(child, _)| child as u32),
+                );
+            }
+        }
+        Ok(found)
+    }
+
     /// Visits leaves from the nearest on, while their boxes are within a squared distance.
     /// `visit` returns that distance anew.
     pub fn nearest_first(
@@ -158,13 +197,7 @@ impl SpatialIndex {
                 within = visit(reader, index as u32)?;
                 continue;
             };
-            let ((first, count), start) = (self.levels[level], index * BOX_FAN_OUT);
-            let length = BOX_FAN_OUT.min(count - start) as usize * Bounds::BYTES;
-            let boxes =
-                reader.view(self.section, (first + start) * Bounds::BYTES as u64, length)?;
-            for (child, bounds) in
-                (start..).zip(boxes.chunks_exact(Bounds::BYTES).map(Bounds::decode))
-            {
+            for (child, bounds) in self.children(reader, level, index)? {
                 let squared = map.to_box(bounds, 0.0);
                 if !bounds.is_empty() && squared <= within {
                     queue.push(Reverse((squared.to_bits().max(distance), level, child)));

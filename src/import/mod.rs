@@ -1,5 +1,6 @@
 //! Readers for input files: an [`Import`] builds a database from them, and a [`Table`] reads any CSV.
 
+mod changes;
 mod dimacs;
 mod direction;
 mod edges;
@@ -17,7 +18,9 @@ mod wkt;
 
 use std::path::{Path, PathBuf};
 
+pub use self::changes::ChangeTable;
 use self::format::Format;
+pub use self::geojson::read_areas;
 pub use self::osm::Profile;
 pub use self::table::{Column, DecimalMark, PlaceColumns, Row, Table, TableOptions};
 use crate::build::{BuildOptions, BuildReport, Loader};

@@ -60,6 +60,10 @@ pub struct MetricInfo {
     pub rounded: bool,
     /// 32 or 64.
     pub lane_bits: u32,
+    /// For a metric that was derived: the name of its base, and its constraints in a few words.
+    pub derived: Option<(String, String)>,
+    /// Whether it follows the changes of its base.
+    pub follows: bool,
 }
 
 /// One named part of the file.
@@ -74,6 +78,8 @@ pub struct SectionInfo {
     pub pages: u64,
     /// The length of its content.
     pub bytes: u64,
+    /// Whether it is an index whose metric has changed since. It is not used until it is rebuilt.
+    pub stale: bool,
 }
 
 impl Info {
@@ -86,12 +92,19 @@ impl Info {
             resolution: metric.cost(1),
             rounded: metric.record.rounded,
             lane_bits: if metric.record.wide { 64 } else { 32 },
+            derived: metric
+                .record
+                .derivation
+                .clone()
+                .map(|derivation| (derivation.base, derivation.summary)),
+            follows: metric.followed().is_some(),
         });
         let sections = snapshot.sections.iter().map(|section| SectionInfo {
             name: section.name.clone(),
             version: section.version,
             pages: section.pages(),
             bytes: section.length,
+            stale: contents.indexes().any(|(index, fresh)| index.name == section.name && !fresh),
         });
         let corners = [graph.bounds.low, graph.bounds.high];
         Self {

@@ -2,7 +2,6 @@
 
 mod check;
 mod info;
-mod sections;
 
 pub(crate) use check::check;
 pub use info::{Info, MetricInfo, SectionInfo};

@@ -6,7 +6,7 @@ use std::sync::Arc;
 use super::route::Route;
 use super::router::Router;
 use crate::error::{Error, Result};
-use crate::graph::{Cell, Cost, Grid, Id, NO_WAY, Part, Point, RoadKinds};
+use crate::graph::{Cell, Cost, Grid, Id, LeafCosts, NO_WAY, Part, Point, RoadKinds};
 
 /// What a route looks like on the ground.
 #[derive(Clone, Debug, Default)]
@@ -48,7 +48,7 @@ impl Router {
 
     pub fn details(&mut self, route: &Route) -> Result<Details> {
         self.check_own(route)?;
-        let metric = self.metric().clone();
+        let rule = &self.prepared.rule;
         let (graph, reader) = (&self.contents.graph, &mut self.reader);
         let (mut points, mut legs, mut line) =
             (Vec::new(), Vec::<Leg>::with_capacity(route.steps.len()), Vec::new());
@@ -63,8 +63,8 @@ impl Router {
             );
         }
         for steps in route.steps.chunk_by(|a, b| a.leaf == b.leaf) {
-            let (leaf, geometry) = graph.leaf_with_geometry(reader, steps[0].leaf)?;
-            let weights = metric.weights(reader, &leaf)?;
+            let costs = rule.costs(reader, graph, steps[0].leaf)?;
+            let (leaf, geometry) = (&costs.leaf, &costs.geometry);
             for step in steps {
                 leaf.ends(step.arc)?;
                 let (part, edge, reversed) = (
@@ -86,9 +86,9 @@ impl Router {
                     .last()
                     .filter(|last| *last.name == *name)
                     .map_or_else(|| name.into(), |last| last.name.clone());
-                let cost = Some(part.share_of(weights.get(step.arc)))
+                let cost = Some(costs.cost_of(part)?)
                     .filter(|&units| units != NO_WAY)
-                    .map(|units| metric.cost(units));
+                    .map(|units| rule.metric.cost(units));
                 let (kinds, edge) = (geometry.edge(edge).kinds, route.id(route.edges[legs.len()]));
                 legs.push(Leg {
                     edge,
@@ -106,13 +106,14 @@ impl Router {
     pub fn measure(&mut self, route: &Route, name: &str) -> Result<Option<Cost>> {
         self.check_own(route)?;
         let (metric, _) = &self.contents.metrics[self.contents.metric_index(Some(name))?];
-        let mut total = 0_u64;
-        for (index, step) in route.steps.iter().enumerate() {
-            let leaf = self.contents.graph.leaf(&mut self.reader, step.leaf)?;
-            leaf.ends(step.arc)?;
-            total = total.saturating_add(
-                route.part(index).share_of(metric.weights(&mut self.reader, &leaf)?.get(step.arc)),
-            );
+        let (mut total, mut index) = (0_u64, 0);
+        for steps in route.steps.chunk_by(|a, b| a.leaf == b.leaf) {
+            let costs =
+                LeafCosts::load(&mut self.reader, &self.contents.graph, metric, steps[0].leaf)?;
+            for _ in steps {
+                total = total.saturating_add(costs.cost_of(route.part(index))?);
+                index += 1;
+            }
         }
         Ok((total != NO_WAY).then(|| metric.cost(total)))
     }

@@ -1,5 +1,6 @@
 //! The query object, and point-to-point routes.
 
+mod constrained;
 mod details;
 mod options;
 mod route;
@@ -17,6 +18,7 @@ use router::Router;
 use crate::contents::Contents;
 use crate::error::{Error, Result};
 use crate::graph::{Cost, Place, Snap};
+use crate::search::Constraints;
 use crate::store::IoStats;
 
 /// One thread's way to ask a database, with its options and reusable buffers.
@@ -34,13 +36,21 @@ impl Query {
 
     pub(crate) fn new(contents: &Arc<Contents>, options: &QueryOptions) -> Result<Self> {
         options.check()?;
-        Ok(Self {
-            router: Router::new(
-                contents,
-                contents.metric_index(options.metric.as_deref())?,
-                options.clone(),
-            ),
-        })
+        let metric = contents.metric_index(options.metric.as_deref())?;
+        let mut query = Self { router: Router::new(contents, metric, options.clone()) };
+        let constraints = std::mem::take(&mut query.router.options.constraints);
+        query.constrain(&constraints).map(|()| query)
+    }
+
+    /// Replaces the constraints. This is cheaper than a new query object, whose buffers are cold.
+    /// After an error the earlier ones still hold.
+    pub fn constrain(&mut self, constraints: &Constraints) -> Result<()> {
+        self.ask(|router| router.constrain(constraints))
+    }
+
+    /// The what-ifs that name a road or a direction that does not exist, by their places from 0.
+    pub fn unmatched_what_ifs(&self) -> &[usize] {
+        &self.router.prepared.rule.unmatched
     }
 
     /// Runs one query, with its own I/O counts.
@@ -85,7 +95,7 @@ impl Query {
         self.ask(|router| router.details(route))
     }
 
-    /// What a route costs in another metric, or `None` if that closes one of its edges.
+    /// What a route costs in any metric as it is stored, or `None` if that closes one of its edges.
     pub fn measure(&mut self, route: &Route, metric: &str) -> Result<Option<Cost>> {
         self.ask(|router| router.measure(route, metric))
     }
@@ -98,6 +108,14 @@ impl Query {
     /// The work of all queries so far, by name: `settled` nodes, and the method's own counters.
     pub fn counters(&self) -> Vec<(&'static str, u64)> {
         self.router.counters()
+    }
+}
+
+/// A clone has buffers and counters of its own, for another thread. It shares the prepared
+/// constraints, with any private matrices.
+impl Clone for Query {
+    fn clone(&self) -> Self {
+        Self { router: self.router.fork() }
     }
 }
 

@@ -4,6 +4,7 @@ use std::fmt;
 use std::str::FromStr;
 
 use crate::error::{Error, Result};
+use crate::search::Constraints;
 
 /// How answers are found.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -14,9 +15,18 @@ pub enum Method {
     Auto,
     /// Dijkstra's algorithm over the paged graph, with no index: the baseline.
     Dijkstra,
+    /// A* with the stored distances as its potential: quick under constraints that change little.
+    Astar,
+    /// Private matrices for the constraints, computed at the first query: quick for many queries.
+    Recompute,
 }
 
-const NAMES: &[(Method, &str)] = &[(Method::Auto, "auto"), (Method::Dijkstra, "dijkstra")];
+const NAMES: &[(Method, &str)] = &[
+    (Method::Auto, "auto"),
+    (Method::Dijkstra, "dijkstra"),
+    (Method::Astar, "astar"),
+    (Method::Recompute, "recompute"),
+];
 
 impl FromStr for Method {
     type Err = Error;
@@ -49,13 +59,20 @@ impl fmt::Display for Method {
 pub struct QueryOptions {
     pub(super) metric: Option<String>,
     pub(super) method: Method,
+    pub(super) constraints: Constraints,
     pub(super) search_memory: u64,
     pub(super) snap_distance: Option<f64>,
 }
 
 impl Default for QueryOptions {
     fn default() -> Self {
-        Self { metric: None, method: Method::Auto, search_memory: 1 << 30, snap_distance: None }
+        Self {
+            metric: None,
+            method: Method::Auto,
+            constraints: Constraints::new(),
+            search_memory: 1 << 30,
+            snap_distance: None,
+        }
     }
 }
 
@@ -77,9 +94,15 @@ impl QueryOptions {
         self
     }
 
+    /// What routes may not do. They are prepared once, when the query object is made.
+    pub fn constraints(mut self, constraints: Constraints) -> Self {
+        self.constraints = constraints;
+        self
+    }
+
     /// The most bytes that a search's own state may take, 1 GiB by default. A search that needs
     /// more fails with [`ErrorKind::Limit`](crate::ErrorKind). Plain routes by [`Method::Auto`]
-    /// do not search.
+    /// do not search. Private matrices for constraints have the same limit.
     pub fn search_memory(mut self, bytes: u64) -> Self {
         self.search_memory = bytes;
         self
@@ -92,6 +115,10 @@ impl QueryOptions {
     pub fn snap_distance(mut self, distance: f64) -> Self {
         self.snap_distance = Some(distance);
         self
+    }
+
+    pub(super) fn memory_limit(&self) -> usize {
+        usize::try_from(self.search_memory).unwrap_or(usize::MAX)
     }
 
     pub(super) fn check(&self) -> Result<()> {

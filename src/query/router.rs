@@ -2,15 +2,16 @@
 
 use std::sync::Arc;
 
+use super::constrained::{Prepared, Ruled};
 use super::options::{Method, QueryOptions};
 use crate::contents::Contents;
-use crate::error::Result;
+use crate::error::{Error, Result};
 use crate::graph::{
-    Anchor, Ends, Geometry, Leaf, Located, Metric, NO_WAY, Part, Path, Place, Snapper, Spot, Vertex,
+    Anchor, Direction, Ends, Located, Metric, NO_WAY, Part, Path, Place, Snapper, Spot, Vertex,
 };
-use crate::search::{Plain, Search};
+use crate::search::{ArcCosts, Constraints, Plain, Rule, Search};
 use crate::store::Reader;
-use crate::tree::Sweeper;
+use crate::tree::{Field, Matrices, Sweeper, Tables};
 
 /// How a trip goes from one spot to the next.
 #[derive(Default)]
@@ -24,54 +25,175 @@ pub(super) struct Way {
 pub(super) struct Router {
     pub contents: Arc<Contents>,
     pub options: QueryOptions,
+    pub prepared: Arc<Prepared>,
     pub reader: Reader,
     pub path: Path,
     metric: usize,
+    /// The prepared constraints' matrices, once the reader has been shown them.
+    private: Option<(Metric, Matrices)>,
+    arc_costs: ArcCosts,
     sweeper: Sweeper,
+    field: Field,
     search: Search,
+    recomputed_leaves: u64,
 }
 
 impl Router {
+    /// A router without constraints.
     pub fn new(contents: &Arc<Contents>, metric: usize, options: QueryOptions) -> Self {
         let mut reader = Reader::new(&contents.snapshot);
         reader.set_scanning(options.method == Method::Dijkstra);
-        let search = Search::new(usize::try_from(options.search_memory).unwrap_or(usize::MAX));
         Self {
             contents: contents.clone(),
-            options,
+            prepared: Arc::new(Prepared::new(Rule::plain(&contents.metrics[metric].0))),
             reader,
             path: Path::default(),
             metric,
+            private: None,
+            arc_costs: ArcCosts::default(),
             sweeper: Sweeper::new(),
-            search,
+            field: Field::new(),
+            search: Search::new(options.memory_limit()),
+            recomputed_leaves: 0,
+            options,
         }
     }
 
+    pub fn fork(&self) -> Self {
+        Self {
+            prepared: self.prepared.clone(),
+            ..Self::new(&self.contents, self.metric, self.options.clone())
+        }
+    }
+
+    pub fn constrain(&mut self, constraints: &Constraints) -> Result<()> {
+        let rule = Rule::new(
+            &mut self.reader,
+            &self.contents.graph,
+            &self.contents.metrics[self.metric].0,
+            constraints,
+        )?;
+        (self.prepared, self.private) = (Arc::new(Prepared::new(rule)), None);
+        self.arc_costs.clear();
+        Ok(())
+    }
+
     pub fn metric(&self) -> &Metric {
-        &self.contents.metrics[self.metric].0
+        &self.prepared.rule.metric
     }
 
     pub fn counters(&self) -> Vec<(&'static str, u64)> {
-        vec![("settled", self.search.settled)]
+        vec![("settled", self.search.settled), ("leaves_recomputed", self.recomputed_leaves)]
     }
 
-    /// Coordinates snap only to edges that are open in some direction.
     #[inline]
     pub fn with_snapper<T>(&mut self, ask: impl FnOnce(&Snapper<'_>, &mut Reader) -> T) -> T {
-        let metric = &self.contents.metrics[self.metric].0;
-        let usable = &|reader: &mut Reader, _: u32, leaf: &Leaf, geometry: &Geometry, edge: u8| {
-            let weights = metric.weights(reader, leaf)?;
-            Ok(geometry.arcs_of(edge).any(|arc| weights.get(arc) != NO_WAY))
-        };
-        ask(
-            &Snapper { graph: &self.contents.graph, reach: self.options.snap_distance, usable },
-            &mut self.reader,
-        )
+        let (graph, rule) = (&self.contents.graph, &self.prepared.rule);
+        let tariff = &|reader: &mut Reader, leaf: u32| rule.costs(reader, graph, leaf);
+        ask(&Snapper { graph, reach: self.options.snap_distance, tariff }, &mut self.reader)
     }
 
     #[inline]
     pub fn locate(&mut self, place: &Place) -> Result<Located> {
         self.with_snapper(|snapper, reader| snapper.locate(reader, place))
+    }
+
+    /// The least cost between two anchors. It need not be found if it is `limit` or more.
+    #[inline]
+    fn through(
+        &mut self,
+        anchors: [&Anchor; 2],
+        limit: u64,
+        with_path: bool,
+    ) -> Result<Option<u64>> {
+        let method = self.options.method;
+        match method {
+            Method::Dijkstra => self.search(anchors, limit, with_path, false),
+            Method::Astar => self.search(anchors, limit, with_path, true),
+            _ if self.prepared.rule.is_plain() || self.has_private() => {
+                self.sweep(anchors, with_path)
+            }
+            Method::Recompute => {
+                // Another thread may be at it, and waiting for that could starve its helpers.
+                if self.prepared.is_claimed() && !self.prepared.has_failed() {
+                    return self.search(anchors, limit, with_path, true);
+                }
+                if !self.recompute()? {
+                    let cause = "private matrices for these constraints do not fit the search memory, or the metric's lanes";
+                    return Err(Error::limit(format!(
+                        "{cause}; use the method `auto`, or store them as a metric"
+                    )));
+                }
+                self.sweep(anchors, with_path)
+            }
+            Method::Auto => {
+                let before = self.search.settled;
+                self.search.give_up_at =
+                    before.saturating_add(self.prepared.patience(&self.contents));
+                let found = self.search(anchors, limit, with_path, true);
+                self.prepared.note_search(self.search.settled - before);
+                let gave_up =
+                    self.search.settled >= std::mem::replace(&mut self.search.give_up_at, u64::MAX);
+                match found {
+                    Err(error) if error.kind() != crate::ErrorKind::Limit => Err(error),
+                    Ok(found) if !gave_up => Ok(found),
+                    _ if self.recompute()? => self.sweep(anchors, with_path),
+                    _ => self.search(anchors, limit, with_path, true),
+                }
+            }
+        }
+    }
+
+    fn has_private(&mut self) -> bool {
+        if self.private.is_none() {
+            self.private = self.prepared.private().map(|private| private.attach(&mut self.reader));
+        }
+        self.private.is_some()
+    }
+
+    /// Returns whether there are private matrices now.
+    fn recompute(&mut self) -> Result<bool> {
+        self.recomputed_leaves += self.prepared.recompute(
+            &mut self.reader,
+            &self.contents,
+            self.metric,
+            self.options.memory_limit(),
+        )?;
+        Ok(self.has_private())
+    }
+
+    #[inline]
+    fn sweep(&mut self, anchors: [&Anchor; 2], with_path: bool) -> Result<Option<u64>> {
+        let stored = self.contents.tables(self.metric);
+        let tables = self.private.as_ref().map_or(stored, |(metric, matrices)| Tables {
+            metric,
+            matrices,
+            ..stored
+        });
+        self.sweeper.route(&mut self.reader, tables, anchors, with_path.then_some(&mut self.path))
+    }
+
+    fn search(
+        &mut self,
+        anchors: [&Anchor; 2],
+        limit: u64,
+        with_path: bool,
+        guided: bool,
+    ) -> Result<Option<u64>> {
+        let (tables, rule, reader) =
+            (self.contents.tables(self.metric), &self.prepared.rule, &mut self.reader);
+        let (network, path) = ((tables.graph, tables.metric), with_path.then_some(&mut self.path));
+        // Once a closed arc opens or one becomes free, the stored distances bound nothing.
+        let field = if guided && rule.least_ratio > 0.0 {
+            self.field.centre_on(reader, tables, anchors[1], Direction::Backward)?;
+            Some((&mut self.field, tables))
+        } else if rule.is_plain() {
+            return self.search.route(reader, network, &mut Plain, anchors, limit, path);
+        } else {
+            None
+        };
+        let guide = &mut Ruled { graph: tables.graph, rule, costs: &mut self.arc_costs, field };
+        self.search.route(reader, network, guide, anchors, limit, path)
     }
 
     /// The least cost from one spot to another. The way is traced only `with_path`.
@@ -82,19 +204,10 @@ impl Router {
         to: &Spot,
         with_path: bool,
     ) -> Result<Option<(u64, Way)>> {
-        let Contents { graph, tree, metrics, .. } = &*self.contents;
-        let ((metric, matrices), reader) = (&metrics[self.metric], &mut self.reader);
-        let ends = Ends::new(reader, graph, metric, from, to)?;
-        let (anchors, path) = ([&ends.source, &ends.target], with_path.then_some(&mut self.path));
+        let ends =
+            self.with_snapper(|snapper, reader| Ends::new(reader, snapper.tariff, from, to))?;
         let limit = ends.direct.map_or(NO_WAY, |(cost, _)| cost);
-        let through = match self.options.method {
-            Method::Auto => {
-                self.sweeper.route(reader, (graph, tree, metric, matrices), anchors, path)?
-            }
-            Method::Dijkstra => {
-                self.search.route(reader, (graph, metric), &mut Plain, anchors, limit, path)?
-            }
-        };
+        let through = self.through([&ends.source, &ends.target], limit, with_path)?;
         let part = |anchor: &Anchor, vertex: Vertex| {
             Some((anchor.leaf, anchor.best_at(vertex.index)?.part?))
         };

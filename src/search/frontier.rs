@@ -67,6 +67,8 @@ pub(crate) struct Search {
     copies: Vec<(Slot, u64)>,
     /// How many vertices were settled, over all searches. Copies count once.
     pub settled: u64,
+    /// Once `settled` is this, [`Search::next`] finds nothing more.
+    pub give_up_at: u64,
 }
 
 impl Search {
@@ -83,6 +85,7 @@ impl Search {
             countdown: 0,
             copies: Vec::new(),
             settled: 0,
+            give_up_at: u64::MAX,
         }
     }
 
@@ -151,7 +154,7 @@ impl Search {
 
     #[inline]
     fn pop(&mut self) -> Option<(Slot, u64)> {
-        loop {
+        while self.settled < self.give_up_at {
             let Reverse((bound, _, slot)) = self.queue.pop()?;
             let label = self.blocks[slot.block() as usize].first_label + usize::from(slot.vertex());
             if std::mem::take(&mut self.marks[label].1) {
@@ -159,6 +162,7 @@ impl Search {
                 return Some((slot, bound));
             }
         }
+        None
     }
 
     #[inline]

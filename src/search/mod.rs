@@ -1,8 +1,17 @@
-//! The one search loop: Dijkstra's algorithm, and A* when its guide has a potential.
+//! The one search loop, which is Dijkstra's algorithm or A* as its guide says, and constraints.
 
+mod arc_costs;
+mod area;
+mod constraints;
 mod frontier;
 mod guide;
 mod route;
+mod rule;
+mod stored_rule;
 
+pub(crate) use arc_costs::ArcCosts;
+pub use area::Area;
+pub use constraints::{Constraints, EdgeView};
 pub(crate) use frontier::Search;
-pub(crate) use guide::Plain;
+pub(crate) use guide::{Guide, Plain};
+pub(crate) use rule::Rule;

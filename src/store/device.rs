@@ -82,18 +82,7 @@ pub(super) struct ReadOnly {
 
 impl ReadOnly {
     pub fn open(path: &Path, mode: IoMode) -> Result<Self> {
-        // Opening a pipe would wait for a writer, so look first.
-        match std::fs::metadata(path) {
-            Err(error) if error.kind() == io::ErrorKind::NotFound => {
-                return Err(Error::not_found(
-                    "there is no such database; `wayfile build` makes one",
-                ));
-            }
-            Ok(found) if !found.is_file() => {
-                return Err(Error::input("this is not a database file"));
-            }
-            _ => {}
-        }
+        check_is_file(path)?;
         let mut options = File::options();
         options.read(true);
         if mode == IoMode::Direct {
@@ -165,6 +154,17 @@ impl Device for ReadOnly {
 
     fn file(&self) -> Option<&File> {
         Some(&self.file)
+    }
+}
+
+/// Opening a pipe would wait for its other end, so look first.
+pub(super) fn check_is_file(path: &Path) -> Result<()> {
+    match std::fs::metadata(path) {
+        Err(error) if error.kind() == io::ErrorKind::NotFound => {
+            Err(Error::not_found("there is no such database; `wayfile build` makes one"))
+        }
+        Ok(found) if !found.is_file() => Err(Error::input("this is not a database file")),
+        _ => Ok(()),
     }
 }
 

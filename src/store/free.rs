@@ -33,12 +33,16 @@ pub(super) fn decode(bytes: &[u8], page_count: u32) -> Result<Vec<FreeRun>> {
         }
         runs.push(run);
     }
+    runs.sort_unstable_by_key(|run| run.pages.start);
+    if runs.windows(2).any(|pair| pair[0].pages.end > pair[1].pages.start) {
+        return Err(Error::damaged("the free list names a page twice"));
+    }
     Ok(runs)
 }
 
 /// The free pages during one transaction.
 pub(super) struct Allocator {
-    generation: u32,
+    pub generation: u32,
     pub page_count: u32,
     /// Start and end of the runs that nobody needs. The lowest are used first, which keeps the
     /// long runs at the end of the file whole.
@@ -76,6 +80,11 @@ impl Allocator {
         }
         let end = self.available.remove(&end).unwrap_or(end);
         self.available.insert(start, end);
+    }
+
+    /// The length of the run that a short allocation would take, unless that is the file's end.
+    pub fn next_gap(&self) -> Option<u32> {
+        self.available.first_key_value().map(|(start, end)| end - start)
     }
 
     /// The first of `count` consecutive pages.

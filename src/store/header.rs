@@ -38,7 +38,13 @@ impl Header {
         PageId { number: extent.first, generation: self.generation }
     }
 
-    pub fn encode(&self, slot: u32) -> Vec<u8> {
+    /// Writes a slot, durably.
+    pub fn write(&self, device: &dyn Device, slot: u32) -> std::io::Result<()> {
+        device.write_at(&self.encode(slot), u64::from(slot) * PAGE_SIZE as u64)?;
+        device.sync()
+    }
+
+    fn encode(&self, slot: u32) -> Vec<u8> {
         let mut page = MAGIC.to_vec();
         for field in [FORMAT_VERSION, PAGE_SIZE as u32, self.generation, self.page_count] {
             page.put_u32(field);
@@ -92,6 +98,8 @@ pub(super) struct Slots {
     pub newest_slot: u32,
     /// Whether the other slot is unreadable, so that it may have held a later commit.
     pub other_is_damaged: bool,
+    /// Whether the other slot holds an earlier commit: a writer stopped between the two.
+    pub other_is_behind: bool,
 }
 
 impl Slots {
@@ -139,7 +147,12 @@ impl Slots {
                 "the file is truncated: it has {found} of {expected} bytes"
             )));
         }
-        Ok(Self { newest, newest_slot, other_is_damaged: headers.contains(&None) })
+        Ok(Self {
+            newest,
+            newest_slot,
+            other_is_damaged: headers.contains(&None),
+            other_is_behind: headers.iter().flatten().any(|header| *header != newest),
+        })
     }
 }
 

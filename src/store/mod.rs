@@ -4,12 +4,16 @@
 //! committed state, a [`Reader`] reads it through the pool, and a [`Transaction`] makes the next.
 
 mod catalog;
+mod compact;
 mod counters;
 mod device;
+mod draft;
 mod free;
 mod header;
 mod locks;
 mod new_file;
+mod output;
+mod overlay;
 mod page;
 mod page_map;
 mod pool;
@@ -18,13 +22,16 @@ mod run;
 mod snapshot;
 mod survey;
 mod transaction;
+mod writer_lock;
 
 pub(crate) use catalog::{Section, SectionId, decode_record};
+pub(crate) use compact::compact;
 pub use counters::{IoCounts, IoStats};
 pub(crate) use device::Device;
 pub use device::IoMode;
 pub(crate) use header::FORMAT_VERSION;
 pub(crate) use new_file::NewFile;
+pub(crate) use overlay::Overlay;
 pub(crate) use page::{PAGE_SIZE, PAYLOAD};
 pub(crate) use pool::SMALLEST_POOL;
 pub(crate) use reader::{Reader, View};
@@ -32,3 +39,4 @@ pub(crate) use snapshot::{Snapshot, Store};
 pub use survey::PageRun;
 pub(crate) use survey::{damaged_pages, page_runs};
 pub(crate) use transaction::Transaction;
+pub(crate) use writer_lock::lock_for_writing;

@@ -4,9 +4,11 @@ use std::fs::File;
 use std::io;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
+use std::time::Duration;
 
 use tempfile::TempPath;
 
+use super::writer_lock;
 use crate::error::{Error, Result};
 
 pub(crate) struct NewFile {
@@ -58,7 +60,14 @@ impl NewFile {
     }
 
     /// Gives the file its name, durably. Its content must have been synced.
-    pub fn publish(self) -> Result<()> {
+    ///
+    /// A writer of the file that is replaced would commit into nothing, so its lock is awaited for
+    /// as long as `wait` says. `None` means that the caller holds it.
+    pub fn publish(self, wait: Option<Duration>) -> Result<()> {
+        let wait = wait.filter(|_| self.overwrite && File::open(&self.destination).is_ok());
+        let _lock = wait
+            .map(|wait| writer_lock::lock(&self.destination, wait, File::options().read(true)))
+            .transpose()?;
         let folder = Self::folder_of(&self.destination);
         let publish = || -> io::Result<()> {
             let name = match self.name {

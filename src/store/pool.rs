@@ -17,7 +17,7 @@ pub(crate) const SMALLEST_POOL: u64 = 256 << 10;
 pub(super) const SLACK: usize = 64;
 
 /// What a page costs the budget: its bytes, its list entry and the allocator's headers.
-const FRAME_COST: u64 = PAGE_SIZE as u64 + 256;
+pub(super) const FRAME_COST: u64 = PAGE_SIZE as u64 + 256;
 
 /// A page in memory. Whoever holds the `Arc` has it pinned.
 pub(super) struct Frame {

@@ -6,6 +6,7 @@ use std::sync::{Arc, Weak};
 use super::catalog::SectionId;
 use super::counters::{IoCounts, IoStats, Tally};
 use super::device::read_pages;
+use super::overlay::Overlay;
 use super::page::{self, PAGE_SIZE, PAYLOAD, PageId};
 use super::page_map::{self, Link};
 use super::pool::{Access, Frame, SLACK};
@@ -58,11 +59,15 @@ struct Shortcut {
 struct Extent {
     first_page: u64,
     length: u64,
+    /// The stored section: this one, or the one that it overlays.
+    base: SectionId,
 }
 
 pub(crate) struct Reader {
     snapshot: Arc<Snapshot>,
+    /// The snapshot's sections, then the overlay's layers.
     extents: Vec<Extent>,
+    overlay: Option<Arc<Overlay>>,
     shortcuts: Vec<Shortcut>,
     /// Pool hits that a longer table of shortcuts might have saved.
     collisions: usize,
@@ -75,13 +80,14 @@ pub(crate) struct Reader {
 
 impl Reader {
     pub fn new(snapshot: &Arc<Snapshot>) -> Self {
-        let extents = snapshot.sections.iter().scan(1, |next, section| {
+        let extents = snapshot.sections.iter().enumerate().scan(1, |next, (index, section)| {
             let first_page = std::mem::replace(next, *next + section.pages());
-            Some(Extent { first_page, length: section.length })
+            Some(Extent { first_page, length: section.length, base: SectionId(index) })
         });
         Self {
             snapshot: snapshot.clone(),
             extents: extents.collect(),
+            overlay: None,
             shortcuts: vec![Shortcut::default(); FEWEST_SHORTCUTS],
             collisions: 0,
             access: Access::Lookup,
@@ -100,6 +106,22 @@ impl Reader {
 
     pub fn set_scanning(&mut self, scanning: bool) {
         self.access = if scanning { Access::Scan } else { Access::Lookup };
+    }
+
+    /// Shows an overlay in place of any earlier one. Returns the ids under which its layers are
+    /// read; the stored sections keep theirs.
+    pub fn attach(&mut self, overlay: &Arc<Overlay>) -> Vec<SectionId> {
+        // Page numbers are never used twice, so no shortcut leads into an earlier overlay.
+        let mut first_page =
+            self.extents.last().map_or(1, |last| last.first_page + page::pages_for(last.length));
+        self.extents.truncate(self.snapshot.sections.len());
+        for layer in &overlay.layers {
+            let extent = Extent { first_page, ..self.extents[layer.base.0] };
+            first_page += page::pages_for(extent.length);
+            self.extents.push(extent);
+        }
+        self.overlay = Some(overlay.clone());
+        (self.snapshot.sections.len()..self.extents.len()).map(SectionId).collect()
     }
 
     /// Starts the counts of a query from zero.
@@ -187,7 +209,7 @@ impl Reader {
     fn out_of_range(&self, section: SectionId) -> Error {
         Error::damaged(format!(
             "a record lies outside the section {:?}",
-            self.snapshot.names[section.0]
+            self.snapshot.names[self.extents[section.0].base.0]
         ))
     }
 
@@ -204,8 +226,9 @@ impl Reader {
 
     #[inline(always)]
     fn frame(&mut self, section: SectionId, index: u64, last_wanted: u64) -> Result<Arc<Frame>> {
-        self.counts[section.0].pages_requested += 1;
-        let page = self.extents[section.0].first_page + index;
+        let extent = self.extents[section.0];
+        self.counts[extent.base.0].pages_requested += 1;
+        let page = extent.first_page + index;
         let shortcut = &self.shortcuts[page as usize & (self.shortcuts.len() - 1)];
         if shortcut.page == page
             && let Some(frame) = shortcut.frame.upgrade()
@@ -223,18 +246,27 @@ impl Reader {
         index: u64,
         last_wanted: u64,
     ) -> Result<Arc<Frame>> {
-        let id = self.locate(section, index)?;
-        let frame = match self.snapshot.store.pool.get(id, self.access) {
-            Some(frame) => {
-                self.note_collision();
-                frame
-            }
-            None => {
-                let pages = self.missing_run(section, index, id, last_wanted)?;
-                self.load(section, id, pages)?
+        let Extent { first_page, base, .. } = self.extents[section.0];
+        let layer = section.0.checked_sub(self.snapshot.sections.len());
+        let private =
+            layer.and_then(|layer| self.overlay.as_ref()?.layers[layer].pages.get(&index).cloned());
+        let frame = if let Some(frame) = private {
+            self.note_collision();
+            frame
+        } else {
+            let id = self.locate(base, index)?;
+            match self.snapshot.store.pool.get(id, self.access) {
+                Some(frame) => {
+                    self.note_collision();
+                    frame
+                }
+                None => {
+                    let pages = self.missing_run(base, index, id, last_wanted)?;
+                    self.load(base, id, pages)?
+                }
             }
         };
-        let page = self.extents[section.0].first_page + index;
+        let page = first_page + index;
         let slot = page as usize & (self.shortcuts.len() - 1);
         self.shortcuts[slot] = Shortcut { page, frame: Arc::downgrade(&frame) };
         Ok(frame)

@@ -35,6 +35,13 @@ impl Store {
         Arc::new(Self { path: path.to_owned(), device, pool, ledger, holders })
     }
 
+    /// Whether another file has taken this one's name.
+    pub fn is_replaced(&self, name: &Path) -> bool {
+        self.device
+            .file()
+            .is_some_and(|file| matches!(super::writer_lock::is_named(file, name), Ok(false)))
+    }
+
     /// Everything read since the file was opened, by finished queries.
     pub fn io_stats(&self) -> IoStats {
         self.ledger.stats()

@@ -55,7 +55,16 @@ fn fits<L: Lane>(peaks: &[u64]) -> bool {
 impl Customization<'_> {
     /// Sends the tables to `sink` and raises `peaks` to cover them. After an overflow, what the
     /// sink was given is useless.
-    pub fn run<L: Lane>(
+    pub fn run(
+        &self,
+        wide: bool,
+        peaks: &mut Vec<u64>,
+        sink: &mut Sink<'_>,
+    ) -> Result<Result<(), Overflow>> {
+        if wide { self.run_in::<u64>(peaks, sink) } else { self.run_in::<u32>(peaks, sink) }
+    }
+
+    fn run_in<L: Lane>(
         &self,
         peaks: &mut Vec<u64>,
         sink: &mut Sink<'_>,
@@ -88,12 +97,13 @@ impl Customization<'_> {
 }
 
 /// Writes all of a metric's sections anew, in the narrowest lanes that hold its distances.
+/// Returns whether those are the wide ones.
 pub(crate) fn write_metric(
     transaction: &mut Transaction,
     job: &Customization<'_>,
     name: &str,
     mut record: MetricRecord,
-) -> Result<()> {
+) -> Result<bool> {
     for wide in [false, true] {
         let mut runs = Vec::new();
         for (table, length) in Table::ALL.into_iter().zip(job.tree.record.lengths) {
@@ -107,12 +117,7 @@ pub(crate) fn write_metric(
         let sink = &mut |table: Table, offset: u64, bytes: &[u8]| {
             runs[table as usize].write(offset, bytes)
         };
-        let outcome = if wide {
-            job.run::<u64>(&mut record.peaks, sink)
-        } else {
-            job.run::<u32>(&mut record.peaks, sink)
-        };
-        if outcome?.is_ok() {
+        if job.run(wide, &mut record.peaks, sink)?.is_ok() {
             for (table, run) in Table::ALL.into_iter().zip(runs) {
                 let section = Section::new(table.section_name(name));
                 transaction.install(
@@ -120,7 +125,7 @@ pub(crate) fn write_metric(
                     run,
                 )?;
             }
-            return Ok(());
+            return Ok(wide);
         }
         runs.into_iter().rev().for_each(|run| transaction.abandon(run));
     }

@@ -110,6 +110,46 @@ impl Block {
         Ok(())
     }
 
+    /// Lowers each of `least` to the least sum of an entry of its row and that column's cost.
+    #[inline(always)]
+    pub fn combine<L: Lane>(
+        &self,
+        reader: &mut Reader,
+        costs: &[L],
+        least: &mut [L],
+    ) -> Result<()> {
+        let (row_bytes, end) = (self.columns * L::BYTES, self.row_offset::<L>(least.len() as u32));
+        // The costs in whole vectors. The mask makes the lanes past the last column infinite.
+        let (whole, rest) = costs[..self.columns].as_chunks::<WIDTH>();
+        let last: Vector<L> =
+            std::array::from_fn(|lane| rest.get(lane).copied().unwrap_or_default());
+        let mask: Vector<L> =
+            std::array::from_fn(|lane| if lane < rest.len() { L::default() } else { L::INFINITY });
+        let mut row = 0;
+        while row < least.len() && row_bytes > 0 {
+            let start = self.row_offset::<L>(row as u32);
+            let mut view = reader.view_towards(self.section, start, end)?;
+            if view.len() < row_bytes {
+                view = reader.view(self.section, start, row_bytes)?;
+            }
+            let (count, bytes) = (view.len() / row_bytes, view.padded());
+            for (index, least) in least[row..row + count].iter_mut().enumerate() {
+                let entries = &bytes[index * row_bytes..][..(whole.len() + 1) * WIDTH * L::BYTES];
+                let tail = &entries[whole.len() * WIDTH * L::BYTES..][..WIDTH * L::BYTES];
+                let mut minima: Vector<L> =
+                    std::array::from_fn(|lane| last[lane].plus(L::at(tail, lane)).max(mask[lane]));
+                for (costs, entries) in whole.iter().zip(entries.chunks_exact(WIDTH * L::BYTES)) {
+                    minima = std::array::from_fn(|lane| {
+                        costs[lane].plus(L::at(entries, lane)).min(minima[lane])
+                    });
+                }
+                *least = minima.into_iter().fold(*least, L::min);
+            }
+            row += count;
+        }
+        Ok(())
+    }
+
     /// The first of `rows` whose cost and entry in `column` add up to `total`.
     #[inline]
     pub fn find<L: Lane>(

@@ -13,8 +13,6 @@ pub(crate) mod names {
     pub const REGIONS: &str = "regions";
     pub const LEAVES: &str = "leaves";
     pub const FRAGMENTS: &str = "fragments";
-
-    pub const ALL: [&str; 3] = [REGIONS, LEAVES, FRAGMENTS];
 }
 
 /// The sections that each metric has. They are apart so that a query reads only what it needs.
@@ -66,6 +64,10 @@ impl Matrices {
             sections[table as usize] = snapshot.require(&table.section_name(&metric.name))?;
         }
         Ok(Self { sections, wide: metric.record.wide })
+    }
+
+    pub(super) fn of_sections(sections: [SectionId; 5], wide: bool) -> Self {
+        Self { sections, wide }
     }
 
     #[inline(always)]

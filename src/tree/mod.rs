@@ -7,9 +7,12 @@
 //! reaches one leaf and the regions above it.
 
 mod customize;
+mod field;
+mod inside;
 mod kernel;
 mod layout;
 mod leaf_tables;
+mod private;
 mod region;
 mod region_tables;
 mod sweep;
@@ -17,7 +20,9 @@ mod unpack;
 mod verify;
 
 pub(crate) use customize::{Customization, write_metric};
+pub(crate) use field::Field;
 pub(crate) use layout::{Fragment, LeafEntry, Matrices, Table, Tree, TreeRecord, names};
+pub(crate) use private::PrivateMatrices;
 pub(crate) use region::{Child, RegionDraft};
-pub(crate) use sweep::Sweeper;
+pub(crate) use sweep::{Sweeper, Tables};
 pub(crate) use verify::verify;

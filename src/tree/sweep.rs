@@ -2,6 +2,7 @@
 
 use multiversion::multiversion;
 
+use super::inside::Inside;
 use super::kernel::{Block, Row, WIDTH};
 use super::layout::{LeafEntry, Matrices, Table, Tree};
 use super::region::{Region, malformed};
@@ -10,9 +11,9 @@ use crate::error::Result;
 use crate::graph::{Anchor, Direction, Graph, Lane, Metric, Path};
 use crate::store::Reader;
 
-/// What a sweep reads.
+/// One metric on the tree.
 #[derive(Clone, Copy)]
-pub(super) struct Tables<'a> {
+pub(crate) struct Tables<'a> {
     pub graph: &'a Graph,
     pub tree: &'a Tree,
     pub metric: &'a Metric,
@@ -22,13 +23,13 @@ pub(super) struct Tables<'a> {
 impl Tables<'_> {
     /// A region's distances between its separator and its boundary, in the given direction.
     #[inline(always)]
-    pub fn outward<L: Lane>(&self, region: &Region, direction: Direction) -> Block {
+    pub(super) fn outward<L: Lane>(&self, region: &Region, direction: Direction) -> Block {
         self.block::<L>(region, usize::from(direction == Direction::Backward), region.boundary)
     }
 
     /// A region's distances from its separator to its separator.
     #[inline(always)]
-    pub fn across<L: Lane>(&self, region: &Region) -> Block {
+    pub(super) fn across<L: Lane>(&self, region: &Region) -> Block {
         self.block::<L>(region, 2, region.separator)
     }
 
@@ -41,7 +42,7 @@ impl Tables<'_> {
 
     /// A leaf's distances between its vertices and its boundary, in the given direction.
     #[inline(always)]
-    pub fn rows<L: Lane>(&self, leaf: &LeafEntry, direction: Direction) -> Block {
+    pub(super) fn rows<L: Lane>(&self, leaf: &LeafEntry, direction: Direction) -> Block {
         let before = u64::from(direction == Direction::Backward) * leaf.block() * L::BYTES as u64;
         let offset = Table::Rows.stretch::<L>(leaf.rows) + before;
         Block { section: self.matrices.section(Table::Rows), offset, columns: leaf.boundary.into() }
@@ -69,7 +70,7 @@ pub(super) struct Climb<L> {
 }
 
 impl<L: Lane> Climb<L> {
-    fn new(direction: Direction) -> Self {
+    pub fn new(direction: Direction) -> Self {
         Self {
             direction,
             leaf: LeafEntry::default(),
@@ -80,7 +81,7 @@ impl<L: Lane> Climb<L> {
     }
 
     #[inline(always)]
-    fn last(&self) -> Stop {
+    pub fn last(&self) -> Stop {
         self.stops[self.stops.len() - 1]
     }
 
@@ -94,7 +95,12 @@ impl<L: Lane> Climb<L> {
     }
 
     #[inline(always)]
-    fn start(&mut self, reader: &mut Reader, tables: Tables<'_>, anchor: &Anchor) -> Result<()> {
+    pub fn start(
+        &mut self,
+        reader: &mut Reader,
+        tables: Tables<'_>,
+        anchor: &Anchor,
+    ) -> Result<()> {
         self.leaf = tables.tree.leaf(reader, anchor.leaf)?;
         let (rows, length) =
             (tables.rows::<L>(&self.leaf, self.direction), usize::from(self.leaf.boundary));
@@ -115,7 +121,7 @@ impl<L: Lane> Climb<L> {
     /// Renumbers the last stop's distances for `region`, after them in `values`, and lists the
     /// separator vertices nearer than `limit`. Returns how many those are.
     #[inline(always)]
-    fn enter(&mut self, region: &Region, limit: L) -> Result<usize> {
+    pub fn enter(&mut self, region: &Region, limit: L) -> Result<usize> {
         let stop = self.last();
         let slots = region.slots_of(stop.child)?;
         if slots.len() != stop.length {
@@ -137,7 +143,7 @@ impl<L: Lane> Climb<L> {
 
     /// Goes on from `region`, which was entered, to its parent.
     #[inline(always)]
-    fn leave(
+    pub fn leave(
         &mut self,
         reader: &mut Reader,
         tables: Tables<'_>,
@@ -181,8 +187,7 @@ pub(super) struct Sweep<L> {
     pub climbs: [Climb<L>; 2],
     pub best: L,
     pub meeting: Meeting,
-    /// For a path inside one leaf: each vertex's distance and last arc.
-    pub inside: Vec<(u64, Option<u8>)>,
+    pub inside: Inside,
     across: Vec<L>,
 }
 
@@ -193,12 +198,12 @@ impl<L: Lane> Sweep<L> {
             climbs,
             best: L::INFINITY,
             meeting: Meeting::InLeaf(0),
-            inside: Vec::new(),
+            inside: Inside::default(),
             across: Vec::new(),
         }
     }
 
-    /// Bellman-Ford inside the leaf that holds both ends.
+    /// Looks for a way inside the leaf that holds both ends.
     fn search_leaf(
         &mut self,
         reader: &mut Reader,
@@ -206,30 +211,10 @@ impl<L: Lane> Sweep<L> {
         source: &Anchor,
         target: &Anchor,
     ) -> Result<()> {
-        let leaf = tables.graph.leaf(reader, source.leaf)?;
-        let weights = tables.metric.weights(reader, &leaf)?;
-        self.inside.clear();
-        self.inside.resize(256, (u64::MAX, None));
-        for approach in source.open() {
-            let distance = &mut self.inside[usize::from(approach.vertex)].0;
-            *distance = approach.cost.min(*distance);
-        }
-        let mut changed = true;
-        while std::mem::take(&mut changed) {
-            for arc in (0..leaf.arcs() as u8).chain((0..leaf.arcs() as u8).rev()) {
-                let [tail, head] =
-                    [leaf.tails(), leaf.heads()].map(|ends| usize::from(ends[usize::from(arc)]));
-                let through = self.inside[tail].0.saturating_add(weights.get(arc));
-                if through < self.inside[head].0 {
-                    self.inside[head] = (through, Some(arc));
-                    changed = true;
-                }
-            }
-        }
+        self.inside.search(reader, tables, source, Direction::Forward)?;
         for approach in target.open() {
-            let total = L::saturating(
-                self.inside[usize::from(approach.vertex)].0.saturating_add(approach.cost),
-            );
+            let total =
+                L::saturating(self.inside.distance(approach.vertex).saturating_add(approach.cost));
             if total < self.best {
                 (self.best, self.meeting) = (total, Meeting::InLeaf(approach.vertex));
             }
@@ -318,11 +303,18 @@ impl Sweeper {
     pub fn route(
         &mut self,
         reader: &mut Reader,
-        (graph, tree, metric, matrices): (&Graph, &Tree, &Metric, &Matrices),
+        tables: Tables<'_>,
         [source, target]: [&Anchor; 2],
         path: Option<&mut Path>,
     ) -> Result<Option<u64>> {
-        let tables = Tables { graph, tree, metric, matrices };
+        let matrices = tables.matrices;
+        if source
+            .open()
+            .chain(target.open())
+            .any(|approach| approach.cost > tables.metric.largest_weight())
+        {
+            return self.route_by_pairs(reader, tables, [source, target], path);
+        }
         let cost = match matrices.wide {
             false => sweep(&mut self.narrow, reader, tables, source, target)?,
             true => sweep(&mut self.wide, reader, tables, source, target)?,
@@ -337,5 +329,33 @@ impl Sweeper {
             None => {}
         }
         Ok(cost)
+    }
+
+    /// For approaches that cost more than the lanes allow for, as part of an edge with a closed
+    /// segment can: their costs are added outside.
+    #[cold]
+    fn route_by_pairs(
+        &mut self,
+        reader: &mut Reader,
+        tables: Tables<'_>,
+        [source, target]: [&Anchor; 2],
+        path: Option<&mut Path>,
+    ) -> Result<Option<u64>> {
+        let mut best: Option<(u64, [Anchor; 2])> = None;
+        for (start, end) in
+            source.open().flat_map(|start| target.open().map(move |end| (start, end)))
+        {
+            let ends = [Anchor::at(source.leaf, start.vertex), Anchor::at(target.leaf, end.vertex)];
+            let total = self
+                .route(reader, tables, ends.each_ref(), None)?
+                .map(|cost| cost.saturating_add(start.cost).saturating_add(end.cost));
+            if let Some(total) =
+                total.filter(|&total| best.as_ref().is_none_or(|best| total < best.0))
+            {
+                best = Some((total, ends));
+            }
+        }
+        best.map(|(total, ends)| self.route(reader, tables, ends.each_ref(), path).map(|_| total))
+            .transpose()
     }
 }

@@ -54,8 +54,7 @@ impl Unpacker {
         let (stops, separator) = match sweep.meeting {
             Meeting::InRegion { stops, separator } => (stops, separator),
             Meeting::InLeaf(last) => {
-                let first = self
-                    .trace_back(&last_leaf, last, |vertex| sweep.inside[usize::from(vertex)].1)?;
+                let first = self.trace_back(&last_leaf, last, |vertex| sweep.inside.arc(vertex))?;
                 path.restart(&last_leaf, Vertex { leaf: source.leaf, index: first });
                 return self.finish(&last_leaf, Vertex { leaf: target.leaf, index: last }, path);
             }

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use super::customize::Customization;
 use super::layout::{Matrices, Table, Tree};
 use crate::error::{Error, Result};
-use crate::graph::{Graph, Leaf, Metric};
+use crate::graph::{Graph, Leaf, LeafCosts, Metric};
 use crate::store::{Reader, Snapshot};
 
 /// How much recomputed output may wait to be compared.
@@ -40,13 +40,15 @@ pub(crate) fn verify(
             }
         };
         let mut peaks = metric.record.peaks.clone();
-        let outcome = if matrices.wide {
-            job.run::<u64>(&mut peaks, compare)
-        } else {
-            job.run::<u32>(&mut peaks, compare)
-        };
-        if outcome?.is_err() || peaks != metric.record.peaks {
+        if job.run(matrices.wide, &mut peaks, compare)?.is_err() || peaks != metric.record.peaks {
             return Err(wrong("bounds"));
+        }
+        for number in 0..graph.record.leaves {
+            if LeafCosts::edits_offset(reader, metric, number)?.is_some()
+                && !LeafCosts::load(reader, graph, metric, number)?.is_consistent()
+            {
+                return Err(wrong("edits"));
+            }
         }
     }
     Ok(())

@@ -3,6 +3,7 @@
 // Each test program uses its own part of this.
 #![allow(dead_code)]
 
+pub mod changes;
 #[cfg(feature = "import")]
 pub mod inputs;
 pub mod model;

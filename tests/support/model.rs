@@ -3,9 +3,11 @@
 use std::collections::HashSet;
 
 use fastrand::Rng;
-use wayfile::{BuildOptions, Coordinates, Cost, Edge, Id, Loader, Point, Restriction, Route};
+use wayfile::{
+    BuildOptions, Coordinates, Cost, Edge, Id, Loader, Point, Query, Restriction, Route,
+};
 
-use super::Built;
+use super::{Built, oracle, whole};
 
 #[derive(Clone, Debug)]
 pub struct Road {
@@ -135,6 +137,33 @@ impl Model {
 
     pub fn build(&self, options: &BuildOptions) -> Built {
         Built::with(options, |loader| self.feed(loader))
+    }
+
+    /// Asserts that queries agree with the oracle on random pairs, and that their routes are real.
+    pub fn assert_answers(&self, queries: &mut [Query], rng: &mut Rng, sources: usize) {
+        for _ in 0..sources {
+            let from = rng.usize(..self.nodes);
+            let expected = oracle::distances(self, from);
+            let reachable: Vec<usize> =
+                (0..self.nodes).filter(|&node| expected[node].is_some()).collect();
+            for round in 0..12 {
+                let to = if round % 3 == 0 {
+                    rng.usize(..self.nodes)
+                } else {
+                    reachable[rng.usize(..reachable.len())]
+                };
+                for query in &mut *queries {
+                    assert_eq!(
+                        whole(query.cost(self.id(from), self.id(to)).unwrap()),
+                        expected[to],
+                        "{from} to {to}, {query:?}"
+                    );
+                    let route = query.route(self.id(from), self.id(to)).unwrap();
+                    assert_eq!(whole(route.as_ref().map(|route| route.cost())), expected[to]);
+                    route.inspect(|route| self.assert_real(route, from, to));
+                }
+            }
+        }
     }
 
     /// Asserts that a route is a real, permitted sequence of edges between two nodes that sums to

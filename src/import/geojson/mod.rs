@@ -3,9 +3,11 @@
 //! The roads are spilled and their points sorted by position, which brings the shared ones
 //! together. Sorted back into the file's order, those then cut the roads into edges.
 
+mod areas;
 mod feature;
 mod scan;
 
+pub use self::areas::read_areas;
 use self::feature::Road;
 use self::scan::Scanner;
 use super::direction::Directions;

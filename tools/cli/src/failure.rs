@@ -19,6 +19,15 @@ pub enum Failure {
 }
 
 impl Failure {
+    /// Blames a line of a table, unless the error is the database's.
+    pub fn at_line(error: wayfile::Error, file: &std::path::Path, line: u64) -> Self {
+        if is_fatal(&error) {
+            error.into()
+        } else {
+            Self::Usage(format!("{}, line {line}: {error}", file.display()))
+        }
+    }
+
     pub fn report(self) -> ExitCode {
         let (message, status) = match self {
             // Whoever reads our output has seen enough, as `head` does.

@@ -1,6 +1,7 @@
 //! The `wayfile` command.
 
 mod commands;
+mod constraints;
 mod failure;
 mod itinerary;
 mod options;
@@ -8,11 +9,12 @@ mod output;
 mod progress;
 mod stats;
 mod tables;
+mod writing;
 
 use std::process::ExitCode;
 
 use clap::{Parser, Subcommand};
-use commands::{batch, build, check, info, pages, route};
+use commands::{batch, build, check, compact, info, metric, pages, route, update};
 
 /// An embedded road-network database: exact routes from one file, inside a memory budget.
 #[derive(Parser)]
@@ -33,6 +35,13 @@ enum Command {
     Route(route::Arguments),
     /// Route every pair in a table
     Batch(batch::Arguments),
+    /// Change weights, close roads and reopen them
+    Update(update::Arguments),
+    /// Add or remove a metric
+    #[command(subcommand)]
+    Metric(metric::Arguments),
+    /// Give a database's free pages back to the system
+    Compact(compact::Arguments),
     /// Show a database's counts, metrics and sections
     Info(info::Arguments),
     /// Show what each page of a database holds
@@ -46,6 +55,9 @@ fn main() -> ExitCode {
         Command::Build(arguments) => build::run(arguments),
         Command::Route(arguments) => route::run(arguments),
         Command::Batch(arguments) => batch::run(arguments),
+        Command::Update(arguments) => update::run(arguments),
+        Command::Metric(arguments) => metric::run(arguments),
+        Command::Compact(arguments) => compact::run(arguments),
         Command::Info(arguments) => info::run(arguments),
         Command::Pages(arguments) => pages::run(arguments),
         Command::Check(arguments) => check::run(arguments),

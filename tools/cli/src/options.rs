@@ -3,9 +3,12 @@
 use std::path::PathBuf;
 
 use clap::{Args, ValueEnum};
-use wayfile::{Database, IoMode, Method, OpenOptions, QueryOptions};
+use wayfile::import::TableOptions;
+use wayfile::{Database, IoMode, Method, OpenOptions, Query, QueryOptions};
 
-use crate::failure::{Failure, tell};
+use crate::constraints::{Constraining, Read};
+use crate::failure::Failure;
+use crate::writing::tell_warnings;
 
 /// Reads `256KiB`, `64MiB`, `2GB` or a number of bytes.
 pub fn parse_size(text: &str) -> Result<u64, String> {
@@ -61,9 +64,7 @@ impl Open {
             Io::Direct => IoMode::Direct,
         };
         let database = OpenOptions::new().pool(self.pool).io(mode).open(&self.database)?;
-        for warning in database.warnings() {
-            tell(&format!("warning: {}: {warning}", self.database.display()));
-        }
+        tell_warnings(&self.database, &database.warnings());
         Ok(database)
     }
 }
@@ -75,7 +76,7 @@ pub struct Asking {
     /// The metric to minimise [default: the first one built]
     #[arg(long, value_name = "NAME")]
     pub metric: Option<String>,
-    /// How to answer: auto is the fastest exact way, dijkstra the baseline
+    /// How to answer: auto (the fastest exact way), dijkstra, astar or recompute
     #[arg(long, value_name = "NAME", default_value = "auto")]
     method: Method,
     /// The most memory that a search's own state may take [default: 1GiB]
@@ -87,11 +88,15 @@ pub struct Asking {
     /// End standard error with a JSON object of timings and counters
     #[arg(long)]
     pub stats: bool,
+    #[command(flatten)]
+    constraining: Constraining,
 }
 
 impl Asking {
-    pub fn options(&self) -> Result<QueryOptions, Failure> {
-        let mut options = QueryOptions::new().method(self.method);
+    /// A query object with these options. Clone it for each further thread.
+    pub fn query(&self, database: &Database) -> Result<Query, Failure> {
+        let Read { constraints, lines } = self.constraining.read(&TableOptions::new())?;
+        let mut options = QueryOptions::new().method(self.method).constraints(constraints);
         if let Some(name) = &self.metric {
             options = options.metric(name);
         }
@@ -101,7 +106,9 @@ impl Asking {
         if let Some(distance) = self.snap_distance {
             options = options.snap_distance(distance);
         }
-        Ok(options)
+        let query = database.query_with(&options)?;
+        self.constraining.tell_unmatched(&query, &lines);
+        Ok(query)
     }
 }
 

@@ -51,10 +51,7 @@ pub fn run(arguments: Arguments) -> Outcome {
         .num_threads(arguments.threads.map_or(0, usize::from))
         .build()
         .map_err(io::Error::other)?;
-    let options = arguments.asking.options()?;
-    let mut queries = (0..threads.current_num_threads())
-        .map(|_| database.query_with(&options))
-        .collect::<Result<Vec<_>, _>>()?;
+    let mut queries = vec![arguments.asking.query(&database)?; threads.current_num_threads()];
 
     let mut table = Table::open(&arguments.pairs, &arguments.reading.options())?;
     let columns = [table.place_columns("from")?, table.place_columns("to")?];

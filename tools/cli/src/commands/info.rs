@@ -39,10 +39,13 @@ fn to_json(info: &Info) -> Value {
             "resolution": cost_json(Some(metric.resolution)),
             "rounded": metric.rounded,
             "lane_bits": metric.lane_bits,
+            "base": metric.derived.as_ref().map(|derived| &derived.0),
+            "rule": metric.derived.as_ref().map(|derived| &derived.1),
+            "follows": metric.follows,
         })
     });
     let sections = info.sections.iter().map(|section| {
-        json!({"name": section.name, "version": section.version, "pages": section.pages, "bytes": section.pages * page_size, "content_bytes": section.bytes})
+        json!({"name": section.name, "version": section.version, "pages": section.pages, "bytes": section.pages * page_size, "content_bytes": section.bytes, "stale": section.stale})
     });
     json!({
         "nodes": info.nodes,
@@ -111,14 +114,24 @@ fn print_text(info: &Info) -> io::Result<()> {
             step.trim_end(),
             metric.lane_bits
         )?;
+        if let Some((base, rule)) = &metric.derived {
+            let follows = if metric.follows { "follows" } else { "does not follow" };
+            writeln!(
+                out,
+                "             {}; {follows} updates of {}",
+                printable(rule),
+                printable(base)
+            )?;
+        }
     }
     writeln!(out, "\n{:<28}{:>12}{:>12}{:>14}", "section", "pages", "size", "bytes a node")?;
     for section in &info.sections {
         let bytes = section.pages * page_size;
+        let stale = if section.stale { "  stale" } else { "" };
         let per_node = bytes as f64 / info.nodes as f64;
         writeln!(
             out,
-            "{:<28}{:>12}{:>12}{per_node:>14.1}",
+            "{:<28}{:>12}{:>12}{per_node:>14.1}{stale}",
             printable(&section.name),
             grouped(section.pages),
             size(bytes)

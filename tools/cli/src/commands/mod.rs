@@ -3,6 +3,9 @@
 pub mod batch;
 pub mod build;
 pub mod check;
+pub mod compact;
 pub mod info;
+pub mod metric;
 pub mod pages;
 pub mod route;
+pub mod update;

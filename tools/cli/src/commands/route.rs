@@ -52,7 +52,7 @@ pub fn run(arguments: Arguments) -> Outcome {
             "--geojson needs coordinates, and the network has none; build it with --nodes".into(),
         ));
     }
-    let mut query = database.query_with(&arguments.asking.options()?)?;
+    let mut query = arguments.asking.query(&database)?;
     let Stops { from, to, via } = arguments.stops;
     let stops = [vec![from], via, vec![to]].concat();
     let start = Instant::now();

@@ -1,0 +1,292 @@
+//! Changes to weights in the user's terms, and what they come to in the leaves.
+
+use super::cost::Cost;
+use super::edits::{Amendment, Operation};
+use super::id::Id;
+use super::metric::Metric;
+use super::network::{EdgeRef, Graph};
+use super::point::Coordinates;
+use crate::error::{Error, Result};
+use crate::store::Reader;
+
+/// The largest weight, in a metric's units, that a change may ask for.
+pub(super) const LARGEST_WEIGHT: u64 = 1 << 60;
+
+/// What happens to a road in one direction.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub enum Action {
+    /// It gets this cost, and is open. Pieces that share an id share the cost by their lengths.
+    Set(Cost),
+    /// Its cost is multiplied by this. If it is closed it stays so.
+    Scale(f64),
+    /// It is driven at this many km/h, and is open; 0 closes it. For metrics in seconds.
+    Speed(f64),
+    /// It cannot be taken.
+    Close,
+    /// It can be taken again, at the cost that it would have had.
+    Reopen,
+    /// The whole edge is as it was imported.
+    Reset,
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) enum Target {
+    Edge(Id),
+    Between([Id; 2]),
+    Segment([i64; 2]),
+}
+
+/// A change to some roads' weights, for a [`Writer`](crate::Writer) or as a what-if.
+///
+/// ```
+/// use wayfile::{Action, Change};
+/// let closed = Change::edge(17).both(Action::Close);
+/// let slower = Change::between("mill", "church").forward(Action::Scale(1.5));
+/// ```
+#[derive(Clone, Debug, PartialEq)]
+#[must_use]
+pub struct Change {
+    pub(crate) target: Target,
+    /// Along the target, and against it.
+    pub(crate) actions: [Option<Action>; 2],
+    /// Whether one of the two directions is enough for a match.
+    pub(crate) either_way: bool,
+}
+
+/// What a change comes to.
+#[derive(Default)]
+pub(crate) struct Resolved {
+    pub amendments: Vec<Amendment>,
+    /// Whether everything that it names exists.
+    pub matched: bool,
+    /// Whether a cost had digits beyond the metric's resolution.
+    pub rounded: bool,
+}
+
+/// An edge or one of its segments.
+struct Found {
+    edge: EdgeRef,
+    /// Whether the target runs against the edge.
+    flipped: bool,
+    segment: Option<u32>,
+    /// Whether the edge has arcs along itself, and against.
+    directions: [bool; 2],
+    /// Measured only where an action needs it.
+    length: f64,
+}
+
+impl Change {
+    fn of(target: Target) -> Self {
+        Self { target, actions: [None; 2], either_way: false }
+    }
+
+    /// The edges that have this id. Forward is from their source to their target.
+    pub fn edge(id: impl Into<Id>) -> Self {
+        Self::of(Target::Edge(id.into()))
+    }
+
+    /// Every edge between two nodes. Forward is from `source` to `target`.
+    pub fn between(source: impl Into<Id>, target: impl Into<Id>) -> Self {
+        Self::of(Target::Between([source.into(), target.into()]))
+    }
+
+    /// The stretch between two neighbouring OpenStreetMap nodes, junctions or not. Forward is from
+    /// the first to the second.
+    pub fn segment(from: i64, to: i64) -> Self {
+        Self::of(Target::Segment([from, to]))
+    }
+
+    /// What happens going forward.
+    pub fn forward(self, action: Action) -> Self {
+        Self { actions: [Some(action), self.actions[1]], either_way: false, ..self }
+    }
+
+    /// What happens going backward.
+    pub fn backward(self, action: Action) -> Self {
+        Self { actions: [self.actions[0], Some(action)], either_way: false, ..self }
+    }
+
+    /// What happens in each direction that exists.
+    pub fn both(self, action: Action) -> Self {
+        Self { actions: [Some(action); 2], either_way: true, ..self }
+    }
+
+    /// Whether it closes a road.
+    pub fn closes(&self) -> bool {
+        self.actions
+            .iter()
+            .any(|&action| action == Some(Action::Close) || action == Some(Action::Speed(0.0)))
+    }
+
+    pub(crate) fn resolve(
+        &self,
+        reader: &mut Reader,
+        graph: &Graph,
+        metric: &Metric,
+    ) -> Result<Resolved> {
+        if self.actions == [None; 2] {
+            return Err(Error::input("a change needs an action for at least one direction"));
+        }
+        self.actions.iter().flatten().try_for_each(|action| action.check(graph, metric))?;
+        let (found, mut resolved) = (self.find(reader, graph)?, Resolved::default());
+        let mut met = [false; 2];
+        for (against, action) in self.actions.into_iter().enumerate() {
+            let Some(action) = action else { continue };
+            let reversed = |found: &Found| found.flipped != (against == 1);
+            let present: Vec<&Found> = found
+                .iter()
+                .filter(|found| found.directions[usize::from(reversed(found))])
+                .collect();
+            let operations = action.operations(
+                metric,
+                &present,
+                matches!(self.target, Target::Edge(_)),
+                &mut resolved.rounded,
+            )?;
+            let amend = |(found, operation): (&&Found, Operation)| Amendment {
+                edge: found.edge,
+                reversed: reversed(found),
+                segment: found.segment,
+                operation,
+            };
+            resolved.amendments.extend(present.iter().zip(operations).map(amend));
+            met[against] = !present.is_empty();
+        }
+        // Closing a direction that does not exist asks for nothing that is not so already.
+        let content = |side: usize| {
+            met[side] || self.either_way || matches!(self.actions[side], None | Some(Action::Close))
+        };
+        resolved.matched = met.contains(&true) && content(0) && content(1);
+        Ok(resolved)
+    }
+
+    fn find(&self, reader: &mut Reader, graph: &Graph) -> Result<Vec<Found>> {
+        let candidates = match &self.target {
+            Target::Edge(id) => graph.find_edges(reader, id)?,
+            Target::Between([source, _]) => graph.edges_at(reader, source)?.unwrap_or_default(),
+            Target::Segment([from, _]) => {
+                graph.edges_through(reader, &Id::from(*from))?.unwrap_or_default()
+            }
+        };
+        let needs_length = |action: &Action| {
+            matches!(action, Action::Speed(_))
+                || (matches!(action, Action::Set(_)) && candidates.len() > 1)
+        };
+        let grid = graph.record.grid.filter(|_| self.actions.iter().flatten().any(needs_length));
+        let (mut found, mut line) = (Vec::new(), Vec::new());
+        for edges in candidates.chunk_by(|a, b| a.leaf == b.leaf) {
+            let (leaf, geometry) = graph.leaf_with_geometry(reader, edges[0].leaf)?;
+            for &edge in edges {
+                edge.arc_in(&geometry)?;
+                let mut directions = [false; 2];
+                geometry
+                    .arcs_of(edge.index)
+                    .for_each(|arc| directions[usize::from(geometry.is_reversed(arc))] = true);
+                let lengths: Vec<f64> = match &grid {
+                    Some(grid) => geometry
+                        .line(edge.index, &mut line)
+                        .map(|()| grid.segment_lengths(&line).collect())?,
+                    None => Vec::new(),
+                };
+                let mut add = |flipped: bool, segment: Option<u32>| {
+                    let length = segment.map_or_else(
+                        || lengths.iter().sum(),
+                        |index| lengths.get(index as usize).copied().unwrap_or(0.0),
+                    );
+                    found.push(Found { edge, flipped, segment, directions, length });
+                };
+                let ends = geometry.edge(edge.index).ends.map(|end| leaf.node_key(end));
+                let (wanted, nodes) = match &self.target {
+                    Target::Edge(_) => (ends, vec![ends[0], ends[1]]),
+                    Target::Between(ids) => (ids.each_ref().map(Id::key), ends.to_vec()),
+                    Target::Segment(ids) => {
+                        let Some(bends) = geometry.shape_ids(edge.index)? else { continue };
+                        let key = |id: i64| Id::from(id).key();
+                        (
+                            ids.map(key),
+                            [ends[0]]
+                                .into_iter()
+                                .chain(bends.into_iter().map(key))
+                                .chain([ends[1]])
+                                .collect(),
+                        )
+                    }
+                };
+                for (index, pair) in (0..).zip(nodes.windows(2)) {
+                    if pair == wanted || pair == [wanted[1], wanted[0]] {
+                        add(pair != wanted, (nodes.len() > 2).then_some(index));
+                    }
+                }
+            }
+        }
+        Ok(found)
+    }
+}
+
+impl Action {
+    fn check(self, graph: &Graph, metric: &Metric) -> Result<()> {
+        match self {
+            Self::Scale(value) | Self::Speed(value) if !(value.is_finite() && value >= 0.0) => {
+                Err(Error::input(format!("{value} cannot be a factor or a speed")))
+            }
+            Self::Speed(speed) if speed > 0.0 && metric.record.unit != "s" => {
+                Err(Error::unsupported(format!(
+                    "a speed needs a metric in seconds, and {:?} is not known to be one",
+                    metric.name
+                )))
+            }
+            Self::Speed(speed)
+                if speed > 0.0
+                    && graph
+                        .record
+                        .grid
+                        .is_none_or(|grid| grid.coordinates != Coordinates::Geographic) =>
+            {
+                Err(Error::unsupported("a speed needs a network with longitudes and latitudes"))
+            }
+            _ => Ok(()),
+        }
+    }
+
+    /// One for each of `roads`, which are `pieces` of one road or else separate ones.
+    fn operations(
+        self,
+        metric: &Metric,
+        roads: &[&Found],
+        pieces: bool,
+        rounded: &mut bool,
+    ) -> Result<Vec<Operation>> {
+        let in_units = |cost: Cost| match u64::try_from(cost.in_units(metric.record.decimals)) {
+            Ok(units) if units <= LARGEST_WEIGHT => Ok(units),
+            _ => Err(Error::limit(format!(
+                "the cost {cost} is too large for the metric {:?}",
+                metric.name
+            ))),
+        };
+        let same = match self {
+            Self::Set(cost) => {
+                let units = in_units(cost)?;
+                *rounded |= metric.cost(units) != cost && !roads.is_empty();
+                if pieces {
+                    let lengths: Vec<f64> = roads.iter().map(|road| road.length).collect();
+                    return Ok(super::edits::share_out(units, &lengths)
+                        .map(Operation::Set)
+                        .collect());
+                }
+                Operation::Set(units)
+            }
+            Self::Speed(0.0) | Self::Close => Operation::Close,
+            Self::Speed(speed) => {
+                let seconds = |road: &&Found| {
+                    Cost::from_f64(road.length * 3.6 / speed).and_then(in_units).map(Operation::Set)
+                };
+                return roads.iter().map(seconds).collect();
+            }
+            Self::Scale(factor) => Operation::Scale(factor),
+            Self::Reopen => Operation::Reopen,
+            Self::Reset => Operation::Reset,
+        };
+        Ok(vec![same; roads.len()])
+    }
+}

@@ -1,0 +1,321 @@
+//! A leaf's costs in one metric, with the edits that lie behind them.
+//!
+//! The `weights` section has one number for each arc. That cannot say what an edge was imported
+//! as, what a closed one will cost when it reopens, or which of its segments is the slow one. An
+//! *edit* says those things, for each direction of an edge that has been changed.
+
+use smallvec::{SmallVec, smallvec};
+
+use super::change::LARGEST_WEIGHT;
+use super::geometry::Geometry;
+use super::lane::{Lane, NO_WAY};
+use super::leaf::Leaf;
+use super::metric::Metric;
+use super::network::{EdgeRef, Graph};
+use super::point::Grid;
+use crate::bytes::{Cursor, Put};
+use crate::error::{Error, Result};
+use crate::store::Reader;
+
+/// A stretch of an arc, in fractions of its length from its tail.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) struct Part {
+    pub arc: u8,
+    pub from: f64,
+    pub to: f64,
+}
+
+/// A `fraction` of a weight. Differences of these add up to the weight, whatever the rounding.
+fn portion(weight: u64, fraction: f64) -> u64 {
+    if fraction < 1.0 { ((weight as f64 * fraction).round() as u64).min(weight) } else { weight }
+}
+
+/// Where each of some lengths ends, as a fraction of them all. Without any length they count alike.
+fn ends_of(lengths: &[f64]) -> impl Iterator<Item = f64> {
+    let (total, count) = (lengths.iter().sum::<f64>(), lengths.len());
+    lengths.iter().zip(1..).scan(0.0, move |sum, (length, number)| {
+        *sum += length;
+        Some(if total > 0.0 && number < count {
+            *sum / total
+        } else {
+            number as f64 / count as f64
+        })
+    })
+}
+
+/// Divides a weight in proportion to `lengths`.
+pub(super) fn share_out(weight: u64, lengths: &[f64]) -> impl Iterator<Item = u64> {
+    ends_of(lengths).scan(0, move |given, end| {
+        Some(portion(weight, end) - std::mem::replace(given, portion(weight, end)))
+    })
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) enum Operation {
+    Set(u64),
+    Scale(f64),
+    Close,
+    Reopen,
+    Reset,
+}
+
+/// An operation on one direction of an edge, or of one of its segments.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Amendment {
+    pub edge: EdgeRef,
+    pub reversed: bool,
+    /// Counted from the edge's source.
+    pub segment: Option<u32>,
+    pub operation: Operation,
+}
+
+#[derive(Clone, Copy)]
+struct Piece {
+    weight: u64,
+    closed: bool,
+}
+
+impl Piece {
+    fn cost(&self) -> u64 {
+        if self.closed { NO_WAY } else { self.weight }
+    }
+}
+
+struct Edit {
+    edge: u8,
+    reversed: bool,
+    imported: u64,
+    /// One for the whole edge, or one for each segment from its source on.
+    pieces: SmallVec<[Piece; 1]>,
+}
+
+impl Edit {
+    fn cost(&self) -> u64 {
+        self.pieces.iter().fold(0, |sum, piece| sum.saturating_add(piece.cost()))
+    }
+}
+
+/// Gives the costs of a leaf, by its number: the stored ones, or those under some constraints.
+pub(crate) type Tariff<'a> = dyn Fn(&mut Reader, u32) -> Result<LeafCosts> + 'a;
+
+pub(crate) struct LeafCosts {
+    pub leaf: Leaf,
+    pub geometry: Geometry,
+    /// One for each arc.
+    pub weights: Vec<u64>,
+    grid: Option<Grid>,
+    edits: Vec<Edit>,
+}
+
+impl LeafCosts {
+    pub fn load(reader: &mut Reader, graph: &Graph, metric: &Metric, number: u32) -> Result<Self> {
+        let (leaf, geometry) = graph.leaf_with_geometry(reader, number)?;
+        let mut weights = vec![0; leaf.arcs()];
+        metric.copy_weights(reader, &leaf, &mut weights)?;
+        let mut costs =
+            Self { leaf, geometry, weights, grid: graph.record.grid, edits: Vec::new() };
+        if let (Some([_, records]), Some(offset)) =
+            (metric.edits, Self::edits_offset(reader, metric, number)?)
+        {
+            let record = reader.record(records, offset)?;
+            costs.decode_edits(Cursor(record.get(4..).unwrap_or_default()))?;
+        }
+        Ok(costs)
+    }
+
+    /// Where a leaf's record of edits starts, if it has one.
+    pub fn edits_offset(reader: &mut Reader, metric: &Metric, number: u32) -> Result<Option<u64>> {
+        let Some([offsets, _]) = metric.edits else { return Ok(None) };
+        Ok(u64::read(&reader.view(offsets, 8 * u64::from(number), 8)?).checked_sub(1))
+    }
+
+    fn decode_edits(&mut self, mut cursor: Cursor<'_>) -> Result<()> {
+        for _ in 0..cursor.varint()? {
+            let (edge, reversed, imported) =
+                (cursor.u8()?, cursor.u8()? != 0, cursor.varint()?.wrapping_sub(1));
+            let piece = |cursor: &mut Cursor<'_>| {
+                cursor.varint().map(|word| Piece {
+                    weight: (word >> 1).wrapping_sub(1),
+                    closed: word & 1 == 1,
+                })
+            };
+            let pieces: SmallVec<_> =
+                (0..cursor.varint()?).map(|_| piece(&mut cursor)).collect::<Result<_>>()?;
+            if !self.geometry.edges().contains(&edge) || pieces.is_empty() {
+                return Err(Error::damaged("an edit names no edge"));
+            }
+            self.edits.push(Edit { edge, reversed, imported, pieces });
+        }
+        Ok(())
+    }
+
+    pub fn encode_edits(&self, record: &mut Vec<u8>) {
+        record.put_varint(self.edits.len() as u64);
+        for edit in &self.edits {
+            record.extend([edit.edge, edit.reversed.into()]);
+            record.put_varint(edit.imported.wrapping_add(1));
+            record.put_varint(edit.pieces.len() as u64);
+            edit.pieces.iter().for_each(|piece| {
+                record.put_varint(piece.weight.wrapping_add(1) << 1 | u64::from(piece.closed))
+            });
+        }
+    }
+
+    /// Whether the weights are what the edits say.
+    pub fn is_consistent(&self) -> bool {
+        self.edits.iter().all(|edit| {
+            self.arcs(edit.edge, edit.reversed).all(|arc| self.weights[arc] == edit.cost())
+        })
+    }
+
+    fn arcs(&self, edge: u8, reversed: bool) -> impl Iterator<Item = usize> {
+        self.geometry
+            .arcs_of(edge)
+            .filter(move |&arc| self.geometry.is_reversed(arc) == reversed)
+            .map(usize::from)
+    }
+
+    fn edit_of(&self, edge: u8, reversed: bool) -> Option<usize> {
+        self.edits.iter().position(|edit| (edit.edge, edit.reversed) == (edge, reversed))
+    }
+
+    fn segment_lengths(&self, edge: u8) -> Result<Vec<f64>> {
+        let (Some(grid), mut line) = (&self.grid, Vec::new()) else { return Ok(Vec::new()) };
+        self.geometry.line(edge, &mut line).map(|()| grid.segment_lengths(&line).collect())
+    }
+
+    pub fn apply(&mut self, amendment: &Amendment) -> Result<()> {
+        let &Amendment { edge: EdgeRef { index: edge, .. }, reversed, segment, operation } =
+            amendment;
+        let arcs: SmallVec<[usize; 2]> = self.arcs(edge, reversed).collect();
+        let Some(&arc) = arcs.first() else { return Ok(()) };
+        let whole = |weight: u64| smallvec![Piece { weight, closed: false }];
+        let mut edit = match self.edit_of(edge, reversed) {
+            Some(index) => self.edits.remove(index),
+            None => Edit {
+                edge,
+                reversed,
+                imported: self.weights[arc],
+                pieces: whole(self.weights[arc]),
+            },
+        };
+        match (operation, segment, &edit.pieces[..]) {
+            (Operation::Reset, ..) => edit.pieces = whole(edit.imported),
+            (Operation::Set(weight), None, _) => edit.pieces = whole(weight),
+            (_, Some(_), &[Piece { weight, closed }]) if weight != NO_WAY => {
+                edit.pieces = share_out(weight, &self.segment_lengths(edge)?)
+                    .map(|weight| Piece { weight, closed })
+                    .collect();
+            }
+            _ => {}
+        }
+        let count = edit.pieces.len();
+        for (_, piece) in (0..)
+            .zip(&mut edit.pieces)
+            .filter(|&(index, _)| segment.is_none_or(|segment| count > 1 && segment == index))
+        {
+            match operation {
+                Operation::Set(weight) => *piece = Piece { weight, closed: false },
+                Operation::Scale(_) if piece.weight == NO_WAY => {}
+                Operation::Scale(factor) => piece.weight = scaled(piece.weight, factor),
+                Operation::Close | Operation::Reopen => {
+                    piece.closed = operation == Operation::Close
+                }
+                Operation::Reset => {}
+            }
+        }
+        let open_sum = edit
+            .pieces
+            .iter()
+            .filter(|piece| piece.weight != NO_WAY)
+            .fold(0_u64, |sum, piece| sum.saturating_add(piece.weight));
+        if open_sum > LARGEST_WEIGHT {
+            return Err(Error::limit(format!(
+                "the cost of edge {} would be too large",
+                self.geometry.edge_id(&self.leaf, arc as u8)?
+            )));
+        }
+        arcs.iter().for_each(|&arc| self.weights[arc] = edit.cost());
+        if !matches!(edit.pieces[..], [Piece { weight, closed: false }] if weight == edit.imported)
+        {
+            self.edits.push(edit);
+        }
+        Ok(())
+    }
+
+    /// Closes an arc's edge in the arc's direction, for a query or a derived metric.
+    pub fn forbid(&mut self, arc: u8) {
+        let (edge, reversed) =
+            (self.geometry.arc_edges()[usize::from(arc)], self.geometry.is_reversed(arc));
+        self.weights[usize::from(arc)] = NO_WAY;
+        self.edits.retain(|edit| (edit.edge, edit.reversed) != (edge, reversed));
+    }
+
+    /// Returns every edge to what it was imported as.
+    pub fn reset(&mut self) {
+        for edit in std::mem::take(&mut self.edits) {
+            self.arcs(edit.edge, edit.reversed)
+                .collect::<Vec<_>>()
+                .into_iter()
+                .for_each(|arc| self.weights[arc] = edit.imported);
+        }
+    }
+
+    /// Takes the present costs as the imported ones. Only segments' costs stay as edits.
+    pub fn make_original(&mut self) {
+        self.edits.retain(|edit| edit.pieces.len() > 1);
+        self.edits.iter_mut().for_each(|edit| edit.imported = edit.cost());
+    }
+
+    /// Whether a segment of an edge can be taken in some direction.
+    pub fn is_open(&self, edge: u8, segment: usize) -> bool {
+        let piece_is_open = |edit: &Edit| {
+            edit.edge == edge
+                && edit.pieces.len() > 1
+                && edit.pieces.get(segment).is_some_and(|piece| !piece.closed)
+        };
+        self.geometry.arcs_of(edge).any(|arc| self.weights[usize::from(arc)] != NO_WAY)
+            || self.edits.iter().any(piece_is_open)
+    }
+
+    /// What a stretch of an arc costs, or [`NO_WAY`].
+    pub fn cost_of(&self, Part { arc, from, to }: Part) -> Result<u64> {
+        self.leaf.ends(arc)?;
+        let (edge, reversed) =
+            (self.geometry.arc_edges()[usize::from(arc)], self.geometry.is_reversed(arc));
+        let stretch = |weight: u64, from: f64, to: f64| {
+            if weight == NO_WAY { NO_WAY } else { portion(weight, to) - portion(weight, from) }
+        };
+        let Some(edit) = self
+            .edit_of(edge, reversed)
+            .map(|index| &self.edits[index])
+            .filter(|edit| edit.pieces.len() > 1)
+        else {
+            return Ok(stretch(self.weights[usize::from(arc)], from, to));
+        };
+        let (from, to) = if reversed { (1.0 - to, 1.0 - from) } else { (from, to) };
+        let (mut start, mut total) = (0.0, 0_u64);
+        for (end, piece) in ends_of(&self.segment_lengths(edge)?).zip(&edit.pieces) {
+            // A place on a bend must not count as inside the closed segment beside it.
+            const SLACK: f64 = 1e-9;
+            if from <= start && end <= to {
+                total = total.saturating_add(piece.cost());
+            } else if from + SLACK < end && start + SLACK < to {
+                let within = |fraction: f64| ((fraction - start) / (end - start)).clamp(0.0, 1.0);
+                total = total.saturating_add(stretch(piece.cost(), within(from), within(to)));
+            }
+            start = end;
+        }
+        Ok(total)
+    }
+}
+
+/// Exact for whole factors, where floating point would lose the last digits of a large weight.
+fn scaled(weight: u64, factor: f64) -> u64 {
+    let product = if factor.fract() == 0.0 {
+        weight.saturating_mul(factor as u64)
+    } else {
+        (weight as f64 * factor).round() as u64
+    };
+    product.min(LARGEST_WEIGHT + 1)
+}

@@ -1,0 +1,147 @@
+//! Tables of changes to weights: by edge, by source and target, or OSRM's segment speeds.
+
+use std::path::Path;
+
+use super::table::{Column, Row, Table, TableOptions};
+use crate::error::Result;
+use crate::graph::{Action, Change};
+
+/// The columns of OSRM's segment-speed file, which has no header.
+const SPEED_FILE: [&str; 3] = ["from_osm_node", "to_osm_node", "speed"];
+
+#[derive(Clone, Copy)]
+enum Roads {
+    Edge(Column),
+    Between(Column, Column),
+    Segment(Column, Column),
+}
+
+/// How the numbers in a column are meant.
+#[derive(Clone, Copy)]
+enum Meaning {
+    Cost,
+    Factor,
+    Speed,
+}
+
+/// The [`Change`]s in a CSV file, each with its line number.
+///
+/// A row names its roads by `edge`, by `source` and `target`, or by `from_osm_node` and
+/// `to_osm_node`, and has a `cost` (and perhaps a `reverse_cost`), a `factor` or a `speed`. In place
+/// of a number it may say `closed`, `open` or `reset`. A file without a header is OSRM's
+/// segment-speed file.
+pub struct ChangeTable {
+    table: Table,
+    row: Row,
+    roads: Roads,
+    values: Vec<(Column, Meaning)>,
+    reverse: Option<Column>,
+}
+
+impl ChangeTable {
+    /// Opens a file and finds its columns.
+    pub fn open(path: impl AsRef<Path>, options: &TableOptions) -> Result<Self> {
+        let mut table = Table::open_or_assume(path, options, &SPEED_FILE)?;
+        let roads = if let Some(from) = table.column(SPEED_FILE[0])? {
+            Roads::Segment(from, table.require(SPEED_FILE[1])?)
+        } else if let Some(edge) = table.first_column(&["edge", "way", "id"])? {
+            Roads::Edge(edge)
+        } else if let Some(source) = table.column("source")? {
+            Roads::Between(source, table.require("target")?)
+        } else {
+            return Err(table.missing("edge, nor source and target", "edge"));
+        };
+        let mut values = Vec::new();
+        for (name, meaning) in
+            [("cost", Meaning::Cost), ("factor", Meaning::Factor), ("speed", Meaning::Speed)]
+        {
+            values.extend(table.column(name)?.map(|column| (column, meaning)));
+        }
+        let reverse = table.column("reverse_cost")?;
+        if values.is_empty() && reverse.is_none() {
+            return Err(table.missing("cost, factor or speed", "cost"));
+        }
+        Ok(Self { table, row: Row::new(), roads, values, reverse })
+    }
+
+    /// What had to be guessed so far, a sentence each.
+    pub fn notes(&self) -> Vec<String> {
+        self.table.notes()
+    }
+
+    fn action(&self, column: Column, meaning: Meaning) -> Result<Option<Action>> {
+        let (row, text) = (&self.row, self.row.text(column)?);
+        let words = [
+            ("closed", Action::Close),
+            ("open", Action::Reopen),
+            ("reopen", Action::Reopen),
+            ("reset", Action::Reset),
+        ];
+        if let Some(&(_, action)) = words.iter().find(|(word, _)| word.eq_ignore_ascii_case(text)) {
+            return Ok(Some(action));
+        }
+        let amount = || {
+            row.number(column).and_then(|number| {
+                if number < 0.0 { Err(row.wrong(column, "is negative")) } else { Ok(number) }
+            })
+        };
+        Ok(Some(match meaning {
+            _ if text.is_empty() => return Ok(None),
+            // As in an edge table, a negative cost is no way.
+            Meaning::Cost => row.cost_or_none(column)?.map_or(Action::Close, Action::Set),
+            Meaning::Factor => Action::Scale(amount()?),
+            Meaning::Speed => Action::Speed(amount()?),
+        }))
+    }
+
+    fn change(&self) -> Result<Change> {
+        let row = &self.row;
+        let osm_id = |column: Column| {
+            row.id(column)?
+                .as_i64()
+                .ok_or_else(|| row.wrong(column, "is not an OpenStreetMap node's id"))
+        };
+        let change = match self.roads {
+            Roads::Edge(id) => Change::edge(row.id(id)?),
+            Roads::Between(source, target) => Change::between(row.id(source)?, row.id(target)?),
+            Roads::Segment(from, to) => Change::segment(osm_id(from)?, osm_id(to)?),
+        };
+        let mut forward = None;
+        for &(column, meaning) in &self.values {
+            if let Some(action) = self.action(column, meaning)?
+                && forward.replace((action, meaning)).is_some()
+            {
+                return Err(row.error("the row has more than one of cost, factor and speed"));
+            }
+        }
+        let backward =
+            self.reverse.map(|column| self.action(column, Meaning::Cost)).transpose()?.flatten();
+        let by_edge = matches!(self.roads, Roads::Edge(_));
+        Ok(match (forward, backward) {
+            (Some((action, Meaning::Cost)), None) if self.reverse.is_some() => {
+                change.forward(action)
+            }
+            (Some((action, _)), None) if by_edge => change.both(action),
+            (Some((action, _)), None) => change.forward(action),
+            (Some((action, _)), Some(back)) => change.forward(action).backward(back),
+            (None, Some(back)) => change.backward(back),
+            (None, None) => {
+                return Err(
+                    row.error("the row gives no new cost; write a number, closed, open or reset")
+                );
+            }
+        })
+    }
+}
+
+impl Iterator for ChangeTable {
+    type Item = Result<(u64, Change)>;
+
+    fn next(&mut self) -> Option<Self::Item> {
+        match self.table.read(&mut self.row) {
+            Ok(true) => Some(self.change().map(|change| (self.row.line(), change))),
+            Ok(false) => None,
+            Err(error) => Some(Err(error)),
+        }
+    }
+}

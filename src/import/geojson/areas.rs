@@ -1,0 +1,66 @@
+//! GeoJSON polygons, as areas to avoid.
+
+use std::path::Path;
+
+use serde_json::Value;
+
+use super::scan::Scanner;
+use crate::build::Reporter;
+use crate::error::{Error, Result};
+use crate::graph::Point;
+use crate::import::source;
+use crate::import::text::Text;
+use crate::search::Area;
+
+/// Every polygon in a GeoJSON file. Any other geometry is an error, since it cannot be avoided.
+pub fn read_areas(path: impl AsRef<Path>) -> Result<Vec<Area>> {
+    let path = path.as_ref();
+    let text = Text::new(source::open(path, Reporter::default())?, None);
+    let (mut scanner, mut areas) =
+        (Scanner::new(text.map_err(|error| error.in_file(path))?), Vec::new());
+    let scanned = scanner.features(&mut |feature, line| {
+        collect(feature, &mut areas).map_err(|error| error.at(path, line))
+    });
+    scanned.map_err(|error| error.at(path, scanner.line))?;
+    if areas.is_empty() {
+        Err(Error::input("the file holds no polygon").in_file(path))
+    } else {
+        Ok(areas)
+    }
+}
+
+fn list(value: &Value) -> Result<&Vec<Value>> {
+    value.as_array().ok_or_else(|| {
+        Error::input("a polygon's coordinates must be rings, each a list of positions")
+    })
+}
+
+fn polygon(rings: &Value) -> Result<Area> {
+    let point = |position: &Value| match (position[0].as_f64(), position[1].as_f64()) {
+        (Some(x), Some(y)) => Ok(Point::new(x, y)),
+        _ => Err(Error::input("a polygon's position must be two numbers")),
+    };
+    Area::new(
+        list(rings)?
+            .iter()
+            .map(|ring| list(ring)?.iter().map(point).collect())
+            .collect::<Result<_>>()?,
+    )
+}
+
+fn collect(value: &Value, areas: &mut Vec<Area>) -> Result<()> {
+    match value["type"].as_str() {
+        Some("Feature") => collect(&value["geometry"], areas),
+        Some("GeometryCollection") => {
+            list(&value["geometries"])?.iter().try_for_each(|part| collect(part, areas))
+        }
+        Some("Polygon") => polygon(&value["coordinates"]).map(|area| areas.push(area)),
+        Some("MultiPolygon") => list(&value["coordinates"])?
+            .iter()
+            .try_for_each(|rings| polygon(rings).map(|area| areas.push(area))),
+        other => Err(Error::input(format!(
+            "an area must be a Polygon or a MultiPolygon, not {}",
+            other.map_or("nothing".into(), crate::import::table::excerpt)
+        ))),
+    }
+}

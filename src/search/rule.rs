@@ -1,0 +1,296 @@
+//! Constraints resolved against one metric, so that they can be applied a leaf at a time.
+
+use rustc_hash::FxHashMap;
+
+use super::area::{Area, Segment, box_round, boxes_meet, segments_meet};
+use super::constraints::{Constraints, EdgeView};
+use crate::error::{Error, Result};
+use crate::graph::{
+    Amendment, Bounds, Coordinates, EdgeRef, Graph, Grid, Leaf, LeafCosts, Metric, NO_WAY, Point,
+};
+use crate::store::Reader;
+
+/// What the constraints name in one leaf.
+#[derive(Default)]
+struct Local {
+    what_ifs: Vec<Amendment>,
+    forbidden_edges: Vec<u8>,
+    /// The areas whose boxes meet the leaf's.
+    areas: Vec<usize>,
+}
+
+/// A metric as a query sees it. With no constraints, that is the stored one.
+pub(crate) struct Rule {
+    pub metric: Metric,
+    /// Without the parts that are in `locals`.
+    general: Constraints,
+    locals: FxHashMap<u32, Local>,
+    /// The least ratio of an arc's cost to its stored weight, at most 1. It is 0 if a closed arc opens.
+    pub least_ratio: f64,
+    /// The places among the what-ifs of those that match nothing.
+    pub unmatched: Vec<usize>,
+}
+
+impl Rule {
+    pub fn plain(metric: &Metric) -> Self {
+        Self {
+            metric: metric.clone(),
+            general: Constraints::new(),
+            locals: FxHashMap::default(),
+            least_ratio: 1.0,
+            unmatched: Vec::new(),
+        }
+    }
+
+    pub fn new(
+        reader: &mut Reader,
+        graph: &Graph,
+        metric: &Metric,
+        constraints: &Constraints,
+    ) -> Result<Self> {
+        let mut rule = Self::plain(metric);
+        let Constraints { kinds, max_edge_cost, areas, predicates, .. } = constraints;
+        rule.general = Constraints {
+            kinds: *kinds,
+            max_edge_cost: *max_edge_cost,
+            areas: areas.clone(),
+            predicates: predicates.clone(),
+            ..Constraints::new()
+        };
+        for (index, change) in constraints.what_ifs.iter().enumerate() {
+            let resolved = change.resolve(reader, graph, metric)?;
+            rule.unmatched.extend((!resolved.matched).then_some(index));
+            resolved
+                .amendments
+                .into_iter()
+                .for_each(|amendment| rule.local(amendment.edge.leaf).what_ifs.push(amendment));
+        }
+        rule.least_ratio = rule.measure_what_ifs(reader, graph)?;
+        let missing = |what: &str, id: &crate::Id| {
+            Error::not_found(format!("the network has no {what} {id} to avoid"))
+        };
+        for id in &constraints.edges {
+            rule.forbid(
+                Some(graph.find_edges(reader, id)?)
+                    .filter(|edges| !edges.is_empty())
+                    .ok_or_else(|| missing("edge", id))?,
+            );
+        }
+        for id in &constraints.nodes {
+            rule.forbid(graph.edges_through(reader, id)?.ok_or_else(|| missing("node", id))?);
+        }
+        for (index, area) in areas.iter().enumerate() {
+            let grid = graph.record.grid.ok_or_else(|| {
+                Error::unsupported("an area cannot be avoided in a network without coordinates")
+            })?;
+            if grid.coordinates == Coordinates::Geographic
+                && !area.corners.iter().all(|corner| corner.is_on_earth())
+            {
+                return Err(Error::input(
+                    "an area's coordinates are not longitudes and latitudes, as the network's are",
+                ));
+            }
+            let [low, high] = area.corners.map(|corner| grid.cell(corner));
+            graph
+                .leaves_meeting(reader, Bounds { low, high })?
+                .into_iter()
+                .for_each(|leaf| rule.local(leaf).areas.push(index));
+        }
+        Ok(rule)
+    }
+
+    fn local(&mut self, leaf: u32) -> &mut Local {
+        self.locals.entry(leaf).or_default()
+    }
+
+    fn forbid(&mut self, edges: Vec<EdgeRef>) {
+        edges.into_iter().for_each(|edge| self.local(edge.leaf).forbidden_edges.push(edge.index));
+    }
+
+    fn measure_what_ifs(&self, reader: &mut Reader, graph: &Graph) -> Result<f64> {
+        let mut least = 1.0_f64;
+        for (&number, local) in &self.locals {
+            let mut costs = LeafCosts::load(reader, graph, &self.metric, number)?;
+            let stored = costs.weights.clone();
+            local.what_ifs.iter().try_for_each(|amendment| costs.apply(amendment))?;
+            for (&new, old) in costs.weights.iter().zip(stored).filter(|&(&new, old)| new < old) {
+                // A little less, so that no rounding makes a bound too high.
+                least = least.min(if old == NO_WAY {
+                    0.0
+                } else {
+                    new as f64 / old as f64 * (1.0 - 1e-12)
+                });
+            }
+        }
+        Ok(least)
+    }
+
+    /// Whether the costs are the stored ones everywhere.
+    #[inline]
+    pub fn is_plain(&self) -> bool {
+        self.locals.is_empty() && !self.general.judges_every_edge()
+    }
+
+    /// Whether a leaf's costs may differ from the stored ones.
+    #[inline]
+    pub fn touches(&self, leaf: u32) -> bool {
+        self.general.judges_every_edge() || self.locals.contains_key(&leaf)
+    }
+
+    /// Whether a what-if names an edge of a leaf.
+    pub fn supposes(&self, leaf: u32) -> bool {
+        self.locals.get(&leaf).is_some_and(|local| !local.what_ifs.is_empty())
+    }
+
+    /// How many leaves it [`touches`](Self::touches).
+    pub fn reach(&self, graph: &Graph) -> usize {
+        if self.general.judges_every_edge() {
+            graph.record.leaves as usize
+        } else {
+            self.locals.len()
+        }
+    }
+
+    /// The leaves whose weights differ from the stored ones, ascending. `None` if more than `most` do.
+    pub fn changed_leaves(
+        &self,
+        reader: &mut Reader,
+        graph: &Graph,
+        most: usize,
+    ) -> Result<Option<Vec<u32>>> {
+        let mut leaves: Vec<u32> = Vec::new();
+        if self.general.judges_every_edge() {
+            for number in 0..graph.record.leaves {
+                let costs = self.costs(reader, graph, number)?;
+                let stored = self.metric.weights(reader, &costs.leaf)?;
+                leaves.extend(
+                    (0..=u8::MAX)
+                        .zip(&costs.weights)
+                        .any(|(arc, &weight)| weight != stored.get(arc))
+                        .then_some(number),
+                );
+                if leaves.len() > most {
+                    break;
+                }
+            }
+        } else {
+            leaves.extend(self.locals.keys());
+            leaves.sort_unstable();
+        }
+        Ok((leaves.len() <= most).then_some(leaves))
+    }
+
+    /// Copies the costs of the arcs of `leaf`, which has the given `number`.
+    pub fn copy_weights(
+        &self,
+        reader: &mut Reader,
+        graph: &Graph,
+        number: u32,
+        leaf: &Leaf,
+        weights: &mut [u64],
+    ) -> Result<()> {
+        if !self.touches(number) {
+            return self.metric.copy_weights(reader, leaf, weights);
+        }
+        weights
+            .iter_mut()
+            .zip(self.costs(reader, graph, number)?.weights)
+            .for_each(|(weight, cost)| *weight = cost);
+        Ok(())
+    }
+
+    pub fn costs(&self, reader: &mut Reader, graph: &Graph, number: u32) -> Result<LeafCosts> {
+        let mut costs = LeafCosts::load(reader, graph, &self.metric, number)?;
+        if !self.touches(number) {
+            return Ok(costs);
+        }
+        let mut forbidden = [false; 256];
+        if let Some(local) = self.locals.get(&number) {
+            local.what_ifs.iter().try_for_each(|amendment| costs.apply(amendment))?;
+            local.forbidden_edges.iter().for_each(|&edge| forbidden[usize::from(edge)] = true);
+            if let Some(grid) = graph.record.grid.as_ref().filter(|_| !local.areas.is_empty()) {
+                mark_areas(
+                    &costs,
+                    grid,
+                    local.areas.iter().map(|&index| &self.general.areas[index]),
+                    &mut forbidden,
+                )?;
+            }
+        }
+        let judges = self.general.judges_every_edge();
+        for arc in 0..costs.leaf.arcs() as u8 {
+            let edge = costs.geometry.arc_edges()[usize::from(arc)];
+            if forbidden[usize::from(edge)] || (judges && !self.allows(graph, &costs, arc, edge)?) {
+                costs.forbid(arc);
+            }
+        }
+        Ok(costs)
+    }
+
+    fn allows(&self, graph: &Graph, costs: &LeafCosts, arc: u8, edge: u8) -> Result<bool> {
+        let (LeafCosts { leaf, geometry, weights, .. }, general) = (costs, &self.general);
+        let cost = Some(weights[usize::from(arc)])
+            .filter(|&weight| weight != NO_WAY)
+            .map(|weight| self.metric.cost(weight));
+        let kinds = geometry.edge(edge).kinds;
+        if kinds.intersects(general.kinds)
+            || general.max_edge_cost.is_some_and(|most| cost.is_none_or(|cost| cost > most))
+        {
+            return Ok(false);
+        }
+        if general.predicates.is_empty() {
+            return Ok(true);
+        }
+        let [tail, head] = leaf.ends(arc)?;
+        let positions = match &graph.record.grid {
+            Some(grid) => Some(
+                [geometry.position(tail)?, geometry.position(head)?].map(|cell| grid.point(cell)),
+            ),
+            None => None,
+        };
+        let (id, from, to) = (
+            geometry.edge_id(leaf, arc)?,
+            geometry.node_id(leaf, tail)?,
+            geometry.node_id(leaf, head)?,
+        );
+        let view = EdgeView { id, from, to, positions, cost, kinds, name: geometry.name(edge)? };
+        Ok(general.predicates.iter().all(|predicate| predicate(&view)))
+    }
+}
+
+/// Marks the edges of a leaf that touch one of some areas.
+fn mark_areas<'a>(
+    costs: &LeafCosts,
+    grid: &Grid,
+    areas: impl Iterator<Item = &'a Area>,
+    marks: &mut [bool],
+) -> Result<()> {
+    let (mut lines, mut cells) = (Vec::new(), Vec::new());
+    for edge in costs.geometry.edges() {
+        costs.geometry.line(edge, &mut cells)?;
+        lines.push(cells.iter().map(|&cell| grid.point(cell)).collect::<Vec<Point>>());
+    }
+    let whole = box_round(lines.iter().flatten().copied());
+    let crosses_date_line =
+        |[a, b]: Segment| grid.coordinates == Coordinates::Geographic && (a.x - b.x).abs() > 180.0;
+    for area in areas {
+        let sides: Vec<Segment> =
+            area.sides().filter(|&side| boxes_meet(box_round(side), whole)).collect();
+        // With no side nearby, the whole leaf is inside or outside, and one test tells which.
+        let all_inside = sides.is_empty().then(|| area.contains(whole[0]));
+        let touches = |line: &[Point]| {
+            let mut segments = line.windows(2).map(|pair| [pair[0], pair[1]]);
+            segments.any(|segment| match crosses_date_line(segment) {
+                true => segment.iter().any(|&end| area.contains(end)),
+                false => sides.iter().any(|&side| segments_meet(segment, side)),
+            }) || area.contains(line[0])
+        };
+        for (mark, line) in marks.iter_mut().zip(&lines) {
+            *mark = *mark
+                || all_inside.unwrap_or_else(|| {
+                    boxes_meet(box_round(line.iter().copied()), area.corners) && touches(line)
+                });
+        }
+    }
+    Ok(())
+}

@@ -1,0 +1,124 @@
+//! How a derived metric remembers its constraints.
+
+use super::area::Area;
+use super::constraints::Constraints;
+use crate::bytes::{Cursor, Put};
+use crate::error::{Error, Result};
+use crate::graph::{Action, Change, Id, Point, RoadKinds, Target};
+
+fn put_list<T>(bytes: &mut Vec<u8>, items: &[T], mut put: impl FnMut(&mut Vec<u8>, &T)) {
+    bytes.put_varint(items.len() as u64);
+    items.iter().for_each(|item| put(bytes, item));
+}
+
+fn list<'a, T>(
+    cursor: &mut Cursor<'a>,
+    mut take: impl FnMut(&mut Cursor<'a>) -> Result<T>,
+) -> Result<Vec<T>> {
+    (0..cursor.varint()?).map(|_| take(cursor)).collect()
+}
+
+fn put_text(bytes: &mut Vec<u8>, value: &impl ToString) {
+    bytes.put_slice(value.to_string().as_bytes());
+}
+
+fn id(cursor: &mut Cursor<'_>) -> Result<Id> {
+    cursor.text().map(Id::from)
+}
+
+fn malformed() -> Error {
+    Error::damaged("a metric's rule is malformed")
+}
+
+fn parsed<T: std::str::FromStr>(cursor: &mut Cursor<'_>) -> Result<T> {
+    cursor.text()?.parse().map_err(|_| malformed())
+}
+
+fn put_change(bytes: &mut Vec<u8>, change: &Change) {
+    let (tag, ids): (u8, Vec<Id>) = match &change.target {
+        Target::Edge(id) => (0, vec![id.clone()]),
+        Target::Between(ids) => (1, ids.to_vec()),
+        Target::Segment(ids) => (2, ids.map(Id::from).to_vec()),
+    };
+    bytes.extend([tag, change.either_way.into()]);
+    ids.iter().for_each(|id| put_text(bytes, id));
+    for action in change.actions {
+        let (tag, value) = match action {
+            None => (0, String::new()),
+            Some(Action::Set(cost)) => (1, cost.to_string()),
+            Some(Action::Scale(factor)) => (2, factor.to_string()),
+            Some(Action::Speed(speed)) => (3, speed.to_string()),
+            Some(Action::Close) => (4, String::new()),
+            Some(Action::Reopen) => (5, String::new()),
+            Some(Action::Reset) => (6, String::new()),
+        };
+        bytes.push(tag);
+        put_text(bytes, &value);
+    }
+}
+
+fn action(cursor: &mut Cursor<'_>) -> Result<Option<Action>> {
+    match cursor.u8()? {
+        1 => Ok(Some(Action::Set(parsed(cursor)?))),
+        2 => Ok(Some(Action::Scale(parsed(cursor)?))),
+        3 => Ok(Some(Action::Speed(parsed(cursor)?))),
+        tag @ (0 | 4..=6) => cursor.text().map(|_| {
+            tag.checked_sub(4)
+                .map(|index| [Action::Close, Action::Reopen, Action::Reset][usize::from(index)])
+        }),
+        _ => Err(malformed()),
+    }
+}
+
+fn change(cursor: &mut Cursor<'_>) -> Result<Change> {
+    let (tag, either_way) = (cursor.u8()?, cursor.u8()? != 0);
+    let target = match tag {
+        0 => Target::Edge(id(cursor)?),
+        1 => Target::Between([id(cursor)?, id(cursor)?]),
+        2 => Target::Segment([parsed(cursor)?, parsed(cursor)?]),
+        _ => return Err(malformed()),
+    };
+    Ok(Change { target, actions: [action(cursor)?, action(cursor)?], either_way })
+}
+
+impl Constraints {
+    /// The kind of the section that holds a derived metric's constraints.
+    pub(crate) const KIND: &str = "rule";
+
+    /// A predicate is the host's code, and cannot be stored.
+    pub(crate) fn can_be_stored(&self) -> bool {
+        self.predicates.is_empty()
+    }
+
+    /// Everything but the predicates.
+    pub(crate) fn encode(&self) -> Vec<u8> {
+        let mut bytes = vec![self.kinds.0];
+        put_list(&mut bytes, self.max_edge_cost.as_slice(), put_text);
+        put_list(&mut bytes, &self.edges, put_text);
+        put_list(&mut bytes, &self.nodes, put_text);
+        let put_point = |bytes: &mut Vec<u8>, point: &Point| {
+            [point.x, point.y].into_iter().for_each(|value| bytes.put_f64(value))
+        };
+        put_list(&mut bytes, &self.areas, |bytes, area| {
+            put_list(bytes, &area.rings, |bytes, ring| put_list(bytes, ring, put_point))
+        });
+        put_list(&mut bytes, &self.what_ifs, put_change);
+        bytes
+    }
+
+    pub(crate) fn decode(bytes: &[u8]) -> Result<Self> {
+        let cursor = &mut Cursor(bytes);
+        let ring = |cursor: &mut Cursor<'_>| {
+            list(cursor, |cursor| Ok(Point::new(cursor.f64()?, cursor.f64()?)))
+        };
+        Ok(Self {
+            kinds: RoadKinds(cursor.u8()?),
+            max_edge_cost: list(cursor, parsed)?.pop(),
+            edges: list(cursor, id)?,
+            nodes: list(cursor, id)?,
+            areas: list(cursor, |cursor| Area::new(list(cursor, ring)?).map_err(|_| malformed()))?,
+            what_ifs: list(cursor, change)?,
+            predicates: Vec::new(),
+        })
+    }
+}

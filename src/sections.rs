@@ -1,0 +1,69 @@
+//! Every kind of section that this version knows.
+
+use crate::store::{PageRun, Section};
+
+/// What a section belongs to.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Role {
+    /// The database as a whole.
+    Network,
+    /// The metric after the colon in its name, with which it is removed.
+    Metric,
+    /// The same, but optional. Its record begins with the metric's revision, as a `u64`, and it is
+    /// stale once the metric has another.
+    Index,
+}
+
+pub(crate) struct Kind {
+    pub name: &'static str,
+    pub role: Role,
+    holds: &'static str,
+}
+
+const fn kind(name: &'static str, role: Role, holds: &'static str) -> Kind {
+    Kind { name, role, holds }
+}
+
+pub(crate) const KINDS: &[Kind] = &[
+    kind("topology", Role::Network, "each leaf's arcs, node ids and edge ids"),
+    kind("leaf-offsets", Role::Network, "where each leaf's topology starts"),
+    kind("links", Role::Network, "the rings that join the copies of boundary nodes"),
+    kind("geometry", Role::Network, "each leaf's positions, shapes, names and text ids"),
+    kind("boxes", Role::Network, "the spatial index"),
+    kind("node-ids", Role::Network, "the index from node id to leaf"),
+    kind("edge-ids", Role::Network, "the index from edge id to leaf"),
+    kind("shape-ids", Role::Network, "the index from the id of a bend to its edge"),
+    kind("regions", Role::Network, "the separator tree"),
+    kind("leaves", Role::Network, "each leaf's place in the tree"),
+    kind("fragments", Role::Network, "the list of fragments"),
+    kind("weights", Role::Metric, "each arc's weight"),
+    kind("rows", Role::Metric, "distances between each leaf's nodes and its boundary"),
+    kind("matrices", Role::Metric, "distances between each region's separator and its boundary"),
+    kind("closures", Role::Metric, "distances across each region, boundary to boundary"),
+    kind("steps", Role::Metric, "the next hop of each stored distance"),
+    kind("edit-offsets", Role::Metric, "where each leaf's edits start"),
+    kind("edits", Role::Metric, "changed edges' imported weights, closures and segment costs"),
+    kind("rule", Role::Metric, "the constraints from which the metric is derived"),
+];
+
+/// `None` for a kind or a version from a later Wayfile.
+pub(crate) fn kind_of(section: &Section) -> Option<&'static Kind> {
+    KINDS.iter().find(|kind| section.version == 1 && kind.name == section.kind_and_owner().0)
+}
+
+impl PageRun {
+    /// What these pages hold, in a few words.
+    pub fn holds(&self) -> &'static str {
+        match self.owner.split(':').next().unwrap_or_default() {
+            "header" => "the two header slots",
+            "catalog" => "the list of sections",
+            "free-list" => "the list of free pages",
+            "free" => "nothing; later commits reuse it",
+            _ if self.index.is_none() => "a table of where the section's pages lie",
+            name => KINDS
+                .iter()
+                .find(|kind| kind.name == name)
+                .map_or("a section that this version does not know", |kind| kind.holds),
+        }
+    }
+}

@@ -1,0 +1,256 @@
+//! The field: the exact distance between one anchor and any vertex, worked out on demand.
+//!
+//! After the anchor's climb to the root, a region's distances follow from its parent's by one
+//! product, and a vertex's from its leaf's boundary by one row. As a potential for A* it is perfect.
+
+use multiversion::multiversion;
+use rustc_hash::FxHashMap;
+
+use super::inside::Inside;
+use super::kernel::{Row, WIDTH};
+use super::layout::LeafEntry;
+use super::region::{Region, malformed};
+use super::sweep::{Climb, Tables};
+use crate::error::Result;
+use crate::graph::{Anchor, Direction, Lane, NO_WAY, Vertex};
+use crate::store::Reader;
+
+/// The most distances that are remembered. Beyond that they are worked out again.
+const CAPACITY: usize = 1 << 22;
+
+pub(crate) struct Field {
+    narrow: Lanes<u32>,
+    wide: Lanes<u64>,
+}
+
+impl Field {
+    pub fn new() -> Self {
+        Self { narrow: Lanes::new(), wide: Lanes::new() }
+    }
+
+    /// Makes this the field from a source ([`Direction::Forward`]) or towards a target.
+    ///
+    /// An approach that costs more than any arc counts as only that much, so that the lanes hold
+    /// every sum. Only a what-if or an edge with a closed segment has one.
+    pub fn centre_on(
+        &mut self,
+        reader: &mut Reader,
+        tables: Tables<'_>,
+        anchor: &Anchor,
+        direction: Direction,
+    ) -> Result<()> {
+        let mut anchor = anchor.clone();
+        let open = anchor.approaches.iter_mut().filter(|approach| approach.cost != NO_WAY);
+        open.for_each(|approach| approach.cost = approach.cost.min(tables.metric.largest_weight()));
+        if tables.matrices.wide {
+            centre(&mut self.wide, reader, tables, &anchor, direction)
+        } else {
+            centre(&mut self.narrow, reader, tables, &anchor, direction)
+        }
+    }
+
+    /// The distance between the anchor and a vertex, or [`NO_WAY`].
+    #[inline]
+    pub fn distance(
+        &mut self,
+        reader: &mut Reader,
+        tables: Tables<'_>,
+        vertex: Vertex,
+    ) -> Result<u64> {
+        if tables.matrices.wide {
+            self.wide.distance(reader, tables, vertex)
+        } else {
+            self.narrow.distance(reader, tables, vertex)
+        }
+    }
+}
+
+struct Lanes<L> {
+    climb: Climb<L>,
+    home: u32,
+    inside: Inside,
+    /// Where the distances of each region's and each leaf's vertices start in `values`.
+    regions: FxHashMap<u64, usize>,
+    leaves: FxHashMap<u32, (usize, u8)>,
+    last: Option<(u32, usize, u8)>,
+    values: Vec<L>,
+    boundary: Vec<L>,
+    rows: Vec<Row<L>>,
+}
+
+#[multiversion(targets("x86_64+avx2"))]
+fn centre<L: Lane>(
+    field: &mut Lanes<L>,
+    reader: &mut Reader,
+    tables: Tables<'_>,
+    anchor: &Anchor,
+    direction: Direction,
+) -> Result<()> {
+    field.forget();
+    (field.home, field.climb.direction) = (anchor.leaf, direction);
+    field.inside.search(reader, tables, anchor, direction)?;
+    field.climb.start(reader, tables, anchor)?;
+    loop {
+        let region = tables.tree.region(reader, field.climb.last().region)?;
+        let rows = field.climb.enter(&region, L::INFINITY)?;
+        if region.parent().is_none() {
+            return Ok(());
+        }
+        field.climb.leave(reader, tables, &region, rows)?;
+    }
+}
+
+impl<L: Lane> Lanes<L> {
+    fn new() -> Self {
+        let (regions, leaves) = Default::default();
+        let climb = Climb::new(Direction::Backward);
+        Self {
+            climb,
+            home: 0,
+            inside: Inside::default(),
+            regions,
+            leaves,
+            last: None,
+            values: Vec::new(),
+            boundary: Vec::new(),
+            rows: Vec::new(),
+        }
+    }
+
+    fn forget(&mut self) {
+        self.regions.clear();
+        self.leaves.clear();
+        self.values.clear();
+        self.last = None;
+    }
+
+    #[inline]
+    fn distance(&mut self, reader: &mut Reader, tables: Tables<'_>, vertex: Vertex) -> Result<u64> {
+        let (start, count) = match self.last {
+            Some((leaf, start, count)) if leaf == vertex.leaf => (start, count),
+            _ => match self.leaves.get(&vertex.leaf) {
+                Some(&known) => known,
+                None => spread_to_leaf(self, reader, tables, vertex.leaf)?,
+            },
+        };
+        self.last = Some((vertex.leaf, start, count));
+        Ok(if vertex.index < count {
+            self.values[start + usize::from(vertex.index)].widen()
+        } else {
+            NO_WAY
+        })
+    }
+
+    /// The way from a vertex to the anchor runs against the anchor's climb.
+    fn against(&self) -> Direction {
+        if self.climb.direction == Direction::Forward {
+            Direction::Backward
+        } else {
+            Direction::Forward
+        }
+    }
+
+    /// Fills `boundary` with the distances of one child of a region whose own are known.
+    #[inline(always)]
+    fn hand_down(
+        &mut self,
+        parent: &Region,
+        start: usize,
+        child: usize,
+        count: usize,
+    ) -> Result<()> {
+        let known = &self.values[start..start + parent.size()];
+        self.boundary.clear();
+        for number in parent.numbers(parent.slots_of(child)?) {
+            self.boundary.push(*known.get(number).ok_or_else(malformed)?);
+        }
+        if self.boundary.len() == count { Ok(()) } else { Err(malformed()) }
+    }
+
+    /// Works out a region's distances from those of its boundary, which are in `boundary`.
+    #[inline(always)]
+    fn spread(
+        &mut self,
+        reader: &mut Reader,
+        tables: Tables<'_>,
+        region: &Region,
+    ) -> Result<usize> {
+        let (start, outward) = (self.values.len(), tables.outward::<L>(region, self.against()));
+        self.values.extend_from_slice(&self.boundary);
+        self.values.resize(start + region.size() + WIDTH, L::INFINITY);
+        let separator = &mut self.values[start + region.boundary..];
+        outward.combine(reader, &self.boundary, &mut separator[..region.separator])?;
+        if let Some(stop) = self.climb.stops.iter().find(|stop| stop.region == region.offset) {
+            // The anchor lies inside, so the way need not touch the boundary.
+            let climbed =
+                region.numbers(region.slots_of(stop.child)?).zip(&self.climb.values[stop.start..]);
+            self.rows.clear();
+            self.rows.extend(
+                climbed
+                    .filter(|&(number, _)| number >= region.boundary)
+                    .map(|(number, &value)| ((number - region.boundary) as u32, value)),
+            );
+            let across = tables.across::<L>(region);
+            if self.climb.direction == Direction::Forward {
+                across.relax(reader, &self.rows, separator)?;
+            } else {
+                self.boundary.clear();
+                self.boundary.resize(region.separator, L::INFINITY);
+                self.rows.iter().for_each(|&(row, value)| self.boundary[row as usize] = value);
+                across.combine(reader, &self.boundary, &mut separator[..region.separator])?;
+            }
+        }
+        self.values.truncate(start + region.size());
+        self.regions.insert(region.offset, start);
+        Ok(start)
+    }
+}
+
+/// Works out the distances of a leaf's vertices, and first of the regions above it that lack them.
+#[multiversion(targets("x86_64+avx2"))]
+fn spread_to_leaf<L: Lane>(
+    field: &mut Lanes<L>,
+    reader: &mut Reader,
+    tables: Tables<'_>,
+    number: u32,
+) -> Result<(usize, u8)> {
+    if field.values.len() > CAPACITY {
+        field.forget();
+    }
+    let entry: LeafEntry = tables.tree.leaf(reader, number)?;
+    let mut unknown = smallvec::SmallVec::<[(Region, usize); 4]>::new();
+    let mut above = Some((entry.parent, usize::from(entry.index_in_parent)));
+    let mut known = None;
+    while let Some((offset, child)) = above.filter(|_| known.is_none()) {
+        let region = tables.tree.region(reader, offset)?;
+        above = region.parent();
+        match field.regions.get(&offset) {
+            Some(&start) => known = Some((region, start, child)),
+            None if unknown.len() > usize::from(u8::MAX) => return Err(malformed()),
+            None => unknown.push((region, child)),
+        }
+    }
+    while let Some((region, child)) = unknown.pop() {
+        match &known {
+            Some((parent, start, index)) => {
+                field.hand_down(parent, *start, *index, region.boundary)?
+            }
+            None if region.boundary == 0 => field.boundary.clear(),
+            None => return Err(malformed()),
+        }
+        let start = field.spread(reader, tables, &region)?;
+        known = Some((region, start, child));
+    }
+    let (parent, start, child) = known.ok_or_else(malformed)?;
+    field.hand_down(&parent, start, child, entry.boundary.into())?;
+    let (start, rows) = (field.values.len(), tables.rows::<L>(&entry, field.against()));
+    field.values.resize(start + usize::from(entry.vertices), L::INFINITY);
+    rows.combine(reader, &field.boundary, &mut field.values[start..])?;
+    if number == field.home {
+        (0..=u8::MAX).zip(&mut field.values[start..]).for_each(|(vertex, value)| {
+            *value = L::saturating(field.inside.distance(vertex)).min(*value)
+        });
+    }
+    field.leaves.insert(number, (start, entry.vertices));
+    Ok((start, entry.vertices))
+}

@@ -1,0 +1,61 @@
+//! Matrices for other weights than the stored ones, computed in memory and never written.
+
+use std::sync::Arc;
+
+use super::customize::Customization;
+use super::layout::{Matrices, Table, Tree};
+use crate::error::Result;
+use crate::graph::Metric;
+use crate::store::{Overlay, Reader};
+
+/// The pages of a metric's tables that differ under some other weights.
+pub(crate) struct PrivateMatrices {
+    overlay: Arc<Overlay>,
+    metric: Metric,
+}
+
+impl PrivateMatrices {
+    /// Recomputes the dirty part of `metric`. `None` if that takes more than `limit` bytes, or if
+    /// the distances outgrow the metric's lanes.
+    pub fn compute(
+        reader: &mut Reader,
+        job: &Customization<'_>,
+        (metric, stored): (&Metric, &Matrices),
+        limit: usize,
+    ) -> Result<Option<Self>> {
+        let (mut overlay, mut metric) =
+            (Overlay::over(&Table::ALL.map(|table| stored.section(table))), metric.clone());
+        let sink = &mut |table: Table, offset: u64, bytes: &[u8]| match table {
+            // Only the computation itself reads closures, and it passes the new ones on by hand.
+            Table::Closures => Ok(()),
+            _ if overlay.bytes() > limit => Ok(()),
+            _ => overlay.write(reader, table as usize, offset, bytes),
+        };
+        let fits = job.run(stored.wide, &mut metric.record.peaks, sink)?.is_ok()
+            && overlay.bytes() <= limit;
+        Ok(fits.then(|| Self { overlay: Arc::new(overlay), metric }))
+    }
+
+    /// Shows the tables to a reader. The result stands in for the stored metric, in sweeps and fields.
+    pub fn attach(&self, reader: &mut Reader) -> (Metric, Matrices) {
+        let sections = reader.attach(&self.overlay);
+        let metric = Metric { weights: sections[Table::Weights as usize], ..self.metric.clone() };
+        (
+            metric,
+            Matrices::of_sections(
+                std::array::from_fn(|table| sections[table]),
+                self.metric.record.wide,
+            ),
+        )
+    }
+}
+
+impl Tree {
+    /// A rough guess at the microseconds that recomputing some leaves and the regions above takes.
+    pub fn recomputation_time(&self, leaves: usize) -> f64 {
+        let one_path = f64::from(self.record.height)
+            * f64::from(self.record.largest_region).powi(3)
+            / 40_000.0;
+        one_path * (leaves as f64).sqrt() + 8.0 * leaves as f64
+    }
+}

@@ -1,0 +1,169 @@
+//! Metrics that are another metric under constraints: Chan and Zhang's stored query classes.
+
+use super::Work;
+use super::weights::Revision;
+use crate::contents::Contents;
+use crate::error::{Error, Result};
+use crate::graph::{Derivation, Leaf, LeafCosts, Metric, MetricRecord};
+use crate::search::{Constraints, Rule};
+use crate::sections::{self, Role};
+use crate::store::{Reader, Section};
+use crate::tree::{Customization, write_metric};
+
+/// The catalog stays a few pages with this many.
+const MOST_METRICS: usize = 256;
+
+fn rule_name(metric: &str) -> String {
+    format!("{}:{metric}", Constraints::KIND)
+}
+
+/// A new metric that has been checked, so that writing it can fail only through the disk.
+pub(super) struct Plan<'a> {
+    name: &'a str,
+    base: usize,
+    constraints: &'a Constraints,
+    follows: bool,
+}
+
+impl<'a> Plan<'a> {
+    pub fn new(
+        contents: &Contents,
+        name: &'a str,
+        base: &str,
+        constraints: &'a Constraints,
+        follows: bool,
+    ) -> Result<Self> {
+        Metric::check_name(name)?;
+        if contents.metric_index(Some(name)).is_ok() {
+            return Err(Error::input(format!(
+                "there is a metric {name:?} already; remove it first, or choose another name"
+            )));
+        }
+        if contents.metrics.len() >= MOST_METRICS {
+            return Err(Error::limit(format!("a database holds at most {MOST_METRICS} metrics")));
+        }
+        if follows && !constraints.can_be_stored() {
+            return Err(Error::unsupported(
+                "a predicate cannot be stored, so the metric could not follow updates; add it as a frozen one",
+            ));
+        }
+        let base = contents.metric_index(Some(base))?;
+        let rule = Rule::new(
+            &mut Reader::new(&contents.snapshot),
+            &contents.graph,
+            &contents.metrics[base].0,
+            constraints,
+        );
+        match rule.map_err(|error| contents.blame(error))?.unmatched.first() {
+            Some(index) => {
+                Err(Error::not_found(format!("what-if number {} matches no road", index + 1)))
+            }
+            None => Ok(Self { name, base, constraints, follows }),
+        }
+    }
+
+    pub fn write(self, work: &mut Work) -> Result<()> {
+        let contents = work.contents.clone();
+        let (Contents { snapshot, graph, tree, .. }, base) =
+            (&*contents, &contents.metrics[self.base].0);
+        let rule = Rule::new(&mut Reader::new(snapshot), graph, base, self.constraints)?;
+        let weights = &|reader: &mut Reader, number: u32, leaf: &Leaf, weights: &mut [u64]| {
+            rule.copy_weights(reader, graph, number, leaf, weights)
+        };
+        let job = Customization {
+            snapshot,
+            graph,
+            tree,
+            weights,
+            dirty: None,
+            memory: (work.memory / 4).min(128 << 20),
+        };
+        let derivation = Derivation {
+            base: base.name.clone(),
+            follows: self.follows,
+            summary: self.constraints.to_string(),
+        };
+        write_metric(
+            &mut work.transaction,
+            &job,
+            self.name,
+            MetricRecord { revision: 0, derivation: Some(derivation), ..base.record.clone() },
+        )?;
+        work.transaction.put(Section::new(rule_name(self.name)), &self.constraints.encode())?;
+        work.report.leaves_recomputed += u64::from(graph.record.leaves);
+        work.refresh()?;
+
+        // Costs of single segments are not in the weights, and are carried over apart.
+        let (reader, mut leaves) = (&mut Reader::for_scan(snapshot), Vec::new());
+        for number in 0..graph.record.leaves {
+            leaves.extend(
+                (rule.supposes(number) || LeafCosts::edits_offset(reader, base, number)?.is_some())
+                    .then_some(number),
+            );
+        }
+        derive(work, contents.metrics.len(), &rule, &leaves)
+    }
+}
+
+/// Makes some leaves of a metric what `rule` gives. The rule's sections are where they were, since
+/// new ones are added at the catalog's end.
+fn derive(work: &mut Work, metric: usize, rule: &Rule, leaves: &[u32]) -> Result<()> {
+    let (contents, mut revision) = (work.contents.clone(), Revision::new(work, metric));
+    for &number in leaves {
+        revision.change_leaf(work, number, |reader, costs| {
+            *costs = rule.costs(reader, &contents.graph, number)?;
+            costs.make_original();
+            Ok(())
+        })?;
+    }
+    revision.finish(work).map(drop)
+}
+
+/// Carries a change of some leaves of `base` over to the metrics that follow it.
+pub(super) fn follow(work: &mut Work, base: &str, leaves: &[u32]) -> Result<()> {
+    // A metric comes after the one that it follows, so this cannot go round in circles.
+    let first = work.contents.metric_index(Some(base))?;
+    for index in first + 1..work.contents.metrics.len() {
+        let contents = work.contents.clone();
+        let metric = &contents.metrics[index].0;
+        if metric.followed() == Some(base) {
+            let (reader, section) = (
+                &mut Reader::new(&contents.snapshot),
+                contents.snapshot.require(&rule_name(&metric.name))?,
+            );
+            let constraints = Constraints::decode(&reader.view(
+                section,
+                0,
+                contents.snapshot.section(section).length as usize,
+            )?)?;
+            derive(
+                work,
+                index,
+                &Rule::new(reader, &contents.graph, &contents.metrics[first].0, &constraints)?,
+                leaves,
+            )?;
+        }
+    }
+    Ok(())
+}
+
+/// The names of all sections that a metric has or may have by the time it is removed.
+pub(super) fn sections_to_remove(contents: &Contents, name: &str) -> Result<Vec<String>> {
+    contents.metric_index(Some(name))?;
+    if contents.metrics.len() == 1 {
+        return Err(Error::input("a database needs at least one metric"));
+    }
+    if let Some((follower, _)) =
+        contents.metrics.iter().find(|(metric, _)| metric.followed() == Some(name))
+    {
+        return Err(Error::input(format!(
+            "the metric {:?} follows {name:?}; remove that one first",
+            follower.name
+        )));
+    }
+    Ok(sections::KINDS
+        .iter()
+        .filter(|kind| kind.role != Role::Network)
+        .map(|kind| format!("{}:{name}", kind.name))
+        .collect())
+}

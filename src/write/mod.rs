@@ -1,0 +1,236 @@
+//! Changing a database that others may be reading.
+
+#[cfg(test)]
+mod crash_tests;
+mod derived;
+mod options;
+mod weights;
+
+use std::fmt;
+use std::path::Path;
+use std::sync::Arc;
+
+pub use options::{CommitReport, CompactReport, WriteOptions};
+use rayon::ThreadPool;
+use weights::Pending;
+
+use crate::build::Scratch;
+use crate::contents::Contents;
+use crate::error::{Error, Result};
+use crate::graph::Change;
+use crate::search::Constraints;
+use crate::store::{self, Device, Reader, Store, Transaction};
+
+/// A write transaction. Nothing that it does shows until [`commit`](Self::commit), and then all of it.
+///
+/// There is one writer at a time, across processes. Readers never wait for it, and keep the commit
+/// that they opened until they ask for the [`latest`](crate::Database::latest).
+///
+/// ```
+/// use wayfile::{Action, Change, Database, Writer};
+/// # let folder = tempfile::tempdir().unwrap();
+/// # let path = folder.path().join("town.way");
+/// # let mut loader = wayfile::Loader::new(&path, &wayfile::BuildOptions::new())?;
+/// # loader.add_edge(wayfile::Edge::new("a", "b").id(17).two_way(2))?;
+/// # loader.finish()?;
+/// let before = Database::open(&path)?;
+///
+/// let mut writer = Writer::open(&path)?;
+/// writer.change(&Change::edge(17).both(Action::Close))?;
+/// writer.commit()?;
+///
+/// assert!(before.query().cost("a", "b")?.is_some());
+/// assert!(before.latest()?.query().cost("a", "b")?.is_none());
+/// # Ok::<(), wayfile::Error>(())
+/// ```
+pub struct Writer {
+    work: Work,
+    threads: Arc<ThreadPool>,
+    /// Looks up the roads that changes name. Those are the same in every state.
+    reader: Reader,
+    pending: Option<Pending>,
+    warnings: Vec<String>,
+    /// Whether a step has changed the transaction, and whether one failed halfway.
+    changed: bool,
+    broken: bool,
+}
+
+/// What each step of a transaction works with.
+pub(crate) struct Work {
+    pub transaction: Transaction,
+    /// The state when the step began, or at its last [`refresh`](Self::refresh).
+    pub contents: Arc<Contents>,
+    /// The budget in bytes. The pool through which `contents` is read takes an eighth.
+    pub memory: usize,
+    pub scratch: Scratch,
+    pub report: CommitReport,
+    pool: u64,
+}
+
+impl Work {
+    /// Makes `contents` show everything that has been written.
+    pub fn refresh(&mut self) -> Result<()> {
+        self.contents = Arc::new(Contents::open(self.transaction.preview(self.pool)?)?);
+        Ok(())
+    }
+}
+
+impl Writer {
+    /// Begins a transaction on the newest commit, with the default [`WriteOptions`].
+    pub fn open(path: impl AsRef<Path>) -> Result<Self> {
+        WriteOptions::new().open(path)
+    }
+
+    fn on_device(path: &Path, device: Arc<dyn Device>, options: &WriteOptions) -> Result<Self> {
+        let (memory, threads, scratch) = options.resources.resolve(path)?;
+        let pool = (memory as u64 / 8).clamp(store::SMALLEST_POOL, 64 << 20);
+        let contents = Arc::new(Contents::open(Store::on_device(path, device, pool).newest()?)?);
+        let (transaction, reader, warnings) = (
+            Transaction::after(&contents.snapshot)?,
+            Reader::new(&contents.snapshot),
+            contents.warnings(),
+        );
+        let report = CommitReport {
+            commit: contents.snapshot.generation().into(),
+            ..CommitReport::default()
+        };
+        let work = Work { transaction, contents, memory, scratch, report, pool };
+        Ok(Self {
+            work,
+            threads,
+            reader,
+            pending: None,
+            changed: !warnings.is_empty(),
+            warnings,
+            broken: false,
+        })
+    }
+
+    /// What the user should be told about the state on which this transaction builds.
+    pub fn warnings(&self) -> &[String] {
+        &self.warnings
+    }
+
+    /// The names of the metrics that can be changed, the default first.
+    pub fn metrics(&self) -> Vec<String> {
+        let metrics = self.work.contents.metrics.iter().map(|(metric, _)| metric);
+        metrics
+            .filter(|metric| metric.followed().is_none())
+            .map(|metric| metric.name.clone())
+            .collect()
+    }
+
+    /// Changes the default metric. See [`change_metric`](Self::change_metric).
+    pub fn change(&mut self, change: &Change) -> Result<bool> {
+        self.note_change(None, change)
+    }
+
+    /// Changes a metric, on top of all earlier changes.
+    ///
+    /// Returns `false` if the change names a road or a direction that does not exist. Whatever
+    /// else it names is changed all the same. After an error, the change has had no effect.
+    pub fn change_metric(&mut self, metric: &str, change: &Change) -> Result<bool> {
+        self.note_change(Some(metric), change)
+    }
+
+    fn note_change(&mut self, name: Option<&str>, change: &Change) -> Result<bool> {
+        let contents = self.work.contents.clone();
+        let index = weights::changeable(&contents, name)?;
+        let resolved = change
+            .resolve(&mut self.reader, &contents.graph, &contents.metrics[index].0)
+            .map_err(|error| contents.blame(error))?;
+        self.work.report.rounded += u64::from(resolved.rounded);
+        self.add_pending(|pending| {
+            resolved.amendments.iter().try_for_each(|amendment| pending.amend(index, amendment))
+        })?;
+        Ok(resolved.matched)
+    }
+
+    fn add_pending(&mut self, add: impl FnOnce(&mut Pending) -> Result<()>) -> Result<()> {
+        let added = add(self.pending.get_or_insert_with(|| Pending::new(&self.work)));
+        self.broken |= added.is_err();
+        added
+    }
+
+    /// Returns a metric to its imported weights.
+    pub fn reset(&mut self, metric: &str) -> Result<()> {
+        let index = weights::changeable(&self.work.contents, Some(metric))?;
+        self.step(|work| weights::reset(work, index))
+    }
+
+    /// Adds a metric that is `base` under some constraints, with matrices of its own.
+    ///
+    /// It follows later changes of `base`, in the same commit, and cannot be changed itself. That
+    /// needs its constraints to be stored, so a predicate is refused: see
+    /// [`add_frozen_metric`](Self::add_frozen_metric). A what-if that matches nothing is an error.
+    pub fn add_metric(&mut self, name: &str, base: &str, constraints: &Constraints) -> Result<()> {
+        let plan = derived::Plan::new(&self.work.contents, name, base, constraints, true)?;
+        self.step(|work| plan.write(work))
+    }
+
+    /// As [`add_metric`](Self::add_metric), but the new metric keeps today's weights of `base`, and
+    /// is changed on its own from now on.
+    pub fn add_frozen_metric(
+        &mut self,
+        name: &str,
+        base: &str,
+        constraints: &Constraints,
+    ) -> Result<()> {
+        let plan = derived::Plan::new(&self.work.contents, name, base, constraints, false)?;
+        self.step(|work| plan.write(work))
+    }
+
+    /// Removes a metric with all its indexes. The last one cannot go, nor one that another follows.
+    pub fn remove_metric(&mut self, name: &str) -> Result<()> {
+        let sections = derived::sections_to_remove(&self.work.contents, name)?;
+        self.step(|work| sections.iter().try_for_each(|section| work.transaction.remove(section)))
+    }
+
+    /// Runs one step on the build's threads, after the changes that are waiting. A failure may have
+    /// left half of it done, so the transaction is then lost.
+    pub(crate) fn step<T: Send>(
+        &mut self,
+        step: impl FnOnce(&mut Work) -> Result<T> + Send,
+    ) -> Result<T> {
+        self.apply_pending()?;
+        self.changed = true;
+        self.guarded(|work| step(work).and_then(|result| work.refresh().map(|()| result)))
+    }
+
+    fn apply_pending(&mut self) -> Result<()> {
+        let pending = self.pending.take();
+        self.changed |=
+            self.guarded(|work| pending.map_or(Ok(false), |pending| pending.apply(work)))?;
+        Ok(())
+    }
+
+    fn guarded<T: Send>(&mut self, step: impl FnOnce(&mut Work) -> Result<T> + Send) -> Result<T> {
+        if std::mem::replace(&mut self.broken, true) {
+            return Err(Error::input(
+                "an earlier step of this transaction failed; drop the writer and begin again",
+            ));
+        }
+        let result = self.threads.install(|| step(&mut self.work));
+        self.broken = result.is_err();
+        result.map_err(|error| self.work.contents.blame(error))
+    }
+
+    /// Makes everything durable and visible at once. If nothing has changed, nothing is written.
+    pub fn commit(mut self) -> Result<CommitReport> {
+        self.apply_pending()?;
+        let Work { transaction, contents, mut report, .. } = self.work;
+        if self.changed {
+            let (commit, pages) = transaction.commit().map_err(|error| contents.blame(error))?;
+            (report.commit, report.pages_written) = (commit.into(), pages);
+        }
+        Ok(report)
+    }
+}
+
+impl fmt::Debug for Writer {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Writer")
+            .field("path", &self.work.contents.snapshot.store.path)
+            .finish_non_exhaustive()
+    }
+}

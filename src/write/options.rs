@@ -1,0 +1,109 @@
+//! How a database is opened for writing, and what a commit reports.
+
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+use std::time::Duration;
+
+use super::Writer;
+use crate::build::Resources;
+use crate::contents::Contents;
+use crate::error::Result;
+use crate::store::{self, Store};
+
+/// Settings for a [`Writer`], and for compaction.
+#[derive(Clone, Debug)]
+#[must_use]
+pub struct WriteOptions {
+    pub(super) resources: Resources,
+    wait: Duration,
+}
+
+impl Default for WriteOptions {
+    fn default() -> Self {
+        Self { resources: Resources::default(), wait: Duration::from_secs(30) }
+    }
+}
+
+impl WriteOptions {
+    /// The defaults.
+    pub fn new() -> Self {
+        Self::default()
+    }
+
+    /// How long to wait for another writer before failing with
+    /// [`ErrorKind::Locked`](crate::ErrorKind). The default is 30 seconds.
+    pub fn wait(mut self, time: Duration) -> Self {
+        self.wait = time;
+        self
+    }
+
+    /// The memory budget in bytes, as for [`BuildOptions::memory`](crate::BuildOptions::memory).
+    pub fn memory(mut self, bytes: u64) -> Self {
+        self.resources.memory = Some(bytes);
+        self
+    }
+
+    /// How many threads to use. The default is one per core.
+    pub fn threads(mut self, threads: usize) -> Self {
+        self.resources.threads = Some(threads);
+        self
+    }
+
+    /// The folder for temporary files. The default is the database's own.
+    pub fn temp_dir(mut self, folder: impl Into<PathBuf>) -> Self {
+        self.resources.temp_dir = Some(folder.into());
+        self
+    }
+
+    /// Takes the writer's lock, and begins a transaction on the newest commit.
+    pub fn open(&self, path: impl AsRef<Path>) -> Result<Writer> {
+        let path = path.as_ref();
+        let file = store::lock_for_writing(path, self.wait).map_err(|error| error.in_file(path))?;
+        Writer::on_device(path, Arc::new(file), self).map_err(|error| error.in_file(path))
+    }
+
+    /// Gives a file's free pages back to the system, by writing a copy and putting that in its place.
+    ///
+    /// It needs room for the copy. Other writers wait; readers go on with the old file until they
+    /// ask for the [`latest`](crate::Database::latest).
+    pub fn compact(&self, path: impl AsRef<Path>) -> Result<CompactReport> {
+        let path = path.as_ref();
+        let compact = || {
+            let file = Arc::new(store::lock_for_writing(path, self.wait)?);
+            let contents = Contents::open(Store::on_device(path, file, 2 << 20).newest()?)?;
+            let (bytes_before, bytes_after) = store::compact(&contents.snapshot)?;
+            Ok(CompactReport { bytes_before, bytes_after, warnings: contents.warnings() })
+        };
+        compact().map_err(|error: crate::Error| error.in_file(path))
+    }
+}
+
+/// What a commit did.
+#[derive(Clone, Debug, Default)]
+#[non_exhaustive]
+pub struct CommitReport {
+    /// The number of the database's newest commit.
+    pub commit: u64,
+    /// The pages written, or 0 if there was nothing to commit.
+    pub pages_written: u64,
+    /// The leaves whose matrices were recomputed, over all metrics.
+    pub leaves_recomputed: u64,
+    /// The changes whose cost was rounded to the metric's resolution.
+    pub rounded: u64,
+    /// The metrics that outgrew 32-bit lanes and were rewritten with 64.
+    pub widened: Vec<String>,
+    /// The indexes that this commit left stale, by section name.
+    pub stale_indexes: Vec<String>,
+}
+
+/// What compaction did.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct CompactReport {
+    /// The size of the file before.
+    pub bytes_before: u64,
+    /// Its size now.
+    pub bytes_after: u64,
+    /// As [`Writer::warnings`], for the file that was copied.
+    pub warnings: Vec<String>,
+}

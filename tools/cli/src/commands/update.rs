@@ -1,0 +1,116 @@
+//! `wayfile update`
+
+use std::io::{self, Write};
+use std::path::{Path, PathBuf};
+use std::process::ExitCode;
+
+use serde_json::json;
+use wayfile::Writer;
+use wayfile::import::ChangeTable;
+
+use crate::failure::{Failure, Outcome, tell};
+use crate::output::{counted, print_json};
+use crate::tables::Reading;
+use crate::writing::{self, Unmatched, Writing};
+
+#[derive(clap::Args)]
+pub struct Arguments {
+    #[command(flatten)]
+    writing: Writing,
+    /// A table such as edge,cost or source,target,factor, or OSRM's segment speeds
+    #[arg(value_name = "CHANGES.csv", required_unless_present = "reset")]
+    changes: Option<PathBuf>,
+    /// The metric to change; may be repeated [default: the first one built]
+    #[arg(long = "metric", value_name = "NAME")]
+    metrics: Vec<String>,
+    /// Return to the imported weights, before any changes
+    #[arg(long)]
+    reset: bool,
+    /// Write one JSON object
+    #[arg(long)]
+    json: bool,
+    #[command(flatten)]
+    reading: Reading,
+}
+
+#[derive(Default)]
+struct Tally {
+    rows: u64,
+    unmatched: Unmatched,
+    closes: bool,
+}
+
+pub fn run(arguments: Arguments) -> Outcome {
+    let table = arguments
+        .changes
+        .as_ref()
+        .map(|path| ChangeTable::open(path, &arguments.reading.options()))
+        .transpose()?;
+    let mut writer = arguments.writing.begin()?;
+    let (all, mut metrics) = (writer.metrics(), arguments.metrics.clone());
+    metrics.sort();
+    metrics.dedup();
+    if metrics.is_empty() {
+        metrics.extend(all.first().cloned());
+    }
+    if arguments.reset {
+        metrics.iter().try_for_each(|metric| writer.reset(metric))?;
+    }
+    let tally = match table.zip(arguments.changes.as_deref()) {
+        Some((table, path)) => apply(table, path, &mut writer, &metrics)?,
+        None => Tally::default(),
+    };
+    let report = writer.commit()?;
+
+    writing::tell_notes(&report);
+    if tally.closes && arguments.metrics.is_empty() && all.len() > 1 {
+        tell(&format!(
+            "note: roads were closed in the metric {} only; repeat --metric for {} too",
+            all[0],
+            all[1..].join(", ")
+        ));
+    }
+    if arguments.json {
+        let mut object = writing::to_json(&report);
+        object["rows"] = json!(tally.rows);
+        object["unmatched"] = json!(tally.unmatched.count);
+        object["unmatched_lines"] = json!(tally.unmatched.lines);
+        print_json(&object)?;
+    } else {
+        let rows =
+            format!("{} read, {} unmatched", counted(tally.rows, "row"), tally.unmatched.count);
+        let done = if arguments.changes.is_some() {
+            rows
+        } else {
+            format!("Reset {}", metrics.join(", "))
+        };
+        writeln!(io::stdout(), "{done}; {}", writing::summary(&report))?;
+    }
+    Ok(ExitCode::SUCCESS)
+}
+
+fn apply(
+    mut table: ChangeTable,
+    path: &Path,
+    writer: &mut Writer,
+    metrics: &[String],
+) -> Result<Tally, Failure> {
+    let mut tally = Tally::default();
+    for row in &mut table {
+        let (line, change) = row?;
+        let mut matched = true;
+        for metric in metrics {
+            matched &= writer
+                .change_metric(metric, &change)
+                .map_err(|error| Failure::at_line(error, path, line))?;
+        }
+        tally.rows += 1;
+        tally.closes |= change.closes();
+        if !matched {
+            tally.unmatched.add(line);
+        }
+    }
+    table.notes().iter().for_each(|note| tell(&format!("note: {note}")));
+    tally.unmatched.tell(path);
+    Ok(tally)
+}

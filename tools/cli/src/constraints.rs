@@ -1,0 +1,87 @@
+//! The options that constrain a query, or define a metric.
+
+use std::path::PathBuf;
+
+use clap::{Args, ValueEnum};
+use wayfile::import::{ChangeTable, TableOptions, read_areas};
+use wayfile::{Constraints, Cost, Query, RoadKinds};
+
+use crate::failure::{Failure, tell};
+use crate::writing::Unmatched;
+
+#[derive(Clone, Copy, ValueEnum)]
+enum Kind {
+    Toll,
+    Motorway,
+    Ferry,
+}
+
+#[derive(Args)]
+#[command(next_help_heading = "Constraints")]
+pub struct Constraining {
+    /// Keep off the edges with this id; may be repeated
+    #[arg(long, value_name = "ID", allow_negative_numbers = true)]
+    avoid_edge: Vec<String>,
+    /// Keep off the edges at this node; may be repeated
+    #[arg(long, value_name = "ID", allow_negative_numbers = true)]
+    avoid_node: Vec<String>,
+    /// Keep off the edges that touch the polygons in this file; may be repeated
+    #[arg(long, value_name = "FILE.geojson")]
+    avoid_area: Vec<PathBuf>,
+    /// Keep off a kind of road; may be repeated
+    #[arg(long, value_enum, value_name = "KIND", value_delimiter = ',')]
+    avoid: Vec<Kind>,
+    /// Take no edge that costs more than this
+    #[arg(long, value_name = "COST")]
+    max_edge_cost: Option<Cost>,
+    /// Suppose the changes in this table, as `update` reads it
+    #[arg(long, value_name = "CHANGES.csv")]
+    what_if: Option<PathBuf>,
+}
+
+/// Constraints, with the line of each what-if.
+pub struct Read {
+    pub constraints: Constraints,
+    pub lines: Vec<u64>,
+}
+
+impl Constraining {
+    pub fn read(&self, tables: &TableOptions) -> Result<Read, Failure> {
+        let mut constraints = self
+            .avoid_edge
+            .iter()
+            .map(String::as_str)
+            .fold(Constraints::new(), Constraints::avoid_edge);
+        constraints =
+            self.avoid_node.iter().map(String::as_str).fold(constraints, Constraints::avoid_node);
+        for file in &self.avoid_area {
+            constraints = read_areas(file)?.into_iter().fold(constraints, Constraints::avoid_area);
+        }
+        let kinds = self
+            .avoid
+            .iter()
+            .map(|&kind| [RoadKinds::TOLL, RoadKinds::MOTORWAY, RoadKinds::FERRY][kind as usize]);
+        constraints = self
+            .max_edge_cost
+            .into_iter()
+            .fold(kinds.fold(constraints, Constraints::avoid), Constraints::max_edge_cost);
+        let mut lines = Vec::new();
+        if let Some(file) = &self.what_if {
+            let mut table = ChangeTable::open(file, tables)?;
+            for row in &mut table {
+                let (line, change) = row?;
+                lines.push(line);
+                constraints = constraints.what_if(change);
+            }
+            table.notes().iter().for_each(|note| tell(&format!("note: {note}")));
+        }
+        Ok(Read { constraints, lines })
+    }
+
+    /// Warns of the what-ifs, read from `lines`, that a query found no road for.
+    pub fn tell_unmatched(&self, query: &Query, lines: &[u64]) {
+        let mut unmatched = Unmatched::default();
+        query.unmatched_what_ifs().iter().for_each(|&index| unmatched.add(lines[index]));
+        self.what_if.iter().for_each(|file| unmatched.tell(file));
+    }
+}
