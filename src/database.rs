@@ -128,6 +128,16 @@ impl Database {
         problems.into_iter().next().map_or(Ok(runs), |error| Err(self.contents.blame(error)))
     }
 
+    /// Computes all tables of the first metric, as a commit would, and writes none. For benchmarks.
+    #[doc(hidden)]
+    pub fn recompute_and_discard(&self) -> Result<()> {
+        let sink = &mut |_, _, bytes: &[u8]| {
+            std::hint::black_box(bytes);
+            Ok(())
+        };
+        crate::tree::recompute(&self.contents.snapshot, self.contents.tables(0), sink).map(drop)
+    }
+
     /// Reads the whole file and returns what is wrong with it: one error for each damaged page, or
     /// else the first fault in the structure. Every matrix is recomputed and compared.
     pub fn check(&self) -> Result<Vec<Error>> {

@@ -1,5 +1,7 @@
 //! What the benchmarks share: the real networks, seeded pairs, and timing.
 
+pub mod command;
+
 use std::fs::File;
 use std::hint::black_box;
 use std::io::{BufRead, BufReader, Read};
@@ -13,6 +15,23 @@ pub type Result<T = ()> = std::result::Result<T, Box<dyn std::error::Error>>;
 /// A path under `../shared`, beside the repository.
 pub fn shared(path: &str) -> PathBuf {
     Path::new(env!("CARGO_MANIFEST_DIR")).join("../../shared").join(path)
+}
+
+/// The arcs and the coordinates of the synthetic `side` by `side` mosaic of New York, made in
+/// `folder` unless they are there.
+pub fn mosaic(folder: &Path, side: u32) -> Result<(PathBuf, PathBuf)> {
+    let prefix = folder.join(format!("m{side}"));
+    let files = (prefix.with_extension("gr"), prefix.with_extension("co"));
+    let inputs =
+        ["tools/tile_network.py", "data/new-york/distance.gr.gz", "data/new-york/nodes.co.gz"]
+            .map(shared);
+    let mut generate = std::process::Command::new("python3");
+    generate.args(inputs).arg(side.to_string()).arg(prefix);
+    if (files.0.exists() && files.1.exists()) || generate.status()?.success() {
+        Ok(files)
+    } else {
+        Err("cannot make the mosaic".into())
+    }
 }
 
 /// A DIMACS network in memory. Nodes are numbered from 0, one below their ids.

@@ -25,4 +25,4 @@ pub(crate) use layout::{Fragment, LeafEntry, Matrices, Table, Tree, TreeRecord, 
 pub(crate) use private::PrivateMatrices;
 pub(crate) use region::{Child, RegionDraft};
 pub(crate) use sweep::{Sweeper, Tables};
-pub(crate) use verify::verify;
+pub(crate) use verify::{recompute, verify};

@@ -2,8 +2,9 @@
 
 use std::sync::Arc;
 
-use super::customize::Customization;
+use super::customize::{Customization, Sink};
 use super::layout::{Matrices, Table, Tree};
+use super::sweep::Tables;
 use crate::error::{Error, Result};
 use crate::graph::{Graph, Leaf, LeafCosts, Metric};
 use crate::store::{Reader, Snapshot};
@@ -21,11 +22,6 @@ pub(crate) fn verify(
     let reader = &mut Reader::for_scan(snapshot);
     verify_structure(reader, graph, tree)?;
     for (metric, matrices) in metrics {
-        let weights = |reader: &mut Reader, _: u32, leaf: &Leaf, weights: &mut [u64]| {
-            metric.copy_weights(reader, leaf, weights)
-        };
-        let job =
-            Customization { snapshot, graph, tree, weights: &weights, dirty: None, memory: MEMORY };
         let wrong = |what: &str| {
             Error::damaged(format!(
                 "the {what} of the metric {:?} do not match its weights",
@@ -39,8 +35,7 @@ pub(crate) fn verify(
                 Err(wrong(table.kind()))
             }
         };
-        let mut peaks = metric.record.peaks.clone();
-        if job.run(matrices.wide, &mut peaks, compare)?.is_err() || peaks != metric.record.peaks {
+        if !recompute(snapshot, Tables { graph, tree, metric, matrices }, compare)? {
             return Err(wrong("bounds"));
         }
         for number in 0..graph.record.leaves {
@@ -52,6 +47,22 @@ pub(crate) fn verify(
         }
     }
     Ok(())
+}
+
+/// Computes a metric's tables from its stored weights. Returns whether its record's bounds hold.
+pub(crate) fn recompute(
+    snapshot: &Arc<Snapshot>,
+    Tables { graph, tree, metric, matrices }: Tables<'_>,
+    sink: &mut Sink<'_>,
+) -> Result<bool> {
+    let weights = &|reader: &mut Reader, _: u32, leaf: &Leaf, weights: &mut [u64]| {
+        metric.copy_weights(reader, leaf, weights)
+    };
+    let (job, mut peaks) = (
+        Customization { snapshot, graph, tree, weights, dirty: None, memory: MEMORY },
+        metric.record.peaks.clone(),
+    );
+    Ok(job.run(matrices.wide, &mut peaks, sink)?.is_ok() && peaks == metric.record.peaks)
 }
 
 fn verify_structure(reader: &mut Reader, graph: &Graph, tree: &Tree) -> Result<()> {
