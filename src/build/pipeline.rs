@@ -59,6 +59,12 @@ fn place_edges(
             needed => format!("{cause}; give its nodes' positions, or {}", ask_for(needed)),
         }));
     }
+    if turns.unmatched > 0 {
+        report.notes.push(format!(
+            "Turn restrictions whose roads are missing or do not join were left out: {}.",
+            turns.unmatched
+        ));
+    }
     (report.nodes, report.edges) = (nodes, edge_count);
     (report.restrictions, report.unmatched_restrictions) = (turns.compiled, turns.unmatched);
     Ok((

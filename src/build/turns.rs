@@ -68,12 +68,17 @@ impl Turns {
         };
         let roads = named_roads(restrictions, edges)?;
         for (restriction, origin) in restrictions {
-            let added = match sequences(restriction, &roads) {
+            let found = sequences(restriction, &roads);
+            let joins = found.is_ok();
+            let added = match found {
                 Err(_) if restriction.optional => Ok(false),
                 found => found.and_then(|found| turns.add(restriction.mandatory, &found)),
             };
             match added.map_err(|error| files.blame(error, *origin))? {
-                false if restriction.optional => turns.unmatched += 1,
+                // Forbidding what cannot be driven anyway is no fault of the data.
+                false if restriction.optional && (restriction.mandatory || !joins) => {
+                    turns.unmatched += 1
+                }
                 _ => turns.compiled += 1,
             }
         }
