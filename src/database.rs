@@ -5,6 +5,7 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use crate::contents::Contents;
+use crate::draw::{self, DrawReport, Picture};
 use crate::error::{Error, Result};
 use crate::inspect::{self, Info};
 use crate::query::{Query, QueryOptions};
@@ -126,6 +127,14 @@ impl Database {
         let mut problems = Vec::new();
         let runs = store::page_runs(&self.contents.snapshot, &mut problems);
         problems.into_iter().next().map_or(Ok(runs), |error| Err(self.contents.blame(error)))
+    }
+
+    /// Writes a map of the network as SVG, in one pass over its roads. It needs coordinates.
+    ///
+    /// Memory and output grow with the picture's pixels, and not with the network. A failure of
+    /// `output` is an [`ErrorKind::Input`](crate::ErrorKind).
+    pub fn draw(&self, picture: &Picture, mut output: impl std::io::Write) -> Result<DrawReport> {
+        draw::draw(&self.contents, picture, &mut output).map_err(|error| self.contents.blame(error))
     }
 
     /// Computes all tables of the first metric, as a commit would, and writes none. For benchmarks.

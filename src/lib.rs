@@ -36,12 +36,14 @@ mod build;
 mod bytes;
 mod contents;
 mod database;
+mod draw;
 mod error;
 mod graph;
 #[cfg(feature = "import")]
 pub mod import;
 mod inspect;
 mod query;
+pub mod sample;
 mod search;
 mod sections;
 mod store;
@@ -50,12 +52,13 @@ mod write;
 
 pub use build::{BuildOptions, BuildReport, Edge, Loader, Progress, Restriction};
 pub use database::{Database, OpenOptions};
+pub use draw::{DrawReport, Picture};
 pub use error::{Error, ErrorKind, Result};
 pub use graph::{Action, Change, Coordinates, Cost, Id, Place, Point, RoadKinds, Snap};
 #[cfg(feature = "import")]
 pub use import::{Import, Profile};
 pub use inspect::{Info, MetricInfo, SectionInfo};
-pub use query::{Details, Leg, Method, Query, QueryOptions, Route};
+pub use query::{Details, Leg, Method, Query, QueryOptions, Route, Trace};
 pub use search::{Area, Constraints, EdgeView};
 pub use store::{IoCounts, IoMode, IoStats, PageRun};
 pub use write::{CommitReport, CompactReport, WriteOptions, Writer};

@@ -40,7 +40,7 @@ pub(crate) use metric::{Derivation, Metric, MetricRecord};
 pub(crate) use network::{EdgeRef, Graph, GraphRecord, names};
 pub(crate) use path::{Path, Step};
 pub use place::Place;
-pub(crate) use point::{Cell, Grid};
+pub(crate) use point::{Cell, Grid, METRES_PER_DEGREE};
 pub use point::{Coordinates, Point};
 pub use snap::Snap;
 pub(crate) use snap::{Located, Snapper, Spot};

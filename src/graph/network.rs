@@ -84,6 +84,10 @@ impl Graph {
         })
     }
 
+    pub fn topology(&self) -> SectionId {
+        self.topology
+    }
+
     /// Where a leaf's topology record starts.
     #[inline]
     pub fn leaf_offset(&self, reader: &mut Reader, number: u32) -> Result<u64> {

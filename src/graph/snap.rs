@@ -257,6 +257,23 @@ impl Snapper<'_> {
     }
 }
 
+impl Graph {
+    /// Where a spot lies, if the network has coordinates.
+    pub fn position(&self, reader: &mut Reader, spot: &Spot) -> Result<Option<Point>> {
+        let Some(grid) = &self.record.grid else { return Ok(None) };
+        let (Spot::Node(Vertex { leaf, .. }, _) | Spot::Edges(leaf, _)) = spot;
+        let (_, geometry) = self.leaf_with_geometry(reader, *leaf)?;
+        Ok(Some(match spot {
+            Spot::Node(vertex, _) => grid.point(geometry.position(vertex.index)?),
+            Spot::Edges(_, edges) => {
+                let ((edge, fraction), mut line) = (edges[0], Vec::new());
+                geometry.line(edge, &mut line)?;
+                grid.along(&line, fraction).1
+            }
+        }))
+    }
+}
+
 /// The share of a line's length that lies before `point`, which is `along` one of its segments.
 fn fraction_at(grid: &Grid, line: &[Cell], segment: usize, along: f64, point: Point) -> f64 {
     let cell = grid.cell(point);

@@ -5,6 +5,7 @@ mod details;
 mod options;
 mod route;
 mod router;
+mod trace;
 mod trip;
 
 use std::fmt;
@@ -14,6 +15,7 @@ pub use details::{Details, Leg};
 pub use options::{Method, QueryOptions};
 pub use route::Route;
 use router::Router;
+pub use trace::Trace;
 
 use crate::contents::Contents;
 use crate::error::{Error, Result};
@@ -82,6 +84,12 @@ impl Query {
     pub fn route_via(&mut self, stops: &[Place]) -> Result<Option<Route>> {
         let mut route = Route::empty(self.router.contents.snapshot.fingerprint());
         Ok(self.ask(|router| router.trip(stops, Some(&mut route)))?.map(|_| route))
+    }
+
+    /// Finds a route as [`route_via`](Self::route_via) does, and notes which parts of the network
+    /// that reads, for a [`Picture`](crate::Picture).
+    pub fn trace(&mut self, stops: &[Place]) -> Result<Trace> {
+        self.ask(|router| router.trace(stops))
     }
 
     /// The nearest point of the network to a coordinate.

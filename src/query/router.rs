@@ -78,6 +78,10 @@ impl Router {
         Ok(())
     }
 
+    pub fn forget_costs(&mut self) {
+        self.arc_costs.clear();
+    }
+
     pub fn metric(&self) -> &Metric {
         &self.prepared.rule.metric
     }

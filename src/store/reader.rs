@@ -3,6 +3,8 @@
 use std::ops::Deref;
 use std::sync::{Arc, Weak};
 
+use rustc_hash::FxHashSet;
+
 use super::catalog::SectionId;
 use super::counters::{IoCounts, IoStats, Tally};
 use super::device::read_pages;
@@ -76,6 +78,9 @@ pub(crate) struct Reader {
     counts: Vec<IoCounts>,
     settled: bool,
     tally: Arc<Tally>,
+    /// The section whose records are being noted, and the offsets of those asked for.
+    watched: Option<SectionId>,
+    seen: FxHashSet<u64>,
 }
 
 impl Reader {
@@ -94,6 +99,8 @@ impl Reader {
             counts: vec![IoCounts::default(); snapshot.sections.len()],
             settled: false,
             tally: snapshot.store.ledger.open(&snapshot.names),
+            watched: None,
+            seen: FxHashSet::default(),
         }
     }
 
@@ -152,6 +159,22 @@ impl Reader {
         stats
     }
 
+    /// Starts to note which of a section's records are asked for.
+    pub fn watch(&mut self, section: SectionId) {
+        self.watched = Some(section);
+    }
+
+    /// Stops that, and returns their offsets.
+    pub fn end_watch(&mut self) -> FxHashSet<u64> {
+        self.watched = None;
+        std::mem::take(&mut self.seen)
+    }
+
+    #[cold]
+    fn note_record(&mut self, offset: u64) {
+        self.seen.insert(offset);
+    }
+
     /// `length` bytes at `offset`. Bytes that span pages are copied together.
     #[inline(always)]
     pub fn view(&mut self, section: SectionId, offset: u64, length: usize) -> Result<View> {
@@ -196,6 +219,9 @@ impl Reader {
     /// A record that begins with its own length as a `u32`.
     #[inline(always)]
     pub fn record(&mut self, section: SectionId, offset: u64) -> Result<View> {
+        if self.watched == Some(section) {
+            self.note_record(offset);
+        }
         let mut view = self.view_to_page_end(section, offset, 4)?;
         let length = view.first_chunk().map_or(0, |&bytes| u32::from_le_bytes(bytes)) as usize;
         if length > view.length {

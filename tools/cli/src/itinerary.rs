@@ -1,6 +1,6 @@
 //! A route in words.
 
-use wayfile::{Coordinates, Cost, Database, Details, Leg, MetricInfo, Place, Query, Route};
+use wayfile::{Coordinates, Cost, Database, Details, Info, Leg, MetricInfo, Place, Query, Route};
 
 use crate::failure::Failure;
 use crate::output::{counted, grouped, printable, size};
@@ -34,6 +34,12 @@ fn length(coordinates: Coordinates, length: f64) -> String {
     }
 }
 
+/// The metric that a query with this `--metric` minimises.
+pub fn metric_named<'a>(info: &'a Info, name: Option<&str>) -> &'a MetricInfo {
+    let named = info.metrics.iter().find(|metric| Some(metric.name.as_str()) == name);
+    named.unwrap_or(&info.metrics[0])
+}
+
 /// A cost in its unit, the way people say it.
 pub fn spoken(metric: &MetricInfo, cost: Cost) -> String {
     match (metric.unit.as_str(), cost.as_f64().round() as u64) {
@@ -51,11 +57,7 @@ pub fn spoken(metric: &MetricInfo, cost: Cost) -> String {
 impl Trip<'_> {
     pub fn describe(&self, database: &Database, query: &mut Query) -> Result<String, Failure> {
         let info = database.info();
-        let metric = info
-            .metrics
-            .iter()
-            .find(|metric| Some(metric.name.as_str()) == self.metric)
-            .unwrap_or(&info.metrics[0]);
+        let metric = metric_named(&info, self.metric);
         let mut rows = vec![match self.cost {
             Some(cost) => (metric.name.clone(), spoken(metric, cost)),
             None => (

@@ -14,7 +14,7 @@ mod writing;
 use std::process::ExitCode;
 
 use clap::{Parser, Subcommand};
-use commands::{batch, build, check, compact, info, metric, pages, route, update};
+use commands::{batch, build, check, compact, demo, draw, info, metric, pages, route, update};
 
 /// An embedded road-network database: exact routes from one file, inside a memory budget.
 #[derive(Parser)]
@@ -29,12 +29,16 @@ const EXIT_STATUS: &str = "Exit status: 0 answered, 1 no route, 2 bad usage or i
 
 #[derive(Subcommand)]
 enum Command {
+    /// Build a small made-up city, query it and draw it
+    Demo(demo::Arguments),
     /// Build a database from a road network
     Build(build::Arguments),
     /// Find the best route between two places
     Route(route::Arguments),
     /// Route every pair in a table
     Batch(batch::Arguments),
+    /// Draw the network and its fragments, and optionally a route, as SVG
+    Draw(draw::Arguments),
     /// Change weights, close roads and reopen them
     Update(update::Arguments),
     /// Add or remove a metric
@@ -52,9 +56,11 @@ enum Command {
 
 fn main() -> ExitCode {
     let outcome = match Cli::parse().command {
+        Command::Demo(arguments) => demo::run(arguments),
         Command::Build(arguments) => build::run(arguments),
         Command::Route(arguments) => route::run(arguments),
         Command::Batch(arguments) => batch::run(arguments),
+        Command::Draw(arguments) => draw::run(arguments),
         Command::Update(arguments) => update::run(arguments),
         Command::Metric(arguments) => metric::run(arguments),
         Command::Compact(arguments) => compact::run(arguments),

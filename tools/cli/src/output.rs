@@ -1,9 +1,30 @@
 //! Numbers and text, for people and for JSON.
 
+use std::fs::File;
 use std::io::{self, Write};
+use std::os::unix::fs::MetadataExt;
+use std::path::Path;
 
 use serde_json::{Value, json};
 use wayfile::{Cost, Id, IoCounts};
+
+use crate::failure::Failure;
+
+/// Creates or empties the file of `-o`, which may be none of the command's `inputs`.
+pub fn create(path: &Path, inputs: &[&Path]) -> Result<File, Failure> {
+    let identity = |path: &Path| {
+        path.metadata().ok().filter(|file| file.is_file()).map(|file| (file.dev(), file.ino()))
+    };
+    if identity(path).is_some() && inputs.iter().any(|input| identity(input) == identity(path)) {
+        return Err(Failure::Usage(format!(
+            "{}: the output would overwrite an input; give -o another file",
+            path.display()
+        )));
+    }
+    let file = File::create(path)
+        .map_err(|error| io::Error::new(error.kind(), format!("{}: {error}", path.display())))?;
+    Ok(file)
+}
 
 pub fn print_json(value: &Value) -> io::Result<()> {
     writeln!(io::stdout().lock(), "{value}")

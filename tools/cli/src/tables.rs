@@ -2,13 +2,13 @@
 
 use std::borrow::Cow;
 use std::io::{self, Write};
-use std::os::unix::fs::MetadataExt;
 use std::path::Path;
 
 use clap::{Args, ValueEnum};
 use wayfile::import::{DecimalMark, Table, TableOptions};
 
 use crate::failure::{Failure, tell};
+use crate::output;
 
 #[derive(Clone, Copy, ValueEnum)]
 enum Decimal {
@@ -72,20 +72,7 @@ impl Writer {
         let Some(path) = path else {
             return Ok(Self(csv::Writer::from_writer(Box::new(io::stdout().lock()))));
         };
-        let identity = |path: &Path| {
-            path.metadata().ok().filter(|file| file.is_file()).map(|file| (file.dev(), file.ino()))
-        };
-        if identity(path).is_some() && inputs.iter().any(|input| identity(input) == identity(path))
-        {
-            return Err(Failure::Usage(format!(
-                "{}: the output would overwrite an input; give -o another file",
-                path.display()
-            )));
-        }
-        let file = std::fs::File::create(path).map_err(|error| {
-            io::Error::new(error.kind(), format!("{}: {error}", path.display()))
-        })?;
-        Ok(Self(csv::Writer::from_writer(Box::new(file))))
+        Ok(Self(csv::Writer::from_writer(Box::new(output::create(path, inputs)?))))
     }
 
     pub fn row<'a>(&mut self, cells: impl IntoIterator<Item = &'a str>) -> io::Result<()> {

@@ -4,6 +4,8 @@ pub mod batch;
 pub mod build;
 pub mod check;
 pub mod compact;
+pub mod demo;
+pub mod draw;
 pub mod info;
 pub mod metric;
 pub mod pages;

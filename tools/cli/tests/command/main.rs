@@ -1,5 +1,6 @@
 //! The command as scripts see it: its outputs, its exit statuses, and what it leaves on disk.
 
+mod drawing;
 mod failures;
 mod reading;
 mod writing;

@@ -1,0 +1,103 @@
+//! The lines of the demo. A feature joins it with one function and one entry in [`STEPS`].
+
+use std::path::PathBuf;
+
+use wayfile::sample::City;
+use wayfile::{
+    Action, Change, Constraints, Database, IoStats, Leg, OpenOptions, Place, QueryOptions,
+    RoadKinds, Writer,
+};
+
+use crate::failure::Failure;
+use crate::itinerary::spoken;
+use crate::output::counted;
+
+/// The smallest pool there is, and a fraction of the city's file.
+pub const POOL: u64 = 256 << 10;
+
+/// An answer of up to 64 letters, and what was read for it.
+type Line = Result<(String, IoStats), Failure>;
+
+/// Each step leaves the weights as it found them.
+type Step = fn(&Tour) -> Line;
+
+#[rustfmt::skip]
+pub const STEPS: &[(&str, Step)] = &[
+    ("fastest", fastest),
+    ("shortest", shortest),
+    ("no tolls", no_tolls),
+    ("update", update),
+];
+
+pub struct Tour {
+    pub city: City,
+    pub path: PathBuf,
+}
+
+impl Tour {
+    /// The newest commit, with an empty pool.
+    pub fn open(&self) -> wayfile::Result<Database> {
+        OpenOptions::new().pool(POOL).open(&self.path)
+    }
+
+    pub fn stops(&self) -> [Place; 2] {
+        [self.city.home().into(), self.city.work().into()]
+    }
+
+    fn drive(&self, options: QueryOptions) -> Result<Drive, Failure> {
+        let database = self.open()?;
+        let mut query = database.query_with(&options)?;
+        let route = query.route_via(&self.stops())?;
+        let route = route.ok_or_else(|| Failure::Usage("the demo's route is closed".into()))?;
+        let (io, mut totals) = (query.io(), Vec::new());
+        for metric in &database.info().metrics[..2] {
+            totals.extend(query.measure(&route, &metric.name)?.map(|cost| spoken(metric, cost)));
+        }
+        let legs = query.details(&route)?.legs.into_iter();
+        let bridges = legs.filter(|leg| leg.name.contains("Bridge")).collect();
+        Ok(Drive { totals: totals.join(", "), bridges, io })
+    }
+}
+
+/// A route from home to work.
+struct Drive {
+    /// Its time and its distance.
+    totals: String,
+    bridges: Vec<Leg>,
+    io: IoStats,
+}
+
+impl Drive {
+    fn line(self) -> Line {
+        let bridge = self.bridges.first().map_or("no bridge", |leg| &leg.name);
+        Ok((format!("{} over {bridge}", self.totals), self.io))
+    }
+}
+
+fn fastest(tour: &Tour) -> Line {
+    tour.drive(QueryOptions::new())?.line()
+}
+
+fn shortest(tour: &Tour) -> Line {
+    tour.drive(QueryOptions::new().metric("distance"))?.line()
+}
+
+fn no_tolls(tour: &Tour) -> Line {
+    tour.drive(QueryOptions::new().constraints(Constraints::new().avoid(RoadKinds::TOLL)))?.line()
+}
+
+/// Closes the bridge of the fastest route, and opens it again afterwards.
+fn update(tour: &Tour) -> Line {
+    let before = tour.drive(QueryOptions::new())?;
+    let commit = |action| {
+        let mut writer = Writer::open(&tour.path)?;
+        for leg in &before.bridges {
+            writer.change(&Change::edge(leg.edge.clone()).both(action))?;
+        }
+        writer.commit()
+    };
+    let pages = counted(commit(Action::Close)?.pages_written, "page");
+    let after = tour.drive(QueryOptions::new())?;
+    commit(Action::Reopen)?;
+    Ok((format!("{} with the toll bridge shut; {pages} written", after.totals), after.io))
+}
