@@ -11,22 +11,17 @@ pub(super) const WIDTH: usize = 8;
 
 pub(super) type Vector<L> = [L; WIDTH];
 
-/// Lowers `distance` to `through + cost` where that is strictly less, and there copies `hop` into
-/// `step`. Strictness keeps the steps free of cycles when weights are zero.
+/// Lowers `distance` to `candidate` if that is strictly less, and then replaces `step` by `hop`.
+/// Strictness keeps the steps free of cycles when weights are zero.
+///
+/// `hop` must be greater than every earlier one, so callers put a counter in its upper bits. That
+/// makes the replacement a maximum: a choice would be compiled to a masked store, which takes AMD
+/// processors ten times as long.
 #[inline(always)]
-pub(super) fn improve<L: Lane>(
-    distance: &mut Vector<L>,
-    step: &mut Vector<L>,
-    through: Vector<L>,
-    cost: L,
-    hop: Vector<L>,
-) {
-    let (old, old_step) = (*distance, *step);
-    let new: Vector<L> = std::array::from_fn(|lane| through[lane].plus(cost).min(old[lane]));
-    *step = std::array::from_fn(|lane| {
-        std::hint::select_unpredictable(new[lane] == old[lane], old_step[lane], hop[lane])
-    });
-    *distance = new;
+pub(super) fn improve<L: Lane>(distance: &mut L, step: &mut L, candidate: L, hop: L) {
+    let least = candidate.min(*distance);
+    *step = std::hint::select_unpredictable(least == *distance, L::default(), hop).max(*step);
+    *distance = least;
 }
 
 /// The greatest value that is not infinite.

@@ -57,29 +57,24 @@ pub(super) fn compute<L: Lane>(tables: &mut LeafTables<L>, leaf: &Leaf, weights:
                 step[first + lane][lane] =
                     L::from(if has_free_arc { HAS_FREE_ARC } else { NO_ARC }.into());
             }
-            let mut sum_before = None;
+            let (mut sum_before, mut counter) = (None, 0);
             for pass in 0..=vertices {
+                let mut relax = |(((&far, &near), &weight), arc): (((&u8, &u8), &L), u32)| {
+                    counter += 1 << 8;
+                    let (far, through, hop) = (usize::from(far), distance[usize::from(near)], L::from(counter | arc));
+                    let (mut distances, mut steps) = (distance[far], step[far]);
+                    for lane in 0..WIDTH {
+                        improve(&mut distances[lane], &mut steps[lane], through[lane].plus(weight), hop);
+                    }
+                    (distance[far], step[far]) = (distances, steps);
+                };
                 if pass % 2 == 0 {
-                    for (((&far, &near), &weight), arc) in arcs() {
-                        let (far, through) = (usize::from(far), distance[usize::from(near)]);
-                        improve(
-                            &mut distance[far],
-                            &mut step[far],
-                            through,
-                            weight,
-                            [L::from(arc); WIDTH],
-                        );
+                    for arc in arcs() {
+                        relax(arc);
                     }
                 } else {
-                    for (((&far, &near), &weight), arc) in arcs().rev() {
-                        let (far, through) = (usize::from(far), distance[usize::from(near)]);
-                        improve(
-                            &mut distance[far],
-                            &mut step[far],
-                            through,
-                            weight,
-                            [L::from(arc); WIDTH],
-                        );
+                    for arc in arcs().rev() {
+                        relax(arc);
                     }
                 }
                 // Distances only fall, so an unchanged sum means that nothing changed.

@@ -102,20 +102,26 @@ fn close<L: Lane>(
     stride: usize,
     pivots: std::ops::Range<usize>,
 ) {
-    for pivot in pivots {
-        let to_pivot = distance[pivot * stride..][..stride].to_vec();
-        let hops = step[pivot * stride..][..stride].to_vec();
-        for (distances, steps) in
-            distance.chunks_exact_mut(stride).zip(step.chunks_exact_mut(stride))
-        {
-            let onward = distances.as_flattened()[pivot];
-            if onward < L::INFINITY {
-                for ((distance, step), (&through, &hop)) in
-                    distances.iter_mut().zip(steps).zip(to_pivot.iter().zip(&hops))
-                {
-                    improve(distance, step, through, onward, hop);
-                }
+    let (distance, step, width) = (distance.as_flattened_mut(), step.as_flattened_mut(), stride * WIDTH);
+    let (mut to_pivot, mut hops) = (vec![L::default(); width], vec![L::default(); width]);
+    for (counter, pivot) in (1_u32..).zip(pivots) {
+        to_pivot.copy_from_slice(&distance[pivot * width..][..width]);
+        for (hop, &slot) in hops.iter_mut().zip(&step[pivot * width..]) {
+            *hop = L::from(counter << 16 | u32::from(slot.into() as u16));
+        }
+        for (distances, steps) in distance.chunks_exact_mut(width).zip(step.chunks_exact_mut(width)) {
+            if distances[pivot] < L::INFINITY {
+                let onward = distances[pivot];
+ through_pivot(distances, steps, &to_pivot, &hops, onward);
             }
         }
+    }
+}
+
+/// A function of its own tells the compiler that the four rows do not overlap.
+#[inline(always)]
+fn through_pivot<L: Lane>(distances: &mut [L], steps: &mut [L], to_pivot: &[L], hops: &[L], onward: L) {
+    for ((distance, step), (&through, &hop)) in distances.iter_mut().zip(steps).zip(to_pivot.iter().zip(hops)) {
+        improve(distance, step, through.plus(onward), hop);
     }
 }
