@@ -38,6 +38,17 @@ fn random_mixes_by_every_method_and_as_a_stored_metric() {
             let (constraints, seen) = random_constraints(rng, &model);
             queries.iter_mut().for_each(|query| query.constrain(&constraints).unwrap());
             seen.assert_answers(&mut queries, rng, 2);
+            // `auto` soon turns to private matrices, so its searches get a fresh start for each pair.
+            for (from, to) in (0..10).map(|_| (rng.usize(..model.nodes), rng.usize(..model.nodes)))
+            {
+                queries[0].constrain(&constraints).unwrap();
+                let route = queries[0].route(model.id(from), model.id(to)).unwrap();
+                assert_eq!(
+                    route.as_ref().map(|route| route.cost()),
+                    queries[1].cost(model.id(from), model.id(to)).unwrap()
+                );
+                route.inspect(|route| seen.assert_real(route, from, to));
+            }
             seen.assert_answers(&mut [queries[0].clone(), queries[3].clone()], rng, 1);
             if queries[0].unmatched_what_ifs().is_empty() {
                 let (mut writer, name) =
@@ -56,7 +67,7 @@ fn random_mixes_by_every_method_and_as_a_stored_metric() {
 }
 
 #[test]
-fn auto_searches_for_a_small_change_and_recomputes_for_a_cut_off_target() {
+fn auto_searches_until_recomputing_pays() {
     let model = Model::grid(&mut Rng::with_seed(1), 120);
     let (built, far) = (model.build(&BuildOptions::new()), 120 * 120 - 1);
     let mut query = built.open().query();
@@ -65,9 +76,20 @@ fn auto_searches_for_a_small_change_and_recomputes_for_a_cut_off_target() {
     assert!(query.route(0, far).unwrap().unwrap().edges().all(|taken| taken != edge));
     assert_eq!(counter(&query, "leaves_recomputed"), 0);
 
-    query.constrain(&Constraints::new().avoid_node(far - 1).avoid_node(far - 120)).unwrap();
+    let cut_off = Constraints::new().avoid_node(far - 1).avoid_node(far - 120);
+    query.constrain(&cut_off).unwrap();
     assert_eq!(query.cost(0, far).unwrap(), None);
-    assert!(counter(&query, "leaves_recomputed") > 0 && counter(&query, "settled") < 120 * 120);
+    assert!(
+        counter(&query, "leaves_recomputed") == 0 && counter(&query, "settled") < 120 * 120 / 4
+    );
+
+    // Asked often enough, or of much of the network, the constraints get matrices of their own.
+    (1..200).for_each(|to| assert!(query.cost(far / 2, 71 * to).unwrap().is_some()));
+    let recomputed = counter(&query, "leaves_recomputed");
+    assert!(recomputed > 0);
+    query.constrain(&cut_off.max_edge_cost(990.into())).unwrap();
+    (0..30).for_each(|from| assert_eq!(query.cost(from, far).unwrap(), None));
+    assert!(counter(&query, "leaves_recomputed") > recomputed);
 }
 
 #[test]

@@ -3,6 +3,12 @@
 /// Outside of lanes, the weight of an arc that cannot be taken.
 pub(crate) const NO_WAY: u64 = u64::MAX;
 
+/// A lower bound on a distance whose arcs now cost at least `ratio` times as much.
+#[inline]
+pub(crate) fn scale_bound(distance: u64, ratio: f64) -> u64 {
+    if ratio == 1.0 || distance == NO_WAY { distance } else { (distance as f64 * ratio) as u64 }
+}
+
 /// A cost in a metric's units. Values are at most [`Lane::INFINITY`], so a sum of two cannot wrap.
 pub(crate) trait Lane:
     Copy + Ord + Default + Send + Sync + From<u32> + Into<u64> + 'static

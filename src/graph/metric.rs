@@ -1,5 +1,7 @@
 //! A metric's weights.
 
+use std::ops::Range;
+
 use serde::{Deserialize, Serialize};
 
 use super::cost::{Cost, MAX_DECIMALS};
@@ -103,15 +105,22 @@ impl Metric {
     }
 
     /// The weights of a leaf's arcs.
-    #[inline]
+    #[inline(always)]
     pub fn weights(&self, reader: &mut Reader, leaf: &Leaf) -> Result<Weights> {
+        self.weights_of(reader, leaf, 0..leaf.arcs() as u8)
+    }
+
+    /// The weights of some of a leaf's arcs. A few seldom span two pages, as a whole leaf's may.
+    #[inline(always)]
+    pub fn weights_of(&self, reader: &mut Reader, leaf: &Leaf, arcs: Range<u8>) -> Result<Weights> {
         let bytes = if self.record.wide { u64::BYTES } else { u32::BYTES };
-        let view = reader.view(
-            self.weights,
-            leaf.first_arc().saturating_mul(bytes as u64),
-            leaf.arcs() * bytes,
-        )?;
-        Ok(Weights { view, wide: self.record.wide })
+        let offset =
+            leaf.first_arc().saturating_add(arcs.start.into()).saturating_mul(bytes as u64);
+        Ok(Weights {
+            view: reader.view(self.weights, offset, arcs.len() * bytes)?,
+            first: arcs.start,
+            wide: self.record.wide,
+        })
     }
 
     /// Copies the weights of a leaf's arcs.
@@ -130,14 +139,15 @@ impl Metric {
 /// One leaf's weights.
 pub(crate) struct Weights {
     view: View,
+    first: u8,
     wide: bool,
 }
 
 impl Weights {
-    /// The weight of one of the leaf's arcs, or [`NO_WAY`](super::NO_WAY).
-    #[inline]
+    /// The weight of one of these arcs, or [`NO_WAY`](super::NO_WAY).
+    #[inline(always)]
     pub fn get(&self, arc: u8) -> u64 {
-        let bytes = self.view.padded();
+        let (bytes, arc) = (self.view.padded(), arc - self.first);
         if self.wide {
             u64::at(bytes, arc.into()).widen()
         } else {

@@ -1,17 +1,23 @@
-//! Routes under constraints: A* on the stored distances, until private matrices are the better buy.
+//! Routes under constraints: searches on the stored distances, until private matrices are the better buy.
 
 use std::sync::OnceLock;
 use std::sync::atomic::{AtomicBool, AtomicU64, Ordering::Relaxed};
 
 use crate::contents::Contents;
 use crate::error::Result;
-use crate::graph::{Graph, Leaf, NO_WAY, Step, Vertex};
+use crate::graph::{Graph, Leaf, Step, Vertex, scale_bound};
 use crate::search::{ArcCosts, Guide, Rule};
 use crate::store::Reader;
 use crate::tree::{Customization, Field, PrivateMatrices, Tables};
 
 /// About how many vertices A* settles in a microsecond.
 const SETTLED_PER_MICROSECOND: f64 = 8.0;
+
+/// Up to this many changed leaves, the search crosses the rest of the tree by its closures.
+pub(super) const MOST_BYPASSED: usize = 128;
+
+/// What a vertex settled in that way costs, in vertices settled by A* on the graph.
+pub(super) const BYPASS_EFFORT: u64 = 3;
 
 /// The least that a changed leaf adds to private matrices.
 const BYTES_PER_LEAF: usize = 8 << 10;
@@ -125,7 +131,6 @@ impl Guide for Ruled<'_> {
     #[inline]
     fn potential(&mut self, reader: &mut Reader, vertex: Vertex) -> Result<u64> {
         let Some((field, tables)) = &mut self.field else { return Ok(0) };
-        let (stored, ratio) = (field.distance(reader, *tables, vertex)?, self.rule.least_ratio);
-        Ok(if ratio == 1.0 || stored == NO_WAY { stored } else { (stored as f64 * ratio) as u64 })
+        Ok(scale_bound(field.distance(reader, *tables, vertex)?, self.rule.least_ratio))
     }
 }

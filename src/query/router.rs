@@ -2,16 +2,17 @@
 
 use std::sync::Arc;
 
-use super::constrained::{Prepared, Ruled};
+use super::constrained::{BYPASS_EFFORT, MOST_BYPASSED, Prepared, Ruled};
 use super::options::{Method, QueryOptions};
 use crate::contents::Contents;
 use crate::error::{Error, Result};
 use crate::graph::{
-    Anchor, Direction, Ends, Located, Metric, NO_WAY, Part, Path, Place, Snapper, Spot, Vertex,
+    Anchor, Direction, Ends, Leaf, Located, Metric, NO_WAY, Part, Path, Place, Snapper, Spot,
+    Vertex,
 };
 use crate::search::{ArcCosts, Constraints, Plain, Rule, Search};
 use crate::store::Reader;
-use crate::tree::{Field, Matrices, Sweeper, Tables};
+use crate::tree::{Bypass, Changes, Field, Matrices, Sweeper, Tables};
 
 /// How a trip goes from one spot to the next.
 #[derive(Default)]
@@ -34,6 +35,7 @@ pub(super) struct Router {
     arc_costs: ArcCosts,
     sweeper: Sweeper,
     field: Field,
+    bypass: Bypass,
     search: Search,
     recomputed_leaves: u64,
 }
@@ -53,6 +55,7 @@ impl Router {
             arc_costs: ArcCosts::default(),
             sweeper: Sweeper::new(),
             field: Field::new(),
+            bypass: Bypass::default(),
             search: Search::new(options.memory_limit()),
             recomputed_leaves: 0,
             options,
@@ -87,7 +90,10 @@ impl Router {
     }
 
     pub fn counters(&self) -> Vec<(&'static str, u64)> {
-        vec![("settled", self.search.settled), ("leaves_recomputed", self.recomputed_leaves)]
+        vec![
+            ("settled", self.search.settled + self.bypass.settled),
+            ("leaves_recomputed", self.recomputed_leaves),
+        ]
     }
 
     #[inline]
@@ -129,6 +135,13 @@ impl Router {
                     )));
                 }
                 self.sweep(anchors, with_path)
+            }
+            Method::Auto if self.prepared.rule.reach(&self.contents.graph) <= MOST_BYPASSED => {
+                if self.prepared.patience(&self.contents) == 0 && self.recompute()? {
+                    self.sweep(anchors, with_path)
+                } else {
+                    self.bypass(anchors, with_path)
+                }
             }
             Method::Auto => {
                 let before = self.search.settled;
@@ -175,6 +188,26 @@ impl Router {
             ..stored
         });
         self.sweeper.route(&mut self.reader, tables, anchors, with_path.then_some(&mut self.path))
+    }
+
+    fn bypass(&mut self, anchors: [&Anchor; 2], with_path: bool) -> Result<Option<u64>> {
+        let (tables, rule, before) =
+            (self.contents.tables(self.metric), &self.prepared.rule, self.bypass.settled);
+        let weights = &|reader: &mut Reader, number: u32, leaf: &Leaf, weights: &mut [u64]| {
+            rule.copy_weights(reader, tables.graph, number, leaf, weights)
+        };
+        let leaves =
+            rule.changed_leaves(&mut self.reader, tables.graph, usize::MAX)?.unwrap_or_default();
+        let changes = Changes { leaves, weights, least_ratio: rule.least_ratio };
+        let found = self.bypass.route(
+            &mut self.reader,
+            (tables, &mut self.field),
+            changes,
+            anchors,
+            with_path.then_some(&mut self.path),
+        );
+        self.prepared.note_search(BYPASS_EFFORT * (self.bypass.settled - before));
+        found
     }
 
     fn search(

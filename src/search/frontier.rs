@@ -61,7 +61,8 @@ pub(crate) struct Search {
     /// For each label, the arc by which it was reached, and whether it waits to be settled.
     marks: Vec<(u8, bool)>,
     /// Bound, a countdown that puts the latest of equals first, and slot.
-    queue: BinaryHeap<Reverse<(u64, u32, Slot)>>,
+    /// As one number, they compare without a branch.
+    queue: BinaryHeap<Reverse<u128>>,
     countdown: u32,
     /// The other copies of the vertex settled last, and its bound.
     copies: Vec<(Slot, u64)>,
@@ -129,25 +130,24 @@ impl Search {
         if !is_copy && usize::from(index) < leaf.boundary() {
             self.settle_copies(reader, graph, slot, bound)?;
         }
-        let weights = metric.weights(reader, &leaf)?;
         let forward = self.direction == Direction::Forward;
-        let mut relax = |arc: u8, next: u8| {
-            let weight =
-                guide.cost(reader, Step { leaf: block.leaf, arc }, weights.get(arc), cost)?;
-            self.reach(
-                reader,
-                guide,
-                Slot::new(slot.block(), next),
-                cost.saturating_add(weight),
-                arc,
-            )
+        let (arcs, near, far) = match forward {
+            true => (leaf.out_arcs(index), leaf.tails(), leaf.heads()),
+            false => (0..leaf.arcs() as u8, leaf.heads(), leaf.tails()),
         };
-        if forward {
-            leaf.out_arcs(index).try_for_each(|arc| relax(arc, leaf.heads()[usize::from(arc)]))?;
-        } else {
-            let arcs = (0..=u8::MAX).zip(leaf.heads().iter().zip(leaf.tails()));
-            arcs.filter(|&(_, (&head, _))| head == index)
-                .try_for_each(|(arc, (_, &tail))| relax(arc, tail))?;
+        if !arcs.is_empty() {
+            let weights = metric.weights_of(reader, &leaf, arcs.clone())?;
+            for arc in arcs.filter(|&arc| forward || near[usize::from(arc)] == index) {
+                let weight =
+                    guide.cost(reader, Step { leaf: block.leaf, arc }, weights.get(arc), cost)?;
+                self.reach(
+                    reader,
+                    guide,
+                    Slot::new(slot.block(), far[usize::from(arc)]),
+                    cost.saturating_add(weight),
+                    arc,
+                )?;
+            }
         }
         Ok(Some(Settled { vertex: Vertex { leaf: block.leaf, index }, cost, bound }))
     }
@@ -155,7 +155,8 @@ impl Search {
     #[inline]
     fn pop(&mut self) -> Option<(Slot, u64)> {
         while self.settled < self.give_up_at {
-            let Reverse((bound, _, slot)) = self.queue.pop()?;
+            let Reverse(entry) = self.queue.pop()?;
+            let (bound, slot) = ((entry >> 64) as u64, Slot(entry as u32));
             let label = self.blocks[slot.block() as usize].first_label + usize::from(slot.vertex());
             if std::mem::take(&mut self.marks[label].1) {
                 self.settled += 1;
@@ -174,7 +175,7 @@ impl Search {
         Ok(block.first_label + usize::from(slot.vertex()))
     }
 
-    #[inline]
+    #[inline(always)]
     fn reach(
         &mut self,
         reader: &mut Reader,
@@ -189,7 +190,9 @@ impl Search {
             (self.costs[label], self.marks[label]) = (cost, (arc, bound != NO_WAY));
             if bound != NO_WAY {
                 self.countdown = self.countdown.wrapping_sub(1);
-                self.queue.push(Reverse((bound, self.countdown, slot)));
+                self.queue.push(Reverse(
+                    u128::from(bound) << 64 | u128::from(self.countdown) << 32 | u128::from(slot.0),
+                ));
             }
         }
         Ok(())

@@ -6,6 +6,7 @@ use std::sync::atomic::{AtomicU64, Ordering};
 
 use rayon::prelude::*;
 
+use super::kernel::Block;
 use super::layout::{Matrices, Table, Tree};
 use super::leaf_tables::{self, LeafTables};
 use super::region::{Child, Region};
@@ -72,14 +73,9 @@ impl Customization<'_> {
         let known = (0..usize::from(self.tree.record.height) + 2)
             .map(|level| peaks.get(level).copied().unwrap_or(0));
         let run = Run { job: self, peaks: known.map(AtomicU64::new).collect() };
-        let root = Child {
-            offset: self.tree.record.root,
-            height: self.tree.record.height,
-            ..Child::default()
-        };
         run.subtree::<L>(
             &mut Worker::new(self.snapshot),
-            root,
+            self.tree.root(),
             0..self.graph.record.leaves,
             Some(sink),
         )?;
@@ -326,18 +322,25 @@ impl Tree {
         matrices: &Matrices,
         child: Child,
     ) -> Result<Vec<L>> {
-        let (table, offset, boundary) = if child.height == 0 {
+        let block = self.closure_block::<L>(reader, matrices, child)?;
+        let bytes =
+            reader.view(block.section, block.offset, block.columns * block.columns * L::BYTES)?;
+        Ok(bytes.chunks_exact(L::BYTES).map(L::read).collect())
+    }
+
+    pub(super) fn closure_block<L: Lane>(
+        &self,
+        reader: &mut Reader,
+        matrices: &Matrices,
+        child: Child,
+    ) -> Result<Block> {
+        let (table, offset, columns) = if child.height == 0 {
             let entry = self.leaf(reader, child.first_leaf)?;
             (Table::Rows, entry.rows.saturating_add(4 * entry.block()), usize::from(entry.boundary))
         } else {
             let region = self.region(reader, child.offset)?;
             (Table::Closures, region.closure(), region.boundary)
         };
-        let bytes = reader.view(
-            matrices.section(table),
-            table.stretch::<L>(offset),
-            boundary * boundary * L::BYTES,
-        )?;
-        Ok(bytes.chunks_exact(L::BYTES).map(L::read).collect())
+        Ok(Block { section: matrices.section(table), offset: table.stretch::<L>(offset), columns })
     }
 }

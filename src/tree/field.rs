@@ -49,6 +49,11 @@ impl Field {
         }
     }
 
+    /// The distances of a region's vertices if they have been worked out, and otherwise nothing.
+    pub(super) fn known_in(&self, tables: Tables<'_>, region: &Region) -> Vec<u64> {
+        if tables.matrices.wide { self.wide.known_in(region) } else { self.narrow.known_in(region) }
+    }
+
     /// The distance between the anchor and a vertex, or [`NO_WAY`].
     #[inline]
     pub fn distance(
@@ -115,6 +120,14 @@ impl<L: Lane> Lanes<L> {
             boundary: Vec::new(),
             rows: Vec::new(),
         }
+    }
+
+    fn known_in(&self, region: &Region) -> Vec<u64> {
+        let values = self
+            .regions
+            .get(&region.offset)
+            .map_or(&[][..], |&start| &self.values[start..start + region.size()]);
+        values.iter().map(|value| value.widen()).collect()
     }
 
     fn forget(&mut self) {

@@ -14,13 +14,12 @@ pub(super) type Vector<L> = [L; WIDTH];
 /// Lowers `distance` to `candidate` if that is strictly less, and then replaces `step` by `hop`.
 /// Strictness keeps the steps free of cycles when weights are zero.
 ///
-/// `hop` must be greater than every earlier one, so callers put a counter in its upper bits. That
-/// makes the replacement a maximum: a choice would be compiled to a masked store, which takes AMD
-/// processors ten times as long.
+/// `zero` is 0, hidden from the compiler by [`std::hint::black_box`]. If it could see that `step`
+/// often stays as it is, it would use a masked store, which takes AMD processors ten times as long.
 #[inline(always)]
-pub(super) fn improve<L: Lane>(distance: &mut L, step: &mut L, candidate: L, hop: L) {
+pub(super) fn improve<L: Lane>(distance: &mut L, step: &mut L, candidate: L, hop: L, zero: L) {
     let least = candidate.min(*distance);
-    *step = std::hint::select_unpredictable(least == *distance, L::default(), hop).max(*step);
+    *step = std::hint::select_unpredictable(least == *distance, step.plus(zero), hop);
     *distance = least;
 }
 
@@ -48,7 +47,7 @@ pub(super) struct Block {
 
 impl Block {
     #[inline(always)]
-    fn row_offset<L: Lane>(&self, row: u32) -> u64 {
+    pub fn row_offset<L: Lane>(&self, row: u32) -> u64 {
         self.offset + u64::from(row) * (self.columns * L::BYTES) as u64
     }
 

@@ -2,7 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::region::Region;
+use super::region::{Child, Region};
 use crate::bytes::Put;
 use crate::error::{Error, Result};
 use crate::graph::{Lane, Metric};
@@ -166,6 +166,10 @@ impl Tree {
             return Err(Error::damaged("the tree's counts do not match its sections"));
         }
         Ok(Self { record, regions, leaves: snapshot.require(names::LEAVES)?, fragments })
+    }
+
+    pub fn root(&self) -> Child {
+        Child { offset: self.record.root, height: self.record.height, ..Child::default() }
     }
 
     /// Whether a metric's sections are as long as the layout says.

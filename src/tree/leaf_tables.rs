@@ -57,14 +57,20 @@ pub(super) fn compute<L: Lane>(tables: &mut LeafTables<L>, leaf: &Leaf, weights:
                 step[first + lane][lane] =
                     L::from(if has_free_arc { HAS_FREE_ARC } else { NO_ARC }.into());
             }
-            let (mut sum_before, mut counter) = (None, 0);
+            let (mut sum_before, zero) = (None, std::hint::black_box(L::default()));
             for pass in 0..=vertices {
                 let mut relax = |(((&far, &near), &weight), arc): (((&u8, &u8), &L), u32)| {
-                    counter += 1 << 8;
-                    let (far, through, hop) = (usize::from(far), distance[usize::from(near)], L::from(counter | arc));
+                    let (far, through, hop) =
+                        (usize::from(far), distance[usize::from(near)], L::from(arc));
                     let (mut distances, mut steps) = (distance[far], step[far]);
                     for lane in 0..WIDTH {
-                        improve(&mut distances[lane], &mut steps[lane], through[lane].plus(weight), hop);
+                        improve(
+                            &mut distances[lane],
+                            &mut steps[lane],
+                            through[lane].plus(weight),
+                            hop,
+                            zero,
+                        );
                     }
                     (distance[far], step[far]) = (distances, steps);
                 };

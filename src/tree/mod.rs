@@ -6,6 +6,7 @@
 //! its separator and boundary. Each distance counts only paths inside, so a changed weight
 //! reaches one leaf and the regions above it.
 
+mod bypass;
 mod customize;
 mod field;
 mod inside;
@@ -19,6 +20,7 @@ mod sweep;
 mod unpack;
 mod verify;
 
+pub(crate) use bypass::{Bypass, Changes};
 pub(crate) use customize::{Customization, write_metric};
 pub(crate) use field::Field;
 pub(crate) use layout::{Fragment, LeafEntry, Matrices, Table, Tree, TreeRecord, names};

@@ -102,17 +102,18 @@ fn close<L: Lane>(
     stride: usize,
     pivots: std::ops::Range<usize>,
 ) {
-    let (distance, step, width) = (distance.as_flattened_mut(), step.as_flattened_mut(), stride * WIDTH);
+    let (distance, step, width) =
+        (distance.as_flattened_mut(), step.as_flattened_mut(), stride * WIDTH);
     let (mut to_pivot, mut hops) = (vec![L::default(); width], vec![L::default(); width]);
-    for (counter, pivot) in (1_u32..).zip(pivots) {
+    let zero = std::hint::black_box(L::default());
+    for pivot in pivots {
         to_pivot.copy_from_slice(&distance[pivot * width..][..width]);
-        for (hop, &slot) in hops.iter_mut().zip(&step[pivot * width..]) {
-            *hop = L::from(counter << 16 | u32::from(slot.into() as u16));
-        }
-        for (distances, steps) in distance.chunks_exact_mut(width).zip(step.chunks_exact_mut(width)) {
+        hops.copy_from_slice(&step[pivot * width..][..width]);
+        for (distances, steps) in distance.chunks_exact_mut(width).zip(step.chunks_exact_mut(width))
+        {
             if distances[pivot] < L::INFINITY {
                 let onward = distances[pivot];
- through_pivot(distances, steps, &to_pivot, &hops, onward);
+                through_pivot(distances, steps, &to_pivot, &hops, onward, zero);
             }
         }
     }
@@ -120,8 +121,17 @@ fn close<L: Lane>(
 
 /// A function of its own tells the compiler that the four rows do not overlap.
 #[inline(always)]
-fn through_pivot<L: Lane>(distances: &mut [L], steps: &mut [L], to_pivot: &[L], hops: &[L], onward: L) {
-    for ((distance, step), (&through, &hop)) in distances.iter_mut().zip(steps).zip(to_pivot.iter().zip(hops)) {
-        improve(distance, step, through.plus(onward), hop);
+fn through_pivot<L: Lane>(
+    distances: &mut [L],
+    steps: &mut [L],
+    to_pivot: &[L],
+    hops: &[L],
+    onward: L,
+    zero: L,
+) {
+    for ((distance, step), (&through, &hop)) in
+        distances.iter_mut().zip(steps).zip(to_pivot.iter().zip(hops))
+    {
+        improve(distance, step, through.plus(onward), hop, zero);
     }
 }

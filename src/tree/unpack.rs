@@ -3,7 +3,7 @@
 use super::kernel::Row;
 use super::layout::Table;
 use super::leaf_tables::HAS_FREE_ARC;
-use super::region::{Region, u16_at};
+use super::region::{Child, Region, u16_at};
 use super::sweep::{Climb, Meeting, Sweep, Tables};
 use crate::error::{Error, Result};
 use crate::graph::{Anchor, Direction, Lane, Leaf, Path, Vertex};
@@ -99,15 +99,7 @@ impl Unpacker {
             &tables.graph.leaf_at(reader, topology)?,
             Vertex { leaf: source.leaf, index: first },
         );
-        let mut may_have_cycles = false;
-        for crossing in &self.crossings {
-            let (leaf, steps) =
-                (tables.graph.leaf_at(reader, crossing.topology)?, crossing.steps(reader, tables)?);
-            may_have_cycles |= steps.get(usize::from(crossing.to)) == Some(&HAS_FREE_ARC);
-            if !path.follow(&leaf, crossing.leaf, &steps, crossing.from, crossing.to) {
-                return Err(broken());
-            }
-        }
+        let mut may_have_cycles = self.walk(reader, tables, path)?;
         let steps = backward.leaf.steps.saturating_add(backward.leaf.block());
         let steps = Crossing::new(target.leaf, 0, steps, backward.leaf.vertices, 0, entry.into())
             .steps(reader, tables)?;
@@ -117,6 +109,60 @@ impl Unpacker {
         })?;
         self.finish(&last_leaf, Vertex { leaf: target.leaf, index: last }, path)?;
         if may_have_cycles { path.cut_cycles(reader, tables.graph) } else { Ok(()) }
+    }
+
+    /// Appends the shortest way across a leaf or a region, between two vertices of its boundary.
+    /// Returns whether the path may have cycles now.
+    pub fn cross(
+        &mut self,
+        reader: &mut Reader,
+        tables: Tables<'_>,
+        child: Child,
+        ends: [usize; 2],
+        path: &mut Path,
+    ) -> Result<bool> {
+        self.crossings.clear();
+        self.enter(reader, tables, child, ends, u8::MAX)?;
+        self.walk(reader, tables, path)
+    }
+
+    /// Appends the arcs of the crossings, and returns whether the path may have cycles now.
+    #[inline]
+    fn walk(&self, reader: &mut Reader, tables: Tables<'_>, path: &mut Path) -> Result<bool> {
+        let mut may_have_cycles = false;
+        for crossing in &self.crossings {
+            let (leaf, steps) =
+                (tables.graph.leaf_at(reader, crossing.topology)?, crossing.steps(reader, tables)?);
+            may_have_cycles |= steps.get(usize::from(crossing.to)) == Some(&HAS_FREE_ARC);
+            if !path.follow(&leaf, crossing.leaf, &steps, crossing.from, crossing.to) {
+                return Err(broken());
+            }
+        }
+        Ok(may_have_cycles)
+    }
+
+    /// Appends the crossings between two boundary vertices of a child, which is lower than `below`.
+    #[inline]
+    fn enter(
+        &mut self,
+        reader: &mut Reader,
+        tables: Tables<'_>,
+        child: Child,
+        [from, to]: [usize; 2],
+        below: u8,
+    ) -> Result<()> {
+        if child.height > 0 {
+            return self.expand(reader, tables, Stretch { region: child.offset, from, to }, below);
+        }
+        self.crossings.push(Crossing::new(
+            child.first_leaf,
+            child.offset,
+            child.steps,
+            child.vertices,
+            from,
+            to,
+        ));
+        Ok(())
     }
 
     /// Collects the arcs that lead to `vertex`, last first, and returns where they start.
@@ -241,23 +287,7 @@ impl Unpacker {
                 .filter(|&entry| entry != exit)
                 .ok_or_else(broken)?;
             from = numbers.nth(exit).filter(|&number| number < size).ok_or_else(broken)?;
-            if child.height == 0 {
-                self.crossings.push(Crossing::new(
-                    child.first_leaf,
-                    child.offset,
-                    child.steps,
-                    child.vertices,
-                    entry,
-                    exit,
-                ));
-            } else {
-                self.expand(
-                    reader,
-                    tables,
-                    Stretch { region: child.offset, from: entry, to: exit },
-                    region.height(),
-                )?;
-            }
+            self.enter(reader, tables, child, [entry, exit], region.height())?;
         }
         Err(broken())
     }

@@ -1,0 +1,344 @@
+//! A route round a few changed leaves, without recomputing anything.
+//!
+//! Only the regions above the changed leaves are wrong. Each of their other children is crossed in
+//! one step, by its stored closure, and the changed leaves arc by arc. That is a graph of a few
+//! thousand vertices whatever the network's size. A* runs on it from the target, because a
+//! closure's rows belong to destinations, with the field from the source as its potential.
+
+use std::cmp::Reverse;
+use std::collections::BinaryHeap;
+use std::ops::Range;
+
+use super::customize::WeightSource;
+use super::field::Field;
+use super::kernel::Block;
+use super::region::{Child, malformed};
+use super::sweep::Tables;
+use super::unpack::Unpacker;
+use crate::error::Result;
+use crate::graph::{Anchor, Direction, Lane, NO_WAY, Path, Vertex};
+use crate::store::Reader;
+
+const NONE: u32 = u32::MAX;
+
+/// How the weights differ from the stored ones.
+pub(crate) struct Changes<'a> {
+    /// The leaves in which they may.
+    pub leaves: Vec<u32>,
+    pub weights: &'a WeightSource<'a>,
+    /// No weight is less than this share of the stored one, and if it is not 0, no closed arc opens.
+    pub least_ratio: f64,
+}
+
+/// A child of an opened region that is not itself opened.
+struct Piece {
+    child: Child,
+    /// Where its vertices' labels lie in `members`: all for a leaf that is searched, else the boundary's.
+    members: Range<usize>,
+    content: Content,
+}
+
+enum Content {
+    /// Where the closure is, once it has been needed.
+    Closure(Option<Block>),
+    /// Where the arcs' weights start.
+    Arcs(usize),
+}
+
+/// A vertex's membership of a piece. Those of one vertex are chained.
+#[derive(Clone, Copy)]
+struct Member {
+    label: u32,
+    piece: u32,
+    next: u32,
+}
+
+/// The way on from a vertex: from one member of a piece to another, by an arc if it has arcs.
+#[derive(Clone, Copy)]
+struct Hop {
+    from: u32,
+    to: u32,
+    arc: u8,
+}
+
+#[derive(Clone, Copy)]
+struct Label {
+    potential: u64,
+    first_member: u32,
+    waiting: bool,
+    hop: Option<Hop>,
+}
+
+#[derive(Default)]
+pub(crate) struct Bypass {
+    pieces: Vec<Piece>,
+    members: Vec<Member>,
+    labels: Vec<Label>,
+    /// Each label's cost to the target. They are apart, since most are only compared.
+    costs: Vec<u64>,
+    weights: Vec<u64>,
+    queue: BinaryHeap<Reverse<(u64, u32)>>,
+    unpacker: Unpacker,
+    /// How many vertices were settled, over all searches.
+    pub settled: u64,
+}
+
+struct Job<'a> {
+    tables: Tables<'a>,
+    changes: Changes<'a>,
+    field: Option<&'a mut Field>,
+}
+
+impl Bypass {
+    /// The least cost from one anchor to the other under `changes`. If there is a way, `path` gets it.
+    pub fn route<'a>(
+        &mut self,
+        reader: &mut Reader,
+        (tables, field): (Tables<'a>, &'a mut Field),
+        mut changes: Changes<'a>,
+        [source, target]: [&Anchor; 2],
+        path: Option<&mut Path>,
+    ) -> Result<Option<u64>> {
+        changes.leaves.extend([source.leaf, target.leaf]);
+        changes.leaves.sort_unstable();
+        changes.leaves.dedup();
+        let mut field = (changes.least_ratio > 0.0).then_some(field);
+        if let Some(field) = &mut field {
+            field.centre_on(reader, tables, source, Direction::Forward)?;
+            // Asking for a leaf works out the regions above it, which are those that get opened.
+            changes.leaves.iter().try_for_each(|&leaf| {
+                field.distance(reader, tables, Vertex { leaf, index: 0 }).map(drop)
+            })?;
+        }
+        self.pieces.clear();
+        self.members.clear();
+        self.labels.clear();
+        self.weights.clear();
+        self.queue.clear();
+        self.open(
+            reader,
+            &mut Job { tables, changes, field },
+            tables.tree.root(),
+            0..tables.graph.record.leaves,
+            Vec::new(),
+        )?;
+        self.costs.clear();
+        self.costs.resize(self.labels.len(), NO_WAY);
+
+        for approach in target.open() {
+            self.reach(self.label_of(target.leaf, approach.vertex)?, approach.cost, None);
+        }
+        let starts = source
+            .open()
+            .map(|approach| Ok((self.label_of(source.leaf, approach.vertex)?, approach)))
+            .collect::<Result<Vec<_>>>()?;
+        let (mut best, mut first) = (NO_WAY, None);
+        while let Some(Reverse((_, label))) = self.queue.pop().filter(|next| next.0.0 < best) {
+            if !std::mem::take(&mut self.labels[label as usize].waiting) {
+                continue;
+            }
+            for (_, approach) in starts.iter().filter(|start| start.0 == label) {
+                let total = self.costs[label as usize].saturating_add(approach.cost);
+                if total < best {
+                    (best, first) = (total, Some((label, approach.vertex)));
+                }
+            }
+            if tables.matrices.wide {
+                self.settle::<u64>(reader, tables, label)
+            } else {
+                self.settle::<u32>(reader, tables, label)
+            }?;
+        }
+        if let (Some((label, index)), Some(path)) = (first, path) {
+            path.restart(
+                &tables.graph.leaf(reader, source.leaf)?,
+                Vertex { leaf: source.leaf, index },
+            );
+            let last = self.trace(reader, tables, label, path)?;
+            let end = target.open().find(|approach| {
+                self.label_of(target.leaf, approach.vertex).is_ok_and(|label| label == last)
+            });
+            path.last = Vertex { leaf: target.leaf, index: end.ok_or_else(malformed)?.vertex };
+        }
+        Ok(first.map(|_| best))
+    }
+
+    fn new_label(&mut self, job: &Job<'_>, stored: u64) -> u32 {
+        let potential = crate::graph::scale_bound(stored, job.changes.least_ratio);
+        self.labels.push(Label { potential, first_member: NONE, waiting: false, hop: None });
+        self.labels.len() as u32 - 1
+    }
+
+    /// Adds a subtree, given the `labels` of its boundary.
+    fn open(
+        &mut self,
+        reader: &mut Reader,
+        job: &mut Job<'_>,
+        top: Child,
+        leaves: Range<u32>,
+        mut labels: Vec<u32>,
+    ) -> Result<()> {
+        let (tables, changed) = (job.tables, &job.changes.leaves);
+        if changed
+            .get(changed.partition_point(|&leaf| leaf < leaves.start))
+            .is_none_or(|&leaf| leaf >= leaves.end)
+        {
+            self.add_piece(top, &labels, Content::Closure(None));
+            return Ok(());
+        }
+        if top.height == 0 {
+            let (leaf, start) = (tables.graph.leaf_at(reader, top.offset)?, self.weights.len());
+            self.weights.resize(start + leaf.arcs(), NO_WAY);
+            (job.changes.weights)(reader, top.first_leaf, &leaf, &mut self.weights[start..])?;
+            for index in labels.len()..leaf.vertices() {
+                let vertex = Vertex { leaf: top.first_leaf, index: index as u8 };
+                let stored = job
+                    .field
+                    .as_mut()
+                    .map_or(Ok(0), |field| field.distance(reader, tables, vertex))?;
+                labels.push(self.new_label(job, stored));
+            }
+            self.add_piece(top, &labels, Content::Arcs(start));
+            return Ok(());
+        }
+        let region = tables.tree.region(reader, top.offset)?;
+        if (region.boundary, region.height()) != (labels.len(), top.height) {
+            return Err(malformed());
+        }
+        let known =
+            job.field.as_ref().map_or_else(Vec::new, |field| field.known_in(tables, &region));
+        for number in region.boundary..region.size() {
+            labels.push(self.new_label(job, known.get(number).copied().unwrap_or(0)));
+        }
+        for (index, (child, leaves)) in region.children_of(leaves)?.into_iter().enumerate() {
+            let boundary =
+                region.checked_numbers(index)?.into_iter().map(|number| labels[number]).collect();
+            self.open(reader, job, child, leaves, boundary)?;
+        }
+        Ok(())
+    }
+
+    fn add_piece(&mut self, child: Child, labels: &[u32], content: Content) {
+        let (start, piece) = (self.members.len(), self.pieces.len() as u32);
+        for (member, &label) in (start as u32..).zip(labels) {
+            let next = std::mem::replace(&mut self.labels[label as usize].first_member, member);
+            self.members.push(Member { label, piece, next });
+        }
+        self.pieces.push(Piece { child, members: start..self.members.len(), content });
+    }
+
+    /// The label of a vertex of a leaf that is searched. The pieces are in order of leaf.
+    fn label_of(&self, leaf: u32, vertex: u8) -> Result<u32> {
+        let piece = self
+            .pieces
+            .get(self.pieces.partition_point(|piece| piece.child.first_leaf < leaf))
+            .ok_or_else(malformed)?;
+        Ok(self.members[piece.members.clone()]
+            .get(usize::from(vertex))
+            .ok_or_else(malformed)?
+            .label)
+    }
+
+    #[inline]
+    fn reach(&mut self, label: u32, cost: u64, hop: Option<Hop>) {
+        if cost < self.costs[label as usize] {
+            self.costs[label as usize] = cost;
+            let known = &mut self.labels[label as usize];
+            (known.hop, known.waiting) = (hop, true);
+            if known.potential != NO_WAY {
+                self.queue.push(Reverse((cost.saturating_add(known.potential), label)));
+            }
+        }
+    }
+
+    fn settle<L: Lane>(
+        &mut self,
+        reader: &mut Reader,
+        tables: Tables<'_>,
+        label: u32,
+    ) -> Result<()> {
+        self.settled += 1;
+        let (cost, Label { first_member: mut to, hop, .. }) =
+            (self.costs[label as usize], self.labels[label as usize]);
+        while let Some(&Member { piece, next, .. }) = self.members.get(to as usize) {
+            let came_across = hop.is_some_and(|hop| hop.from == to);
+            let Piece { child, members, content } = &mut self.pieces[piece as usize];
+            let (members, index) = (members.clone(), to as usize - members.start);
+            match content {
+                // A leaf's closure obeys the triangle inequality, so crossing it twice running gains nothing.
+                Content::Closure(_) if came_across && child.height == 0 => {}
+                Content::Closure(place) => {
+                    let block = *place.insert(place.map_or_else(
+                        || tables.tree.closure_block::<L>(reader, tables.matrices, *child),
+                        Ok,
+                    )?);
+                    let row = reader.view(
+                        block.section,
+                        block.row_offset::<L>(index as u32),
+                        members.len() * L::BYTES,
+                    )?;
+                    for (from, entry) in members.zip(row.chunks_exact(L::BYTES)) {
+                        self.reach(
+                            self.members[from].label,
+                            cost.saturating_add(L::read(entry).widen()),
+                            Some(Hop { from: from as u32, to, arc: 0 }),
+                        );
+                    }
+                }
+                &mut Content::Arcs(start) => {
+                    let leaf = tables.graph.leaf_at(reader, child.offset)?;
+                    for (arc, _) in (0..=u8::MAX)
+                        .zip(leaf.heads())
+                        .filter(|&(_, &head)| usize::from(head) == index)
+                    {
+                        let (from, weight) = (
+                            members.start + usize::from(leaf.ends(arc)?[0]),
+                            self.weights[start + usize::from(arc)],
+                        );
+                        self.reach(
+                            self.members[from].label,
+                            cost.saturating_add(weight),
+                            Some(Hop { from: from as u32, to, arc }),
+                        );
+                    }
+                }
+            }
+            to = next;
+        }
+        Ok(())
+    }
+
+    /// Appends the way from a label to the target, and returns the label at which it ends.
+    fn trace(
+        &mut self,
+        reader: &mut Reader,
+        tables: Tables<'_>,
+        mut label: u32,
+        path: &mut Path,
+    ) -> Result<u32> {
+        let mut may_have_cycles = false;
+        // A hop leads to a label that was settled earlier at no greater cost, so this ends.
+        while let Some(Hop { from, to, arc }) = self.labels[label as usize].hop {
+            let Piece { child, members, content } =
+                &self.pieces[self.members[to as usize].piece as usize];
+            may_have_cycles |= match *content {
+                Content::Arcs(start) => {
+                    path.push(&tables.graph.leaf_at(reader, child.offset)?, child.first_leaf, arc)?;
+                    self.weights[start + usize::from(arc)] == 0
+                }
+                Content::Closure(_) => self.unpacker.cross(
+                    reader,
+                    tables,
+                    *child,
+                    [from, to].map(|member| member as usize - members.start),
+                    path,
+                )?,
+            };
+            label = self.members[to as usize].label;
+        }
+        if may_have_cycles {
+            path.cut_cycles(reader, tables.graph)?;
+        }
+        Ok(label)
+    }
+}
