@@ -9,7 +9,7 @@ use super::settings::Settings;
 use super::spill::Scratch;
 use super::spool::Spool;
 use crate::error::{Error, Result};
-use crate::graph::{Coordinates, Id, Point};
+use crate::graph::{Coordinates, Cost, Id, Point};
 
 /// Builds a new database from nodes and edges, in any order, inside a memory budget.
 ///
@@ -102,6 +102,13 @@ impl Loader {
     /// The line of that file on which the next node, edge or restriction stands.
     pub(crate) fn set_line(&mut self, line: u64) {
         self.spool.origin.line = line;
+    }
+
+    /// Fails if the next edge could not have these costs in a metric. For a metric with a file of
+    /// its own, which is then the one to blame.
+    pub(crate) fn admit(&self, metric: &str, costs: &[Option<Cost>]) -> Result<()> {
+        let mut named = self.spool.metrics.iter().filter(|known| known.name == metric);
+        named.try_for_each(|known| costs.iter().flatten().try_for_each(|&cost| known.admit(cost)))
     }
 
     /// Adds a sentence to the report.

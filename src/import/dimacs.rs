@@ -39,9 +39,12 @@ pub(super) fn read(import: &Import, loader: &mut Loader) -> Result<()> {
             return Err(lines.blame(Error::input(cause)));
         }
         let mut edge = Edge::new(ends[0], ends[1]).costs(Some(cost), None);
-        for other in &mut others {
+        for ((metric, _), other) in import.metrics.iter().zip(&mut others) {
             edge = match other.next(arc)? {
-                Some((same, cost)) if same == ends => edge.costs(Some(cost), None),
+                Some((same, cost)) if same == ends => {
+                    loader.admit(metric, &[Some(cost)]).map_err(|error| other.blame(error))?;
+                    edge.costs(Some(cost), None)
+                }
                 _ => {
                     return Err(other.mismatch(&format!("the arc from {} to {}", ends[0], ends[1])));
                 }

@@ -13,6 +13,7 @@ use crate::import::table::{Row, Table, TableOptions};
 
 /// The rows of one metric's table, in the order of the edge table's rows.
 pub(super) struct MetricRows<'a> {
+    name: String,
     path: &'a Path,
     rows: Sorted,
     has_reverse: bool,
@@ -83,6 +84,7 @@ impl<'a> MetricRows<'a> {
         }
         table.report(loader);
         Ok(Self {
+            name: name.into(),
             path,
             rows: joined.finish()?,
             has_reverse: reverse.is_some(),
@@ -91,7 +93,12 @@ impl<'a> MetricRows<'a> {
     }
 
     /// The next edge's costs. Without reverse costs, its one cost holds in each of `directions`.
-    pub fn next(&mut self, ends: &[Id; 2], directions: Directions) -> Result<[Option<Cost>; 2]> {
+    pub fn next(
+        &mut self,
+        ends: &[Id; 2],
+        directions: Directions,
+        loader: &Loader,
+    ) -> Result<[Option<Cost>; 2]> {
         let changed = || Error::input("the edge table changed while it was read");
         let mut cursor = Cursor(self.rows.peek().ok_or_else(changed)?.1);
         let (line, cost) = (cursor.varint()?, take_cost(&mut cursor)?);
@@ -101,6 +108,7 @@ impl<'a> MetricRows<'a> {
             let cause = format!("in the network this edge leads from {} to {}", ends[0], ends[1]);
             return Err(Error::input(cause).at(self.path, line));
         }
+        loader.admit(&self.name, &costs).map_err(|error| error.at(self.path, line))?;
         self.rows.advance()?;
         Ok(costs)
     }

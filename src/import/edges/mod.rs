@@ -176,7 +176,7 @@ impl<'a> EdgeTable<'a> {
             }
             edge = edge.costs(costs[0], costs[1]);
             for metric in &mut metrics {
-                let [forward, backward] = metric.next(&ends, Directions::of(costs))?;
+                let [forward, backward] = metric.next(&ends, Directions::of(costs), loader)?;
                 edge = edge.costs(forward, backward);
             }
             if let Some(name) = self.name {
