@@ -8,7 +8,7 @@ use super::id::Id;
 use super::leaf::{Leaf, Vertex};
 use super::network::{EdgeRef, Graph};
 use super::place::Place;
-use super::point::{Cell, Coordinates, Grid, Point};
+use super::point::{Cell, Coordinates, Grid, METRES_PER_DEGREE, Point};
 use super::spatial::{Bounds, LocalMap};
 use crate::error::{Error, Result};
 use crate::store::Reader;
@@ -103,12 +103,16 @@ impl Snapper<'_> {
     fn diagonal(&self, grid: &Grid) -> f64 {
         let Bounds { low, high } = self.graph.record.bounds;
         let (low, high) = (grid.point(low), grid.point(high));
-        let unit = if grid.coordinates == Coordinates::Geographic {
-            super::point::METRES_PER_DEGREE
-        } else {
-            1.0
-        };
-        unit * Coordinates::Planar.distance(low, high)
+        let (width, height) = (high.x - low.x, high.y - low.y);
+        match grid.coordinates {
+            Coordinates::Planar => width.hypot(height),
+            // The box of a network on the date line goes round the Earth, however small the
+            // network is, so its height has to tell its size.
+            Coordinates::Geographic if width > 350.0 => {
+                METRES_PER_DEGREE * width.min(2.0 * height).hypot(height)
+            }
+            Coordinates::Geographic => METRES_PER_DEGREE * width.hypot(height),
+        }
     }
 
     fn reach(&self, grid: &Grid) -> f64 {
