@@ -1,0 +1,356 @@
+//! No bytes in a database cause a panic, a hang or a huge allocation, and damage that the
+//! checksums can see never gives a wrong answer.
+
+mod support;
+
+use std::os::unix::fs::FileExt;
+use std::path::Path;
+use std::sync::mpsc::{self, RecvTimeoutError};
+use std::time::Duration;
+
+use fastrand::Rng;
+use support::Built;
+use support::model::Model;
+use wayfile::{
+    Action, Area, BuildOptions, Change, Constraints, Database, Edge, Error, ErrorKind, IoMode,
+    Method, OpenOptions, PageRun, Place, Point, QueryOptions, Restriction, Result, RoadKinds,
+    WriteOptions,
+};
+
+const PAGE: usize = 4096;
+const PAYLOAD: usize = PAGE - 8;
+const HEADER_CHECKSUM: usize = 508;
+const SIDE: usize = 14;
+
+/// A file with every kind of section, both widths of lane, page tables and free pages.
+fn specimen(id_style: u8) -> (Built, Model) {
+    let model = Model { id_style, ..Model::grid(&mut Rng::with_seed(1), SIDE) };
+    let place = |node: usize, shift: f64| {
+        let Point { x, y } = model.positions.as_ref().unwrap()[node];
+        Point::new((x + shift) / 1000.0, (y + shift) / 1000.0)
+    };
+    let built = Built::with(&BuildOptions::new().fragment_size(40).threads(1), |loader| {
+        ["near", "wide"].into_iter().for_each(|name| loader.add_metric(name).unwrap());
+        (0..model.nodes)
+            .for_each(|node| loader.add_node(model.id(node), Some(place(node, 0.0))).unwrap());
+        for (index, road) in model.roads.iter().enumerate() {
+            let (bend, name) = ([place(road.ends[0], 0.3)], format!("Street {}", index / 9));
+            let (bend_id, cost) = ([1000 + index as i64], road.costs[0].unwrap());
+            let edge = Edge::new(model.id(road.ends[0]), model.id(road.ends[1]))
+                .two_way(cost)
+                .one_way(cost << 28)
+                .kinds(if index % 20 == 0 { RoadKinds::TOLL } else { RoadKinds::NONE });
+            let shaped = edge.clone().name(&name).shape(&bend).shape_ids(&bend_id);
+            loader.add_edge(if index % 3 == 0 { edge } else { shaped }).unwrap();
+        }
+        for edge in (1..300).step_by(7) {
+            loader.add_restriction(Restriction::forbid([edge, edge + 2]).optional()).unwrap();
+        }
+    });
+    for round in 0..2 {
+        let mut writer = write_options().open(&built.path).unwrap();
+        for edge in (1 + round..360).step_by(40) {
+            writer.change(&Change::edge(edge).both(Action::Scale(2.0))).unwrap();
+        }
+        writer.change(&Change::segment(0, 1001).both(Action::Close)).unwrap();
+        if round == 0 {
+            writer.add_metric("calm", "near", &constraints(&model)).unwrap();
+        }
+        writer.commit().unwrap();
+    }
+    (built, model)
+}
+
+fn write_options() -> WriteOptions {
+    WriteOptions::new().threads(1).memory(16 << 20)
+}
+
+fn constraints(model: &Model) -> Constraints {
+    let corners = [(0.004, 0.004), (0.006, 0.004), (0.005, 0.006)];
+    Constraints::new()
+        .avoid_edge(50)
+        .avoid_node(model.id(100))
+        .avoid_node(1004)
+        .avoid_area(Area::new(vec![corners.map(|(x, y)| Point::new(x, y)).to_vec()]).unwrap())
+        .avoid(RoadKinds::TOLL)
+        .what_if(Change::edge(200).both(Action::Scale(0.5)))
+}
+
+/// Asks a bit of everything, and goes on after errors.
+fn answers(database: &Database, model: &Model) -> Vec<Result<String>> {
+    let node = |node: usize| Place::node(model.id(node));
+    let trips = [
+        vec![node(0), node(model.nodes - 1)],
+        vec![Place::point(0.0122, 0.0011), Place::on_edge(2, 0.25), node(SIDE * (SIDE - 1))],
+        vec![node(31), node(31), node(33), node(150)],
+    ];
+    let mut answers = vec![Ok(format!("{:?}", database.info()))];
+    for (metric, method, constrained) in [
+        ("near", Method::Auto, false),
+        ("wide", Method::Auto, false),
+        ("calm", Method::Auto, false),
+        ("near", Method::Dijkstra, false),
+        ("wide", Method::Astar, false),
+        ("near", Method::Auto, true),
+        ("near", Method::Recompute, true),
+    ] {
+        let constraints = if constrained { constraints(model) } else { Constraints::new() };
+        let options = QueryOptions::new().metric(metric).method(method).constraints(constraints);
+        let mut kept = None;
+        answers.extend(trips.iter().map(|stops| {
+            let query = kept.take().map_or_else(|| database.query_with(&options), Ok)?;
+            let query = kept.insert(query);
+            let cost = query.cost_via(stops)?;
+            let Some(route) = query.route_via(stops)? else { return Ok("none".into()) };
+            let (details, other) = (query.details(&route)?, query.measure(&route, "calm")?);
+            let (nodes, shown) = (support::names(route.nodes()), route.cost().to_string());
+            Ok(format!("{cost:?} {shown} {other:?} {nodes} {details:?} {:?}", route.snaps()))
+        }));
+    }
+    answers
+}
+
+fn overwrite(path: &Path, offset: usize, bytes: &[u8]) {
+    let file = std::fs::OpenOptions::new().write(true).open(path).unwrap();
+    file.write_all_at(bytes, offset as u64).unwrap();
+}
+
+/// Gives a page the checksum that its bytes deserve, as the format's specification has it.
+fn reseal(file: &mut [u8], page: usize) {
+    let at = page * PAGE + if page < 2 { HEADER_CHECKSUM } else { PAGE - 4 };
+    let sum = crc32fast::hash(&[&(page as u32).to_le_bytes(), &file[page * PAGE..at]].concat());
+    file[at..at + 4].copy_from_slice(&sum.to_le_bytes());
+}
+
+#[track_caller]
+fn assert_refused(path: &Path, words: &str) {
+    let open = |mode| OpenOptions::new().io(mode).open(path).err();
+    for error in [open(IoMode::Read), open(IoMode::Mmap), write_options().open(path).err()] {
+        let error = error.expect("the file was opened");
+        assert_eq!((error.kind(), error.file()), (ErrorKind::Damaged, Some(path)), "{error}");
+        assert!(error.message().contains(words), "{error}");
+    }
+}
+
+#[test]
+fn a_truncated_file_is_refused() {
+    let (built, _) = specimen(0);
+    let file = std::fs::read(&built.path).unwrap();
+    for length in (0..file.len()).step_by(PAGE).chain([1, 100, PAGE + 600, file.len() - 1]) {
+        std::fs::write(&built.path, &file[..length]).unwrap();
+        assert_refused(&built.path, "truncated");
+    }
+}
+
+#[test]
+fn a_file_cut_short_while_it_is_open_gives_errors() {
+    let (built, model) = specimen(0);
+    let database = built.open();
+    std::fs::File::options().write(true).open(&built.path).unwrap().set_len(8192).unwrap();
+    let error = database.query().cost(model.id(0), model.id(9)).unwrap_err();
+    assert!(error.kind() == ErrorKind::Damaged && error.message().contains("file ends"), "{error}");
+}
+
+#[test]
+fn a_file_that_is_no_database_is_refused_and_left_alone() {
+    let (built, mut rng) = (Built::empty(), Rng::with_seed(2));
+    let noise = (0..5 * PAGE).map(|_| rng.u8(..)).collect();
+    for bytes in [b"a 1 2 3\n".to_vec(), b"a 1 2 3\n".repeat(5000), vec![0; 3 * PAGE], noise] {
+        std::fs::write(&built.path, &bytes).unwrap();
+        assert_refused(&built.path, "not a Wayfile database");
+        assert_eq!(std::fs::read(&built.path).unwrap(), bytes);
+    }
+    let missing = built.folder.path().join("missing.way");
+    assert_eq!(Database::open(&missing).unwrap_err().kind(), ErrorKind::NotFound);
+    assert_eq!(Database::open(built.folder.path()).unwrap_err().file(), Some(built.folder.path()));
+}
+
+#[test]
+fn a_newer_format_is_refused_with_both_versions() {
+    let built = Built::sketch("a-b 1");
+    let original = std::fs::read(&built.path).unwrap();
+    for slots in [0..1, 1..2, 0..2] {
+        let mut file = original.clone();
+        for slot in slots {
+            file[slot * PAGE + 8] = 7;
+            reseal(&mut file, slot);
+        }
+        std::fs::write(&built.path, file).unwrap();
+        assert_refused(&built.path, "format version 7, and this Wayfile reads version 1");
+    }
+}
+
+fn pages_of(run: &PageRun) -> std::ops::Range<usize> {
+    run.first as usize..(run.first + run.count) as usize
+}
+
+#[test]
+fn a_flipped_bit_gives_the_right_answer_or_names_its_page() {
+    let ((built, model), mut rng) = (specimen(2), Rng::with_seed(3));
+    let (file, runs) = (std::fs::read(&built.path).unwrap(), built.open().pages().unwrap());
+    let right: Vec<String> = answers(&built.open(), &model).into_iter().flatten().collect();
+    assert!(right.len() == 22 && right.iter().filter(|answer| *answer == "none").count() < 4);
+    assert_eq!(runs.iter().map(|run| run.count as usize).sum::<usize>(), file.len() / PAGE);
+    for (run, page) in runs.iter().flat_map(|run| pages_of(run).map(move |page| (run, page))) {
+        let names_page = |error: &Error| {
+            assert_eq!((error.kind(), error.page()), (ErrorKind::Damaged, Some(page as u64)));
+        };
+        for within in [rng.usize(..48), rng.usize(..PAYLOAD), rng.usize(PAYLOAD..PAGE)] {
+            let at = page * PAGE + within;
+            overwrite(&built.path, at, &[file[at] ^ (1 << rng.u8(..8))]);
+            let mode = rng.choice([IoMode::Read, IoMode::Mmap]).unwrap();
+            match OpenOptions::new().io(mode).open(&built.path) {
+                Err(error) => {
+                    assert_eq!(run.owner, "catalog", "{error}");
+                    names_page(&error);
+                }
+                Ok(database) => {
+                    for (answer, right) in answers(&database, &model).iter().zip(&right) {
+                        match answer {
+                            Ok(answer) => assert_eq!(answer, right, "{run:?}"),
+                            Err(error) => names_page(error),
+                        }
+                    }
+                    let problems = database.check().unwrap();
+                    assert_eq!(problems.len(), usize::from(run.owner != "free"), "{run:?}");
+                    problems.iter().for_each(names_page);
+                }
+            }
+            overwrite(&built.path, at, &file[at..=at]);
+        }
+    }
+}
+
+#[test]
+fn check_names_every_damaged_or_misplaced_page() {
+    let (built, _) = specimen(0);
+    let (mut file, runs) = (std::fs::read(&built.path).unwrap(), built.open().pages().unwrap());
+    let pages: Vec<usize> =
+        runs.iter().filter(|run| run.index.is_some()).flat_map(pages_of).step_by(2).collect();
+    // An intact page in the wrong place is what a misdirected write leaves.
+    file.copy_within(pages[1] * PAGE..(pages[1] + 1) * PAGE, pages[0] * PAGE);
+    pages[1..].iter().for_each(|page| file[page * PAGE + 77] ^= 1);
+    std::fs::write(&built.path, file).unwrap();
+    let problems = built.open().check().unwrap();
+    assert!(problems.iter().map(|error| error.page().unwrap() as usize).eq(pages), "{problems:?}");
+}
+
+/// Changes a few bytes that mean something, and hides that from the checksums. Says what it did.
+fn mutate(file: &mut [u8], runs: &[&PageRun], rng: &mut Rng) -> String {
+    let run = runs[rng.usize(..runs.len())];
+    let page = rng.usize(pages_of(run));
+    let payload = &mut file[page * PAGE..][..if page < 2 { 48 } else { PAYLOAD }];
+    let used = payload.iter().rposition(|&byte| byte != 0).map_or(8, |last| last + 1);
+    // Records begin with their counts and offsets, and those are the dangerous bytes.
+    let reach = rng.choice([used, used, used, used.min(64)]).unwrap();
+    let at = rng.usize(..reach);
+    let width = rng.choice([1, 2, 4, 8, 10]).unwrap().min(payload.len() - at);
+    let bytes = &mut payload[at..at + width];
+    match rng.u8(..8) {
+        0 => bytes[0] ^= 1 << rng.u8(..8),
+        1 => bytes[0] = bytes[0].wrapping_add(1),
+        2 => bytes[0] = bytes[0].wrapping_sub(1),
+        3 => bytes.fill(0),
+        4 => bytes.fill(0xff),
+        5 => {
+            bytes.fill(0xff);
+            bytes[width - 1] = 0x7f;
+        }
+        _ => bytes.fill_with(|| rng.u8(..)),
+    }
+    let done = format!("{} page {page} byte {at} = {bytes:02x?}; ", run.owner);
+    reseal(file, page);
+    done
+}
+
+/// Reads and writes in every way. Errors are fine. Returns whether `check` found a fault, and
+/// whether the update went through.
+fn exercise(path: &Path, model: &Model, rng: &mut Rng) -> [bool; 2] {
+    let Ok(database) = Database::open(path) else { return [true, false] };
+    drop((answers(&database, model), database.pages(), database.warnings()));
+    let noticed = !database.check().is_ok_and(|problems| problems.is_empty());
+    drop(database);
+    let update = |rng: &mut Rng| {
+        let mut writer = write_options().open(path)?;
+        for _ in 0..6 {
+            let actions = [Action::Close, Action::Reset, Action::Scale(0.5), Action::Scale(1e6)];
+            writer.change(&Change::edge(rng.u32(1..360)).both(rng.choice(actions).unwrap()))?;
+        }
+        writer.change(&Change::segment(1001, SIDE as i64).both(Action::Scale(3.0)))?;
+        let between = Change::between(model.id(30), model.id(31));
+        writer.change_metric("wide", &between.both(Action::Close))?;
+        match rng.u8(..6) {
+            0 => writer.reset("near")?,
+            1 => writer.add_metric("more", "wide", &constraints(model))?,
+            2 => writer.remove_metric("calm")?,
+            _ => {}
+        }
+        writer.commit()?;
+        if rng.u8(..4) == 0 {
+            write_options().compact(path)?;
+        }
+        Database::open(path)?.query().route(model.id(3), model.id(190))
+    };
+    [noticed, update(rng).is_ok()]
+}
+
+/// The most address space that the process has had, in MiB. Zero where the system does not say.
+fn peak_address_space() -> u64 {
+    let status = std::fs::read_to_string("/proc/self/status").unwrap_or_default();
+    let line = status.lines().find_map(|line| line.strip_prefix("VmPeak:"));
+    line.map_or(0, |line| line.trim_end_matches("kB").trim().parse::<u64>().unwrap() >> 10)
+}
+
+/// `WAYFILE_SEEDS=0..100000` makes a longer run of it.
+#[test]
+fn mutations_behind_valid_checksums_never_panic_or_hang() {
+    let seeds = std::env::var("WAYFILE_SEEDS").unwrap_or("0..500".into());
+    let (first, end) = seeds.split_once("..").unwrap();
+    let seeds = first.parse::<u64>().unwrap()..end.parse().unwrap();
+    let (sender, cases) = mpsc::channel();
+    let worker = std::thread::spawn(move || {
+        let specimens = [0, 2].map(specimen).map(|(built, model)| {
+            // This starts the threads, whose stacks and heaps are not to be blamed on a case.
+            assert!(answers(&built.open(), &model).iter().all(Result::is_ok));
+            (std::fs::read(&built.path).unwrap(), built.open().pages().unwrap(), built, model)
+        });
+        let (mut failures, mut outcomes) = (Vec::new(), Vec::new());
+        for seed in seeds {
+            let (file, runs, built, model) = &specimens[seed as usize % 2];
+            let (mut file, rng) = (file.clone(), &mut Rng::with_seed(seed));
+            // The catalog holds every section's record, so it gets more than its share.
+            let share = |run: &PageRun| match &*run.owner {
+                "free" => 0,
+                "catalog" | "regions" | "topology" | "geometry" => 6,
+                _ => 1,
+            };
+            let runs: Vec<_> = runs.iter().flat_map(|run| vec![run; share(run)]).collect();
+            let done: String = (0..rng.u8(1..4)).map(|_| mutate(&mut file, &runs, rng)).collect();
+            std::fs::write(&built.path, file).unwrap();
+            let (case, before) = (format!("seed {seed}: {done}"), peak_address_space());
+            sender.send(case.clone()).unwrap();
+            let attempt = std::panic::AssertUnwindSafe(|| exercise(&built.path, model, rng));
+            match std::panic::catch_unwind(attempt) {
+                Ok(found) if peak_address_space() - before < 2000 => outcomes.push(found),
+                Ok(_) => failures.push(format!("a huge allocation, {case}")),
+                Err(_) => failures.push(format!("a panic, {case}")),
+            }
+        }
+        assert!(failures.is_empty(), "{failures:#?}");
+        let [noticed, updated] = [0, 1].map(|at| outcomes.iter().filter(|found| found[at]).count());
+        println!(
+            "of {} files, {noticed} failed the check and {updated} took an update",
+            outcomes.len()
+        );
+        assert!(noticed > outcomes.len() / 2 && updated > outcomes.len() / 5);
+    });
+    // A case takes milliseconds. The wait is there only to turn a hang into a message.
+    let mut case = String::new();
+    loop {
+        match cases.recv_timeout(Duration::from_secs(60)) {
+            Ok(next) => case = next,
+            Err(RecvTimeoutError::Timeout) => panic!("a hang, {case}"),
+            Err(RecvTimeoutError::Disconnected) => break worker.join().unwrap(),
+        }
+    }
+}
