@@ -36,6 +36,7 @@ pub(crate) const KINDS: &[Kind] = &[
     kind("regions", Role::Network, "the separator tree"),
     kind("leaves", Role::Network, "each leaf's place in the tree"),
     kind("fragments", Role::Network, "the list of fragments"),
+    kind("sketch", Role::Network, "each fragment's boundary sets"),
     kind("weights", Role::Metric, "each arc's weight"),
     kind("rows", Role::Metric, "distances between each leaf's nodes and its boundary"),
     kind("matrices", Role::Metric, "distances between each region's separator and its boundary"),
@@ -44,6 +45,8 @@ pub(crate) const KINDS: &[Kind] = &[
     kind("edit-offsets", Role::Metric, "where each leaf's edits start"),
     kind("edits", Role::Metric, "changed edges' imported weights, closures and segment costs"),
     kind("rule", Role::Metric, "the constraints from which the metric is derived"),
+    kind("bsdm", Role::Index, "bounds on the distances between all boundary sets"),
+    kind("xhop", Role::Index, "bounds on the distances between nearby boundary sets"),
 ];
 
 /// `None` for a kind or a version from a later Wayfile.

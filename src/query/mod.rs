@@ -40,6 +40,7 @@ impl Query {
         options.check()?;
         let metric = contents.metric_index(options.metric.as_deref())?;
         let mut query = Self { router: Router::new(contents, metric, options.clone()) };
+        query.router.bounds()?;
         let constraints = std::mem::take(&mut query.router.options.constraints);
         query.constrain(&constraints).map(|()| query)
     }

@@ -5,6 +5,7 @@ use std::str::FromStr;
 
 use crate::error::{Error, Result};
 use crate::search::Constraints;
+use crate::sketch::DiskcpOptions;
 
 /// How answers are found.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -19,6 +20,18 @@ pub enum Method {
     Astar,
     /// Private matrices for the constraints, computed at the first query: quick for many queries.
     Recompute,
+    /// Chan and Zhang's search of the fragments' boundary nodes, with no pruning and no index.
+    Diskcp,
+    /// The same, pruned by the index that [`Writer::build_bsdm`](crate::Writer::build_bsdm) makes.
+    DiskcpBsdm,
+    /// The same, pruned by the index that [`Writer::build_xhop`](crate::Writer::build_xhop) makes.
+    DiskcpXhop,
+}
+
+impl Method {
+    pub(super) fn is_diskcp(self) -> bool {
+        matches!(self, Self::Diskcp | Self::DiskcpBsdm | Self::DiskcpXhop)
+    }
 }
 
 const NAMES: &[(Method, &str)] = &[
@@ -26,6 +39,9 @@ const NAMES: &[(Method, &str)] = &[
     (Method::Dijkstra, "dijkstra"),
     (Method::Astar, "astar"),
     (Method::Recompute, "recompute"),
+    (Method::Diskcp, "diskcp"),
+    (Method::DiskcpBsdm, "diskcp-bsdm"),
+    (Method::DiskcpXhop, "diskcp-xhop"),
 ];
 
 impl FromStr for Method {
@@ -60,6 +76,7 @@ pub struct QueryOptions {
     pub(super) metric: Option<String>,
     pub(super) method: Method,
     pub(super) constraints: Constraints,
+    pub(super) diskcp: DiskcpOptions,
     pub(super) search_memory: u64,
     pub(super) snap_distance: Option<f64>,
 }
@@ -70,6 +87,7 @@ impl Default for QueryOptions {
             metric: None,
             method: Method::Auto,
             constraints: Constraints::new(),
+            diskcp: DiskcpOptions::new(),
             search_memory: 1 << 30,
             snap_distance: None,
         }
@@ -100,6 +118,12 @@ impl QueryOptions {
         self
     }
 
+    /// Switches optimisations of the `diskcp` methods off. Other methods refuse that.
+    pub fn diskcp(mut self, options: DiskcpOptions) -> Self {
+        self.diskcp = options;
+        self
+    }
+
     /// The most bytes that a search's own state may take, 1 GiB by default. A search that needs
     /// more fails with [`ErrorKind::Limit`](crate::ErrorKind). Plain routes by [`Method::Auto`]
     /// do not search. Private matrices for constraints have the same limit.
@@ -122,6 +146,12 @@ impl QueryOptions {
     }
 
     pub(super) fn check(&self) -> Result<()> {
+        if self.diskcp != DiskcpOptions::new() && !self.method.is_diskcp() {
+            return Err(Error::unsupported(format!(
+                "the method `{}` has none of DiskCP's optimisations to switch off",
+                self.method
+            )));
+        }
         match self.snap_distance {
             Some(distance) if distance.is_nan() || distance < 0.0 => {
                 Err(Error::input("the snap distance must be zero or more"))

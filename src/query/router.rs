@@ -11,6 +11,7 @@ use crate::graph::{
     Vertex,
 };
 use crate::search::{ArcCosts, Constraints, Plain, Rule, Search};
+use crate::sketch::{Bounds, Diskcp, Index, Question, Sketch};
 use crate::store::Reader;
 use crate::tree::{Bypass, Changes, Field, Matrices, Sweeper, Tables};
 
@@ -37,6 +38,7 @@ pub(super) struct Router {
     field: Field,
     bypass: Bypass,
     search: Search,
+    diskcp: Diskcp,
     recomputed_leaves: u64,
 }
 
@@ -57,6 +59,7 @@ impl Router {
             field: Field::new(),
             bypass: Bypass::default(),
             search: Search::new(options.memory_limit()),
+            diskcp: Diskcp::new(options.diskcp, options.memory_limit()),
             recomputed_leaves: 0,
             options,
         }
@@ -90,10 +93,27 @@ impl Router {
     }
 
     pub fn counters(&self) -> Vec<(&'static str, u64)> {
-        vec![
+        let mut counters = vec![
             ("settled", self.search.settled + self.bypass.settled),
             ("leaves_recomputed", self.recomputed_leaves),
-        ]
+        ];
+        if self.options.method.is_diskcp() {
+            counters.extend(self.diskcp.counters(&self.search));
+        } else {
+            counters.push(("queue_operations", self.search.queue_operations));
+        }
+        counters
+    }
+
+    /// The index by which the method prunes, if it does. Fails if that is missing or stale.
+    pub fn bounds(&self) -> Result<Option<Bounds>> {
+        let index = match self.options.method {
+            Method::DiskcpBsdm => Index::Bsdm,
+            Method::DiskcpXhop => Index::Xhop,
+            _ => return Ok(None),
+        };
+        let bounds = Bounds::open(&self.contents.snapshot, self.metric(), index)?;
+        Ok(bounds.scaled(self.prepared.rule.least_ratio))
     }
 
     #[inline]
@@ -121,9 +141,9 @@ impl Router {
             Method::Dijkstra => self.search(anchors, limit, with_path, false),
             Method::Astar => self.search(anchors, limit, with_path, true),
             _ if self.prepared.rule.is_plain() || self.has_private() => {
-                self.sweep(anchors, with_path)
+                self.on_matrices(anchors, limit, with_path)
             }
-            Method::Recompute => {
+            Method::Recompute | Method::Diskcp | Method::DiskcpBsdm | Method::DiskcpXhop => {
                 // Another thread may be at it, and waiting for that could starve its helpers.
                 if self.prepared.is_claimed() && !self.prepared.has_failed() {
                     return self.search(anchors, limit, with_path, true);
@@ -134,11 +154,11 @@ impl Router {
                         "{cause}; use the method `auto`, or store them as a metric"
                     )));
                 }
-                self.sweep(anchors, with_path)
+                self.on_matrices(anchors, limit, with_path)
             }
             Method::Auto if self.prepared.rule.reach(&self.contents.graph) <= MOST_BYPASSED => {
                 if self.prepared.patience(&self.contents) == 0 && self.recompute()? {
-                    self.sweep(anchors, with_path)
+                    self.on_matrices(anchors, limit, with_path)
                 } else {
                     self.bypass(anchors, with_path)
                 }
@@ -154,7 +174,7 @@ impl Router {
                 match found {
                     Err(error) if error.kind() != crate::ErrorKind::Limit => Err(error),
                     Ok(found) if !gave_up => Ok(found),
-                    _ if self.recompute()? => self.sweep(anchors, with_path),
+                    _ if self.recompute()? => self.on_matrices(anchors, limit, with_path),
                     _ => self.search(anchors, limit, with_path, true),
                 }
             }
@@ -179,14 +199,26 @@ impl Router {
         Ok(self.has_private())
     }
 
+    /// Answers from the private matrices if there are any, and else from the stored ones.
     #[inline]
-    fn sweep(&mut self, anchors: [&Anchor; 2], with_path: bool) -> Result<Option<u64>> {
+    fn on_matrices(
+        &mut self,
+        anchors: [&Anchor; 2],
+        limit: u64,
+        with_path: bool,
+    ) -> Result<Option<u64>> {
         let stored = self.contents.tables(self.metric);
         let tables = self.private.as_ref().map_or(stored, |(metric, matrices)| Tables {
             metric,
             matrices,
             ..stored
         });
+        if self.options.method.is_diskcp() {
+            let sketch = Sketch::new(&self.contents.snapshot, tables);
+            let question = Question { sketch, bounds: self.bounds()?, anchors, limit };
+            let path = with_path.then_some(&mut self.path);
+            return self.diskcp.route(&mut self.reader, &mut self.search, question, path);
+        }
         self.sweeper.route(&mut self.reader, tables, anchors, with_path.then_some(&mut self.path))
     }
 

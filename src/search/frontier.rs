@@ -68,6 +68,8 @@ pub(crate) struct Search {
     copies: Vec<(Slot, u64)>,
     /// How many vertices were settled, over all searches. Copies count once.
     pub settled: u64,
+    /// How many entries were put into the queue or taken from it, over all searches.
+    pub queue_operations: u64,
     /// Once `settled` is this, [`Search::next`] finds nothing more.
     pub give_up_at: u64,
 }
@@ -86,6 +88,7 @@ impl Search {
             countdown: 0,
             copies: Vec::new(),
             settled: 0,
+            queue_operations: 0,
             give_up_at: u64::MAX,
         }
     }
@@ -111,6 +114,12 @@ impl Search {
     ) -> Result<()> {
         let slot = self.slot(reader, graph, vertex)?;
         self.reach(reader, guide, slot, cost, AT_START)
+    }
+
+    /// No vertex still to be settled has a lower bound. It is [`NO_WAY`] if none is left.
+    pub fn least_bound(&self) -> u64 {
+        let queued = self.queue.peek().map_or(NO_WAY, |&Reverse(entry)| (entry >> 64) as u64);
+        self.copies.last().map_or(queued, |&(_, bound)| bound.min(queued))
     }
 
     /// Settles the next vertex. Each copy of a boundary vertex is returned in its turn.
@@ -157,6 +166,7 @@ impl Search {
         while self.settled < self.give_up_at {
             let Reverse(entry) = self.queue.pop()?;
             let (bound, slot) = ((entry >> 64) as u64, Slot(entry as u32));
+            self.queue_operations += 1;
             let label = self.blocks[slot.block() as usize].first_label + usize::from(slot.vertex());
             if std::mem::take(&mut self.marks[label].1) {
                 self.settled += 1;
@@ -190,6 +200,7 @@ impl Search {
             (self.costs[label], self.marks[label]) = (cost, (arc, bound != NO_WAY));
             if bound != NO_WAY {
                 self.countdown = self.countdown.wrapping_sub(1);
+                self.queue_operations += 1;
                 self.queue.push(Reverse(
                     u128::from(bound) << 64 | u128::from(self.countdown) << 32 | u128::from(slot.0),
                 ));

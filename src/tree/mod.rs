@@ -7,8 +7,10 @@
 //! reaches one leaf and the regions above it.
 
 mod bypass;
+mod closed;
 mod customize;
 mod field;
+mod fragment;
 mod inside;
 mod kernel;
 mod layout;
@@ -23,8 +25,10 @@ mod verify;
 pub(crate) use bypass::{Bypass, Changes};
 pub(crate) use customize::{Customization, write_metric};
 pub(crate) use field::Field;
+pub(crate) use fragment::{Placed, Shared};
 pub(crate) use layout::{Fragment, LeafEntry, Matrices, Table, Tree, TreeRecord, names};
 pub(crate) use private::PrivateMatrices;
 pub(crate) use region::{Child, RegionDraft};
 pub(crate) use sweep::{Sweeper, Tables};
+pub(crate) use unpack::Passage;
 pub(crate) use verify::{recompute, verify};

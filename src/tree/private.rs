@@ -25,11 +25,9 @@ impl PrivateMatrices {
     ) -> Result<Option<Self>> {
         let (mut overlay, mut metric) =
             (Overlay::over(&Table::ALL.map(|table| stored.section(table))), metric.clone());
-        let sink = &mut |table: Table, offset: u64, bytes: &[u8]| match table {
-            // Only the computation itself reads closures, and it passes the new ones on by hand.
-            Table::Closures => Ok(()),
-            _ if overlay.bytes() > limit => Ok(()),
-            _ => overlay.write(reader, table as usize, offset, bytes),
+        let sink = &mut |table: Table, offset: u64, bytes: &[u8]| match overlay.bytes() > limit {
+            true => Ok(()),
+            false => overlay.write(reader, table as usize, offset, bytes),
         };
         let fits = job.run(stored.wide, &mut metric.record.peaks, sink)?.is_ok()
             && overlay.bytes() <= limit;

@@ -17,6 +17,14 @@ struct Stretch {
     to: usize,
 }
 
+/// A stretch across a leaf or a region, between two vertices of its boundary.
+#[derive(Clone, Copy)]
+pub(crate) struct Passage {
+    pub across: Child,
+    pub from: usize,
+    pub to: usize,
+}
+
 /// A stretch across a leaf, to a vertex of its boundary.
 #[derive(Clone, Copy)]
 struct Crossing {
@@ -50,10 +58,10 @@ impl Unpacker {
         [source, target]: [&Anchor; 2],
         path: &mut Path,
     ) -> Result<()> {
-        let last_leaf = tables.graph.leaf(reader, target.leaf)?;
         let (stops, separator) = match sweep.meeting {
             Meeting::InRegion { stops, separator } => (stops, separator),
             Meeting::InLeaf(last) => {
+                let last_leaf = tables.graph.leaf(reader, target.leaf)?;
                 let first = self.trace_back(&last_leaf, last, |vertex| sweep.inside.arc(vertex))?;
                 path.restart(&last_leaf, Vertex { leaf: source.leaf, index: first });
                 return self.finish(&last_leaf, Vertex { leaf: target.leaf, index: last }, path);
@@ -74,11 +82,44 @@ impl Unpacker {
         self.stretches.clear();
         let departure =
             self.explain(reader, tables, forward, (stops[0], &region), (to, total), rows)?;
-        let (first, exit) =
-            self.descend(reader, tables, forward, (stops[0], departure), source, rows)?;
+        let ends = [(forward, stops[0], departure, source), (backward, stops[1], arrival, target)];
+        self.walk(reader, tables, ends, &[], rows, path)
+    }
+
+    /// The path up the first climb to a vertex of its last stop, along some passages, and down the
+    /// second climb from a vertex of its last stop.
+    pub fn unpack_passages<L: Lane>(
+        &mut self,
+        reader: &mut Reader,
+        tables: Tables<'_>,
+        ends: [(&Climb<L>, usize, &Anchor); 2],
+        passages: &[Passage],
+        path: &mut Path,
+    ) -> Result<()> {
+        self.stretches.clear();
+        let ends =
+            ends.map(|(climb, vertex, anchor)| (climb, climb.stops.len() - 1, vertex, anchor));
+        self.walk(reader, tables, ends, passages, &mut Vec::new(), path)
+    }
+
+    /// Each end is a climb, one of its stops, a vertex of that, and the climb's anchor.
+    #[inline(always)]
+    fn walk<L: Lane>(
+        &mut self,
+        reader: &mut Reader,
+        tables: Tables<'_>,
+        ends: [(&Climb<L>, usize, usize, &Anchor); 2],
+        passages: &[Passage],
+        rows: &mut Vec<Row<L>>,
+        path: &mut Path,
+    ) -> Result<()> {
+        let [(forward, up, departure, source), (backward, down, arrival, target)] = ends;
+        let last_leaf = tables.graph.leaf(reader, target.leaf)?;
+        let (first, exit) = self.descend(reader, tables, forward, (up, departure), source, rows)?;
         self.stretches.reverse();
+        let middle = self.stretches.len();
         let (last, entry) =
-            self.descend(reader, tables, backward, (stops[1], arrival), target, rows)?;
+            self.descend(reader, tables, backward, (down, arrival), target, rows)?;
 
         self.crossings.clear();
         let topology = tables.graph.leaf_offset(reader, source.leaf)?;
@@ -91,7 +132,13 @@ impl Unpacker {
             first.into(),
             exit.into(),
         ));
-        for index in 0..self.stretches.len() {
+        for index in 0..middle {
+            self.expand(reader, tables, self.stretches[index], u8::MAX)?;
+        }
+        for passage in passages {
+            self.enter(reader, tables, passage.across, [passage.from, passage.to], u8::MAX)?;
+        }
+        for index in middle..self.stretches.len() {
             self.expand(reader, tables, self.stretches[index], u8::MAX)?;
         }
 
@@ -99,7 +146,7 @@ impl Unpacker {
             &tables.graph.leaf_at(reader, topology)?,
             Vertex { leaf: source.leaf, index: first },
         );
-        let mut may_have_cycles = self.walk(reader, tables, path)?;
+        let mut may_have_cycles = self.follow(reader, tables, path)?;
         let steps = backward.leaf.steps.saturating_add(backward.leaf.block());
         let steps = Crossing::new(target.leaf, 0, steps, backward.leaf.vertices, 0, entry.into())
             .steps(reader, tables)?;
@@ -123,12 +170,12 @@ impl Unpacker {
     ) -> Result<bool> {
         self.crossings.clear();
         self.enter(reader, tables, child, ends, u8::MAX)?;
-        self.walk(reader, tables, path)
+        self.follow(reader, tables, path)
     }
 
     /// Appends the arcs of the crossings, and returns whether the path may have cycles now.
     #[inline]
-    fn walk(&self, reader: &mut Reader, tables: Tables<'_>, path: &mut Path) -> Result<bool> {
+    fn follow(&self, reader: &mut Reader, tables: Tables<'_>, path: &mut Path) -> Result<bool> {
         let mut may_have_cycles = false;
         for crossing in &self.crossings {
             let (leaf, steps) =

@@ -4,6 +4,7 @@
 mod crash_tests;
 mod derived;
 mod options;
+mod sketch;
 mod weights;
 
 use std::fmt;

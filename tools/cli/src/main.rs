@@ -14,7 +14,9 @@ mod writing;
 use std::process::ExitCode;
 
 use clap::{Parser, Subcommand};
-use commands::{batch, build, check, compact, demo, draw, info, metric, pages, route, update};
+use commands::{
+    batch, build, check, compact, demo, draw, index, info, metric, pages, route, update,
+};
 
 /// An embedded road-network database: exact routes from one file, inside a memory budget.
 #[derive(Parser)]
@@ -44,6 +46,8 @@ enum Command {
     /// Add or remove a metric
     #[command(subcommand)]
     Metric(metric::Arguments),
+    /// Build an index that a method needs, or rebuild a stale one
+    Index(index::Arguments),
     /// Give a database's free pages back to the system
     Compact(compact::Arguments),
     /// Show a database's counts, metrics and sections
@@ -63,6 +67,7 @@ fn main() -> ExitCode {
         Command::Draw(arguments) => draw::run(arguments),
         Command::Update(arguments) => update::run(arguments),
         Command::Metric(arguments) => metric::run(arguments),
+        Command::Index(arguments) => index::run(arguments),
         Command::Compact(arguments) => compact::run(arguments),
         Command::Info(arguments) => info::run(arguments),
         Command::Pages(arguments) => pages::run(arguments),

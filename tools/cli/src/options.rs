@@ -76,7 +76,8 @@ pub struct Asking {
     /// The metric to minimise [default: the first one built]
     #[arg(long, value_name = "NAME")]
     pub metric: Option<String>,
-    /// How to answer: auto (the fastest exact way), dijkstra, astar or recompute
+    /// How to answer: auto (the fastest exact way), dijkstra, astar, recompute, diskcp, diskcp-bsdm
+    /// or diskcp-xhop
     #[arg(long, value_name = "NAME", default_value = "auto")]
     method: Method,
     /// The most memory that a search's own state may take [default: 1GiB]

@@ -6,6 +6,7 @@ pub mod check;
 pub mod compact;
 pub mod demo;
 pub mod draw;
+pub mod index;
 pub mod info;
 pub mod metric;
 pub mod pages;

@@ -95,3 +95,34 @@ fn a_second_writer_is_told_while_readers_go_on() {
     desk.fail("compact db.way --wait 0.05", 3, "locked");
     assert_eq!(desk.cost("--from a --to d"), "7");
 }
+
+#[test]
+fn an_index_serves_its_method_until_an_update_makes_it_stale() {
+    let desk = Desk::with_grid(12);
+    desk.succeed("build grid.gr --nodes grid.co -o db.way --fragment-size 20");
+    let stale = || -> Vec<_> {
+        let info = desk.succeed("info db.way --json").json();
+        let sections = info["sections"].as_array().unwrap().iter();
+        sections.filter(|it| it["stale"] == true).map(|it| it["name"].clone()).collect()
+    };
+    let route = "route db.way --from 1 --to 144 --method diskcp-xhop";
+    desk.fail(route, 2, "build it with `wayfile index db.way xhop");
+    desk.fail("index db.way bsdm --hops 2", 2, "only for the xhop");
+    desk.succeed("index db.way bsdm");
+    desk.succeed("index db.way xhop --hops 2");
+    for method in ["diskcp", "diskcp-bsdm", "diskcp-xhop"] {
+        assert_eq!(desk.cost(&format!("--from 1 --to 144 --method {method}")), "2200");
+    }
+    assert!(desk.succeed(&format!("{route} --stats")).errors.contains("\"lower_bounds\":"));
+
+    desk.write("changes.csv", "source,target,cost\n1,2,30\n");
+    assert!(desk.succeed("update db.way changes.csv").errors.contains("is stale now"));
+    assert_eq!(stale().len(), 2);
+    assert!(desk.succeed("info db.way").output.contains("stale"));
+    assert_eq!(desk.cost("--from 1 --to 144"), "2130");
+    desk.fail(route, 2, "rebuild it with `wayfile index db.way xhop --hops 2");
+    desk.succeed("index db.way xhop --hops 2");
+    assert_eq!(stale().len(), 1);
+    assert_eq!(desk.cost("--from 1 --to 144 --method diskcp-xhop"), "2130");
+    desk.succeed("check db.way");
+}

@@ -1,0 +1,69 @@
+//! The augmented super graph, which has the roads of both ends' fragments in place of single arcs.
+
+use rustc_hash::FxHashMap;
+
+use super::end::End;
+use super::sets::{Sketch, malformed};
+use super::skeleton::{Node, Scope, Skeleton};
+use crate::error::Result;
+use crate::graph::{Direction, NO_WAY, Path, Vertex};
+use crate::search::Search;
+use crate::store::Reader;
+use crate::tree::Tables;
+
+/// The distances from the source to its fragment's boundary, by a search of the roads.
+pub(super) fn leave(
+    reader: &mut Reader,
+    sketch: Sketch<'_>,
+    roads: &mut Search,
+    source: &End<'_>,
+) -> Result<Vec<u64>> {
+    let (Tables { graph, metric, .. }, fence) = (sketch.tables, &mut source.fence());
+    let boundary = sketch.tables.boundary_vertices(reader, &source.border.fragment)?;
+    let mut costs = vec![NO_WAY; boundary.len()];
+    let places: FxHashMap<Vertex, usize> = boundary.into_iter().zip(0..).collect();
+    roads.restart(Direction::Forward);
+    for approach in source.anchor.open() {
+        let vertex = Vertex { leaf: source.anchor.leaf, index: approach.vertex };
+        roads.begin_at(reader, graph, fence, vertex, approach.cost)?;
+    }
+    while let Some(settled) = roads.next(reader, graph, metric, fence)? {
+        places.get(&settled.vertex).inspect(|&&place| costs[place] = settled.cost);
+    }
+    Ok(costs)
+}
+
+/// Runs the skeleton search in step with one of the roads of the target's fragment, which each
+/// closed vertex of that boundary joins. Returns the least cost below `limit`, and where it enters.
+pub(super) fn arrive(
+    reader: &mut Reader,
+    scope: Scope<'_>,
+    (skeleton, roads): (&mut Skeleton, &mut Search),
+    target: &End<'_>,
+    limit: u64,
+) -> Result<Option<(u64, Node)>> {
+    let (Tables { graph, metric, .. }, fence) = (scope.sketch.tables, &mut target.fence());
+    let boundary = scope.sketch.tables.boundary_vertices(reader, &target.border.fragment)?;
+    let (mut best, mut last, mut entries) = (limit, None, FxHashMap::default());
+    roads.restart(Direction::Forward);
+    while skeleton.least_cost().min(roads.least_bound()) < best {
+        if skeleton.least_cost() <= roads.least_bound() {
+            let Some(cost) = skeleton.close(reader, scope)? else { continue };
+            if let Some(node) = skeleton.closed_in(target.border.fragment.number) {
+                let vertex = boundary[usize::from(node.place)];
+                roads.begin_at(reader, graph, fence, vertex, cost)?;
+                entries.insert(vertex, node);
+            }
+            skeleton.relax(reader, scope)?;
+        } else if let Some(settled) = roads.next(reader, graph, metric, fence)?
+            && settled.vertex.leaf == target.anchor.leaf
+            && let Some(approach) = target.anchor.best_at(settled.vertex.index)
+            && settled.cost.saturating_add(approach.cost) < best
+        {
+            (best, last) = (settled.cost + approach.cost, Some(settled.vertex));
+        }
+    }
+    let (Some(last), mut path) = (last, Path::default()) else { return Ok(None) };
+    roads.trace(reader, graph, last, &mut path)?;
+    Ok(Some((best, *entries.get(&path.first).ok_or_else(malformed)?)))
+}

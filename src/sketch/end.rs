@@ -1,0 +1,77 @@
+//! One end of a query, joined to the boundary of its fragment.
+
+use std::ops::Range;
+use std::sync::Arc;
+
+use super::sets::{Border, Decoded, Sketch};
+use crate::error::Result;
+use crate::graph::{Anchor, Direction, NO_WAY, Step, Vertex};
+use crate::search::Guide;
+use crate::store::Reader;
+
+pub(super) struct End<'a> {
+    pub anchor: &'a Anchor,
+    pub border: Arc<Border>,
+    /// For each boundary vertex, its distance from or to the end inside the fragment.
+    pub costs: Vec<u64>,
+    /// And for that way, the vertex of the anchor and the place at which it first meets the boundary.
+    pub ways: Vec<(Vertex, usize)>,
+}
+
+impl<'a> End<'a> {
+    pub fn new(
+        reader: &mut Reader,
+        sketch: Sketch<'_>,
+        decoded: &mut Decoded,
+        anchor: &'a Anchor,
+        direction: Direction,
+    ) -> Result<Self> {
+        let number = sketch.tables.tree.fragment_with(reader, anchor.leaf)?;
+        let border = decoded.border(reader, sketch, number)?;
+        let fragment = &border.fragment;
+        let mut direct = vec![(NO_WAY, Vertex::default()); fragment.boundary];
+        // One climb for each approach, since its cost need not fit the metric's lanes.
+        for approach in anchor.open().filter(|_| fragment.boundary > 0) {
+            let vertex = Vertex { leaf: anchor.leaf, index: approach.vertex };
+            let inside =
+                sketch.tables.distances_to_boundary(reader, fragment, vertex, direction)?;
+            for (known, distance) in direct.iter_mut().zip(inside) {
+                *known = (distance.saturating_add(approach.cost), vertex).min(*known);
+            }
+        }
+        let mut costs = vec![NO_WAY; direct.len()];
+        let mut ways = vec![Default::default(); direct.len()];
+        for (met, (so_far, vertex)) in direct.into_iter().enumerate() {
+            let arcs = decoded.arcs(reader, sketch, (fragment, met as u16), direction)?;
+            for (place, &weight) in arcs.iter().enumerate() {
+                if so_far.saturating_add(weight) < costs[place] {
+                    (costs[place], ways[place]) = (so_far + weight, (vertex, met));
+                }
+            }
+        }
+        Ok(Self { anchor, border, costs, ways })
+    }
+
+    /// The fragment's sets that are joined to the end, each with its nearest vertex's distance.
+    pub fn near(&self) -> Vec<(u32, u64)> {
+        let nearest = self.border.sets().filter_map(|members| {
+            let costs = members.iter().map(|member| self.costs[usize::from(member.shared.here)]);
+            Some((members[0].set, costs.min().filter(|&cost| cost != NO_WAY)?))
+        });
+        nearest.collect()
+    }
+
+    pub fn fence(&self) -> Fence {
+        Fence(self.border.fragment.leaves.clone())
+    }
+}
+
+/// Keeps a search of the roads inside some leaves.
+pub(super) struct Fence(Range<u32>);
+
+impl Guide for Fence {
+    #[inline]
+    fn cost(&mut self, _: &mut Reader, step: Step, weight: u64, _: u64) -> Result<u64> {
+        Ok(if self.0.contains(&step.leaf) { weight } else { NO_WAY })
+    }
+}

@@ -1,0 +1,285 @@
+//! Computing an index: searches of the super graph from each set, whose rows are streamed out.
+
+use std::sync::Arc;
+
+use parking_lot::Mutex;
+use rayon::prelude::*;
+
+use super::bounds::{Bounds, Index, IndexRecord, Span};
+use super::options::DiskcpOptions;
+use super::outline::{Outline, Sink};
+use super::sets::{SKETCH, Sketch, malformed};
+use super::skeleton::{Scope, Skeleton};
+use crate::bytes::Put;
+use crate::error::{Error, ErrorKind, Result};
+use crate::graph::{Direction, NO_WAY};
+use crate::store::{Reader, Section, SectionId, Snapshot, Transaction};
+use crate::tree::Tables;
+
+/// The largest matrix: 9,459 sets with narrow lanes.
+const LARGEST_BSDM: u64 = 1 << 30;
+
+/// The most sets that one may have within x hops. Roads have a few hundred.
+const LARGEST_NEIGHBOURHOOD: usize = 1 << 14;
+
+/// An x-hop search gives up after closing this many times the vertices that it looks for. One that
+/// cannot be reached would otherwise cost a search of the whole network.
+const PATIENCE: usize = 8;
+
+/// The most rows that a thread computes at a time. Neighbouring sets need the same matrices.
+const ROWS_PER_TASK: usize = 64;
+
+/// What one thread needs to be of use.
+const BYTES_PER_THREAD: usize = 8 << 20;
+
+/// The memory in which an index is checked. That is enough for the largest.
+const CHECK_MEMORY: usize = 1 << 30;
+
+/// An index that has been found to be within the limits.
+pub(crate) struct Plan {
+    outline: Outline,
+    /// 0 for the matrix.
+    hops: u8,
+    /// How many entries each set's row has.
+    rows: Vec<u32>,
+    memory: usize,
+}
+
+fn optional(name: impl Into<String>) -> Section {
+    let mut section = Section::new(name);
+    section.required = false;
+    section
+}
+
+impl Plan {
+    /// Plans the x-hop graphs, or with 0 `hops` the matrix, to be built in `memory` bytes.
+    pub fn new(
+        snapshot: &Arc<Snapshot>,
+        tables: Tables<'_>,
+        hops: u8,
+        memory: usize,
+    ) -> Result<Self> {
+        let outline = Outline::new(&mut Reader::new(snapshot), tables, memory / 4)?;
+        let mut plan = Self { outline, hops, rows: Vec::new(), memory };
+        let record = plan.record(tables);
+        let bytes = u128::from(record.sets).pow(2) * record.span_bytes() as u128;
+        if hops == 0 && bytes > LARGEST_BSDM.into() {
+            return Err(Error::limit(format!(
+                "a matrix of {} boundary sets would take {} MiB, and the limit is {} MiB; build the xhop index instead",
+                record.sets,
+                bytes >> 20,
+                LARGEST_BSDM >> 20
+            )));
+        }
+        for set in 0..record.sets {
+            let length = if hops == 0 { record.sets as usize } else { plan.row(set).len() };
+            if length > LARGEST_NEIGHBOURHOOD {
+                return Err(Error::limit(format!(
+                    "a boundary set has {length} others within {hops} hops, and the limit is {LARGEST_NEIGHBOURHOOD}; use fewer hops, or build the database with a larger --fragment-size"
+                )));
+            }
+            plan.rows.push(length as u32);
+        }
+        Ok(plan)
+    }
+
+    fn record(&self, tables: Tables<'_>) -> IndexRecord {
+        let (metric, sets) = (&tables.metric.record, self.outline.sets.len() as u32);
+        IndexRecord { revision: metric.revision, sets, hops: self.hops, wide: metric.wide }
+    }
+
+    /// The sets in one's row, each with its hops from that.
+    fn row(&self, set: u32) -> Vec<(u32, u8)> {
+        match self.hops {
+            0 => (0..self.outline.sets.len() as u32).map(|set| (set, 0)).collect(),
+            hops => self.outline.around(set, hops),
+        }
+    }
+
+    /// Where each row starts, then the section's length.
+    fn offsets(&self, record: IndexRecord) -> impl Iterator<Item = u64> {
+        let first = if self.hops == 0 { 0 } else { 8 * (self.rows.len() as u64 + 1) };
+        let ends = self.rows.iter().scan(first, move |end, &entries| {
+            *end += u64::from(entries) * record.entry_bytes() as u64;
+            Some(*end)
+        });
+        [first].into_iter().chain(ends)
+    }
+
+    /// Writes the `sketch` section, unless it is there. It does not depend on any weights.
+    pub fn write_sketch(
+        &self,
+        transaction: &mut Transaction,
+        snapshot: &Arc<Snapshot>,
+        tables: Tables<'_>,
+    ) -> Result<()> {
+        if Sketch::new(snapshot, tables).is_stored() {
+            return Ok(());
+        }
+        let mut run = transaction.reserve(self.outline.length())?;
+        self.outline.emit(&mut Reader::new(snapshot), tables, &mut |bytes| run.append(bytes))?;
+        transaction.install(optional(SKETCH), run)
+    }
+
+    /// Writes the index, in place of any earlier one of its kind.
+    pub fn write(
+        &self,
+        transaction: &mut Transaction,
+        snapshot: &Arc<Snapshot>,
+        tables: Tables<'_>,
+    ) -> Result<()> {
+        let record = self.record(tables);
+        let mut run = transaction.reserve(self.offsets(record).last().unwrap_or(0))?;
+        self.emit(snapshot, tables, &mut |bytes| run.append(bytes))?;
+        let index = if self.hops == 0 { Index::Bsdm } else { Index::Xhop };
+        let section = optional(index.section_name(&tables.metric.name));
+        transaction.install(section.with_record(&record)?, run)
+    }
+
+    /// Half of the memory goes to the threads' searches, and an eighth to the rows that wait.
+    fn emit(
+        &self,
+        snapshot: &Arc<Snapshot>,
+        tables: Tables<'_>,
+        sink: &mut Sink<'_>,
+    ) -> Result<()> {
+        let (record, sketch) = (self.record(tables), Sketch::new(snapshot, tables));
+        if self.hops > 0 {
+            self.offsets(record).try_for_each(|offset| sink(&offset.to_le_bytes()))?;
+        }
+        let threads = (self.memory / 2 / BYTES_PER_THREAD).clamp(1, rayon::current_num_threads());
+        let longest = self.rows.iter().max().map_or(1, |&row| row as usize * record.entry_bytes());
+        let rows = (self.memory / 8 / threads / longest).clamp(1, ROWS_PER_TASK);
+        let surveyor = |_| {
+            let skeleton = Skeleton::new(self.memory / 2 / threads);
+            Mutex::new(Surveyor { reader: Reader::new(snapshot), skeleton, sketch })
+        };
+        let surveyors: Vec<_> = (0..threads).map(surveyor).collect();
+        for first in (0..record.sets).step_by(threads * rows) {
+            let task = |(index, surveyor): (usize, &Mutex<Surveyor<'_>>)| {
+                let (mut surveyor, mut bytes) = (surveyor.lock(), Vec::new());
+                for set in (first..record.sets).skip(index * rows).take(rows) {
+                    let row = self.row(set);
+                    for (&(other, hops), span) in row.iter().zip(surveyor.spans(self, set, &row)?) {
+                        if self.hops > 0 {
+                            bytes.put_u32(other);
+                            bytes.push(hops);
+                        }
+                        span.encode(record.wide, &mut bytes);
+                    }
+                }
+                Ok(bytes)
+            };
+            let done: Result<Vec<Vec<u8>>> = surveyors.par_iter().enumerate().map(task).collect();
+            done?.iter().try_for_each(|bytes| sink(bytes))?;
+        }
+        Ok(())
+    }
+}
+
+/// One thread's searches.
+struct Surveyor<'a> {
+    reader: Reader,
+    skeleton: Skeleton,
+    sketch: Sketch<'a>,
+}
+
+/// A boundary vertex, by a fragment and its place there.
+type Station = (u32, u16);
+
+impl Surveyor<'_> {
+    fn members(&mut self, [fragment, other]: [u32; 2]) -> Result<Vec<Station>> {
+        let border = self.skeleton.decoded.border(&mut self.reader, self.sketch, fragment)?;
+        Ok(border.set_with(other).iter().map(|member| (fragment, member.shared.here)).collect())
+    }
+
+    /// The bounds between a set and each of those in its row.
+    fn spans(&mut self, plan: &Plan, set: u32, row: &[(u32, u8)]) -> Result<Vec<Span>> {
+        let (mut wanted, mut owners) = (Vec::new(), Vec::new());
+        for (index, &(other, _)) in row.iter().enumerate() {
+            wanted.extend(self.members(plan.outline.sets[other as usize])?);
+            owners.resize(wanted.len(), index);
+        }
+        let patience = if plan.hops == 0 { usize::MAX } else { PATIENCE * wanted.len() };
+        let own = self.members(plan.outline.sets[set as usize])?;
+        let mut spans =
+            vec![Span { least_out: NO_WAY, least_in: NO_WAY, greatest_out: 0 }; row.len()];
+        let outward = own.chunks(1).map(|start| (start, Direction::Forward));
+        for (starts, direction) in outward.chain([(&own[..], Direction::Backward)]) {
+            let radius = self.search(starts, direction, &wanted, patience)?;
+            for (&(fragment, place), &owner) in wanted.iter().zip(&owners) {
+                let (cost, span) = (self.skeleton.final_cost(fragment, place), &mut spans[owner]);
+                if direction == Direction::Forward {
+                    span.least_out = span.least_out.min(cost.unwrap_or(radius));
+                    span.greatest_out = span.greatest_out.max(cost.unwrap_or(NO_WAY));
+                } else {
+                    span.least_in = span.least_in.min(cost.unwrap_or(radius));
+                }
+            }
+        }
+        Ok(spans)
+    }
+
+    /// Searches until all that is wanted is closed, or `patience` vertices are. Returns a lower
+    /// bound on the cost of the others.
+    fn search(
+        &mut self,
+        starts: &[Station],
+        direction: Direction,
+        mut wanted: &[Station],
+        mut patience: usize,
+    ) -> Result<u64> {
+        let Self { reader, skeleton, sketch } = self;
+        let scope =
+            Scope { sketch: *sketch, direction, corridor: None, options: DiskcpOptions::new() };
+        skeleton.restart();
+        for &(fragment, place) in starts {
+            let node = skeleton.node(reader, scope, fragment, place)?;
+            skeleton.begin_at(node, 0);
+            skeleton.relax_across(reader, scope, node)?;
+        }
+        while let [(fragment, place), rest @ ..] = wanted
+            && patience > 0
+            && skeleton.least_cost() != NO_WAY
+        {
+            if skeleton.final_cost(*fragment, *place).is_some() {
+                wanted = rest;
+            } else if skeleton.close(reader, scope)?.is_some() {
+                skeleton.relax(reader, scope)?;
+                patience -= 1;
+            }
+        }
+        Ok(skeleton.least_cost())
+    }
+}
+
+/// Checks that the sketch and a metric's fresh indexes are what its matrices give.
+pub(crate) fn verify(snapshot: &Arc<Snapshot>, tables: Tables<'_>) -> Result<()> {
+    let comparison = |section: SectionId| {
+        let (mut reader, mut offset) = (Reader::for_scan(snapshot), 0);
+        move |bytes: &[u8]| {
+            let stored = reader.view(section, offset, bytes.len())?;
+            offset += bytes.len() as u64;
+            let name = &snapshot.section(section).name;
+            let wrong = || Error::damaged(format!("the section {name:?} does not match the tree"));
+            if *stored == *bytes { Ok(()) } else { Err(wrong()) }
+        }
+    };
+    if Sketch::new(snapshot, tables).is_stored() {
+        let reader = &mut Reader::new(snapshot);
+        let outline = Outline::new(reader, tables, CHECK_MEMORY)?;
+        outline.emit(reader, tables, &mut comparison(snapshot.require(SKETCH)?))?;
+    }
+    for index in [Index::Bsdm, Index::Xhop] {
+        let bounds = match Bounds::open(snapshot, tables.metric, index) {
+            Err(error) if error.kind() == ErrorKind::Unsupported => continue,
+            opened => opened?,
+        };
+        let plan = Plan::new(snapshot, tables, bounds.record.hops, CHECK_MEMORY)?;
+        if plan.record(tables) != bounds.record {
+            return Err(malformed());
+        }
+        plan.emit(snapshot, tables, &mut comparison(bounds.section))?;
+    }
+    Ok(())
+}

@@ -1,0 +1,94 @@
+//! The stored bounds against Floyd and Warshall's distances on the input.
+
+use fastrand::Rng;
+
+use super::bounds::Span;
+use super::outline::Outline;
+use super::sets::Decoded;
+use super::{Bounds, Index, Sketch};
+use crate::contents::Contents;
+use crate::graph::NO_WAY;
+use crate::store::{IoMode, Reader, Store};
+use crate::{BuildOptions, Edge, Loader, Writer};
+
+/// Builds and indexes a ring of one-way and two-way edges with gaps, and returns all distances.
+fn build(rng: &mut Rng, path: &std::path::Path, hops: u8) -> Vec<Vec<u64>> {
+    let (nodes, scale) = (rng.usize(20..140), rng.choice([3, 1000, 1 << 40]).unwrap());
+    let options = BuildOptions::new().fragment_size(rng.choice([2, 6, 25]).unwrap());
+    let mut loader = Loader::new(path, &options).unwrap();
+    let mut distances = vec![vec![NO_WAY; nodes]; nodes];
+    (0..nodes).for_each(|node| distances[node][node] = 0);
+    for _ in 0..nodes * rng.usize(1..4) {
+        let tail = rng.usize(..nodes);
+        let head = (tail + rng.usize(1..6)) % nodes;
+        let costs = [Some(rng.u64(..scale)), (rng.u8(..4) > 0).then(|| rng.u64(..scale))];
+        let [forward, backward] = costs.map(|cost| cost.map(Into::into));
+        loader.add_edge(Edge::new(tail as u64, head as u64).costs(forward, backward)).unwrap();
+        for ([from, to], cost) in [[tail, head], [head, tail]].into_iter().zip(costs) {
+            distances[from][to] = distances[from][to].min(cost.unwrap_or(NO_WAY));
+        }
+    }
+    loader.finish().unwrap();
+    let mut writer = Writer::open(path).unwrap();
+    writer.build_bsdm("cost").unwrap();
+    writer.build_xhop("cost", hops).unwrap();
+    writer.commit().unwrap();
+    for via in 0..nodes {
+        for (from, to) in (0..nodes * nodes).map(|pair| (pair / nodes, pair % nodes)) {
+            let through = distances[from][via].saturating_add(distances[via][to]);
+            distances[from][to] = distances[from][to].min(through);
+        }
+    }
+    distances
+}
+
+#[test]
+fn every_true_distance_lies_between_the_stored_bounds() {
+    let (mut finite, mut infinite) = (0, 0);
+    for seed in 0..30 {
+        let (rng, folder) = (&mut Rng::with_seed(seed), tempfile::tempdir().unwrap());
+        let (path, hops) = (folder.path().join("test.way"), rng.u8(1..4));
+        let distances = build(rng, &path, hops);
+        let store = Store::open(&path, IoMode::Read, 16 << 20).unwrap();
+        let contents = Contents::open(store.newest().unwrap()).unwrap();
+        let (snapshot, tables) = (&contents.snapshot, contents.tables(0));
+        let (reader, sketch) = (&mut Reader::new(snapshot), Sketch::new(snapshot, tables));
+
+        let nodes_of = |[fragment, other]: [u32; 2]| -> Vec<usize> {
+            let border = Decoded::new(0).border(reader, sketch, fragment).unwrap();
+            let vertices = tables.boundary_vertices(reader, &border.fragment).unwrap();
+            let members = border.set_with(other).iter();
+            let vertices = members.map(|member| vertices[usize::from(member.shared.here)]);
+            vertices
+                .map(|at| tables.graph.leaf(reader, at.leaf).unwrap().node_key(at.index) as usize)
+                .collect()
+        };
+        let outline = Outline::new(&mut Reader::new(snapshot), tables, 1 << 20).unwrap();
+        let sets: Vec<Vec<usize>> = outline.sets.into_iter().map(nodes_of).collect();
+        let range = |from: u32, to: u32| {
+            let rows = sets[from as usize].iter().map(|&node| &distances[node]);
+            let all = rows.flat_map(|row| sets[to as usize].iter().map(|&node| row[node]));
+            let unit = 10_u64.pow(tables.metric.record.decimals.into());
+            let all = all.map(|distance| distance.saturating_mul(unit));
+            (all.clone().min().unwrap(), all.max().unwrap())
+        };
+
+        let [matrix, graphs] =
+            [Index::Bsdm, Index::Xhop].map(|it| Bounds::open(snapshot, tables.metric, it).unwrap());
+        for set in 0..sets.len() as u32 {
+            for other in 0..sets.len() as u32 {
+                let span = matrix.between(reader, set, other).unwrap();
+                assert_eq!((span.least_out, span.greatest_out), range(set, other), "seed {seed}");
+                assert_eq!(span.least_in, range(other, set).0, "seed {seed}");
+            }
+            let check = |other: u32, apart: u8, span: Span| {
+                let (least, greatest) = range(set, other);
+                assert!(apart <= hops && span.least_in <= range(other, set).0, "seed {seed}");
+                assert!(span.least_out <= least && greatest <= span.greatest_out, "seed {seed}");
+                *(if span.greatest_out == NO_WAY { &mut infinite } else { &mut finite }) += 1;
+            };
+            graphs.around(reader, set, check).unwrap();
+        }
+    }
+    assert!(finite > 1000 && infinite > 100, "{finite} finite and {infinite} infinite bounds");
+}

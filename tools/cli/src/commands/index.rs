@@ -1,0 +1,55 @@
+//! `wayfile index`
+
+use std::io::{self, Write};
+use std::process::ExitCode;
+
+use clap::ValueEnum;
+
+use crate::failure::{Failure, Outcome};
+use crate::output::printable;
+use crate::writing::{self, Writing};
+
+const DEFAULT_HOPS: u8 = 3;
+
+#[derive(Clone, Copy, PartialEq, ValueEnum)]
+enum Kind {
+    /// Bounds between all boundary sets, for the method diskcp-bsdm
+    Bsdm,
+    /// Bounds between nearby boundary sets, for the method diskcp-xhop
+    Xhop,
+}
+
+#[derive(clap::Args)]
+pub struct Arguments {
+    #[command(flatten)]
+    writing: Writing,
+    /// The index to build
+    #[arg(value_enum)]
+    kind: Kind,
+    /// The metric that it is for [default: the first one built]
+    #[arg(long, value_name = "NAME")]
+    metric: Option<String>,
+    /// For xhop: how far apart two boundary sets may be [default: 3]
+    #[arg(long, value_name = "X", value_parser = clap::value_parser!(u8).range(1..))]
+    hops: Option<u8>,
+}
+
+pub fn run(Arguments { writing, kind, metric, hops }: Arguments) -> Outcome {
+    if hops.is_some() && kind != Kind::Xhop {
+        return Err(Failure::Usage("--hops is only for the xhop index".into()));
+    }
+    let mut writer = writing.begin()?;
+    let metric = metric.or_else(|| writer.metrics().into_iter().next()).unwrap_or_default();
+    let built = match kind {
+        Kind::Bsdm => {
+            writer.build_bsdm(&metric).map(|()| "boundary-set distance matrix".to_owned())
+        }
+        Kind::Xhop => {
+            let hops = hops.unwrap_or(DEFAULT_HOPS);
+            writer.build_xhop(&metric, hops).map(|()| format!("{hops}-hop sketch graphs"))
+        }
+    }?;
+    let summary = writing::summary(&writer.commit()?);
+    writeln!(io::stdout(), "Built the {built} of the metric {}; {summary}", printable(&metric))?;
+    Ok(ExitCode::SUCCESS)
+}
