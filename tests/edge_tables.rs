@@ -7,7 +7,7 @@ use fastrand::Rng;
 use support::inputs::{Inputs, cost};
 use support::model::Model;
 use support::{names, oracle, whole};
-use wayfile::import::TableOptions;
+use wayfile::import::{Profile, TableOptions};
 use wayfile::{BuildOptions, Coordinates, Database, Place, Point};
 
 fn network(rows: &str) -> (Inputs, Database) {
@@ -219,6 +219,16 @@ fn a_gmns_folder_gives_distances_and_times() {
         );
         assert_eq!(line(&database)[1], Point::new(1.0, 1.0));
     }
+    for (profile, expected) in [(Profile::Bike, ["1.5", "none"]), (Profile::Foot, ["none", "1"])] {
+        let database = inputs.build(inputs.import("").profile(profile));
+        assert_eq!(
+            [("a", "b"), ("b", "c")].map(|(a, b)| cost(&database, "distance", a, b)),
+            expected
+        );
+    }
+    // The nodes show which way a line is drawn, whatever its flag says.
+    std::fs::write(inputs.path("link.csv"), LINKS.replace(",-1,", ",1,")).unwrap();
+    assert_eq!(line(&inputs.build(inputs.import("")))[1], Point::new(1.0, 1.0));
 }
 
 #[test]
@@ -236,6 +246,8 @@ fn options_that_a_format_cannot_honour_are_refused() {
         (inputs.import("arcs").tables(columns("cost")), "--columns does not apply"),
         (inputs.import("arcs").coordinates(Coordinates::Planar), "--coordinates does not apply"),
         (inputs.import("edges").coordinates(Coordinates::Planar), "has no effect"),
+        (inputs.import("edges").profile(Profile::Car), "--profile does not apply"),
+        (inputs.import("arcs").profile(Profile::Car), "--profile does not apply"),
         (inputs.import("edges").tables(columns("lon")), "--nodes"),
         (inputs.import("edges").tables(columns("path")), "--restrictions"),
         (inputs.import("edges").tables(columns("depart")), "this table is read for"),

@@ -61,7 +61,7 @@ impl Import {
         }
     }
 
-    /// Who travels on OpenStreetMap's ways. The default is a car.
+    /// Who travels. On OpenStreetMap's ways the default is a car; a GMNS network keeps every link.
     pub fn profile(mut self, profile: Profile) -> Self {
         self.profile = Some(profile);
         self
@@ -124,7 +124,9 @@ impl Import {
             Format::OsmXml => osm::read_xml(self, loader),
         }?;
         let options = self.tables.restricted(&restrictions::COLUMNS, true);
-        self.restrictions.iter().try_for_each(|path| restrictions::read(path, &options, loader))
+        self.restrictions
+            .iter()
+            .try_for_each(|path| restrictions::read(path, &options, self.profile.is_some(), loader))
     }
 
     fn check_options(&self, format: Format) -> Result<()> {
@@ -139,7 +141,7 @@ impl Import {
             ));
         }
         let options: &[(&str, bool, &[Format])] = &[
-            ("--profile", self.profile.is_some(), &[OsmPbf, OsmXml]),
+            ("--profile", self.profile.is_some(), &[OsmPbf, OsmXml, Table]),
             ("--nodes", self.nodes.is_some(), &[Dimacs, Table]),
             ("--metric", !self.metrics.is_empty(), &[Dimacs, Table]),
             ("--restrictions", has_restrictions, &[Dimacs, Table, GraphMl, GeoJson]),

@@ -9,7 +9,13 @@ use crate::error::Result;
 /// The columns that belong to this table, among those that the user names.
 pub(super) const COLUMNS: [&str; 1] = ["path"];
 
-pub(super) fn read(path: &Path, options: &TableOptions, loader: &mut Loader) -> Result<()> {
+/// Where a profile has left edges out, the restrictions are `optional`.
+pub(super) fn read(
+    path: &Path,
+    options: &TableOptions,
+    optional: bool,
+    loader: &mut Loader,
+) -> Result<()> {
     let mut table = Table::start(path, options, &[], loader.reporter())?;
     let column = table.require("path")?;
     if table.has_heading("cost") {
@@ -34,7 +40,10 @@ pub(super) fn read(path: &Path, options: &TableOptions, loader: &mut Loader) -> 
             );
         }
         loader.set_line(row.line());
-        loader.add_restriction(Restriction::forbid(edges)).map_err(|error| row.blame(error))?;
+        let rule = Restriction::forbid(edges);
+        loader
+            .add_restriction(if optional { rule.optional() } else { rule })
+            .map_err(|error| row.blame(error))?;
     }
     table.report(loader);
     Ok(())

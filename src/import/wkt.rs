@@ -1,5 +1,6 @@
 //! A road's line in a table's cell: well-known text, or the hexadecimal binary that PostGIS exports.
 
+use super::table::MISSING;
 use crate::graph::Point;
 
 /// The end of a sentence about a cell that [`read`] refuses.
@@ -11,7 +12,7 @@ pub(super) fn read(cell: &str, line: &mut Vec<Point>) -> Option<()> {
     let binary = cell.strip_prefix("\\x").unwrap_or(cell);
     if binary.starts_with('0') {
         Binary { digits: binary.as_bytes(), big_endian: false }.whole(line)?;
-    } else if !cell.is_empty() {
+    } else if !cell.is_empty() && !MISSING.contains(&cell) {
         read_text(cell, line)?;
     }
     (line.len() != 1 && line.iter().all(|point| point.x.is_finite() && point.y.is_finite()))

@@ -5,8 +5,8 @@ use std::path::{Path, PathBuf};
 use crate::build::Loader;
 use crate::error::{Error, Result};
 use crate::graph::{Coordinates, Cost};
-use crate::import::survey;
 use crate::import::table::{Column, Row, Table, TableOptions};
+use crate::import::{Profile, survey};
 
 /// Units of length, with their size in metres.
 const LENGTHS: [(&str, f64); 4] = [
@@ -74,6 +74,45 @@ impl Config {
         let (length, speed) =
             (unit(&LENGTHS, value(length?)?), unit(&SPEEDS, value(speed?)?).map(|unit| unit.1));
         Ok(Self { length, speed, coordinates: survey::from_crs(&value(crs?)?) })
+    }
+}
+
+/// The links that a profile may use.
+pub(super) struct Uses {
+    column: Column,
+    names: &'static [&'static str],
+}
+
+impl Uses {
+    pub fn find(
+        links: &mut Table,
+        profile: Option<Profile>,
+        loader: &mut Loader,
+    ) -> Result<Option<Self>> {
+        let names: &[&str] = match profile {
+            Some(Profile::Car) => &["all", "auto", "car", "sov"],
+            Some(Profile::Bike) => &["all", "bike"],
+            Some(Profile::Foot) => &["all", "walk"],
+            None if links.is_given("allowed_uses") => return Ok(None),
+            None => {
+                if links.column("allowed_uses")?.is_some() {
+                    loader.note("Every link is kept whatever its allowed_uses; --profile keeps those of one kind of traveller.".into());
+                }
+                return Ok(None);
+            }
+        };
+        let cause =
+            "--profile does not apply to a table without the column allowed_uses; leave it out";
+        let column = links
+            .column("allowed_uses")?
+            .ok_or_else(|| Error::unsupported(cause).in_file(links.path()))?;
+        Ok(Some(Self { column, names }))
+    }
+
+    pub fn allow(&self, row: &Row) -> Result<bool> {
+        let cell = row.text(self.column)?;
+        let is_named = |word: &str| self.names.iter().any(|name| name.eq_ignore_ascii_case(word));
+        Ok(cell.is_empty() || cell.split([',', ';', ' ', '|']).any(is_named))
     }
 }
 

@@ -3,18 +3,20 @@
 mod columns;
 mod gmns;
 mod metric;
+mod orientation;
 mod positions;
 
 use std::path::{Path, PathBuf};
 
 use self::columns::{CostColumns, LineColumns, edge_id, id_column};
-use self::gmns::{Config, Times};
+use self::gmns::{Config, Times, Uses};
 use self::metric::MetricRows;
+use self::orientation::{Backwards, Orientation};
 use self::positions::{Ends, SURVEYED_ROWS};
 use super::direction::Directions;
 use super::survey::Survey;
 use super::table::{Column, Row, Table, TableOptions};
-use super::{Import, restrictions};
+use super::{Import, Profile, restrictions};
 use crate::build::{Edge, Loader};
 use crate::error::{Error, Result};
 use crate::graph::Coordinates;
@@ -44,6 +46,8 @@ struct EdgeTable<'a> {
     costs: CostColumns,
     line: LineColumns,
     name: Option<Column>,
+    uses: Option<Uses>,
+    backwards: Option<Backwards>,
 }
 
 impl<'a> EdgeTable<'a> {
@@ -77,7 +81,21 @@ impl<'a> EdgeTable<'a> {
                 "The table geometry.csv is not read, so the links are drawn straight.".into(),
             );
         }
-        Ok(Self { import, options, table, config, is_length, id, ends, costs, line, name })
+        let uses = Uses::find(&mut table, import.profile, loader)?;
+        Ok(Self {
+            import,
+            options,
+            table,
+            config,
+            is_length,
+            id,
+            ends,
+            costs,
+            line,
+            name,
+            uses,
+            backwards: None,
+        })
     }
 
     /// The table once more, for a pass ahead of the one that adds the edges.
@@ -87,12 +105,22 @@ impl<'a> EdgeTable<'a> {
 
     /// Reads the node table if there is one. If the edges' lines are to place the nodes instead,
     /// gives their kind of coordinates.
-    fn prepare_positions(&self, loader: &mut Loader) -> Result<Option<Coordinates>> {
+    fn prepare_positions(&mut self, loader: &mut Loader) -> Result<Option<Coordinates>> {
         let beside =
             self.config.as_ref().and_then(|_| gmns::find(folder(self.table.path()), "node"));
         let stated = self.config.as_ref().and_then(|config| config.coordinates);
         if let Some(nodes) = self.import.nodes.clone().or(beside) {
-            return positions::read_nodes(&nodes, self.import, stated, loader).map(|()| None);
+            let mut orientation = self.line.has_geometry().then(|| Orientation::new(loader));
+            positions::read_nodes(&nodes, self.import, stated, orientation.as_mut(), loader)?;
+            if let Some(orientation) = orientation {
+                self.backwards = Some(orientation.finish(
+                    self.reopen(loader)?,
+                    self.ends[0],
+                    &self.line,
+                    loader,
+                )?);
+            }
+            return Ok(None);
         }
         if let Some(name) =
             positions::COLUMNS.iter().find(|name| self.import.tables.heading(name).is_some())
@@ -127,8 +155,12 @@ impl<'a> EdgeTable<'a> {
     fn prepare_metrics(&self, loader: &mut Loader) -> Result<(Option<Times>, Vec<MetricRows<'a>>)> {
         let is_free = |name: &str| self.import.metrics.iter().all(|metric| metric.0 != name);
         let config = self.config.as_ref().filter(|_| self.is_length);
+        // A link's free speed is that of motor traffic.
+        let by_car = matches!(self.import.profile, None | Some(Profile::Car));
         let times = match config {
-            Some(config) if is_free("time") => Times::find(config, self.reopen(loader)?, loader)?,
+            Some(config) if by_car && is_free("time") => {
+                Times::find(config, self.reopen(loader)?, loader)?
+            }
             _ => None,
         };
         if times.is_some() {
@@ -164,7 +196,7 @@ impl<'a> EdgeTable<'a> {
         loader: &mut Loader,
     ) -> Result<()> {
         let mut line_ends = coordinates.map(|coordinates| (Ends::new(loader), coordinates));
-        let (mut row, mut line, mut number) = (Row::new(), Vec::new(), 0);
+        let (mut row, mut line, mut number, mut kept) = (Row::new(), Vec::new(), 0, 0_u64);
         loader.set_file(self.table.path());
         while self.table.read(&mut row)? {
             number += 1;
@@ -179,11 +211,20 @@ impl<'a> EdgeTable<'a> {
                 let [forward, backward] = metric.next(&ends, Directions::of(costs), loader)?;
                 edge = edge.costs(forward, backward);
             }
+            if let Some(uses) = &self.uses
+                && !uses.allow(&row)?
+            {
+                continue;
+            }
+            kept += 1;
             if let Some(name) = self.name {
                 edge = edge.name(row.text(name)?);
             }
             if line_ends.is_some() || self.line.has_geometry() {
                 self.line.read(&row, &mut line)?;
+            }
+            if let Some(backwards) = &mut self.backwards {
+                backwards.correct(&row, &mut line)?;
             }
             if let [first, bends @ .., last] = &line[..] {
                 edge = edge.shape(bends);
@@ -195,8 +236,13 @@ impl<'a> EdgeTable<'a> {
             loader.set_line(row.line());
             loader.add_edge(edge).map_err(|error| row.blame(error))?;
         }
-        if number == 0 {
-            return Err(self.table.header_error("the table has a header but no edges".into()));
+        if kept == 0 {
+            let cause = if number == 0 {
+                "the table has a header but no edges"
+            } else {
+                "no link's allowed_uses includes the profile"
+            };
+            return Err(self.table.header_error(cause.into()));
         }
         self.table.report(loader);
         line_ends.map_or(Ok(()), |(line_ends, coordinates)| {

@@ -2,6 +2,7 @@
 
 use std::path::Path;
 
+use super::orientation::Orientation;
 use crate::build::{Loader, Sorter};
 use crate::bytes::{Cursor, Put};
 use crate::error::Result;
@@ -46,6 +47,7 @@ pub(super) fn read_nodes(
     path: &Path,
     import: &Import,
     stated: Option<Coordinates>,
+    mut orientation: Option<&mut Orientation>,
     loader: &mut Loader,
 ) -> Result<()> {
     let (mut nodes, mut row) = (Nodes::open(path, import, loader)?, Row::new());
@@ -68,9 +70,11 @@ pub(super) fn read_nodes(
     loader.set_file(path);
     while nodes.table.read(&mut row)? {
         loader.set_line(row.line());
-        loader
-            .add_node(row.id(nodes.id)?, Some(nodes.point(&row)?))
-            .map_err(|error| row.blame(error))?;
+        let (id, point) = (row.id(nodes.id)?, nodes.point(&row)?);
+        if let Some(orientation) = &mut orientation {
+            orientation.add_node(&id, point)?;
+        }
+        loader.add_node(id, Some(point)).map_err(|error| row.blame(error))?;
     }
     if row.line() == 0 {
         return Err(nodes.table.header_error("the table has a header but no nodes".into()));

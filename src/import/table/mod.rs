@@ -18,8 +18,8 @@ use self::number::{Evidence, Rule};
 pub use self::options::TableOptions;
 pub use self::place::PlaceColumns;
 use self::row::Schema;
-pub(super) use self::row::excerpt;
 pub use self::row::{Column, Row};
+pub(super) use self::row::{MISSING, excerpt};
 use self::split::{Cells, MAX_CELLS, MAX_RECORD_BYTES, split};
 use super::source;
 use super::text::Text;
@@ -222,7 +222,8 @@ impl Table {
             };
             self.text.advance(extent.bytes);
             self.lines_read += extent.lines;
-            if row.cells.width() > 0 {
+            // A table that was copied from Markdown ends with a code fence.
+            if row.cells.width() > 0 && row.cells.text != "```" {
                 if !Arc::ptr_eq(&row.schema, &self.schema) {
                     row.schema = self.schema.clone();
                 }

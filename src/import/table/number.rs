@@ -23,8 +23,15 @@ impl DecimalMark {
 
     /// `text` in the spelling that Rust parses, if it is a number with this mark.
     fn read(self, text: &str) -> Option<String> {
+        // East Asian keyboards give full-width digits, which lie at a fixed distance from ASCII's.
+        let narrow = |letter| match letter {
+            '＋'..='９' => char::from((u32::from(letter) - 0xfee0) as u8),
+            '\u{2212}' => '-',
+            _ => letter,
+        };
+        let text: &str = &text.chars().map(narrow).collect::<String>();
         let digits = |text: &str| text.bytes().all(|byte| byte.is_ascii_digit());
-        let (sign, unsigned) = match text.strip_prefix(['-', '\u{2212}']) {
+        let (sign, unsigned) = match text.strip_prefix('-') {
             Some(unsigned) => ("-", unsigned),
             None => ("", text.strip_prefix('+').unwrap_or(text)),
         };

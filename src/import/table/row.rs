@@ -10,8 +10,10 @@ use crate::error::{Error, Result};
 use crate::graph::{Cost, Id};
 
 /// What spreadsheets and databases write where a value is missing.
-const MISSING: [&str; 9] =
-    ["NULL", "NaN", "\\N", "N/A", "n/a", "#N/A", "#REF!", "#VALUE!", "#NAME?"];
+pub(in crate::import) const MISSING: [&str; 12] = [
+    "NULL", "NaN", "\\N", "N/A", "n/a", "#N/A", "#REF!", "#VALUE!", "#NAME?", "#DIV/0!", "#NUM!",
+    "#NULL!",
+];
 
 /// A column of one [`Table`](super::Table).
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -86,7 +88,7 @@ impl Row {
         }
     }
 
-    /// A cell as an id. `12.0`, as data frames write integers, is `12`.
+    /// A cell as an id. `12.0` and `1.2e+01`, as data frames write integers, are `12`.
     #[inline]
     pub fn id(&self, column: Column) -> Result<Id> {
         let text = self.filled(column)?;
@@ -97,17 +99,24 @@ impl Row {
         if MISSING.contains(&text) {
             return Err(self.wrong(column, "stands for a missing value; fill in the id"));
         }
-        if let Some((whole, fraction)) = text.split_once(['.', ',']) {
-            let whole = Id::from(whole);
-            if whole.text().is_none() && matches!(fraction, "0" | "00") {
-                return Ok(whole);
-            }
-            if whole.text().is_none() && (fraction.contains("E+") || fraction.contains("e+")) {
+        if let Some((whole, "0" | "00")) = text.split_once(['.', ','])
+            && Id::from(whole).text().is_none()
+        {
+            return Ok(whole.into());
+        }
+        if let Some((digits, _)) = text.split_once("e+").or_else(|| text.split_once("E+"))
+            && let Some(whole) = text.replace(',', ".").parse().ok().and_then(Cost::as_u64)
+        {
+            // Spreadsheets round numbers of twelve digits and more; floating point keeps fifteen.
+            let (written, needed) =
+                (digits.bytes().filter(u8::is_ascii_digit).count(), whole.to_string().len());
+            if needed > written.clamp(11, 15) {
                 return Err(self.wrong(
                     column,
                     "may have lost digits in a spreadsheet; export the ids as text",
                 ));
             }
+            return Ok(whole.into());
         }
         Ok(id)
     }
