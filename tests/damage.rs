@@ -235,6 +235,28 @@ fn check_names_every_damaged_or_misplaced_page() {
     assert!(problems.iter().map(|error| error.page().unwrap() as usize).eq(pages), "{problems:?}");
 }
 
+#[test]
+fn an_update_refuses_a_leaf_about_which_tree_and_graph_disagree() {
+    let (built, _) = specimen(0);
+    let (original, runs) = (std::fs::read(&built.path).unwrap(), built.open().pages().unwrap());
+    let page = runs.iter().find(|run| run.owner == "leaf-offsets").unwrap().first as usize;
+    let mut refused = 0;
+    for leaf in 1..built.open().info().leaves as usize {
+        let mut file = original.clone();
+        file.copy_within(page * PAGE..page * PAGE + 8, page * PAGE + 8 * leaf);
+        reseal(&mut file, page);
+        std::fs::write(&built.path, file).unwrap();
+        assert_eq!(built.open().check().unwrap().len(), 1);
+        let mut writer = write_options().open(&built.path).unwrap();
+        for edge in (1..360).step_by(5) {
+            drop(writer.change(&Change::edge(edge).both(Action::Scale(2.0))));
+        }
+        refused +=
+            usize::from(writer.commit().is_err_and(|error| error.message().contains("disagree")));
+    }
+    assert!(refused > 0);
+}
+
 /// Changes a few bytes that mean something, and hides that from the checksums. Says what it did.
 fn mutate(file: &mut [u8], runs: &[&PageRun], rng: &mut Rng) -> String {
     let run = runs[rng.usize(..runs.len())];
@@ -245,8 +267,12 @@ fn mutate(file: &mut [u8], runs: &[&PageRun], rng: &mut Rng) -> String {
     let reach = rng.choice([used, used, used, used.min(64)]).unwrap();
     let at = rng.usize(..reach);
     let width = rng.choice([1, 2, 4, 8, 10]).unwrap().min(payload.len() - at);
+    // The same field of a neighbouring entry is plausible, and so gets past simple checks.
+    let neighbour = at.saturating_sub(rng.choice([1, 2, 5, 8, 16, 22, 24, 28]).unwrap());
+    let plausible = payload[neighbour..][..width].to_vec();
     let bytes = &mut payload[at..at + width];
-    match rng.u8(..8) {
+    match rng.u8(..10) {
+        8 | 9 => bytes.copy_from_slice(&plausible),
         0 => bytes[0] ^= 1 << rng.u8(..8),
         1 => bytes[0] = bytes[0].wrapping_add(1),
         2 => bytes[0] = bytes[0].wrapping_sub(1),
