@@ -92,11 +92,6 @@ impl Contents {
     /// Names the file in an error that is the file's fault and not the question's.
     #[cold]
     pub fn blame(&self, error: Error) -> Error {
-        match error.kind() {
-            ErrorKind::Damaged | ErrorKind::Io | ErrorKind::Locked => {
-                error.in_file(&self.snapshot.store.path)
-            }
-            _ => error,
-        }
+        if error.is_the_databases() { error.in_file(&self.snapshot.store.path) } else { error }
     }
 }

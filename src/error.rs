@@ -108,6 +108,11 @@ impl Error {
         self
     }
 
+    /// Whether the database is at fault, so that no other question would fare better.
+    pub(crate) fn is_the_databases(&self) -> bool {
+        matches!(self.0.kind, ErrorKind::Damaged | ErrorKind::Io | ErrorKind::Locked)
+    }
+
     /// What sort of failure this is.
     pub fn kind(&self) -> ErrorKind {
         self.0.kind

@@ -32,6 +32,7 @@
 #[cfg(not(unix))]
 compile_error!("Wayfile needs a Unix-like system");
 
+mod batch;
 mod build;
 mod bytes;
 mod contents;
@@ -51,6 +52,7 @@ mod store;
 mod tree;
 mod write;
 
+pub use batch::{Answer, BatchOptions, CostTable, Status, TableBands, Trip};
 pub use build::{BuildOptions, BuildReport, Edge, Loader, Progress, Restriction};
 pub use database::{Database, OpenOptions};
 pub use draw::{DrawReport, Picture};

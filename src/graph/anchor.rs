@@ -4,6 +4,7 @@ use smallvec::SmallVec;
 
 use super::edits::{Part, Tariff};
 use super::lane::NO_WAY;
+use super::leaf::Vertex;
 use super::snap::Spot;
 use crate::error::Result;
 use crate::store::Reader;
@@ -40,17 +41,21 @@ impl Anchor {
         direction: Direction,
     ) -> Result<Self> {
         match *spot {
-            Spot::Node(first, count) => {
-                // A trip starts with no history, and may end with any.
-                let count = if direction == Direction::Forward { 1 } else { count };
-                let mut approaches = SmallVec::new();
-                for vertex in first.index..first.index.saturating_add(count) {
-                    approaches.push(Approach { vertex, cost: 0, part: None });
-                }
-                Ok(Self { leaf: first.leaf, approaches })
-            }
+            Spot::Node(first, count) => Ok(Self::of_node(first, count, direction)),
             Spot::Edges(leaf, ref edges) => Self::on_edges(reader, tariff, leaf, edges, direction),
         }
+    }
+
+    /// A node, by its first vertex and how many it has.
+    #[inline]
+    pub fn of_node(first: Vertex, count: u8, direction: Direction) -> Self {
+        // A trip starts with no history, and may end with any.
+        let count = if direction == Direction::Forward { 1 } else { count };
+        let mut approaches = SmallVec::new();
+        for vertex in first.index..first.index.saturating_add(count) {
+            approaches.push(Approach { vertex, cost: 0, part: None });
+        }
+        Self { leaf: first.leaf, approaches }
     }
 
     fn on_edges(

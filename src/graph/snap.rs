@@ -42,6 +42,14 @@ pub(crate) enum Spot {
     Edges(u32, SmallVec<[(u8, f64); 2]>),
 }
 
+impl Spot {
+    #[inline]
+    pub fn leaf(&self) -> u32 {
+        let (Self::Node(Vertex { leaf, .. }, _) | Self::Edges(leaf, _)) = self;
+        *leaf
+    }
+}
+
 #[derive(Clone, Debug)]
 pub(crate) struct Located {
     pub spot: Spot,
@@ -265,8 +273,7 @@ impl Graph {
     /// Where a spot lies, if the network has coordinates.
     pub fn position(&self, reader: &mut Reader, spot: &Spot) -> Result<Option<Point>> {
         let Some(grid) = &self.record.grid else { return Ok(None) };
-        let (Spot::Node(Vertex { leaf, .. }, _) | Spot::Edges(leaf, _)) = spot;
-        let (_, geometry) = self.leaf_with_geometry(reader, *leaf)?;
+        let (_, geometry) = self.leaf_with_geometry(reader, spot.leaf())?;
         Ok(Some(match spot {
             Spot::Node(vertex, _) => grid.point(geometry.position(vertex.index)?),
             Spot::Edges(_, edges) => {

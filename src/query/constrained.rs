@@ -26,7 +26,7 @@ const BYTES_PER_LEAF: usize = 8 << 10;
 const FORESIGHT: u64 = 32;
 
 /// Constraints made ready, and shared by every query object that has them.
-pub(super) struct Prepared {
+pub(crate) struct Prepared {
     pub rule: Rule,
     /// `None` inside if the matrices were tried and do not fit.
     private: OnceLock<Option<PrivateMatrices>>,

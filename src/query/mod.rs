@@ -1,7 +1,9 @@
 //! The query object, and point-to-point routes.
 
 mod constrained;
+mod crew;
 mod details;
+mod many;
 mod options;
 mod route;
 mod router;
@@ -14,7 +16,7 @@ use std::sync::Arc;
 pub use details::{Details, Leg};
 pub use options::{Method, QueryOptions};
 pub use route::Route;
-use router::Router;
+pub(crate) use router::Router;
 pub use trace::Trace;
 
 use crate::contents::Contents;
@@ -58,7 +60,7 @@ impl Query {
 
     /// Runs one query, with its own I/O counts.
     #[inline]
-    fn ask<T>(&mut self, question: impl FnOnce(&mut Router) -> Result<T>) -> Result<T> {
+    pub(crate) fn ask<T>(&mut self, question: impl FnOnce(&mut Router) -> Result<T>) -> Result<T> {
         self.router.reader.begin_query();
         let answer = question(&mut self.router);
         self.router.reader.end_query();
@@ -116,7 +118,7 @@ impl Query {
 
     /// The work of all queries so far, by name: `settled` nodes, and the method's own counters.
     pub fn counters(&self) -> Vec<(&'static str, u64)> {
-        self.router.counters()
+        self.router.all_counters()
     }
 }
 

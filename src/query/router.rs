@@ -17,27 +17,29 @@ use crate::tree::{Bypass, Changes, Field, Matrices, Sweeper, Tables};
 
 /// How a trip goes from one spot to the next.
 #[derive(Default)]
-pub(super) struct Way {
+pub(crate) struct Way {
     /// The stretches of an edge at its start and at its end, each with its leaf.
     pub parts: [Option<(u32, Part)>; 2],
     /// Whether the router's `path` lies between them. If not, the trip reaches no node.
     pub has_path: bool,
 }
 
-pub(super) struct Router {
+pub(crate) struct Router {
     pub contents: Arc<Contents>,
     pub options: QueryOptions,
     pub prepared: Arc<Prepared>,
     pub reader: Reader,
     pub path: Path,
-    metric: usize,
+    /// The counters of the threads that have helped.
+    pub helped: Vec<(&'static str, u64)>,
+    pub metric: usize,
     /// The prepared constraints' matrices, once the reader has been shown them.
-    private: Option<(Metric, Matrices)>,
-    arc_costs: ArcCosts,
+    pub private: Option<(Metric, Matrices)>,
+    pub arc_costs: ArcCosts,
     sweeper: Sweeper,
     field: Field,
     bypass: Bypass,
-    search: Search,
+    pub search: Search,
     diskcp: Diskcp,
     recomputed_leaves: u64,
 }
@@ -52,6 +54,7 @@ impl Router {
             prepared: Arc::new(Prepared::new(Rule::plain(&contents.metrics[metric].0))),
             reader,
             path: Path::default(),
+            helped: Vec::new(),
             metric,
             private: None,
             arc_costs: ArcCosts::default(),
@@ -181,7 +184,7 @@ impl Router {
         }
     }
 
-    fn has_private(&mut self) -> bool {
+    pub fn has_private(&mut self) -> bool {
         if self.private.is_none() {
             self.private = self.prepared.private().map(|private| private.attach(&mut self.reader));
         }
@@ -189,7 +192,7 @@ impl Router {
     }
 
     /// Returns whether there are private matrices now.
-    fn recompute(&mut self) -> Result<bool> {
+    pub fn recompute(&mut self) -> Result<bool> {
         self.recomputed_leaves += self.prepared.recompute(
             &mut self.reader,
             &self.contents,

@@ -30,7 +30,7 @@ impl Router {
     }
 
     #[inline]
-    fn join_or_move(
+    pub fn join_or_move(
         &mut self,
         stops: &[Place],
         located: &mut [Located],
@@ -125,7 +125,7 @@ impl Router {
     }
 
     /// Looks up the ids that are text.
-    fn name_texts(&mut self, route: &mut Route) -> Result<()> {
+    pub fn name_texts(&mut self, route: &mut Route) -> Result<()> {
         let graph = &self.contents.graph;
         if !graph.record.text_ids {
             return Ok(());

@@ -152,6 +152,13 @@ impl Reader {
         }
     }
 
+    /// Moves the counts of another reader's current query into this one's.
+    pub fn take_counts(&mut self, other: &mut Self) {
+        for (sum, counts) in self.counts.iter_mut().zip(&mut other.counts) {
+            *sum += std::mem::take(counts);
+        }
+    }
+
     /// The counts since the last query began.
     pub fn query_stats(&self) -> IoStats {
         let mut stats = IoStats::default();

@@ -1,0 +1,101 @@
+//! A batch's questions and answers.
+
+use crate::error::{Error, Result};
+use crate::graph::{Cost, Place};
+use crate::query::Route;
+
+/// One question of a batch.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Trip {
+    pub(super) stops: [Place; 2],
+}
+
+impl Trip {
+    /// A trip from one place to another.
+    #[inline]
+    pub fn new(from: impl Into<Place>, to: impl Into<Place>) -> Self {
+        Self { stops: [from.into(), to.into()] }
+    }
+
+    /// Where it starts, and where it ends.
+    pub fn stops(&self) -> &[Place; 2] {
+        &self.stops
+    }
+}
+
+/// How a trip of a batch fared.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Status {
+    /// It has a cost.
+    Ok,
+    /// Both places are on the network, and no route joins them.
+    NoRoute,
+    /// It could not be answered. [`Answer::error`] says why.
+    Failed,
+}
+
+/// What a batch found for one trip.
+#[derive(Debug, Default)]
+pub struct Answer(Outcome);
+
+#[derive(Debug, Default)]
+enum Outcome {
+    #[default]
+    NoRoute,
+    Found {
+        cost: Cost,
+        route: Option<Box<Route>>,
+        approximate: bool,
+    },
+    Failed(Error),
+}
+
+impl Answer {
+    #[inline]
+    pub(super) fn found(cost: Cost, route: Option<Box<Route>>, approximate: bool) -> Self {
+        Self(Outcome::Found { cost, route, approximate })
+    }
+
+    /// The answer to a trip that met an error. One that is the database's ends the batch.
+    pub(super) fn failed(error: Error) -> Result<Self> {
+        if error.is_the_databases() { Err(error) } else { Ok(Self(Outcome::Failed(error))) }
+    }
+
+    /// Whether there is a cost, and if not, why.
+    #[inline]
+    pub fn status(&self) -> Status {
+        match self.0 {
+            Outcome::Found { .. } => Status::Ok,
+            Outcome::NoRoute => Status::NoRoute,
+            Outcome::Failed(_) => Status::Failed,
+        }
+    }
+
+    /// The cost, if the status is [`Status::Ok`].
+    #[inline]
+    pub fn cost(&self) -> Option<Cost> {
+        if let Outcome::Found { cost, .. } = self.0 { Some(cost) } else { None }
+    }
+
+    /// The route, if there is one and [`BatchOptions::paths`](super::BatchOptions::paths) asked for it.
+    pub fn route(&self) -> Option<&Route> {
+        if let Outcome::Found { route, .. } = &self.0 { route.as_deref() } else { None }
+    }
+
+    /// The same route, to keep.
+    pub fn into_route(self) -> Option<Route> {
+        if let Outcome::Found { route, .. } = self.0 { route.map(|route| *route) } else { None }
+    }
+
+    /// Whether a cheaper route may exist. The cost is still that of a real one.
+    #[inline]
+    pub fn is_approximate(&self) -> bool {
+        matches!(self.0, Outcome::Found { approximate: true, .. })
+    }
+
+    /// Why the status is [`Status::Failed`].
+    pub fn error(&self) -> Option<&Error> {
+        if let Outcome::Failed(error) = &self.0 { Some(error) } else { None }
+    }
+}

@@ -1,0 +1,209 @@
+//! Tables: the cost from every source to every target.
+
+mod fill;
+mod stops;
+
+use std::fmt;
+use std::ops::Range;
+
+use self::fill::{Filler, Plan};
+use self::stops::Stops;
+use super::options::BatchOptions;
+use crate::error::{Error, Result};
+use crate::graph::{Cost, Direction, NO_WAY, Place};
+use crate::query::{Query, Router};
+
+/// About the most cells in a band: 32 MiB of them.
+const BAND_CELLS: usize = 1 << 22;
+
+/// How many sources a band has for each thread, where each needs searches of its own.
+const SEARCHED_ROWS: usize = 8;
+
+/// The costs from some sources to all targets. Each is that of the single route.
+#[derive(Clone)]
+pub struct CostTable {
+    sources: Range<usize>,
+    targets: usize,
+    decimals: u8,
+    cells: Vec<u64>,
+}
+
+impl CostTable {
+    /// The sources that it has rows for, by their places in the list. A band has only some.
+    pub fn sources(&self) -> Range<usize> {
+        self.sources.clone()
+    }
+
+    /// How many targets there are.
+    pub fn targets(&self) -> usize {
+        self.targets
+    }
+
+    /// The cost from a source to a target, by their places in the lists. `None` if there is no
+    /// route, or no such cell.
+    pub fn get(&self, source: usize, target: usize) -> Option<Cost> {
+        let row = source
+            .checked_sub(self.sources.start)
+            .filter(|_| source < self.sources.end && target < self.targets)?;
+        let at = row * self.targets + target;
+        self.read(at..at + 1).next()?
+    }
+
+    /// The costs from one source, with `None` where there is no route. It is empty for a source
+    /// that is not among [`Self::sources`].
+    pub fn row(&self, source: usize) -> impl ExactSizeIterator<Item = Option<Cost>> {
+        let row = self.sources.contains(&source).then(|| source - self.sources.start);
+        self.read(row.map_or(0..0, |row| row * self.targets..(row + 1) * self.targets))
+    }
+
+    /// All costs, row after row.
+    pub fn costs(&self) -> impl ExactSizeIterator<Item = Option<Cost>> {
+        self.read(0..self.cells.len())
+    }
+
+    #[inline]
+    fn read(&self, cells: Range<usize>) -> impl ExactSizeIterator<Item = Option<Cost>> {
+        let cost = |&units: &u64| (units != NO_WAY).then(|| Cost::from_units(units, self.decimals));
+        self.cells[cells].iter().map(cost)
+    }
+}
+
+impl fmt::Debug for CostTable {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_list().entries(self.sources().map(|row| Vec::from_iter(self.row(row)))).finish()
+    }
+}
+
+/// A table that is worked out a band of rows at a time. It ends after an error.
+pub struct TableBands<'a> {
+    query: &'a mut Query,
+    job: Job,
+    next: usize,
+}
+
+struct Job {
+    sources: Stops,
+    targets: Stops,
+    filler: Filler,
+}
+
+impl Query {
+    /// The cost from every source to every target, on several threads.
+    ///
+    /// It fails if a place is not on the network, or if the cells, of 8 bytes each, pass the
+    /// [search memory](crate::QueryOptions::search_memory).
+    ///
+    /// ```
+    /// use wayfile::{BatchOptions, Place};
+    /// # let folder = tempfile::tempdir().unwrap();
+    /// # let path = folder.path().join("town.way");
+    /// # let mut loader = wayfile::Loader::new(&path, &wayfile::BuildOptions::new())?;
+    /// # loader.add_edge(wayfile::Edge::new("mill", "church").one_way(300))?;
+    /// # loader.finish()?;
+    /// # let database = wayfile::Database::open(&path)?;
+    /// let places = [Place::node("mill"), Place::node("church")];
+    /// let table = database.query().table(&places, &places, &BatchOptions::new())?;
+    /// assert_eq!((table.get(0, 1), table.get(1, 0)), (Some(300.into()), None));
+    /// # Ok::<(), wayfile::Error>(())
+    /// ```
+    pub fn table(
+        &mut self,
+        sources: &[Place],
+        targets: &[Place],
+        options: &BatchOptions,
+    ) -> Result<CostTable> {
+        self.ask(|router| {
+            let limit = router.memory_limit();
+            if sources.len().saturating_mul(targets.len()).saturating_mul(8) > limit {
+                return Err(Error::limit(format!(
+                    "a table of {} by {} takes more than {limit} bytes; work it out in bands, or raise the search memory",
+                    sources.len(),
+                    targets.len()
+                )));
+            }
+            Job::new(router, sources, targets, options)?.band(router, 0..sources.len())
+        })
+    }
+
+    /// The same table in bands of at most 32 MiB, or of one row, however many sources there are.
+    /// Every place is located before this returns.
+    pub fn table_bands(
+        &mut self,
+        sources: &[Place],
+        targets: &[Place],
+        options: &BatchOptions,
+    ) -> Result<TableBands<'_>> {
+        let job = self.ask(|router| Job::new(router, sources, targets, options))?;
+        Ok(TableBands { query: self, job, next: 0 })
+    }
+}
+
+impl Iterator for TableBands<'_> {
+    type Item = Result<CostTable>;
+
+    fn next(&mut self) -> Option<Self::Item> {
+        let Job { sources, targets, filler } = &self.job;
+        let mut rows = (BAND_CELLS / targets.own.len().max(1)).max(1);
+        if filler.plan != Plan::Sweep {
+            rows = rows.min(SEARCHED_ROWS * filler.threads);
+        }
+        let rows = self.next..sources.own.len().min(self.next + rows);
+        let band = (!rows.is_empty())
+            .then(|| self.query.ask(|router| self.job.band(router, rows.clone())))?;
+        self.next = if band.is_ok() { rows.end } else { sources.own.len() };
+        Some(band)
+    }
+}
+
+impl fmt::Debug for TableBands<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("TableBands").field("next", &self.next).finish_non_exhaustive()
+    }
+}
+
+impl Job {
+    fn new(
+        router: &mut Router,
+        sources: &[Place],
+        targets: &[Place],
+        options: &BatchOptions,
+    ) -> Result<Self> {
+        options.check()?;
+        if options.paths {
+            return Err(Error::unsupported("a table has only costs; ask a batch for routes"));
+        }
+        let threads = options.thread_count();
+        Ok(Self {
+            sources: Stops::locate(router, threads, sources, Direction::Forward)?,
+            targets: Stops::locate(router, threads, targets, Direction::Backward)?,
+            filler: Filler { plan: Plan::choose(router, sources.len(), targets.len())?, threads },
+        })
+    }
+
+    fn band(&self, router: &mut Router, rows: Range<usize>) -> Result<CostTable> {
+        let width = self.targets.own.len();
+        let own = [self.sources.own(rows.clone()), self.targets.own(0..width)];
+        let moved = [self.sources.moved(rows.clone()), self.targets.moved(0..width)];
+        let mut cells = self.filler.fill(router, &own[0], &own[1])?;
+
+        // Where there is no route, a coordinate on an island moves to the mainland: first the
+        // source, then the target, then both. That is what a single route does.
+        for (sources, targets) in
+            [(&moved[0], &own[1]), (&own[0], &moved[1]), (&moved[0], &moved[1])]
+        {
+            let at = || {
+                let starts = sources.iter().map(|source| (source.number - rows.start) * width);
+                starts.flat_map(|start| targets.iter().map(move |target| start + target.number))
+            };
+            if at().any(|at| cells[at] == NO_WAY) {
+                for (at, cost) in at().zip(self.filler.fill(router, sources, targets)?) {
+                    if cells[at] == NO_WAY {
+                        cells[at] = cost;
+                    }
+                }
+            }
+        }
+        let decimals = router.metric().record.decimals;
+        Ok(CostTable { sources: rows, targets: width, decimals, cells })
+    }
+}

@@ -1,0 +1,252 @@
+//! The climbs of many ends, made together from the leaves to the root.
+
+use std::ops::Range;
+
+use super::panel::{Panel, Pick, Rows, most_picks};
+use crate::error::Result;
+use crate::graph::{Direction, Lane};
+use crate::store::Reader;
+use crate::tree::kernel::WIDTH;
+use crate::tree::region::{Child, Region, malformed};
+use crate::tree::sweep::Tables;
+
+const DIRECTIONS: [Direction; 2] = [Direction::Forward, Direction::Backward];
+
+/// One approach of one end.
+#[derive(Clone, Copy)]
+pub(super) struct Entry {
+    pub leaf: u32,
+    /// The end's number among those of its side.
+    pub owner: u32,
+    pub vertex: u8,
+    pub cost: u64,
+}
+
+/// The ends that arrive in a region from one child, with their distances to its boundary.
+pub(super) struct Group {
+    child: usize,
+    /// Its stretch of the side's `owners` and `starts`.
+    pub ends: Range<usize>,
+    /// The size of the child's boundary.
+    pub columns: usize,
+    picks: Range<usize>,
+}
+
+/// The sources, or the targets, that have arrived in a region.
+#[derive(Default)]
+pub(super) struct Side<L> {
+    pub groups: Vec<Group>,
+    pub owners: Vec<u32>,
+    /// Where each end's distances start in `values`.
+    pub starts: Vec<usize>,
+    pub values: Vec<L>,
+    picks: Vec<Pick>,
+}
+
+impl<L: Lane> Side<L> {
+    fn clear(&mut self) {
+        self.groups.clear();
+        self.owners.clear();
+        self.starts.clear();
+        self.values.clear();
+        self.picks.clear();
+    }
+
+    /// Adds an end whose distances are infinite, and returns them.
+    #[inline]
+    fn push(&mut self, owner: u32, columns: usize) -> &mut [L] {
+        let start = self.values.len();
+        self.owners.push(owner);
+        self.starts.push(start);
+        self.values.resize(start + columns.next_multiple_of(WIDTH), L::INFINITY);
+        &mut self.values[start..]
+    }
+
+    /// Makes a group of the ends added since the last one.
+    fn close_group(&mut self, child: usize, columns: usize) {
+        let ends = self.groups.last().map_or(0, |group| group.ends.end)..self.owners.len();
+        self.groups.extend((!ends.is_empty()).then_some(Group {
+            child,
+            ends,
+            columns,
+            picks: 0..0,
+        }));
+    }
+
+    /// Lists the vertices of `region`'s separator that each group has reached.
+    fn pick(&mut self, region: &Region) -> Result<()> {
+        for group in &mut self.groups {
+            let (numbers, first) =
+                (region.numbers(region.slots_of(group.child)?), self.picks.len());
+            if numbers.len() != group.columns || numbers.clone().any(|at| at >= region.size()) {
+                return Err(malformed());
+            }
+            self.picks.extend(numbers.enumerate().filter_map(|(column, number)| {
+                let separator = number.checked_sub(region.boundary)? as u16;
+                Some(Pick { column: column as u16, separator })
+            }));
+            group.picks = first..self.picks.len();
+        }
+        Ok(())
+    }
+
+    #[inline]
+    pub fn picks(&self, group: &Group) -> &[Pick] {
+        &self.picks[group.picks.clone()]
+    }
+}
+
+/// What joins the sources to the targets.
+pub(super) trait Meet<L> {
+    /// Looks for ways whose highest vertex is in the separator of `region`.
+    fn meet(&mut self, reader: &mut Reader, region: &Region, sides: &[Side<L>; 2]) -> Result<()>;
+
+    /// Whether an end may still gain from the regions above.
+    fn goes_on(&self, _owner: u32) -> bool {
+        true
+    }
+}
+
+/// The buffers of a pass.
+#[derive(Default)]
+pub(super) struct Ascent<L> {
+    /// A stack, so that each depth of the tree gets the same ones again.
+    spare: Vec<[Side<L>; 2]>,
+    panel: Panel<L>,
+    starts: Vec<usize>,
+    /// The vertices on both a child's boundary and its parent's, by their places on each.
+    shared: Vec<(usize, usize)>,
+}
+
+impl<L: Lane> Ascent<L> {
+    /// Climbs from the entries of the sources and of the targets. Each are in order of leaf, with
+    /// those of one end together.
+    pub fn run(
+        &mut self,
+        reader: &mut Reader,
+        tables: Tables<'_>,
+        entries: [&[Entry]; 2],
+        meet: &mut impl Meet<L>,
+    ) -> Result<()> {
+        let leaves = 0..tables.graph.record.leaves;
+        if entries.iter().any(|side| side.last().is_some_and(|last| last.leaf >= leaves.end)) {
+            return Err(malformed());
+        }
+        self.region(reader, tables, (tables.tree.root(), leaves), entries, meet, None)
+    }
+
+    /// Handles a region and all below it. Its ends go on to `above`, from that one's given child.
+    fn region(
+        &mut self,
+        reader: &mut Reader,
+        tables: Tables<'_>,
+        (top, leaves): (Child, Range<u32>),
+        mut entries: [&[Entry]; 2],
+        meet: &mut impl Meet<L>,
+        above: Option<(&mut [Side<L>; 2], usize)>,
+    ) -> Result<()> {
+        let region = tables.tree.region(reader, top.offset)?;
+        if region.height() != top.height {
+            return Err(malformed());
+        }
+        let mut sides = self.spare.pop().unwrap_or_default();
+        sides.iter_mut().for_each(Side::clear);
+        for (index, (child, leaves)) in region.children_of(leaves)?.into_iter().enumerate() {
+            let inside = entries.each_mut().map(|rest| {
+                let inside;
+                (inside, *rest) = rest.split_at(rest.partition_point(|at| at.leaf < leaves.end));
+                inside
+            });
+            if inside.iter().all(|entries| entries.is_empty()) {
+                continue;
+            }
+            if child.height == 0 {
+                leave_leaf(reader, tables, child.first_leaf, inside, (&mut sides, index))?;
+            } else {
+                self.region(
+                    reader,
+                    tables,
+                    (child, leaves),
+                    inside,
+                    meet,
+                    Some((&mut sides, index)),
+                )?;
+            }
+        }
+        sides.iter_mut().try_for_each(|side| side.pick(&region))?;
+        if sides.iter().all(|side| !side.owners.is_empty()) {
+            meet.meet(reader, &region, &sides)?;
+        }
+        if let Some((above, index)) = above.filter(|_| region.boundary > 0) {
+            for ((side, above), direction) in sides.iter().zip(above).zip(DIRECTIONS) {
+                for group in &side.groups {
+                    self.leave(reader, tables, (&region, direction), (side, group), meet, above)?;
+                }
+                above.close_group(index, region.boundary);
+            }
+        }
+        self.spare.push(sides);
+        Ok(())
+    }
+
+    /// Adds a group's distances to the boundary of `region` to `above`.
+    fn leave(
+        &mut self,
+        reader: &mut Reader,
+        tables: Tables<'_>,
+        (region, direction): (&Region, Direction),
+        (side, group): (&Side<L>, &Group),
+        meet: &impl Meet<L>,
+        above: &mut Side<L>,
+    ) -> Result<()> {
+        let numbers = region.numbers(region.slots_of(group.child)?).enumerate();
+        self.shared.clear();
+        self.shared.extend(numbers.filter(|&(_, number)| number < region.boundary));
+        self.starts.clear();
+        let first = above.values.len();
+        for end in group.ends.clone().filter(|&end| meet.goes_on(side.owners[end])) {
+            let below = &side.values[side.starts[end]..];
+            let values = above.push(side.owners[end], region.boundary);
+            self.shared.iter().for_each(|&(column, number)| values[number] = below[column]);
+            self.starts.push(side.starts[end]);
+        }
+        if self.starts.is_empty() {
+            return Ok(());
+        }
+        for picks in side.picks(group).chunks(most_picks(region.boundary)) {
+            self.panel.load(reader, tables.outward::<L>(region, direction), picks)?;
+            let rows = Rows { values: &side.values, starts: &self.starts, picks };
+            let stride = region.boundary.next_multiple_of(WIDTH);
+            self.panel.multiply(rows, &mut above.values[first..], stride);
+        }
+        Ok(())
+    }
+}
+
+/// Adds the distances between a leaf's ends and its boundary to `above`.
+fn leave_leaf<L: Lane>(
+    reader: &mut Reader,
+    tables: Tables<'_>,
+    number: u32,
+    entries: [&[Entry]; 2],
+    (above, child): (&mut [Side<L>; 2], usize),
+) -> Result<()> {
+    let leaf = tables.tree.leaf(reader, number)?;
+    let columns = usize::from(leaf.boundary);
+    for ((entries, above), direction) in entries.into_iter().zip(above).zip(DIRECTIONS) {
+        let rows = tables.rows::<L>(&leaf, direction);
+        for end in entries.chunk_by(|a, b| a.owner == b.owner) {
+            let values = above.push(end[0].owner, columns);
+            for entry in end {
+                let offset = rows.row_offset::<L>(entry.vertex.into());
+                let row = reader.view(rows.section, offset, columns * L::BYTES)?;
+                let cost = L::saturating(entry.cost);
+                for (value, bytes) in values.iter_mut().zip(row.chunks_exact(L::BYTES)) {
+                    *value = cost.plus(L::read(bytes)).min(*value);
+                }
+            }
+        }
+        above.close_group(child, columns);
+    }
+    Ok(())
+}
