@@ -62,6 +62,15 @@ impl Answer {
         if error.is_the_databases() { Err(error) } else { Ok(Self(Outcome::Failed(error))) }
     }
 
+    /// Records the error of a trip's start (`side` 0) or end. Of two, a single route gives the start's.
+    pub(super) fn fail_at(&mut self, side: usize, error: Error) -> Result<()> {
+        let failed = Self::failed(error)?;
+        if side == 0 || self.error().is_none() {
+            *self = failed;
+        }
+        Ok(())
+    }
+
     /// Whether there is a cost, and if not, why.
     #[inline]
     pub fn status(&self) -> Status {

@@ -3,6 +3,7 @@
 mod answer;
 mod options;
 mod order;
+mod shared;
 mod table;
 mod window;
 
@@ -44,5 +45,9 @@ impl Query {
 
 /// The one place where a method is chosen for a batch.
 fn answer(router: &mut Router, trips: &[Trip], options: &BatchOptions) -> Result<Vec<Answer>> {
-    window::answer_exactly(router, trips, options)
+    options.check_sharing(router.method())?;
+    match router.method().is_shared() {
+        true => shared::answer(router, trips, options),
+        false => window::answer_exactly(router, trips, options),
+    }
 }

@@ -1,5 +1,6 @@
 //! Settings for batches and tables.
 
+use super::shared::Sharing;
 use crate::error::{Error, Result};
 
 /// Settings for [`Query::batch`](crate::Query::batch) and for tables.
@@ -13,6 +14,7 @@ pub struct BatchOptions {
     threads: usize,
     pub(super) paths: bool,
     pub(super) error: Option<f64>,
+    pub(super) sharing: Sharing,
 }
 
 impl BatchOptions {

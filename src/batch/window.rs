@@ -114,11 +114,7 @@ impl Window<'_> {
                     end
                 }
                 Err(error) => {
-                    // Of two errors, a single route gives that of the start.
-                    let failed = Answer::failed(error)?;
-                    if side == 0 || self.answers[trip].error().is_none() {
-                        self.answers[trip] = failed;
-                    }
+                    self.answers[trip].fail_at(side, error)?;
                     continue;
                 }
             };

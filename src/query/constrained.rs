@@ -1,7 +1,8 @@
 //! Routes under constraints: searches on the stored distances, until private matrices are the better buy.
 
-use std::sync::OnceLock;
+use std::any::Any;
 use std::sync::atomic::{AtomicBool, AtomicU64, Ordering::Relaxed};
+use std::sync::{Arc, OnceLock};
 
 use crate::contents::Contents;
 use crate::error::Result;
@@ -34,6 +35,7 @@ pub(crate) struct Prepared {
     claimed: AtomicBool,
     queries: AtomicU64,
     settled: AtomicU64,
+    companion: OnceLock<Arc<dyn Any + Send + Sync>>,
 }
 
 impl Prepared {
@@ -44,7 +46,15 @@ impl Prepared {
             claimed: AtomicBool::new(false),
             queries: AtomicU64::new(0),
             settled: AtomicU64::new(0),
+            companion: OnceLock::new(),
         }
+    }
+
+    /// What a query family keeps for as long as these weights stand. Only the first type that is
+    /// asked for is kept.
+    pub fn companion<T: Any + Default + Send + Sync>(&self) -> Arc<T> {
+        let kept = self.companion.get_or_init(|| Arc::new(T::default()));
+        kept.clone().downcast().unwrap_or_default()
     }
 
     pub fn private(&self) -> Option<&PrivateMatrices> {

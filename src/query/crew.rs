@@ -42,6 +42,11 @@ impl Router {
         done
     }
 
+    /// Adds to a counter that has no other home.
+    pub fn count(&mut self, name: &'static str, count: u64) {
+        add_counters(&mut self.helped, [(name, count)]);
+    }
+
     /// Its own counters, with those of the threads that have helped it.
     pub fn all_counters(&self) -> Vec<(&'static str, u64)> {
         let mut counters = self.counters();

@@ -7,6 +7,7 @@ mod many;
 mod options;
 mod route;
 mod router;
+mod shared;
 mod trace;
 mod trip;
 
@@ -16,7 +17,7 @@ use std::sync::Arc;
 pub use details::{Details, Leg};
 pub use options::{Method, QueryOptions};
 pub use route::Route;
-pub(crate) use router::Router;
+pub(crate) use router::{Router, Way};
 pub use trace::Trace;
 
 use crate::contents::Contents;

@@ -26,9 +26,34 @@ pub enum Method {
     DiskcpBsdm,
     /// The same, pruned by the index that [`Writer::build_xhop`](crate::Writer::build_xhop) makes.
     DiskcpXhop,
+    /// Batches only: one A* for each trip, with the straight line as its estimate. It is the
+    /// baseline of the six that follow, and like them it reads no matrix.
+    StraightLine,
+    /// Batches only: one generalised A* for the trips that share an end and go much the same way.
+    OneToMany,
+    /// Batches only: one cache of paths, made from the first fifth of the trips.
+    GlobalCache,
+    /// Batches only: Li et al.'s zigzag decomposition, with a cache of paths for each subset.
+    Zigzag,
+    /// Batches only: Li et al.'s decomposition by search spaces, with a cache for each subset.
+    SearchSpace,
+    /// Batches only: Li et al.'s region-to-region paths. Approximate, within
+    /// [`BatchOptions::error`](crate::BatchOptions::error), which is 0.05 by default.
+    Region,
+    /// Batches only: Mahmud et al.'s group paths. Approximate, with no bound.
+    Group,
 }
 
 impl Method {
+    /// Whether it is one of the shared-execution methods, which answer only batches.
+    pub fn is_shared(self) -> bool {
+        use Method::*;
+        matches!(
+            self,
+            StraightLine | OneToMany | GlobalCache | Zigzag | SearchSpace | Region | Group
+        )
+    }
+
     pub(super) fn is_diskcp(self) -> bool {
         matches!(self, Self::Diskcp | Self::DiskcpBsdm | Self::DiskcpXhop)
     }
@@ -42,6 +67,13 @@ const NAMES: &[(Method, &str)] = &[
     (Method::Diskcp, "diskcp"),
     (Method::DiskcpBsdm, "diskcp-bsdm"),
     (Method::DiskcpXhop, "diskcp-xhop"),
+    (Method::StraightLine, "straight-line"),
+    (Method::OneToMany, "one-to-many"),
+    (Method::GlobalCache, "global-cache"),
+    (Method::Zigzag, "zigzag"),
+    (Method::SearchSpace, "search-space"),
+    (Method::Region, "region"),
+    (Method::Group, "group"),
 ];
 
 impl FromStr for Method {

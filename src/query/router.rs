@@ -24,6 +24,27 @@ pub(crate) struct Way {
     pub has_path: bool,
 }
 
+impl Way {
+    /// By a path between the anchors of two ends.
+    #[inline]
+    pub fn through(ends: &Ends, path: &Path) -> Self {
+        let part = |anchor: &Anchor, vertex: Vertex| {
+            Some((anchor.leaf, anchor.best_at(vertex.index)?.part?))
+        };
+        Self {
+            parts: [part(&ends.source, path.first), part(&ends.target, path.last)],
+            has_path: true,
+        }
+    }
+
+    /// Along one edge, with its cost, if the ends allow that.
+    #[inline]
+    pub fn direct(ends: &Ends) -> Option<(u64, Self)> {
+        let (cost, part) = ends.direct?;
+        Some((cost, Self { parts: [Some((ends.source.leaf, part)), None], has_path: false }))
+    }
+}
+
 pub(crate) struct Router {
     pub contents: Arc<Contents>,
     pub options: QueryOptions,
@@ -143,6 +164,13 @@ impl Router {
         match method {
             Method::Dijkstra => self.search(anchors, limit, with_path, false),
             Method::Astar => self.search(anchors, limit, with_path, true),
+            Method::StraightLine
+            | Method::OneToMany
+            | Method::GlobalCache
+            | Method::Zigzag
+            | Method::SearchSpace
+            | Method::Region
+            | Method::Group => self.refuse_shared().map(|()| None),
             _ if self.prepared.rule.is_plain() || self.has_private() => {
                 self.on_matrices(anchors, limit, with_path)
             }
@@ -280,19 +308,10 @@ impl Router {
             self.with_snapper(|snapper, reader| Ends::new(reader, snapper.tariff, from, to))?;
         let limit = ends.direct.map_or(NO_WAY, |(cost, _)| cost);
         let through = self.through([&ends.source, &ends.target], limit, with_path)?;
-        let part = |anchor: &Anchor, vertex: Vertex| {
-            Some((anchor.leaf, anchor.best_at(vertex.index)?.part?))
-        };
         Ok(match through.filter(|&cost| cost < limit) {
             Some(cost) if !with_path => Some((cost, Way::default())),
-            Some(cost) => {
-                let parts =
-                    [part(&ends.source, self.path.first), part(&ends.target, self.path.last)];
-                Some((cost, Way { parts, has_path: true }))
-            }
-            None => ends.direct.map(|(cost, part)| {
-                (cost, Way { parts: [Some((ends.source.leaf, part)), None], has_path: false })
-            }),
+            Some(cost) => Some((cost, Way::through(&ends, &self.path))),
+            None => Way::direct(&ends),
         })
     }
 }

@@ -95,7 +95,7 @@ impl Router {
         Ok(Some(total))
     }
 
-    fn append(&mut self, route: &mut Route, way: &Way) -> Result<()> {
+    pub(super) fn append(&mut self, route: &mut Route, way: &Way) -> Result<()> {
         let [head, tail] = way.parts;
         self.append_part(route, head)?;
         if !way.has_path {

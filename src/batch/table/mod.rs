@@ -169,6 +169,8 @@ impl Job {
         options: &BatchOptions,
     ) -> Result<Self> {
         options.check()?;
+        router.refuse_shared()?;
+        options.check_sharing(router.method())?;
         if options.paths {
             return Err(Error::unsupported("a table has only costs; ask a batch for routes"));
         }

@@ -1,0 +1,67 @@
+//! Mahmud et al.'s answer to a cluster: one path from region to region, which every trip joins.
+
+use super::super::searcher::Goal;
+use super::Worker;
+use crate::error::Result;
+use crate::graph::{Anchor, Direction, NO_WAY, Path, Vertex};
+
+/// The share of the common path, at either end, within which a trip finds its own way.
+///
+/// In the paper it is none, and every trip first goes to where the path leaves the region. That is
+/// a detour of about the region's size, where the trip's own way would soon have met the path.
+const OWN_SHARE: f64 = 0.25;
+
+impl Worker<'_> {
+    pub fn group(&mut self, members: &[u32]) -> Result<()> {
+        if let [trip] = *members {
+            return self.alone(trip, None);
+        }
+        let ends = members.iter().map(|&trip| self.ends(trip)).collect::<Result<Vec<_>>>()?;
+        let (sources, targets): (Vec<Anchor>, Vec<Anchor>) =
+            ends.iter().map(|ends| (ends.source.clone(), ends.target.clone())).unzip();
+        let aims = [0, 1].map(|end| self.aim(members, end));
+        let region = [Goal { anchors: &targets, limit: NO_WAY }];
+        let Some((cost, last)) =
+            self.searcher.search(Direction::Forward, &sources, &region, aims[1])?[0]
+        else {
+            // No source reaches any target.
+            members
+                .iter()
+                .zip(&ends)
+                .for_each(|(&trip, ends)| self.finish(trip, ends, None, false));
+            return Ok(());
+        };
+        let whole = self.searcher.trace(last)?;
+        let trunk = self.middle(&whole)?;
+
+        // A trip that is as far from the path as the path is long is better off alone.
+        let limits = || std::iter::repeat(cost.saturating_add(1));
+        let heads =
+            self.spokes(Direction::Backward, trunk.first, sources.iter().zip(limits()), aims[0])?;
+        let tails =
+            self.spokes(Direction::Forward, trunk.last, targets.iter().zip(limits()), aims[1])?;
+        let mut rest = Vec::new();
+        for ((&trip, ends), spokes) in members.iter().zip(&ends).zip(heads.into_iter().zip(tails)) {
+            match self.by_way_of(&trunk, spokes, ends)? {
+                Some((cost, path)) => self.finish(trip, ends, Some((cost, Some(path))), true),
+                None => rest.push(trip),
+            }
+        }
+        self.by_fans(&rest, None)
+    }
+
+    /// A path without the share at either end.
+    fn middle(&mut self, path: &Path) -> Result<Path> {
+        let course = self.searcher.course(path)?;
+        let total = course[path.steps.len()].1 as f64;
+        let places = [OWN_SHARE, 1.0 - OWN_SHARE]
+            .map(|share| course.partition_point(|at| (at.1 as f64) < share * total));
+        let mut vertex = |place: usize| -> Result<Vertex> {
+            let Some(step) = path.steps.get(place) else { return Ok(path.last) };
+            let leaf = self.searcher.graph.leaf(self.searcher.reader, step.leaf)?;
+            Ok(Vertex { leaf: step.leaf, index: leaf.ends(step.arc)?[0] })
+        };
+        let ends = [vertex(places[0])?, vertex(places[1])?];
+        self.searcher.path_of(ends, &path.steps[places[0]..places[1]])
+    }
+}

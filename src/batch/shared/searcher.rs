@@ -1,0 +1,200 @@
+//! Li et al.'s generalised A*: one search, aimed at one point, that runs until it has the least
+//! cost of each of many goals. Every method here searches through it.
+
+use rustc_hash::FxHashMap;
+use smallvec::SmallVec;
+
+use super::space::{Positions, Space, Xyz, chord};
+use super::survey::{Bound, Survey};
+use crate::error::Result;
+use crate::graph::{Anchor, Direction, Graph, Path, Point, Step, Vertex};
+use crate::query::Router;
+use crate::search::{ArcCosts, Guide, Rule, Search};
+use crate::store::Reader;
+
+/// What a thread keeps from one search to the next.
+#[derive(Default)]
+pub(super) struct Buffers {
+    positions: Positions,
+    /// The goals that a vertex leads to, and at what cost.
+    exits: FxHashMap<Vertex, SmallVec<[(u32, u64); 1]>>,
+}
+
+/// The cheapest of some anchors, if that costs less than a limit.
+#[derive(Clone, Copy)]
+pub(super) struct Goal<'a> {
+    pub anchors: &'a [Anchor],
+    pub limit: u64,
+}
+
+impl<'a> Goal<'a> {
+    pub fn new(anchor: &'a Anchor, limit: u64) -> Self {
+        Self { anchors: std::slice::from_ref(anchor), limit }
+    }
+}
+
+/// A goal's least cost, and the vertex at which the way to it leaves the graph.
+pub(super) type Reached = Option<(u64, Vertex)>;
+
+fn approaches(anchors: &[Anchor]) -> impl Iterator<Item = (Vertex, u64)> {
+    anchors.iter().flat_map(|anchor| {
+        anchor.open().map(|way| (Vertex { leaf: anchor.leaf, index: way.vertex }, way.cost))
+    })
+}
+
+/// A rule's costs, and the straight line to a point as the potential.
+struct StraightLine<'a> {
+    graph: &'a Graph,
+    rule: &'a Rule,
+    costs: &'a mut ArcCosts,
+    positions: &'a mut Positions,
+    aim: Option<(&'a Space, Xyz)>,
+    bound: Bound,
+}
+
+impl Guide for StraightLine<'_> {
+    #[inline]
+    fn cost(&mut self, reader: &mut Reader, step: Step, weight: u64, _: u64) -> Result<u64> {
+        self.costs.get(reader, self.graph, self.rule, step, weight)
+    }
+
+    /// It leaves out the bound's slack, which is the same for every vertex. The search runs on for
+    /// that much longer instead.
+    #[inline]
+    fn potential(&mut self, reader: &mut Reader, vertex: Vertex) -> Result<u64> {
+        let Some((space, aim)) = self.aim else { return Ok(0) };
+        Ok(self
+            .bound
+            .estimate(chord(self.positions.get(reader, (self.graph, space), vertex)?, aim)))
+    }
+}
+
+pub(super) struct Searcher<'a> {
+    pub reader: &'a mut Reader,
+    pub graph: &'a Graph,
+    pub rule: &'a Rule,
+    /// Without coordinates there is none, and every search is Dijkstra's.
+    survey: Option<&'a Survey>,
+    pub costs: &'a mut ArcCosts,
+    search: &'a mut Search,
+    buffers: &'a mut Buffers,
+    pub searches: u64,
+}
+
+impl<'a> Searcher<'a> {
+    pub fn new(
+        router: &'a mut Router,
+        survey: Option<&'a Survey>,
+        buffers: &'a mut Buffers,
+    ) -> Self {
+        let Router { reader, contents, prepared, arc_costs: costs, search, .. } = router;
+        let (graph, rule) = (&contents.graph, &prepared.rule);
+        Self { reader, graph, rule, survey, costs, search, buffers, searches: 0 }
+    }
+
+    /// The point amid some points, at which to aim.
+    pub fn amid(&self, points: impl ExactSizeIterator<Item = Point>) -> Option<Xyz> {
+        let (space, count) = (&self.survey?.space, points.len() as f64);
+        let add =
+            |sum: [f64; 3], point: Xyz| [0, 1, 2].map(|axis| sum[axis] + f64::from(point[axis]));
+        Some(
+            points
+                .map(|point| space.solid(point))
+                .fold([0.0; 3], add)
+                .map(|sum| (sum / count) as f32),
+        )
+    }
+
+    /// Searches from the cheapest of `starts` until every goal is decided. The answers are exact
+    /// wherever it is aimed; the nearer that is to the goals, the sooner it ends.
+    pub fn search(
+        &mut self,
+        direction: Direction,
+        starts: &[Anchor],
+        goals: &[Goal<'_>],
+        aim: Option<Xyz>,
+    ) -> Result<Vec<Reached>> {
+        let (mut bound, mut safe) = (Bound::default(), Bound::default());
+        if let (Some(survey), Some(aim), Some((start, _))) =
+            (self.survey, aim, approaches(starts).next())
+        {
+            let start =
+                self.buffers.positions.get(self.reader, (self.graph, &survey.space), start)?;
+            (bound, safe) = (survey.bound_for(chord(start, aim)), survey.bound_for(0.0));
+        }
+        // Arcs below the bound's scale make A* settle some vertices again, and weights can be
+        // contrived to make that endless. No arc is below the lowest scale.
+        self.searches += 1;
+        self.search.give_up_at =
+            self.search.settled.saturating_add(2 * self.graph.record.arcs + 64);
+        let reached = self.run(direction, starts, goals, (aim, bound));
+        if self.search.settled < std::mem::replace(&mut self.search.give_up_at, u64::MAX) {
+            return reached;
+        }
+        self.run(direction, starts, goals, (aim, safe))
+    }
+
+    fn run(
+        &mut self,
+        direction: Direction,
+        starts: &[Anchor],
+        goals: &[Goal<'_>],
+        (aim, bound): (Option<Xyz>, Bound),
+    ) -> Result<Vec<Reached>> {
+        let Self { reader, graph, rule, survey, costs, search, .. } = self;
+        let Buffers { positions, exits } = &mut *self.buffers;
+        let aim = survey.map(|survey| &survey.space).zip(aim);
+        let guide = &mut StraightLine { graph, rule, costs, positions, aim, bound };
+
+        // A better way to a goal would pass a vertex whose key is below the goal's cost plus its margin.
+        let mut margins = vec![None::<i128>; goals.len()];
+        exits.clear();
+        exits.shrink_to(4 * goals.len());
+        for ((number, goal), margin) in (0..).zip(goals).zip(&mut margins) {
+            for (vertex, cost) in approaches(goal.anchors) {
+                let key = i128::from(guide.potential(reader, vertex)?) + i128::from(bound.slack);
+                *margin = (*margin).max(Some(key - i128::from(cost)));
+                exits.entry(vertex).or_default().push((number, cost));
+            }
+        }
+        let mut best: Vec<(u64, Option<Vertex>)> =
+            goals.iter().map(|goal| (goal.limit, None)).collect();
+        let horizon_of = |best: &[(u64, _)]| {
+            let keys = best
+                .iter()
+                .zip(&margins)
+                .filter_map(|(best, margin)| Some(i128::from(best.0) + (*margin)?));
+            keys.max().unwrap_or(0)
+        };
+        // Working the horizon out again takes a pass over the goals, so it waits until the search has
+        // done as much work. Until then it is only too far.
+        let (mut horizon, mut is_stale, mut idle) = (horizon_of(&best), false, 0);
+
+        search.restart(direction);
+        for (vertex, cost) in approaches(starts) {
+            search.begin_at(reader, graph, guide, vertex, cost)?;
+        }
+        while let Some(settled) = search.next(reader, graph, &rule.metric, guide)? {
+            for &(goal, cost) in exits.get(&settled.vertex).into_iter().flatten() {
+                let (best, cost) = (&mut best[goal as usize], settled.cost.saturating_add(cost));
+                if cost < best.0 {
+                    (*best, is_stale) = ((cost, Some(settled.vertex)), true);
+                }
+            }
+            idle += 8;
+            if is_stale && idle >= goals.len() {
+                (horizon, is_stale, idle) = (horizon_of(&best), false, 0);
+            }
+            if i128::from(settled.bound) >= horizon {
+                break;
+            }
+        }
+        Ok(best.into_iter().map(|(cost, vertex)| Some((cost, vertex?))).collect())
+    }
+
+    /// The way between the last search's start and a vertex that it reached, in the direction of travel.
+    pub fn trace(&mut self, vertex: Vertex) -> Result<Path> {
+        let mut path = Path::default();
+        self.search.trace(self.reader, self.graph, vertex, &mut path).map(|()| path)
+    }
+}

@@ -1,0 +1,99 @@
+//! A batch's trips, placed on the network and drawn as lines, longest first.
+
+use super::decompose::Line;
+use super::space::Space;
+use crate::batch::{Answer, Trip, order};
+use crate::error::{Error, Result};
+use crate::graph::{Located, Place, Point, Spot};
+use crate::query::Router;
+
+/// The most trips that one thread places at a time.
+const LARGEST_SHARE: usize = 1 << 16;
+
+/// Ends with the same key are the same spot.
+pub(super) type EndKey = (u64, u64);
+
+pub(super) struct End {
+    pub located: Located,
+    /// The origin, on a network without coordinates.
+    pub point: Point,
+}
+
+/// The trips whose ends were found. They are numbered as their lines are.
+pub(super) struct Trips {
+    pub lines: Vec<Line>,
+    /// Each one's place in the batch.
+    pub rows: Vec<u32>,
+    /// By that place.
+    ends: Vec<[Option<End>; 2]>,
+}
+
+impl Trips {
+    /// A trip with an end that cannot be found gets its answer here.
+    pub fn place(
+        router: &mut Router,
+        trips: &[Trip],
+        answers: &mut [Answer],
+        threads: usize,
+    ) -> Result<Self> {
+        if u32::try_from(trips.len()).is_err() {
+            return Err(Error::limit("a batch has at most 4,294,967,295 trips; divide it"));
+        }
+        let mut ends: Vec<[Option<End>; 2]> = trips.iter().map(|_| [None, None]).collect();
+        let size = trips.len().div_ceil(threads).clamp(256, LARGEST_SHARE);
+        let shares = trips.chunks(size).zip(answers.chunks_mut(size)).zip(ends.chunks_mut(size));
+        router.share_out(threads, shares, |router, (), ((trips, answers), ends)| {
+            let places = trips.iter().flat_map(Trip::stops);
+            for number in order::of_places(&router.contents.graph, places) {
+                let (row, side) = (number / 2, number % 2);
+                match find(router, &trips[row].stops[side]) {
+                    Ok(end) => ends[row][side] = Some(end),
+                    Err(error) => answers[row].fail_at(side, error)?,
+                }
+            }
+            Ok(())
+        })?;
+
+        let space = Space::of(&router.contents.graph);
+        let line = |ends: &[Option<End>; 2]| {
+            let points = [ends[0].as_ref()?.point, ends[1].as_ref()?.point];
+            Some(space.map_or(Line::default(), |space| Line::new(points.map(|at| space.flat(at)))))
+        };
+        let mut lines: Vec<(Line, u32)> =
+            ends.iter().zip(0..).filter_map(|(ends, row)| Some((line(ends)?, row))).collect();
+        lines.sort_unstable_by(|a, b| b.0.length.total_cmp(&a.0.length).then(a.1.cmp(&b.1)));
+        let (lines, rows) = lines.into_iter().unzip();
+        Ok(Self { lines, rows, ends })
+    }
+
+    pub fn numbers(&self) -> Vec<u32> {
+        (0..self.rows.len() as u32).collect()
+    }
+
+    pub fn ends(&self, trip: u32) -> [&End; 2] {
+        let ends = self.ends[self.rows[trip as usize] as usize].each_ref();
+        ends.map(|end| end.as_ref().expect("only a trip with both ends has a number"))
+    }
+
+    pub fn keys(&self, trip: u32) -> [EndKey; 2] {
+        self.ends(trip).map(|end| {
+            let leaf = u64::from(end.located.spot.leaf()) << 32;
+            match &end.located.spot {
+                Spot::Node(vertex, _) => (leaf | u64::from(vertex.index), 0),
+                // The first edge decides which others lie on top of it, if any count.
+                Spot::Edges(_, edges) => {
+                    (leaf | (edges.len() as u64) << 8 | u64::from(edges[0].0), edges[0].1.to_bits())
+                }
+            }
+        })
+    }
+}
+
+fn find(router: &mut Router, place: &Place) -> Result<End> {
+    let located = router.locate(place)?;
+    let point = match located.snap {
+        Some(snap) => Some(snap.point),
+        None => router.contents.graph.position(&mut router.reader, &located.spot)?,
+    };
+    Ok(End { located, point: point.unwrap_or_default() })
+}
