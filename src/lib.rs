@@ -49,6 +49,7 @@ mod search;
 mod sections;
 mod sketch;
 mod store;
+mod traffic;
 mod tree;
 mod write;
 
@@ -57,12 +58,13 @@ pub use build::{BuildOptions, BuildReport, Edge, Loader, Progress, Restriction};
 pub use database::{Database, OpenOptions};
 pub use draw::{DrawReport, Picture};
 pub use error::{Error, ErrorKind, Result};
-pub use graph::{Action, Change, Coordinates, Cost, Id, Place, Point, RoadKinds, Snap};
+pub use graph::{Action, Change, Coordinates, Cost, Id, Place, Point, RoadKinds, Snap, Time, When};
 #[cfg(feature = "import")]
 pub use import::{Import, Profile};
-pub use inspect::{Info, MetricInfo, SectionInfo};
-pub use query::{Details, Leg, Method, Query, QueryOptions, Route, Trace};
+pub use inspect::{Info, MetricInfo, SectionInfo, TrafficInfo};
+pub use query::{Details, Leg, Method, Query, QueryOptions, Route, TimeBounds, Trace};
 pub use search::{Area, Constraints, EdgeView};
 pub use sketch::DiskcpOptions;
 pub use store::{IoCounts, IoMode, IoStats, PageRun};
-pub use write::{CommitReport, CompactReport, WriteOptions, Writer};
+pub use traffic::{TrafficOptions, TrafficReport, TravelTimes};
+pub use write::{CommitReport, CompactReport, TrafficLoad, WriteOptions, Writer};

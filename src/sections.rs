@@ -45,6 +45,8 @@ pub(crate) const KINDS: &[Kind] = &[
     kind("edit-offsets", Role::Metric, "where each leaf's edits start"),
     kind("edits", Role::Metric, "changed edges' imported weights, closures and segment costs"),
     kind("rule", Role::Metric, "the constraints from which the metric is derived"),
+    kind("traffic", Role::Metric, "where each arc's travel-time profile lies"),
+    kind("profiles", Role::Metric, "travel times by the time of day"),
     kind("bsdm", Role::Index, "bounds on the distances between all boundary sets"),
     kind("xhop", Role::Index, "bounds on the distances between nearby boundary sets"),
 ];

@@ -131,7 +131,7 @@ impl Ends {
     }
 
     /// The stretches that lead from the source straight to the target, if both are in one leaf.
-    fn stretches(&self) -> impl Iterator<Item = Part> {
+    pub fn stretches(&self) -> impl Iterator<Item = Part> {
         let starts = self.source.approaches.iter().filter_map(|approach| approach.part);
         starts.flat_map(|start| {
             let ends = self.target.approaches.iter().filter_map(|approach| approach.part);

@@ -65,19 +65,19 @@ pub(crate) struct Resolved {
 }
 
 /// An edge or one of its segments.
-struct Found {
-    edge: EdgeRef,
+pub(crate) struct Found {
+    pub edge: EdgeRef,
     /// Whether the target runs against the edge.
-    flipped: bool,
-    segment: Option<u32>,
+    pub flipped: bool,
+    pub segment: Option<u32>,
     /// Whether the edge has arcs along itself, and against.
-    directions: [bool; 2],
+    pub directions: [bool; 2],
     /// Measured only where an action needs it.
-    length: f64,
+    pub length: f64,
 }
 
 impl Change {
-    fn of(target: Target) -> Self {
+    pub(crate) fn of(target: Target) -> Self {
         Self { target, actions: [None; 2], either_way: false }
     }
 
@@ -161,7 +161,7 @@ impl Change {
         Ok(resolved)
     }
 
-    fn find(&self, reader: &mut Reader, graph: &Graph) -> Result<Vec<Found>> {
+    pub(crate) fn find(&self, reader: &mut Reader, graph: &Graph) -> Result<Vec<Found>> {
         let candidates = match &self.target {
             Target::Edge(id) => graph.find_edges(reader, id)?,
             Target::Between([source, _]) => graph.edges_at(reader, source)?.unwrap_or_default(),

@@ -48,6 +48,11 @@ impl Cost {
         (decimals == 0).then_some(units)
     }
 
+    /// The difference from a lesser cost of the same metric.
+    pub(crate) fn minus(self, other: Self) -> Self {
+        Self { units: self.units.saturating_sub(other.units), ..self }
+    }
+
     /// Digits and decimal places, without trailing zeros.
     #[inline]
     pub(crate) fn parts(self) -> (u64, u8) {

@@ -168,7 +168,8 @@ impl LeafCosts {
         })
     }
 
-    fn arcs(&self, edge: u8, reversed: bool) -> impl Iterator<Item = usize> {
+    /// The arcs of an edge in one direction.
+    pub fn arcs(&self, edge: u8, reversed: bool) -> impl Iterator<Item = usize> {
         self.geometry
             .arcs_of(edge)
             .filter(move |&arc| self.geometry.is_reversed(arc) == reversed)
@@ -182,6 +183,18 @@ impl LeafCosts {
     fn segment_lengths(&self, edge: u8) -> Result<Vec<f64>> {
         let (Some(grid), mut line) = (&self.grid, Vec::new()) else { return Ok(Vec::new()) };
         self.geometry.line(edge, &mut line).map(|()| grid.segment_lengths(&line).collect())
+    }
+
+    /// What a direction of an edge was imported as, unless that was no way.
+    pub fn imported(&self, edge: u8, reversed: bool) -> Option<u64> {
+        let edited = self.edit_of(edge, reversed).map(|index| self.edits[index].imported);
+        let stored = self.arcs(edge, reversed).next().map(|arc| self.weights[arc]);
+        edited.or(stored).filter(|&weight| weight != NO_WAY)
+    }
+
+    /// Each of an edge's segments' share of a weight.
+    pub fn shares(&self, edge: u8, weight: u64) -> Result<Vec<u64>> {
+        Ok(share_out(weight, &self.segment_lengths(edge)?).collect())
     }
 
     pub fn apply(&mut self, amendment: &Amendment) -> Result<()> {

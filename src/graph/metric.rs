@@ -1,12 +1,14 @@
 //! A metric's weights.
 
 use std::ops::Range;
+use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
 
 use super::cost::{Cost, MAX_DECIMALS};
 use super::lane::Lane;
 use super::leaf::Leaf;
+use super::traffic::Traffic;
 use crate::error::{Error, Result};
 use crate::store::{Reader, SectionId, Snapshot, View, decode_record};
 
@@ -44,6 +46,8 @@ pub(crate) struct Metric {
     pub weights: SectionId,
     /// The sections of [`Metric::EDIT_KINDS`], once an edge has been changed.
     pub edits: Option<[SectionId; 2]>,
+    /// Its own, or that of the metric that it follows.
+    pub traffic: Option<Arc<Traffic>>,
 }
 
 impl Metric {
@@ -66,13 +70,21 @@ impl Metric {
             let [offsets, records] =
                 Self::EDIT_KINDS.map(|kind| snapshot.find(&format!("{kind}:{name}")));
             Ok(Self {
+                traffic: Traffic::open(snapshot, &name, record.decimals)?,
                 name,
                 record,
                 weights: snapshot.require(&section.name)?,
                 edits: offsets.zip(records).map(Into::into),
             })
         };
-        sections.map(open).collect()
+        let mut metrics: Vec<Self> = sections.map(open).collect::<Result<_>>()?;
+        for index in 0..metrics.len() {
+            let is_base = |base: &&Self| metrics[index].followed() == Some(&base.name);
+            if let Some(base) = metrics[..index].iter().find(is_base) {
+                metrics[index].traffic = base.traffic.clone();
+            }
+        }
+        Ok(metrics)
     }
 
     pub fn check_name(name: &str) -> Result<()> {

@@ -22,10 +22,12 @@ mod place;
 mod point;
 mod snap;
 mod spatial;
+mod time;
+mod traffic;
 
-pub(crate) use anchor::{Anchor, Direction, Ends};
-pub(crate) use change::Target;
+pub(crate) use anchor::{Anchor, Approach, Direction, Ends};
 pub use change::{Action, Change};
+pub(crate) use change::{Found, Target};
 pub use cost::Cost;
 pub(crate) use cost::MAX_DECIMALS;
 pub(crate) use edits::{Amendment, LeafCosts, Operation, Part};
@@ -45,3 +47,9 @@ pub use point::{Coordinates, Point};
 pub use snap::Snap;
 pub(crate) use snap::{Located, Snapper, Spot};
 pub(crate) use spatial::{BOX_FAN_OUT, Bounds};
+pub(crate) use time::{DAY, WEEK, time_zone};
+pub use time::{Time, When};
+pub(crate) use traffic::{
+    Curve, FINEST_TIME, LONGEST_TIME, POINTERS_PER_LEAF, Timetable, Traffic, TrafficRecord,
+    interpolate, scaled_value,
+};

@@ -4,16 +4,51 @@ use std::path::Path;
 
 use super::table::{Column, Row, Table, TableOptions};
 use crate::error::Result;
-use crate::graph::{Action, Change};
+use crate::graph::{Action, Change, Target};
 
 /// The columns of OSRM's segment-speed file, which has no header.
 const SPEED_FILE: [&str; 3] = ["from_osm_node", "to_osm_node", "speed"];
 
+/// The columns by which a table names its roads.
 #[derive(Clone, Copy)]
-enum Roads {
+pub(super) enum Roads {
     Edge(Column),
     Between(Column, Column),
     Segment(Column, Column),
+}
+
+impl Roads {
+    pub fn find(table: &mut Table) -> Result<Self> {
+        Ok(if let Some(from) = table.column(SPEED_FILE[0])? {
+            Self::Segment(from, table.require(SPEED_FILE[1])?)
+        } else if let Some(edge) = table.first_column(&["edge", "way", "id"])? {
+            Self::Edge(edge)
+        } else if let Some(source) = table.column("source")? {
+            Self::Between(source, table.require("target")?)
+        } else {
+            return Err(table.missing("edge, nor source and target", "edge"));
+        })
+    }
+
+    pub fn columns(self) -> impl Iterator<Item = Column> {
+        match self {
+            Self::Edge(id) => [id, id].into_iter(),
+            Self::Between(from, to) | Self::Segment(from, to) => [from, to].into_iter(),
+        }
+    }
+
+    pub fn target(self, row: &Row) -> Result<Target> {
+        let osm_id = |column: Column| {
+            row.id(column)?
+                .as_i64()
+                .ok_or_else(|| row.wrong(column, "is not an OpenStreetMap node's id"))
+        };
+        Ok(match self {
+            Self::Edge(id) => Target::Edge(row.id(id)?),
+            Self::Between(source, target) => Target::Between([row.id(source)?, row.id(target)?]),
+            Self::Segment(from, to) => Target::Segment([osm_id(from)?, osm_id(to)?]),
+        })
+    }
 }
 
 /// How the numbers in a column are meant.
@@ -42,15 +77,7 @@ impl ChangeTable {
     /// Opens a file and finds its columns.
     pub fn open(path: impl AsRef<Path>, options: &TableOptions) -> Result<Self> {
         let mut table = Table::open_or_assume(path, options, &SPEED_FILE)?;
-        let roads = if let Some(from) = table.column(SPEED_FILE[0])? {
-            Roads::Segment(from, table.require(SPEED_FILE[1])?)
-        } else if let Some(edge) = table.first_column(&["edge", "way", "id"])? {
-            Roads::Edge(edge)
-        } else if let Some(source) = table.column("source")? {
-            Roads::Between(source, table.require("target")?)
-        } else {
-            return Err(table.missing("edge, nor source and target", "edge"));
-        };
+        let roads = Roads::find(&mut table)?;
         let mut values = Vec::new();
         for (name, meaning) in
             [("cost", Meaning::Cost), ("factor", Meaning::Factor), ("speed", Meaning::Speed)]
@@ -95,17 +122,7 @@ impl ChangeTable {
     }
 
     fn change(&self) -> Result<Change> {
-        let row = &self.row;
-        let osm_id = |column: Column| {
-            row.id(column)?
-                .as_i64()
-                .ok_or_else(|| row.wrong(column, "is not an OpenStreetMap node's id"))
-        };
-        let change = match self.roads {
-            Roads::Edge(id) => Change::edge(row.id(id)?),
-            Roads::Between(source, target) => Change::between(row.id(source)?, row.id(target)?),
-            Roads::Segment(from, to) => Change::segment(osm_id(from)?, osm_id(to)?),
-        };
+        let (row, change) = (&self.row, Change::of(self.roads.target(&self.row)?));
         let mut forward = None;
         for &(column, meaning) in &self.values {
             if let Some(action) = self.action(column, meaning)?

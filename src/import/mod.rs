@@ -14,6 +14,7 @@ mod source;
 mod survey;
 mod table;
 mod text;
+mod traffic;
 mod wkt;
 
 use std::path::{Path, PathBuf};
@@ -23,6 +24,7 @@ use self::format::Format;
 pub use self::geojson::read_areas;
 pub use self::osm::Profile;
 pub use self::table::{Column, DecimalMark, PlaceColumns, Row, Table, TableOptions};
+pub use self::traffic::{TrafficTable, TrafficUnit};
 use crate::build::{BuildOptions, BuildReport, Loader};
 use crate::error::{Error, Result};
 use crate::graph::Coordinates;

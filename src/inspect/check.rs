@@ -3,7 +3,7 @@
 use crate::contents::Contents;
 use crate::error::{Error, ErrorKind, Result};
 use crate::store::{self, Reader};
-use crate::{sketch, tree};
+use crate::{sketch, traffic, tree};
 
 pub(crate) fn check(contents: &Contents) -> Result<Vec<Error>> {
     let Contents { snapshot, graph, tree, metrics } = contents;
@@ -15,8 +15,10 @@ pub(crate) fn check(contents: &Contents) -> Result<Vec<Error>> {
         .verify(&mut Reader::for_scan(snapshot))
         .and_then(|()| tree::verify(snapshot, graph, tree, metrics))
         .and_then(|()| {
-            (0..metrics.len())
-                .try_for_each(|metric| sketch::verify(snapshot, contents.tables(metric)))
+            (0..metrics.len()).try_for_each(|metric| {
+                sketch::verify(snapshot, contents.tables(metric))?;
+                traffic::verify_profiles(&mut Reader::for_scan(snapshot), graph, &metrics[metric].0)
+            })
         }) {
         Ok(()) => Ok(Vec::new()),
         Err(error) if error.kind() == ErrorKind::Damaged => Ok(vec![error]),

@@ -64,6 +64,22 @@ pub struct MetricInfo {
     pub derived: Option<(String, String)>,
     /// Whether it follows the changes of its base.
     pub follows: bool,
+    /// Its traffic, if it has any.
+    pub traffic: Option<TrafficInfo>,
+}
+
+/// A metric's travel times by the time of day.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct TrafficInfo {
+    /// The directions of edges that have a profile.
+    pub profiles: u64,
+    /// The shapes that those have.
+    pub shapes: u64,
+    /// Whether the traffic comes round in a week and not in a day.
+    pub weekly: bool,
+    /// The IANA name of its time zone, if it was given one.
+    pub time_zone: Option<String>,
 }
 
 /// One named part of the file.
@@ -98,6 +114,12 @@ impl Info {
                 .clone()
                 .map(|derivation| (derivation.base, derivation.summary)),
             follows: metric.followed().is_some(),
+            traffic: metric.traffic.as_ref().map(|traffic| TrafficInfo {
+                profiles: traffic.record.profiles,
+                shapes: traffic.record.shapes,
+                weekly: traffic.record.weekly,
+                time_zone: traffic.record.time_zone.clone(),
+            }),
         });
         let sections = snapshot.sections.iter().map(|section| SectionInfo {
             name: section.name.clone(),

@@ -4,4 +4,4 @@ mod check;
 mod info;
 
 pub(crate) use check::check;
-pub use info::{Info, MetricInfo, SectionInfo};
+pub use info::{Info, MetricInfo, SectionInfo, TrafficInfo};

@@ -30,7 +30,8 @@ pub struct Leg {
     pub kinds: RoadKinds,
     /// Whether the route runs from the edge's target to its source.
     pub reversed: bool,
-    /// What it costs in the query's metric, or `None` if that closes the edge.
+    /// What it costs in the query's metric, or `None` if that closes the edge. On a route by the
+    /// clock, it is the time that the route spends there.
     pub cost: Option<Cost>,
     /// Its stretch of [`Details::points`]. It shares its last point with the next leg.
     pub points: Range<usize>,
@@ -86,9 +87,12 @@ impl Router {
                     .last()
                     .filter(|last| *last.name == *name)
                     .map_or_else(|| name.into(), |last| last.name.clone());
-                let cost = Some(costs.cost_of(part)?)
-                    .filter(|&units| units != NO_WAY)
-                    .map(|units| rule.metric.cost(units));
+                let cost = match &route.schedule {
+                    Some(schedule) => Some(schedule.time_of(legs.len())),
+                    None => Some(costs.cost_of(part)?)
+                        .filter(|&units| units != NO_WAY)
+                        .map(|units| rule.metric.cost(units)),
+                };
                 let (kinds, edge) = (geometry.edge(edge).kinds, route.id(route.edges[legs.len()]));
                 legs.push(Leg {
                     edge,

@@ -8,6 +8,7 @@ mod options;
 mod route;
 mod router;
 mod shared;
+mod timed;
 mod trace;
 mod trip;
 
@@ -18,11 +19,12 @@ pub use details::{Details, Leg};
 pub use options::{Method, QueryOptions};
 pub use route::Route;
 pub(crate) use router::{Router, Way};
+pub use timed::TimeBounds;
 pub use trace::Trace;
 
 use crate::contents::Contents;
 use crate::error::{Error, Result};
-use crate::graph::{Cost, Place, Snap};
+use crate::graph::{Cost, Place, Snap, Time, When};
 use crate::search::Constraints;
 use crate::store::IoStats;
 
@@ -44,6 +46,7 @@ impl Query {
         let metric = contents.metric_index(options.metric.as_deref())?;
         let mut query = Self { router: Router::new(contents, metric, options.clone()) };
         query.router.bounds()?;
+        query.at(options.when)?;
         let constraints = std::mem::take(&mut query.router.options.constraints);
         query.constrain(&constraints).map(|()| query)
     }
@@ -52,6 +55,30 @@ impl Query {
     /// After an error the earlier ones still hold.
     pub fn constrain(&mut self, constraints: &Constraints) -> Result<()> {
         self.ask(|router| router.constrain(constraints))
+    }
+
+    /// Sets the clock for all following queries: their costs are then travel times through the
+    /// metric's traffic. `None` returns to static costs. After an error the earlier clock still holds.
+    ///
+    /// Fails if the metric has no traffic, or the method cannot use it.
+    pub fn at(&mut self, when: Option<When>) -> Result<()> {
+        self.router.set_clock(when)
+    }
+
+    /// When the trip of the last cost or route leaves, if there was one and the clock was set.
+    /// After [`When::Arrive`] that is the latest time that is early enough.
+    pub fn departure(&self) -> Option<Time> {
+        self.router.departure
+    }
+
+    /// The least and the greatest time that the best trip can take through the metric's traffic,
+    /// or `None` if there is no route. This takes two searches by Dijkstra's algorithm.
+    pub fn time_bounds(
+        &mut self,
+        from: impl Into<Place>,
+        to: impl Into<Place>,
+    ) -> Result<Option<TimeBounds>> {
+        self.ask(|router| router.time_bounds(&from.into(), &to.into()))
     }
 
     /// The what-ifs that name a road or a direction that does not exist, by their places from 0.

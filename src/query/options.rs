@@ -4,6 +4,7 @@ use std::fmt;
 use std::str::FromStr;
 
 use crate::error::{Error, Result};
+use crate::graph::When;
 use crate::search::Constraints;
 use crate::sketch::DiskcpOptions;
 
@@ -109,6 +110,7 @@ pub struct QueryOptions {
     pub(super) method: Method,
     pub(super) constraints: Constraints,
     pub(super) diskcp: DiskcpOptions,
+    pub(super) when: Option<When>,
     pub(super) search_memory: u64,
     pub(super) snap_distance: Option<f64>,
 }
@@ -120,6 +122,7 @@ impl Default for QueryOptions {
             method: Method::Auto,
             constraints: Constraints::new(),
             diskcp: DiskcpOptions::new(),
+            when: None,
             search_memory: 1 << 30,
             snap_distance: None,
         }
@@ -147,6 +150,12 @@ impl QueryOptions {
     /// What routes may not do. They are prepared once, when the query object is made.
     pub fn constraints(mut self, constraints: Constraints) -> Self {
         self.constraints = constraints;
+        self
+    }
+
+    /// When trips leave or arrive: see [`Query::at`](crate::Query::at).
+    pub fn when(mut self, when: When) -> Self {
+        self.when = Some(when);
         self
     }
 

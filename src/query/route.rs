@@ -3,7 +3,7 @@
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
-use crate::graph::{Cost, Id, Key, Part, Snap, Step, Vertex, is_text};
+use crate::graph::{Cost, Id, Key, Part, Snap, Step, Time, Vertex, is_text};
 
 /// The best way through some stops.
 ///
@@ -25,6 +25,21 @@ pub struct Route {
     pub(super) snaps: SmallVec<[Option<Snap>; 2]>,
     /// That of the commit whose leaves the steps name.
     pub(super) fingerprint: u64,
+    pub(super) schedule: Option<Schedule>,
+}
+
+/// When a route by the clock leaves, and how long after that it ends each step and passes each node.
+#[derive(Clone, Debug)]
+pub(super) struct Schedule {
+    pub departure: Time,
+    pub steps: Vec<Cost>,
+    pub nodes: Vec<Cost>,
+}
+
+impl Schedule {
+    pub fn time_of(&self, step: usize) -> Cost {
+        self.steps[step].minus(step.checked_sub(1).map_or(Cost::default(), |last| self.steps[last]))
+    }
 }
 
 impl Route {
@@ -38,6 +53,7 @@ impl Route {
             parts: Vec::new(),
             start: Vertex::default(),
             snaps: SmallVec::new(),
+            schedule: None,
             fingerprint,
         }
     }
@@ -55,6 +71,22 @@ impl Route {
     /// The edges taken, in order, including those on which the route starts, stops or ends.
     pub fn edges(&self) -> impl ExactSizeIterator<Item = Id> + DoubleEndedIterator {
         self.edges.iter().map(|&key| self.id(key))
+    }
+
+    /// When the route leaves, if it was asked for [at a time](crate::Query::at).
+    pub fn departure(&self) -> Option<Time> {
+        self.schedule.as_ref().map(|schedule| schedule.departure)
+    }
+
+    /// When it arrives, if it was asked for at a time.
+    pub fn arrival(&self) -> Option<Time> {
+        self.departure().map(|departure| departure.plus(self.cost))
+    }
+
+    /// When it passes each of its [`nodes`](Self::nodes). There are none unless it was asked for at a time.
+    pub fn times(&self) -> impl Iterator<Item = Time> {
+        let schedule = self.schedule.iter();
+        schedule.flat_map(|it| it.nodes.iter().map(|&elapsed| it.departure.plus(elapsed)))
     }
 
     /// For each stop that was a coordinate, where it met the network.

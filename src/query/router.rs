@@ -7,10 +7,10 @@ use super::options::{Method, QueryOptions};
 use crate::contents::Contents;
 use crate::error::{Error, Result};
 use crate::graph::{
-    Anchor, Direction, Ends, Leaf, Located, Metric, NO_WAY, Part, Path, Place, Snapper, Spot,
+    Anchor, Direction, Ends, Leaf, Located, Metric, NO_WAY, Part, Path, Place, Snapper, Spot, Time,
     Vertex,
 };
-use crate::search::{ArcCosts, Constraints, Plain, Rule, Search};
+use crate::search::{ArcCosts, Clock, Constraints, Plain, Rule, Search};
 use crate::sketch::{Bounds, Diskcp, Index, Question, Sketch};
 use crate::store::Reader;
 use crate::tree::{Bypass, Changes, Field, Matrices, Sweeper, Tables};
@@ -51,6 +51,12 @@ pub(crate) struct Router {
     pub prepared: Arc<Prepared>,
     pub reader: Reader,
     pub path: Path,
+    /// For all queries until it is set again. Without it, costs are static.
+    pub clock: Option<Clock>,
+    /// When each step ends, of the way by the clock that was traced last.
+    pub times: Vec<u64>,
+    /// When the last trip leaves, if it was found by the clock.
+    pub departure: Option<Time>,
     /// The counters of the threads that have helped.
     pub helped: Vec<(&'static str, u64)>,
     pub metric: usize,
@@ -76,6 +82,9 @@ impl Router {
             reader,
             path: Path::default(),
             helped: Vec::new(),
+            clock: None,
+            times: Vec::new(),
+            departure: None,
             metric,
             private: None,
             arc_costs: ArcCosts::default(),
@@ -92,6 +101,7 @@ impl Router {
     pub fn fork(&self) -> Self {
         Self {
             prepared: self.prepared.clone(),
+            clock: self.clock,
             ..Self::new(&self.contents, self.metric, self.options.clone())
         }
     }

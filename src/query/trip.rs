@@ -5,12 +5,13 @@ use std::mem::take;
 use super::route::Route;
 use super::router::{Router, Way};
 use crate::error::{Error, Result};
-use crate::graph::{Cost, Located, Part, Place, Step, is_text};
+use crate::graph::{Cost, Direction, Located, Part, Place, Step, is_text};
 
 impl Router {
     /// The cost of the best trip through `stops`. If there is one, `route` gets it.
     #[inline]
     pub fn trip(&mut self, stops: &[Place], mut route: Option<&mut Route>) -> Result<Option<Cost>> {
+        self.departure = None;
         let units = if let [from, to] = stops {
             let located = &mut [self.locate(from)?, self.locate(to)?];
             self.join_or_move(stops, located, &mut route)?
@@ -79,19 +80,34 @@ impl Router {
             **route = Route::empty(route.fingerprint);
             route.snaps = located.iter().map(|stop| stop.snap).collect();
         }
+        let clock = match self.clock {
+            Some(clock) if clock.direction == Direction::Backward => {
+                let Some(departure) = self.latest_departure(located, clock)? else {
+                    return Ok(None);
+                };
+                Some(departure)
+            }
+            clock => clock,
+        };
         let mut total = 0_u64;
         for pair in located.windows(2) {
-            let Some((units, way)) = self.connect(&pair[0].spot, &pair[1].spot, route.is_some())?
-            else {
-                return Ok(None);
+            let ([from, to], with_path) = ([&pair[0].spot, &pair[1].spot], route.is_some());
+            let found = match clock {
+                Some(clock) => {
+                    self.connect_at(from, to, clock.after(self.metric(), total), with_path)
+                }
+                None => self.connect(from, to, with_path),
             };
+            let Some((units, way)) = found? else { return Ok(None) };
+            if let Some(route) = route {
+                self.append(route, &way)?;
+                clock.inspect(|&clock| self.schedule(route, &way, clock, total));
+            }
             total = total
                 .checked_add(units)
                 .ok_or_else(|| Error::limit("the trip's cost is too large for 64 bits"))?;
-            if let Some(route) = route {
-                self.append(route, &way)?;
-            }
         }
+        self.departure = clock.map(|clock| clock.time);
         Ok(Some(total))
     }
 

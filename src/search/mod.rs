@@ -8,6 +8,7 @@ mod guide;
 mod route;
 mod rule;
 mod stored_rule;
+mod timed;
 
 pub(crate) use arc_costs::ArcCosts;
 pub use area::Area;
@@ -15,3 +16,4 @@ pub use constraints::{Constraints, EdgeView};
 pub(crate) use frontier::Search;
 pub(crate) use guide::{Guide, Plain};
 pub(crate) use rule::Rule;
+pub(crate) use timed::{Clock, Timed, Timing};

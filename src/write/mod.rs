@@ -5,6 +5,7 @@ mod crash_tests;
 mod derived;
 mod options;
 mod sketch;
+mod traffic;
 mod weights;
 
 use std::fmt;
@@ -13,6 +14,7 @@ use std::sync::Arc;
 
 pub use options::{CommitReport, CompactReport, WriteOptions};
 use rayon::ThreadPool;
+pub use traffic::TrafficLoad;
 use weights::Pending;
 
 use crate::build::Scratch;

@@ -34,6 +34,7 @@ const SYNONYMS: &[(&str, &str)] = &[
     ("arrive", "arrival arrive_time arrival_time"),
     ("factor", "multiplier"),
     ("time", "time_of_day"),
+    ("day", "weekday day_of_week"),
     ("seconds", "travel_time duration"),
     ("speed", "kmh kph speed_kmh speed_kph"),
     ("way", "way_id osm_way osm_way_id"),

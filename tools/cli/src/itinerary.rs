@@ -1,6 +1,8 @@
 //! A route in words.
 
-use wayfile::{Coordinates, Cost, Database, Details, Info, Leg, MetricInfo, Place, Query, Route};
+use wayfile::{
+    Coordinates, Cost, Database, Details, Info, Leg, MetricInfo, Place, Query, Route, Time,
+};
 
 use crate::failure::Failure;
 use crate::output::{counted, grouped, printable, size};
@@ -14,6 +16,8 @@ pub struct Trip<'a> {
     /// `None` is the default metric.
     pub metric: Option<&'a str>,
     pub cost: Option<Cost>,
+    /// For a trip by the clock.
+    pub departure: Option<Time>,
     pub route: Option<&'a Route>,
 }
 
@@ -65,6 +69,10 @@ impl Trip<'_> {
                 format!("from {} to {}", self.stops[0], self.stops[self.stops.len() - 1]),
             ),
         }];
+        if let Some((cost, departure)) = self.cost.zip(self.departure) {
+            rows.push(("depart".into(), departure.to_string()));
+            rows.push(("arrive".into(), departure.plus(cost).to_string()));
+        }
         if let Some(route) = self.route {
             for other in info.metrics.iter().filter(|other| other.name != metric.name) {
                 rows.extend(
@@ -131,6 +139,10 @@ fn way(
 ) -> Vec<(String, String)> {
     if details.legs.iter().all(|leg| leg.name.is_empty()) {
         let mut nodes: Vec<String> = route.nodes().map(|id| id.to_string()).collect();
+        nodes
+            .iter_mut()
+            .zip(route.times())
+            .for_each(|(node, time)| *node += &format!("@{time:.0}"));
         if nodes.len() > 3 * NODES_SHOWN {
             nodes.splice(NODES_SHOWN..nodes.len() - NODES_SHOWN, ["…".into()]);
         }
@@ -139,14 +151,17 @@ fn way(
             format!("{} ({})", nodes.join(" "), counted(route.edges().len() as u64, "edge")),
         )];
     }
+    let mut clock = route.departure();
     let row = |(index, legs): (usize, &[Leg])| {
+        let entered = clock.map(|time| format!("{time:.0}  ")).unwrap_or_default();
+        clock = clock.map(|time| legs.iter().filter_map(|leg| leg.cost).fold(time, Time::plus));
         let name = if legs[0].name.is_empty() { "(no name)" } else { &legs[0].name };
         let line = &details.points[legs[0].points.start..legs[legs.len() - 1].points.end];
         let far = coordinates
             .map(|coordinates| format!("{:>9}  ", length(coordinates, coordinates.length(line))));
         (
             if index == 0 { "streets" } else { "" }.into(),
-            format!("{}{name}", far.unwrap_or_default()),
+            format!("{entered}{}{name}", far.unwrap_or_default()),
         )
     };
     streets(details).enumerate().map(row).collect()

@@ -15,7 +15,7 @@ use std::process::ExitCode;
 
 use clap::{Parser, Subcommand};
 use commands::{
-    batch, build, check, compact, demo, draw, index, info, metric, pages, route, update,
+    batch, build, check, compact, demo, draw, index, info, metric, pages, route, traffic, update,
 };
 
 /// An embedded road-network database: exact routes from one file, inside a memory budget.
@@ -46,6 +46,9 @@ enum Command {
     /// Add or remove a metric
     #[command(subcommand)]
     Metric(metric::Arguments),
+    /// Load or remove travel times by the time of day
+    #[command(subcommand)]
+    Traffic(traffic::Arguments),
     /// Build an index that a method needs, or rebuild a stale one
     Index(index::Arguments),
     /// Give a database's free pages back to the system
@@ -67,6 +70,7 @@ fn main() -> ExitCode {
         Command::Draw(arguments) => draw::run(arguments),
         Command::Update(arguments) => update::run(arguments),
         Command::Metric(arguments) => metric::run(arguments),
+        Command::Traffic(arguments) => traffic::run(arguments),
         Command::Index(arguments) => index::run(arguments),
         Command::Compact(arguments) => compact::run(arguments),
         Command::Info(arguments) => info::run(arguments),

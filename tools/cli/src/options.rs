@@ -4,7 +4,7 @@ use std::path::PathBuf;
 
 use clap::{Args, ValueEnum};
 use wayfile::import::TableOptions;
-use wayfile::{Database, IoMode, Method, OpenOptions, Query, QueryOptions};
+use wayfile::{Database, IoMode, Method, OpenOptions, Query, QueryOptions, Time, When};
 
 use crate::constraints::{Constraining, Read};
 use crate::failure::Failure;
@@ -80,6 +80,12 @@ pub struct Asking {
     /// or diskcp-xhop
     #[arg(long, value_name = "NAME", default_value = "auto")]
     method: Method,
+    /// Leave at this time, through traffic: 08:30, 08:30:15, "Mon 08:30", or a date and time
+    #[arg(long, value_name = "TIME")]
+    depart: Option<Time>,
+    /// Arrive by this time, leaving as late as can be
+    #[arg(long, value_name = "TIME", conflicts_with = "depart")]
+    arrive: Option<Time>,
     /// The most memory that a search's own state may take [default: 1GiB]
     #[arg(long, value_name = "SIZE", value_parser = parse_size)]
     search_memory: Option<u64>,
@@ -94,6 +100,11 @@ pub struct Asking {
 }
 
 impl Asking {
+    /// The clock that --depart or --arrive sets.
+    pub fn when(&self) -> Option<When> {
+        self.depart.map(When::Depart).or(self.arrive.map(When::Arrive))
+    }
+
     /// A query object with these options. Clone it for each further thread.
     pub fn query(&self, database: &Database) -> Result<Query, Failure> {
         let Read { constraints, lines } = self.constraining.read(&TableOptions::new())?;
@@ -107,7 +118,8 @@ impl Asking {
         if let Some(distance) = self.snap_distance {
             options = options.snap_distance(distance);
         }
-        let query = database.query_with(&options)?;
+        let query =
+            database.query_with(&self.when().into_iter().fold(options, QueryOptions::when))?;
         self.constraining.tell_unmatched(&query, &lines);
         Ok(query)
     }

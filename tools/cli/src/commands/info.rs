@@ -42,6 +42,12 @@ fn to_json(info: &Info) -> Value {
             "base": metric.derived.as_ref().map(|derived| &derived.0),
             "rule": metric.derived.as_ref().map(|derived| &derived.1),
             "follows": metric.follows,
+            "traffic": metric.traffic.as_ref().map(|traffic| json!({
+                "profiles": traffic.profiles,
+                "shapes": traffic.shapes,
+                "period": if traffic.weekly { "week" } else { "day" },
+                "time_zone": traffic.time_zone,
+            })),
         })
     });
     let sections = info.sections.iter().map(|section| {
@@ -114,6 +120,17 @@ fn print_text(info: &Info) -> io::Result<()> {
             step.trim_end(),
             metric.lane_bits
         )?;
+        if let Some(traffic) = &metric.traffic {
+            let (profiles, shapes) =
+                (counted(traffic.profiles, "profile"), counted(traffic.shapes, "shape"));
+            let period = if traffic.weekly { "week" } else { "day" };
+            let zone = traffic.time_zone.as_deref().map(|zone| format!(", {}", printable(zone)));
+            writeln!(
+                out,
+                "             traffic: {profiles} over a {period} in {shapes}{}",
+                zone.unwrap_or_default()
+            )?;
+        }
         if let Some((base, rule)) = &metric.derived {
             let follows = if metric.follows { "follows" } else { "does not follow" };
             writeln!(

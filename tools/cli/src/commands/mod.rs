@@ -11,4 +11,5 @@ pub mod info;
 pub mod metric;
 pub mod pages;
 pub mod route;
+pub mod traffic;
 pub mod update;

@@ -5,7 +5,7 @@ use std::process::ExitCode;
 use std::time::Instant;
 
 use serde_json::{Value, json};
-use wayfile::{Cost, Database, Place, Query, Route};
+use wayfile::{Cost, Database, Place, Query, Route, Time};
 
 use crate::failure::{Failure, NO_ROUTE, Outcome};
 use crate::itinerary;
@@ -60,17 +60,18 @@ pub fn run(arguments: Arguments) -> Outcome {
         true => (query.cost_via(&stops)?, None),
         false => query.route_via(&stops).map(|route| (route.as_ref().map(Route::cost), route))?,
     };
-    let time = start.elapsed();
+    let (time, departure) = (start.elapsed(), query.departure());
 
     if arguments.geojson {
         print_json(&feature(&database, &mut query, cost, route.as_ref())?)?;
     } else if arguments.json {
-        print_json(&to_json(&database, cost, route.as_ref(), !arguments.cost_only))?;
+        print_json(&to_json(&database, (cost, departure), route.as_ref(), !arguments.cost_only))?;
     } else {
         let trip = itinerary::Trip {
             stops: &stops,
             metric: arguments.asking.metric.as_deref(),
             cost,
+            departure,
             route: route.as_ref(),
         };
         io::stdout().write_all(trip.describe(&database, &mut query)?.as_bytes())?;
@@ -83,7 +84,7 @@ pub fn run(arguments: Arguments) -> Outcome {
 
 fn to_json(
     database: &Database,
-    cost: Option<Cost>,
+    (cost, departure): (Option<Cost>, Option<Time>),
     route: Option<&Route>,
     with_path: bool,
 ) -> Value {
@@ -91,6 +92,15 @@ fn to_json(
     if with_path {
         object["nodes"] = ids_json(route.into_iter().flat_map(Route::nodes));
         object["edges"] = ids_json(route.into_iter().flat_map(Route::edges));
+    }
+    if let Some((cost, departure)) = cost.zip(departure) {
+        object["depart"] = departure.to_string().into();
+        object["arrive"] = departure.plus(cost).to_string().into();
+        if let Some(route) = route {
+            object["times"] = route.times().map(|time| time.to_string()).collect();
+            object["elapsed"] =
+                route.times().map(|time| cost_json(time.since(departure))).collect();
+        }
     }
     if let Some(snaps) = route.map(Route::snaps).filter(|snaps| snaps.iter().any(Option::is_some)) {
         let to_json = |snap: wayfile::Snap| json!({"point": [snap.point.x, snap.point.y], "distance": snap.distance});
@@ -112,7 +122,7 @@ fn feature(
         let points = details.points.iter().cycle().take(details.points.len().max(2));
         json!({"type": "LineString", "coordinates": points.map(|point| [point.x, point.y]).collect::<Vec<_>>()})
     });
-    let mut properties = to_json(database, cost, route, true);
+    let mut properties = to_json(database, (cost, route.and_then(Route::departure)), route, true);
     properties["streets"] =
         details.iter().flat_map(itinerary::streets).map(|legs| &*legs[0].name).collect();
     if let attribution = database.info().attribution

@@ -1,0 +1,180 @@
+//! Tables of travel times by the time of day, wide or long.
+
+use std::path::Path;
+
+use super::changes::Roads;
+use super::table::{Column, Row, Table, TableOptions};
+use crate::error::Result;
+use crate::graph::{Target, Time};
+use crate::traffic::TravelTimes;
+
+/// What a table's numbers are.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum TrafficUnit {
+    /// The seconds that the road takes.
+    Seconds,
+    /// The km/h at which it is driven.
+    Speed,
+}
+
+/// Where a column's numbers have their time.
+#[derive(Clone, Copy)]
+enum Timed {
+    Heading(Time),
+    Cell { time: Column, day: Option<Column> },
+}
+
+/// The [`TravelTimes`] in a CSV file, each with its line number.
+///
+/// A row names its roads as in a [`ChangeTable`](super::ChangeTable), and may have a `direction`.
+/// A wide table has a column for each time, such as `07:00` or `Mon 07:00`. A long one has `time`,
+/// perhaps `day`, and `seconds` or `speed`. An empty cell is no point.
+pub struct TrafficTable {
+    table: Table,
+    row: Row,
+    roads: Roads,
+    direction: Option<Column>,
+    values: Vec<(Column, Timed)>,
+    unit: TrafficUnit,
+    ignored: Vec<String>,
+}
+
+impl TrafficTable {
+    /// Opens a file and finds its columns. Without a `unit`, a wide table holds seconds, and a long
+    /// one what its heading says.
+    pub fn open(
+        path: impl AsRef<Path>,
+        options: &TableOptions,
+        unit: Option<TrafficUnit>,
+    ) -> Result<Self> {
+        let mut table = Table::open(path, options)?;
+        let (roads, direction) = (Roads::find(&mut table)?, table.column("direction")?);
+        let day = table.column("day")?;
+        let mut values = Vec::new();
+        for (column, heading) in table.columns().zip(table.header()) {
+            // A heading that was meant as a time must not be dropped for a slip.
+            let has_clock =
+                heading.as_bytes().windows(2).any(|it| it[0].is_ascii_digit() && it[1] == b':');
+            if has_clock {
+                let time = heading.parse().and_then(|time: Time| time.as_point().map(|_| time));
+                let time = time.map_err(|error| table.header_error(error.message().into()))?;
+                values.push((column, Timed::Heading(time)));
+            }
+        }
+        let mut found = unit.unwrap_or(TrafficUnit::Seconds);
+        let mut used: Vec<Column> = roads.columns().chain(direction).chain(day).collect();
+        if values.is_empty() {
+            let time = table.column("time")?;
+            let time = time.ok_or_else(|| table.missing("time, nor any such as 07:00", "time"))?;
+            let columns = [table.column("seconds")?, table.column("speed")?];
+            let column;
+            (column, found) = match (columns, unit) {
+                ([Some(_), Some(_)], None) => {
+                    let cause = "the table has both seconds and speed; choose with --unit";
+                    return Err(table.header_error(cause.into()));
+                }
+                ([Some(seconds), _], None | Some(TrafficUnit::Seconds)) => {
+                    (seconds, TrafficUnit::Seconds)
+                }
+                ([_, Some(speed)], None | Some(TrafficUnit::Speed)) => (speed, TrafficUnit::Speed),
+                (_, Some(TrafficUnit::Speed)) => return Err(table.missing("speed", "speed")),
+                _ => return Err(table.missing("seconds", "seconds")),
+            };
+            let heading = table.header()[column.index()].to_lowercase();
+            let words = heading.split(|letter: char| !letter.is_alphanumeric());
+            if words.into_iter().any(|word| OTHER_UNITS.contains(&word)) || heading.contains("m/s")
+            {
+                let cause = format!(
+                    "the column {heading:?} has another unit; convert it to seconds or km/h"
+                );
+                return Err(table.header_error(cause));
+            }
+            values.push((column, Timed::Cell { time, day }));
+            used.push(time);
+        } else if day.is_some() {
+            let cause =
+                "a wide table names its days in the headings, as in Mon 07:00, and not in a column";
+            return Err(table.header_error(cause.into()));
+        }
+        used.extend(values.iter().map(|value| value.0));
+        used.sort_unstable_by_key(|column| column.index());
+        let others = table.header().iter().enumerate().filter(|(index, heading)| {
+            !heading.trim().is_empty() && used.binary_search_by_key(index, |it| it.index()).is_err()
+        });
+        let ignored = others.take(8).map(|(_, heading)| super::table::excerpt(heading)).collect();
+        Ok(Self { table, row: Row::new(), roads, direction, values, unit: found, ignored })
+    }
+
+    /// What had to be guessed so far, a sentence each.
+    pub fn notes(&self) -> Vec<String> {
+        let (file, columns) = (self.table.path().display(), self.ignored.join(", "));
+        let ignored = format!("{file}: these columns were not read: {columns}");
+        self.table.notes().into_iter().chain((!columns.is_empty()).then_some(ignored)).collect()
+    }
+
+    fn time(&self, timed: Timed) -> Result<Time> {
+        let parsed = match timed {
+            Timed::Heading(time) => return Ok(time),
+            Timed::Cell { time, day: None } => self.row.filled(time)?.parse(),
+            Timed::Cell { time, day: Some(day) } => {
+                let (name, time) = (self.row.text(day)?, self.row.filled(time)?);
+                if name.starts_with(|letter: char| letter.is_ascii_digit()) {
+                    return Err(self.row.wrong(day, "is no day's name; write Mon to Sun"));
+                }
+                format!("{name} {time}").parse()
+            }
+        };
+        parsed.map_err(|error| self.row.blame(error))
+    }
+
+    /// `None` if all the row's values are empty.
+    fn travel_times(&self) -> Result<Option<TravelTimes>> {
+        let row = &self.row;
+        let mut times = match self.roads.target(row)? {
+            Target::Edge(id) => TravelTimes::edge(id),
+            Target::Between([source, target]) => TravelTimes::between(source, target),
+            Target::Segment([from, to]) => TravelTimes::segment(from, to),
+        };
+        if let Some(column) = self.direction {
+            times = match row.text(column)?.to_ascii_lowercase().as_str() {
+                "forward" | "ft" | "1" => times.forward(),
+                "backward" | "reverse" | "tf" | "-1" => times.backward(),
+                "both" if matches!(self.roads, Roads::Edge(_)) => times,
+                "" => times,
+                _ => return Err(row.wrong(column, "is no direction; write forward or backward")),
+            };
+        }
+        let mut has_points = false;
+        for &(column, timed) in &self.values {
+            if !row.text(column)?.is_empty() {
+                has_points = true;
+                times = match self.unit {
+                    TrafficUnit::Seconds => times.seconds(self.time(timed)?, row.cost(column)?),
+                    TrafficUnit::Speed => times.speed(self.time(timed)?, row.number(column)?),
+                };
+            }
+        }
+        Ok(has_points.then(|| times.line(row.line())))
+    }
+}
+
+/// Words by which a heading says that it holds neither seconds nor km/h.
+const OTHER_UNITS: [&str; 8] = ["min", "mins", "minutes", "hours", "ms", "mph", "mps", "knots"];
+
+impl Iterator for TrafficTable {
+    type Item = Result<(u64, TravelTimes)>;
+
+    fn next(&mut self) -> Option<Self::Item> {
+        loop {
+            let times = match self.table.read(&mut self.row) {
+                Ok(true) => self.travel_times(),
+                Ok(false) => return None,
+                Err(error) => Err(error),
+            };
+            if let Some(times) = times.transpose() {
+                return Some(times.map(|times| (self.row.line(), times)));
+            }
+        }
+    }
+}
