@@ -43,6 +43,7 @@ mod graph;
 #[cfg(feature = "import")]
 pub mod import;
 mod inspect;
+mod nearby;
 mod query;
 pub mod sample;
 mod search;
@@ -62,9 +63,12 @@ pub use graph::{Action, Change, Coordinates, Cost, Id, Place, Point, RoadKinds, 
 #[cfg(feature = "import")]
 pub use import::{Import, Profile};
 pub use inspect::{Info, MetricInfo, SectionInfo, TrafficInfo};
-pub use query::{Details, Leg, Method, Query, QueryOptions, Route, TimeBounds, Trace};
+pub use nearby::{Neighbour, NewPlace, PlaceSetInfo, StoredPlace};
+pub use query::{Details, Leg, Method, Nearby, Query, QueryOptions, Route, TimeBounds, Trace};
 pub use search::{Area, Constraints, EdgeView};
 pub use sketch::DiskcpOptions;
 pub use store::{IoCounts, IoMode, IoStats, PageRun};
 pub use traffic::{TrafficOptions, TrafficReport, TravelTimes};
-pub use write::{CommitReport, CompactReport, TrafficLoad, WriteOptions, Writer};
+pub use write::{
+    CommitReport, CompactReport, PlaceEditor, PlacesReport, TrafficLoad, WriteOptions, Writer,
+};

@@ -2,7 +2,7 @@
 
 use smallvec::SmallVec;
 
-use super::edits::{Part, Tariff};
+use super::edits::{LeafCosts, Part, Tariff};
 use super::lane::NO_WAY;
 use super::leaf::Vertex;
 use super::snap::Spot;
@@ -42,7 +42,9 @@ impl Anchor {
     ) -> Result<Self> {
         match *spot {
             Spot::Node(first, count) => Ok(Self::of_node(first, count, direction)),
-            Spot::Edges(leaf, ref edges) => Self::on_edges(reader, tariff, leaf, edges, direction),
+            Spot::Edges(leaf, ref edges) => {
+                Self::on_edges(&tariff(reader, leaf)?, leaf, edges, direction)
+            }
         }
     }
 
@@ -58,14 +60,13 @@ impl Anchor {
         Self { leaf: first.leaf, approaches }
     }
 
-    fn on_edges(
-        reader: &mut Reader,
-        tariff: &Tariff<'_>,
+    /// A spot on some edges of the leaf with this `number` and these `costs`.
+    pub fn on_edges(
+        costs: &LeafCosts,
         number: u32,
         edges: &[(u8, f64)],
         direction: Direction,
     ) -> Result<Self> {
-        let costs = tariff(reader, number)?;
         let (leaf, geometry) = (&costs.leaf, &costs.geometry);
         let mut approaches = SmallVec::new();
         for &(edge, fraction) in edges {

@@ -123,6 +123,13 @@ impl LeafCosts {
         Ok(costs)
     }
 
+    /// A leaf in which every arc is open and free, to snap to roads whatever their state.
+    pub fn all_open(reader: &mut Reader, graph: &Graph, number: u32) -> Result<Self> {
+        let (leaf, geometry) = graph.leaf_with_geometry(reader, number)?;
+        let weights = vec![0; leaf.arcs()];
+        Ok(Self { leaf, geometry, weights, grid: graph.record.grid, edits: Vec::new() })
+    }
+
     /// Where a leaf's record of edits starts, if it has one.
     pub fn edits_offset(reader: &mut Reader, metric: &Metric, number: u32) -> Result<Option<u64>> {
         let Some([offsets, _]) = metric.edits else { return Ok(None) };

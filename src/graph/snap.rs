@@ -123,7 +123,7 @@ impl Snapper<'_> {
         }
     }
 
-    fn reach(&self, grid: &Grid) -> f64 {
+    pub fn reach(&self, grid: &Grid) -> f64 {
         self.reach.unwrap_or_else(|| match grid.coordinates {
             Coordinates::Geographic => DEFAULT_REACH_METRES.max(self.diagonal(grid) / 50.0),
             Coordinates::Planar => self.diagonal(grid),

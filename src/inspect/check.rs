@@ -2,6 +2,7 @@
 
 use crate::contents::Contents;
 use crate::error::{Error, ErrorKind, Result};
+use crate::nearby::PlaceSet;
 use crate::store::{self, Reader};
 use crate::{sketch, traffic, tree};
 
@@ -14,6 +15,7 @@ pub(crate) fn check(contents: &Contents) -> Result<Vec<Error>> {
     match graph
         .verify(&mut Reader::for_scan(snapshot))
         .and_then(|()| tree::verify(snapshot, graph, tree, metrics))
+        .and_then(|()| check_places(contents))
         .and_then(|()| {
             (0..metrics.len()).try_for_each(|metric| {
                 sketch::verify(snapshot, contents.tables(metric))?;
@@ -24,4 +26,12 @@ pub(crate) fn check(contents: &Contents) -> Result<Vec<Error>> {
         Err(error) if error.kind() == ErrorKind::Damaged => Ok(vec![error]),
         Err(error) => Err(error),
     }
+}
+
+fn check_places(contents: &Contents) -> Result<()> {
+    let Contents { snapshot, graph, .. } = contents;
+    for name in PlaceSet::names(snapshot) {
+        PlaceSet::open(snapshot, name)?.verify(&mut Reader::for_scan(snapshot), graph)?;
+    }
+    Ok(())
 }

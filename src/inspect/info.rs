@@ -2,6 +2,7 @@
 
 use crate::contents::Contents;
 use crate::graph::{Coordinates, Cost, Point};
+use crate::nearby::{PlaceSet, PlaceSetInfo};
 use crate::store::{FORMAT_VERSION, PAGE_SIZE};
 
 /// A database's counts and sizes.
@@ -42,6 +43,8 @@ pub struct Info {
     pub pages: u64,
     /// The metrics. The first is the default.
     pub metrics: Vec<MetricInfo>,
+    /// The place sets.
+    pub place_sets: Vec<PlaceSetInfo>,
     /// The sections, in the catalog's order.
     pub sections: Vec<SectionInfo>,
 }
@@ -128,6 +131,14 @@ impl Info {
             bytes: section.length,
             stale: contents.indexes().any(|(index, fresh)| index.name == section.name && !fresh),
         });
+        let describe_set = |name: &str| {
+            let set = PlaceSet::open(snapshot, name).ok()?;
+            Some(PlaceSetInfo {
+                name: name.to_owned(),
+                places: set.record.places,
+                cells: Vec::new(),
+            })
+        };
         let corners = [graph.bounds.low, graph.bounds.high];
         Self {
             format_version: FORMAT_VERSION,
@@ -150,6 +161,7 @@ impl Info {
             page_size: PAGE_SIZE as u32,
             pages: snapshot.page_count(),
             metrics: metrics.collect(),
+            place_sets: PlaceSet::names(snapshot).filter_map(describe_set).collect(),
             sections: sections.collect(),
         }
     }

@@ -3,7 +3,9 @@
 mod constrained;
 mod crew;
 mod details;
+mod finder;
 mod many;
+mod nearby;
 mod options;
 mod route;
 mod router;
@@ -16,6 +18,8 @@ use std::fmt;
 use std::sync::Arc;
 
 pub use details::{Details, Leg};
+use finder::Finder;
+pub use nearby::Nearby;
 pub use options::{Method, QueryOptions};
 pub use route::Route;
 pub(crate) use router::{Router, Way};
@@ -34,17 +38,20 @@ use crate::store::IoStats;
 /// commit from which it was made.
 pub struct Query {
     router: Router,
+    /// Made at the first question about the nearest places.
+    finder: Option<Box<Finder>>,
 }
 
 impl Query {
     pub(crate) fn with_defaults(contents: &Arc<Contents>) -> Self {
-        Self { router: Router::new(contents, 0, QueryOptions::default()) }
+        Self { router: Router::new(contents, 0, QueryOptions::default()), finder: None }
     }
 
     pub(crate) fn new(contents: &Arc<Contents>, options: &QueryOptions) -> Result<Self> {
         options.check()?;
         let metric = contents.metric_index(options.metric.as_deref())?;
-        let mut query = Self { router: Router::new(contents, metric, options.clone()) };
+        let mut query =
+            Self { router: Router::new(contents, metric, options.clone()), finder: None };
         query.router.bounds()?;
         query.at(options.when)?;
         let constraints = std::mem::take(&mut query.router.options.constraints);
@@ -146,7 +153,9 @@ impl Query {
 
     /// The work of all queries so far, by name: `settled` nodes, and the method's own counters.
     pub fn counters(&self) -> Vec<(&'static str, u64)> {
-        self.router.all_counters()
+        let mut counters = self.router.all_counters();
+        self.finder.iter().for_each(|finder| finder.count(&mut counters));
+        counters
     }
 }
 
@@ -154,7 +163,7 @@ impl Query {
 /// constraints, with any private matrices.
 impl Clone for Query {
     fn clone(&self) -> Self {
-        Self { router: self.router.fork() }
+        Self { router: self.router.fork(), finder: None }
     }
 }
 

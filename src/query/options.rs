@@ -43,6 +43,13 @@ pub enum Method {
     Region,
     /// Batches only: Mahmud et al.'s group paths. Approximate, with no bound.
     Group,
+    /// For the nearest places: Dijkstra's algorithm until enough are met. The exact baseline.
+    Expansion,
+    /// For the nearest places: Demiryurek's tight and loose cells.
+    Cells,
+    /// For the nearest places in traffic: an expansion on snapshots five minutes apart. It is
+    /// **approximate**.
+    TimeExpanded,
 }
 
 impl Method {
@@ -75,6 +82,9 @@ const NAMES: &[(Method, &str)] = &[
     (Method::SearchSpace, "search-space"),
     (Method::Region, "region"),
     (Method::Group, "group"),
+    (Method::Expansion, "expansion"),
+    (Method::Cells, "cells"),
+    (Method::TimeExpanded, "time-expanded"),
 ];
 
 impl FromStr for Method {

@@ -172,6 +172,9 @@ impl Router {
     ) -> Result<Option<u64>> {
         let method = self.options.method;
         match method {
+            Method::Expansion | Method::Cells | Method::TimeExpanded => Err(Error::unsupported(
+                format!("the method `{method}` finds nearest places, and no routes; use auto"),
+            )),
             Method::Dijkstra => self.search(anchors, limit, with_path, false),
             Method::Astar => self.search(anchors, limit, with_path, true),
             Method::StraightLine

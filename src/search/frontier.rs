@@ -122,6 +122,23 @@ impl Search {
         self.copies.last().map_or(queued, |&(_, bound)| bound.min(queued))
     }
 
+    /// Orders what waits by another potential, which prunes nothing. The costs stay.
+    pub fn rekey(&mut self, reader: &mut Reader, guide: &mut impl Guide) -> Result<()> {
+        let mut entries = std::mem::take(&mut self.queue).into_vec();
+        entries.retain(|entry| {
+            self.label(Slot(entry.0 as u32)).is_ok_and(|label| self.marks[label].1)
+        });
+        for Reverse(entry) in &mut entries {
+            let slot = Slot(*entry as u32);
+            let bound = self.costs[self.label(slot)?]
+                .saturating_add(guide.potential(reader, self.vertex(slot))?);
+            *entry = u128::from(bound) << 64 | u128::from(*entry as u64);
+        }
+        self.queue = entries.into();
+        self.copies.iter_mut().for_each(|copy| copy.1 = 0);
+        Ok(())
+    }
+
     /// Settles the next vertex. Each copy of a boundary vertex is returned in its turn.
     #[inline]
     pub fn next(

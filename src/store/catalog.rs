@@ -41,6 +41,11 @@ impl Section {
         }
     }
 
+    /// The same, for readers to ignore if they do not know it.
+    pub fn optional(self) -> Self {
+        Self { required: false, ..self }
+    }
+
     pub fn with_record(self, record: &impl Serialize) -> Result<Self> {
         Ok(Self { record: encode_record(record)?, ..self })
     }

@@ -6,9 +6,11 @@
 //! its separator and boundary. Each distance counts only paths inside, so a changed weight
 //! reaches one leaf and the regions above it.
 
+mod basin;
 mod bypass;
 mod closed;
 mod customize;
+mod descent;
 mod field;
 mod fragment;
 mod inside;
@@ -23,8 +25,10 @@ mod sweep;
 mod unpack;
 mod verify;
 
+pub(crate) use basin::Basin;
 pub(crate) use bypass::{Bypass, Changes};
 pub(crate) use customize::{Customization, write_metric};
+pub(crate) use descent::Descent;
 pub(crate) use field::Field;
 pub(crate) use fragment::{Placed, Shared};
 pub(crate) use layout::{Fragment, LeafEntry, Matrices, Table, Tree, TreeRecord, names};

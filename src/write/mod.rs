@@ -4,6 +4,7 @@
 mod crash_tests;
 mod derived;
 mod options;
+mod places;
 mod sketch;
 mod traffic;
 mod weights;
@@ -13,6 +14,7 @@ use std::path::Path;
 use std::sync::Arc;
 
 pub use options::{CommitReport, CompactReport, WriteOptions};
+pub use places::{PlaceEditor, PlacesReport};
 use rayon::ThreadPool;
 pub use traffic::TrafficLoad;
 use weights::Pending;

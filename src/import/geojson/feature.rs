@@ -49,11 +49,11 @@ impl<'a> Road<'a> {
     }
 }
 
-struct Properties<'a>(&'a Value);
+pub(super) struct Properties<'a>(pub &'a Value);
 
 impl<'a> Properties<'a> {
     /// In any letter case, and also by the ten letters that a shapefile keeps.
-    fn get(&self, name: &str) -> &'a Value {
+    pub fn get(&self, name: &str) -> &'a Value {
         let is_named = |key: &str| {
             key.eq_ignore_ascii_case(name)
                 || name.get(..10).is_some_and(|cut| key.eq_ignore_ascii_case(cut))
@@ -94,7 +94,7 @@ impl<'a> Properties<'a> {
     }
 }
 
-fn as_text(value: &Value) -> String {
+pub(super) fn as_text(value: &Value) -> String {
     match value {
         Value::Null => String::new(),
         Value::String(text) => text.trim().into(),

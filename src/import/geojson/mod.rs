@@ -5,10 +5,12 @@
 
 mod areas;
 mod feature;
+mod places;
 mod scan;
 
 pub use self::areas::read_areas;
 use self::feature::Road;
+pub(super) use self::places::read_places;
 use self::scan::Scanner;
 use super::direction::Directions;
 use super::record::{put_cost, take_cost};

@@ -39,6 +39,11 @@ enum Command {
     Route(route::Arguments),
     /// Route every pair in a table
     Batch(batch::Arguments),
+    /// Find the places of a set that are nearest by road
+    Nearest(commands::nearest::Arguments),
+    /// Add, remove and list places
+    #[command(subcommand)]
+    Places(commands::places::Arguments),
     /// Draw the network and its fragments, and optionally a route, as SVG
     Draw(draw::Arguments),
     /// Change weights, close roads and reopen them
@@ -67,6 +72,8 @@ fn main() -> ExitCode {
         Command::Build(arguments) => build::run(arguments),
         Command::Route(arguments) => route::run(arguments),
         Command::Batch(arguments) => batch::run(arguments),
+        Command::Nearest(arguments) => commands::nearest::run(arguments),
+        Command::Places(arguments) => commands::places::run(arguments),
         Command::Draw(arguments) => draw::run(arguments),
         Command::Update(arguments) => update::run(arguments),
         Command::Metric(arguments) => metric::run(arguments),

@@ -72,6 +72,7 @@ fn to_json(info: &Info) -> Value {
         "pages": info.pages,
         "bytes": info.pages * page_size,
         "metrics": metrics.collect::<Value>(),
+        "place_sets": super::places::sets_json(&info.place_sets),
         "sections": sections.collect::<Value>(),
     })
 }
@@ -140,6 +141,9 @@ fn print_text(info: &Info) -> io::Result<()> {
                 printable(base)
             )?;
         }
+    }
+    for set in &info.place_sets {
+        writeln!(out, "places       {}", super::places::set_line(set))?;
     }
     writeln!(out, "\n{:<28}{:>12}{:>12}{:>14}", "section", "pages", "size", "bytes a node")?;
     for section in &info.sections {

@@ -1,0 +1,95 @@
+//! GeoJSON features, as places.
+
+use std::path::Path;
+
+use serde_json::Value;
+
+use super::feature::{Properties, as_text};
+use super::scan::Scanner;
+use crate::build::Reporter;
+use crate::error::{Error, Result};
+use crate::graph::{Id, Point};
+use crate::import::places::{Intake, middle};
+use crate::import::source;
+use crate::import::table::{TableOptions, excerpt};
+use crate::import::text::Text;
+use crate::nearby::NewPlace;
+
+const PROPERTIES: [&str; 2] = ["id", "name"];
+
+/// A feature that is no point stands at the middle of its box.
+pub(in crate::import) fn read_places(
+    path: &Path,
+    options: &TableOptions,
+    intake: &mut Intake<'_, '_>,
+) -> Result<()> {
+    if options.decimal_mark.is_some() || !options.restricted(&PROPERTIES, false).columns.is_empty()
+    {
+        let cause =
+            "of the table options, GeoJSON takes only --encoding and --columns id=...,name=...";
+        return Err(Error::unsupported(cause).in_file(path));
+    }
+    let text = Text::new(source::open(path, Reporter::default())?, options.encoding.as_deref());
+    let mut scanner = Scanner::new(text.map_err(|error| error.in_file(path))?);
+    let scanned = scanner.features(&mut |feature, line| {
+        read_feature(feature, line, options, intake).map_err(|error| error.at(path, line))
+    });
+    scanned.map_err(|error| error.at(path, scanner.line))?;
+    intake.read.notes.extend(scanner.text.note(path));
+    Ok(())
+}
+
+fn read_feature(
+    feature: &Value,
+    line: u64,
+    options: &TableOptions,
+    intake: &mut Intake<'_, '_>,
+) -> Result<()> {
+    let properties = Properties(&feature["properties"]);
+    let id = match options.heading("id") {
+        Some(name) => match as_text(properties.get(name)) {
+            id if id.is_empty() => {
+                return Err(Error::input(format!("the feature has no property {}", excerpt(name))));
+            }
+            id => Some(id),
+        },
+        None => {
+            let [id, others @ ..] = ["id", "@id", "osm_id", "fid"].map(|name| properties.get(name));
+            [id, &feature["id"]].into_iter().chain(others).map(as_text).find(|id| !id.is_empty())
+        }
+    };
+    let id = match id {
+        Some(id) => Id::from(id.strip_suffix(".0").unwrap_or(&id)),
+        None => {
+            intake.number("give each feature an id, or name a property with --columns id=...")?
+        }
+    };
+    let mut points = Vec::new();
+    collect_geometry(feature.get("geometry").unwrap_or(feature), &mut points)?;
+    let Some(point) = middle(points) else {
+        intake.leave_out(&id, Some(line), "it has no position");
+        return Ok(());
+    };
+    let name = as_text(properties.get(options.heading("name").unwrap_or("name")));
+    intake.put(&NewPlace::new(id, point).name(name), Some(line))
+}
+
+fn collect_geometry(geometry: &Value, points: &mut Vec<Point>) -> Result<()> {
+    match (&geometry["coordinates"], &geometry["geometries"]) {
+        _ if geometry.is_null() => Ok(()),
+        (Value::Null, Value::Array(parts)) => {
+            parts.iter().try_for_each(|part| collect_geometry(part, points))
+        }
+        (Value::Null, _) => Err(Error::input("this is JSON, but no GeoJSON feature or geometry")),
+        (coordinates, _) => collect_positions(coordinates, points),
+    }
+}
+
+fn collect_positions(coordinates: &Value, points: &mut Vec<Point>) -> Result<()> {
+    match (coordinates[0].as_f64().zip(coordinates[1].as_f64()), coordinates.as_array()) {
+        (Some((x, y)), _) => points.push(Point::new(x, y)),
+        (None, Some(parts)) => parts.iter().try_for_each(|part| collect_positions(part, points))?,
+        (None, None) => return Err(Error::input("a position is not a pair of numbers")),
+    }
+    Ok(())
+}

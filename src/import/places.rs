@@ -1,0 +1,147 @@
+//! Files of places: tables and GeoJSON.
+
+use std::path::{Path, PathBuf};
+
+use super::format::Format;
+use super::geojson;
+use super::table::{Row, Table, TableOptions};
+use crate::error::{Error, ErrorKind, Result};
+use crate::graph::{Id, Point};
+use crate::nearby::NewPlace;
+use crate::write::PlaceEditor;
+
+/// How many of the places that are left out are described.
+const REASONS_SHOWN: usize = 20;
+
+/// A file of places for a set. Its format is recognised by content.
+///
+/// A table has `id` with `node`, `lon` and `lat`, or `edge` and `fraction`, and may have `name`.
+/// GeoJSON has a feature for each place.
+#[derive(Clone, Debug)]
+#[must_use]
+pub struct PlaceFile {
+    path: PathBuf,
+    tables: TableOptions,
+}
+
+/// What a [`PlaceFile`] held.
+#[derive(Clone, Debug, Default)]
+#[non_exhaustive]
+pub struct PlacesRead {
+    /// The places that were put into the set.
+    pub taken: u64,
+    /// Those that lie on no road, and were left out.
+    pub left_out: u64,
+    /// For the first few of those: the line, the id and why.
+    pub reasons: Vec<String>,
+    /// What had to be guessed, a sentence each.
+    pub notes: Vec<String>,
+}
+
+/// Takes a reader's places to the editor.
+pub(super) struct Intake<'a, 'b> {
+    editor: &'a mut PlaceEditor<'b>,
+    pub read: PlacesRead,
+}
+
+impl Intake<'_, '_> {
+    /// `line` is where the file has the place, if it has lines.
+    pub fn put(&mut self, place: &NewPlace, line: Option<u64>) -> Result<()> {
+        match self.editor.put(place) {
+            Ok(()) => self.read.taken += 1,
+            Err(error) if error.kind() == ErrorKind::NotFound => {
+                self.leave_out(&place.id, line, error.message());
+            }
+            Err(error) => return Err(error),
+        }
+        Ok(())
+    }
+
+    pub fn leave_out(&mut self, id: &Id, line: Option<u64>, reason: &str) {
+        self.read.left_out += 1;
+        if self.read.reasons.len() < REASONS_SHOWN {
+            let line = line.map(|line| format!("line {line}: ")).unwrap_or_default();
+            self.read.reasons.push(format!("{line}place {id}: {reason}"));
+        }
+    }
+
+    /// The id of a place that has none: its number in the file. In a set that has places already,
+    /// that would replace one of them unnoticed.
+    pub fn number(&mut self, advice: &str) -> Result<Id> {
+        if !self.editor.is_new() {
+            return Err(Error::input(format!(
+                "places without ids cannot join a set that exists; {advice}"
+            )));
+        }
+        if self.read.notes.is_empty() {
+            self.read.notes.push(format!(
+                "Places without an id got their number in the file, from 1; to choose, {advice}."
+            ));
+        }
+        Ok(Id::from(self.read.taken + self.read.left_out + 1))
+    }
+}
+
+impl PlaceFile {
+    /// The file.
+    pub fn new(path: impl Into<PathBuf>) -> Self {
+        Self { path: path.into(), tables: TableOptions::new() }
+    }
+
+    /// How a table is read. In GeoJSON, the columns `id` and `name` are properties.
+    pub fn tables(mut self, options: TableOptions) -> Self {
+        self.tables = options;
+        self
+    }
+
+    /// Puts the file's places into a set. A place that lies on no road is left out and reported;
+    /// anything unreadable is an error.
+    pub fn read_into(&self, editor: &mut PlaceEditor<'_>) -> Result<PlacesRead> {
+        let (path, mut intake) = (&self.path, Intake { editor, read: PlacesRead::default() });
+        // A pipe can be read only once, and is taken for a table.
+        match if path.is_file() { Format::of(path)? } else { Format::Table } {
+            Format::GeoJson => geojson::read_places(path, &self.tables, &mut intake)?,
+            Format::Table | Format::Dimacs => read_table(path, &self.tables, &mut intake)?,
+            other => {
+                let cause =
+                    format!("places cannot be read from {}; use CSV or GeoJSON", other.name());
+                return Err(Error::unsupported(cause).in_file(path));
+            }
+        }
+        Ok(intake.read)
+    }
+}
+
+fn read_table(path: &Path, options: &TableOptions, intake: &mut Intake<'_, '_>) -> Result<()> {
+    let mut table = Table::open(path, options)?;
+    let id = table.first_column(&["id", "place", "place_id", "poi_id", "osm_id", "fid"])?;
+    // The synonyms of `name` are those of a street's.
+    let has_name = table.has_heading("name") || table.is_given("name");
+    let name = table.first_column(if has_name { &["name"] } else { &["title", "label"] })?;
+    let (at, mut row) = (table.place_columns("")?, Row::new());
+    while table.read(&mut row)? {
+        let id = match id {
+            Some(column) => row.id(column)?,
+            None => intake
+                .number("add a column id, or name one with --columns id=...")
+                .map_err(|error| error.in_file(path))?,
+        };
+        let name = name.map(|column| row.text(column)).transpose()?.unwrap_or_default();
+        let place = NewPlace::new(id, row.place(at)?).name(name);
+        intake.put(&place, Some(row.line())).map_err(|error| row.blame(error))?;
+    }
+    intake.read.notes.extend(table.notes());
+    Ok(())
+}
+
+/// The middle of the box round some points.
+pub(super) fn middle(points: impl IntoIterator<Item = Point>) -> Option<Point> {
+    let boxes = points.into_iter().map(|point| [point; 2]);
+    let [low, high] = boxes.reduce(|[low, high], [point, _]| {
+        [
+            Point::new(low.x.min(point.x), low.y.min(point.y)),
+            Point::new(high.x.max(point.x), high.y.max(point.y)),
+        ]
+    })?;
+    Some(Point::new(low.x.midpoint(high.x), low.y.midpoint(high.y)))
+}

@@ -1,0 +1,121 @@
+//! Places in the order of their distance on the tree, with no search.
+
+use std::cmp::Reverse;
+use std::collections::BinaryHeap;
+
+use super::errand::{Arrival, Errand, Fare};
+use super::set::{Entry, PlaceRef};
+use crate::error::Result;
+use crate::graph::{Anchor, NO_WAY};
+use crate::store::Reader;
+use crate::tree::{Descent, Tables};
+
+/// A place with its cost, or with a bound on that.
+pub(crate) type Ranked = (u64, PlaceRef);
+
+/// Supplies the places that may be next, in the order of their distances in some tables. Where
+/// those tables are the query's own, the distances are the answer.
+pub(crate) trait Candidates {
+    /// The next one, unless it is further than `limit`.
+    fn peek<F: Fare>(
+        &mut self,
+        errand: &mut Errand<'_, F>,
+        tables: Tables<'_>,
+        limit: u64,
+    ) -> Result<Option<Ranked>>;
+
+    /// Drops the one that [`peek`](Self::peek) gave.
+    fn pop(&mut self);
+
+    /// Learns that a place is the nearest of those left.
+    fn found<F: Fare>(&mut self, _: &mut Errand<'_, F>, _: PlaceRef) -> Result<()> {
+        Ok(())
+    }
+
+    /// The next one as an answer.
+    #[inline]
+    fn take<F: Fare>(
+        &mut self,
+        errand: &mut Errand<'_, F>,
+        tables: Tables<'_>,
+        limit: u64,
+    ) -> Result<Option<Ranked>> {
+        let Some(next) = self.peek(errand, tables, limit)? else { return Ok(None) };
+        self.pop();
+        self.found(errand, next.1).map(|()| Some(next))
+    }
+
+    /// Lets the search into a place's part of the network.
+    fn admit(&mut self, _: &mut Reader, _: PlaceRef) -> Result<()> {
+        Ok(())
+    }
+
+    /// Whether the search may go through a vertex.
+    #[inline]
+    fn allows(&mut self, _: &mut Reader, _: crate::graph::Vertex) -> Result<bool> {
+        Ok(true)
+    }
+}
+
+/// Every place of a set, by a best-first descent of the tree.
+pub(crate) struct Ranking {
+    pub descent: Descent,
+    source: Anchor,
+    /// The places of the leaves that have been opened.
+    waiting: BinaryHeap<Reverse<Ranked>>,
+    entries: Vec<Entry>,
+    arrivals: Vec<Arrival>,
+}
+
+impl Ranking {
+    pub fn new() -> Self {
+        let (waiting, entries, arrivals) = Default::default();
+        Self { descent: Descent::new(), source: Anchor::at(0, 0), waiting, entries, arrivals }
+    }
+
+    pub fn start<F: Fare>(&mut self, errand: &mut Errand<'_, F>, tables: Tables<'_>) -> Result<()> {
+        self.waiting.clear();
+        self.source = errand.least_source(tables.metric.largest_weight())?;
+        self.descent.start(errand.reader, tables, &self.source)
+    }
+
+    fn open<F: Fare>(&mut self, errand: &mut Errand<'_, F>, tables: Tables<'_>) -> Result<()> {
+        let set = errand.set;
+        let census = &|reader: &mut Reader, leaf: u32| set.start_of(reader, leaf);
+        let Some(leaf) = self.descent.open(errand.reader, tables, &self.source, census)? else {
+            return Ok(());
+        };
+        set.read_leaf(errand.reader, leaf, &mut self.entries)?;
+        self.arrivals.clear();
+        errand.add_arrivals(&self.entries, &mut self.arrivals)?;
+        for ways in self.arrivals.chunk_by(|a, b| a.place == b.place) {
+            let cost =
+                errand.least_to(ways, |reader, vertex| self.descent.distance(reader, vertex))?;
+            if cost != NO_WAY {
+                self.waiting.push(Reverse((cost, ways[0].place)));
+            }
+        }
+        Ok(())
+    }
+}
+
+impl Candidates for Ranking {
+    fn peek<F: Fare>(
+        &mut self,
+        errand: &mut Errand<'_, F>,
+        tables: Tables<'_>,
+        limit: u64,
+    ) -> Result<Option<Ranked>> {
+        loop {
+            let (best, bound) = (self.waiting.peek().map(|next| next.0), self.descent.bound());
+            if bound > limit || bound >= best.map_or(NO_WAY, |best| best.0) {
+                return Ok(best.filter(|best| best.0 <= limit));
+            }
+            self.open(errand, tables)?;
+        }
+    }
+
+    fn pop(&mut self) {
+        self.waiting.pop();
+    }
+}

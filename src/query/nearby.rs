@@ -1,0 +1,194 @@
+//! The public face of the nearest places.
+
+use std::fmt;
+
+use super::Query;
+use super::finder::{Finder, Quest};
+use super::router::Router;
+use crate::error::{Error, Result};
+use crate::graph::{Cost, NO_WAY, Place};
+use crate::nearby::{Neighbour, PlaceSet, StoredPlace};
+
+/// An iterator with no stated end prepares for this many places at first.
+const FIRST_GUESS: usize = 4;
+
+impl Query {
+    /// The `k` places of a set that cost least to travel to, the nearest first.
+    ///
+    /// Places that cannot be reached are left out. Ties go by id: integers ascending, then text in
+    /// the order of its bytes.
+    ///
+    /// ```
+    /// use wayfile::{Database, NewPlace, Place, Writer};
+    /// # let folder = tempfile::tempdir().unwrap();
+    /// # let path = folder.path().join("town.way");
+    /// # let mut loader = wayfile::Loader::new(&path, &wayfile::BuildOptions::new())?;
+    /// # loader.add_edge(wayfile::Edge::new("mill", "church").id(1).two_way(300))?;
+    /// # loader.finish()?;
+    /// let mut writer = Writer::open(&path)?;
+    /// let mut wells = writer.edit_places("wells")?;
+    /// wells.put(&NewPlace::new("old", "church"))?;
+    /// wells.put(&NewPlace::new("new", Place::on_edge(1, 0.5)))?;
+    /// wells.finish()?;
+    /// writer.commit()?;
+    ///
+    /// let nearest = Database::open(&path)?.query().nearest("wells", "mill", 1)?;
+    /// assert_eq!((&nearest[0].id, nearest[0].cost), (&"new".into(), 150.into()));
+    /// # Ok::<(), wayfile::Error>(())
+    /// ```
+    pub fn nearest(
+        &mut self,
+        set: &str,
+        from: impl Into<Place>,
+        k: usize,
+    ) -> Result<Vec<Neighbour>> {
+        self.nearby(set, from)?.first(k)
+    }
+
+    /// All places of a set in the order of [`nearest`](Self::nearest). Each is found when it is
+    /// asked for.
+    pub fn nearby(&mut self, set: &str, from: impl Into<Place>) -> Result<Nearby<'_>> {
+        let Self { router, finder } = self;
+        let finder = finder.get_or_insert_with(|| Box::new(Finder::new(&router.options)));
+        router.reader.begin_query();
+        let quest = finder.prepare(router, set, from.into()).map_err(|error| {
+            router.reader.end_query();
+            router.contents.blame(error)
+        })?;
+        Ok(Nearby {
+            router,
+            finder,
+            quest,
+            limit: NO_WAY,
+            wanted: FIRST_GUESS,
+            tied: Vec::new(),
+            state: State::Fresh,
+        })
+    }
+
+    /// Fails if this query object cannot find nearest places in a set, wherever the start is.
+    pub fn check_nearest(&mut self, set: &str) -> Result<()> {
+        self.ask(|router| Finder::open(router, set).map(drop))
+    }
+
+    /// Every place of a set, those that lie close together in a row.
+    pub fn places(
+        &mut self,
+        set: &str,
+    ) -> Result<impl Iterator<Item = Result<StoredPlace>> + use<'_>> {
+        let set = self.ask(|router| PlaceSet::open(&router.contents.snapshot, set))?;
+        let (mut leaves, mut entries) = (0..self.router.contents.graph.record.leaves, Vec::new());
+        Ok(std::iter::from_fn(move || {
+            let next = self.ask(|router| {
+                while entries.is_empty() {
+                    let Some(leaf) = leaves.next() else { return Ok(None) };
+                    set.read_leaf(&mut router.reader, leaf, &mut entries)?;
+                    entries.reverse();
+                }
+                let (reader, graph) = (&mut router.reader, &router.contents.graph);
+                entries.pop().map(|entry| set.describe(reader, graph, entry.at)).transpose()
+            });
+            if next.is_err() {
+                (leaves, entries) = Default::default();
+            }
+            next.transpose()
+        }))
+    }
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum State {
+    Fresh,
+    Running,
+    Ended,
+}
+
+/// The places of a set from the nearest on. After an error it ends.
+///
+/// ```no_run
+/// # let mut query = wayfile::Database::open("ny.way")?.query();
+/// for place in query.nearby("fuel", 42)?.within(600.into()) {
+///     if place?.name.contains("24h") {
+///         break;
+///     }
+/// }
+/// # Ok::<(), wayfile::Error>(())
+/// ```
+#[must_use]
+pub struct Nearby<'a> {
+    router: &'a mut Router,
+    finder: &'a mut Finder,
+    quest: Quest,
+    limit: u64,
+    wanted: usize,
+    /// The places of one cost that are still to be given, the next last.
+    tied: Vec<Neighbour>,
+    state: State,
+}
+
+impl Nearby<'_> {
+    /// Ends before the first place that costs more than `cost`.
+    pub fn within(mut self, cost: Cost) -> Self {
+        let metric = self.router.metric();
+        let units = u64::try_from(cost.in_units(metric.record.decimals)).unwrap_or(NO_WAY);
+        self.limit = self.limit.min(units - u64::from(metric.cost(units) > cost));
+        self.tied.retain(|place| place.cost <= cost);
+        self
+    }
+
+    /// The next `k` places. Where a search is needed, this is quicker than taking them one by one.
+    pub fn first(mut self, k: usize) -> Result<Vec<Neighbour>> {
+        self.wanted = k;
+        self.take(k).collect()
+    }
+
+    /// Finds all places of the next cost, so that every method breaks ties alike.
+    fn find_tied(&mut self) -> Result<()> {
+        if std::mem::replace(&mut self.state, State::Running) == State::Fresh {
+            self.finder.start(self.router, &mut self.quest, self.wanted)?;
+        }
+        let mut limit = self.limit;
+        while let Some((units, place)) = self.finder.next(self.router, &mut self.quest, limit)? {
+            let (id, name) = self.quest.set.label(&mut self.router.reader, place)?;
+            self.tied.push(Neighbour { id, name, cost: self.router.metric().cost(units) });
+            limit = units;
+        }
+        self.tied.sort_unstable_by(|a, b| b.id.cmp(&a.id));
+        Ok(())
+    }
+
+    #[cold]
+    fn fail(&mut self, error: Error) -> Error {
+        self.state = State::Ended;
+        self.tied.clear();
+        self.router.contents.blame(error)
+    }
+}
+
+impl Iterator for Nearby<'_> {
+    type Item = Result<Neighbour>;
+
+    fn next(&mut self) -> Option<Self::Item> {
+        if self.tied.is_empty() && self.state != State::Ended {
+            if let Err(error) = self.find_tied() {
+                return Some(Err(self.fail(error)));
+            }
+            if self.tied.is_empty() {
+                self.state = State::Ended;
+            }
+        }
+        self.tied.pop().map(Ok)
+    }
+}
+
+impl Drop for Nearby<'_> {
+    fn drop(&mut self) {
+        self.router.reader.end_query();
+    }
+}
+
+impl fmt::Debug for Nearby<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Nearby").field("from", &self.quest.from).finish_non_exhaustive()
+    }
+}

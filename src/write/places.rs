@@ -1,0 +1,296 @@
+//! Adding, moving and removing places.
+
+use std::fmt;
+
+use super::{Work, Writer};
+use crate::build::{Sorter, Spill};
+use crate::bytes::{Cursor, Put};
+use crate::error::{Error, Result};
+use crate::graph::{Coordinates, Id, LeafCosts, Metric, Place, Snapper, Spot};
+use crate::nearby::{NewPlace, PlaceSet, SetRecord};
+use crate::store::{Reader, Section};
+
+/// The catalog stays small with this many.
+const MOST_SETS: usize = 256;
+
+const LONGEST_TEXT: usize = 4096;
+
+/// By default a place may lie this share as far from a road as a query's coordinate.
+const REACH_SHARE: f64 = 0.1;
+
+/// Within this many metres a coordinate is taken to mean that very road.
+const ON_ROAD_METRES: f64 = 0.5;
+
+/// How many ids a report lists.
+const IDS_SHOWN: usize = 20;
+
+/// What a record in the editor's sorter stands for.
+const STORED: u8 = 0;
+const PUT: u8 = 1;
+const REMOVE: u8 = 2;
+
+/// What an edit of a place set did.
+#[derive(Clone, Debug, Default)]
+#[non_exhaustive]
+pub struct PlacesReport {
+    /// The places in the set now.
+    pub places: u64,
+    /// Those that are new.
+    pub added: u64,
+    /// Those that were there, and have moved or have another name.
+    pub changed: u64,
+    /// Those that are gone.
+    pub removed: u64,
+    /// The coordinates beside a road that is cut off from the network, which were put on the
+    /// nearest connected one.
+    pub moved_off_islands: u64,
+    /// The first few ids that were put more than once, with differences. The last time counts.
+    pub repeated: Vec<Id>,
+    /// The first few ids that were to be removed and were not in the set.
+    pub missing: Vec<Id>,
+}
+
+/// Changes to one place set. They join the transaction at [`finish`](Self::finish).
+#[must_use = "changes count only after `finish`"]
+pub struct PlaceEditor<'a> {
+    writer: &'a mut Writer,
+    name: String,
+    old: Option<PlaceSet>,
+    reach: Option<f64>,
+    has_cells: bool,
+    /// By key: a tag, a leaf, and an entry or the text of an id.
+    edits: Sorter,
+    entry: Vec<u8>,
+    report: PlacesReport,
+}
+
+impl Writer {
+    /// Begins to change a place set, or to make it if there is none of that name.
+    pub fn edit_places(&mut self, set: &str) -> Result<PlaceEditor<'_>> {
+        if Metric::check_name(set).is_err() {
+            let rule = "use up to 64 letters, digits, '_', '-' and '.'";
+            return Err(Error::input(format!("{set:?} cannot be a place set's name; {rule}")));
+        }
+        let Work { contents, scratch, memory, .. } = &self.work;
+        let old = PlaceSet::find(&contents.snapshot, set).map_err(|error| contents.blame(error))?;
+        if old.is_none() && PlaceSet::names(&contents.snapshot).count() >= MOST_SETS {
+            return Err(Error::limit(format!("a database holds at most {MOST_SETS} place sets")));
+        }
+        Ok(PlaceEditor {
+            name: set.to_owned(),
+            old,
+            reach: None,
+            has_cells: old.is_none_or(|old| old.record.has_cells),
+            edits: Sorter::new(scratch, memory / 4),
+            entry: Vec::new(),
+            report: PlacesReport::default(),
+            writer: self,
+        })
+    }
+
+    /// Removes a place set with its cells.
+    pub fn remove_places(&mut self, set: &str) -> Result<()> {
+        PlaceSet::open(&self.work.contents.snapshot, set)?;
+        self.step(|work| work.transaction.remove(&PlaceSet::section_name(set)))
+    }
+}
+
+impl PlaceEditor<'_> {
+    /// Whether the set is being made, and was not there before.
+    pub fn is_new(&self) -> bool {
+        self.old.is_none()
+    }
+
+    /// The furthest that a coordinate may lie from a road, in metres or planar units. The default
+    /// is a tenth of a [query's](crate::QueryOptions::snap_distance): for most networks, 1 km.
+    pub fn set_snap_distance(&mut self, distance: f64) -> Result<()> {
+        if distance.is_nan() || distance < 0.0 {
+            return Err(Error::input("the snap distance must be zero or more"));
+        }
+        self.reach = Some(distance);
+        Ok(())
+    }
+
+    /// Whether to keep the set's tight and loose cells, as a new set does. Only the method `cells`
+    /// and the questions about cells need them.
+    pub fn set_cells(&mut self, keep: bool) {
+        self.has_cells = keep;
+    }
+
+    /// Adds a place, or replaces the one with its id.
+    ///
+    /// A coordinate too far from any road, and a node or an edge that does not exist, give
+    /// [`ErrorKind::NotFound`](crate::ErrorKind). After an error the call has had no effect.
+    pub fn put(&mut self, place: &NewPlace) -> Result<()> {
+        if place.id.text().is_some_and(str::is_empty) {
+            return Err(Error::input("a place's id is empty"));
+        }
+        if place.name.len().max(place.id.text().map_or(0, str::len)) > LONGEST_TEXT {
+            return Err(Error::input(format!(
+                "a place's id or name is longer than {LONGEST_TEXT} bytes"
+            )));
+        }
+        let spot =
+            self.locate(&place.at).map_err(|error| self.writer.work.contents.blame(error))?;
+        PlaceSet::encode(place, &spot, &mut self.entry);
+        self.edits.push((place.id.key(), 1), &tagged(PUT, spot.leaf(), &self.entry))
+    }
+
+    /// Removes a place. The report tells if there was none with this id.
+    pub fn remove(&mut self, id: impl Into<Id>) -> Result<()> {
+        let id = id.into();
+        self.edits.push((id.key(), 1), &tagged(REMOVE, 0, id.to_string().as_bytes()))
+    }
+
+    /// Closures play no part, so a place lies where it would in a fresh build.
+    fn locate(&mut self, place: &Place) -> Result<Spot> {
+        let Writer { work, reader, .. } = &mut *self.writer;
+        let graph = &work.contents.graph;
+        let tariff = &|reader: &mut Reader, leaf: u32| LeafCosts::all_open(reader, graph, leaf);
+        let mut snapper = Snapper { graph, reach: None, tariff };
+        let grid = graph.record.grid.as_ref();
+        snapper.reach = self.reach.or(grid.map(|grid| REACH_SHARE * snapper.reach(grid)));
+        let mut found = snapper.locate(reader, place)?;
+        let on_road = grid.map_or(0.0, |grid| match grid.coordinates {
+            Coordinates::Geographic => ON_ROAD_METRES,
+            Coordinates::Planar => 2.0 / grid.steps_per_unit,
+        });
+        if found.snap.is_some_and(|snap| snap.distance > on_road)
+            && let Some(moved) = snapper.on_mainland(reader, place, &found)?
+        {
+            found = moved;
+            self.report.moved_off_islands += 1;
+        }
+        let Spot::Node(vertex, _) = found.spot else { return Ok(found.spot) };
+        // A boundary node has a copy in several leaves, and places on it must agree on one.
+        let (leaf, geometry) = graph.leaf_with_geometry(reader, vertex.leaf)?;
+        Ok(snapper.locate(reader, &Place::Node(geometry.node_id(&leaf, vertex.index)?))?.spot)
+    }
+
+    /// Writes the set as it is now.
+    pub fn finish(self) -> Result<PlacesReport> {
+        let Self { writer, name, old, has_cells, edits, mut report, .. } = self;
+        let merged = Merged::new(&writer.work, old, edits, &mut report)
+            .map_err(|error| writer.work.contents.blame(error))?;
+        if merged.touched.is_empty() && old.is_some_and(|old| old.record.has_cells == has_cells) {
+            return Ok(report);
+        }
+        let revision = old.map_or(0, |old| old.record.revision.wrapping_add(1));
+        let record = SetRecord { places: report.places, revision, has_cells };
+        writer.step(|work| merged.write(work, &name, record)).map(|()| report)
+    }
+}
+
+impl fmt::Debug for PlaceEditor<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("PlaceEditor").field("set", &self.name).finish_non_exhaustive()
+    }
+}
+
+fn tagged(tag: u8, leaf: u32, bytes: &[u8]) -> Vec<u8> {
+    let mut record = vec![tag];
+    record.put_u32(leaf);
+    record.extend_from_slice(bytes);
+    record
+}
+
+/// A set's next state.
+struct Merged {
+    /// By leaf and key.
+    entries: Sorter,
+    bytes: u64,
+    /// The leaves whose places changed.
+    touched: std::collections::BTreeSet<u32>,
+}
+
+impl Merged {
+    fn new(
+        work: &Work,
+        old: Option<PlaceSet>,
+        mut edits: Sorter,
+        report: &mut PlacesReport,
+    ) -> Result<Self> {
+        if let Some(old) = old {
+            let (reader, entries) =
+                (&mut Reader::for_scan(&work.contents.snapshot), &mut Vec::new());
+            for leaf in 0..work.contents.graph.record.leaves {
+                old.read_leaf(reader, leaf, entries)?;
+                for entry in &*entries {
+                    edits.push(
+                        (entry.key, 0),
+                        &tagged(STORED, leaf, &old.bytes(reader, entry.at)?),
+                    )?;
+                }
+            }
+        }
+        let entries = Sorter::new(&work.scratch, work.memory / 4);
+        let (mut merged, mut edits) =
+            (Self { entries, bytes: 0, touched: Default::default() }, edits.finish()?);
+        let list = |ids: &mut Vec<Id>, id: &Id| {
+            ids.extend((ids.len() < IDS_SHOWN && ids.last() != Some(id)).then(|| id.clone()))
+        };
+        while let Some(((key, _), _)) = edits.peek() {
+            let (mut before, mut after, mut was_put) = (None, None::<(u32, Vec<u8>)>, false);
+            while let Some((_, record)) = edits.peek().filter(|next| next.0.0 == key) {
+                let mut cursor = Cursor(record);
+                let (tag, leaf) = (cursor.u8()?, cursor.u32()?);
+                let id = match tag {
+                    REMOVE => Id::from(&*String::from_utf8_lossy(cursor.0)),
+                    _ => PlaceSet::id_in(cursor.0)?,
+                };
+                let is_same = after.as_ref().is_some_and(|held| held.1 == cursor.0);
+                match (tag, after.as_ref().map(|held| PlaceSet::id_in(&held.1)).transpose()?) {
+                    (REMOVE, Some(held)) if held == id => (after, was_put) = (None, false),
+                    (REMOVE, _) => list(&mut report.missing, &id),
+                    (_, Some(held)) if held != id => {
+                        let cause = format!("the ids {held} and {id} have the same hash");
+                        return Err(Error::input(format!("{cause}; change one of them")));
+                    }
+                    _ => after = Some((leaf, cursor.0.to_vec())),
+                }
+                if tag == STORED {
+                    before.clone_from(&after);
+                } else if tag == PUT && std::mem::replace(&mut was_put, true) && !is_same {
+                    list(&mut report.repeated, &id);
+                }
+                edits.advance()?;
+            }
+            if before != after {
+                merged.touched.extend(before.iter().chain(&after).map(|entry| entry.0));
+                *match (&before, &after) {
+                    (None, _) => &mut report.added,
+                    (_, None) => &mut report.removed,
+                    _ => &mut report.changed,
+                } += 1;
+            }
+            if let Some((leaf, entry)) = after {
+                merged.entries.push((leaf.into(), key), &entry)?;
+                merged.bytes += entry.len() as u64;
+                report.places += 1;
+            }
+        }
+        Ok(merged)
+    }
+
+    fn write(self, work: &mut Work, name: &str, record: SetRecord) -> Result<()> {
+        let leaves = work.contents.graph.record.leaves;
+        let directory = 8 * (u64::from(leaves) + 1);
+        let mut run = work.transaction.reserve(directory + self.bytes)?;
+        let (mut sorted, mut offset) = (self.entries.finish()?, directory);
+        let mut entries = Spill::new(&work.scratch, work.memory / 16);
+        for leaf in 0..=i64::from(leaves) {
+            run.append(&offset.to_le_bytes())?;
+            while let Some((_, entry)) = sorted.peek().filter(|next| next.0.0 == leaf) {
+                entries.push(entry)?;
+                offset += entry.len() as u64;
+                sorted.advance()?;
+            }
+        }
+        let mut entries = entries.records();
+        while let Some(entry) = entries.next()? {
+            run.append(entry)?;
+        }
+        let section = Section::new(PlaceSet::section_name(name)).with_record(&record)?;
+        work.transaction.install(section.optional(), run)
+    }
+}

@@ -1,0 +1,222 @@
+//! `wayfile nearest`
+
+use std::io::{self, Write};
+use std::path::{Path, PathBuf};
+use std::process::ExitCode;
+use std::time::{Duration, Instant};
+
+use rayon::prelude::*;
+use serde_json::{Value, json};
+use wayfile::import::{Row, Table};
+use wayfile::{Cost, Database, Neighbour, Place, Query};
+
+use crate::failure::{Failure, Outcome, is_fatal, tell};
+use crate::itinerary::{metric_named, spoken};
+use crate::options::{Asking, Open};
+use crate::output::{cost_json, counted, io_json, print_json, printable};
+use crate::stats;
+use crate::tables::{Reading, Writer, tell_notes};
+
+/// About how many places are found between reading and writing.
+const WINDOW: usize = 1 << 16;
+
+/// How many rows that could not be answered are described.
+const FAULTS_SHOWN: u64 = 20;
+
+#[derive(clap::Args)]
+pub struct Arguments {
+    #[command(flatten)]
+    open: Open,
+    /// The place set
+    set: String,
+    /// Where to start: a node id, lon,lat or edge:ID@FRACTION
+    #[arg(long, value_name = "PLACE", allow_hyphen_values = true, value_parser = str::parse::<Place>)]
+    #[arg(required_unless_present = "queries", conflicts_with = "queries")]
+    from: Option<Place>,
+    /// A table of starts, with node, or lon and lat, and optionally id and depart
+    #[arg(long, value_name = "FILE")]
+    queries: Option<PathBuf>,
+    /// How many places to find [default: 1, or with --within all]
+    #[arg(short, value_name = "N", value_parser = clap::value_parser!(u64).range(1..))]
+    k: Option<u64>,
+    /// Leave out places that cost more
+    #[arg(long, value_name = "COST")]
+    within: Option<Cost>,
+    /// Write the table here and not to standard output
+    #[arg(short, long, value_name = "OUT.csv", conflicts_with = "from")]
+    output: Option<PathBuf>,
+    /// How many threads answer a table [default: one per core]
+    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u16).range(1..=1024))]
+    threads: Option<u16>,
+    /// Write one JSON object
+    #[arg(long, conflicts_with = "queries")]
+    json: bool,
+    #[command(flatten)]
+    asking: Asking,
+    #[command(flatten)]
+    reading: Reading,
+}
+
+pub fn run(arguments: Arguments) -> Outcome {
+    let database = arguments.open.open()?;
+    let query = arguments.asking.query(&database)?;
+    match (&arguments.from, &arguments.queries) {
+        (Some(from), _) => arguments.answer_one(&database, query, from)?,
+        (_, Some(path)) => arguments.answer_table(&database, query, path)?,
+        _ => return Err(Failure::Usage("give --from or --queries".into())),
+    }
+    Ok(ExitCode::SUCCESS)
+}
+
+/// One row of the table of queries.
+struct Start {
+    id: String,
+    line: u64,
+    place: wayfile::Result<Place>,
+}
+
+impl Arguments {
+    fn k(&self) -> usize {
+        let k = self.k.unwrap_or(if self.within.is_some() { u64::MAX } else { 1 });
+        usize::try_from(k).unwrap_or(usize::MAX)
+    }
+
+    fn find(&self, query: &mut Query, from: &Place) -> wayfile::Result<Vec<Neighbour>> {
+        let nearby = query.nearby(&self.set, from)?;
+        self.within.into_iter().fold(nearby, wayfile::Nearby::within).first(self.k())
+    }
+
+    fn answer_one(
+        &self,
+        database: &Database,
+        mut query: Query,
+        from: &Place,
+    ) -> Result<(), Failure> {
+        let start = Instant::now();
+        let found = self.find(&mut query, from)?;
+        let time = start.elapsed();
+        if self.json {
+            let to_json = |place: &Neighbour| {
+                let mut object =
+                    json!({"id": place.id.to_string(), "cost": cost_json(Some(place.cost))});
+                if !place.name.is_empty() {
+                    object["name"] = place.name.as_str().into();
+                }
+                object
+            };
+            let mut object = json!({"places": found.iter().map(to_json).collect::<Value>()});
+            object["io"] = io_json(database.io().total());
+            print_json(&object)?;
+        } else {
+            self.describe(database, &found)?;
+        }
+        if self.asking.stats {
+            stats::print(database, 1, time, [&query]);
+        }
+        Ok(())
+    }
+
+    fn describe(&self, database: &Database, found: &[Neighbour]) -> io::Result<()> {
+        let (info, mut out) = (database.info(), io::stdout().lock());
+        let metric = metric_named(&info, self.asking.metric.as_deref());
+        if found.is_empty() {
+            let within = self.within.map(|cost| format!(" within {cost}")).unwrap_or_default();
+            return writeln!(out, "No place of {} can be reached{within}.", self.set);
+        }
+        let ids: Vec<String> = found.iter().map(|place| printable(&place.id.to_string())).collect();
+        let width = ids.iter().map(|id| id.chars().count()).max().unwrap_or(0);
+        for ((place, id), rank) in found.iter().zip(ids).zip(1..) {
+            let (cost, name) = (spoken(metric, place.cost), printable(&place.name));
+            let line = format!("{rank:>3}  {id:width$}  {cost:>12}  {name}");
+            writeln!(out, "{}", line.trim_end())?;
+        }
+        Ok(())
+    }
+
+    fn answer_table(
+        &self,
+        database: &Database,
+        mut query: Query,
+        path: &Path,
+    ) -> Result<(), Failure> {
+        query.check_nearest(&self.set)?;
+        let threads = rayon::ThreadPoolBuilder::new()
+            .num_threads(self.threads.map_or(0, usize::from))
+            .build()
+            .map_err(io::Error::other)?;
+        let mut queries = vec![query; threads.current_num_threads()];
+        let mut table = Table::open(path, &self.reading.options())?;
+        let (id, at) = (table.first_column(&["id", "query"])?, table.place_columns("")?);
+        let (mut row, mut count) = (Row::new(), 0_u64);
+        let rows = (WINDOW / self.k()).max(8 * queries.len());
+        let mut read_window = |table: &mut Table| {
+            let mut starts = Vec::new();
+            while starts.len() < rows && table.read(&mut row)? {
+                count += 1;
+                let place = row.place(at);
+                let id = match (id.and_then(|id| row.text(id).ok()), &place) {
+                    (Some(id), _) => id.to_owned(),
+                    (None, Ok(Place::Node(node))) => node.to_string(),
+                    _ => count.to_string(),
+                };
+                starts.push(Start { id, line: row.line(), place });
+            }
+            Ok::<_, wayfile::Error>(starts)
+        };
+        let mut starts = read_window(&mut table)?;
+        let mut writer = Writer::create(self.output.as_deref(), &[path, &self.open.database])?;
+        writer.row(["query", "rank", "place", "cost"])?;
+        let (mut time, mut faults) = (Duration::ZERO, 0);
+        while !starts.is_empty() {
+            let began = Instant::now();
+            let shares = starts.par_chunks(starts.len().div_ceil(queries.len())).zip(&mut queries);
+            let answers: Vec<Vec<_>> = threads.install(|| {
+                shares
+                    .map(|(starts, query)| self.answer_rows(query, starts))
+                    .collect::<Result<_, _>>()
+            })?;
+            time += began.elapsed();
+            for (start, answer) in starts.iter().zip(answers.iter().flatten()) {
+                faults += u64::from(answer.is_err());
+                if let (Err(cause), ..=FAULTS_SHOWN) = (answer, faults) {
+                    let (file, line) = (path.display(), start.line);
+                    tell(&format!("warning: {file}, line {line}: {}", printable(cause)));
+                }
+                for (place, rank) in answer.iter().flatten().zip(1_u64..) {
+                    let cells = [rank.to_string(), place.id.to_string(), place.cost.to_string()];
+                    writer.row([&start.id].into_iter().chain(&cells).map(String::as_str))?;
+                }
+            }
+            starts = read_window(&mut table)?;
+        }
+        writer.finish()?;
+        tell_notes(&table);
+        if faults > 0 {
+            let (file, rows) = (path.display(), counted(count, "row"));
+            if faults == count {
+                return Err(Failure::Usage(format!(
+                    "{file}: none of its {rows} could be answered"
+                )));
+            }
+            tell(&format!("warning: {file}: {faults} of its {rows} could not be answered"));
+        }
+        if self.asking.stats {
+            stats::print(database, count, time, &queries);
+        }
+        Ok(())
+    }
+
+    /// Each row's places, or why it has none. Only the database's own errors end the run.
+    fn answer_rows(
+        &self,
+        query: &mut Query,
+        starts: &[Start],
+    ) -> wayfile::Result<Vec<Result<Vec<Neighbour>, String>>> {
+        let answer = |start: &Start| match start.place.as_ref().map(|from| self.find(query, from)) {
+            Ok(Err(error)) if is_fatal(&error) => Err(error),
+            Ok(found) => Ok(found.map_err(|error| error.to_string())),
+            Err(error) => Ok(Err(error.message().to_owned())),
+        };
+        starts.iter().map(answer).collect()
+    }
+}
