@@ -54,7 +54,7 @@ mod traffic;
 mod tree;
 mod write;
 
-pub use batch::{Answer, BatchOptions, CostTable, Status, TableBands, Trip};
+pub use batch::{Answer, BatchOptions, CostTable, Reach, ReachOptions, Status, TableBands, Trip};
 pub use build::{BuildOptions, BuildReport, Edge, Loader, Progress, Restriction};
 pub use database::{Database, OpenOptions};
 pub use draw::{DrawReport, Picture};

@@ -12,9 +12,9 @@ use fastrand::Rng;
 use support::Built;
 use support::model::Model;
 use wayfile::{
-    Action, Area, BuildOptions, Change, Constraints, Database, Edge, Error, ErrorKind, IoMode,
-    Method, OpenOptions, PageRun, Place, Point, QueryOptions, Restriction, Result, RoadKinds,
-    WriteOptions,
+    Action, Area, BatchOptions, BuildOptions, Change, Constraints, Database, Edge, Error,
+    ErrorKind, IoMode, Method, OpenOptions, PageRun, Place, Point, Query, QueryOptions,
+    ReachOptions, Restriction, Result, RoadKinds, Trip, WriteOptions,
 };
 
 const PAGE: usize = 4096;
@@ -106,8 +106,20 @@ fn answers(database: &Database, model: &Model) -> Vec<Result<String>> {
             let (nodes, shown) = (support::names(route.nodes()), route.cost().to_string());
             Ok(format!("{cost:?} {shown} {other:?} {nodes} {details:?} {:?}", route.snaps()))
         }));
+        if let Some(query) = kept.as_mut().filter(|_| method == Method::Auto && !constrained) {
+            answers.push(many_answers(query, &trips.concat()));
+        }
     }
     answers
+}
+
+fn many_answers(query: &mut Query, places: &[Place]) -> Result<String> {
+    let options = BatchOptions::new().threads(1);
+    let trips = places.iter().flat_map(|from| places.iter().map(move |to| Trip::new(from, to)));
+    let batch = query.batch(&Vec::from_iter(trips), &options)?;
+    let table = query.table(places, places, &options)?;
+    let reach = query.reach_with(&places[2], 1500.into(), &ReachOptions::new().isochrone(true))?;
+    Ok(format!("{batch:?} {table:?} {reach:?}"))
 }
 
 fn overwrite(path: &Path, offset: usize, bytes: &[u8]) {
@@ -189,7 +201,7 @@ fn a_flipped_bit_gives_the_right_answer_or_names_its_page() {
     let ((built, model), mut rng) = (specimen(2), Rng::with_seed(3));
     let (file, runs) = (std::fs::read(&built.path).unwrap(), built.open().pages().unwrap());
     let right: Vec<String> = answers(&built.open(), &model).into_iter().flatten().collect();
-    assert!(right.len() == 22 && right.iter().filter(|answer| *answer == "none").count() < 4);
+    assert!(right.len() == 25 && right.iter().filter(|answer| *answer == "none").count() < 4);
     assert_eq!(runs.iter().map(|run| run.count as usize).sum::<usize>(), file.len() / PAGE);
     for (run, page) in runs.iter().flat_map(|run| pages_of(run).map(move |page| (run, page))) {
         let names_page = |error: &Error| {

@@ -1,20 +1,34 @@
 //! A batch's questions and answers.
 
 use crate::error::{Error, Result};
-use crate::graph::{Cost, Place};
+use crate::graph::{Cost, Place, Time, When};
 use crate::query::Route;
 
 /// One question of a batch.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Trip {
     pub(super) stops: [Place; 2],
+    /// Boxed, since most trips have none and a batch may have millions.
+    when: Option<Box<When>>,
 }
 
 impl Trip {
     /// A trip from one place to another.
     #[inline]
     pub fn new(from: impl Into<Place>, to: impl Into<Place>) -> Self {
-        Self { stops: [from.into(), to.into()] }
+        Self { stops: [from.into(), to.into()], when: None }
+    }
+
+    /// The trip at a time of its own, in place of any [clock](crate::Query::at) of the query.
+    #[must_use]
+    pub fn at(self, when: When) -> Self {
+        Self { when: Some(Box::new(when)), ..self }
+    }
+
+    /// Its own time, if it has one.
+    #[inline]
+    pub fn when(&self) -> Option<When> {
+        self.when.as_deref().copied()
     }
 
     /// Where it starts, and where it ends.
@@ -47,6 +61,7 @@ enum Outcome {
         cost: Cost,
         route: Option<Box<Route>>,
         approximate: bool,
+        departure: Option<Box<Time>>,
     },
     Failed(Error),
 }
@@ -54,7 +69,14 @@ enum Outcome {
 impl Answer {
     #[inline]
     pub(super) fn found(cost: Cost, route: Option<Box<Route>>, approximate: bool) -> Self {
-        Self(Outcome::Found { cost, route, approximate })
+        Self(Outcome::Found { cost, route, approximate, departure: None })
+    }
+
+    pub(super) fn leaving(mut self, time: Option<Time>) -> Self {
+        if let Outcome::Found { departure, .. } = &mut self.0 {
+            *departure = time.map(Box::new);
+        }
+        self
     }
 
     /// The answer to a trip that met an error. One that is the database's ends the batch.
@@ -95,6 +117,16 @@ impl Answer {
     /// The same route, to keep.
     pub fn into_route(self) -> Option<Route> {
         if let Outcome::Found { route, .. } = self.0 { route.map(|route| *route) } else { None }
+    }
+
+    /// When the trip leaves, if it has a cost and was asked for at a time. After
+    /// [`When::Arrive`] that is the latest time that is early enough.
+    pub fn departure(&self) -> Option<Time> {
+        if let Outcome::Found { departure, .. } = &self.0 {
+            departure.as_deref().copied()
+        } else {
+            None
+        }
     }
 
     /// Whether a cheaper route may exist. The cost is still that of a real one.

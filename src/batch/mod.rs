@@ -3,15 +3,17 @@
 mod answer;
 mod options;
 mod order;
+mod reach;
 mod shared;
 mod table;
 mod window;
 
 pub use answer::{Answer, Status, Trip};
 pub use options::BatchOptions;
+pub use reach::{Reach, ReachOptions};
 pub use table::{CostTable, TableBands};
 
-use crate::error::Result;
+use crate::error::{Error, Result};
 use crate::query::{Query, Router};
 
 impl Query {
@@ -47,6 +49,10 @@ impl Query {
 fn answer(router: &mut Router, trips: &[Trip], options: &BatchOptions) -> Result<Vec<Answer>> {
     options.check_sharing(router.method())?;
     match router.method().is_shared() {
+        true if trips.iter().any(|trip| trip.when().is_some()) => Err(Error::unsupported(format!(
+            "the method `{}` knows nothing of the time of day, and a trip has a time; use auto",
+            router.method()
+        ))),
         true => shared::answer(router, trips, options),
         false => window::answer_exactly(router, trips, options),
     }

@@ -6,7 +6,7 @@ use super::answer::{Answer, Trip};
 use super::options::BatchOptions;
 use super::order;
 use crate::error::Result;
-use crate::graph::{Anchor, Direction, Located, NO_WAY, Place, Spot, Vertex};
+use crate::graph::{Anchor, Direction, Located, NO_WAY, Place, RecentLeaves, Spot, Vertex};
 use crate::query::Router;
 use crate::tree::PairSweeper;
 
@@ -24,13 +24,15 @@ pub(super) fn answer_exactly(
     trips: &[Trip],
     options: &BatchOptions,
 ) -> Result<Vec<Answer>> {
-    let swept = router.can_sweep(trips.len() as u64)?;
+    let untimed = trips.iter().filter(|trip| trip.when().is_none()).count();
+    let swept = untimed > 0 && router.can_sweep(untimed as u64)?;
+    let searches = !swept || untimed < trips.len();
     let (threads, paths) = (options.thread_count(), options.paths);
     // Searches differ much in length, so their threads need several windows each to end together.
-    let rounds = if swept || threads == 1 { 1 } else { 8 };
+    let rounds = if searches && threads > 1 { 8 } else { 1 };
     let windows =
         trips.len().div_ceil(LARGEST_WINDOW).max(rounds * threads).next_multiple_of(threads);
-    let smallest = if swept && !paths { SMALLEST_SWEPT_WINDOW } else { 1 };
+    let smallest = if searches || paths { 1 } else { SMALLEST_SWEPT_WINDOW };
     let size = trips.len().div_ceil(windows).max(smallest);
 
     let mut answers: Vec<Answer> = trips.iter().map(|_| Answer::default()).collect();
@@ -92,6 +94,7 @@ impl Window<'_> {
         details.clear();
         anchors.clear();
         let places = self.trips.iter().flat_map(Trip::stops);
+        let recent = &mut RecentLeaves::default();
         let mut latest: [Option<(&Place, End)>; 2] = [None; 2];
         for number in order::of_places(&self.router.contents.graph, places) {
             let (trip, side) = (number / 2, number % 2);
@@ -100,14 +103,18 @@ impl Window<'_> {
                 ends[trip][side] = end;
                 continue;
             }
-            ends[trip][side] = match self.router.locate(place) {
+            ends[trip][side] = match self.router.locate_near(place, recent) {
                 Ok(Located { spot: Spot::Node(vertex, count), snap: None, .. }) => {
                     End::Node(vertex, count)
                 }
                 Ok(located) => {
                     // This reads the same leaf, whose pages are at hand now.
                     if with_anchors {
-                        anchors.push(self.router.anchor(&located.spot, DIRECTIONS[side])?);
+                        anchors.push(self.router.anchor(
+                            &located.spot,
+                            DIRECTIONS[side],
+                            recent,
+                        )?);
                     }
                     let end = End::Detailed(located.spot.leaf(), details.len() as u32);
                     details.push(located);
@@ -145,12 +152,19 @@ impl Window<'_> {
             End::Detailed(_, number) => Some(self.buffers.details[number as usize].clone()),
         });
         let [Some(from), Some(to)] = located else { return Ok(()) };
-        self.answers[trip] =
-            match self.router.located_trip(&self.trips[trip].stops, &mut [from, to], with_path) {
-                Ok(Some((cost, route))) => Answer::found(cost, route, false),
-                Ok(None) => Answer::default(),
-                Err(error) => Answer::failed(error)?,
-            };
+        let (usual, router, asked) = (self.router.clock, &mut *self.router, &self.trips[trip]);
+        let found = asked
+            .when()
+            .map_or(Ok(()), |when| router.set_clock(Some(when)))
+            .and_then(|()| router.located_trip(&asked.stops, &mut [from, to], with_path));
+        router.clock = usual;
+        self.answers[trip] = match found {
+            Ok(Some((cost, route))) => {
+                Answer::found(cost, route, false).leaving(router.departure.take())
+            }
+            Ok(None) => Answer::default(),
+            Err(error) => Answer::failed(error)?,
+        };
         Ok(())
     }
 
@@ -176,6 +190,7 @@ impl Window<'_> {
                 match [anchor(0), anchor(1)] {
                     [Some(from), Some(to)]
                         if from.leaf != to.leaf
+                            && self.trips[trip].when().is_none()
                             && tables.can_start_at(&from)
                             && tables.can_start_at(&to) =>
                     {

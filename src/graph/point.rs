@@ -116,6 +116,19 @@ impl Grid {
             .map(|pair| self.coordinates.distance(self.point(pair[0]), self.point(pair[1])))
     }
 
+    /// Appends the points of a line between two fractions of its length.
+    pub fn append_stretch(&self, points: &mut Vec<Point>, line: &[Cell], [from, to]: [f64; 2]) {
+        let last = line.len() - 1;
+        let (first_segment, start) =
+            if from > 0.0 { self.along(line, from) } else { (0, self.point(line[0])) };
+        let (last_segment, end) =
+            if to < 1.0 { self.along(line, to) } else { (last - 1, self.point(line[last])) };
+        let bends = line.iter().take(last_segment + 1).skip(first_segment + 1);
+        points.push(start);
+        points.extend(bends.map(|&cell| self.point(cell)));
+        points.push(end);
+    }
+
     /// The segment in which a `fraction` of a line's length ends, and the point there.
     pub fn along(&self, line: &[Cell], fraction: f64) -> (usize, Point) {
         let mut left = fraction * self.segment_lengths(line).sum::<f64>();

@@ -9,6 +9,7 @@ use super::leaf::{Leaf, Vertex};
 use super::network::{EdgeRef, Graph};
 use super::place::Place;
 use super::point::{Cell, Coordinates, Grid, METRES_PER_DEGREE, Point};
+use super::recent::RecentLeaves;
 use super::spatial::{Bounds, LocalMap};
 use crate::error::{Error, Result};
 use crate::store::Reader;
@@ -77,13 +78,24 @@ struct Nearest {
 impl Snapper<'_> {
     #[inline]
     pub fn locate(&self, reader: &mut Reader, place: &Place) -> Result<Located> {
+        self.locate_near(reader, place, &mut RecentLeaves::default())
+    }
+
+    /// The same, and quicker for a coordinate that is near the last ones.
+    #[inline]
+    pub fn locate_near(
+        &self,
+        reader: &mut Reader,
+        place: &Place,
+        recent: &mut RecentLeaves,
+    ) -> Result<Located> {
         let spot = match place {
             Place::Node(id) => match self.graph.find_node(reader, id)? {
                 Some((vertex, count)) => Spot::Node(vertex, count),
                 None => return Err(Error::not_found(format!("the network has no node {id}"))),
             },
             Place::OnEdge(id, fraction) => self.on_edge(reader, id, *fraction)?,
-            Place::Point(point) => return self.snap(reader, *point),
+            Place::Point(point) => return self.snap(reader, *point, recent),
         };
         Ok(Located { spot, snap: None, on_island: false })
     }
@@ -105,7 +117,8 @@ impl Snapper<'_> {
             Coordinates::Planar => MAINLAND_SHARE * self.diagonal(grid),
         };
         let reach = self.reach(grid).min(snap.distance + further);
-        self.nearest(reader, grid, *point, reach, self.graph.record.mainland_class)
+        let class = self.graph.record.mainland_class;
+        self.nearest(reader, grid, *point, (reach, class), &mut RecentLeaves::default())
     }
 
     fn diagonal(&self, grid: &Grid) -> f64 {
@@ -130,7 +143,12 @@ impl Snapper<'_> {
         })
     }
 
-    fn snap(&self, reader: &mut Reader, point: Point) -> Result<Located> {
+    fn snap(
+        &self,
+        reader: &mut Reader,
+        point: Point,
+        recent: &mut RecentLeaves,
+    ) -> Result<Located> {
         let Some(grid) = &self.graph.record.grid else {
             return Err(Error::unsupported(
                 "the network has no coordinates; name a node, or build it with a nodes file",
@@ -146,7 +164,11 @@ impl Snapper<'_> {
         };
         let reach = self.reach(grid);
         let mut attempt = |point: Point| {
-            if valid(point) { self.nearest(reader, grid, point, reach, 0) } else { Ok(None) }
+            if valid(point) {
+                self.nearest(reader, grid, point, (reach, 0), recent)
+            } else {
+                Ok(None)
+            }
         };
         if let Some(found) = attempt(point)? {
             return Ok(found);
@@ -175,56 +197,53 @@ impl Snapper<'_> {
         reader: &mut Reader,
         grid: &Grid,
         point: Point,
-        reach: f64,
-        class: u8,
+        (reach, class): (f64, u8),
+        recent: &mut RecentLeaves,
     ) -> Result<Option<Located>> {
-        let map = LocalMap::new(grid, point);
-        let (mut within, mut best, mut line) =
-            (reach * reach, None::<(Nearest, LeafCosts)>, Vec::new());
-        self.graph.spatial.nearest_first(reader, &map, within, |reader, number| {
-            let costs = (self.tariff)(reader, number)?;
-            let (geometry, mut found) = (&costs.geometry, None);
-            for index in geometry.edges() {
-                let edge = geometry.edge(index);
-                let bounds = Bounds::of_segment(
-                    grid,
-                    geometry.position(edge.ends[0])?,
-                    geometry.position(edge.ends[1])?,
-                );
-                if edge.component_class < class
-                    || map.to_box(bounds, geometry.detail(index)?.bulge as f64) > within
-                {
+        let (map, room) = (LocalMap::new(grid, point), &mut [0.0; 256]);
+        let (mut within, mut best, mut line) = (reach * reach, None::<Nearest>, Vec::new());
+        self.graph.spatial.nearest_first(reader, &map, within, |reader, leaf| {
+            let roads = recent.get(reader, (grid, self.tariff), leaf)?;
+            let (costs, gaps, mut most) =
+                (&roads.costs, roads.gaps(&map, room), map.squared_steps(within));
+            // The edge with the nearest box goes first, and then rules out nearly all others.
+            let least =
+                gaps.iter().fold(i32::MAX, |least, gap| least.min(gap.to_bits().cast_signed()));
+            if f32::from_bits(least.cast_unsigned()) > most {
+                return Ok(within);
+            }
+            let first = gaps.iter().position(|gap| gap.to_bits().cast_signed() == least);
+            for number in first.into_iter().chain(0..gaps.len()) {
+                let index = number as u8;
+                if gaps[number] > most || costs.geometry.edge(index).component_class < class {
                     continue;
                 }
-                geometry.line(index, &mut line)?;
+                costs.geometry.line(index, &mut line)?;
                 for (segment, pair) in line.windows(2).enumerate() {
                     let (squared, along) = map.to_segment(pair[0], pair[1]);
-                    let first = best.is_none() && found.is_none();
-                    if (squared < within || (first && squared == within))
+                    // Of equally near edges, the first of the first leaf wins.
+                    let is_later =
+                        |best: Nearest| best.edge.leaf == leaf && best.edge.index > index;
+                    if (squared < within || (squared == within && best.is_none_or(is_later)))
                         && costs.is_open(index, segment)
                     {
-                        within = squared;
-                        found =
-                            Some(Nearest { edge: EdgeRef { leaf: number, index }, segment, along });
+                        (within, most) = (squared, map.squared_steps(squared));
+                        best = Some(Nearest { edge: EdgeRef { leaf, index }, segment, along });
                     }
                 }
             }
-            if let Some(nearest) = found {
-                best = Some((nearest, costs));
-            }
             Ok(within)
         })?;
-        let Some((Nearest { edge, segment, along }, LeafCosts { leaf, geometry, .. })) = best
-        else {
-            return Ok(None);
-        };
+        let Some(Nearest { edge, segment, along }) = best else { return Ok(None) };
+        let LeafCosts { leaf, geometry, .. } =
+            &recent.get(reader, (grid, self.tariff), edge.leaf)?.costs;
 
         geometry.line(edge.index, &mut line)?;
         let on_road = grid.between(line[segment], line[segment + 1], along);
         let fraction = fraction_at(grid, &line, segment, along, on_road);
-        let mut spot = spot_on(&leaf, &geometry, edge, fraction);
+        let mut spot = spot_on(leaf, geometry, edge, fraction);
         if let Spot::Edges(_, edges) = &mut spot {
-            add_twins(&geometry, &line, edges)?;
+            add_twins(geometry, &line, edges)?;
         }
         let snap = Snap { point: on_road, distance: grid.coordinates.distance(point, on_road) };
         let on_island =

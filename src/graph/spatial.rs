@@ -95,9 +95,25 @@ impl LocalMap {
         if self.wraps && steps.abs() > half { steps - (2.0 * half).copysign(steps) } else { steps }
     }
 
-    /// The squared distance to a box that is widened by `margin` steps.
+    /// The centre in steps from `origin`, the length of a step east in steps north, and the steps
+    /// round the Earth.
+    pub fn seen_from(&self, origin: Cell) -> ([f32; 2], f32, f32) {
+        // Squares of these must not overflow.
+        let centre = [0, 1]
+            .map(|axis| (self.centre[axis] - f64::from(origin[axis])).clamp(-1e18, 1e18) as f32);
+        let turn = if self.wraps { 2.0 * HALF_TURN as f32 } else { f32::INFINITY };
+        (centre, (self.scale[0] / self.scale[1]) as f32, turn)
+    }
+
+    /// A squared distance in steps north, and a little more.
     #[inline]
-    pub fn to_box(&self, bounds: Bounds, margin: f64) -> f64 {
+    pub fn squared_steps(&self, squared: f64) -> f32 {
+        (squared / self.scale[1] / self.scale[1] * (1.0 + 1e-6)) as f32
+    }
+
+    /// The squared distance to a box.
+    #[inline]
+    fn to_box(&self, bounds: Bounds) -> f64 {
         let gap = |axis: usize| {
             let below = f64::from(bounds.low[axis]) - self.centre[axis];
             let above = self.centre[axis] - f64::from(bounds.high[axis]);
@@ -105,7 +121,7 @@ impl LocalMap {
             if axis == 0 && self.wraps {
                 gap = gap.min(2.0 * f64::from(HALF_TURN) + below.min(above));
             }
-            (gap - margin).max(0.0) * self.scale[axis]
+            gap.max(0.0) * self.scale[axis]
         };
         gap(0).powi(2) + gap(1).powi(2)
     }
@@ -198,7 +214,7 @@ impl SpatialIndex {
                 continue;
             };
             for (child, bounds) in self.children(reader, level, index)? {
-                let squared = map.to_box(bounds, 0.0);
+                let squared = map.to_box(bounds);
                 if !bounds.is_empty() && squared <= within {
                     queue.push(Reverse((squared.to_bits().max(distance), level, child)));
                 }

@@ -6,7 +6,7 @@ use std::sync::Arc;
 use super::route::Route;
 use super::router::Router;
 use crate::error::{Error, Result};
-use crate::graph::{Cell, Cost, Grid, Id, LeafCosts, NO_WAY, Part, Point, RoadKinds};
+use crate::graph::{Cost, Id, LeafCosts, NO_WAY, Point, RoadKinds};
 
 /// What a route looks like on the ground.
 #[derive(Clone, Debug, Default)]
@@ -80,7 +80,7 @@ impl Router {
                         line.reverse();
                     }
                     points.truncate(first_point);
-                    append_stretch(&mut points, grid, &line, part);
+                    grid.append_stretch(&mut points, &line, [part.from, part.to]);
                 }
                 let name = geometry.name(edge)?;
                 let name = legs
@@ -121,17 +121,4 @@ impl Router {
         }
         Ok((total != NO_WAY).then(|| metric.cost(total)))
     }
-}
-
-fn append_stretch(points: &mut Vec<Point>, grid: &Grid, line: &[Cell], part: Part) {
-    let last = line.len() - 1;
-    let (first_segment, start) =
-        if part.from > 0.0 { grid.along(line, part.from) } else { (0, grid.point(line[0])) };
-    let (last_segment, end) =
-        if part.to < 1.0 { grid.along(line, part.to) } else { (last - 1, grid.point(line[last])) };
-    points.push(start);
-    points.extend(
-        line.iter().take(last_segment + 1).skip(first_segment + 1).map(|&cell| grid.point(cell)),
-    );
-    points.push(end);
 }

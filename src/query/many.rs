@@ -1,9 +1,8 @@
 //! What batches, tables and reach need of a router.
 
-use super::constrained::Ruled;
 use super::{Method, Route, Router};
 use crate::error::Result;
-use crate::graph::{Anchor, Cost, Direction, Located, Place, Spot, Vertex};
+use crate::graph::{Anchor, Cost, Direction, Located, Place, RecentLeaves, Spot};
 use crate::store::Reader;
 use crate::tree::Tables;
 
@@ -15,7 +14,7 @@ impl Router {
     /// would pay for themselves over so many `routes`, private matrices are computed first.
     pub fn can_sweep(&mut self, routes: u64) -> Result<bool> {
         let method = self.options.method;
-        if !matches!(method, Method::Auto | Method::Recompute) {
+        if self.clock.is_some() || !matches!(method, Method::Auto | Method::Recompute) {
             return Ok(false);
         }
         if self.prepared.rule.is_plain() || self.has_private() {
@@ -46,32 +45,34 @@ impl Router {
         self.options.memory_limit()
     }
 
-    /// Runs Dijkstra's algorithm from an anchor, or towards it. `visit` gets every copy of every
-    /// vertex with its cost, in order of that, for as long as it returns true.
-    pub fn spread(
-        &mut self,
-        anchor: &Anchor,
-        direction: Direction,
-        mut visit: impl FnMut(Vertex, u64) -> bool,
-    ) -> Result<()> {
-        let Self { contents, prepared, reader, search, arc_costs: costs, .. } = self;
-        let (graph, rule) = (&contents.graph, &prepared.rule);
-        let guide = &mut Ruled { graph, rule, costs, field: None };
-        search.restart(direction);
-        for approach in anchor.open() {
-            let vertex = Vertex { leaf: anchor.leaf, index: approach.vertex };
-            search.begin_at(reader, graph, guide, vertex, approach.cost)?;
-        }
-        while let Some(settled) = search.next(reader, graph, &rule.metric, guide)?
-            && visit(settled.vertex, settled.cost)
-        {}
-        Ok(())
+    /// The cost of the single route between two spots, by the clock if that is set.
+    pub fn cost_between(&mut self, from: &Spot, to: &Spot) -> Result<Option<u64>> {
+        let located = |spot: &Spot| Located { spot: spot.clone(), snap: None, on_island: false };
+        self.join(&[located(from), located(to)], &mut None)
+    }
+
+    /// Locates one of many places, which come in an order that keeps near ones together.
+    #[inline]
+    pub fn locate_near(&mut self, place: &Place, recent: &mut RecentLeaves) -> Result<Located> {
+        self.with_snapper(|snapper, reader| snapper.locate_near(reader, place, recent))
     }
 
     /// The ways between a spot and the graph.
     #[inline]
-    pub fn anchor(&mut self, spot: &Spot, direction: Direction) -> Result<Anchor> {
-        self.with_snapper(|snapper, reader| Anchor::new(reader, snapper.tariff, spot, direction))
+    pub fn anchor(
+        &mut self,
+        spot: &Spot,
+        direction: Direction,
+        recent: &RecentLeaves,
+    ) -> Result<Anchor> {
+        match (spot, recent.costs(spot.leaf())) {
+            (Spot::Edges(leaf, edges), Some(costs)) => {
+                Anchor::on_edges(costs, *leaf, edges, direction)
+            }
+            _ => self.with_snapper(|snapper, reader| {
+                Anchor::new(reader, snapper.tariff, spot, direction)
+            }),
+        }
     }
 
     /// What [`Self::trip`] gives for two stops that are located already.

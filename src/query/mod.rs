@@ -10,6 +10,7 @@ mod options;
 mod route;
 mod router;
 mod shared;
+mod spreader;
 mod timed;
 mod trace;
 mod trip;
@@ -23,6 +24,7 @@ pub use nearby::Nearby;
 pub use options::{Method, QueryOptions};
 pub use route::Route;
 pub(crate) use router::{Router, Way};
+pub(crate) use spreader::Spreader;
 pub use timed::TimeBounds;
 pub use trace::Trace;
 

@@ -39,7 +39,9 @@ impl Router {
     pub fn set_clock(&mut self, when: Option<When>) -> Result<()> {
         let clock = when.map(|when| Clock::new(self.metric(), when)).transpose()?;
         let method = self.options.method;
-        if clock.is_some() && (method == Method::Recompute || method.is_diskcp()) {
+        if clock.is_some()
+            && (method == Method::Recompute || method.is_diskcp() || method.is_shared())
+        {
             return Err(Error::unsupported(format!(
                 "the method `{method}` knows nothing of the time of day; use auto or dijkstra"
             )));

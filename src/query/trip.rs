@@ -75,7 +75,11 @@ impl Router {
     }
 
     #[inline]
-    fn join(&mut self, located: &[Located], route: &mut Option<&mut Route>) -> Result<Option<u64>> {
+    pub fn join(
+        &mut self,
+        located: &[Located],
+        route: &mut Option<&mut Route>,
+    ) -> Result<Option<u64>> {
         if let Some(route) = route {
             **route = Route::empty(route.fingerprint);
             route.snaps = located.iter().map(|stop| stop.snap).collect();

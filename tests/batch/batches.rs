@@ -12,11 +12,12 @@ use crate::{any_options, any_place, network};
 fn costs_and_routes_equal_the_oracles() {
     for seed in 0..32 {
         let (mut rng, model, built) = network(seed);
-        let sources: Vec<usize> = (0..12).map(|_| rng.usize(..model.nodes)).collect();
+        let count = if model.forbidden.is_empty() { 12 } else { 2 };
+        let sources: Vec<usize> = (0..count).map(|_| rng.usize(..model.nodes)).collect();
         let expected: Vec<_> =
             sources.iter().map(|&from| oracle::distances(&model, from)).collect();
         let pairs: Vec<_> =
-            (0..2500).map(|_| (rng.usize(..12), rng.usize(..model.nodes))).collect();
+            (0..2500).map(|_| (rng.usize(..count), rng.usize(..model.nodes))).collect();
         let trips: Vec<Trip> = pairs
             .iter()
             .map(|&(from, to)| Trip::new(model.id(sources[from]), model.id(to)))

@@ -4,12 +4,19 @@
 mod support;
 
 mod batches;
+mod clocks;
+mod reach;
 mod tables;
+#[cfg(feature = "import")]
+mod taxis;
 
 use fastrand::Rng;
 use support::Built;
 use support::model::Model;
-use wayfile::{Action, BuildOptions, Change, Constraints, Method, Place, QueryOptions};
+use wayfile::{
+    Action, BuildOptions, Change, Constraints, Coordinates, Edge, Method, Place, Point,
+    QueryOptions,
+};
 
 /// A random network, with turn restrictions for every third seed.
 fn network(seed: u64) -> (Rng, Model, Built) {
@@ -49,4 +56,20 @@ fn any_options(rng: &mut Rng, model: &Model) -> QueryOptions {
     }
     let method = rng.choice([Method::Auto, Method::Auto, Method::Dijkstra, Method::Astar]).unwrap();
     QueryOptions::new().constraints(constraints).method(method)
+}
+
+/// A long road from 0 to 2999 along the x axis, and beside it the islands x-y and v-w.
+fn islands() -> Built {
+    Built::with(&BuildOptions::new(), |loader| {
+        loader.set_coordinates(Coordinates::Planar).unwrap();
+        for node in 0..3000 {
+            loader.add_node(node, Some(Point::new(f64::from(node), 0.0))).unwrap();
+        }
+        (1..3000).for_each(|node| loader.add_edge(Edge::new(node - 1, node).two_way(1)).unwrap());
+        for (id, x) in [("x", 1.0), ("y", 9.0), ("v", 21.0), ("w", 29.0)] {
+            loader.add_node(id, Some(Point::new(x, 3.0))).unwrap();
+        }
+        loader.add_edge(Edge::new("x", "y").two_way(70)).unwrap();
+        loader.add_edge(Edge::new("v", "w").two_way(70)).unwrap();
+    })
 }

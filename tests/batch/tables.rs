@@ -1,12 +1,11 @@
 use fastrand::Rng;
 use wayfile::{
-    BatchOptions, BuildOptions, Coordinates, CostTable, Edge, ErrorKind, Method, Place, Point,
-    Query, QueryOptions,
+    BatchOptions, BuildOptions, CostTable, ErrorKind, Method, Place, Query, QueryOptions,
 };
 
 use crate::support::model::Model;
 use crate::support::{Built, oracle, whole};
-use crate::{any_options, any_place, network};
+use crate::{any_options, any_place, islands, network};
 
 fn table(query: &mut Query, sources: &[Place], targets: &[Place]) -> CostTable {
     query.table(sources, targets, &BatchOptions::new().threads(3)).unwrap()
@@ -29,7 +28,10 @@ fn assert_equals_routes(
 fn cells_equal_the_oracles() {
     for seed in 200..232 {
         let (mut rng, model, built) = network(seed);
-        let sources: Vec<usize> = (0..rng.usize(1..40)).map(|_| rng.usize(..model.nodes)).collect();
+        // The oracle is slow under turn restrictions.
+        let most = if model.forbidden.is_empty() { 40 } else { 3 };
+        let sources: Vec<usize> =
+            (0..rng.usize(1..=most)).map(|_| rng.usize(..model.nodes)).collect();
         let place = |node: usize| Place::node(model.id(node));
         let targets: Vec<Place> = (0..model.nodes).map(place).collect();
         let expected = sources.iter().flat_map(|&from| oracle::distances(&model, from));
@@ -92,22 +94,10 @@ fn places_on_one_edge_of_a_ring() {
     }
 }
 
-/// Valhalla 5330, by ids and by coordinates. The mainland is long enough for x-y to be an island.
+/// Valhalla 5330, by ids and by coordinates.
 #[test]
 fn a_cell_does_not_depend_on_the_other_places() {
-    let built = Built::with(&BuildOptions::new(), |loader| {
-        loader.set_coordinates(Coordinates::Planar).unwrap();
-        for node in 0..3000 {
-            loader.add_node(node, Some(Point::new(f64::from(node), 0.0))).unwrap();
-        }
-        (1..3000).for_each(|node| loader.add_edge(Edge::new(node - 1, node).two_way(1)).unwrap());
-        for (id, x) in [("x", 1.0), ("y", 9.0), ("v", 21.0), ("w", 29.0)] {
-            loader.add_node(id, Some(Point::new(x, 3.0))).unwrap();
-        }
-        loader.add_edge(Edge::new("x", "y").two_way(70)).unwrap();
-        loader.add_edge(Edge::new("v", "w").two_way(70)).unwrap();
-    });
-    let mut query = built.open().query();
+    let mut query = islands().open().query();
     let points = [(1.0, 3.1), (9.0, 3.1), (2.0, 0.0), (21.0, 3.1)].map(|(x, y)| Place::point(x, y));
     for (places, to_mainland) in [(["x", "y", "2", "v"].map(Place::node), None), (points, Some(1))]
     {

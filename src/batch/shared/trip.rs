@@ -4,7 +4,7 @@ use super::decompose::Line;
 use super::space::Space;
 use crate::batch::{Answer, Trip, order};
 use crate::error::{Error, Result};
-use crate::graph::{Located, Place, Point, Spot};
+use crate::graph::{Located, Place, Point, RecentLeaves, Spot};
 use crate::query::Router;
 
 /// The most trips that one thread places at a time.
@@ -43,10 +43,11 @@ impl Trips {
         let size = trips.len().div_ceil(threads).clamp(256, LARGEST_SHARE);
         let shares = trips.chunks(size).zip(answers.chunks_mut(size)).zip(ends.chunks_mut(size));
         router.share_out(threads, shares, |router, (), ((trips, answers), ends)| {
-            let places = trips.iter().flat_map(Trip::stops);
+            let (places, recent) =
+                (trips.iter().flat_map(Trip::stops), &mut RecentLeaves::default());
             for number in order::of_places(&router.contents.graph, places) {
                 let (row, side) = (number / 2, number % 2);
-                match find(router, &trips[row].stops[side]) {
+                match find(router, &trips[row].stops[side], recent) {
                     Ok(end) => ends[row][side] = Some(end),
                     Err(error) => answers[row].fail_at(side, error)?,
                 }
@@ -89,8 +90,8 @@ impl Trips {
     }
 }
 
-fn find(router: &mut Router, place: &Place) -> Result<End> {
-    let located = router.locate(place)?;
+fn find(router: &mut Router, place: &Place, recent: &mut RecentLeaves) -> Result<End> {
+    let located = router.locate_near(place, recent)?;
     let point = match located.snap {
         Some(snap) => Some(snap.point),
         None => router.contents.graph.position(&mut router.reader, &located.spot)?,

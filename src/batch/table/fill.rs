@@ -31,11 +31,20 @@ impl Plan {
         if router.can_sweep((sources as u64).saturating_mul(targets as u64))? {
             return Ok(Self::Sweep);
         }
-        Ok(match router.method() {
+        Ok(Self::searching(router, targets))
+    }
+
+    /// The plan for costs that the tree does not hold.
+    pub fn searching(router: &Router, targets: usize) -> Self {
+        match router.method() {
+            // Each cell then has a departure of its own.
+            _ if router.clock.is_some_and(|clock| clock.direction == Direction::Backward) => {
+                Self::Routes
+            }
             Method::Dijkstra => Self::Spread,
             Method::Auto if targets >= FEWEST_SPREAD => Self::Spread,
             _ => Self::Routes,
-        })
+        }
     }
 }
 
@@ -77,12 +86,18 @@ impl Filler {
             }
         }
         router.share_out(self.threads, tiles.into_iter(), |router, sweeper, mut tile| {
-            match self.plan {
-                Plan::Sweep => tile.sweep(router, sweeper)?,
-                Plan::Spread => tile.spread(router)?,
-                Plan::Routes => return tile.route(router, |_, _| true),
-            }
-            tile.stay_on_edges(router)
+            // Where sources have clocks, a tile has one source.
+            let usual = router.clock;
+            router.clock = tile.sources[0].clock.as_deref().copied().or(usual);
+            let done = match self.plan {
+                Plan::Sweep => {
+                    tile.sweep(router, sweeper).and_then(|()| tile.stay_on_edges(router))
+                }
+                Plan::Spread => tile.spread(router).and_then(|()| tile.stay_on_edges(router)),
+                Plan::Routes => tile.route(router, |_, _| true),
+            };
+            router.clock = usual;
+            done
         })?;
         Ok(cells)
     }
@@ -128,8 +143,8 @@ impl Tile<'_> {
         for (row, (source, cells)) in self.sources.iter().zip(&mut self.cells).enumerate() {
             for (column, target) in self.targets.iter().enumerate() {
                 if wanted(row, column) {
-                    let found = router.connect(&source.spot, &target.spot, false)?;
-                    cells[column] = found.map_or(NO_WAY, |(cost, _)| cost);
+                    cells[column] =
+                        router.cost_between(&source.spot, &target.spot)?.unwrap_or(NO_WAY);
                 }
             }
         }
@@ -140,10 +155,7 @@ impl Tile<'_> {
         let mut waiting = FxHashMap::<_, Vec<_>>::default();
         for (column, Stop { anchor, .. }) in self.targets.iter().copied().enumerate() {
             for approach in anchor.open() {
-                waiting
-                    .entry((anchor.leaf, approach.vertex))
-                    .or_default()
-                    .push((column, approach.cost));
+                waiting.entry((anchor.leaf, approach.vertex)).or_default().push((column, approach));
             }
         }
         let reachable =
@@ -151,18 +163,23 @@ impl Tile<'_> {
         for (source, cells) in self.sources.iter().zip(&mut self.cells) {
             cells.fill(NO_WAY);
             let (mut missing, mut dearest) = (reachable, 0);
-            router.spread(&source.anchor, Direction::Forward, |vertex, cost| {
-                for &(column, rest) in
+            let mut spreader = router.spreader()?;
+            spreader.begin(&source.anchor, Direction::Forward)?;
+            // A target may still get cheaper by another approach, until the search passes its cost.
+            while let Some((vertex, cost)) = spreader.settle()?
+                && (missing > 0 || cost < dearest)
+            {
+                for &(column, approach) in
                     waiting.get(&(vertex.leaf, vertex.index)).into_iter().flatten()
                 {
-                    let total = cost.saturating_add(rest);
+                    let total =
+                        cost.saturating_add(spreader.approach_cost(vertex.leaf, approach, cost)?);
                     if cells[column] == NO_WAY && total != NO_WAY {
                         (missing, dearest) = (missing - 1, total.max(dearest));
                     }
                     cells[column] = total.min(cells[column]);
                 }
-                missing > 0 || cost < dearest
-            })?;
+            }
         }
         Ok(())
     }
@@ -185,7 +202,7 @@ impl Tile<'_> {
                 let ends = router.with_snapper(|snapper, reader| {
                     Ends::new(reader, snapper.tariff, &source.spot, &self.targets[column].spot)
                 })?;
-                cells[column] = ends.direct.map_or(NO_WAY, |(cost, _)| cost).min(cells[column]);
+                cells[column] = router.spreader()?.direct(&ends)?.min(cells[column]);
             }
         }
         Ok(())

@@ -10,7 +10,7 @@ use self::fill::{Filler, Plan};
 use self::stops::Stops;
 use super::options::BatchOptions;
 use crate::error::{Error, Result};
-use crate::graph::{Cost, Direction, NO_WAY, Place};
+use crate::graph::{Cost, Direction, NO_WAY, Place, Time, When};
 use crate::query::{Query, Router};
 
 /// About the most cells in a band: 32 MiB of them.
@@ -135,6 +135,33 @@ impl Query {
     ) -> Result<TableBands<'_>> {
         let job = self.ask(|router| Job::new(router, sources, targets, options))?;
         Ok(TableBands { query: self, job, next: 0 })
+    }
+}
+
+impl TableBands<'_> {
+    /// Gives sources times of departure of their own. There is an entry for each source, and
+    /// `None` leaves one to the query's [clock](Query::at).
+    pub fn departing(mut self, times: &[Option<Time>]) -> Result<Self> {
+        let Job { sources, targets, filler } = &mut self.job;
+        if times.len() != sources.own.len() {
+            let (times, sources) = (times.len(), sources.own.len());
+            return Err(Error::input(format!(
+                "there are {times} departures for {sources} sources"
+            )));
+        }
+        if times.iter().any(Option::is_some) {
+            self.query.ask(|router| {
+                let usual = router.clock;
+                let clock = |time: &Option<Time>| {
+                    router.set_clock(time.map(When::Depart))?;
+                    Ok(std::mem::replace(&mut router.clock, usual).map(Box::new))
+                };
+                sources.set_clocks(&times.iter().map(clock).collect::<Result<Vec<_>>>()?);
+                filler.plan = Plan::searching(router, targets.own.len());
+                Ok(())
+            })?;
+        }
+        Ok(self)
     }
 }
 

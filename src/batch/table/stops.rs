@@ -4,8 +4,9 @@ use std::ops::Range;
 
 use crate::batch::order;
 use crate::error::{Error, Result};
-use crate::graph::{Anchor, Direction, Place, Spot};
+use crate::graph::{Anchor, Direction, Place, RecentLeaves, Spot};
 use crate::query::Router;
+use crate::search::Clock;
 
 /// Fewer places than this are not worth a thread.
 const SMALLEST_SHARE: usize = 256;
@@ -15,6 +16,8 @@ pub(super) struct Stop {
     pub number: usize,
     pub spot: Spot,
     pub anchor: Anchor,
+    /// A source's own departure.
+    pub clock: Option<Box<Clock>>,
 }
 
 #[derive(Default)]
@@ -41,8 +44,9 @@ impl Stops {
             shares.zip(&mut parts),
             |router, (): &mut (), (share, part)| {
                 part.own.reserve_exact(share.len());
+                let recent = &mut RecentLeaves::default();
                 for &number in share {
-                    match part.add(router, number, &places[number], direction) {
+                    match part.add(router, (number, &places[number]), direction, recent) {
                         Err(error) if error.is_the_databases() => return Err(error),
                         Err(error) => part.blame(number, error),
                         Ok(()) => {}
@@ -69,15 +73,20 @@ impl Stops {
     fn add(
         &mut self,
         router: &mut Router,
-        number: usize,
-        place: &Place,
+        (number, place): (usize, &Place),
         direction: Direction,
+        recent: &mut RecentLeaves,
     ) -> Result<()> {
-        let located = router.locate(place)?;
+        let located = router.locate_near(place, recent)?;
         let moved =
             router.with_snapper(|snapper, reader| snapper.on_mainland(reader, place, &located))?;
         let mut stop = |spot: Spot| {
-            router.anchor(&spot, direction).map(|anchor| Stop { number, spot, anchor })
+            router.anchor(&spot, direction, recent).map(|anchor| Stop {
+                number,
+                spot,
+                anchor,
+                clock: None,
+            })
         };
         self.own.push(stop(located.spot)?);
         self.moved.extend(moved.map(|moved| stop(moved.spot)).transpose()?);
@@ -87,6 +96,13 @@ impl Stops {
     fn blame(&mut self, number: usize, error: Error) {
         if self.fault.as_ref().is_none_or(|fault| number < fault.0) {
             self.fault = Some((number, error));
+        }
+    }
+
+    /// Gives each stop the clock of its number.
+    pub fn set_clocks(&mut self, clocks: &[Option<Box<Clock>>]) {
+        for stop in self.own.iter_mut().chain(&mut self.moved) {
+            stop.clock.clone_from(&clocks[stop.number]);
         }
     }
 

@@ -15,7 +15,8 @@ use std::process::ExitCode;
 
 use clap::{Parser, Subcommand};
 use commands::{
-    batch, build, check, compact, demo, draw, index, info, metric, pages, route, traffic, update,
+    batch, build, check, compact, demo, draw, index, info, metric, pages, reach, route, table,
+    traffic, update,
 };
 
 /// An embedded road-network database: exact routes from one file, inside a memory budget.
@@ -44,6 +45,10 @@ enum Command {
     /// Add, remove and list places
     #[command(subcommand)]
     Places(commands::places::Arguments),
+    /// Find the cost from every source to every target
+    Table(table::Arguments),
+    /// Find everything within a cost of a place
+    Reach(reach::Arguments),
     /// Draw the network and its fragments, and optionally a route, as SVG
     Draw(draw::Arguments),
     /// Change weights, close roads and reopen them
@@ -74,6 +79,8 @@ fn main() -> ExitCode {
         Command::Batch(arguments) => batch::run(arguments),
         Command::Nearest(arguments) => commands::nearest::run(arguments),
         Command::Places(arguments) => commands::places::run(arguments),
+        Command::Table(arguments) => table::run(arguments),
+        Command::Reach(arguments) => reach::run(arguments),
         Command::Draw(arguments) => draw::run(arguments),
         Command::Update(arguments) => update::run(arguments),
         Command::Metric(arguments) => metric::run(arguments),

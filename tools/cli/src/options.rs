@@ -1,6 +1,6 @@
 //! Options that several subcommands share.
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use clap::{Args, ValueEnum};
 use wayfile::import::TableOptions;
@@ -69,6 +69,24 @@ impl Open {
     }
 }
 
+/// How many threads answer.
+#[derive(Args)]
+pub struct Threads {
+    /// How many threads to use [default: one per core]
+    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u16).range(1..=1024))]
+    threads: Option<u16>,
+}
+
+impl Threads {
+    /// Sizes the process's pool, in which private matrices are computed too. Returns its size.
+    pub fn start(&self) -> Result<usize, Failure> {
+        let pool = rayon::ThreadPoolBuilder::new().num_threads(self.threads.map_or(0, usize::from));
+        pool.build_global()
+            .map_err(|error| Failure::Usage(format!("cannot start the threads: {error}")))?;
+        Ok(rayon::current_num_threads())
+    }
+}
+
 /// The options of every query.
 #[derive(Args)]
 #[command(next_help_heading = "Query options")]
@@ -79,7 +97,7 @@ pub struct Asking {
     /// How to answer: auto (the fastest exact way), dijkstra, astar, recompute, diskcp, diskcp-bsdm
     /// or diskcp-xhop
     #[arg(long, value_name = "NAME", default_value = "auto")]
-    method: Method,
+    pub method: Method,
     /// Leave at this time, through traffic: 08:30, 08:30:15, "Mon 08:30", or a date and time
     #[arg(long, value_name = "TIME")]
     depart: Option<Time>,
@@ -103,6 +121,14 @@ impl Asking {
     /// The clock that --depart or --arrive sets.
     pub fn when(&self) -> Option<When> {
         self.depart.map(When::Depart).or(self.arrive.map(When::Arrive))
+    }
+
+    /// Fails if a query can use none of the times in a table's rows.
+    pub fn check_times(query: &Query, table: &Path) -> Result<(), Failure> {
+        query.clone().at(Some(When::Depart(Time::of_week(0)))).map_err(|error| {
+            let table = table.display();
+            Failure::Usage(format!("{table} has times, but {error}; or give --ignore-times"))
+        })
     }
 
     /// A query object with these options. Clone it for each further thread.

@@ -1,5 +1,7 @@
 //! A progress bar on standard error, drawn only if that is a terminal.
 
+use std::io::IsTerminal;
+
 use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
 
 /// It clears itself when its last clone is dropped.
@@ -13,6 +15,15 @@ impl Bar {
             bar.enable_steady_tick(std::time::Duration::from_millis(200));
         }
         Self(bar)
+    }
+
+    /// A bar that stays hidden if the command `prints` its answers on the same terminal.
+    pub fn beside(prints: bool) -> Self {
+        if prints && std::io::stdout().is_terminal() {
+            Self(ProgressBar::hidden())
+        } else {
+            Self::new()
+        }
     }
 
     /// A `total` of 0 is not known.

@@ -1,11 +1,12 @@
 //! The options for reading tables, and the writer for every table that the command prints.
 
 use std::borrow::Cow;
-use std::io::{self, Write};
+use std::io::{self, BufWriter, Write};
 use std::path::Path;
 
 use clap::{Args, ValueEnum};
-use wayfile::import::{DecimalMark, Table, TableOptions};
+use wayfile::Time;
+use wayfile::import::{Column, DecimalMark, Row, Table, TableOptions};
 
 use crate::failure::{Failure, tell};
 use crate::output;
@@ -43,9 +44,15 @@ fn parse_column(text: &str) -> Result<(String, String), String> {
 
 impl Reading {
     pub fn options(&self) -> TableOptions {
+        self.options_without("")
+    }
+
+    /// The options for a table that is not read for one of the columns.
+    pub fn options_without(&self, column: &str) -> TableOptions {
         let mut options = self
             .columns
             .iter()
+            .filter(|(name, _)| name != column)
             .fold(TableOptions::new(), |options, (name, heading)| options.column(name, heading));
         if let Some(name) = &self.encoding {
             options = options.encoding(name);
@@ -63,32 +70,69 @@ pub fn tell_notes(table: &Table) {
     table.notes().iter().for_each(|note| tell(&format!("note: {note}")));
 }
 
+/// A row's time, if the table has the column and the cell is not empty.
+pub fn time_in(row: &Row, column: Option<Column>) -> wayfile::Result<Option<Time>> {
+    let text = column.map(|column| row.text(column)).transpose()?.filter(|text| !text.is_empty());
+    text.map(str::parse).transpose().map_err(|error| row.blame(error))
+}
+
 /// Writes CSV in UTF-8 that no spreadsheet takes for a formula.
-pub struct Writer(csv::Writer<Box<dyn Write>>);
+pub struct Writer {
+    output: BufWriter<Box<dyn Write>>,
+    line: Vec<u8>,
+}
 
 impl Writer {
     /// Writes to `path`, which may be none of the command's `inputs`, or to standard output.
     pub fn create(path: Option<&Path>, inputs: &[&Path]) -> Result<Self, Failure> {
-        let Some(path) = path else {
-            return Ok(Self(csv::Writer::from_writer(Box::new(io::stdout().lock()))));
+        let output: Box<dyn Write> = match path {
+            Some(path) => Box::new(output::create(path, inputs)?),
+            None => Box::new(io::stdout().lock()),
         };
-        Ok(Self(csv::Writer::from_writer(Box::new(output::create(path, inputs)?))))
+        Ok(Self { output: BufWriter::with_capacity(1 << 16, output), line: Vec::new() })
     }
 
     pub fn row<'a>(&mut self, cells: impl IntoIterator<Item = &'a str>) -> io::Result<()> {
-        let written =
-            cells.into_iter().try_for_each(|cell| self.0.write_field(inert(cell).as_bytes()));
-        written.and_then(|()| self.0.write_record(None::<&[u8]>)).map_err(|error| {
-            match error.into_kind() {
-                // The kind must survive, so that a closed pipe is known as one.
-                csv::ErrorKind::Io(error) => error,
-                other => io::Error::other(format!("{other:?}")),
-            }
-        })
+        self.line.clear();
+        for cell in cells {
+            push_cell(&mut self.line, cell);
+            self.line.push(b',');
+        }
+        self.line.pop();
+        self.line.push(b'\n');
+        self.output.write_all(&self.line)
+    }
+
+    /// Writes text as it is: JSON, or rows made with [`push_cell`].
+    pub fn text(&mut self, text: &[u8]) -> io::Result<()> {
+        self.output.write_all(text)
+    }
+
+    pub fn flush(&mut self) -> io::Result<()> {
+        self.output.flush()
     }
 
     pub fn finish(mut self) -> io::Result<()> {
-        self.0.flush()
+        self.flush()
+    }
+}
+
+/// Appends one cell of CSV. Rows that repeat cells, or are made on other threads, are built with it.
+#[inline]
+pub fn push_cell(line: &mut Vec<u8>, cell: &str) {
+    let is_plain = match cell.as_bytes() {
+        [b'-', rest @ ..] => rest.iter().all(|byte| matches!(byte, b'0'..=b'9' | b'.')),
+        bytes => bytes
+            .iter()
+            .all(|byte| byte.is_ascii_alphanumeric() || matches!(byte, b'.' | b' ' | b':' | b'_')),
+    };
+    let cell = if is_plain { cell.into() } else { inert(cell) };
+    if !is_plain && cell.contains([',', '"', '\r', '\n']) {
+        line.push(b'"');
+        line.extend_from_slice(cell.replace('"', "\"\"").as_bytes());
+        line.push(b'"');
+    } else {
+        line.extend_from_slice(cell.as_bytes());
     }
 }
 

@@ -51,7 +51,10 @@ fn batch_echoes_its_rows_and_passes_bad_ones() {
     ];
     assert_eq!((status, table.lines().collect()), (0, expected.to_vec()));
     assert!(notes.contains("windows-1252"), "{notes}");
-    assert_eq!(run(&folder, "batch db pairs.csv --encoding latin1"), (0, table, String::new()));
+    assert_eq!(
+        run(&folder, "batch db pairs.csv --encoding latin1"),
+        (0, table, "note: 2 of 6 rows could not be answered; the status says why\n".into())
+    );
 }
 
 #[test]

@@ -12,6 +12,8 @@ pub mod metric;
 pub mod nearest;
 pub mod pages;
 pub mod places;
+pub mod reach;
 pub mod route;
+pub mod table;
 pub mod traffic;
 pub mod update;

@@ -2,6 +2,7 @@
 
 mod drawing;
 mod failures;
+mod many;
 mod reading;
 mod writing;
 

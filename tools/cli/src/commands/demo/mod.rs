@@ -1,5 +1,6 @@
 //! `wayfile demo`
 
+mod many;
 mod steps;
 
 use std::io::{self, Write};

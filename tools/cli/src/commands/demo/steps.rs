@@ -8,6 +8,7 @@ use wayfile::{
     RoadKinds, Writer,
 };
 
+use super::many;
 use crate::failure::Failure;
 use crate::itinerary::spoken;
 use crate::output::counted;
@@ -16,7 +17,7 @@ use crate::output::counted;
 pub const POOL: u64 = 256 << 10;
 
 /// An answer of up to 64 letters, and what was read for it.
-type Line = Result<(String, IoStats), Failure>;
+pub type Line = Result<(String, IoStats), Failure>;
 
 /// Each step leaves the weights as it found them.
 type Step = fn(&Tour) -> Line;
@@ -26,6 +27,9 @@ pub const STEPS: &[(&str, Step)] = &[
     ("fastest", fastest),
     ("shortest", shortest),
     ("no tolls", no_tolls),
+    ("batch", many::batch),
+    ("table", many::table),
+    ("reach", many::reach),
     ("update", update),
 ];
 

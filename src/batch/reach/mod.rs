@@ -1,0 +1,136 @@
+//! Everything within a cost of a place.
+
+mod flood;
+mod isochrone;
+mod raster;
+
+use self::flood::Flood;
+use crate::error::{Error, Result};
+use crate::graph::{Cost, Direction, Id, NO_WAY, Place, Point};
+use crate::query::{Query, Router};
+
+/// Settings for [`Query::reach_with`].
+#[derive(Clone, Debug, Default)]
+#[must_use]
+pub struct ReachOptions {
+    inbound: bool,
+    isochrone: bool,
+}
+
+impl ReachOptions {
+    /// The defaults: the nodes that can be reached from the place.
+    pub fn new() -> Self {
+        Self::default()
+    }
+
+    /// Whether costs are those of routes to the place, and not from it.
+    pub fn inbound(mut self, inbound: bool) -> Self {
+        self.inbound = inbound;
+        self
+    }
+
+    /// Whether to work out [`Reach::isochrone`]. That needs a network with coordinates.
+    pub fn isochrone(mut self, isochrone: bool) -> Self {
+        self.isochrone = isochrone;
+        self
+    }
+}
+
+/// What lies within a cost of a place.
+#[derive(Clone, Debug)]
+pub struct Reach {
+    nodes: Vec<(u64, Id)>,
+    decimals: u8,
+    polygons: Vec<Vec<Vec<Point>>>,
+}
+
+impl Reach {
+    /// The nodes with the costs of their single routes, the nearest first. Ties go by id.
+    pub fn nodes(&self) -> impl ExactSizeIterator<Item = (Id, Cost)> + DoubleEndedIterator {
+        self.nodes.iter().map(|(units, id)| (id.clone(), Cost::from_units(*units, self.decimals)))
+    }
+
+    /// The land near the reached roads, if [`ReachOptions::isochrone`] asked for it. It holds them
+    /// all, with the parts of edges on which the cost runs out.
+    ///
+    /// As in a GeoJSON `MultiPolygon`, each polygon has an outer ring, anticlockwise, and then its
+    /// holes, clockwise. A ring ends on its first point.
+    pub fn isochrone(&self) -> &[Vec<Vec<Point>>] {
+        &self.polygons
+    }
+}
+
+impl Query {
+    /// The nodes to which a route from a place costs at most `within`.
+    ///
+    /// ```
+    /// # let folder = tempfile::tempdir().unwrap();
+    /// # let path = folder.path().join("town.way");
+    /// # let mut loader = wayfile::Loader::new(&path, &wayfile::BuildOptions::new())?;
+    /// # loader.add_edge(wayfile::Edge::new("mill", "church").two_way(300))?;
+    /// # loader.add_edge(wayfile::Edge::new("church", "station").one_way(450))?;
+    /// # loader.finish()?;
+    /// # let database = wayfile::Database::open(&path)?;
+    /// let reach = database.query().reach("mill", 600.into())?;
+    /// assert!(reach.nodes().eq([("mill".into(), 0.into()), ("church".into(), 300.into())]));
+    /// # Ok::<(), wayfile::Error>(())
+    /// ```
+    pub fn reach(&mut self, from: impl Into<Place>, within: Cost) -> Result<Reach> {
+        self.reach_with(from, within, &ReachOptions::new())
+    }
+
+    /// The same with other options. A [clock](Self::at) must give the time at `place`: a departure,
+    /// or for inbound routes an arrival.
+    pub fn reach_with(
+        &mut self,
+        place: impl Into<Place>,
+        within: Cost,
+        options: &ReachOptions,
+    ) -> Result<Reach> {
+        self.ask(|router| reach(router, &place.into(), within, options))
+    }
+}
+
+fn reach(
+    router: &mut Router,
+    place: &Place,
+    within: Cost,
+    options: &ReachOptions,
+) -> Result<Reach> {
+    let (contents, decimals) = (router.contents.clone(), router.metric().record.decimals);
+    let grid = contents.graph.record.grid.filter(|_| options.isochrone);
+    if options.isochrone && grid.is_none() {
+        return Err(Error::unsupported(
+            "an isochrone needs coordinates, and the network has none; build it with a nodes file",
+        ));
+    }
+    let direction = if options.inbound { Direction::Backward } else { Direction::Forward };
+    if router.clock.is_some_and(|clock| clock.direction != direction) {
+        return Err(Error::unsupported(
+            "reach from a place takes a time of departure, and reach to a place a time of arrival",
+        ));
+    }
+    let rounded = within.in_units(decimals).min((NO_WAY - 1).into()) as u64;
+    let limit = rounded - u64::from(Cost::from_units(rounded, decimals) > within);
+
+    let located = router.locate(place)?;
+    let mut flood = Flood::new(router, &located.spot, direction, limit)?;
+    // From an island that is cut off, routes to all else begin on the mainland nearby.
+    let moved =
+        router.with_snapper(|snapper, reader| snapper.on_mainland(reader, place, &located))?;
+    if let Some(moved) = moved {
+        let spots = [&located.spot, &moved.spot];
+        let [from, to] = if options.inbound { [spots[1], spots[0]] } else { spots };
+        if router.cost_between(from, to)?.is_none() {
+            flood.add(Flood::new(router, &moved.spot, direction, limit)?);
+        }
+    }
+
+    let mut polygons = Vec::new();
+    if let Some(grid) = &grid
+        && let Some(centre) = contents.graph.position(&mut router.reader, &located.spot)?
+    {
+        polygons = isochrone::polygons(router, &flood, grid, centre)?;
+    }
+    Ok(Reach { nodes: flood.nodes(&mut router.reader, &contents.graph)?, decimals, polygons })
+}

@@ -1,0 +1,98 @@
+//! The table of pairs, a window at a time.
+
+use std::path::Path;
+
+use wayfile::import::{Column, PlaceColumns, Row, Table, TableOptions};
+use wayfile::{Error, Result, Trip, When};
+
+use super::pace::Pace;
+use crate::tables::{push_cell, time_in};
+
+pub struct Input {
+    pub table: Table,
+    places: [PlaceColumns; 2],
+    /// The columns `depart` and `arrive`.
+    times: [Option<Column>; 2],
+    row: Row,
+    /// What ended the table early. It waits until the rows before it have been handed on.
+    fault: Option<Error>,
+}
+
+/// Some rows, and a trip for each that has no fault.
+pub struct Window {
+    pub rows: Rows,
+    pub trips: Vec<Trip>,
+}
+
+#[derive(Default)]
+pub struct Rows {
+    /// Every cell as CSV, each followed by a comma.
+    text: Vec<u8>,
+    /// Where each row's text ends, its line in the file, and why it gives no trip.
+    rows: Vec<(usize, u64, Option<Error>)>,
+}
+
+impl Rows {
+    pub fn is_empty(&self) -> bool {
+        self.rows.is_empty()
+    }
+
+    pub fn iter(&self) -> impl Iterator<Item = (&[u8], u64, Option<&Error>)> {
+        self.rows.iter().scan(0, |start, (end, line, fault)| {
+            Some((&self.text[std::mem::replace(start, *end)..*end], *line, fault.as_ref()))
+        })
+    }
+}
+
+impl Input {
+    pub fn open(path: &Path, options: &TableOptions, with_times: bool) -> Result<Self> {
+        let mut table = Table::open(path, options)?;
+        let places = [table.place_columns("from")?, table.place_columns("to")?];
+        let times = match with_times {
+            true => [table.column("depart")?, table.column("arrive")?],
+            false => [None; 2],
+        };
+        Ok(Self { table, places, times, row: Row::new(), fault: None })
+    }
+
+    pub fn has_times(&self) -> bool {
+        self.times.iter().any(Option::is_some)
+    }
+
+    pub fn has_arrivals(&self) -> bool {
+        self.times[1].is_some()
+    }
+
+    /// The next rows. There are none at the end.
+    pub fn read(&mut self, pace: &Pace) -> Result<Window> {
+        let (mut rows, mut trips) = (Rows::default(), Vec::new());
+        while self.fault.is_none() && rows.rows.len() < pace.rows && rows.text.len() < pace.bytes {
+            match self.table.read(&mut self.row) {
+                Ok(true) => {}
+                Ok(false) => break,
+                Err(error) => {
+                    self.fault = Some(error);
+                    break;
+                }
+            }
+            for cell in self.row.cells() {
+                push_cell(&mut rows.text, cell);
+                rows.text.push(b',');
+            }
+            let fault = self.trip().map(|trip| trips.push(trip)).err();
+            rows.rows.push((rows.text.len(), self.row.line(), fault));
+        }
+        self.fault.take_if(|_| rows.is_empty()).map_or(Ok(Window { rows, trips }), Err)
+    }
+
+    /// Of a row with both times, as a log of trips has, the departure counts.
+    fn trip(&self) -> Result<Trip> {
+        let (row, [depart, arrive]) = (&self.row, self.times);
+        let trip = Trip::new(row.place(self.places[0])?, row.place(self.places[1])?);
+        let when = match time_in(row, depart)? {
+            Some(time) => Some(When::Depart(time)),
+            None => time_in(row, arrive)?.map(When::Arrive),
+        };
+        Ok(when.into_iter().fold(trip, Trip::at))
+    }
+}

@@ -1,0 +1,54 @@
+//! How many rows are answered at a time. More share more work, but take memory and delay output.
+
+use std::time::Duration;
+
+use wayfile::{Answer, Method};
+
+/// The exact methods share nothing over more rows than this, on one thread.
+const ROWS_PER_THREAD: usize = 1 << 16;
+const MOST_ROWS: usize = 1 << 18;
+
+/// The shared-execution methods find more alike trips the more they see.
+const MOST_SHARED_ROWS: usize = 1 << 20;
+
+/// What the text of a window's rows may take, for each row that it may have.
+const TEXT_PER_ROW: usize = 128;
+
+/// About the most that a window's routes take, and what each of their edges does.
+const ROUTE_BYTES: usize = 32 << 20;
+const BYTES_PER_EDGE: usize = 32;
+
+/// Where every row is a search, windows grow until they take this long.
+const SLOWEST: Duration = Duration::from_secs(1);
+
+pub struct Pace {
+    /// The limits for the next window.
+    pub rows: usize,
+    pub bytes: usize,
+    most: usize,
+    searches: bool,
+}
+
+impl Pace {
+    pub fn new(method: Method, timed: bool, paths: bool, threads: usize) -> Self {
+        let shared = method.is_shared();
+        let most = if shared { MOST_SHARED_ROWS } else { MOST_ROWS.min(ROWS_PER_THREAD * threads) };
+        // The shared methods' answers depend on the windows, which so may not depend on the clock.
+        let searches = !shared && (timed || !matches!(method, Method::Auto | Method::Recompute));
+        let rows = match (searches, paths) {
+            (true, _) => 32 * threads,
+            (_, true) => 1024,
+            _ => most,
+        };
+        Self { rows, bytes: most * TEXT_PER_ROW, most, searches }
+    }
+
+    /// Takes note of a window's answers, and of how long they took.
+    pub fn learn(&mut self, answers: &[Answer], took: Duration) {
+        let edges: usize =
+            answers.iter().filter_map(Answer::route).map(|route| route.edges().len()).sum();
+        let fitting = (ROUTE_BYTES * answers.len()).checked_div(edges * BYTES_PER_EDGE);
+        let growth = if self.searches && took > SLOWEST { 1 } else { 2 };
+        self.rows = (growth * self.rows).min(fitting.unwrap_or(usize::MAX)).clamp(1, self.most);
+    }
+}

@@ -1,0 +1,97 @@
+//! `wayfile reach`
+
+use std::io;
+use std::path::PathBuf;
+use std::process::ExitCode;
+use std::time::Instant;
+
+use serde_json::{Value, json};
+use wayfile::{Cost, Database, Place, Point, Reach, ReachOptions};
+
+use crate::failure::{Failure, Outcome};
+use crate::options::{Asking, Open};
+use crate::output::{cost_json, io_json};
+use crate::stats;
+use crate::tables::Writer;
+
+#[derive(clap::Args)]
+pub struct Arguments {
+    #[command(flatten)]
+    open: Open,
+    /// Where routes start: a node id, lon,lat or edge:ID@FRACTION
+    #[arg(long, value_name = "PLACE", allow_hyphen_values = true, value_parser = str::parse::<Place>)]
+    #[arg(required_unless_present = "to", conflicts_with = "to")]
+    from: Option<Place>,
+    /// Where routes end, to find everything from which a place can be reached
+    #[arg(long, value_name = "PLACE", allow_hyphen_values = true, value_parser = str::parse::<Place>)]
+    to: Option<Place>,
+    /// The most that a route may cost
+    #[arg(long, value_name = "COST", allow_negative_numbers = true)]
+    within: Cost,
+    /// Write here and not to standard output
+    #[arg(short, long, value_name = "FILE")]
+    output: Option<PathBuf>,
+    /// Write one JSON object
+    #[arg(long)]
+    json: bool,
+    /// Write the isochrone as a GeoJSON feature
+    #[arg(long, conflicts_with = "json")]
+    geojson: bool,
+    #[command(flatten)]
+    asking: Asking,
+}
+
+pub fn run(arguments: Arguments) -> Outcome {
+    let Arguments { open, from, to, within, asking, .. } = &arguments;
+    let place = from.as_ref().or(to.as_ref());
+    let place = place.ok_or_else(|| Failure::Usage("give --from or --to".into()))?;
+    let database = open.open()?;
+    let mut query = asking.query(&database)?;
+    let options = ReachOptions::new().inbound(to.is_some()).isochrone(arguments.geojson);
+    let start = Instant::now();
+    let reach = query.reach_with(place, *within, &options)?;
+    let time = start.elapsed();
+
+    let mut writer = Writer::create(arguments.output.as_deref(), &[&open.database])?;
+    if arguments.geojson {
+        writer.text(format!("{}\n", feature(&database, &reach, *within)).as_bytes())?;
+    } else if arguments.json {
+        write_json(&mut writer, &database, &reach)?;
+    } else {
+        writer.row(["node", "cost"])?;
+        reach
+            .nodes()
+            .try_for_each(|(id, cost)| writer.row([&*id.to_string(), &cost.to_string()]))?;
+    }
+    writer.finish()?;
+    if asking.stats {
+        stats::print(&database, 1, time, [&query]);
+    }
+    Ok(ExitCode::SUCCESS)
+}
+
+/// A node at a time, since there may be millions.
+fn write_json(writer: &mut Writer, database: &Database, reach: &Reach) -> io::Result<()> {
+    writer.text(br#"{"nodes":["#)?;
+    for (index, (id, cost)) in reach.nodes().enumerate() {
+        let (comma, id) = (if index > 0 { "," } else { "" }, Value::from(id.to_string()));
+        writer.text(format!(r#"{comma}{{"id":{id},"cost":{cost}}}"#).as_bytes())?;
+    }
+    writer.text(format!("],\"io\":{}}}\n", io_json(database.io().total())).as_bytes())
+}
+
+fn feature(database: &Database, reach: &Reach, within: Cost) -> Value {
+    let ring =
+        |ring: &Vec<Point>| ring.iter().map(|point| json!([point.x, point.y])).collect::<Value>();
+    let polygons = reach.isochrone().iter().map(|rings| rings.iter().map(ring).collect::<Value>());
+    let geometry = json!({"type": "MultiPolygon", "coordinates": polygons.collect::<Value>()});
+    let mut properties =
+        json!({"within": cost_json(Some(within)), "node_count": reach.nodes().len()});
+    properties["io"] = io_json(database.io().total());
+    if let attribution = database.info().attribution
+        && !attribution.is_empty()
+    {
+        properties["attribution"] = attribution.into();
+    }
+    json!({"type": "Feature", "geometry": geometry, "properties": properties})
+}

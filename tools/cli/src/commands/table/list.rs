@@ -1,0 +1,110 @@
+//! A table's file of sources or of targets.
+
+use std::path::{Path, PathBuf};
+
+use wayfile::import::{Row, Table, TableOptions};
+use wayfile::{BatchOptions, Place, Query, Time, Trip};
+
+use crate::failure::{Failure, tell};
+use crate::output::printable;
+use crate::tables::{tell_notes, time_in};
+
+/// How many rows that are left out are described.
+const FAULTS_SHOWN: usize = 20;
+
+pub struct List {
+    pub path: PathBuf,
+    /// For each row: its id, else its node, else its number.
+    pub labels: Vec<String>,
+    lines: Vec<u64>,
+    /// The rows that have no place, and why.
+    faults: Vec<(usize, String)>,
+    /// The others, each with its place and its departure.
+    pub rows: Vec<usize>,
+    pub places: Vec<Place>,
+    pub departures: Vec<Option<Time>>,
+}
+
+impl List {
+    pub fn read(path: &Path, options: &TableOptions, with_times: bool) -> Result<Self, Failure> {
+        let mut table = Table::open_or_assume(path, options, &["node"])?;
+        if !table.has_header() && table.header().len() > 1 {
+            let cause = "the table begins with numbers; add a first line that names its columns";
+            return Err(Failure::Usage(format!("{}: {cause}", path.display())));
+        }
+        let id = table.column("id")?;
+        let depart = if with_times { table.column("depart")? } else { None };
+        // A lone column of ids, sources or targets names nodes.
+        let columns = match table.place_columns("") {
+            Err(error) if table.header().len() == 1 => {
+                table.first_column(&["id", "from", "to"])?.map(Err).ok_or(error)?
+            }
+            columns => Ok(columns?),
+        };
+        let (labels, lines, faults, rows, places, departures) = Default::default();
+        let mut list = Self { path: path.into(), labels, lines, faults, rows, places, departures };
+        let mut row = Row::new();
+        while table.read(&mut row)? {
+            let place = columns.map_or_else(|ids| row.id(ids).map(Place::Node), |at| row.place(at));
+            let number = list.labels.len();
+            list.lines.push(row.line());
+            list.labels.push(match (id.and_then(|id| row.text(id).ok()), &place) {
+                (Some(id), _) if !id.is_empty() => id.to_owned(),
+                (_, Ok(Place::Node(node))) => node.to_string(),
+                _ => (number + 1).to_string(),
+            });
+            match place.and_then(|place| Ok((place, time_in(&row, depart)?))) {
+                Ok((place, time)) => {
+                    list.rows.push(number);
+                    list.places.push(place);
+                    list.departures.push(time);
+                }
+                Err(error) => list.faults.push((number, error.message().into())),
+            }
+        }
+        tell_notes(&table);
+        Ok(list)
+    }
+
+    /// Makes faults of the rows that cannot even reach themselves: their place is not on the
+    /// network, or their time is not in its traffic.
+    pub fn sift(&mut self, query: &mut Query, options: &BatchOptions) -> Result<(), Failure> {
+        let trip = |(place, time): (&Place, &Option<Time>)| {
+            time.map(wayfile::When::Depart).into_iter().fold(Trip::new(place, place), Trip::at)
+        };
+        let trips: Vec<Trip> = self.places.iter().zip(&self.departures).map(trip).collect();
+        let rows = self.rows.drain(..).zip(self.places.drain(..).zip(self.departures.drain(..)));
+        let mut kept = Vec::new();
+        for (row, answer) in rows.zip(query.batch(&trips, options)?) {
+            match answer.error() {
+                Some(error) => self.faults.push((row.0, error.message().into())),
+                None => kept.push(row),
+            }
+        }
+        (self.rows, (self.places, self.departures)) = kept.into_iter().unzip();
+        self.faults.sort_unstable();
+        Ok(())
+    }
+
+    fn describe(&self, (row, cause): &(usize, String)) -> String {
+        format!("{}, line {}: {}", self.path.display(), self.lines[*row], printable(cause))
+    }
+
+    /// Fails at the first faulty row.
+    pub fn refuse_faults(&self) -> Result<(), Failure> {
+        self.faults.first().map_or(Ok(()), |fault| {
+            let advice = "mend the row, or give --keep-going to leave its costs empty";
+            Err(Failure::Usage(format!("{}; {advice}", self.describe(fault))))
+        })
+    }
+
+    pub fn tell_faults(&self) {
+        for fault in self.faults.iter().take(FAULTS_SHOWN) {
+            tell(&format!("warning: {}", self.describe(fault)));
+        }
+        if !self.faults.is_empty() {
+            let (path, count) = (self.path.display(), self.faults.len());
+            tell(&format!("warning: {path}: the costs of {count} of its rows are left empty"));
+        }
+    }
+}

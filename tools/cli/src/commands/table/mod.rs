@@ -1,0 +1,204 @@
+//! `wayfile table`
+
+mod list;
+
+use std::io::{self, Write};
+use std::ops::Range;
+use std::path::PathBuf;
+use std::process::ExitCode;
+use std::time::Instant;
+
+use rayon::prelude::*;
+use serde_json::json;
+use wayfile::{BatchOptions, Cost, CostTable, Query, TableBands};
+
+use self::list::List;
+use crate::failure::{Outcome, is_fatal};
+use crate::options::{Asking, Open, Threads};
+use crate::output::io_json;
+use crate::progress::Bar;
+use crate::stats;
+use crate::tables::{Reading, Writer, push_cell};
+
+/// About how many cells are turned into text between two writes.
+const CELLS_AT_ONCE: usize = 1 << 18;
+
+#[derive(clap::Args)]
+pub struct Arguments {
+    #[command(flatten)]
+    open: Open,
+    /// A table with node, or lon and lat, and optionally id and depart
+    #[arg(long, value_name = "FILE")]
+    sources: PathBuf,
+    /// A table with node, or lon and lat, and optionally id
+    #[arg(long, value_name = "FILE")]
+    targets: PathBuf,
+    /// Write the table here and not to standard output
+    #[arg(short, long, value_name = "OUT.csv")]
+    output: Option<PathBuf>,
+    /// Write one JSON object, with an array of costs for each source
+    #[arg(long)]
+    json: bool,
+    /// Leave the costs of a place that is unreadable or off the network empty, and go on
+    #[arg(long)]
+    keep_going: bool,
+    /// Take no times from the sources' column depart
+    #[arg(long)]
+    ignore_times: bool,
+    #[command(flatten)]
+    threads: Threads,
+    #[command(flatten)]
+    asking: Asking,
+    #[command(flatten)]
+    reading: Reading,
+}
+
+pub fn run(arguments: Arguments) -> Outcome {
+    let Arguments { open, asking, reading, keep_going, .. } = &arguments;
+    let (database, threads) = (open.open()?, arguments.threads.start()?);
+    let (mut query, options) = (asking.query(&database)?, BatchOptions::new().threads(threads));
+    // What the method refuses is no fault of any row.
+    query.table(&[], &[], &options)?;
+    let mut lists = [
+        List::read(&arguments.sources, &reading.options(), !arguments.ignore_times)?,
+        List::read(&arguments.targets, &reading.options_without("depart"), false)?,
+    ];
+    if lists[0].departures.iter().any(Option::is_some) {
+        Asking::check_times(&query, &arguments.sources)?;
+    }
+    let (mut start, mut checker) = (Instant::now(), query.clone());
+    for list in &mut lists {
+        if *keep_going {
+            list.sift(&mut checker, &options)?;
+            list.tell_faults();
+        } else {
+            list.refuse_faults()?;
+        }
+    }
+    let mut bands = match bands(&mut query, &lists, &options) {
+        Err(error) if !is_fatal(&error) => {
+            for list in &mut lists {
+                list.sift(&mut checker, &options)?;
+                list.refuse_faults()?;
+            }
+            return Err(error.into());
+        }
+        bands => bands?,
+    };
+    let mut time = start.elapsed();
+
+    let inputs = [&*arguments.sources, &arguments.targets, &open.database];
+    let mut writer = Writer::create(arguments.output.as_deref(), &inputs)?;
+    let (sheet, bar) =
+        (Sheet::new(&lists, arguments.json), Bar::beside(arguments.output.is_none()));
+    let ([sources, targets], mut written) = (&lists, 0);
+    sheet.begin(&mut writer)?;
+    loop {
+        bar.show("table", written as u64, sources.labels.len() as u64);
+        start = Instant::now();
+        let band = bands.next().transpose()?;
+        time += start.elapsed();
+        let end = band
+            .as_ref()
+            .map_or(sources.labels.len(), |band| sources.rows[band.sources().end - 1] + 1);
+        sheet.write(&mut writer, std::mem::replace(&mut written, end)..end, band.as_ref())?;
+        if band.is_none() {
+            break;
+        }
+    }
+    if arguments.json {
+        writer.text(format!("\n],\"io\":{}}}\n", io_json(database.io().total())).as_bytes())?;
+    }
+    writer.finish()?;
+    bar.clear();
+    if asking.stats {
+        let cells = sources.labels.len() as u64 * targets.labels.len() as u64;
+        stats::print(&database, cells, time, [&query]);
+    }
+    Ok(ExitCode::SUCCESS)
+}
+
+fn bands<'a>(
+    query: &'a mut Query,
+    [sources, targets]: &[List; 2],
+    options: &BatchOptions,
+) -> wayfile::Result<TableBands<'a>> {
+    query.table_bands(&sources.places, &targets.places, options)?.departing(&sources.departures)
+}
+
+/// Turns costs into text.
+struct Sheet<'a> {
+    lists: &'a [List; 2],
+    json: bool,
+    /// Each source's and each target's cell of CSV, with the comma after it.
+    cells: [Vec<Vec<u8>>; 2],
+}
+
+impl<'a> Sheet<'a> {
+    fn new(lists: &'a [List; 2], json: bool) -> Self {
+        let cell = |label: &String| {
+            let mut cell = Vec::new();
+            push_cell(&mut cell, label);
+            cell.push(b',');
+            cell
+        };
+        Self {
+            lists,
+            json,
+            cells: lists.each_ref().map(|list| list.labels.iter().map(cell).collect()),
+        }
+    }
+
+    fn begin(&self, writer: &mut Writer) -> io::Result<()> {
+        if !self.json {
+            return writer.row(["source", "target", "cost"]);
+        }
+        let [sources, targets] = self.lists.each_ref().map(|list| json!(list.labels));
+        writer.text(format!(r#"{{"sources":{sources},"targets":{targets},"costs":["#).as_bytes())
+    }
+
+    /// Writes some rows of the sources' file. Those that have a place are in `band`.
+    fn write(
+        &self,
+        writer: &mut Writer,
+        rows: Range<usize>,
+        band: Option<&CostTable>,
+    ) -> io::Result<()> {
+        let step = (CELLS_AT_ONCE / self.cells[1].len().max(1)).max(1);
+        let mut texts = vec![Vec::new(); step.min(rows.len())];
+        for first in rows.clone().step_by(step) {
+            let texts = &mut texts[..step.min(rows.end - first)];
+            texts
+                .par_iter_mut()
+                .enumerate()
+                .try_for_each(|(row, text)| self.render(first + row, band, text))?;
+            texts.iter().try_for_each(|text| writer.text(text))?;
+        }
+        Ok(())
+    }
+
+    fn render(&self, row: usize, band: Option<&CostTable>, text: &mut Vec<u8>) -> io::Result<()> {
+        let [sources, targets] = self.lists;
+        let costs = band.zip(sources.rows.binary_search(&row).ok()).map(|(band, at)| band.row(at));
+        let mut costs = targets.rows.iter().zip(costs.into_iter().flatten()).peekable();
+        text.clear();
+        if self.json {
+            text.extend(if row > 0 { &b",\n["[..] } else { b"\n[" });
+        }
+        for (column, target) in self.cells[1].iter().enumerate() {
+            let cost: Option<Cost> =
+                costs.next_if(|next| *next.0 == column).and_then(|next| next.1);
+            if self.json {
+                text.extend((column > 0).then_some(b','));
+                text.extend(if cost.is_none() { &b"null"[..] } else { b"" });
+            } else {
+                text.extend_from_slice(&self.cells[0][row]);
+                text.extend_from_slice(target);
+            }
+            cost.map_or(Ok(()), |cost| write!(text, "{cost}"))?;
+            text.extend((!self.json).then_some(b'\n'));
+        }
+        text.extend(self.json.then_some(b']'));
+        Ok(())
+    }
+}
