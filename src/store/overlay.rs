@@ -61,7 +61,7 @@ impl Overlay {
             if let Some(frame) = private {
                 let frame = Arc::get_mut(frame)
                     .ok_or_else(|| Error::unsupported("an overlay that is in use cannot change"))?;
-                frame.bytes[start..start + now.len()].copy_from_slice(now);
+                Arc::make_mut(&mut frame.bytes)[start..start + now.len()].copy_from_slice(now);
             }
             (offset, bytes) = (offset + now.len() as u64, later);
         }

@@ -1,8 +1,9 @@
 //! The buffer pool: verified pages under a byte budget, in sharded LRU lists.
 
+use std::convert::Infallible;
 use std::hash::BuildHasher;
 use std::sync::Arc;
-use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering};
 
 use lru::LruCache;
 use parking_lot::Mutex;
@@ -16,28 +17,52 @@ pub(crate) const SMALLEST_POOL: u64 = 256 << 10;
 /// Bytes that can be read past a frame's content, so that vector loads need no special last step.
 pub(super) const SLACK: usize = 64;
 
-/// What a page costs the budget: its bytes, its list entry and the allocator's headers.
-pub(super) const FRAME_COST: u64 = PAGE_SIZE as u64 + 256;
+/// What a page costs the budget: its bytes, its frames, its list entry and the allocator's headers.
+pub(super) const FRAME_COST: u64 = PAGE_SIZE as u64 + 384;
 
-/// A page in memory. Whoever holds the `Arc` has it pinned.
+/// Threads take turns at this many frames of a page. With one, they would spend their time
+/// passing its reference count from core to core.
+const STRIPES: usize = 4;
+
+fn stripe_of_this_thread() -> usize {
+    static THREADS: AtomicUsize = AtomicUsize::new(0);
+    thread_local!(static STRIPE: usize = THREADS.fetch_add(1, Ordering::Relaxed) % STRIPES);
+    STRIPE.with(|&stripe| stripe)
+}
+
+/// A hold on a page in memory. Whoever has the `Arc` has the page pinned.
 pub(super) struct Frame {
-    pub bytes: Box<[u8]>,
-    /// Set by readers that reach the frame without going through its shard. It is moved to the
-    /// front of the list when eviction next meets it.
+    pub bytes: Arc<[u8]>,
+    /// Set by readers that reach the frame without going through its shard. Its page is moved to
+    /// the front of the list when eviction next meets it.
     used: AtomicBool,
 }
 
 impl Frame {
+    fn holding(bytes: Arc<[u8]>) -> Arc<Self> {
+        Arc::new(Self { bytes, used: AtomicBool::new(false) })
+    }
+
     /// A frame that holds `content` and the slack.
     pub fn new(mut content: Vec<u8>) -> Arc<Self> {
         content.resize(content.len() + SLACK, 0);
-        Arc::new(Self { bytes: content.into(), used: AtomicBool::new(false) })
+        Self::holding(content.into())
     }
 
+    /// A frame for one page, which `fill` writes in place. The trailer counts as slack.
+    pub fn filled<E>(fill: impl FnOnce(&mut [u8]) -> Result<(), E>) -> Result<Arc<Self>, E> {
+        let mut bytes: Arc<[u8]> = std::iter::repeat_n(0, PAYLOAD + SLACK).collect();
+        fill(&mut Arc::make_mut(&mut bytes)[..PAGE_SIZE])?;
+        Ok(Self::holding(bytes))
+    }
+
+    /// A frame for a page whose payload `page` begins with.
     pub fn of_page(page: &[u8]) -> Arc<Self> {
-        let mut content = Vec::with_capacity(PAYLOAD + SLACK);
-        content.extend_from_slice(&page[..PAYLOAD]);
-        Self::new(content)
+        let Ok(frame) = Self::filled::<Infallible>(|bytes| {
+            bytes[..PAYLOAD].copy_from_slice(&page[..PAYLOAD]);
+            Ok(())
+        });
+        frame
     }
 
     #[inline]
@@ -56,7 +81,32 @@ pub(super) enum Access {
     Scan,
 }
 
-type List = LruCache<PageId, Arc<Frame>, FxBuildHasher>;
+/// A page in the pool: a frame for each stripe that has asked for it, and so at least one.
+#[derive(Default)]
+struct Entry([Option<Arc<Frame>>; STRIPES]);
+
+impl Entry {
+    fn frame(&mut self) -> Option<Arc<Frame>> {
+        let stripe = stripe_of_this_thread();
+        if self.0[stripe].is_none() {
+            self.0[stripe] = Some(Frame::holding(self.0.iter().flatten().next()?.bytes.clone()));
+        }
+        self.0[stripe].clone()
+    }
+
+    /// Whether the page is pinned, or was used since this was last asked.
+    fn is_wanted(&self) -> bool {
+        self.0.iter().flatten().fold(false, |wanted, frame| {
+            let used = frame.used.load(Ordering::Relaxed);
+            if used {
+                frame.used.store(false, Ordering::Relaxed);
+            }
+            wanted || used || Arc::strong_count(frame) > 1
+        })
+    }
+}
+
+type List = LruCache<PageId, Entry, FxBuildHasher>;
 
 #[repr(align(128))]
 struct Shard(Mutex<Lists>);
@@ -93,11 +143,10 @@ impl Pool {
     pub fn get(&self, id: PageId, access: Access) -> Option<Arc<Frame>> {
         let Lists { looked_up, scanned } = &mut *self.shard(id).lock();
         match access {
-            Access::Scan => looked_up.peek(&id).or_else(|| scanned.get(&id)).cloned(),
-            Access::Lookup => looked_up.get(&id).cloned().or_else(|| {
-                let frame = scanned.pop(&id)?;
-                looked_up.put(id, frame.clone());
-                Some(frame)
+            Access::Scan => looked_up.peek_mut(&id).or_else(|| scanned.get_mut(&id))?.frame(),
+            Access::Lookup => looked_up.get_mut(&id).and_then(Entry::frame).or_else(|| {
+                let entry = scanned.pop(&id)?;
+                looked_up.get_or_insert_mut(id, || entry).frame()
             }),
         }
     }
@@ -109,6 +158,8 @@ impl Pool {
 
     /// Adds a page, and returns how many were evicted for it.
     pub fn insert(&self, id: PageId, frame: Arc<Frame>, access: Access) -> u64 {
+        // Declared before the lock is taken, so that its memory is freed after that is released.
+        let mut _victim = None;
         let Lists { looked_up, scanned } = &mut *self.shard(id).lock();
         if looked_up.contains(&id) || scanned.contains(&id) {
             return 0;
@@ -124,27 +175,30 @@ impl Pool {
             } else {
                 (&mut *looked_up, &mut *scanned)
             };
-            if !evict(first) && !evict(second) {
+            _victim = evict(first).or_else(|| evict(second));
+            if _victim.is_none() {
                 // Every frame is pinned. The caller has its page, but the pool does not grow.
                 return evicted;
             }
             evicted += 1;
         }
-        if access == Access::Scan { scanned } else { looked_up }.put(id, frame);
+        let mut entry = Entry::default();
+        entry.0[stripe_of_this_thread()] = Some(frame);
+        if access == Access::Scan { scanned } else { looked_up }.put(id, entry);
         evicted
     }
 }
 
-/// Drops the least recently used frame that is not pinned.
-fn evict(list: &mut List) -> bool {
+/// Takes out the least recently used page that is not pinned.
+fn evict(list: &mut List) -> Option<Entry> {
     for _ in 0..2 * list.len() {
-        let Some((&id, frame)) = list.peek_lru() else { break };
-        if Arc::strong_count(frame) == 1 && !frame.used.swap(false, Ordering::Relaxed) {
-            return list.pop_lru().is_some();
+        let (&id, entry) = list.peek_lru()?;
+        if !entry.is_wanted() {
+            return list.pop_lru().map(|(_, entry)| entry);
         }
         list.promote(&id);
     }
-    false
+    None
 }
 
 #[cfg(test)]

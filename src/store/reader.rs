@@ -357,6 +357,14 @@ impl Reader {
         counts.misses += 1;
         counts.read_calls += 1;
         counts.pages_read += pages;
+        if pages == 1 {
+            let frame = Frame::filled(|page| {
+                read_pages(&*store.device, first.number, page)
+                    .and_then(|()| page::verify(page, first))
+            })?;
+            counts.evictions += store.pool.insert(first, frame.clone(), self.access);
+            return Ok(frame);
+        }
         let mut bytes = vec![0; pages as usize * PAGE_SIZE];
         read_pages(&*store.device, first.number, &mut bytes)?;
         let mut admit = |index: u64| -> Result<Arc<Frame>> {
