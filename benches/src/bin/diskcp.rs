@@ -13,8 +13,6 @@ use wayfile::{
 };
 use wayfile_benches::{Network, Result, mosaic, random_pairs, timed};
 
-/// The metrics of the three query classes.
-const CLASSES: [&str; 3] = ["distance", "edges", "nodes"];
 const RANGES: [&str; 3] = ["short", "medium", "long"];
 const HOPS: u8 = 3;
 
@@ -24,6 +22,8 @@ const SAMPLE: usize = 100_000;
 /// The paper's settings for one of its two graphs.
 struct Setting {
     method: Method,
+    /// The metrics of the three query classes. The first is the imported one.
+    classes: [&'static str; 3],
     fragment_size: u32,
     /// The shares of the edges and of the nodes that are forbidden.
     forbidden: [f64; 2],
@@ -33,6 +33,7 @@ struct Setting {
 
 const SMALL: Setting = Setting {
     method: Method::DiskcpBsdm,
+    classes: ["distance", "edges", "nodes"],
     fragment_size: 1000,
     forbidden: [0.01, 0.002],
     queries: [100, 30],
@@ -40,6 +41,7 @@ const SMALL: Setting = Setting {
 
 const LARGE: Setting = Setting {
     method: Method::DiskcpXhop,
+    classes: ["cost", "edges", "nodes"],
     fragment_size: 2500,
     forbidden: [0.001, 0.0001],
     queries: [100, 15],
@@ -71,7 +73,7 @@ fn main() -> Result {
     let info = database.info();
     println!("{name}: {} nodes in {} fragments", info.nodes, info.fragments);
     for section in info.sections {
-        if ["sketch", "bsdm:distance", "xhop:distance"].contains(&section.name.as_str()) {
+        if ["sketch", "bsdm:distance", "xhop:cost"].contains(&section.name.as_str()) {
             println!("{}: {:.2} MB", section.name, section.bytes as f64 / 1e6);
         }
     }
@@ -91,15 +93,15 @@ fn prepare(network: &Network, setting: &Setting, path: &Path) -> Result {
     let mut writer = Writer::open(path)?;
     writer.add_metric(
         "edges",
-        "distance",
+        setting.classes[0],
         &edges.fold(Constraints::new(), Constraints::avoid_edge),
     )?;
     writer.add_metric(
         "nodes",
-        "distance",
+        setting.classes[0],
         &nodes.fold(Constraints::new(), Constraints::avoid_node),
     )?;
-    for class in CLASSES {
+    for class in setting.classes {
         let (built, seconds) = timed(|| match setting.method {
             Method::DiskcpBsdm => writer.build_bsdm(class),
             _ => writer.build_xhop(class, HOPS),
@@ -255,7 +257,7 @@ fn against_brute_force(
         "\n| class | range | Dijkstra's MB | DiskCP: all bytes | less bounds | and cost only | `auto` | queue operations | ms: Dijkstra | DiskCP | `auto` |"
     );
     println!("{}|", "|---".repeat(11));
-    for class in CLASSES {
+    for class in setting.classes {
         let methods = [Method::Dijkstra, setting.method, Method::Auto];
         let options = methods.map(|method| QueryOptions::new().metric(class).method(method));
         for (range, pairs) in RANGES.iter().zip(ranges) {

@@ -162,7 +162,7 @@ impl Bench {
         for (side, pool, mode, queries) in [
             (8, 32, IoMode::Direct, 600),
             (8, 32, IoMode::Read, 8_000),
-(8, 1024, IoMode::Read, 30_000),
+            (8, 1024, IoMode::Read, 30_000),
             (1, 64, IoMode::Read, 100_000),
         ] {
             let database =
