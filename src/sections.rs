@@ -48,6 +48,10 @@ pub(crate) const KINDS: &[Kind] = &[
     kind("rule", Role::Metric, "the constraints from which the metric is derived"),
     kind("traffic", Role::Metric, "where each arc's travel-time profile lies"),
     kind("profiles", Role::Metric, "travel times by the time of day"),
+    kind("least-times", Role::Metric, "each arc's least time through traffic"),
+    kind("least-rows", Role::Metric, "least times between each leaf's nodes and its boundary"),
+    kind("windows", Role::Metric, "each region's least times, for some windows of the day"),
+    kind("labels", Role::Metric, "least times to, between and from the borders of partitions"),
     kind("bsdm", Role::Index, "bounds on the distances between all boundary sets"),
     kind("xhop", Role::Index, "bounds on the distances between nearby boundary sets"),
 ];

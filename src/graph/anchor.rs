@@ -16,6 +16,12 @@ pub(crate) enum Direction {
     Backward,
 }
 
+impl Direction {
+    pub fn opposite(self) -> Self {
+        if self == Self::Forward { Self::Backward } else { Self::Forward }
+    }
+}
+
 /// One way between a place and a vertex of its leaf.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Approach {

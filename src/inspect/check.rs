@@ -19,7 +19,7 @@ pub(crate) fn check(contents: &Contents) -> Result<Vec<Error>> {
         .and_then(|()| {
             (0..metrics.len()).try_for_each(|metric| {
                 sketch::verify(snapshot, contents.tables(metric))?;
-                traffic::verify_profiles(&mut Reader::for_scan(snapshot), graph, &metrics[metric].0)
+                traffic::verify(snapshot, contents.tables(metric))
             })
         }) {
         Ok(()) => Ok(Vec::new()),

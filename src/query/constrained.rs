@@ -35,6 +35,8 @@ pub(crate) struct Prepared {
     claimed: AtomicBool,
     queries: AtomicU64,
     settled: AtomicU64,
+    /// The most that a path through traffic has gained on the stored bounds, once that is known.
+    pub slack: OnceLock<u64>,
     companion: OnceLock<Arc<dyn Any + Send + Sync>>,
 }
 
@@ -46,6 +48,7 @@ impl Prepared {
             claimed: AtomicBool::new(false),
             queries: AtomicU64::new(0),
             settled: AtomicU64::new(0),
+            slack: OnceLock::new(),
             companion: OnceLock::new(),
         }
     }

@@ -3,6 +3,7 @@
 mod constrained;
 mod crew;
 mod details;
+mod fastest;
 mod finder;
 mod many;
 mod nearby;
@@ -55,6 +56,7 @@ impl Query {
         let mut query =
             Self { router: Router::new(contents, metric, options.clone()), finder: None };
         query.router.bounds()?;
+        query.router.check_labels()?;
         query.at(options.when)?;
         let constraints = std::mem::take(&mut query.router.options.constraints);
         query.constrain(&constraints).map(|()| query)

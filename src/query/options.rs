@@ -27,6 +27,11 @@ pub enum Method {
     DiskcpBsdm,
     /// The same, pruned by the index that [`Writer::build_xhop`](crate::Writer::build_xhop) makes.
     DiskcpXhop,
+    /// Demiryurek's A* through traffic, on the labels that
+    /// [`Writer::build_labels`](crate::Writer::build_labels) makes. It needs a clock.
+    UTdfp,
+    /// The same, kept to a corridor by a search from the other end on the least times.
+    BTdfp,
     /// Batches only: one A* for each trip, with the straight line as its estimate. It is the
     /// baseline of the six that follow, and like them it reads no matrix.
     StraightLine,
@@ -62,6 +67,10 @@ impl Method {
         )
     }
 
+    pub(crate) fn is_tdfp(self) -> bool {
+        matches!(self, Self::UTdfp | Self::BTdfp)
+    }
+
     pub(super) fn is_diskcp(self) -> bool {
         matches!(self, Self::Diskcp | Self::DiskcpBsdm | Self::DiskcpXhop)
     }
@@ -75,6 +84,8 @@ const NAMES: &[(Method, &str)] = &[
     (Method::Diskcp, "diskcp"),
     (Method::DiskcpBsdm, "diskcp-bsdm"),
     (Method::DiskcpXhop, "diskcp-xhop"),
+    (Method::UTdfp, "u-tdfp"),
+    (Method::BTdfp, "b-tdfp"),
     (Method::StraightLine, "straight-line"),
     (Method::OneToMany, "one-to-many"),
     (Method::GlobalCache, "global-cache"),

@@ -3,6 +3,7 @@
 use std::sync::Arc;
 
 use super::constrained::{BYPASS_EFFORT, MOST_BYPASSED, Prepared, Ruled};
+use super::fastest::{Guidance, needs_clock};
 use super::options::{Method, QueryOptions};
 use crate::contents::Contents;
 use crate::error::{Error, Result};
@@ -68,6 +69,8 @@ pub(crate) struct Router {
     bypass: Bypass,
     pub search: Search,
     diskcp: Diskcp,
+    /// Made for the first search by the clock that needs it.
+    pub(super) guidance: Option<Box<Guidance>>,
     recomputed_leaves: u64,
 }
 
@@ -93,6 +96,7 @@ impl Router {
             bypass: Bypass::default(),
             search: Search::new(options.memory_limit()),
             diskcp: Diskcp::new(options.diskcp, options.memory_limit()),
+            guidance: None,
             recomputed_leaves: 0,
             options,
         }
@@ -127,10 +131,12 @@ impl Router {
     }
 
     pub fn counters(&self) -> Vec<(&'static str, u64)> {
+        let scouted = self.guidance.as_ref().map_or(0, |guidance| guidance.scout.settled);
         let mut counters = vec![
-            ("settled", self.search.settled + self.bypass.settled),
+            ("settled", self.search.settled + self.bypass.settled + scouted),
             ("leaves_recomputed", self.recomputed_leaves),
         ];
+        counters.extend(self.guidance.iter().flat_map(|guidance| guidance.counters()));
         if self.options.method.is_diskcp() {
             counters.extend(self.diskcp.counters(&self.search));
         } else {
@@ -177,6 +183,7 @@ impl Router {
             )),
             Method::Dijkstra => self.search(anchors, limit, with_path, false),
             Method::Astar => self.search(anchors, limit, with_path, true),
+            Method::UTdfp | Method::BTdfp => Err(needs_clock(method)),
             Method::StraightLine
             | Method::OneToMany
             | Method::GlobalCache

@@ -1,10 +1,10 @@
-//! Trips by the clock, and the one place where their method is chosen.
+//! Trips by the clock.
 
 use super::options::Method;
 use super::route::{Route, Schedule};
 use super::router::{Router, Way};
 use crate::error::{Error, Result};
-use crate::graph::{Anchor, Cost, Direction, Ends, Located, NO_WAY, Place, Spot, When};
+use crate::graph::{Cost, Direction, Ends, Located, NO_WAY, Place, Spot, When};
 use crate::search::{Clock, Guide, Timed, Timing};
 
 /// What a trip can take, whenever it leaves.
@@ -43,7 +43,7 @@ impl Router {
             && (method == Method::Recompute || method.is_diskcp() || method.is_shared())
         {
             return Err(Error::unsupported(format!(
-                "the method `{method}` knows nothing of the time of day; use auto or dijkstra"
+                "the method `{method}` knows nothing of the time of day; use auto, dijkstra, astar, u-tdfp or b-tdfp"
             )));
         }
         self.clock = clock;
@@ -66,22 +66,6 @@ impl Router {
         Ok(Some(Clock { direction: Direction::Forward, ..clock }))
     }
 
-    fn timed_through(
-        &mut self,
-        [source, target]: [&Anchor; 2],
-        clock: Clock,
-        limit: u64,
-        with_path: bool,
-    ) -> Result<Option<u64>> {
-        let (graph, rule, reader) = (&self.contents.graph, &self.prepared.rule, &mut self.reader);
-        let guide = &mut Timed::new(graph, rule, &mut self.arc_costs, Timing::At(clock))?;
-        let [start, goal] =
-            if clock.direction == Direction::Forward { [source, target] } else { [target, source] };
-        self.search.begin(reader, graph, guide, (start, clock.direction))?;
-        let path = with_path.then_some(&mut self.path);
-        self.search.run_to(reader, (graph, &rule.metric), guide, goal, limit, path)
-    }
-
     /// The least time from one spot to another, with a clock at either. The way is traced only
     /// `with_path`, which needs the clock to run forward.
     pub fn connect_at(
@@ -97,7 +81,7 @@ impl Router {
         let direct = Timed::new(graph, rule, &mut self.arc_costs, Timing::At(clock))?
             .direct(reader, &ends)?;
         let limit = direct.map_or(NO_WAY, |(cost, _)| cost);
-        let through = self.timed_through([&ends.source, &ends.target], clock, limit, with_path)?;
+        let through = self.fastest([&ends.source, &ends.target], clock, limit, with_path)?;
         Ok(match through.filter(|&cost| cost < limit) {
             Some(cost) if with_path => Some((cost, self.time_path(&ends, clock)?)),
             Some(cost) => Some((cost, Way::default())),

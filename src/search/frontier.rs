@@ -139,6 +139,14 @@ impl Search {
         Ok(())
     }
 
+    /// The least cost at which a vertex has been reached so far, or [`NO_WAY`].
+    #[inline]
+    pub fn cost_of(&self, vertex: Vertex) -> u64 {
+        let block = self.numbers.get(&vertex.leaf).map(|&number| &self.blocks[number as usize]);
+        let block = block.filter(|block| vertex.index < block.vertices);
+        block.map_or(NO_WAY, |block| self.costs[block.first_label + usize::from(vertex.index)])
+    }
+
     /// Settles the next vertex. Each copy of a boundary vertex is returned in its turn.
     #[inline]
     pub fn next(

@@ -16,4 +16,4 @@ pub use constraints::{Constraints, EdgeView};
 pub(crate) use frontier::Search;
 pub(crate) use guide::{Guide, Plain};
 pub(crate) use rule::Rule;
-pub(crate) use timed::{Clock, Timed, Timing};
+pub(crate) use timed::{Clock, Timed, Timing, traffic_of};

@@ -142,6 +142,11 @@ impl Rule {
         self.locals.get(&leaf).is_some_and(|local| !local.what_ifs.is_empty())
     }
 
+    /// The leaves in which a what-if may have made an arc cheaper.
+    pub fn cheapened_leaves(&self) -> impl Iterator<Item = u32> {
+        self.locals.keys().copied().filter(|&leaf| self.least_ratio < 1.0 && self.supposes(leaf))
+    }
+
     /// How many leaves it [`touches`](Self::touches).
     pub fn reach(&self, graph: &Graph) -> usize {
         if self.general.judges_every_edge() {

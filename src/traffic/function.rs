@@ -1,5 +1,7 @@
 //! A travel-time function in memory.
 
+use std::ops::Range;
+
 use crate::graph::{interpolate, scaled_value};
 
 /// Periodic and piecewise linear. Its time at a point is `least` plus the point's scaled value.
@@ -51,6 +53,15 @@ impl Function {
         let passed = self.points.partition_point(|point| point.0 <= second) + self.points.len();
         let ((start, from), (end, to)) = (self.point(passed - 1), self.point(passed));
         interpolate([from, to], i64::from(second + self.period) - start, end - start)
+    }
+
+    /// The least time for a start within some seconds, both ends included.
+    pub fn least_within(&self, Range { start, end }: Range<u32>) -> u64 {
+        let (length, start) = ((end - start).min(self.period), start % self.period);
+        let first = self.points.partition_point(|point| point.0 <= start);
+        let inside = (first..).map(|number| self.point(number));
+        let inside = inside.take_while(|point| point.0 < i64::from(start + length));
+        inside.fold(self.at(start).min(self.at(start + length)), |least, point| least.min(point.1))
     }
 
     /// The first point after which the time falls faster than the clock, whose second has `units`.

@@ -1,31 +1,73 @@
-//! Checking stored traffic.
+//! Checking stored traffic, and all that is computed from it.
 
-use super::function::Function;
+use std::sync::Arc;
+
+use super::labels::{LabelPlan, Labels};
+use super::lower::{compute, excess_of};
+use super::windows::Windows;
 use crate::error::{Error, Result};
-use crate::graph::{Graph, Metric, Step, Timetable};
-use crate::store::Reader;
+use crate::graph::{Leaf, Step, Timetable, Traffic};
+use crate::search::Rule;
+use crate::store::{Reader, Snapshot};
+use crate::tree::{Table, Tables};
 
-/// Checks what searches rely on: that each profile's bounds are true, and that it never lets a
-/// later start arrive earlier.
-pub(crate) fn verify_profiles(reader: &mut Reader, graph: &Graph, metric: &Metric) -> Result<()> {
-    let Some(traffic) = metric.traffic.as_ref().filter(|_| metric.followed().is_none()) else {
-        return Ok(());
+/// How much recomputed output may wait to be compared.
+const MEMORY: usize = 16 << 20;
+
+/// Checks a metric's profiles, and that its windows and labels are what those give.
+pub(crate) fn verify(snapshot: &Arc<Snapshot>, tables: Tables<'_>) -> Result<()> {
+    let (Tables { graph, metric, .. }, reader) = (tables, &mut Reader::for_scan(snapshot));
+    let Some(traffic) = &metric.traffic else { return Ok(()) };
+    let require = |is_right: bool, what: &str| match is_right {
+        true => Ok(()),
+        false => {
+            Err(Error::damaged(format!("the {what} of the metric {:?} are wrong", metric.name)))
+        }
     };
+    require(metric.followed().is_some() || are_sound(reader, tables, traffic)?, "profiles")?;
+
+    let windows = Windows::open(snapshot, tables)?;
+    let lower = windows.tables(tables, windows.whole_day());
+    let drift = windows.drift(reader, tables, &Rule::plain(metric), 0..graph.record.leaves)?;
+    require(drift == windows.record.drift, "least times")?;
+    let floors = &|reader: &mut Reader, _: u32, leaf: &Leaf, least: &mut [u64]| {
+        windows.lower.copy_weights(reader, leaf, least)
+    };
+    let compare = &mut |table: Table, offset: u64, bytes: &[u8]| {
+        require(
+            *reader.view(lower.matrices.section(table), offset, bytes.len())? == *bytes,
+            "windows",
+        )
+    };
+    let mut record = windows.record.clone();
+    let fits = compute((snapshot, tables), &mut record, (floors, MEMORY), compare)?;
+    require(fits && record.peaks == windows.record.peaks, "windows")?;
+
+    let Some(labels) = Labels::open(snapshot, &metric.name)? else { return Ok(()) };
+    let (plan, mut offset) = (LabelPlan::new(reader, lower)?, 0);
+    require(plan.partitions() == labels.partitions, "labels")?;
+    plan.compute(&mut Reader::new(snapshot), usize::MAX, &mut |bytes| {
+        let stored = reader.view(labels.section, offset, bytes.len())?;
+        offset += bytes.len() as u64;
+        require(*stored == *bytes, "labels")
+    })
+}
+
+/// Whether each profile's bounds are true, and it never lets a later start arrive earlier.
+fn are_sound(reader: &mut Reader, tables: Tables<'_>, traffic: &Traffic) -> Result<bool> {
     let mut times = Timetable::new(traffic);
-    let mut function = Function { period: 0, points: Vec::new(), least: 0, scale: 1.0 };
-    for leaf in 0..graph.record.leaves {
-        for arc in 0..graph.leaf(reader, leaf)?.arcs() as u8 {
+    for leaf in 0..tables.graph.record.leaves {
+        for arc in 0..tables.graph.leaf(reader, leaf)?.arcs() as u8 {
             let Some(curve) = times.curve(reader, Step { leaf, arc })? else { continue };
-            function.period = times.points(reader, &curve, &mut function.points)?;
-            let excesses = || function.points.iter().map(|point| point.1);
-            if excesses().min() != Some(0)
-                || excesses().max() != Some(times.greatest_excess(reader, &curve)?)
-                || function.overtaking(traffic.second).is_some()
+            let excess = excess_of(reader, &mut times, &curve)?;
+            let values = || excess.points.iter().map(|point| point.1);
+            if values().min() != Some(0)
+                || values().max() != Some(times.greatest_excess(reader, &curve)?)
+                || excess.overtaking(traffic.second).is_some()
             {
-                let name = &metric.name;
-                return Err(Error::damaged(format!("a profile of the metric {name:?} is wrong")));
+                return Ok(false);
             }
         }
     }
-    Ok(())
+    Ok(true)
 }

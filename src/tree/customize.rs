@@ -102,12 +102,8 @@ pub(crate) fn write_metric(
 ) -> Result<bool> {
     for wide in [false, true] {
         let mut runs = Vec::new();
-        for (table, length) in Table::ALL.into_iter().zip(job.tree.record.lengths) {
-            runs.push(transaction.reserve(if wide {
-                table.stretch::<u64>(length)
-            } else {
-                length
-            })?);
+        for table in Table::ALL {
+            runs.push(transaction.reserve(job.tree.length(table, wide))?);
         }
         (record.wide, record.peaks) = (wide, Vec::new());
         let sink = &mut |table: Table, offset: u64, bytes: &[u8]| {

@@ -156,11 +156,7 @@ impl<L: Lane> Lanes<L> {
 
     /// The way from a vertex to the anchor runs against the anchor's climb.
     fn against(&self) -> Direction {
-        if self.climb.direction == Direction::Forward {
-            Direction::Backward
-        } else {
-            Direction::Forward
-        }
+        self.climb.direction.opposite()
     }
 
     /// Fills `boundary` with the distances of one child of a region whose own are known.
@@ -259,6 +255,11 @@ fn spread_to_leaf<L: Lane>(
     let (start, rows) = (field.values.len(), tables.rows::<L>(&entry, field.against()));
     field.values.resize(start + usize::from(entry.vertices), L::INFINITY);
     rows.combine(reader, &field.boundary, &mut field.values[start..])?;
+    // The same values, unless the rows are those of a lower metric than the matrices.
+    field.values[start..]
+        .iter_mut()
+        .zip(&field.boundary)
+        .for_each(|(value, &exact)| *value = exact);
     if number == field.home {
         (0..=u8::MAX).zip(&mut field.values[start..]).for_each(|(vertex, value)| {
             *value = L::saturating(field.inside.distance(vertex)).min(*value)

@@ -54,6 +54,8 @@ impl Table {
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Matrices {
     sections: [SectionId; 5],
+    /// Where the regions' matrices begin in their section.
+    pub(super) start: u64,
     pub wide: bool,
 }
 
@@ -63,11 +65,16 @@ impl Matrices {
         for table in Table::ALL {
             sections[table as usize] = snapshot.require(&table.section_name(&metric.name))?;
         }
-        Ok(Self { sections, wide: metric.record.wide })
+        Ok(Self { sections, start: 0, wide: metric.record.wide })
     }
 
     pub(super) fn of_sections(sections: [SectionId; 5], wide: bool) -> Self {
-        Self { sections, wide }
+        Self { sections, start: 0, wide }
+    }
+
+    /// Weights, rows and matrices, the last from `start` on: enough for costs and fields, but not for paths.
+    pub fn for_costs([weights, rows, matrices]: [SectionId; 3], start: u64, wide: bool) -> Self {
+        Self { sections: [weights, rows, matrices, matrices, matrices], start, wide }
     }
 
     #[inline(always)]
@@ -172,11 +179,16 @@ impl Tree {
         Child { offset: self.record.root, height: self.record.height, ..Child::default() }
     }
 
+    /// The bytes in one of a metric's tables.
+    pub fn length(&self, table: Table, wide: bool) -> u64 {
+        let narrow = self.record.lengths[table as usize];
+        if wide { table.stretch::<u64>(narrow) } else { narrow }
+    }
+
     /// Whether a metric's sections are as long as the layout says.
     pub fn has_lengths_of(&self, snapshot: &Snapshot, matrices: &Matrices) -> bool {
-        Table::ALL.into_iter().zip(self.record.lengths).all(|(table, narrow)| {
-            snapshot.section(matrices.section(table)).length
-                == if matrices.wide { table.stretch::<u64>(narrow) } else { narrow }
+        Table::ALL.into_iter().all(|table| {
+            snapshot.section(matrices.section(table)).length == self.length(table, matrices.wide)
         })
     }
 

@@ -5,6 +5,7 @@ use multiversion::multiversion;
 use super::inside::Inside;
 use super::kernel::{Block, Row, WIDTH};
 use super::layout::{LeafEntry, Matrices, Table, Tree};
+use super::parts::Subtree;
 use super::region::{Region, malformed};
 use super::unpack::Unpacker;
 use crate::error::Result;
@@ -36,7 +37,7 @@ impl Tables<'_> {
     #[inline(always)]
     fn block<L: Lane>(&self, region: &Region, index: usize, columns: usize) -> Block {
         let before = (index * region.separator * region.boundary * L::BYTES) as u64;
-        let offset = Table::Matrices.stretch::<L>(region.matrices()) + before;
+        let offset = self.matrices.start + Table::Matrices.stretch::<L>(region.matrices()) + before;
         Block { section: self.matrices.section(Table::Matrices), offset, columns }
     }
 
@@ -116,6 +117,14 @@ impl<L: Lane> Climb<L> {
             length,
         });
         Ok(())
+    }
+
+    /// Starts from every vertex on a subtree's boundary, at no cost.
+    fn start_around(&mut self, subtree: &Subtree) {
+        let ((region, child), length) = (subtree.parent, subtree.boundary);
+        infinities(&mut self.values, 0, length)[..length].fill(L::default());
+        self.stops.clear();
+        self.stops.push(Stop { region, child, start: 0, length });
     }
 
     /// Renumbers the last stop's distances for `region`, after them in `values`, and lists the
@@ -239,10 +248,33 @@ fn sweep<L: Lane>(
     if source.leaf == target.leaf {
         sweep.search_leaf(reader, tables, source, target)?;
     }
-    let Sweep { climbs, best, meeting, across, .. } = sweep;
-    for (climb, anchor) in climbs.iter_mut().zip([source, target]) {
+    for (climb, anchor) in sweep.climbs.iter_mut().zip([source, target]) {
         climb.start(reader, tables, anchor)?;
     }
+    meet(sweep, reader, tables)
+}
+
+/// The least cost between the boundaries of two subtrees.
+#[multiversion(targets("x86_64+avx2"))]
+fn sweep_between<L: Lane>(
+    sweep: &mut Sweep<L>,
+    reader: &mut Reader,
+    tables: Tables<'_>,
+    ends: [&Subtree; 2],
+) -> Result<Option<u64>> {
+    sweep.best = L::INFINITY;
+    sweep.climbs.iter_mut().zip(ends).for_each(|(climb, end)| climb.start_around(end));
+    meet(sweep, reader, tables)
+}
+
+/// Goes on with two climbs that have started.
+#[inline(always)]
+fn meet<L: Lane>(
+    sweep: &mut Sweep<L>,
+    reader: &mut Reader,
+    tables: Tables<'_>,
+) -> Result<Option<u64>> {
+    let Sweep { climbs, best, meeting, across, .. } = sweep;
     // A region's record comes after those of all regions below it.
     while let [forward, backward] = [climbs[0].last().region, climbs[1].last().region]
         && forward != backward
@@ -329,6 +361,19 @@ impl Sweeper {
             None => {}
         }
         Ok(cost)
+    }
+
+    /// The least cost from any vertex on one subtree's boundary to any on another's.
+    pub fn between(
+        &mut self,
+        reader: &mut Reader,
+        tables: Tables<'_>,
+        ends: [&Subtree; 2],
+    ) -> Result<Option<u64>> {
+        match tables.matrices.wide {
+            false => sweep_between(&mut self.narrow, reader, tables, ends),
+            true => sweep_between(&mut self.wide, reader, tables, ends),
+        }
     }
 
     /// For approaches that cost more than the lanes allow for, as part of an edge with a closed

@@ -101,7 +101,8 @@ impl<'a> Plan<'a> {
                     .then_some(number),
             );
         }
-        derive(work, contents.metrics.len(), &rule, &leaves)
+        derive(work, contents.metrics.len(), &rule, &leaves)?;
+        super::windows::renew(work, contents.metrics.len())
     }
 }
 

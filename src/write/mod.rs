@@ -8,6 +8,7 @@ mod places;
 mod sketch;
 mod traffic;
 mod weights;
+mod windows;
 
 use std::fmt;
 use std::path::Path;

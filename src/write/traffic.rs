@@ -173,7 +173,8 @@ fn write(
     work.transaction.install(words, run).map(|()| report)
 }
 
-/// Gives a new revision to a metric whose traffic has changed, and to those that follow it.
+/// Gives a new revision and new bounds to a metric whose traffic has changed, and to those that
+/// follow it.
 fn announce(work: &mut Work, index: usize) -> Result<()> {
     let contents = work.contents.clone();
     let mut changed: Vec<&str> = Vec::new();
@@ -189,5 +190,8 @@ fn announce(work: &mut Work, index: usize) -> Result<()> {
     let stale =
         indexes.filter(|(index, fresh)| *fresh && changed.contains(&index.kind_and_owner().1));
     work.report.stale_indexes.extend(stale.map(|(index, _)| index.name.clone()));
-    work.refresh()
+    work.refresh()?;
+    changed
+        .into_iter()
+        .try_for_each(|name| super::windows::renew(work, contents.metric_index(Some(name))?))
 }

@@ -249,6 +249,7 @@ impl Revision {
                 .map(|(section, _)| section.name.clone()),
         );
         work.refresh()?;
+        super::windows::follow(work, &contents, index, &dirty)?;
         super::derived::follow(work, &metric.name, &touched).map(|()| true)
     }
 }

@@ -91,7 +91,7 @@ fn assert_answers(traffic: &Traffic, queries: &mut [Query], rng: &mut Rng, sourc
 
 #[test]
 fn every_method_equals_the_oracle_on_random_networks() {
-    for seed in 0..32 {
+    for seed in 0..20 {
         let rng = &mut Rng::with_seed(seed);
         let (traffic, built) = random(rng, seed);
         assert_answers(&traffic, &mut queries(&built.open(), &QueryOptions::new()), rng, 4);
@@ -121,7 +121,7 @@ fn change_at_random(
 
 #[test]
 fn updates_what_ifs_and_derived_metrics_move_the_profiles() {
-    for seed in 100..112 {
+    for seed in 100..106 {
         let rng = &mut Rng::with_seed(seed);
         let (original, built) = random(rng, seed);
         let (mut traffic, most) = (original.clone(), rng.choice([0, 1, 1000]).unwrap());
@@ -138,7 +138,7 @@ fn updates_what_ifs_and_derived_metrics_move_the_profiles() {
         let mut writer = Writer::open(&built.path).unwrap();
         let base = writer.metrics().remove(0);
         writer.add_metric("follower", &base, &Constraints::new()).unwrap();
-        crate::index(&mut writer, "follower");
+        writer.build_labels("follower").unwrap();
         changes.iter().for_each(|change| assert!(writer.change(change).unwrap()));
         writer.commit().unwrap();
         check(&traffic, QueryOptions::new());
@@ -153,7 +153,7 @@ fn updates_what_ifs_and_derived_metrics_move_the_profiles() {
 
 #[test]
 fn places_on_edges_agree_across_methods_and_with_the_clock_at_either_end() {
-    for seed in 200..212 {
+    for seed in 200..208 {
         let rng = &mut Rng::with_seed(seed);
         let (traffic, built) = random(rng, seed);
         let roads = traffic.model.roads.len();

@@ -15,7 +15,8 @@ use wayfile::{
     When, Writer,
 };
 
-const METHODS: [Method; 2] = [Method::Auto, Method::Dijkstra];
+const METHODS: [Method; 5] =
+    [Method::Auto, Method::Dijkstra, Method::Astar, Method::UTdfp, Method::BTdfp];
 
 fn time(text: &str) -> Time {
     text.parse().unwrap()
@@ -43,6 +44,7 @@ fn load(
         assert!(load.add(&times)?, "{times:?}");
     }
     let report = load.finish()?;
+    writer.build_labels(&writer.metrics()[0])?;
     writer.commit().map(|_| report)
 }
 
@@ -65,5 +67,3 @@ fn seconds(built: &Built, when: Option<When>, stops: &[&str]) -> Option<f64> {
     assert!(costs.iter().all(|&cost| cost == costs[0]), "{costs:?}");
     costs[0].map(Cost::as_f64)
 }
-
-fn index(_writer: &mut Writer, _metric: &str) {}

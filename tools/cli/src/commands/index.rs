@@ -17,6 +17,8 @@ enum Kind {
     Bsdm,
     /// Bounds between nearby boundary sets, for the method diskcp-xhop
     Xhop,
+    /// Least times to and between borders, for the traffic methods u-tdfp and b-tdfp
+    Labels,
 }
 
 #[derive(clap::Args)]
@@ -44,6 +46,7 @@ pub fn run(Arguments { writing, kind, metric, hops }: Arguments) -> Outcome {
         Kind::Bsdm => {
             writer.build_bsdm(&metric).map(|()| "boundary-set distance matrix".to_owned())
         }
+        Kind::Labels => writer.build_labels(&metric).map(|()| "distance labels".to_owned()),
         Kind::Xhop => {
             let hops = hops.unwrap_or(DEFAULT_HOPS);
             writer.build_xhop(&metric, hops).map(|()| format!("{hops}-hop sketch graphs"))

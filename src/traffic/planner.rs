@@ -1,0 +1,240 @@
+//! Fastest paths by A* on the tree's field, over the lower-bound metrics.
+
+use smallvec::SmallVec;
+
+use super::choice::SLOT;
+use super::windows::Windows;
+use crate::error::Result;
+use crate::graph::{Anchor, Direction, NO_WAY, Part, Path, Step, Vertex};
+use crate::search::{Clock, Guide, Search, Timed, Timing};
+use crate::store::Reader;
+use crate::tree::{Field, Sweeper, Tables};
+
+/// One fastest path that is wanted.
+pub(crate) struct Request<'a, 'b> {
+    pub tables: Tables<'a>,
+    /// The costs, by `clock`.
+    pub timed: Timed<'a>,
+    pub clock: Clock,
+    /// The end that has the clock, and the other one.
+    pub start: &'a Anchor,
+    pub goal: &'a Anchor,
+    /// A time that is this or more need not be found.
+    pub limit: u64,
+    pub path: Option<&'b mut Path>,
+}
+
+impl Request<'_, '_> {
+    /// An anchor whose approaches cost their least times.
+    pub(super) fn at_best(&mut self, reader: &mut Reader, anchor: &Anchor) -> Result<Anchor> {
+        let mut anchor = anchor.clone();
+        self.timed.timing = Timing::Least;
+        for approach in &mut anchor.approaches {
+            approach.cost = self.timed.approach_cost(reader, anchor.leaf, approach, 0)?;
+        }
+        self.timed.timing = Timing::At(self.clock);
+        Ok(anchor)
+    }
+
+    /// A* with a potential for a vertex and the time so far. Returns the least time, and the lower
+    /// bound with which the search began.
+    pub fn search(
+        &mut self,
+        reader: &mut Reader,
+        search: &mut Search,
+        potential: impl FnMut(&mut Reader, Vertex, u64) -> Result<u64>,
+    ) -> Result<(Option<u64>, u64)> {
+        let (network, timed) = ((self.tables.graph, self.tables.metric), &mut self.timed);
+        let guide = &mut Guided { timed, potential };
+        search.begin(reader, network.0, guide, (self.start, self.clock.direction))?;
+        let (bound, path) = (search.least_bound(), self.path.as_deref_mut());
+        Ok((search.run_to(reader, network, guide, self.goal, self.limit, path)?, bound))
+    }
+}
+
+/// Travel times with a potential.
+pub(super) struct Guided<'a, 'b, P> {
+    pub timed: &'b mut Timed<'a>,
+    pub potential: P,
+}
+
+impl<P: FnMut(&mut Reader, Vertex, u64) -> Result<u64>> Guide for Guided<'_, '_, P> {
+    #[inline(always)]
+    fn cost(&mut self, reader: &mut Reader, step: Step, weight: u64, so_far: u64) -> Result<u64> {
+        self.timed.cost(reader, step, weight, so_far)
+    }
+
+    #[inline(always)]
+    fn potential_at(&mut self, reader: &mut Reader, vertex: Vertex, so_far: u64) -> Result<u64> {
+        (self.potential)(reader, vertex, so_far)
+    }
+
+    fn part_cost(
+        &mut self,
+        reader: &mut Reader,
+        part: (u32, Part),
+        weight: u64,
+        so_far: u64,
+    ) -> Result<u64> {
+        self.timed.part_cost(reader, part, weight, so_far)
+    }
+}
+
+/// A bound less what paths may have gained since it was computed.
+#[inline]
+pub(super) fn slackened(bound: u64, slack: u64) -> u64 {
+    if bound == NO_WAY { bound } else { bound.saturating_sub(slack) }
+}
+
+/// The slots that a search passes, counted from its first.
+struct Slots {
+    first: i64,
+    step: i64,
+    /// How long the search is in its first slot, and in each other.
+    lead: u64,
+    length: u64,
+    count: i64,
+}
+
+impl Slots {
+    fn new(clock: Clock, second: u64, count: usize) -> Self {
+        let length = (u64::from(SLOT) * second) as i64;
+        let (first, into) = (clock.at.div_euclid(length), clock.at.rem_euclid(length));
+        let (step, lead) =
+            if clock.direction == Direction::Forward { (1, length - into) } else { (-1, into) };
+        Self { first, step, lead: lead as u64, length: length as u64, count: count as i64 }
+    }
+
+    /// The slot's number in the period.
+    fn number(&self, index: u64) -> usize {
+        (self.first + self.step * index as i64).rem_euclid(self.count) as usize
+    }
+
+    /// The time so far at which a slot ends.
+    fn end(&self, index: u64) -> u64 {
+        self.lead + index * self.length
+    }
+
+    /// The slot in which a time ends, unless that is a whole period on.
+    fn index(&self, so_far: u64) -> Option<u64> {
+        Some(so_far.saturating_sub(self.lead).div_ceil(self.length))
+            .filter(|&it| it < self.count as u64)
+    }
+}
+
+/// The window whose bounds serve each part of a search.
+struct Stages {
+    /// The time so far from which each holds, descending to 0, and its window.
+    windows: SmallVec<[(u64, usize); 8]>,
+    /// The bounds are true if the fastest trip takes no longer than this.
+    reach: u64,
+}
+
+impl Stages {
+    /// For a trip of at most `time`, each slot gets the highest window that lasts from there to its end.
+    fn new(windows: &Windows, slots: &Slots, time: u64) -> Self {
+        let Some(last) = slots.index(time) else {
+            return Self { windows: smallvec::smallvec![(0, windows.whole_day())], reach: NO_WAY };
+        };
+        let cover = |index: u64| windows.record.covers[slots.number(index)];
+        let (mut stages, mut lasting, mut used) =
+            (SmallVec::<[(u64, usize); 8]>::new(), u16::MAX, 0);
+        for index in (0..=last).rev() {
+            lasting &= cover(index);
+            let window = lasting.trailing_zeros() as usize;
+            if stages.last().is_some_and(|stage| stage.1 == window) {
+                stages.pop();
+            }
+            stages.push((index.checked_sub(1).map_or(0, |before| slots.end(before)), window));
+            used |= 1 << window;
+        }
+        let gap = (last + 1..=last + slots.count as u64).find(|&index| cover(index) & used != used);
+        Self { windows: stages, reach: gap.map_or(NO_WAY, |index| slots.end(index - 1)) }
+    }
+}
+
+/// One thread's buffers for searches on the lower-bound metrics.
+pub(crate) struct Planner {
+    /// One for each stage.
+    fields: Vec<Field>,
+    sweeper: Sweeper,
+    /// The searches that outlasted their windows, and were run again.
+    pub repeats: u64,
+}
+
+impl Planner {
+    pub fn new() -> Self {
+        Self { fields: Vec::new(), sweeper: Sweeper::new(), repeats: 0 }
+    }
+
+    /// About how long the trip takes, or `None` if there is no way.
+    fn guess(
+        &mut self,
+        reader: &mut Reader,
+        request: &Request<'_, '_>,
+        (windows, slots): (&Windows, &Slots),
+    ) -> Result<Option<u64>> {
+        let mut ends = [request.start, request.goal];
+        if request.clock.direction == Direction::Backward {
+            ends.reverse();
+        }
+        let lower = windows.tables(request.tables, windows.whole_day());
+        let Some(least) = self.sweeper.route(reader, lower, ends, None)? else { return Ok(None) };
+        let (mut left, mut time) = (least as f64, 0.0);
+        for index in 0..slots.count as u64 {
+            let pace = f64::from(windows.record.paces[slots.number(index)].max(1000)) / 1000.0;
+            let room = slots.end(index) as f64 - time;
+            if left * pace <= room {
+                return Ok(Some((time + left * pace) as u64));
+            }
+            (left, time) = (left - room / pace, time + room);
+        }
+        Ok(Some(NO_WAY))
+    }
+
+    /// Answers a request as [`Request::search`] does. No path has gained more than `slack` on the
+    /// lower-bound graph. Unless `windowed`, the whole day's bounds serve throughout.
+    ///
+    /// The windows are chosen for a guess at the trip's time. If the trip found outlasts them it
+    /// may not be the fastest, but it is a real one, so windows for its time are sure to last.
+    pub fn route(
+        &mut self,
+        reader: &mut Reader,
+        search: &mut Search,
+        request: &mut Request<'_, '_>,
+        (windows, slack, windowed): (&Windows, u64, bool),
+    ) -> Result<(Option<u64>, u64)> {
+        let (real, clock) = (request.tables, request.clock);
+        let second = 10_u64.pow(real.metric.record.decimals.into());
+        let slots = Slots::new(clock, second, windows.record.covers.len());
+        let mut time = match windowed {
+            true => match self.guess(reader, request, (windows, &slots))? {
+                Some(time) => time.min(request.limit),
+                None => return Ok((None, NO_WAY)),
+            },
+            false => NO_WAY,
+        };
+        let goal = request.at_best(reader, request.goal)?;
+        loop {
+            let stages = Stages::new(windows, &slots, time);
+            self.fields.resize_with(self.fields.len().max(stages.windows.len()), Field::new);
+            let (fields, mut centred) = (&mut self.fields, 0_u32);
+            let potential = |reader: &mut Reader, vertex: Vertex, so_far: u64| {
+                let stage = stages.windows.iter().take_while(|stage| so_far < stage.0).count();
+                let tables = windows.tables(real, stages.windows[stage].1);
+                if centred >> stage & 1 == 0 {
+                    fields[stage].centre_on(reader, tables, &goal, clock.direction.opposite())?;
+                    centred |= 1 << stage;
+                }
+                Ok(slackened(fields[stage].distance(reader, tables, vertex)?, slack))
+            };
+            let (found, bound) = request.search(reader, search, potential)?;
+            // With no limit, finding nothing means that there is no way at any time.
+            time = found.unwrap_or(request.limit);
+            if time <= stages.reach || time == NO_WAY {
+                return Ok((found, bound));
+            }
+            self.repeats += 1;
+        }
+    }
+}
