@@ -25,6 +25,8 @@ pub enum ErrorKind {
     Locked,
     /// The system failed to read or write the database or a temporary file.
     Io,
+    /// An outside routing service failed, its quota is spent, or its state cannot be kept.
+    Service,
 }
 
 /// A failure: its kind, its cause in words, and the file and line or page where there is one.

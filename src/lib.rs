@@ -45,6 +45,8 @@ pub mod import;
 mod inspect;
 mod nearby;
 mod query;
+#[cfg(feature = "remote")]
+pub mod remote;
 pub mod sample;
 mod search;
 mod sections;

@@ -1,6 +1,7 @@
 //! What the benchmarks share: the real networks, seeded pairs, and timing.
 
 pub mod command;
+pub mod osrm;
 
 use std::fs::File;
 use std::hint::black_box;

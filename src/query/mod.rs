@@ -8,6 +8,8 @@ mod finder;
 mod many;
 mod nearby;
 mod options;
+#[cfg(feature = "remote")]
+mod remote;
 mod route;
 mod router;
 mod shared;

@@ -24,6 +24,8 @@ mod survey;
 mod transaction;
 mod writer_lock;
 
+#[cfg(feature = "remote")]
+pub(crate) use catalog::encode_record;
 pub(crate) use catalog::{Section, SectionId, decode_record};
 pub(crate) use compact::compact;
 pub use counters::{IoCounts, IoStats};

@@ -8,7 +8,8 @@ use std::path::Path;
 use routingkit_cch::{CCHMetric, CCHOneToMany, CCHQuery};
 use wayfile::import::{Row, Table, TableOptions};
 use wayfile::{
-    Answer, BatchOptions, Cost, Database, Method, OpenOptions, Place, QueryOptions, ReachOptions, Trip,
+    Answer, BatchOptions, Cost, Database, Method, OpenOptions, Place, QueryOptions, ReachOptions,
+    Trip,
 };
 use wayfile_benches::{Network, Result, median, random_pairs, shared, timed};
 
@@ -87,9 +88,11 @@ fn table(database: &Database, metric: &CCHMetric<'_>, nodes: u32) -> Result {
         theirs / ours
     );
 
-    let (sources, targets): (Vec<u32>, Vec<u32>) = random_pairs(nodes, 10_000, 9).into_iter().unzip();
+    let (sources, targets): (Vec<u32>, Vec<u32>) =
+        random_pairs(nodes, 10_000, 9).into_iter().unzip();
     let (done, seconds) = timed(|| -> Result {
-        let mut bands = query.table_bands(&places_of(&sources), &places_of(&targets), &one_thread())?;
+        let mut bands =
+            query.table_bands(&places_of(&sources), &places_of(&targets), &one_thread())?;
         Ok(bands.try_for_each(|band| black_box(band).map(drop))?)
     });
     println!("10,000 x 10,000 table in bands: {seconds:.2} s");
@@ -114,7 +117,10 @@ fn pairs(database: &Database, metric: &CCHMetric<'_>, nodes: u32) -> Result {
         pairs.iter().map(ask).collect::<Vec<_>>()
     });
     let (singles, singly) = timed(|| {
-        pairs.iter().map(|&(from, to)| query.cost(from + 1, to + 1)).collect::<wayfile::Result<Vec<_>>>()
+        pairs
+            .iter()
+            .map(|&(from, to)| query.cost(from + 1, to + 1))
+            .collect::<wayfile::Result<Vec<_>>>()
     });
     let costs = || answers.iter().map(Answer::cost);
     if !costs().map(units).eq(expected) || !costs().eq(singles?) {
@@ -131,8 +137,10 @@ fn pairs(database: &Database, metric: &CCHMetric<'_>, nodes: u32) -> Result {
 fn taxi_trips() -> Result<Vec<Trip>> {
     let mut trips = Vec::new();
     for name in ["taxi-2009-2015", "taxi-2014"] {
-        let mut table = Table::open(shared(&format!("data/new-york/{name}.csv.gz")), &TableOptions::new())?;
-        let (from, to, mut row) = (table.place_columns("from")?, table.place_columns("to")?, Row::new());
+        let mut table =
+            Table::open(shared(&format!("data/new-york/{name}.csv.gz")), &TableOptions::new())?;
+        let (from, to, mut row) =
+            (table.place_columns("from")?, table.place_columns("to")?, Row::new());
         while table.read(&mut row)? {
             if let (Ok(from), Ok(to)) = (row.place(from), row.place(to)) {
                 trips.push(Trip::new(from, to));
@@ -179,7 +187,11 @@ fn pages(path: &Path, nodes: u32) -> Result {
         together.query().batch(&trips, &one_thread().paths(paths))?;
         let mut query = singly.query();
         for stops in trips.iter().map(Trip::stops) {
-            black_box(if paths { query.route_via(stops).is_ok() } else { query.cost_via(stops).is_ok() });
+            black_box(if paths {
+                query.route_via(stops).is_ok()
+            } else {
+                query.cost_via(stops).is_ok()
+            });
         }
         let [together, singly] = [together, singly]
             .map(|database| database.io().total().pages_read as f64 / trips.len() as f64);
@@ -197,15 +209,18 @@ fn reach(database: &Database, nodes: u32) -> Result {
     for kilometres in [2, 10, 50] {
         let run = |method: Method, isochrone: bool| -> Result<(usize, f64)> {
             let mut query = database.query_with(&QueryOptions::new().method(method))?;
-            let (within, options) = (Cost::from(10_000 * kilometres), ReachOptions::new().isochrone(isochrone));
+            let (within, options) =
+                (Cost::from(10_000 * kilometres), ReachOptions::new().isochrone(isochrone));
             let count = |&(from, _): &(u32, u32)| {
                 query.reach_with(from + 1, within, &options).map(|reach| reach.nodes().len())
             };
-            let (total, seconds) = timed(|| starts.iter().map(count).sum::<wayfile::Result<usize>>());
+            let (total, seconds) =
+                timed(|| starts.iter().map(count).sum::<wayfile::Result<usize>>());
             Ok((total? / starts.len(), 1e3 * seconds / starts.len() as f64))
         };
         run(Method::Auto, true)?;
-        let [tree, search, drawn] = [run(Method::Auto, false)?, run(Method::Dijkstra, false)?, run(Method::Auto, true)?];
+        let [tree, search, drawn] =
+            [run(Method::Auto, false)?, run(Method::Dijkstra, false)?, run(Method::Auto, true)?];
         if tree.0 != search.0 {
             return Err("the methods reach different nodes".into());
         }

@@ -5,13 +5,13 @@
 
 use std::hint::black_box;
 use std::io::{BufRead, BufReader, Write};
-use std::path::{Path, PathBuf};
+use std::path::Path;
 use std::process::{Command, Stdio};
 
 use wayfile::{BuildOptions, Coordinates, Database, Import, Point, Query};
+use wayfile_benches::osrm::install;
 use wayfile_benches::{Result, median, shared, timed};
 
-const PACKAGE: &str = "osrm-bindings==26.10.0";
 const PAIRS: usize = 2000;
 const ROUNDS: usize = 7;
 
@@ -20,35 +20,6 @@ const NEAR_A_ROAD: f64 = 100.0;
 
 /// OSRM is timed with each, and judged by the quicker.
 const GEOMETRY_FORMATS: [&str; 2] = ["polyline", "geojson"];
-
-fn run(command: &mut Command) -> Result {
-    let failed = !command.status()?.success();
-    if failed {
-        Err(format!("{command:?} failed; does PYTHON name Python 3.12 or later?").into())
-    } else {
-        Ok(())
-    }
-}
-
-/// The interpreter of an environment that has OSRM.
-fn install(benches: &Path) -> Result<PathBuf> {
-    let environment = benches.join("target").join(PACKAGE.replace("==", "-"));
-    let (python, mark) = (environment.join("bin/python"), environment.join("installed"));
-    if !mark.exists() {
-        let base = std::env::var_os("PYTHON").unwrap_or("python3".into());
-        run(Command::new(base).args(["-m", "venv", "--clear"]).arg(&environment))?;
-        run(Command::new(&python).args([
-            "-m",
-            "pip",
-            "install",
-            "--quiet",
-            "--only-binary=:all:",
-            PACKAGE,
-        ]))?;
-        std::fs::write(mark, "")?;
-    }
-    Ok(python)
-}
 
 fn line(query: &mut Query, [from, to]: [Point; 2]) -> Result<Option<Vec<Point>>> {
     let Some(route) = query.route(from, to)? else { return Ok(None) };

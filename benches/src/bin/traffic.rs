@@ -26,7 +26,7 @@ fn database(inputs: &Path, traffic: &str, path: &Path) -> Result<Database> {
         let import = Import::new(inputs.join("edges.csv")).nodes(inputs.join("nodes.csv"));
         import.build(path, &BuildOptions::new().threads(2))?;
     }
-    if Database::open(path)?.info().metrics[0].traffic.is_none()  {
+    if Database::open(path)?.info().metrics[0].traffic.is_none() {
         let mut writer = WriteOptions::new().threads(2).open(path)?;
         let (loaded, seconds) = timed(|| {
             let mut load = writer.load_traffic(&TrafficOptions::new())?;
@@ -37,13 +37,18 @@ fn database(inputs: &Path, traffic: &str, path: &Path) -> Result<Database> {
         });
         let (built, more) = timed(|| writer.build_labels(&writer.metrics()[0]));
         built.and_then(|()| writer.commit())?;
-        println!("{} profiles and the windows: {seconds:.1} s; labels: {more:.2} s", loaded?.profiles);
+        println!(
+            "{} profiles and the windows: {seconds:.1} s; labels: {more:.2} s",
+            loaded?.profiles
+        );
     }
     let database = OpenOptions::new().pool(POOL).open(path)?;
     let info = database.info();
     let per_node = |kinds: &[&str]| {
-        let sections = info.sections.iter().filter(|it| kinds.iter().any(|kind| it.name.starts_with(kind)));
-        sections.map(|it| it.pages * u64::from(info.page_size)).sum::<u64>() as f64 / info.nodes as f64
+        let sections =
+            info.sections.iter().filter(|it| kinds.iter().any(|kind| it.name.starts_with(kind)));
+        sections.map(|it| it.pages * u64::from(info.page_size)).sum::<u64>() as f64
+            / info.nodes as f64
     };
     println!(
         "bytes a node: profiles {:.1}, window metrics {:.1}, labels {:.1}",
@@ -54,7 +59,12 @@ fn database(inputs: &Path, traffic: &str, path: &Path) -> Result<Database> {
     Ok(database)
 }
 
-fn trips(database: &Database, count: usize, [from, to]: [u32; 2], when: fn(Time) -> When) -> Vec<Trip> {
+fn trips(
+    database: &Database,
+    count: usize,
+    [from, to]: [u32; 2],
+    when: fn(Time) -> When,
+) -> Vec<Trip> {
     let (mut rng, nodes) = (fastrand::Rng::with_seed(7), database.info().nodes as u32);
     let trip = |(a, b)| (a + 1, b + 1, when(Time::of_day(rng.u32(3600 * from..3600 * to))));
     random_pairs(nodes, count, 1).into_iter().map(trip).collect()
@@ -78,13 +88,16 @@ fn compare(database: &Database, title: &str, trips: &[Trip], methods: &[Method])
     }
     for turn in trips.chunks(TURN) {
         for (query, answers, total) in &mut runs {
-            let (found, seconds) = timed(|| turn.iter().map(|trip| answer(query, trip)).collect::<Result<Vec<_>>>());
+            let (found, seconds) =
+                timed(|| turn.iter().map(|trip| answer(query, trip)).collect::<Result<Vec<_>>>());
             answers.extend(found?);
             *total += seconds;
         }
     }
     println!("\n{title}, {} routes\n", trips.len());
-    println!("| method | settled | times fewer | ms | times as fast | bound quality | repeated |\n|---|---|---|---|---|---|---|");
+    println!(
+        "| method | settled | times fewer | ms | times as fast | bound quality | repeated |\n|---|---|---|---|---|---|---|"
+    );
     let counter = |query: &Query, name: &str| {
         query.counters().iter().find(|counter| counter.0 == name).map_or(0.0, |it| it.1 as f64)
     };
@@ -100,7 +113,8 @@ fn compare(database: &Database, title: &str, trips: &[Trip], methods: &[Method])
             counter(&baseline.0, "settled") / settled,
             1e3 * seconds / count,
             baseline.2 / seconds,
-            100.0 * counter(query, "milliseconds_bound") / counter(query, "milliseconds_found").max(1.0),
+            100.0 * counter(query, "milliseconds_bound")
+                / counter(query, "milliseconds_found").max(1.0),
             counter(query, "searches_repeated")
         );
     }
@@ -140,20 +154,32 @@ fn main() -> Result {
         methods = vec![Method::Dijkstra, Method::UTdfp, Method::BTdfp, Method::Astar, Method::Auto];
     }
     if !folder.join("traffic.csv").exists() {
-        let inputs = ["tools/rush_hour.py", "data/new-york/distance.gr.gz", "data/new-york/nodes.co.gz"];
-        if !std::process::Command::new("python3").args(inputs.map(shared)).arg(&folder).status()?.success() {
+        let inputs =
+            ["tools/rush_hour.py", "data/new-york/distance.gr.gz", "data/new-york/nodes.co.gz"];
+        if !std::process::Command::new("python3")
+            .args(inputs.map(shared))
+            .arg(&folder)
+            .status()?
+            .success()
+        {
             return Err("cannot make the rush-hour traffic".into());
         }
     }
     println!("new-york, synthetic traffic");
     let city = database(&folder, "traffic.csv", &folder.join("new-york.way"))?;
     compare(&city, "leaving at any time", &trips(&city, count, [0, 24], When::Depart), &methods)?;
-    compare(&city, "leaving from 07:00 to 09:00", &trips(&city, count / 3, [7, 9], When::Depart), &methods)?;
+    compare(
+        &city,
+        "leaving from 07:00 to 09:00",
+        &trips(&city, count / 3, [7, 9], When::Depart),
+        &methods,
+    )?;
     let ends = [methods[0], methods[methods.len() - 1]];
     compare(&city, "arriving at any time", &trips(&city, count / 6, [0, 24], When::Arrive), &ends)?;
 
     println!("\nmanhattan, real traffic");
-    let island = database(&shared("data/manhattan"), "traffic-weekday.csv", &folder.join("manhattan.way"))?;
+    let island =
+        database(&shared("data/manhattan"), "traffic-weekday.csv", &folder.join("manhattan.way"))?;
     let all_day = trips(&island, count, [0, 24], When::Depart);
     savings(&island, "leaving at any time", &all_day)?;
     savings(&island, "leaving from 07:00 to 09:00", &trips(&island, count, [7, 9], When::Depart))?;

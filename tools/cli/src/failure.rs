@@ -8,6 +8,7 @@ use wayfile::ErrorKind;
 pub const NO_ROUTE: u8 = 1;
 pub const BAD_INPUT: u8 = 2;
 pub const BAD_DATABASE: u8 = 3;
+pub const BAD_SERVICE: u8 = 4;
 
 pub type Outcome = Result<ExitCode, Failure>;
 
@@ -36,6 +37,9 @@ impl Failure {
             }
             Self::Output(error) => (format!("cannot write the output: {error}"), BAD_INPUT),
             Self::Usage(message) => (message, BAD_INPUT),
+            Self::Library(error) if error.kind() == ErrorKind::Service => {
+                (error.to_string(), BAD_SERVICE)
+            }
             Self::Library(error) => {
                 (error.to_string(), if is_fatal(&error) { BAD_DATABASE } else { BAD_INPUT })
             }

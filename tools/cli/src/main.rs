@@ -28,7 +28,8 @@ struct Cli {
 }
 
 const EXIT_STATUS: &str = "Exit status: 0 answered, 1 no route, 2 bad usage or input, \
-                           3 the database is damaged, locked or cannot be written.";
+                           3 the database is damaged, locked or cannot be written, \
+                           4 an outside service failed or its quota is spent.";
 
 #[derive(Subcommand)]
 enum Command {

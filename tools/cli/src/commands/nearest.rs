@@ -1,5 +1,7 @@
 //! `wayfile nearest`
 
+mod service;
+
 use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 use std::process::ExitCode;
@@ -45,7 +47,7 @@ pub struct Arguments {
     /// Write the table here and not to standard output
     #[arg(short, long, value_name = "OUT.csv", conflicts_with = "from")]
     output: Option<PathBuf>,
-    /// How many threads answer a table [default: one per core]
+    /// How many threads answer a table [default: one per core, or with --service one]
     #[arg(long, value_name = "N", value_parser = clap::value_parser!(u16).range(1..=1024))]
     threads: Option<u16>,
     /// Write one JSON object
@@ -55,11 +57,16 @@ pub struct Arguments {
     asking: Asking,
     #[command(flatten)]
     reading: Reading,
+    #[command(flatten)]
+    outside: service::Outside,
 }
 
 pub fn run(arguments: Arguments) -> Outcome {
     let database = arguments.open.open()?;
     let query = arguments.asking.query(&database)?;
+    if let Some(url) = &arguments.outside.service {
+        return service::run(&arguments, url, &database, query).map(|()| ExitCode::SUCCESS);
+    }
     match (&arguments.from, &arguments.queries) {
         (Some(from), _) => arguments.answer_one(&database, query, from)?,
         (_, Some(path)) => arguments.answer_table(&database, query, path)?,

@@ -4,6 +4,7 @@ mod drawing;
 mod failures;
 mod many;
 mod reading;
+mod service;
 mod writing;
 
 use std::fmt::Write;

@@ -1,6 +1,7 @@
 //! `wayfile demo`
 
 mod many;
+mod service;
 mod steps;
 
 use std::io::{self, Write};

@@ -8,7 +8,7 @@ use wayfile::{
     RoadKinds, Writer,
 };
 
-use super::many;
+use super::{many, service};
 use crate::failure::Failure;
 use crate::itinerary::spoken;
 use crate::output::counted;
@@ -30,6 +30,7 @@ pub const STEPS: &[(&str, Step)] = &[
     ("batch", many::batch),
     ("table", many::table),
     ("reach", many::reach),
+    ("service", service::service),
     ("update", update),
 ];
 

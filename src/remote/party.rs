@@ -1,0 +1,179 @@
+//! Users who share an origin: the junction that they are heading for, or the spot where they are.
+
+use std::collections::hash_map::Entry;
+use std::sync::Arc;
+
+use rustc_hash::FxHashMap;
+
+use super::caller::{Caller, Halt};
+use super::inquiry::{inquire, milliseconds, tenths};
+use super::service::Request;
+use super::site::{End, Site};
+use super::survey::{Survey, Target};
+use super::turns::Probe;
+use crate::error::Result;
+use crate::graph::Key;
+
+/// A user, and the end of its road by which it joins the party. `None` if it is at the origin.
+pub(super) type Member = (usize, Option<usize>);
+
+pub(super) struct Party {
+    origin: Site,
+    pub members: Vec<Member>,
+}
+
+/// What a party found for one of its members.
+#[derive(Clone)]
+pub(super) enum Share {
+    /// Places with their milliseconds, in no order. One may be there twice.
+    Places(Vec<(u64, Arc<Target>)>),
+    /// The service does not lead from the user to the junction as our map does, or knows no such
+    /// junction. The user must be asked for from where it is.
+    Apart,
+    Stranded(&'static str),
+}
+
+#[derive(PartialEq, Eq, Hash)]
+enum Origin {
+    Junction(Key),
+    Spot(u64, [u64; 2], Option<u16>, Vec<bool>),
+}
+
+impl Origin {
+    fn of(site: &Site) -> Self {
+        match &site.ends[..] {
+            [end] => Self::Junction(end.junction.key),
+            ends => {
+                let (point, open) = (site.point, ends.iter().map(|end| end.leaves).collect());
+                Self::Spot(site.road, [point.x, point.y].map(f64::to_bits), site.heading, open)
+            }
+        }
+    }
+}
+
+fn exits(site: &Site) -> impl Iterator<Item = (usize, &End)> {
+    site.ends.iter().enumerate().filter(|(_, end)| end.leaves)
+}
+
+/// Puts `users`, which are places in `sites`, into parties, in the order in which they first appear.
+///
+/// With `by_junction`, a user on a road joins the junction ahead, or both if it could go either
+/// way. That is unless its shares of their requests add up to a whole inquiry: then one of its
+/// own costs no more, and is closer to the truth.
+pub(super) fn form(sites: &[Site], users: &[usize], by_junction: bool) -> Vec<Party> {
+    let mut sizes = FxHashMap::<Key, u32>::default();
+    for (_, end) in users.iter().flat_map(|&user| exits(&sites[user])) {
+        *sizes.entry(end.junction.key).or_default() += 1;
+    }
+    let (mut parties, mut numbers) = (Vec::<Party>::new(), FxHashMap::default());
+    let mut join = |origin: Site, member: Member| {
+        let number = *numbers.entry(Origin::of(&origin)).or_insert(parties.len());
+        if number == parties.len() {
+            parties.push(Party { origin, members: Vec::new() });
+        }
+        parties[number].members.push(member);
+    };
+    for &user in users {
+        let site = &sites[user];
+        let burden: f64 =
+            exits(site).map(|(_, end)| f64::from(sizes[&end.junction.key]).recip()).sum();
+        if by_junction && site.ends.len() == 2 && burden > 0.0 && burden < 1.0 {
+            exits(site).for_each(|(side, end)| join(Site::at(end.junction), (user, Some(side))));
+        } else {
+            join(site.clone(), (user, None));
+        }
+    }
+    parties
+}
+
+/// How a member comes to the origin.
+#[derive(Clone, Copy, Default)]
+struct Approach {
+    /// The seconds for a metre of its road.
+    pace: f64,
+    /// Its place among the probes.
+    probe: usize,
+}
+
+impl Approach {
+    fn milliseconds(self, metres: f64) -> u64 {
+        milliseconds(tenths(self.pace * metres))
+    }
+}
+
+impl Party {
+    /// A share for each member.
+    pub fn serve(
+        &self,
+        caller: &mut Caller<'_>,
+        survey: &mut Survey<'_>,
+        sites: &[Site],
+    ) -> Result<Vec<Share>> {
+        let mut probes = vec![None];
+        let approaches = self.approaches(caller, sites, &mut probes)?;
+        // A member's approach, and its milliseconds to the origin.
+        let lead = |&(user, side): &Member| match side {
+            None => Some((Approach::default(), 0)),
+            Some(side) => approaches[&(sites[user].road, side)]
+                .map(|approach| (approach, approach.milliseconds(sites[user].ends[side].metres))),
+        };
+        let Some(least) = self.members.iter().filter_map(lead).map(|lead| lead.1).min() else {
+            return Ok(vec![Share::Apart; self.members.len()]);
+        };
+        let within = match caller.plan.within {
+            u64::MAX => u64::MAX,
+            limit => limit.saturating_sub(least),
+        };
+        let rankings = match inquire(caller, survey, &self.origin, &probes, within) {
+            Ok(rankings) => rankings,
+            Err(Halt::Failed(error)) => return Err(error),
+            Err(Halt::Stranded(cause)) => {
+                let share =
+                    |member: &Member| member.1.map_or(Share::Stranded(cause), |_| Share::Apart);
+                return Ok(self.members.iter().map(share).collect());
+            }
+        };
+        let share = |member @ &(user, side): &Member| {
+            let Some((approach, lead)) = lead(member) else { return Ok(Share::Apart) };
+            let onwards = rankings[approach.probe].best.iter();
+            let mut places: Vec<_> = onwards
+                .map(|((time, _), target)| (time.saturating_add(lead), target.clone()))
+                .collect();
+            for (place, _) in
+                survey.on_road(&sites[user])?.into_iter().filter(|on| Some(on.1) == side)
+            {
+                places.push((approach.milliseconds(place.metres), place.target));
+            }
+            Ok(Share::Places(places))
+        };
+        self.members.iter().map(share).collect()
+    }
+
+    /// The approach by each road and direction on which members come, from one request for the
+    /// furthest of them. `None` where the service goes another way.
+    fn approaches(
+        &self,
+        caller: &mut Caller<'_>,
+        sites: &[Site],
+        probes: &mut Vec<Option<Probe>>,
+    ) -> Result<FxHashMap<(u64, usize), Option<Approach>>> {
+        let mut comers: Vec<(&Site, usize)> =
+            self.members.iter().filter_map(|&(user, side)| Some((&sites[user], side?))).collect();
+        comers.sort_by(|a, b| b.0.ends[b.1].metres.total_cmp(&a.0.ends[a.1].metres));
+        let mut approaches = FxHashMap::default();
+        for (site, side) in comers {
+            let Entry::Vacant(entry) = approaches.entry((site.road, side)) else { continue };
+            let end = &site.ends[side];
+            let request =
+                Request { from: site.point, heading: Some(end.heading()), to: end.junction.point };
+            let route = caller.route_if_any(&request)?;
+            entry.insert(route.filter(|route| route.metres() <= 1.25 * end.metres + 25.0).map(
+                |route| {
+                    probes.push(Probe::on(&route));
+                    Approach { pace: route.seconds / end.metres.max(1e-3), probe: probes.len() - 1 }
+                },
+            ));
+        }
+        Ok(approaches)
+    }
+}

@@ -1,0 +1,217 @@
+//! A batch of users: their parties, served on some threads, and their answers.
+
+use std::sync::Arc;
+
+use parking_lot::Mutex;
+use rustc_hash::FxHashSet;
+
+use super::caller::Caller;
+use super::client::{Client, Usage};
+use super::options::{Plan, ServiceOptions, User};
+use super::party::{self, Party, Share};
+use super::site::Site;
+use super::survey::{Map, Survey};
+use crate::error::{Error, ErrorKind, Result};
+use crate::graph::{Cost, Id, Point, Spot};
+use crate::store::{Reader, Snapshot};
+
+/// A place, and about how long it takes to get there.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Estimate {
+    /// The place's id.
+    pub id: Id,
+    /// Its name. It may be empty.
+    pub name: String,
+    /// Where it lies on its road.
+    pub point: Point,
+    /// In seconds.
+    pub cost: Cost,
+}
+
+/// The answers to a batch of users, and what they took.
+#[derive(Debug, Default)]
+#[non_exhaustive]
+pub struct Estimates {
+    /// For each user in order: its places, by time and then by id, or why it has no answer.
+    pub answers: Vec<Result<Vec<Estimate>>>,
+    /// Why the service could not be asked any more, such as a spent quota. The answers that were
+    /// complete by then are kept.
+    pub stopped: Option<Error>,
+    /// The requests made.
+    pub usage: Usage,
+    /// From how many junctions and spots places were sought.
+    pub origins: u64,
+    /// How many routes were faster than the top speed. If there are any, places may be missing.
+    pub too_fast: u64,
+    /// The vertices settled in finding candidates.
+    pub(crate) settled: u64,
+}
+
+/// What all threads write to.
+struct Tally {
+    /// For each site, what its parties have found, and how many of them are still to be served.
+    shares: Vec<(Share, usize)>,
+    report: Estimates,
+}
+
+struct Run<'a> {
+    snapshot: &'a Arc<Snapshot>,
+    map: Map<'a>,
+    client: &'a Client,
+    plan: Plan,
+    sites: Vec<Site>,
+    tally: Mutex<Tally>,
+}
+
+/// Where a user meets the network.
+pub(crate) struct Start {
+    spot: Spot,
+    /// What stands in for a spot on an island from which no place can be reached.
+    mainland: Option<Spot>,
+    heading: Option<f64>,
+}
+
+impl Start {
+    pub fn new(user: &User, spot: Spot, mainland: Option<Spot>) -> Result<Self> {
+        match user.heading {
+            Some(heading) if !(0.0..=360.0).contains(&heading) => {
+                Err(Error::input(format!("the heading {heading} is not from 0 to 360 degrees")))
+            }
+            heading => Ok(Self { spot, mainland, heading }),
+        }
+    }
+
+    fn site(&self, map: Map<'_>, reader: &mut Reader) -> Result<Site> {
+        let mut site = map.site(reader, &self.spot)?;
+        if let Some(mainland) = &self.mainland {
+            let mut survey = Survey::new(map, reader);
+            survey.restart(&site)?;
+            if survey.next(f64::INFINITY, 1)?.is_empty() {
+                site = map.site(reader, mainland)?;
+            }
+        }
+        if let Some(heading) = self.heading {
+            site.face(heading);
+        }
+        Ok(site)
+    }
+}
+
+/// Answers each user that has a start.
+pub(crate) fn run(
+    (snapshot, reader): (&Arc<Snapshot>, &mut Reader),
+    map: Map<'_>,
+    starts: Vec<Result<Start>>,
+    options: &ServiceOptions,
+    client: &Client,
+) -> Result<Estimates> {
+    let (plan, mut sites, mut numbers) = (options.plan()?, Vec::new(), Vec::new());
+    map.grid()?;
+    for start in starts {
+        let number = sites.len();
+        if let Ok(start) = &start {
+            sites.push(start.site(map, reader)?);
+        }
+        numbers.push(start.map(|_| number));
+    }
+    let shares = vec![(Share::Places(Vec::new()), 0); sites.len()];
+    let tally = Mutex::new(Tally { shares, report: Estimates::default() });
+    let run = Run { snapshot, map, client, plan, sites, tally };
+    if run.plan.k > 0 {
+        let mut users: Vec<usize> = (0..run.sites.len()).collect();
+        run.serve(reader, &users, run.plan.by_junction);
+        users.retain(|&user| matches!(run.tally.lock().shares[user].0, Share::Apart));
+        run.serve(reader, &users, false);
+    }
+    let Tally { shares, mut report } = run.tally.into_inner();
+    if let Some(error) = report.stopped.take_if(|error| error.kind() != ErrorKind::Service) {
+        return Err(error);
+    }
+    report.answers = numbers.into_iter().map(|number| answer(&shares[number?])).collect();
+    Ok(report)
+}
+
+fn answer(share: &(Share, usize)) -> Result<Vec<Estimate>> {
+    match share {
+        (Share::Places(places), 0) => {
+            let estimates = places.iter().map(|(time, target)| Estimate {
+                id: target.id.clone(),
+                name: target.name.clone(),
+                point: target.site.point,
+                cost: Cost::from_units(*time, 3),
+            });
+            Ok(estimates.collect())
+        }
+        (Share::Stranded(cause), _) => Err(Error::not_found(*cause)),
+        _ => Err(Error::new(ErrorKind::Service, "the run stopped before this was answered")),
+    }
+}
+
+impl Run<'_> {
+    /// Answers `users` afresh. The caller's thread takes part, with its `reader`.
+    fn serve(&self, reader: &mut Reader, users: &[usize], by_junction: bool) {
+        let parties = party::form(&self.sites, users, by_junction);
+        let mut tally = self.tally.lock();
+        users.iter().for_each(|&user| tally.shares[user] = (Share::Places(Vec::new()), 0));
+        parties
+            .iter()
+            .flat_map(|party| &party.members)
+            .for_each(|&(user, _)| tally.shares[user].1 += 1);
+        drop(tally);
+        let queue = Mutex::new(parties.iter());
+        std::thread::scope(|scope| {
+            for _ in 1..self.plan.threads.min(parties.len()) {
+                // If the system gives no more threads, those that there are do the work.
+                let _ = std::thread::Builder::new().spawn_scoped(scope, || {
+                    let mut reader = Reader::new(self.snapshot);
+                    reader.begin_query();
+                    self.work(&mut reader, &queue);
+                    reader.end_query();
+                });
+            }
+            self.work(reader, &queue);
+        });
+    }
+
+    fn work(&self, reader: &mut Reader, queue: &Mutex<std::slice::Iter<'_, Party>>) {
+        let mut survey = Survey::new(self.map, reader);
+        let mut caller =
+            Caller { client: self.client, plan: &self.plan, usage: Usage::default(), too_fast: 0 };
+        let next = || queue.lock().next().filter(|_| self.tally.lock().report.stopped.is_none());
+        while let Some(party) = next() {
+            let served = party.serve(&mut caller, &mut survey, &self.sites);
+            let mut tally = self.tally.lock();
+            tally.report.origins += 1;
+            match served {
+                Ok(shares) => {
+                    for (&(user, _), share) in party.members.iter().zip(shares) {
+                        self.merge(&mut tally.shares[user], share);
+                    }
+                }
+                Err(error) => _ = tally.report.stopped.get_or_insert(error),
+            }
+        }
+        let report = &mut self.tally.lock().report;
+        report.usage.add(caller.usage);
+        report.too_fast += caller.too_fast;
+        report.settled += survey.settled();
+    }
+
+    fn merge(&self, (known, pending): &mut (Share, usize), share: Share) {
+        *pending -= 1;
+        match (&mut *known, share) {
+            (Share::Places(places), Share::Places(more)) => {
+                let mut seen = FxHashSet::default();
+                places.extend(more);
+                places.sort_by(|a, b| (a.0, &a.1.id).cmp(&(b.0, &b.1.id)));
+                places.retain(|(time, target)| {
+                    *time <= self.plan.within && seen.insert(target.id.clone())
+                });
+                places.truncate(self.plan.k);
+            }
+            (Share::Places(_), other) => *known = other,
+            _ => {}
+        }
+    }
+}

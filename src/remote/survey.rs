@@ -1,0 +1,229 @@
+//! The candidates: places in order of their distance by road, whatever the speeds.
+
+use std::collections::BTreeMap;
+use std::sync::Arc;
+
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::site::Site;
+use crate::error::{Error, Result};
+use crate::graph::{
+    Coordinates, Direction, Graph, Grid, Id, Key, LeafCosts, Metric, NO_WAY, Spot, Step, Vertex,
+};
+use crate::search::{Guide, Search};
+use crate::store::Reader;
+
+/// How many leaves are remembered from one origin to the next.
+const REMEMBERED_LEAVES: usize = 512;
+
+/// Gives each place of a leaf: its id, its name and its spot.
+pub(crate) type Lookup<'a> =
+    dyn Fn(&mut Reader, u32) -> Result<Vec<(Id, String, Spot)>> + Sync + 'a;
+
+/// The network and the places, as all threads see them.
+#[derive(Clone, Copy)]
+pub(crate) struct Map<'a> {
+    pub graph: &'a Graph,
+    /// It tells only which roads are open.
+    pub metric: &'a Metric,
+    pub places: &'a Lookup<'a>,
+    /// The most bytes of one search's state.
+    pub memory: usize,
+}
+
+impl<'a> Map<'a> {
+    pub(super) fn grid(&self) -> Result<&'a Grid> {
+        let grid = self.graph.record.grid.as_ref();
+        grid.filter(|grid| grid.coordinates == Coordinates::Geographic).ok_or_else(|| {
+            Error::unsupported("a service needs longitudes and latitudes, and the network has none")
+        })
+    }
+
+    pub(super) fn site(&self, reader: &mut Reader, spot: &Spot) -> Result<Site> {
+        let (Spot::Node(Vertex { leaf, .. }, _) | Spot::Edges(leaf, _)) = *spot;
+        Site::new(self.grid()?, &LeafCosts::load(reader, self.graph, self.metric, leaf)?, spot)
+    }
+}
+
+/// A place of the set.
+pub(super) struct Target {
+    pub id: Id,
+    pub name: String,
+    pub site: Site,
+}
+
+pub(super) struct Candidate {
+    pub target: Arc<Target>,
+    /// The length of the shortest way there.
+    pub metres: f64,
+}
+
+/// What a survey needs of a leaf. It holds no page.
+struct Sheet {
+    /// For each arc.
+    millimetres: Vec<u64>,
+    /// For each vertex.
+    junctions: Vec<Key>,
+    targets: Vec<Arc<Target>>,
+    /// A junction, a target that is entered from it, and the millimetres between. Sorted.
+    gates: Vec<(Key, usize, u64)>,
+}
+
+/// Rounded down, since the distances are lower bounds.
+fn millimetres(metres: f64) -> u64 {
+    (metres * 1000.0) as u64
+}
+
+/// The guide of a search by length.
+struct Sheets<'a> {
+    map: Map<'a>,
+    known: FxHashMap<u32, Sheet>,
+}
+
+impl Sheets<'_> {
+    fn get(&mut self, reader: &mut Reader, leaf: u32) -> Result<&Sheet> {
+        if !self.known.contains_key(&leaf) {
+            if self.known.len() == REMEMBERED_LEAVES {
+                self.known.clear();
+            }
+            self.known.insert(leaf, self.load(reader, leaf)?);
+        }
+        Ok(&self.known[&leaf])
+    }
+
+    fn load(&self, reader: &mut Reader, leaf: u32) -> Result<Sheet> {
+        let (Map { graph, metric, places, .. }, grid) = (self.map, self.map.grid()?);
+        let costs = LeafCosts::load(reader, graph, metric, leaf)?;
+        let (mut line, mut lengths) = (Vec::new(), Vec::new());
+        for edge in costs.geometry.edges() {
+            costs.geometry.line(edge, &mut line)?;
+            lengths.push(millimetres(grid.segment_lengths(&line).sum()));
+        }
+        let (mut targets, mut gates) = (Vec::new(), Vec::new());
+        for (id, name, spot) in places(reader, leaf)? {
+            let site = Site::new(grid, &costs, &spot)?;
+            let entries = site.ends.iter().filter(|end| end.enters);
+            gates.extend(
+                entries.map(|end| (end.junction.key, targets.len(), millimetres(end.metres))),
+            );
+            targets.push(Arc::new(Target { id, name, site }));
+        }
+        gates.sort_unstable();
+        let edges = costs.geometry.arc_edges().iter();
+        let vertices = 0..costs.leaf.vertices() as u8;
+        Ok(Sheet {
+            millimetres: edges.map(|&edge| lengths[usize::from(edge)]).collect(),
+            junctions: vertices.map(|vertex| costs.leaf.node_key(vertex)).collect(),
+            targets,
+            gates,
+        })
+    }
+}
+
+impl Guide for Sheets<'_> {
+    fn cost(&mut self, reader: &mut Reader, step: Step, weight: u64, _: u64) -> Result<u64> {
+        let length = self.get(reader, step.leaf)?.millimetres.get(usize::from(step.arc));
+        Ok(length.filter(|_| weight != NO_WAY).copied().unwrap_or(NO_WAY))
+    }
+}
+
+/// A range query that can be widened.
+pub(super) struct Survey<'a> {
+    reader: &'a mut Reader,
+    sheets: Sheets<'a>,
+    search: Search,
+    /// No vertex still to be settled is nearer. [`NO_WAY`] once there is none.
+    horizon: u64,
+    /// By their distances so far. A place may be here once for each way into its road.
+    waiting: BTreeMap<(u64, Id), Arc<Target>>,
+    given: FxHashSet<Id>,
+}
+
+impl<'a> Survey<'a> {
+    pub fn new(map: Map<'a>, reader: &'a mut Reader) -> Self {
+        Self {
+            reader,
+            sheets: Sheets { map, known: FxHashMap::default() },
+            search: Search::new(map.memory),
+            horizon: NO_WAY,
+            waiting: BTreeMap::new(),
+            given: FxHashSet::default(),
+        }
+    }
+
+    /// The vertices settled by all searches.
+    pub fn settled(&self) -> u64 {
+        self.search.settled
+    }
+
+    /// The places that a site reaches without passing a junction, each with the end beyond it.
+    pub fn on_road(&mut self, site: &Site) -> Result<Vec<(Candidate, usize)>> {
+        let sheet = self.sheets.get(self.reader, site.ends[0].junction.vertex.leaf)?;
+        let ahead = |target: &Arc<Target>| {
+            let (metres, side) = site.along_to(&target.site)?;
+            Some((Candidate { target: target.clone(), metres }, side))
+        };
+        Ok(sheet.targets.iter().filter_map(ahead).collect())
+    }
+
+    pub fn restart(&mut self, origin: &Site) -> Result<()> {
+        self.search.restart(Direction::Forward);
+        self.given.clear();
+        self.horizon = 0;
+        let entry = |(Candidate { target, metres }, _): (Candidate, usize)| {
+            ((millimetres(metres), target.id.clone()), target)
+        };
+        self.waiting = self.on_road(origin)?.into_iter().map(entry).collect();
+        for end in origin.ends.iter().filter(|end| end.leaves) {
+            let (graph, length) = (self.sheets.map.graph, millimetres(end.metres));
+            self.search.begin_at(
+                self.reader,
+                graph,
+                &mut self.sheets,
+                end.junction.vertex,
+                length,
+            )?;
+        }
+        Ok(())
+    }
+
+    /// The next places within `reach` metres, nearest first: `count` of them, if there are so many.
+    pub fn next(&mut self, reach: f64, count: usize) -> Result<Vec<Candidate>> {
+        let (reach, mut ring) = (millimetres(reach).min(NO_WAY - 1), Vec::new());
+        while ring.len() < count {
+            match self.waiting.first_entry() {
+                Some(first) if first.key().0 < self.horizon && first.key().0 <= reach => {
+                    let ((length, id), target) = first.remove_entry();
+                    if self.given.insert(id) {
+                        ring.push(Candidate { target, metres: length as f64 / 1000.0 });
+                    }
+                }
+                _ if self.horizon > reach => break,
+                _ => self.advance()?,
+            }
+        }
+        Ok(ring)
+    }
+
+    fn advance(&mut self) -> Result<()> {
+        let Map { graph, metric, .. } = self.sheets.map;
+        let Some(settled) = self.search.next(self.reader, graph, metric, &mut self.sheets)? else {
+            self.horizon = NO_WAY;
+            return Ok(());
+        };
+        self.horizon = settled.cost;
+        let sheet = self.sheets.get(self.reader, settled.vertex.leaf)?;
+        let Some(&key) = sheet.junctions.get(usize::from(settled.vertex.index)) else {
+            return Err(Error::damaged("a search reached no vertex"));
+        };
+        let gates = &sheet.gates[sheet.gates.partition_point(|gate| gate.0 < key)..];
+        for &(_, index, length) in gates.iter().take_while(|gate| gate.0 == key) {
+            let target = &sheet.targets[index];
+            if !self.given.contains(&target.id) {
+                let length = settled.cost.saturating_add(length);
+                self.waiting.insert((length, target.id.clone()), target.clone());
+            }
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,264 @@
+//! `wayfile nearest --service`
+
+use std::io::{self, Write};
+use std::path::{Path, PathBuf};
+use std::time::{Duration, Instant};
+
+use serde_json::{Value, json};
+use wayfile::import::{Row, Table};
+use wayfile::remote::{
+    Client, ClientOptions, Estimate, Estimates, Osrm, ServiceOptions, Strategy, Usage, User,
+};
+use wayfile::{Database, ErrorKind, Place, Query};
+
+use super::{Arguments, FAULTS_SHOWN};
+use crate::failure::{Failure, tell};
+use crate::output::{cost_json, counted, io_json, print_json, printable};
+use crate::progress::Bar;
+use crate::stats;
+use crate::tables::{Writer, tell_notes};
+
+#[derive(clap::Args)]
+#[command(next_help_heading = "Service options")]
+pub struct Outside {
+    /// Estimate by the live times, in seconds, of a server with OSRM's route API
+    #[arg(long, value_name = "URL")]
+    pub service: Option<String>,
+    /// The direction of travel at --from, clockwise from north; a table has a column `heading`
+    #[arg(long, value_name = "DEGREES", requires = "service", conflicts_with = "queries")]
+    heading: Option<f64>,
+    /// Which requests are made: basic, pruned, nearest-in or min-in [default: nearest-in]
+    #[arg(long, value_name = "NAME", requires = "service")]
+    strategy: Option<Strategy>,
+    /// A speed that no trip's average passes; the lower, the fewer requests [default: 130]
+    #[arg(long, value_name = "KMH", requires = "service")]
+    top_speed: Option<f64>,
+    /// Ask from each user's own position, and not from the junction ahead
+    #[arg(long, requires = "service")]
+    no_user_groups: bool,
+    /// How long one request may take [default: 10]
+    #[arg(long, value_name = "SECONDS", requires = "service", value_parser = parse_seconds)]
+    timeout: Option<Duration>,
+    /// How often a request is tried again after a passing fault [default: 3]
+    #[arg(long, value_name = "N", requires = "service")]
+    retries: Option<u32>,
+    /// How far the service's road may lie from the file's [default: 100]
+    #[arg(long, value_name = "METRES", requires = "service")]
+    service_radius: Option<u32>,
+    /// The most requests in a UTC day, over all runs
+    #[arg(long, value_name = "N", requires = "service")]
+    daily_quota: Option<u64>,
+    /// Keep replies for this long, and use them again
+    #[arg(long, value_name = "SECONDS", requires = "service", value_parser = parse_seconds)]
+    cache: Option<Duration>,
+    /// Where the quota and the cache are kept [default: DB.service]
+    #[arg(long, value_name = "FOLDER", requires = "service")]
+    service_state: Option<PathBuf>,
+}
+
+fn parse_seconds(text: &str) -> Result<Duration, String> {
+    let time = text.parse().ok().and_then(|seconds| Duration::try_from_secs_f64(seconds).ok());
+    time.filter(|time| !time.is_zero()).ok_or_else(|| "write a number of seconds above 0".into())
+}
+
+impl Outside {
+    fn client(&self, url: &str, database: &Path) -> wayfile::Result<Client> {
+        let osrm = self.timeout.into_iter().fold(Osrm::new(url)?, Osrm::timeout);
+        let osrm = self.service_radius.into_iter().fold(osrm, Osrm::radius);
+        let beside =
+            || PathBuf::from([database.as_os_str(), ".service".as_ref()].join("".as_ref()));
+        let needs_state = self.daily_quota.is_some() || self.cache.is_some();
+        let state = self.service_state.clone().or_else(|| needs_state.then(beside));
+        let mut options = state.into_iter().fold(ClientOptions::new(), ClientOptions::state);
+        options = self.retries.into_iter().fold(options, ClientOptions::retries);
+        options = self.daily_quota.into_iter().fold(options, ClientOptions::daily_quota);
+        Client::new(osrm, &self.cache.into_iter().fold(options, ClientOptions::cache))
+    }
+}
+
+struct Errand<'a> {
+    arguments: &'a Arguments,
+    database: &'a Database,
+    query: Query,
+    client: Client,
+    options: ServiceOptions,
+    /// The users asked for, and how long that took.
+    effort: (u64, Duration),
+}
+
+pub fn run(
+    arguments: &Arguments,
+    url: &str,
+    database: &Database,
+    query: Query,
+) -> Result<(), Failure> {
+    let outside = &arguments.outside;
+    let mut options = ServiceOptions::new(arguments.k())
+        .strategy(outside.strategy.unwrap_or_default())
+        .group_users(!outside.no_user_groups)
+        .threads(arguments.threads.map_or(1, usize::from));
+    options = arguments.within.into_iter().fold(options, ServiceOptions::within);
+    options = outside.top_speed.into_iter().fold(options, ServiceOptions::top_speed);
+    let client = outside.client(url, &arguments.open.database)?;
+    let mut errand =
+        Errand { arguments, database, query, client, options, effort: Default::default() };
+    match (&arguments.from, &arguments.queries) {
+        (Some(from), _) => errand.answer_one(from)?,
+        (_, Some(path)) => errand.answer_table(path)?,
+        _ => return Err(Failure::Usage("give --from or --queries".into())),
+    }
+    if arguments.asking.stats {
+        stats::print(database, errand.effort.0, errand.effort.1, [&errand.query]);
+    }
+    Ok(())
+}
+
+impl Errand<'_> {
+    fn ask(&mut self, users: &[User]) -> wayfile::Result<Estimates> {
+        let (bar, start) = (Bar::new(), Instant::now());
+        bar.show("asking the service", 0, 0);
+        let found = self.query.nearest_by_service(
+            &self.arguments.set,
+            users,
+            &self.options,
+            &self.client,
+        )?;
+        bar.clear();
+        self.effort = (users.len() as u64, start.elapsed());
+        if found.too_fast > 0 {
+            let routes = counted(found.too_fast, "route");
+            tell(&format!(
+                "warning: {routes} beat the top speed, so places may be missing; raise --top-speed"
+            ));
+        }
+        Ok(found)
+    }
+
+    /// `3 requests to the service; 40 today`
+    fn bill(&self, usage: Usage) -> String {
+        let mut bill = format!("{} to the service", counted(usage.requests, "request"));
+        if usage.cached > 0 {
+            bill += &format!(", and {} from the cache", usage.cached);
+        }
+        bill.extend(self.client.requests_today().map(|count| format!("; {count} today")));
+        bill
+    }
+
+    fn answer_one(&mut self, from: &Place) -> Result<(), Failure> {
+        let user = self.arguments.outside.heading.into_iter().fold(User::at(from), User::heading);
+        let mut found = self.ask(&[user])?;
+        if let Some(error) = found.stopped {
+            tell(&format!("note: {}", self.bill(found.usage)));
+            return Err(error.into());
+        }
+        let (places, mut out) = (found.answers.remove(0)?, io::stdout().lock());
+        if self.arguments.json {
+            return Ok(print_json(&json!({
+                "places": places.iter().map(to_json).collect::<Value>(),
+                "estimate": true,
+                "requests": found.usage.requests,
+                "io": io_json(self.database.io().total()),
+            }))?);
+        }
+        let ids: Vec<String> =
+            places.iter().map(|place| printable(&place.id.to_string())).collect();
+        let width = ids.iter().map(|id| id.chars().count()).max().unwrap_or(0);
+        for (index, place) in places.iter().enumerate() {
+            let (time, name) =
+                (format!("about {:.0} s", place.cost.as_f64()), printable(&place.name));
+            let line = format!("{:>3}  {:width$}  {time:>12}  {name}", index + 1, ids[index]);
+            writeln!(out, "{}", line.trim_end())?;
+        }
+        let verdict = if places.is_empty() { "No place was found" } else { "Estimated" };
+        Ok(writeln!(out, "{verdict} by {}.", self.bill(found.usage))?)
+    }
+
+    fn answer_table(&mut self, path: &Path) -> Result<(), Failure> {
+        // All that can be refused is refused before the output is emptied or a request is paid for.
+        self.ask(&[])?;
+        let mut faults = Vec::new();
+        let (labels, users) = self.read_users(path, &mut faults)?;
+        let rows = counted((users.len() + faults.len()) as u64, "row");
+        let (output, database) = (self.arguments.output.as_deref(), &self.arguments.open.database);
+        let mut writer = Writer::create(output, &[path, database])?;
+        let (found, mut answered) = (self.ask(&users)?, 0);
+        tell(&format!("note: the costs are estimates, by {}", self.bill(found.usage)));
+        writer.row(["query", "rank", "place", "cost", "estimate"])?;
+        for ((label, line), answer) in labels.iter().zip(found.answers) {
+            match answer {
+                Ok(places) => {
+                    answered += 1;
+                    for (rank, Estimate { id, cost, .. }) in (1_u64..).zip(places) {
+                        writer.row([
+                            label,
+                            &rank.to_string(),
+                            &id.to_string(),
+                            &cost.to_string(),
+                            "true",
+                        ])?;
+                    }
+                }
+                Err(error) if error.kind() == ErrorKind::Service => {}
+                Err(error) => faults.push((*line, error.to_string())),
+            }
+        }
+        writer.finish()?;
+        faults.sort();
+        for (line, cause) in faults.iter().take(FAULTS_SHOWN as usize) {
+            tell(&format!("warning: {}, line {line}: {}", path.display(), printable(cause)));
+        }
+        let summary = format!("{}: {answered} of its {rows} could be answered", path.display());
+        match found.stopped {
+            None if faults.is_empty() => Ok(()),
+            None if answered == 0 => Err(Failure::Usage(summary)),
+            stopped => {
+                tell(&format!("warning: {summary}"));
+                stopped.map_or(Ok(()), |error| Err(error.into()))
+            }
+        }
+    }
+
+    /// The users of a table, with the label and the line of each. Bad rows go to `faults`.
+    fn read_users(
+        &self,
+        path: &Path,
+        faults: &mut Vec<(u64, String)>,
+    ) -> Result<(Vec<Label>, Vec<User>), Failure> {
+        let mut table = Table::open(path, &self.arguments.reading.options())?;
+        let (id, at) = (table.first_column(&["id", "query"])?, table.place_columns("")?);
+        let heading = table.first_column(&["heading", "bearing", "course"])?;
+        let time = table.first_column(&["depart", "arrive"])?;
+        let (mut row, mut labels, mut users) = (Row::new(), Vec::new(), Vec::new());
+        while table.read(&mut row)? {
+            let filled = |column: &_| row.text(*column).is_ok_and(|text| !text.is_empty());
+            if time.filter(filled).is_some() {
+                let cause = "a service answers by its present times, and cannot honour a row's own";
+                return Err(row.error(cause).into());
+            }
+            let degrees = heading.filter(filled).map(|column| row.number(column)).transpose();
+            match row.place(at).and_then(|place| Ok((place, degrees?))) {
+                Ok((place, degrees)) => {
+                    let label = match (id.map(|id| row.text(id)).transpose()?, &place) {
+                        (Some(id), _) => id.to_owned(),
+                        (None, Place::Node(node)) => node.to_string(),
+                        _ => (users.len() + faults.len() + 1).to_string(),
+                    };
+                    labels.push((label, row.line()));
+                    users.push(degrees.into_iter().fold(User::at(place), User::heading));
+                }
+                Err(error) => faults.push((row.line(), error.message().to_owned())),
+            }
+        }
+        tell_notes(&table);
+        Ok((labels, users))
+    }
+}
+
+/// What the output calls a row, and its line.
+type Label = (String, u64);
+
+fn to_json(place: &Estimate) -> Value {
+    let name = (!place.name.is_empty()).then(|| ("name", json!(place.name)));
+    let fields = [("id", json!(place.id.to_string())), ("cost", cost_json(Some(place.cost)))];
+    fields.into_iter().chain(name).collect()
+}
