@@ -108,7 +108,8 @@ impl Geometry {
 
     /// The arcs of an edge, in both directions.
     pub fn arcs_of(&self, edge: u8) -> impl Iterator<Item = u8> {
-        (0..=u8::MAX).zip(self.arc_edges()).filter(move |&(_, &of)| of == edge).map(|(arc, _)| arc)
+        let arcs = self.arc_edges().iter().enumerate();
+        arcs.filter(move |&(_, &of)| of == edge).map(|(arc, _)| arc as u8)
     }
 
     /// Whether one of the leaf's arcs runs from its edge's target to its source.

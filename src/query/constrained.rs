@@ -5,7 +5,7 @@ use std::sync::atomic::{AtomicBool, AtomicU64, Ordering::Relaxed};
 use std::sync::{Arc, OnceLock};
 
 use crate::contents::Contents;
-use crate::error::Result;
+use crate::error::{Error, Result};
 use crate::graph::{Graph, Leaf, Step, Vertex, scale_bound};
 use crate::search::{ArcCosts, Guide, Rule};
 use crate::store::Reader;
@@ -25,6 +25,12 @@ const BYTES_PER_LEAF: usize = 8 << 10;
 
 /// A set of constraints that has served some queries is expected to serve as many again, up to this.
 const FORESIGHT: u64 = 32;
+
+/// For a method that needs private matrices and cannot have them.
+pub(super) fn too_large_to_recompute() -> Error {
+    let cause = "private matrices for these constraints do not fit the search memory, or the metric's lanes";
+    Error::limit(format!("{cause}; use the method `auto`, or store them as a metric"))
+}
 
 /// Constraints made ready, and shared by every query object that has them.
 pub(crate) struct Prepared {

@@ -1,5 +1,6 @@
 //! What batches, tables and reach need of a router.
 
+use super::constrained::too_large_to_recompute;
 use super::{Method, Route, Router};
 use crate::error::Result;
 use crate::graph::{Anchor, Cost, Direction, Located, Place, RecentLeaves, Spot};
@@ -23,7 +24,11 @@ impl Router {
         let leaves = self.prepared.rule.reach(&self.contents.graph);
         let pays = routes as f64 * MICROSECONDS_PER_SEARCH
             >= self.contents.tree.recomputation_time(leaves);
-        Ok((pays || method == Method::Recompute) && self.recompute()?)
+        let has_them = (pays || method == Method::Recompute) && self.recompute()?;
+        if method == Method::Recompute && self.prepared.has_failed() {
+            return Err(too_large_to_recompute());
+        }
+        Ok(has_them)
     }
 
     /// The private matrices if there are any, and otherwise the stored ones.

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use super::constrained::{BYPASS_EFFORT, MOST_BYPASSED, Prepared, Ruled};
+use super::constrained::{BYPASS_EFFORT, MOST_BYPASSED, Prepared, Ruled, too_large_to_recompute};
 use super::fastest::{Guidance, needs_clock};
 use super::options::{Method, QueryOptions};
 use crate::contents::Contents;
@@ -200,10 +200,7 @@ impl Router {
                     return self.search(anchors, limit, with_path, true);
                 }
                 if !self.recompute()? {
-                    let cause = "private matrices for these constraints do not fit the search memory, or the metric's lanes";
-                    return Err(Error::limit(format!(
-                        "{cause}; use the method `auto`, or store them as a metric"
-                    )));
+                    return Err(too_large_to_recompute());
                 }
                 self.on_matrices(anchors, limit, with_path)
             }

@@ -107,6 +107,24 @@ fn a_batch_reads_at_most_a_third_of_the_pages() {
 }
 
 #[test]
+fn constraints_too_large_for_private_matrices_are_searched_or_refused() {
+    let (built, trips) = grid_with_trips(30, 40);
+    let constrained = QueryOptions::new().constraints(Constraints::new().max_edge_cost(950.into()));
+    let [sources, targets] =
+        [0, 1].map(|side| Vec::from_iter(trips.iter().map(|trip| trip.stops()[side].clone())));
+    let answer = |options: QueryOptions| {
+        let mut query = built.open().query_with(&options)?;
+        let costs =
+            Vec::from_iter(query.batch(&trips, &BatchOptions::new())?.iter().map(Answer::cost));
+        let table = query.table(&sources, &targets, &BatchOptions::new())?;
+        wayfile::Result::Ok((costs, Vec::from_iter(table.costs())))
+    };
+    let cramped = constrained.clone().search_memory(48 << 10);
+    assert_eq!(answer(cramped.clone()).unwrap(), answer(constrained).unwrap());
+    assert_eq!(answer(cramped.method(Method::Recompute)).unwrap_err().kind(), ErrorKind::Limit);
+}
+
+#[test]
 fn every_threads_work_is_counted() {
     let (built, trips) = grid_with_trips(20, 200);
     let settled = |options: &QueryOptions, threads| {

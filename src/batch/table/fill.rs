@@ -28,7 +28,8 @@ pub(super) enum Plan {
 impl Plan {
     /// The one place where a method is chosen for a table.
     pub fn choose(router: &mut Router, sources: usize, targets: usize) -> Result<Self> {
-        if router.can_sweep((sources as u64).saturating_mul(targets as u64))? {
+        let cells = (sources as u64).saturating_mul(targets as u64);
+        if cells > 0 && router.can_sweep(cells)? {
             return Ok(Self::Sweep);
         }
         Ok(Self::searching(router, targets))

@@ -11,6 +11,9 @@ const MOST_ROWS: usize = 1 << 18;
 /// The shared-execution methods find more alike trips the more they see.
 const MOST_SHARED_ROWS: usize = 1 << 20;
 
+/// With routes there are fewer, since the next rows' may be far longer than the last ones'.
+const MOST_ROUTES: usize = 1 << 14;
+
 /// What the text of a window's rows may take, for each row that it may have.
 const TEXT_PER_ROW: usize = 128;
 
@@ -40,7 +43,8 @@ impl Pace {
             (_, true) => 1024,
             _ => most,
         };
-        Self { rows, bytes: most * TEXT_PER_ROW, most, searches }
+        let bytes = most * TEXT_PER_ROW;
+        Self { rows, bytes, most: if paths { MOST_ROUTES } else { most }, searches }
     }
 
     /// Takes note of a window's answers, and of how long they took.

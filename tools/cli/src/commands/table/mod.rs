@@ -113,7 +113,7 @@ pub fn run(arguments: Arguments) -> Outcome {
     bar.clear();
     if asking.stats {
         let cells = sources.labels.len() as u64 * targets.labels.len() as u64;
-        stats::print(&database, cells, time, [&query]);
+        stats::print(&database, cells, time, [&query, &checker]);
     }
     Ok(ExitCode::SUCCESS)
 }
