@@ -13,8 +13,8 @@ use crate::tree::PairSweeper;
 /// The most trips that are reordered together.
 const LARGEST_WINDOW: usize = 1 << 16;
 
-/// Fewer trips than this are not worth a thread, if the tree gives their costs.
-const SMALLEST_SWEPT_WINDOW: usize = 1 << 10;
+/// Where the tree gives the costs, windows smaller than this would share too few pages.
+const SMALLEST_SWEPT_WINDOW: usize = 1 << 11;
 
 /// Fewer pairs than this climb quicker one by one.
 const FEWEST_SWEPT: usize = 32;

@@ -117,7 +117,7 @@ fn constraints_too_large_for_private_matrices_are_searched_or_refused() {
         let costs =
             Vec::from_iter(query.batch(&trips, &BatchOptions::new())?.iter().map(Answer::cost));
         let table = query.table(&sources, &targets, &BatchOptions::new())?;
-        wayfile::Result::Ok((costs, Vec::from_iter(table.costs())))
+        Ok::<_, wayfile::Error>((costs, Vec::from_iter(table.costs())))
     };
     let cramped = constrained.clone().search_memory(48 << 10);
     assert_eq!(answer(cramped.clone()).unwrap(), answer(constrained).unwrap());
