@@ -38,6 +38,7 @@ pub(crate) const KINDS: &[Kind] = &[
     kind("fragments", Role::Network, "the list of fragments"),
     kind("sketch", Role::Network, "each fragment's boundary sets"),
     kind("places", Role::Network, "the places of a set, by leaf"),
+    kind("cells", Role::Network, "the tight and loose cells of a set in a metric"),
     kind("weights", Role::Metric, "each arc's weight"),
     kind("rows", Role::Metric, "distances between each leaf's nodes and its boundary"),
     kind("matrices", Role::Metric, "distances between each region's separator and its boundary"),

@@ -12,8 +12,8 @@ use fastrand::Rng;
 use support::Built;
 use support::model::Model;
 use wayfile::{
-    Action, Area, BatchOptions, BuildOptions, Change, Constraints, Database, Edge, Error,
-    ErrorKind, IoMode, Method, OpenOptions, PageRun, Place, Point, Query, QueryOptions,
+    Action, Area, BatchOptions, BuildOptions, CellKind, Change, Constraints, Database, Edge, Error,
+    ErrorKind, IoMode, Method, NewPlace, OpenOptions, PageRun, Place, Point, Query, QueryOptions,
     ReachOptions, Restriction, Result, RoadKinds, Trip, WriteOptions,
 };
 
@@ -53,6 +53,11 @@ fn specimen(id_style: u8) -> (Built, Model) {
             writer.change(&Change::edge(edge).both(Action::Scale(2.0))).unwrap();
         }
         writer.change(&Change::segment(0, 1001).both(Action::Close)).unwrap();
+        let mut shops = writer.edit_places("shops").unwrap();
+        for node in (round as usize..model.nodes).step_by(23) {
+            shops.put(&NewPlace::new(model.id(node), place(node, 0.2 * f64::from(round)))).unwrap();
+        }
+        shops.finish().unwrap();
         if round == 0 {
             writer.add_metric("calm", "near", &constraints(&model)).unwrap();
         }
@@ -109,7 +114,23 @@ fn answers(database: &Database, model: &Model) -> Vec<Result<String>> {
         if let Some(query) = kept.as_mut().filter(|_| method == Method::Auto && !constrained) {
             answers.push(many_answers(query, &trips.concat()));
         }
+        answers.push(
+            database.query_with(&options).and_then(|mut query| {
+                Ok(format!("{:?}", query.nearest("shops", &trips[1][1], 5)?))
+            }),
+        );
     }
+    let by_cells = || {
+        let mut query = database.query_with(&QueryOptions::new().method(Method::Cells))?;
+        let (first, some) =
+            (query.nearest("shops", node(40), 1)?, query.nearest("shops", node(90), 6)?);
+        let mut cells = query.cells("shops")?;
+        let corners = [Point::new(0.002, 0.002), Point::new(0.007, 0.005)];
+        let (block, met) = (cells.block_at(corners[0])?, cells.meeting(CellKind::Loose, corners)?);
+        let edges = met.first().map(|cell| cells.edges(cell)).transpose()?;
+        Ok(format!("{first:?} {some:?} {block:?} {met:?} {edges:?}"))
+    };
+    answers.push(by_cells());
     answers
 }
 
@@ -201,7 +222,7 @@ fn a_flipped_bit_gives_the_right_answer_or_names_its_page() {
     let ((built, model), mut rng) = (specimen(2), Rng::with_seed(3));
     let (file, runs) = (std::fs::read(&built.path).unwrap(), built.open().pages().unwrap());
     let right: Vec<String> = answers(&built.open(), &model).into_iter().flatten().collect();
-    assert!(right.len() == 25 && right.iter().filter(|answer| *answer == "none").count() < 4);
+    assert!(right.len() == 33 && right.iter().filter(|answer| *answer == "none").count() < 4);
     assert_eq!(runs.iter().map(|run| run.count as usize).sum::<usize>(), file.len() / PAGE);
     for (run, page) in runs.iter().flat_map(|run| pages_of(run).map(move |page| (run, page))) {
         let names_page = |error: &Error| {
@@ -321,6 +342,11 @@ fn exercise(path: &Path, model: &Model, rng: &mut Rng) -> [bool; 2] {
             0 => writer.reset("near")?,
             1 => writer.add_metric("more", "wide", &constraints(model))?,
             2 => writer.remove_metric("calm")?,
+            3 => {
+                let mut shops = writer.edit_places("shops")?;
+                shops.put(&NewPlace::new(model.id(23), model.id(77)))?;
+                shops.finish()?;
+            }
             _ => {}
         }
         writer.commit()?;

@@ -2,6 +2,7 @@
 
 pub mod command;
 pub mod osrm;
+pub mod python;
 
 use std::fs::File;
 use std::hint::black_box;

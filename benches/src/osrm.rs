@@ -9,36 +9,13 @@ use std::time::Duration;
 use wayfile::Point;
 
 use crate::Result;
+use crate::python::run;
 
 const PACKAGE: &str = "osrm-bindings==26.10.0";
 
-fn run(command: &mut Command) -> Result {
-    let failed = !command.status()?.success();
-    if failed {
-        Err(format!("{command:?} failed; does PYTHON name Python 3.12 or later?").into())
-    } else {
-        Ok(())
-    }
-}
-
 /// The interpreter of an environment that has OSRM.
 pub fn install(benches: &Path) -> Result<PathBuf> {
-    let environment = benches.join("target").join(PACKAGE.replace("==", "-"));
-    let (python, mark) = (environment.join("bin/python"), environment.join("installed"));
-    if !mark.exists() {
-        let base = std::env::var_os("PYTHON").unwrap_or("python3".into());
-        run(Command::new(base).args(["-m", "venv", "--clear"]).arg(&environment))?;
-        run(Command::new(&python).args([
-            "-m",
-            "pip",
-            "install",
-            "--quiet",
-            "--only-binary=:all:",
-            PACKAGE,
-        ]))?;
-        std::fs::write(mark, "")?;
-    }
-    Ok(python)
+    crate::python::with_package(benches, PACKAGE)
 }
 
 /// `osrm-routed`, which ends when this is dropped.

@@ -2,7 +2,7 @@
 
 use super::canvas::Canvas;
 use super::picture::Picture;
-use super::roads::{COLOURS, DIMMED};
+use super::roads::{COLOURS, DIMMED, GREY};
 use super::{FOREGROUND, Svg};
 use crate::contents::Contents;
 use crate::error::Result;
@@ -123,6 +123,13 @@ impl<'a> Caption<'a> {
             };
             COLOURS.iter().take(3).enumerate().map(swatch).collect::<String>()
         };
+        if let Some((set, _)) = &self.picture.cells {
+            let grey = format!(r#"<path d="m2-5h28" stroke="{GREY}" opacity="{DIMMED}"/>"#);
+            return vec![
+                (swatches(1.0), format!("tight cells of {set}")),
+                (grey, "in no tight cell".into()),
+            ];
+        }
         let fragments = counted(self.contents.tree.record.fragments, "fragment");
         let Some(trace) = &self.picture.trace else {
             let edges = counted(self.contents.graph.record.edges, "edge");

@@ -5,6 +5,7 @@
 
 mod canvas;
 mod caption;
+mod cells;
 mod pen;
 mod picture;
 mod roads;
@@ -49,6 +50,11 @@ pub(crate) fn draw(
 ) -> Result<DrawReport> {
     picture.check(contents)?;
     let canvas = Canvas::new(&contents.graph.record, picture)?;
+    let cells = picture
+        .cells
+        .as_ref()
+        .map(|(set, metric)| cells::Shown::open(contents, set, metric.as_deref()))
+        .transpose()?;
     let caption = Caption::new(contents, picture, &canvas);
     let (width, height) = (canvas.size[0], canvas.size[1] + caption.height());
     let svg = &mut Svg(BufWriter::new(output));
@@ -65,7 +71,9 @@ pub(crate) fn draw(
             fine_path([ring])
         ))?;
     }
-    let fragments_read = roads::draw(contents, picture.trace.as_ref(), &canvas, svg)?;
+    let fragments_read =
+        roads::draw(contents, (picture.trace.as_ref(), cells.as_ref()), &canvas, svg)?;
+    cells.map(|cells| cells.draw_places(contents, &canvas, svg)).transpose()?;
     if let Some(trace) = &picture.trace {
         draw_route(trace, &canvas, svg)?;
     }

@@ -33,6 +33,8 @@ pub struct Picture {
     pub(super) trace: Option<Trace>,
     pub(super) route_label: String,
     pub(super) zoom: bool,
+    /// A place set's name, and a metric's.
+    pub(super) cells: Option<(String, Option<String>)>,
     pub(super) backdrops: Vec<(Vec<Point>, [u8; 3])>,
 }
 
@@ -44,6 +46,7 @@ impl Default for Picture {
             trace: None,
             route_label: "route".into(),
             zoom: false,
+            cells: None,
             backdrops: Vec::new(),
         }
     }
@@ -70,6 +73,13 @@ impl Picture {
     /// Shows a query's route, and dims the fragments that it did not read.
     pub fn trace(mut self, trace: Trace) -> Self {
         self.trace = Some(trace);
+        self
+    }
+
+    /// Colours the roads by the tight cells of a place set, and not by fragment. No `metric` means
+    /// the default.
+    pub fn cells(mut self, set: &str, metric: Option<&str>) -> Self {
+        self.cells = Some((set.into(), metric.map(Into::into)));
         self
     }
 
@@ -107,6 +117,7 @@ impl Picture {
             Some(trace) if trace.fingerprint != contents.snapshot.fingerprint() => {
                 "the trace was made in another database or commit; draw that one"
             }
+            Some(_) if self.cells.is_some() => "a picture shows cells or a route, and not both",
             None if self.zoom => "there is no route to zoom to; give the picture a trace",
             _ => return Ok(()),
         };

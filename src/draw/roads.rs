@@ -4,6 +4,7 @@ use std::ops::Range;
 
 use super::Svg;
 use super::canvas::Canvas;
+use super::cells::Shown;
 use super::pen::Pen;
 use super::strokes::{Dot, Marks, Segments, dot, simplified};
 use crate::contents::Contents;
@@ -15,6 +16,10 @@ use crate::store::Reader;
 pub(super) const COLOURS: [&str; 8] =
     ["#4cc9f0", "#ffb347", "#ff6b9d", "#6ee7a0", "#b794ff", "#f5e663", "#ff7f5c", "#6b9bff"];
 
+/// The colour of roads under cells, and its number.
+pub(super) const GREY: &str = "#c3cbd9";
+const UNDERLAY: usize = COLOURS.len();
+
 /// The opacity of the fragments that a query did not read.
 pub(super) const DIMMED: f64 = 0.4;
 
@@ -25,7 +30,7 @@ const MOST_SEGMENTS: usize = 50_000;
 const NEIGHBOURHOOD: f64 = 12.0;
 
 #[derive(Clone, Copy)]
-enum Class {
+pub(super) enum Class {
     Street,
     Motorway,
     Ferry,
@@ -34,7 +39,7 @@ enum Class {
 impl Class {
     const ALL: [Self; 3] = [Self::Street, Self::Motorway, Self::Ferry];
 
-    fn of(kinds: RoadKinds) -> Self {
+    pub fn of(kinds: RoadKinds) -> Self {
         match () {
             () if kinds.intersects(RoadKinds::FERRY) => Self::Ferry,
             () if kinds.intersects(RoadKinds::MOTORWAY) => Self::Motorway,
@@ -75,11 +80,13 @@ impl Grain {
 }
 
 /// The fragment that is being drawn, and the traces of those before it.
-struct Painter<'a> {
-    canvas: &'a Canvas,
+pub(super) struct Painter<'a> {
+    pub canvas: &'a Canvas,
     grain: Grain,
     /// What has not been written yet, by class.
     pending: [Segments; 3],
+    /// What the roads that are being drawn belong to.
+    group: &'static str,
     colour: Option<usize>,
     /// A mark for each class.
     inked: Marks,
@@ -90,7 +97,7 @@ struct Painter<'a> {
 /// Draws the roads in view, and returns the number of fragments that the trace read.
 pub(super) fn draw(
     contents: &Contents,
-    trace: Option<&Trace>,
+    (trace, cells_shown): (Option<&Trace>, Option<&Shown>),
     canvas: &Canvas,
     svg: &mut Svg<'_>,
 ) -> Result<u64> {
@@ -123,7 +130,10 @@ pub(super) fn draw(
         let read = trace.map(|trace| was_read(contents, reader, trace, leaves.clone()));
         let read = read.transpose()?;
         fragments_read += u64::from(read == Some(true));
-        painter.colour = None;
+        painter.begin_group("fragment");
+        // Under cells, all roads lie dimmed in one colour.
+        let read = read.or(cells_shown.map(|_| false));
+        painter.colour = cells_shown.map(|_| UNDERLAY);
         for leaf in leaves {
             if in_view.as_ref().is_some_and(|leaves| leaves.binary_search(&leaf).is_err()) {
                 continue;
@@ -135,12 +145,11 @@ pub(super) fn draw(
                 points.extend(cells.iter().map(|&cell| canvas.grid.point(cell)));
                 painter.add(Class::of(geometry.edge(edge).kinds), &points);
             }
-            if painter.pending.iter().map(Segments::len).sum::<usize>() > MOST_SEGMENTS {
-                painter.write(number, read, svg)?;
-            }
+            painter.write_if_full(number, read, svg)?;
         }
         painter.write(number, read, svg)?;
     }
+    cells_shown.map(|cells| cells.paint((contents, reader), &mut painter, svg)).transpose()?;
     svg.line("</g>").map(|()| fragments_read)
 }
 
@@ -170,6 +179,7 @@ impl<'a> Painter<'a> {
         Self {
             canvas,
             pending: Default::default(),
+            group: "",
             colour: None,
             inked: Marks::new(corner, grain.square),
             coloured: Marks::new(corner, (NEIGHBOURHOOD * grain.dots_per_pixel) as i32),
@@ -177,7 +187,21 @@ impl<'a> Painter<'a> {
         }
     }
 
-    fn add(&mut self, class: Class, line: &[Point]) {
+    pub fn begin_group(&mut self, kind: &'static str) {
+        (self.group, self.colour) = (kind, None);
+    }
+
+    pub fn write_if_full(
+        &mut self,
+        number: u64,
+        read: Option<bool>,
+        svg: &mut Svg<'_>,
+    ) -> Result<()> {
+        let is_full = self.pending.iter().map(Segments::len).sum::<usize>() > MOST_SEGMENTS;
+        if is_full { self.write(number, read, svg) } else { Ok(()) }
+    }
+
+    pub fn add(&mut self, class: Class, line: &[Point]) {
         for stretch in self.canvas.visible(line) {
             for pair in stretch.windows(2) {
                 let [from, to] = [0, 1].map(|end| dot(pair[end], self.grain.dots_per_pixel));
@@ -202,7 +226,7 @@ impl<'a> Painter<'a> {
     }
 
     /// Writes what is pending. `read` is `None` without a trace.
-    fn write(&mut self, fragment: u64, read: Option<bool>, svg: &mut Svg<'_>) -> Result<()> {
+    pub fn write(&mut self, fragment: u64, read: Option<bool>, svg: &mut Svg<'_>) -> Result<()> {
         let strokes = self.pending.each_mut().map(Segments::take_strokes);
         let dots = || strokes.iter().flatten().flatten();
         if dots().next().is_none() {
@@ -210,7 +234,9 @@ impl<'a> Painter<'a> {
         }
         let colour = self.colour.unwrap_or_else(|| self.rarest_colour(fragment, dots()));
         self.colour = Some(colour);
-        dots().for_each(|&dot| *self.coloured.near(dot, [0, 0]) |= 1 << colour);
+        dots()
+            .filter(|_| colour != UNDERLAY)
+            .for_each(|&dot| *self.coloured.near(dot, [0, 0]) |= 1 << colour);
 
         let mut paths = String::new();
         for (class, strokes) in Class::ALL.into_iter().zip(&strokes) {
@@ -238,7 +264,7 @@ impl<'a> Painter<'a> {
             Some(false) => format!(r#" stroke-opacity="{DIMMED}""#),
             None => String::new(),
         };
-        let colour = COLOURS[colour];
-        svg.line(&format!(r#"<g data-fragment="{fragment}" stroke="{colour}"{light}>{paths}</g>"#))
+        let (colour, group) = (COLOURS.get(colour).unwrap_or(&GREY), self.group);
+        svg.line(&format!(r#"<g data-{group}="{fragment}" stroke="{colour}"{light}>{paths}</g>"#))
     }
 }

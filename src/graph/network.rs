@@ -186,6 +186,11 @@ impl Graph {
         Ok(edges)
     }
 
+    /// The box round a leaf's edges. It is empty without positions.
+    pub fn leaf_bounds(&self, reader: &mut Reader, leaf: u32) -> Result<Bounds> {
+        self.record.grid.map_or(Ok(Bounds::default()), |_| self.spatial.leaf_bounds(reader, leaf))
+    }
+
     /// The leaves whose boxes meet `bounds`. The network must have positions.
     pub fn leaves_meeting(&self, reader: &mut Reader, bounds: Bounds) -> Result<Vec<u32>> {
         self.spatial.meeting(reader, bounds)

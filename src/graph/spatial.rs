@@ -33,6 +33,13 @@ impl Bounds {
         self.low[0] > self.high[0]
     }
 
+    pub fn meets(&self, other: Self) -> bool {
+        !self.is_empty()
+            && (0..2).all(|axis| {
+                self.low[axis] <= other.high[axis] && other.low[axis] <= self.high[axis]
+            })
+    }
+
     pub fn cover(&mut self, other: Self) {
         self.low = [0, 1].map(|axis| self.low[axis].min(other.low[axis]));
         self.high = [0, 1].map(|axis| self.high[axis].max(other.high[axis]));
@@ -173,20 +180,23 @@ impl SpatialIndex {
             .zip((0..count).map(move |index| Bounds::decode(&boxes[index * Bounds::BYTES..]))))
     }
 
+    pub fn leaf_bounds(&self, reader: &mut Reader, leaf: u32) -> Result<Bounds> {
+        Ok(Bounds::decode(&reader.view(
+            self.section,
+            u64::from(leaf) * Bounds::BYTES as u64,
+            Bounds::BYTES,
+        )?))
+    }
+
     /// The leaves whose boxes meet `wanted`, ascending.
     pub fn meeting(&self, reader: &mut Reader, wanted: Bounds) -> Result<Vec<u32>> {
-        let meets = |bounds: &Bounds| {
-            (0..2).all(|axis| {
-                bounds.low[axis] <= wanted.high[axis] && wanted.low[axis] <= bounds.high[axis]
-            })
-        };
         let mut found = vec![0];
         for level in (0..self.levels.len()).rev() {
             for parent in std::mem::take(&mut found) {
                 let children = self.children(reader, level, parent.into())?;
                 found.extend(
                     children
-                        .filter(|(_, bounds)| !bounds.is_empty() && meets(bounds))
+                        .filter(|(_, bounds)| bounds.meets(wanted))
                         .map(|(child, _)| child as u32),
                 );
             }

@@ -23,7 +23,7 @@ use std::path::{Path, PathBuf};
 pub use self::changes::ChangeTable;
 use self::format::Format;
 pub use self::geojson::read_areas;
-pub use self::osm::Profile;
+pub use self::osm::{Profile, Tag};
 pub use self::places::{PlaceFile, PlacesRead};
 pub use self::table::{Column, DecimalMark, PlaceColumns, Row, Table, TableOptions};
 pub use self::traffic::{TrafficTable, TrafficUnit};

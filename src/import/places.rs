@@ -1,10 +1,12 @@
-//! Files of places: tables and GeoJSON.
+//! Files of places: tables, GeoJSON and OpenStreetMap.
 
 use std::path::{Path, PathBuf};
 
 use super::format::Format;
-use super::geojson;
+use super::osm::Tag;
 use super::table::{Row, Table, TableOptions};
+use super::{geojson, osm};
+use crate::build::Scratch;
 use crate::error::{Error, ErrorKind, Result};
 use crate::graph::{Id, Point};
 use crate::nearby::NewPlace;
@@ -16,12 +18,13 @@ const REASONS_SHOWN: usize = 20;
 /// A file of places for a set. Its format is recognised by content.
 ///
 /// A table has `id` with `node`, `lon` and `lat`, or `edge` and `fraction`, and may have `name`.
-/// GeoJSON has a feature for each place.
+/// GeoJSON has a feature for each place. From OpenStreetMap, places are chosen by [`tag`](Self::tag).
 #[derive(Clone, Debug)]
 #[must_use]
 pub struct PlaceFile {
     path: PathBuf,
     tables: TableOptions,
+    tags: Vec<Tag>,
 }
 
 /// What a [`PlaceFile`] held.
@@ -45,6 +48,11 @@ pub(super) struct Intake<'a, 'b> {
 }
 
 impl Intake<'_, '_> {
+    /// Where a reader may spill, and the memory that it may take.
+    pub fn room(&self) -> (Scratch, usize) {
+        self.editor.room()
+    }
+
     /// `line` is where the file has the place, if it has lines.
     pub fn put(&mut self, place: &NewPlace, line: Option<u64>) -> Result<()> {
         match self.editor.put(place) {
@@ -85,7 +93,7 @@ impl Intake<'_, '_> {
 impl PlaceFile {
     /// The file.
     pub fn new(path: impl Into<PathBuf>) -> Self {
-        Self { path: path.into(), tables: TableOptions::new() }
+        Self { path: path.into(), tables: TableOptions::new(), tags: Vec::new() }
     }
 
     /// How a table is read. In GeoJSON, the columns `id` and `name` are properties.
@@ -94,20 +102,54 @@ impl PlaceFile {
         self
     }
 
+    /// Takes the OpenStreetMap objects that have this tag, beside those that other tags choose.
+    pub fn tag(mut self, tag: Tag) -> Self {
+        self.tags.push(tag);
+        self
+    }
+
+    /// Fails if the file's format does not go with the options. This reads only its first bytes.
+    pub fn check(&self) -> Result<()> {
+        self.format().map(drop)
+    }
+
+    fn format(&self) -> Result<Format> {
+        // A pipe can be read only once, and is taken for a table.
+        let is_pipe = self.path.metadata().is_ok_and(|file| !file.is_file());
+        let format = if is_pipe { Format::Table } else { Format::of(&self.path)? };
+        let (is_osm, tables) = (matches!(format, Format::OsmPbf | Format::OsmXml), &self.tables);
+        let cause = match format {
+            Format::GraphMl => "places cannot be read from GraphML; use CSV or GeoJSON",
+            _ if is_osm && self.tags.is_empty() => {
+                "say which objects are places, as with --tag amenity=fuel"
+            }
+            _ if !is_osm && !self.tags.is_empty() => {
+                "tags choose places only from OpenStreetMap data, and this is none"
+            }
+            _ if is_osm
+                && (tables.encoding.is_some()
+                    || tables.decimal_mark.is_some()
+                    || !tables.columns.is_empty()) =>
+            {
+                "the table options do not apply to OpenStreetMap data; leave them out"
+            }
+            _ => return Ok(format),
+        };
+        Err(Error::unsupported(cause).in_file(&self.path))
+    }
+
     /// Puts the file's places into a set. A place that lies on no road is left out and reported;
     /// anything unreadable is an error.
     pub fn read_into(&self, editor: &mut PlaceEditor<'_>) -> Result<PlacesRead> {
         let (path, mut intake) = (&self.path, Intake { editor, read: PlacesRead::default() });
-        // A pipe can be read only once, and is taken for a table.
-        match if path.is_file() { Format::of(path)? } else { Format::Table } {
-            Format::GeoJson => geojson::read_places(path, &self.tables, &mut intake)?,
-            Format::Table | Format::Dimacs => read_table(path, &self.tables, &mut intake)?,
-            other => {
-                let cause =
-                    format!("places cannot be read from {}; use CSV or GeoJSON", other.name());
-                return Err(Error::unsupported(cause).in_file(path));
+        match self.format()? {
+            Format::GeoJson => geojson::read_places(path, &self.tables, &mut intake),
+            format @ (Format::OsmPbf | Format::OsmXml) => {
+                osm::read_places((path, format), &self.tags, &mut intake)
+                    .map_err(|error| error.in_file(path))
             }
-        }
+            _ => read_table(path, &self.tables, &mut intake),
+        }?;
         Ok(intake.read)
     }
 }

@@ -2,7 +2,7 @@
 
 use crate::contents::Contents;
 use crate::error::{Error, ErrorKind, Result};
-use crate::nearby::PlaceSet;
+use crate::nearby::{CellIndex, PlaceSet, Stamp, verify_cells};
 use crate::store::{self, Reader};
 use crate::{sketch, traffic, tree};
 
@@ -31,7 +31,14 @@ pub(crate) fn check(contents: &Contents) -> Result<Vec<Error>> {
 fn check_places(contents: &Contents) -> Result<()> {
     let Contents { snapshot, graph, .. } = contents;
     for name in PlaceSet::names(snapshot) {
-        PlaceSet::open(snapshot, name)?.verify(&mut Reader::for_scan(snapshot), graph)?;
+        let set = PlaceSet::open(snapshot, name)?;
+        set.verify(&mut Reader::for_scan(snapshot), graph)?;
+        for (metric, _) in &contents.metrics {
+            let cells = CellIndex::find(snapshot, graph, name, &metric.name)?;
+            if let Some(cells) = cells.filter(|cells| cells.stamp == Stamp::of(&set, metric)) {
+                verify_cells(snapshot, (graph, metric), set, &cells)?;
+            }
+        }
     }
     Ok(())
 }

@@ -2,7 +2,7 @@
 
 use crate::contents::Contents;
 use crate::graph::{Coordinates, Cost, Point};
-use crate::nearby::{PlaceSet, PlaceSetInfo};
+use crate::nearby::{CellIndex, PlaceSet, PlaceSetInfo};
 use crate::store::{FORMAT_VERSION, PAGE_SIZE};
 
 /// A database's counts and sizes.
@@ -133,10 +133,13 @@ impl Info {
         });
         let describe_set = |name: &str| {
             let set = PlaceSet::open(snapshot, name).ok()?;
+            let metrics = contents.metrics.iter().map(|(metric, _)| metric);
+            let cells = metrics
+                .filter(|metric| CellIndex::open(snapshot, &contents.graph, name, metric).is_ok());
             Some(PlaceSetInfo {
                 name: name.to_owned(),
                 places: set.record.places,
-                cells: Vec::new(),
+                cells: cells.map(|metric| metric.name.clone()).collect(),
             })
         };
         let corners = [graph.bounds.low, graph.bounds.high];

@@ -43,6 +43,13 @@ impl<F: Fare, P: Potential> Guide for Steered<'_, F, P> {
     }
 }
 
+/// How a search for the next place ends.
+pub(crate) enum Outcome {
+    Found(Option<Ranked>),
+    /// It needs bounds, or other ones, that serve trips of this cost.
+    Outgrown(u64),
+}
+
 pub(crate) struct Expansion {
     pub search: Search,
     /// The greatest bound settled under the present potential. [`NO_WAY`] once nothing is left.
@@ -55,16 +62,49 @@ pub(crate) struct Expansion {
     /// The cost of each way to a place that was found.
     hits: BinaryHeap<Reverse<Ranked>>,
     given: FxHashSet<PlaceRef>,
+    /// How many places the caller expects to take in all.
+    wanted: usize,
+    has_set_out: bool,
+    /// The search pauses once it has settled so many vertices, over all searches.
+    pause_at: u64,
 }
 
 impl Expansion {
     /// An expansion whose search may take `limit` bytes.
     pub fn new(limit: usize) -> Self {
         let (leaves, last, arrivals, entries, hits, given) = Default::default();
-        Self { search: Search::new(limit), front: 0, leaves, last, arrivals, entries, hits, given }
+        Self {
+            search: Search::new(limit),
+            front: 0,
+            leaves,
+            last,
+            arrivals,
+            entries,
+            hits,
+            given,
+            wanted: 0,
+            has_set_out: false,
+            pause_at: u64::MAX,
+        }
     }
 
-    pub fn start<F: Fare>(&mut self, errand: &mut Errand<'_, F>) -> Result<()> {
+    /// Forgets the last query. The caller expects to take `wanted` places.
+    pub fn restart(&mut self, wanted: usize) {
+        (self.wanted, self.has_set_out) = (wanted, false);
+    }
+
+    /// Once the caller has taken what it expected, it is expected to take as many again.
+    pub(super) fn still_wanted(&self) -> usize {
+        let given = self.given.len();
+        if self.wanted > given { self.wanted - given } else { given.max(1) }
+    }
+
+    /// Begins the search, unless that is done.
+    pub fn set_out<F: Fare>(&mut self, errand: &mut Errand<'_, F>) -> Result<()> {
+        self.pause_at = u64::MAX;
+        if std::mem::replace(&mut self.has_set_out, true) {
+            return Ok(());
+        }
         self.search.restart(Direction::Forward);
         self.leaves.clear();
         self.arrivals.clear();
@@ -130,7 +170,7 @@ impl Expansion {
         goal: u64,
     ) -> Result<()> {
         let hits = self.hits.len();
-        while self.front < goal && self.hits.len() == hits {
+        while self.front < goal && self.hits.len() == hits && self.search.settled < self.pause_at {
             let (metric, guide) = (&errand.rule.metric, &mut Steered(&mut errand.fare, potential));
             let Some(settled) = self.search.next(errand.reader, errand.graph, metric, guide)?
             else {
@@ -182,21 +222,28 @@ impl Expansion {
         self.given.contains(&place)
     }
 
-    /// The nearest place that is left, unless it is further than `limit`.
+    /// The nearest place that is left, unless it is further than `limit`, by a blind search that
+    /// gives up once `until` vertices have been settled over all searches.
     pub fn next<F: Fare>(
         &mut self,
         errand: &mut Errand<'_, F>,
         limit: u64,
-    ) -> Result<Option<Ranked>> {
+        until: u64,
+    ) -> Result<Outcome> {
+        self.set_out(errand)?;
+        self.pause_at = until;
         while (self.given.len() as u64) < errand.set.record.places {
             let best = self.best().filter(|best| best.0 <= limit);
             let goal = best.map_or(limit.saturating_add(1), |best| best.0);
             if self.front >= goal {
                 best.inspect(|best| self.give(best.1));
-                return Ok(best);
+                return Ok(Outcome::Found(best));
+            }
+            if self.search.settled >= until {
+                return Ok(Outcome::Outgrown(self.front));
             }
             self.advance(errand, &mut Blind, goal)?;
         }
-        Ok(None)
+        Ok(Outcome::Found(None))
     }
 }

@@ -5,9 +5,9 @@
 //! a place outside the targets may be next, more are taken and the same search goes on.
 
 use super::errand::{Arrival, Errand, Fare};
-use super::expansion::{Expansion, Potential};
-use super::ranking::{Candidates, Ranked};
+use super::expansion::{Expansion, Outcome, Potential};
 use super::set::PlaceRef;
+use super::shortlist::Shortlist;
 use crate::error::Result;
 use crate::graph::{NO_WAY, Vertex, scale_bound};
 use crate::store::Reader;
@@ -20,12 +20,26 @@ const BARRED: u64 = 1 << 62;
 /// Beyond those wanted, candidates become targets while they are at most this part further.
 const MARGIN: u64 = 8;
 
-/// True costs are taken to exceed their bounds by this part.
-const SLACK: u64 = 16;
+/// Tables whose distances bound a query's costs from below.
+#[derive(Clone, Copy)]
+pub(crate) struct Bounding<'a> {
+    pub tables: Tables<'a>,
+    /// A path costs at least this share of its distance, less `slack`.
+    pub ratio: f64,
+    pub slack: u64,
+    /// That holds for paths that cost no more than this.
+    pub horizon: u64,
+}
+
+impl Bounding<'_> {
+    #[inline(always)]
+    fn bound(&self, distance: u64) -> u64 {
+        scale_bound(distance, self.ratio).saturating_sub(self.slack)
+    }
+}
 
 #[derive(Clone, Copy)]
 struct Target {
-    /// In the tables, which is not yet scaled to a bound.
     distance: u64,
     place: PlaceRef,
     surcharge: u64,
@@ -36,137 +50,139 @@ pub(crate) struct Pursuit {
     /// From the nearest on, so the surcharges fall. Those before `first` have been given.
     targets: Vec<Target>,
     first: usize,
-    /// How many places the caller still expects to take.
-    wanted: usize,
-    /// The most targets that the next round adds beyond those.
+    /// The most targets that the next round takes beyond those wanted.
     spare: usize,
     ends: Vec<(Vertex, u64)>,
     arrivals: Vec<Arrival>,
-    /// How often targets were chosen, over all pursuits.
+    /// How often the search was turned towards new targets, over all pursuits.
     pub rounds: u64,
 }
 
-struct Slope<'a, C> {
+struct Slope<'a> {
     basin: &'a mut Basin,
-    tables: Tables<'a>,
-    ratio: f64,
-    candidates: &'a mut C,
+    bounding: Bounding<'a>,
+    shortlist: &'a mut Shortlist,
 }
 
-impl<C: Candidates> Potential for Slope<'_, C> {
+impl Potential for Slope<'_> {
     #[inline(always)]
     fn at(&mut self, reader: &mut Reader, vertex: Vertex) -> Result<u64> {
-        if !self.candidates.allows(reader, vertex)? {
+        if !self.shortlist.allows(reader, vertex)? {
             return Ok(BARRED);
         }
-        Ok(scale_bound(self.basin.distance(reader, self.tables, vertex)?.min(BARRED), self.ratio))
+        let distance = self.basin.distance(reader, self.bounding.tables, vertex)?;
+        Ok(self.bounding.bound(distance.min(BARRED)))
     }
+}
+
+fn with_margin(distance: u64) -> u64 {
+    distance.saturating_add(distance / MARGIN)
 }
 
 impl Pursuit {
     pub fn new() -> Self {
         let (targets, ends, arrivals) = Default::default();
-        Self {
-            basin: Basin::new(),
-            targets,
-            first: 0,
-            wanted: 0,
-            spare: 0,
-            ends,
-            arrivals,
-            rounds: 0,
-        }
+        Self { basin: Basin::new(), targets, first: 0, spare: 0, ends, arrivals, rounds: 0 }
     }
 
-    /// Begins, or begins again with other tables. The caller expects to take `wanted` places.
-    pub fn start(&mut self, wanted: usize) {
+    /// Begins, or begins again with other bounds.
+    pub fn restart(&mut self) {
         self.targets.clear();
-        (self.first, self.wanted, self.spare) = (0, wanted, wanted.saturating_add(8));
+        (self.first, self.spare) = (0, 0);
     }
 
-    /// The nearest place that is left, unless it is further than `limit`. No arc may cost less than
-    /// the rule's least ratio times its weight in `tables`.
-    pub fn next<F: Fare, C: Candidates>(
+    /// The nearest place that is left, unless it is further than `limit`.
+    pub fn next<F: Fare>(
         &mut self,
         errand: &mut Errand<'_, F>,
-        (expansion, candidates): (&mut Expansion, &mut C),
-        tables: Tables<'_>,
+        (expansion, shortlist): (&mut Expansion, &mut Shortlist),
+        bounding: Bounding<'_>,
         limit: u64,
-    ) -> Result<Option<Ranked>> {
-        let ratio = errand.rule.least_ratio;
+    ) -> Result<Outcome> {
+        let beyond = bounding.horizon.saturating_add(1);
         loop {
             while self.targets.get(self.first).is_some_and(|next| expansion.has_given(next.place)) {
                 self.first += 1;
             }
             let best = expansion.best().filter(|best| best.0 <= limit);
             let cost = best.map_or(limit.saturating_add(1), |best| best.0);
-            let outside = match expansion.front {
-                NO_WAY => None,
-                _ => candidates.peek(errand, tables, NO_WAY)?,
-            };
-            let outside = outside.map_or(NO_WAY, |next| scale_bound(next.0, ratio));
-            // Once the front is here, no target can be reached for less than `proven`.
-            let proven = cost.min(outside);
-            let goal = match self.targets.get(self.first) {
-                Some(next) if scale_bound(next.distance, ratio) < proven => {
-                    proven.saturating_add(next.surcharge).min(BARRED)
-                }
-                _ => 0,
-            };
+            let outside = shortlist.peek(errand, bounding.tables, NO_WAY)?;
+            let outside = outside.map_or(NO_WAY, |next| bounding.bound(next.0));
+            let target = self.targets.get(self.first);
+            // Once the front is at the goal, no target can be reached for less than `proven`.
+            let proven = cost.min(outside).min(beyond);
+            let goal = (target.filter(|next| bounding.bound(next.distance) < proven))
+                .map_or(0, |next| proven.saturating_add(next.surcharge).min(BARRED));
             if expansion.front < goal {
-                let slope = &mut Slope { basin: &mut self.basin, tables, ratio, candidates };
+                let slope = &mut Slope { basin: &mut self.basin, bounding, shortlist };
                 expansion.advance(errand, slope, goal)?;
-            } else if outside < cost {
-                self.take_targets(errand, (expansion, candidates), tables, limit)?;
-            } else {
+            } else if cost == proven
+                || expansion.front == NO_WAY
+                || (target.is_none() && outside == NO_WAY)
+            {
                 if let Some((_, place)) = best {
                     expansion.give(place);
-                    candidates.found(errand, place)?;
-                    self.wanted = self.wanted.saturating_sub(1);
+                    shortlist.found(errand, place)?;
                 }
-                return Ok(best);
+                return Ok(Outcome::Found(best));
+            } else if outside == proven {
+                let level = self.take_targets(errand, (expansion, shortlist), bounding, limit)?;
+                let expected = bounding.bound(with_margin(level)).min(limit);
+                if expected > bounding.horizon {
+                    return Ok(Outcome::Outgrown(expected));
+                }
+                self.aim(errand, bounding, level)?;
+                expansion
+                    .steer(errand, &mut Slope { basin: &mut self.basin, bounding, shortlist })?;
+            } else {
+                return Ok(Outcome::Outgrown(with_margin(beyond)));
             }
         }
     }
 
-    /// Adds at least one candidate to the targets, and turns the search towards them.
-    fn take_targets<F: Fare, C: Candidates>(
+    /// Takes at least one more candidate. Returns the distance of the last target that is wanted.
+    fn take_targets<F: Fare>(
         &mut self,
         errand: &mut Errand<'_, F>,
-        (expansion, candidates): (&mut Expansion, &mut C),
-        tables: Tables<'_>,
+        (expansion, shortlist): (&Expansion, &mut Shortlist),
+        bounding: Bounding<'_>,
         limit: u64,
-    ) -> Result<()> {
-        self.rounds += 1;
-        let ratio = errand.rule.least_ratio;
-        if self.wanted == 0 {
-            self.wanted = self.first.max(1);
-        }
+    ) -> Result<u64> {
         self.targets.retain(|target| !expansion.has_given(target.place));
-        let needed = self.wanted.max(self.targets.len() + 1);
-        let mut reach = if ratio == 1.0 { limit } else { NO_WAY };
-        while self.targets.len() < needed.saturating_add(self.spare)
-            && let Some((distance, place)) = candidates.peek(errand, tables, reach)?
+        let wanted = expansion.still_wanted();
+        let needed = wanted.max(self.targets.len() + 1);
+        let most = needed.saturating_add(self.spare.max(wanted)).saturating_add(8);
+        let mut reach =
+            if bounding.ratio == 1.0 { limit.saturating_add(bounding.slack) } else { NO_WAY };
+        while self.targets.len() < most
+            && let Some((distance, place)) = shortlist.peek(errand, bounding.tables, reach)?
         {
-            candidates.pop();
-            candidates.admit(errand.reader, place)?;
+            shortlist.pop();
             if !expansion.has_given(place) {
                 self.targets.push(Target { distance, place, surcharge: 0 });
             }
             if self.targets.len() == needed {
-                reach = reach.min(distance.saturating_add(distance / MARGIN));
+                reach = reach.min(with_margin(distance).saturating_add(bounding.slack));
             }
         }
-        (self.first, self.spare) = (0, self.spare.max(self.targets.len().saturating_mul(3)));
+        (self.first, self.spare) = (0, self.targets.len().saturating_mul(3));
         self.targets.sort_unstable_by_key(|target| target.distance);
+        Ok(self.targets.iter().take(wanted).next_back().map_or(0, |target| target.distance))
+    }
 
-        // A scaled potential would scale the surcharges too, so it has none.
-        let furthest = self.targets.iter().take(self.wanted).next_back().filter(|_| ratio == 1.0);
-        let level = furthest.map_or(0, |target| target.distance);
+    /// Makes the basin that of the targets, with those nearer than `level` surcharged up to it.
+    fn aim<F: Fare>(
+        &mut self,
+        errand: &mut Errand<'_, F>,
+        bounding: Bounding<'_>,
+        level: u64,
+    ) -> Result<()> {
+        self.rounds += 1;
         self.ends.clear();
         for target in &mut self.targets {
-            let nearer = level.saturating_sub(target.distance);
-            target.surcharge = nearer.saturating_add(nearer / SLACK);
+            // A scaled potential would scale the surcharges too, so it has none.
+            target.surcharge =
+                if bounding.ratio == 1.0 { level.saturating_sub(target.distance) } else { 0 };
             self.arrivals.clear();
             let entry = errand.set.entry(errand.reader, target.place)?;
             errand.add_arrivals(&[entry], &mut self.arrivals)?;
@@ -175,7 +191,6 @@ impl Pursuit {
                 self.ends.push((vertex, errand.least(arrival)?.saturating_add(target.surcharge)));
             }
         }
-        self.basin.drain_to(errand.reader, tables, &self.ends)?;
-        expansion.steer(errand, &mut Slope { basin: &mut self.basin, tables, ratio, candidates })
+        self.basin.drain_to(errand.reader, bounding.tables, &self.ends)
     }
 }

@@ -13,50 +13,6 @@ use crate::tree::{Descent, Tables};
 /// A place with its cost, or with a bound on that.
 pub(crate) type Ranked = (u64, PlaceRef);
 
-/// Supplies the places that may be next, in the order of their distances in some tables. Where
-/// those tables are the query's own, the distances are the answer.
-pub(crate) trait Candidates {
-    /// The next one, unless it is further than `limit`.
-    fn peek<F: Fare>(
-        &mut self,
-        errand: &mut Errand<'_, F>,
-        tables: Tables<'_>,
-        limit: u64,
-    ) -> Result<Option<Ranked>>;
-
-    /// Drops the one that [`peek`](Self::peek) gave.
-    fn pop(&mut self);
-
-    /// Learns that a place is the nearest of those left.
-    fn found<F: Fare>(&mut self, _: &mut Errand<'_, F>, _: PlaceRef) -> Result<()> {
-        Ok(())
-    }
-
-    /// The next one as an answer.
-    #[inline]
-    fn take<F: Fare>(
-        &mut self,
-        errand: &mut Errand<'_, F>,
-        tables: Tables<'_>,
-        limit: u64,
-    ) -> Result<Option<Ranked>> {
-        let Some(next) = self.peek(errand, tables, limit)? else { return Ok(None) };
-        self.pop();
-        self.found(errand, next.1).map(|()| Some(next))
-    }
-
-    /// Lets the search into a place's part of the network.
-    fn admit(&mut self, _: &mut Reader, _: PlaceRef) -> Result<()> {
-        Ok(())
-    }
-
-    /// Whether the search may go through a vertex.
-    #[inline]
-    fn allows(&mut self, _: &mut Reader, _: crate::graph::Vertex) -> Result<bool> {
-        Ok(true)
-    }
-}
-
 /// Every place of a set, by a best-first descent of the tree.
 pub(crate) struct Ranking {
     pub descent: Descent,
@@ -97,10 +53,8 @@ impl Ranking {
         }
         Ok(())
     }
-}
-
-impl Candidates for Ranking {
-    fn peek<F: Fare>(
+    /// The next one, unless it is further than `limit`.
+    pub fn peek<F: Fare>(
         &mut self,
         errand: &mut Errand<'_, F>,
         tables: Tables<'_>,
@@ -115,7 +69,7 @@ impl Candidates for Ranking {
         }
     }
 
-    fn pop(&mut self) {
+    pub fn pop(&mut self) {
         self.waiting.pop();
     }
 }

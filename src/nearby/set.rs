@@ -1,5 +1,7 @@
 //! A place set in the file: a directory by leaf, then the places in order of leaf.
 
+use std::ops::Range;
+
 use serde::{Deserialize, Serialize};
 use smallvec::SmallVec;
 
@@ -87,6 +89,23 @@ impl PlaceSet {
     #[inline]
     pub fn start_of(&self, reader: &mut Reader, leaf: u32) -> Result<u64> {
         Ok(u64::read(&reader.view(self.section, 8 * u64::from(leaf), 8)?))
+    }
+
+    /// About how many places lie in `some` of all `leaves`, by the bytes that they take.
+    pub fn about_how_many(
+        &self,
+        reader: &mut Reader,
+        some: Range<u32>,
+        leaves: u32,
+    ) -> Result<u64> {
+        let mut bytes = |leaves: Range<u32>| {
+            Ok::<_, Error>(
+                self.start_of(reader, leaves.end)?
+                    .saturating_sub(self.start_of(reader, leaves.start)?),
+            )
+        };
+        let share = bytes(some)? as f64 / bytes(0..leaves)?.max(1) as f64;
+        Ok((share * self.record.places as f64) as u64)
     }
 
     /// Replaces `entries` by a leaf's, which are in order of key.

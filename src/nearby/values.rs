@@ -58,6 +58,8 @@ pub struct Neighbour {
     pub name: String,
     /// The cost of the best route to it.
     pub cost: Cost,
+    /// Whether the method is one whose costs, and so whose order, may be wrong.
+    pub approximate: bool,
 }
 
 /// A place set's counts.

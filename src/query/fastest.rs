@@ -1,11 +1,14 @@
 //! The one place where a method is chosen for a route by the clock.
 
+use super::constrained::Prepared;
 use super::options::Method;
 use super::router::Router;
 use crate::error::{Error, Result};
 use crate::graph::{Anchor, Direction, NO_WAY};
 use crate::search::{Clock, Search, Timed, Timing, traffic_of};
+use crate::store::Reader;
 use crate::traffic::{Labels, Planner, Request, Windows, bidirectional, unidirectional};
+use crate::tree::Tables;
 
 /// A metric's lower bounds, and the buffers of the searches that they guide.
 pub(super) struct Guidance {
@@ -38,6 +41,22 @@ fn no_labels(method: Method, metric: &str) -> Error {
     Error::unsupported(format!(
         "the method `{method}` needs the distance labels of the metric {metric:?}; build them with `wayfile index DB labels`"
     ))
+}
+
+impl Prepared {
+    /// The most that a path under these constraints has gained on the windows' bounds.
+    pub(super) fn slack_in(
+        &self,
+        windows: &Windows,
+        reader: &mut Reader,
+        tables: Tables<'_>,
+    ) -> Result<u64> {
+        if let Some(&slack) = self.slack.get() {
+            return Ok(slack);
+        }
+        let supposed = windows.drift(reader, tables, &self.rule, self.rule.cheapened_leaves())?;
+        Ok(*self.slack.get_or_init(|| windows.record.drift.plus(supposed).down))
+    }
 }
 
 impl Router {
@@ -82,13 +101,7 @@ impl Router {
                 milliseconds: [0.0; 2],
             })),
         };
-        let slack = match self.prepared.slack.get() {
-            Some(&slack) => slack,
-            None => {
-                let supposed = windows.drift(reader, tables, rule, rule.cheapened_leaves())?;
-                *self.prepared.slack.get_or_init(|| windows.record.drift.plus(supposed).down)
-            }
-        };
+        let slack = self.prepared.slack_in(windows, reader, tables)?;
         let labels =
             || labels.map(|it| (it, slack)).ok_or_else(|| no_labels(method, &tables.metric.name));
         let (found, bound) = match method {

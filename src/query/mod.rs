@@ -1,5 +1,6 @@
 //! The query object, and point-to-point routes.
 
+mod cells;
 mod constrained;
 mod crew;
 mod details;
@@ -8,6 +9,7 @@ mod finder;
 mod many;
 mod nearby;
 mod options;
+mod quest;
 #[cfg(feature = "remote")]
 mod remote;
 mod route;
@@ -21,6 +23,7 @@ mod trip;
 use std::fmt;
 use std::sync::Arc;
 
+pub use cells::{CellEdge, CellKind, Cells, PlaceCell};
 pub use details::{Details, Leg};
 use finder::Finder;
 pub use nearby::Nearby;

@@ -2,12 +2,13 @@
 
 use std::fmt;
 
-use super::Query;
-use super::finder::{Finder, Quest};
+use super::finder::Finder;
+use super::quest::{self, Quest};
 use super::router::Router;
+use super::{Method, Query};
 use crate::error::{Error, Result};
 use crate::graph::{Cost, NO_WAY, Place};
-use crate::nearby::{Neighbour, PlaceSet, StoredPlace};
+use crate::nearby::{Neighbour, PlaceSet, Ranked, StoredPlace};
 
 /// An iterator with no stated end prepares for this many places at first.
 const FIRST_GUESS: usize = 4;
@@ -51,7 +52,9 @@ impl Query {
         let Self { router, finder } = self;
         let finder = finder.get_or_insert_with(|| Box::new(Finder::new(&router.options)));
         router.reader.begin_query();
-        let quest = finder.prepare(router, set, from.into()).map_err(|error| {
+        let quest = quest::open(router, set)
+            .and_then(|set| Quest::new(router, set, from.into()))
+            .map_err(|error| {
             router.reader.end_query();
             router.contents.blame(error)
         })?;
@@ -68,7 +71,7 @@ impl Query {
 
     /// Fails if this query object cannot find nearest places in a set, wherever the start is.
     pub fn check_nearest(&mut self, set: &str) -> Result<()> {
-        self.ask(|router| Finder::open(router, set).map(drop))
+        self.ask(|router| quest::open(router, set).map(drop))
     }
 
     /// Every place of a set, those that lie close together in a row.
@@ -139,7 +142,21 @@ impl Nearby<'_> {
     /// The next `k` places. Where a search is needed, this is quicker than taking them one by one.
     pub fn first(mut self, k: usize) -> Result<Vec<Neighbour>> {
         self.wanted = k;
+        if k == 1 && self.state == State::Fresh {
+            let at_once = self.finder.at_once(self.router, &self.quest).and_then(|found| {
+                found.map(|found| Ok((found.0, self.describe(found)?))).transpose()
+            });
+            if let Some((units, place)) = at_once.map_err(|error| self.fail(error))? {
+                return Ok(Vec::from_iter((units <= self.limit).then_some(place)));
+            }
+        }
         self.take(k).collect()
+    }
+
+    fn describe(&mut self, (units, place): Ranked) -> Result<Neighbour> {
+        let (id, name) = self.quest.set.label(&mut self.router.reader, place)?;
+        let approximate = self.router.options.method == Method::TimeExpanded;
+        Ok(Neighbour { id, name, cost: self.router.metric().cost(units), approximate })
     }
 
     /// Finds all places of the next cost, so that every method breaks ties alike.
@@ -148,10 +165,10 @@ impl Nearby<'_> {
             self.finder.start(self.router, &mut self.quest, self.wanted)?;
         }
         let mut limit = self.limit;
-        while let Some((units, place)) = self.finder.next(self.router, &mut self.quest, limit)? {
-            let (id, name) = self.quest.set.label(&mut self.router.reader, place)?;
-            self.tied.push(Neighbour { id, name, cost: self.router.metric().cost(units) });
-            limit = units;
+        while let Some(found) = self.finder.next(self.router, &mut self.quest, limit)? {
+            let place = self.describe(found)?;
+            self.tied.push(place);
+            limit = found.0;
         }
         self.tied.sort_unstable_by(|a, b| b.id.cmp(&a.id));
         Ok(())

@@ -153,6 +153,23 @@ impl Stages {
     }
 }
 
+impl Windows {
+    /// The highest one window that lasts for a trip of `time` from a clock, and the time up to
+    /// which its bounds hold.
+    pub fn lasting(&self, clock: Clock, time: u64) -> (usize, u64) {
+        let second = 10_u64.pow(self.lower.record.decimals.into());
+        let slots = Slots::new(clock, second, self.record.covers.len());
+        let cover = |index: u64| self.record.covers[slots.number(index)];
+        let throughout = |last: u64| (1..=last).fold(cover(0), |all, index| all & cover(index));
+        let window = slots
+            .index(time)
+            .map_or(self.whole_day(), |last| throughout(last).trailing_zeros() as usize);
+        let lacks = |&index: &u64| cover(index) >> window & 1 == 0;
+        let gap = (1..slots.count as u64).find(lacks);
+        (window, gap.map_or(NO_WAY, |index| slots.end(index - 1)))
+    }
+}
+
 /// One thread's buffers for searches on the lower-bound metrics.
 pub(crate) struct Planner {
     /// One for each stage.

@@ -288,6 +288,11 @@ fn spread_to_leaf<L: Lane>(
     basin.values.resize(start + usize::from(entry.vertices), L::INFINITY);
     rows.combine(reader, &basin.boundary, &mut basin.values[start..])?;
     basin.search_inside(reader, tables, number, start)?;
+    // The same values, unless the rows are those of a lower metric than the matrices.
+    basin.values[start..]
+        .iter_mut()
+        .zip(&basin.boundary)
+        .for_each(|(value, &exact)| *value = exact);
     basin.leaves.insert(number, (start, entry.vertices));
     Ok((start, entry.vertices))
 }

@@ -1,5 +1,6 @@
 //! Changing a database that others may be reading.
 
+mod cells;
 #[cfg(test)]
 mod crash_tests;
 mod derived;
@@ -70,6 +71,9 @@ pub(crate) struct Work {
     pub memory: usize,
     pub scratch: Scratch,
     pub report: CommitReport,
+    /// The leaves whose weights and whose places have changed, for the repair of cells.
+    weight_trails: cells::Trails,
+    place_trails: cells::Trails,
     pool: u64,
 }
 
@@ -100,7 +104,17 @@ impl Writer {
             commit: contents.snapshot.generation().into(),
             ..CommitReport::default()
         };
-        let work = Work { transaction, contents, memory, scratch, report, pool };
+        let (weight_trails, place_trails) = Default::default();
+        let work = Work {
+            transaction,
+            contents,
+            memory,
+            scratch,
+            report,
+            weight_trails,
+            place_trails,
+            pool,
+        };
         Ok(Self {
             work,
             threads,
@@ -189,7 +203,10 @@ impl Writer {
     /// Removes a metric with all its indexes. The last one cannot go, nor one that another follows.
     pub fn remove_metric(&mut self, name: &str) -> Result<()> {
         let sections = derived::sections_to_remove(&self.work.contents, name)?;
-        self.step(|work| sections.iter().try_for_each(|section| work.transaction.remove(section)))
+        self.step(|work| {
+            cells::remove(work, |_, metric| metric == name)?;
+            sections.iter().try_for_each(|section| work.transaction.remove(section))
+        })
     }
 
     /// Runs one step on the build's threads, after the changes that are waiting. A failure may have
@@ -224,6 +241,9 @@ impl Writer {
     /// Makes everything durable and visible at once. If nothing has changed, nothing is written.
     pub fn commit(mut self) -> Result<CommitReport> {
         self.apply_pending()?;
+        if self.changed {
+            self.guarded(cells::keep_up)?;
+        }
         let Work { transaction, contents, mut report, .. } = self.work;
         if self.changed {
             let (commit, pages) = transaction.commit().map_err(|error| contents.blame(error))?;

@@ -94,6 +94,10 @@ pub struct CommitReport {
     pub widened: Vec<String>,
     /// The indexes that this commit left stale, by section name.
     pub stale_indexes: Vec<String>,
+    /// The places whose cells were grown anew, over all sets and metrics.
+    pub cells_grown: u64,
+    /// The cells that did not fit the memory budget, by section name. Each later commit tries again.
+    pub cells_left_out: Vec<String>,
 }
 
 /// What compaction did.

@@ -2,12 +2,12 @@
 
 use std::fmt;
 
-use super::{Work, Writer};
+use super::{Work, Writer, cells};
 use crate::build::{Sorter, Spill};
 use crate::bytes::{Cursor, Put};
 use crate::error::{Error, Result};
 use crate::graph::{Coordinates, Id, LeafCosts, Metric, Place, Snapper, Spot};
-use crate::nearby::{NewPlace, PlaceSet, SetRecord};
+use crate::nearby::{CellIndex, NewPlace, PlaceSet, SetRecord};
 use crate::store::{Reader, Section};
 
 /// The catalog stays small with this many.
@@ -67,10 +67,7 @@ pub struct PlaceEditor<'a> {
 impl Writer {
     /// Begins to change a place set, or to make it if there is none of that name.
     pub fn edit_places(&mut self, set: &str) -> Result<PlaceEditor<'_>> {
-        if Metric::check_name(set).is_err() {
-            let rule = "use up to 64 letters, digits, '_', '-' and '.'";
-            return Err(Error::input(format!("{set:?} cannot be a place set's name; {rule}")));
-        }
+        PlaceEditor::check_name(set)?;
         let Work { contents, scratch, memory, .. } = &self.work;
         let old = PlaceSet::find(&contents.snapshot, set).map_err(|error| contents.blame(error))?;
         if old.is_none() && PlaceSet::names(&contents.snapshot).count() >= MOST_SETS {
@@ -91,11 +88,27 @@ impl Writer {
     /// Removes a place set with its cells.
     pub fn remove_places(&mut self, set: &str) -> Result<()> {
         PlaceSet::open(&self.work.contents.snapshot, set)?;
-        self.step(|work| work.transaction.remove(&PlaceSet::section_name(set)))
+        self.step(|work| {
+            cells::remove(work, |name, _| name == set)?;
+            work.transaction.remove(&PlaceSet::section_name(set))
+        })
     }
 }
 
 impl PlaceEditor<'_> {
+    /// Fails if a set cannot have this name.
+    pub fn check_name(set: &str) -> Result<()> {
+        let rule = "use up to 64 letters, digits, '_', '-' and '.'";
+        Metric::check_name(set)
+            .map_err(|_| Error::input(format!("{set:?} cannot be a place set's name; {rule}")))
+    }
+
+    /// Where an importer may spill, and the memory that it may take.
+    #[cfg(feature = "import")]
+    pub(crate) fn room(&self) -> (crate::build::Scratch, usize) {
+        (self.writer.work.scratch.clone(), self.writer.work.memory / 2)
+    }
+
     /// Whether the set is being made, and was not there before.
     pub fn is_new(&self) -> bool {
         self.old.is_none()
@@ -172,7 +185,13 @@ impl PlaceEditor<'_> {
         let Self { writer, name, old, has_cells, edits, mut report, .. } = self;
         let merged = Merged::new(&writer.work, old, edits, &mut report)
             .map_err(|error| writer.work.contents.blame(error))?;
-        if merged.touched.is_empty() && old.is_some_and(|old| old.record.has_cells == has_cells) {
+        let contents = &writer.work.contents;
+        let lacks_cells = contents.metrics.iter().any(|(metric, _)| {
+            CellIndex::open(&contents.snapshot, &contents.graph, &name, metric).is_err()
+        });
+        let is_as_asked =
+            old.is_some_and(|old| old.record.has_cells == has_cells) && !(has_cells && lacks_cells);
+        if merged.touched.is_empty() && is_as_asked {
             return Ok(report);
         }
         let revision = old.map_or(0, |old| old.record.revision.wrapping_add(1));
@@ -273,6 +292,8 @@ impl Merged {
     }
 
     fn write(self, work: &mut Work, name: &str, record: SetRecord) -> Result<()> {
+        work.place_trails.note(name, record.revision.wrapping_sub(1), self.touched);
+        cells::remove(work, |set, _| set == name && !record.has_cells)?;
         let leaves = work.contents.graph.record.leaves;
         let directory = 8 * (u64::from(leaves) + 1);
         let mut run = work.transaction.reserve(directory + self.bytes)?;

@@ -226,6 +226,7 @@ impl Revision {
         };
         let (names, mut record) =
             (Table::ALL.map(|table| table.section_name(&metric.name)), metric.record.clone());
+        work.weight_trails.note(&metric.name, record.revision, touched.iter().copied());
         record.revision = record.revision.wrapping_add(1);
         let sink = &mut |table: Table, offset: u64, bytes: &[u8]| {
             work.transaction.write(&names[table as usize], offset, bytes)

@@ -156,18 +156,22 @@ impl Places {
     }
 }
 
-/// Asks in each of three ways, and asserts that the answers are the start of `expected`.
+/// Asks in each of three ways, and asserts that the answers are the start of `expected`, whose costs
+/// have so many `ticks` to a unit.
 #[track_caller]
 pub fn assert_nearest(
     query: &mut Query,
     rng: &mut Rng,
     from: &Place,
-    expected: &[(u64, Id)],
+    (expected, ticks): (&[(u64, Id)], i64),
     case: &str,
 ) {
     let case = format!("{case}, from {from}, {query:?}");
     let plain = |found: Vec<wayfile::Neighbour>| -> Vec<_> {
-        found.into_iter().map(|place| (place.cost.as_u64().unwrap(), place.id)).collect()
+        found
+            .into_iter()
+            .map(|place| ((place.cost.as_f64() * ticks as f64).round() as u64, place.id))
+            .collect()
     };
     let k = rng.choice([1, 1, 2, 5, 10, 1000]).unwrap();
     let found = plain(query.nearest(SET, from, k).unwrap());
@@ -178,7 +182,8 @@ pub fn assert_nearest(
     }
     if let Some((cost, _)) = rng.choice(expected) {
         let within = cost.saturating_sub(rng.u64(..2));
-        let found = query.nearby(SET, from).unwrap().within(within.into()).first(k).unwrap();
+        let limit = format!("{within}e-{}", ticks.ilog10()).parse().unwrap();
+        let found = query.nearby(SET, from).unwrap().within(limit).first(k).unwrap();
         let count = expected.iter().take(k).filter(|place| place.0 <= within).count();
         assert_eq!(plain(found), expected[..count], "within {within}, {case}");
     }

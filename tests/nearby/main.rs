@@ -1,10 +1,17 @@
 //! Place sets, the nearest places and cells, against brute force.
 
 mod brute;
+mod cells;
 mod exact;
+#[cfg(feature = "import")]
+mod real;
 mod sets;
 #[path = "../support/mod.rs"]
 mod support;
+mod timed;
+#[allow(dead_code)]
+#[path = "../traffic/oracle.rs"]
+mod traffic_oracle;
 
 use std::path::Path;
 
@@ -12,7 +19,8 @@ use wayfile::{Database, Method, Neighbour, NewPlace, Place, Query, QueryOptions,
 
 const SET: &str = "shops";
 
-const EXACT: [Method; 4] = [Method::Auto, Method::Expansion, Method::Astar, Method::Recompute];
+const EXACT: [Method; 5] =
+    [Method::Auto, Method::Cells, Method::Expansion, Method::Astar, Method::Recompute];
 
 fn ask(database: &Database, method: Method) -> Query {
     database.query_with(&QueryOptions::new().method(method)).unwrap()

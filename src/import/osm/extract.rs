@@ -1,7 +1,7 @@
 //! Receives objects from a parser, and keeps what the profile needs of them.
 
 use super::nodes::{Node, NodeStore};
-use super::object::{self, Member, Tags};
+use super::object::{self, Member, Receiver, Tags};
 use super::profile::Profile;
 use super::tables::Rules;
 use super::turns;
@@ -37,17 +37,16 @@ impl Extract {
             rules: profile.rules(),
         }
     }
+}
 
-    /// A node without a position is as good as missing.
-    #[inline]
-    pub fn node(&mut self, id: i64, position: Option<Cell>, tags: Tags<'_>) -> Result<()> {
+impl Receiver for Extract {
+    fn node(&mut self, id: i64, position: Option<Cell>, tags: Tags<'_>) -> Result<()> {
         self.counts.nodes += 1;
         let obstacle = if tags.0.is_empty() { 0 } else { self.rules.obstacle(tags) };
         position.map_or(Ok(()), |cell| self.nodes.push(id, Node { cell, obstacle }))
     }
 
-    /// `positions` are those of its nodes that the way itself carries.
-    pub fn way(
+    fn way(
         &mut self,
         id: i64,
         nodes: &[i64],
@@ -64,7 +63,7 @@ impl Extract {
         self.ways.push(id, tags, |record| road.iter().for_each(|road| road.encode(nodes, record)))
     }
 
-    pub fn relation(&mut self, id: i64, members: &[Member], tags: Tags<'_>) -> Result<()> {
+    fn relation(&mut self, id: i64, members: &[Member], tags: Tags<'_>) -> Result<()> {
         self.counts.relations += 1;
         self.relations.push(id, tags, |record| turns::encode(self.rules, members, tags, record))
     }

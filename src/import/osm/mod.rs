@@ -10,6 +10,7 @@ mod join;
 mod nodes;
 mod object;
 mod pbf;
+mod places;
 mod profile;
 mod road;
 mod tables;
@@ -17,6 +18,8 @@ mod turns;
 mod values;
 mod xml;
 
+pub use places::Tag;
+pub(super) use places::read_places;
 pub use profile::Profile;
 
 use super::Import;

@@ -73,6 +73,23 @@ pub(super) struct Member {
     pub role: Role,
 }
 
+/// Takes the objects that a parser reads.
+pub(super) trait Receiver: Send {
+    /// A node without a position is as good as missing.
+    fn node(&mut self, id: i64, position: Option<Cell>, tags: Tags<'_>) -> Result<()>;
+
+    /// `positions` are those of its nodes that the way itself carries.
+    fn way(
+        &mut self,
+        id: i64,
+        nodes: &[i64],
+        positions: &[(i64, Cell)],
+        tags: Tags<'_>,
+    ) -> Result<()>;
+
+    fn relation(&mut self, id: i64, members: &[Member], tags: Tags<'_>) -> Result<()>;
+}
+
 /// Adds a tag, a node or a member to its object's list.
 #[inline]
 pub(super) fn push_part<T>(parts: &mut Vec<T>, part: T) -> Result<()> {

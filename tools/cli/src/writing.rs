@@ -114,6 +114,8 @@ pub fn to_json(report: &CommitReport) -> Value {
         "rounded": report.rounded,
         "widened": report.widened,
         "stale_indexes": report.stale_indexes,
+        "cells_grown": report.cells_grown,
+        "cells_left_out": report.cells_left_out,
     })
 }
 
@@ -126,6 +128,12 @@ pub fn tell_notes(report: &CommitReport) {
     }
     report.widened.iter().for_each(|metric| {
         tell(&format!("note: the metric {} now has 64-bit lanes", printable(metric)))
+    });
+    report.cells_left_out.iter().for_each(|cells| {
+        tell(&format!(
+            "note: {} did not fit --memory and is left out; only the method `cells` needs it",
+            printable(cells)
+        ))
     });
     report.stale_indexes.iter().for_each(|index| {
         tell(&format!(

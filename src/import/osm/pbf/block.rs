@@ -5,8 +5,8 @@ use std::borrow::Cow;
 use super::wire::{List, Message, malformed, unzigzag};
 use crate::error::{Error, Result};
 use crate::graph::Cell;
-use crate::import::osm::extract::Extract;
-use crate::import::osm::object::{self, Kind, Member, Role, Tags, push_part};
+
+use crate::import::osm::object::{self, Kind, Member, Receiver, Role, Tags, push_part};
 
 /// The most strings in a block. Real blocks have some thousands.
 const MAX_STRINGS: usize = 2_000_000;
@@ -21,7 +21,7 @@ const INFO: u64 = 4;
 /// The field of an info that is false for a deleted object.
 const VISIBLE: u64 = 6;
 
-pub(super) fn read(block: Message<'_>, extract: &mut Extract) -> Result<()> {
+pub(super) fn read(block: Message<'_>, extract: &mut dyn Receiver) -> Result<()> {
     let (mut strings, mut scale) = (Vec::new(), Scale { granularity: 100, offsets: [0; 2] });
     let mut fields = block;
     while let Some(field) = fields.next()? {
@@ -109,7 +109,7 @@ struct Reader<'a> {
     scale: Scale,
     tags: Vec<(&'a str, &'a str)>,
     nodes: Vec<i64>,
-    extract: &'a mut Extract,
+    extract: &'a mut dyn Receiver,
 }
 
 impl<'a> Reader<'a> {

@@ -12,8 +12,8 @@ use std::ops::Range;
 use flate2::{Decompress, FlushDecompress, Status};
 use rayon::prelude::*;
 
-use super::extract::Extract;
 use super::object;
+use super::object::Receiver;
 use crate::error::{Error, Result};
 use crate::import::source::{self, Source};
 use wire::{Message, malformed};
@@ -26,7 +26,7 @@ const KNOWN_FEATURES: [&str; 4] =
     ["OsmSchema-V0.6", "DenseNodes", "LocationsOnWays", "Sort.Type_then_ID"];
 
 /// Reads the file. The blocks in flight take about `memory` bytes, but there is always one.
-pub(super) fn parse(source: Source, memory: usize, extract: &mut Extract) -> Result<()> {
+pub(super) fn parse(source: Source, memory: usize, extract: &mut dyn Receiver) -> Result<()> {
     let mut blocks = Blocks { source, offset: 0, seen_header: false };
     let mut current = blocks.unpack_some(memory / 2)?;
     while !current.is_empty() {
@@ -115,7 +115,7 @@ impl Block {
         Ok(())
     }
 
-    fn read(self, extract: &mut Extract) -> Result<()> {
+    fn read(self, extract: &mut dyn Receiver) -> Result<()> {
         let message = Message::new(&self.bytes[self.content]);
         let result =
             if self.is_header { check_features(message) } else { block::read(message, extract) };

@@ -9,7 +9,7 @@ use quick_xml::events::{BytesStart, Event};
 use quick_xml::{Reader, XmlVersion};
 use smallvec::SmallVec;
 
-use super::extract::Extract;
+use super::object::Receiver;
 use super::object::{self, Kind, Member, Role, STEPS_PER_DEGREE, Tags, push_part};
 use crate::error::{Error, Result};
 use crate::graph::Cell;
@@ -22,7 +22,7 @@ const MAX_DEPTH: usize = 32;
 /// The most text in the tags of one object.
 const MAX_TAG_BYTES: usize = 4 << 20;
 
-pub(super) fn parse(source: Source, path: &Path, extract: &mut Extract) -> Result<()> {
+pub(super) fn parse(source: Source, path: &Path, extract: &mut dyn Receiver) -> Result<()> {
     let mut reader = Reader::from_reader(Meter::new(source));
     let (mut document, mut buffer) = (Document::default(), Vec::new());
     loop {
@@ -182,7 +182,7 @@ impl Document {
         self.object.begin(element)
     }
 
-    fn close(&mut self, extract: &mut Extract) -> Result<()> {
+    fn close(&mut self, extract: &mut dyn Receiver) -> Result<()> {
         self.depth = self.depth.saturating_sub(1);
         self.in_remark = false;
         match self.kind.take_if(|_| self.depth == 1) {
@@ -283,7 +283,7 @@ impl Object {
         )
     }
 
-    fn hand_over(&self, kind: Kind, extract: &mut Extract) -> Result<()> {
+    fn hand_over(&self, kind: Kind, extract: &mut dyn Receiver) -> Result<()> {
         let tag =
             |&[key, value, end]: &[usize; 3]| (&self.text[key..value], &self.text[value..end]);
         let tags: SmallVec<[_; 16]> = self.tags.iter().map(tag).collect();

@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 use std::time::Instant;
 
-use clap::Arg;
+use clap::{Arg, ArgGroup};
 use wayfile::{Database, MetricInfo, Picture, Place, Trace};
 
 use crate::failure::{Failure, NO_ROUTE, Outcome};
@@ -15,7 +15,7 @@ use crate::output::{self, counted, printable, size};
 use crate::stats;
 
 #[derive(clap::Args)]
-#[command(mut_args = needing_a_route)]
+#[command(mut_args = needing_a_route, group = ArgGroup::new("subject").args(["from", "cells"]))]
 pub struct Arguments {
     #[command(flatten)]
     open: Open,
@@ -40,20 +40,29 @@ pub struct Arguments {
     /// Show only the route's surroundings
     #[arg(long, requires = "from")]
     zoom: bool,
+    /// Colour the roads by the tight cells of this place set
+    #[arg(long, value_name = "SET", conflicts_with = "from")]
+    cells: Option<String>,
     #[command(flatten)]
     asking: Asking,
 }
 
 /// The options of a query stand under headings of their own, and mean nothing without a route.
 fn needing_a_route(argument: Arg) -> Arg {
-    if argument.get_help_heading().is_some() { argument.requires("from") } else { argument }
+    match argument.get_help_heading() {
+        Some(_) if argument.get_id() == "metric" => argument.requires("subject"),
+        Some(_) => argument.requires("from"),
+        None => argument,
+    }
 }
 
 pub fn run(arguments: Arguments) -> Outcome {
-    let Arguments { open, output, width, title, from, to, via, zoom, asking } = arguments;
+    let Arguments { open, output, width, title, from, to, via, zoom, cells, asking } = arguments;
     let database = open.open()?;
     let name = open.database.file_name().unwrap_or_default().to_string_lossy();
     let picture = Picture::new().width(width).title(title.unwrap_or(name.into())).zoom(zoom);
+    let picture =
+        cells.iter().fold(picture, |picture, set| picture.cells(set, asking.metric.as_deref()));
     let write = |picture| write(&database, &picture, &output, &open.database);
     let Some((from, to)) = from.zip(to) else {
         writeln!(io::stdout(), "{}", write(picture)?.0)?;

@@ -2,6 +2,7 @@
 
 pub mod batch;
 pub mod build;
+pub mod cells;
 pub mod check;
 pub mod compact;
 pub mod demo;

@@ -10,14 +10,14 @@ use std::time::{Duration, Instant};
 use rayon::prelude::*;
 use serde_json::{Value, json};
 use wayfile::import::{Row, Table};
-use wayfile::{Cost, Database, Neighbour, Place, Query};
+use wayfile::{Cost, Database, Method, Neighbour, Place, Query, Time, When};
 
 use crate::failure::{Failure, Outcome, is_fatal, tell};
 use crate::itinerary::{metric_named, spoken};
 use crate::options::{Asking, Open};
 use crate::output::{cost_json, counted, io_json, print_json, printable};
 use crate::stats;
-use crate::tables::{Reading, Writer, tell_notes};
+use crate::tables::{Reading, Writer, tell_notes, time_in};
 
 /// About how many places are found between reading and writing.
 const WINDOW: usize = 1 << 16;
@@ -50,6 +50,9 @@ pub struct Arguments {
     /// How many threads answer a table [default: one per core, or with --service one]
     #[arg(long, value_name = "N", value_parser = clap::value_parser!(u16).range(1..=1024))]
     threads: Option<u16>,
+    /// Take no times from the column depart
+    #[arg(long, conflicts_with = "from")]
+    ignore_times: bool,
     /// Write one JSON object
     #[arg(long, conflicts_with = "queries")]
     json: bool,
@@ -67,6 +70,9 @@ pub fn run(arguments: Arguments) -> Outcome {
     if let Some(url) = &arguments.outside.service {
         return service::run(&arguments, url, &database, query).map(|()| ExitCode::SUCCESS);
     }
+    if arguments.asking.method == Method::TimeExpanded {
+        tell("note: the method `time-expanded` is approximate: costs and their order may be wrong");
+    }
     match (&arguments.from, &arguments.queries) {
         (Some(from), _) => arguments.answer_one(&database, query, from)?,
         (_, Some(path)) => arguments.answer_table(&database, query, path)?,
@@ -79,7 +85,8 @@ pub fn run(arguments: Arguments) -> Outcome {
 struct Start {
     id: String,
     line: u64,
-    place: wayfile::Result<Place>,
+    /// With the row's own departure.
+    place: wayfile::Result<(Place, Option<Time>)>,
 }
 
 impl Arguments {
@@ -112,6 +119,9 @@ impl Arguments {
                 object
             };
             let mut object = json!({"places": found.iter().map(to_json).collect::<Value>()});
+            if self.asking.method == Method::TimeExpanded {
+                object["approximate"] = true.into();
+            }
             object["io"] = io_json(database.io().total());
             print_json(&object)?;
         } else {
@@ -146,24 +156,24 @@ impl Arguments {
         mut query: Query,
         path: &Path,
     ) -> Result<(), Failure> {
-        query.check_nearest(&self.set)?;
         let threads = rayon::ThreadPoolBuilder::new()
             .num_threads(self.threads.map_or(0, usize::from))
             .build()
             .map_err(io::Error::other)?;
-        let mut queries = vec![query; threads.current_num_threads()];
+        let mut queries = vec![query.clone(); threads.current_num_threads()];
         let mut table = Table::open(path, &self.reading.options())?;
         let (id, at) = (table.first_column(&["id", "query"])?, table.place_columns("")?);
+        let depart = if self.ignore_times { None } else { table.column("depart")? };
         let (mut row, mut count) = (Row::new(), 0_u64);
         let rows = (WINDOW / self.k()).max(8 * queries.len());
         let mut read_window = |table: &mut Table| {
             let mut starts = Vec::new();
             while starts.len() < rows && table.read(&mut row)? {
                 count += 1;
-                let place = row.place(at);
+                let place = row.place(at).and_then(|place| Ok((place, time_in(&row, depart)?)));
                 let id = match (id.and_then(|id| row.text(id).ok()), &place) {
                     (Some(id), _) => id.to_owned(),
-                    (None, Ok(Place::Node(node))) => node.to_string(),
+                    (None, Ok((Place::Node(node), _))) => node.to_string(),
                     _ => count.to_string(),
                 };
                 starts.push(Start { id, line: row.line(), place });
@@ -171,6 +181,12 @@ impl Arguments {
             Ok::<_, wayfile::Error>(starts)
         };
         let mut starts = read_window(&mut table)?;
+        if starts.iter().any(|start| matches!(start.place, Ok((_, Some(_))))) {
+            Asking::check_times(&query, path)?;
+            query.at(self.asking.when().or(Some(When::Depart(Time::of_week(0)))))?;
+        }
+        // What the method refuses is no fault of any row.
+        query.check_nearest(&self.set)?;
         let mut writer = Writer::create(self.output.as_deref(), &[path, &self.open.database])?;
         writer.row(["query", "rank", "place", "cost"])?;
         let (mut time, mut faults) = (Duration::ZERO, 0);
@@ -219,7 +235,11 @@ impl Arguments {
         query: &mut Query,
         starts: &[Start],
     ) -> wayfile::Result<Vec<Result<Vec<Neighbour>, String>>> {
-        let answer = |start: &Start| match start.place.as_ref().map(|from| self.find(query, from)) {
+        let mut find = |(from, depart): &(Place, Option<Time>)| {
+            query.at(depart.map(When::Depart).or(self.asking.when()))?;
+            self.find(query, from)
+        };
+        let answer = |start: &Start| match start.place.as_ref().map(&mut find) {
             Ok(Err(error)) if is_fatal(&error) => Err(error),
             Ok(found) => Ok(found.map_err(|error| error.to_string())),
             Err(error) => Ok(Err(error.message().to_owned())),

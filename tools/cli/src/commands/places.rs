@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 
 use serde_json::{Value, json};
-use wayfile::import::PlaceFile;
+use wayfile::import::{PlaceFile, Tag};
 use wayfile::{Coordinates, Database, Id, PlaceEditor, PlacesReport};
 
 use crate::failure::{Failure, Outcome, tell};
@@ -22,6 +22,18 @@ pub enum Arguments {
     Remove(Remove),
     /// List the sets, or the places of one as CSV
     List(List),
+    /// Show a set's tight and loose cells, locate a start in them, or export them
+    Cells(super::cells::Arguments),
+    /// Keep cells for a set that has none, or with --no stop keeping them
+    KeepCells {
+        #[command(flatten)]
+        writing: Writing,
+        /// The set's name
+        set: String,
+        /// Remove its cells
+        #[arg(long)]
+        no: bool,
+    },
 }
 
 #[derive(clap::Args)]
@@ -30,8 +42,11 @@ pub struct Add {
     writing: Writing,
     /// The set's name
     set: String,
-    /// GeoJSON, or a table with id and node, lon and lat, or edge and fraction
+    /// A table with id and node, lon and lat, or edge and fraction; GeoJSON; or OpenStreetMap data
     file: PathBuf,
+    /// The OpenStreetMap objects to take, such as amenity=fuel or shop; may be repeated
+    #[arg(long = "tag", value_name = "KEY=VALUE")]
+    tags: Vec<Tag>,
     /// The furthest that a place may lie from a road, in metres or planar units [default: 1 km]
     #[arg(long, value_name = "DISTANCE")]
     snap_distance: Option<f64>,
@@ -73,6 +88,8 @@ pub struct List {
 pub fn run(arguments: Arguments) -> Outcome {
     match arguments {
         Arguments::Add(arguments) => add(arguments),
+        Arguments::Cells(arguments) => super::cells::run(arguments),
+        Arguments::KeepCells { writing, set, no } => keep_cells(&writing, &set, !no),
         Arguments::Remove(arguments) => remove(arguments),
         Arguments::List(List { open, set: None, json }) => list_sets(&open.open()?, json),
         Arguments::List(List { open, set: Some(set), json }) => list(&open.open()?, &set, json),
@@ -104,6 +121,9 @@ pub fn fill(
             "warning: {path}: left out {places}; --snap-distance sets how far from a road one may lie"
         ));
     }
+    if read.taken == 0 {
+        tell(&format!("warning: {path}: it holds no places of that kind"));
+    }
     let report = editor.finish()?;
     if !report.repeated.is_empty() {
         return Err(Failure::Usage(format!(
@@ -121,14 +141,15 @@ pub fn fill(
 }
 
 fn add(arguments: Add) -> Result<(), Failure> {
-    let Add { writing, set, file: path, snap_distance, no_cells, json, reading } = arguments;
+    let Add { writing, set, file: path, tags, snap_distance, no_cells, json, reading } = arguments;
     let mut writer = writing.begin()?;
     let mut editor = writer.edit_places(&set)?;
     snap_distance.map(|distance| editor.set_snap_distance(distance)).transpose()?;
     if no_cells {
         editor.set_cells(false);
     }
-    let file = PlaceFile::new(&path).tables(reading.options());
+    let file =
+        tags.into_iter().fold(PlaceFile::new(&path).tables(reading.options()), PlaceFile::tag);
     let (places, left_out) = fill(editor, &file, &path)?;
     let commit = writer.commit()?;
     writing::tell_notes(&commit);
@@ -150,18 +171,30 @@ fn add(arguments: Add) -> Result<(), Failure> {
     )?)
 }
 
+fn existing<'a>(writer: &'a mut wayfile::Writer, set: &str) -> Result<PlaceEditor<'a>, Failure> {
+    Some(writer.edit_places(set)?).filter(|editor| !editor.is_new()).ok_or_else(|| {
+        Failure::Usage(format!("there is no place set {set:?}; `wayfile places list` shows them"))
+    })
+}
+
+fn keep_cells(writing: &Writing, set: &str, keep: bool) -> Result<(), Failure> {
+    let mut writer = writing.begin()?;
+    let mut editor = existing(&mut writer, set)?;
+    editor.set_cells(keep);
+    editor.finish()?;
+    let commit = writer.commit()?;
+    writing::tell_notes(&commit);
+    let (cells, summary) = (counted(commit.cells_grown, "cell"), writing::summary(&commit));
+    Ok(writeln!(io::stdout(), "Grew {cells}; {summary}")?)
+}
+
 fn remove(Remove { writing, set, ids, all }: Remove) -> Result<(), Failure> {
     let mut writer = writing.begin()?;
     let done = if all {
         writer.remove_places(&set)?;
         format!("Removed the set {set}")
     } else {
-        let mut editor = writer.edit_places(&set)?;
-        if editor.is_new() {
-            return Err(Failure::Usage(format!(
-                "there is no place set {set:?}; `wayfile places list` shows them"
-            )));
-        }
+        let mut editor = existing(&mut writer, &set)?;
         for id in ids.iter().collect::<std::collections::BTreeSet<_>>() {
             editor.remove(id.as_str())?;
         }

@@ -3,6 +3,7 @@
 mod drawing;
 mod failures;
 mod many;
+mod nearest;
 mod reading;
 mod service;
 mod writing;

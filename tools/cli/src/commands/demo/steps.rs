@@ -4,8 +4,8 @@ use std::path::PathBuf;
 
 use wayfile::sample::City;
 use wayfile::{
-    Action, Change, Constraints, Database, IoStats, Leg, OpenOptions, Place, QueryOptions,
-    RoadKinds, Writer,
+    Action, Change, Constraints, Database, IoStats, Leg, NewPlace, OpenOptions, Place,
+    QueryOptions, RoadKinds, Writer,
 };
 
 use super::{many, service};
@@ -32,6 +32,7 @@ pub const STEPS: &[(&str, Step)] = &[
     ("reach", many::reach),
     ("service", service::service),
     ("update", update),
+    ("nearest", nearest),
 ];
 
 pub struct Tour {
@@ -105,4 +106,21 @@ fn update(tour: &Tour) -> Line {
     let after = tour.drive(QueryOptions::new())?;
     commit(Action::Reopen)?;
     Ok((format!("{} with the toll bridge shut; {pages} written", after.totals), after.io))
+}
+
+/// Puts a pharmacy on some of the junctions, and finds the three nearest to home.
+fn nearest(tour: &Tour) -> Line {
+    let nodes = tour.open()?.info().nodes;
+    let mut writer = Writer::open(&tour.path)?;
+    let mut pharmacies = writer.edit_places("pharmacies")?;
+    for (node, number) in (1..=nodes).step_by(97).zip(1..) {
+        pharmacies.put(&NewPlace::new(format!("p{number}"), node))?;
+    }
+    let count = pharmacies.finish()?.places;
+    writer.commit()?;
+    let database = tour.open()?;
+    let (mut query, time) = (database.query(), &database.info().metrics[0]);
+    let found = query.nearest("pharmacies", tour.city.home(), 3)?;
+    let times: Vec<_> = found.iter().map(|place| spoken(time, place.cost)).collect();
+    Ok((format!("3 of {count} pharmacies: {}", times.join(", ")), query.io()))
 }

@@ -1,0 +1,176 @@
+//! The objects that have some tags, as places.
+
+use std::path::Path;
+use std::str::FromStr;
+
+use rustc_hash::FxHashMap;
+
+use super::nodes::{Node, NodeStore};
+use super::object::{self, Kind, Member, Receiver, Tags, items};
+use super::{pbf, xml};
+use crate::build::{Reporter, Sorter, Spill};
+use crate::bytes::{Cursor, Put};
+use crate::error::{Error, Result};
+use crate::graph::{Cell, Id};
+use crate::import::format::Format;
+use crate::import::places::{Intake, middle};
+use crate::import::source;
+use crate::nearby::NewPlace;
+
+/// Chooses OpenStreetMap objects: `amenity=fuel`, or `shop` for any value but `no`.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Tag {
+    key: String,
+    value: Option<String>,
+}
+
+impl FromStr for Tag {
+    type Err = Error;
+
+    fn from_str(text: &str) -> Result<Self> {
+        let (key, value) = text.split_once('=').unwrap_or((text, "*"));
+        if key.is_empty() || value.is_empty() {
+            return Err(Error::input(format!("{text:?} is not a tag; write KEY=VALUE, or KEY")));
+        }
+        Ok(Self { key: key.into(), value: (value != "*").then(|| value.into()) })
+    }
+}
+
+impl Tag {
+    fn is_among(&self, tags: Tags<'_>) -> bool {
+        tags.get(&self.key).is_some_and(|found| match &self.value {
+            Some(wanted) => items(found).any(|item| item == wanted),
+            None => found != "no",
+        })
+    }
+}
+
+/// The places, numbered as they come, and the nodes that say where each is.
+struct Harvest<'a> {
+    tags: &'a [Tag],
+    count: u64,
+    /// Each place's id and name.
+    labels: Spill,
+    /// A node's id and a place's number.
+    corners: Sorter,
+    nodes: NodeStore,
+    /// The ways of the relations that are places, with those places' numbers.
+    outlines: FxHashMap<i64, Vec<u64>>,
+    /// The second pass only finds those ways.
+    is_second_pass: bool,
+}
+
+impl Harvest<'_> {
+    /// The number of the place that an object is, if it is one.
+    fn pick(&mut self, letter: char, id: i64, tags: Tags<'_>) -> Result<Option<u64>> {
+        if self.is_second_pass || !self.tags.iter().any(|tag| tag.is_among(tags)) {
+            return Ok(None);
+        }
+        let mut label = Vec::new();
+        label.put_slice(format!("{letter}{id}").as_bytes());
+        label.put_slice(tags.get("name").or(tags.get("brand")).unwrap_or_default().as_bytes());
+        self.labels.push(&label)?;
+        self.count += 1;
+        Ok(Some(self.count - 1))
+    }
+
+    fn add_corners(&mut self, place: u64, nodes: &[i64]) -> Result<()> {
+        nodes.iter().try_for_each(|&node| self.corners.push((node, place as i64), &[]))
+    }
+}
+
+impl Receiver for Harvest<'_> {
+    fn node(&mut self, id: i64, position: Option<Cell>, tags: Tags<'_>) -> Result<()> {
+        if let Some(cell) = position.filter(|_| !self.is_second_pass) {
+            self.nodes.push(id, Node { cell, obstacle: 0 })?;
+        }
+        self.pick('n', id, tags)?.map_or(Ok(()), |place| self.add_corners(place, &[id]))
+    }
+
+    fn way(
+        &mut self,
+        id: i64,
+        nodes: &[i64],
+        positions: &[(i64, Cell)],
+        tags: Tags<'_>,
+    ) -> Result<()> {
+        let places = match self.is_second_pass {
+            true => self.outlines.get(&id).cloned().unwrap_or_default(),
+            false => Vec::from_iter(self.pick('w', id, tags)?),
+        };
+        for &(id, cell) in positions.iter().filter(|_| !places.is_empty()) {
+            self.nodes.push(id, Node { cell, obstacle: 0 })?;
+        }
+        places.into_iter().try_for_each(|place| self.add_corners(place, nodes))
+    }
+
+    fn relation(&mut self, id: i64, members: &[Member], tags: Tags<'_>) -> Result<()> {
+        let Some(place) = self.pick('r', id, tags)? else { return Ok(()) };
+        for member in members {
+            match member.kind {
+                Kind::Node => self.add_corners(place, &[member.id])?,
+                Kind::Way => self.outlines.entry(member.id).or_default().push(place),
+                Kind::Relation => {}
+            }
+        }
+        Ok(())
+    }
+}
+
+/// A way or a relation stands at the middle of its box. Ids are `n`, `w` or `r` and the object's.
+pub(in crate::import) fn read_places(
+    (path, format): (&Path, Format),
+    tags: &[Tag],
+    intake: &mut Intake<'_, '_>,
+) -> Result<()> {
+    let (scratch, memory) = intake.room();
+    let mut harvest = Harvest {
+        tags,
+        count: 0,
+        labels: Spill::new(&scratch, memory / 8),
+        corners: Sorter::new(&scratch, memory / 8),
+        nodes: NodeStore::new(&scratch, memory / 4),
+        outlines: FxHashMap::default(),
+        is_second_pass: false,
+    };
+    loop {
+        let source = source::open(path, Reporter::default())?;
+        match format {
+            Format::OsmPbf => pbf::parse(source, memory / 4, &mut harvest),
+            _ => xml::parse(source, path, &mut harvest),
+        }?;
+        if std::mem::replace(&mut harvest.is_second_pass, true) || harvest.outlines.is_empty() {
+            break;
+        }
+    }
+    let Harvest { labels, corners, nodes, .. } = harvest;
+    let (mut corners, mut positions) = (corners.finish()?, Sorter::new(&scratch, memory / 4));
+    nodes.scan(|nodes| {
+        while let Some(((id, _), _)) = corners.peek() {
+            let node = nodes.find(id)?;
+            while let Some(((_, place), _)) = corners.peek().filter(|next| next.0.0 == id) {
+                if let Some(Node { cell, .. }) = node {
+                    positions.push((place, 0), cell.map(i32::to_le_bytes).as_flattened())?;
+                }
+                corners.advance()?;
+            }
+        }
+        Ok(())
+    })?;
+    let (mut positions, mut labels, mut place) = (positions.finish()?, labels.records(), 0);
+    while let Some(label) = labels.next()? {
+        let (mut label, mut points) = (Cursor(label), Vec::new());
+        while let Some((_, cell)) = positions.peek().filter(|next| next.0.0 == place) {
+            let mut cell = Cursor(cell);
+            points.push(object::point([cell.u32()? as i32, cell.u32()? as i32]));
+            positions.advance()?;
+        }
+        let id = Id::from(label.text()?);
+        match middle(points) {
+            Some(point) => intake.put(&NewPlace::new(id, point).name(label.text()?), None)?,
+            None => intake.leave_out(&id, None, "the file has none of its nodes"),
+        }
+        place += 1;
+    }
+    Ok(())
+}

@@ -1,0 +1,126 @@
+//! Keeping every set's cells right, as the last step of a commit.
+
+use std::collections::{BTreeMap, BTreeSet};
+
+use super::Work;
+use crate::bytes::Put;
+use crate::contents::Contents;
+use crate::error::{Error, ErrorKind, Result};
+use crate::graph::Metric;
+use crate::nearby::{CellIndex, PlaceSet, Slots, Stamp, Survey};
+use crate::store::{Reader, Section};
+
+/// The leaves that changed from one revision to a later one.
+struct Trail {
+    from: u64,
+    to: u64,
+    leaves: BTreeSet<u32>,
+}
+
+/// What a transaction has changed, by the name of a metric or of a set.
+///
+/// A revision that was made without a note here, as by loading traffic, breaks the trail, and the
+/// cells are then built afresh.
+#[derive(Default)]
+pub(crate) struct Trails(BTreeMap<String, Trail>);
+
+impl Trails {
+    /// Notes the leaves that change from `revision` to the next.
+    pub fn note(&mut self, name: &str, revision: u64, leaves: impl IntoIterator<Item = u32>) {
+        let mut trail = self.0.remove(name).filter(|trail| trail.to == revision).unwrap_or(Trail {
+            from: revision,
+            to: revision,
+            leaves: BTreeSet::new(),
+        });
+        trail.to = revision.wrapping_add(1);
+        trail.leaves.extend(leaves);
+        self.0.insert(name.to_owned(), trail);
+    }
+
+    fn between(&self, name: &str, from: u64, to: u64) -> Option<BTreeSet<u32>> {
+        let trail = self.0.get(name).filter(|trail| (trail.from, trail.to) == (from, to));
+        if from == to { Some(BTreeSet::new()) } else { trail.map(|trail| trail.leaves.clone()) }
+    }
+}
+
+/// Removes the cells whose set's name and metric's name pass a test.
+pub(super) fn remove(work: &mut Work, test: impl Fn(&str, &str) -> bool) -> Result<()> {
+    let Contents { snapshot, metrics, .. } = &*work.contents;
+    for set in PlaceSet::names(snapshot) {
+        for (metric, _) in metrics.iter().filter(|(metric, _)| test(set, &metric.name)) {
+            work.transaction.remove(&CellIndex::section_name(set, &metric.name))?;
+        }
+    }
+    Ok(())
+}
+
+pub(super) fn keep_up(work: &mut Work) -> Result<()> {
+    let contents = work.contents.clone();
+    for name in PlaceSet::names(&contents.snapshot) {
+        let set = PlaceSet::open(&contents.snapshot, name)?;
+        for (metric, _) in contents.metrics.iter().filter(|_| set.record.has_cells) {
+            match update(work, &contents, (name, set), metric) {
+                // Nothing but the method `cells` needs them, so the commit goes on without.
+                Err(error) if error.kind() == ErrorKind::Limit => {
+                    let section = CellIndex::section_name(name, &metric.name);
+                    work.transaction.remove(&section)?;
+                    work.report.cells_left_out.push(section);
+                }
+                other => other?,
+            }
+        }
+    }
+    Ok(())
+}
+
+fn update(
+    work: &mut Work,
+    Contents { snapshot, graph, .. }: &Contents,
+    (name, set): (&str, PlaceSet),
+    metric: &Metric,
+) -> Result<()> {
+    let (stamp, section) = (Stamp::of(&set, metric), CellIndex::section_name(name, &metric.name));
+    let stored = CellIndex::find(snapshot, graph, name, &metric.name)?;
+    if stored.as_ref().is_some_and(|old| old.stamp == stamp) {
+        return Ok(());
+    }
+    let changes = stored.as_ref().and_then(|old| {
+        let weights = work.weight_trails.between(&metric.name, old.stamp.metric, stamp.metric)?;
+        let places = work.place_trails.between(name, old.stamp.set, stamp.set)?;
+        Some((old, weights.union(&places).copied().collect::<Vec<_>>()))
+    });
+    // Past this, a repair only reads more and leaves more unused room.
+    let changes =
+        changes.filter(|(_, leaves)| leaves.len() <= graph.record.leaves as usize / 2 + 8);
+    let old = changes.as_ref().map(|changes| changes.0);
+    let survey = Survey::new(snapshot, (graph, metric), set, changes, work.memory / 4 * 3)?;
+    work.report.cells_grown += survey.cells_grown();
+
+    let (transaction, reader) = (&mut work.transaction, &mut Reader::new(snapshot));
+    if old.is_none() {
+        let directory = transaction.reserve(8 * Slots::new(graph).count())?;
+        transaction.install(Section::new(&section).optional(), directory)?;
+    }
+    let mut record = Vec::new();
+    survey.emit(&mut |slot, bytes| {
+        let room = old.map(|old| old.room(reader, slot)).transpose()?.flatten();
+        // A record stays where it is while it fits. Otherwise it moves to the end, with room to grow.
+        let (offset, size) = match room.filter(|room| bytes.len() <= room.1) {
+            Some(room) => room,
+            None if bytes.is_empty() => return Ok(()),
+            None => {
+                let end = transaction.length(&section).unwrap_or(0);
+                transaction.write(&section, 8 * slot, &end.to_le_bytes())?;
+                (end, bytes.len() + room.map_or(0, |_| bytes.len() / 2))
+            }
+        };
+        let whole = u32::try_from(CellIndex::HEADER + size);
+        record.clear();
+        record.put_u32(whole.map_err(|_| Error::limit("a record of cells is too long"))?);
+        record.put_u32(bytes.len() as u32);
+        record.extend_from_slice(bytes);
+        record.resize(CellIndex::HEADER + size, 0);
+        transaction.write(&section, offset, &record)
+    })?;
+    transaction.set_record(&section, &stamp)
+}
