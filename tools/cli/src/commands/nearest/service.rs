@@ -228,6 +228,7 @@ impl Errand<'_> {
         let (id, at) = (table.first_column(&["id", "query"])?, table.place_columns("")?);
         let heading = table.first_column(&["heading", "bearing", "course"])?;
         let time = table.first_column(&["depart", "arrive"])?;
+        let time = time.filter(|_| !self.arguments.ignore_times);
         let (mut row, mut labels, mut users) = (Row::new(), Vec::new(), Vec::new());
         while table.read(&mut row)? {
             let filled = |column: &_| row.text(*column).is_ok_and(|text| !text.is_empty());
