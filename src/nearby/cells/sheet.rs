@@ -16,6 +16,9 @@ use crate::store::Reader;
 /// A cost, and the number of the place that it is to.
 pub(super) type Label = (u64, u32);
 
+/// Some places by number, each with some of a leaf's vertices.
+type Shares = Vec<(u32, Mask)>;
+
 pub(super) const UNREACHED: Label = (NO_WAY, 0);
 
 /// About what a place, a sheet without its lists, and a cell's share of a leaf take.
@@ -46,9 +49,9 @@ pub(super) struct Sheet {
     /// Each vertex's ceiling and owner.
     pub owners: Vec<Label>,
     /// Each loose cell's vertices, by the number of its place.
-    pub members: Vec<(u32, Mask)>,
+    pub members: Shares,
     /// The vertices at which each of the leaf's own places is approached.
-    pub doors: Vec<(u32, Mask)>,
+    pub doors: Shares,
     /// The costs in the loose cell that is growing. Empty where that has not come.
     pub trial: Vec<u64>,
     /// The vertices whose new labels have not been passed on.
@@ -231,7 +234,7 @@ impl<'a> Sheets<'a> {
     }
 
     /// A leaf's owners and members as they are stored.
-    pub fn stored(&mut self, leaf: u32, vertices: usize) -> Result<(Vec<Label>, Vec<(u32, Mask)>)> {
+    pub fn stored(&mut self, leaf: u32, vertices: usize) -> Result<(Vec<Label>, Shares)> {
         let patch = self.old.map(|old| old.patch(&mut self.reader, leaf));
         let patch = patch.transpose()?.unwrap_or_default();
         let numbered = patch.members.iter().map(|&(site, mask)| Ok((self.place(site)?, mask)));
