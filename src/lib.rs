@@ -67,7 +67,9 @@ pub use import::{Import, Profile};
 pub use inspect::{Info, MetricInfo, SectionInfo, TrafficInfo};
 pub use nearby::{Neighbour, NewPlace, PlaceSetInfo, StoredPlace};
 pub use query::{CellEdge, CellKind, Cells, PlaceCell};
-pub use query::{Details, Leg, Method, Nearby, Query, QueryOptions, Route, TimeBounds, Trace};
+pub use query::{
+    Departure, Details, Leg, Method, Nearby, Query, QueryOptions, Route, TimeBounds, Trace,
+};
 pub use search::{Area, Constraints, EdgeView};
 pub use sketch::DiskcpOptions;
 pub use store::{IoCounts, IoMode, IoStats, PageRun};

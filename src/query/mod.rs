@@ -3,6 +3,7 @@
 mod cells;
 mod constrained;
 mod crew;
+mod departures;
 mod details;
 mod fastest;
 mod finder;
@@ -24,6 +25,7 @@ use std::fmt;
 use std::sync::Arc;
 
 pub use cells::{CellEdge, CellKind, Cells, PlaceCell};
+pub use departures::Departure;
 pub use details::{Details, Leg};
 use finder::Finder;
 pub use nearby::Nearby;

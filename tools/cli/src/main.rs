@@ -2,6 +2,7 @@
 
 mod commands;
 mod constraints;
+mod departures;
 mod failure;
 mod itinerary;
 mod options;

@@ -5,8 +5,9 @@ use std::process::ExitCode;
 use std::time::Instant;
 
 use serde_json::{Value, json};
-use wayfile::{Cost, Database, Place, Query, Route, Time};
+use wayfile::{Cost, Database, Place, Query, Route, Time, When};
 
+use crate::departures::Window;
 use crate::failure::{Failure, NO_ROUTE, Outcome};
 use crate::itinerary;
 use crate::options::{Asking, Open};
@@ -30,6 +31,8 @@ pub struct Arguments {
     geojson: bool,
     #[command(flatten)]
     asking: Asking,
+    #[command(flatten)]
+    window: Window,
 }
 
 #[derive(clap::Args)]
@@ -56,6 +59,17 @@ pub fn run(arguments: Arguments) -> Outcome {
     let Stops { from, to, via } = arguments.stops;
     let stops = [vec![from], via, vec![to]].concat();
     let start = Instant::now();
+    if let (Some(When::Depart(first)), Some(last)) =
+        (arguments.asking.when(), arguments.window.until)
+    {
+        let table = query.departures(&stops, [first, last], arguments.window.step)?;
+        let time = start.elapsed();
+        arguments.window.print(&database, &table, arguments.json)?;
+        if arguments.asking.stats {
+            stats::print(&database, table.len() as u64, time, [&query]);
+        }
+        return Ok(if table.is_empty() { NO_ROUTE.into() } else { ExitCode::SUCCESS });
+    }
     let (cost, route) = match arguments.cost_only {
         true => (query.cost_via(&stops)?, None),
         false => query.route_via(&stops).map(|route| (route.as_ref().map(Route::cost), route))?,

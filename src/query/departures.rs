@@ -1,0 +1,65 @@
+//! The best time to leave.
+
+use super::Query;
+use crate::error::{Error, Result};
+use crate::graph::{Cost, Place, Time, When};
+
+/// The most departures in one table.
+const MOST_ROWS: u128 = 1_000_000;
+
+/// One row of [`Query::departures`].
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Departure {
+    /// When the trip leaves.
+    pub time: Time,
+    /// The seconds that the fastest route then takes.
+    pub cost: Cost,
+}
+
+impl Query {
+    /// The travel time through some stops for a departure at `first`, and at every `step` seconds
+    /// after that, up to and including `last`. It is empty if there is no route.
+    ///
+    /// A window of times of day may run over midnight. The query's own clock stays as it is.
+    ///
+    /// ```no_run
+    /// # let mut query = wayfile::Database::open("city.way")?.query();
+    /// let (stops, window) = (["a".into(), "b".into()], ["07:00".parse()?, "09:00".parse()?]);
+    /// let table = query.departures(&stops, window, 600.into())?;
+    /// let best = table.iter().min_by_key(|departure| departure.cost);
+    /// # Ok::<(), wayfile::Error>(())
+    /// ```
+    pub fn departures(
+        &mut self,
+        stops: &[Place],
+        [first, last]: [Time; 2],
+        step: Cost,
+    ) -> Result<Vec<Departure>> {
+        let length = last.since(first).ok_or_else(|| {
+            Error::input(format!("there is no window from {first} to {last}; write both times alike, the earlier first"))
+        })?;
+        let steps = length.in_units(9).checked_div(step.in_units(9));
+        let steps = steps.filter(|&steps| steps < MOST_ROWS).ok_or_else(|| {
+            Error::input(format!(
+                "a step of {step} s gives more than {MOST_ROWS} departures; choose a longer one"
+            ))
+        })?;
+        self.ask(|router| {
+            let (own, mut table, mut time) = (router.clock, Vec::new(), first);
+            let mut fill = || {
+                for _ in 0..=steps {
+                    router.set_clock(Some(When::Depart(time)))?;
+                    // A profile closes no road, so without a route now there never is one.
+                    let Some(cost) = router.trip(stops, None)? else { break };
+                    table.push(Departure { time, cost });
+                    time = time.plus(step);
+                }
+                Ok(())
+            };
+            let filled = fill();
+            router.clock = own;
+            filled.map(|()| table)
+        })
+    }
+}
