@@ -1,14 +1,15 @@
 //! Fastest paths by A* on the tree's field, over the lower-bound metrics.
 
-use smallvec::SmallVec;
-
 use super::choice::SLOT;
 use super::windows::Windows;
 use crate::error::Result;
 use crate::graph::{Anchor, Direction, NO_WAY, Part, Path, Step, Vertex};
 use crate::search::{Clock, Guide, Search, Timed, Timing};
 use crate::store::Reader;
-use crate::tree::{Field, Sweeper, Tables};
+use crate::tree::{Blend, Field, Sweeper, Tables};
+
+/// How many slots past a stretch's end its window is followed, in case the trip takes longer.
+const FORESIGHT: u64 = 8;
 
 /// One fastest path that is wanted.
 pub(crate) struct Request<'a, 'b> {
@@ -122,34 +123,44 @@ impl Slots {
     }
 }
 
-/// The window whose bounds serve each part of a search.
-struct Stages {
-    /// The time so far from which each holds, descending to 0, and its window.
-    windows: SmallVec<[(u64, usize); 8]>,
-    /// The bounds are true if the fastest trip takes no longer than this.
+/// Chooses windows for the stretches of a trip that takes at most `time`.
+struct Chooser<'a> {
+    windows: &'a Windows,
+    slots: &'a Slots,
+    time: u64,
+    /// The windows chosen so far hold if the trip takes no longer than this, which is `time` or more.
     reach: u64,
 }
 
-impl Stages {
-    /// For a trip of at most `time`, each slot gets the highest window that lasts from there to its end.
-    fn new(windows: &Windows, slots: &Slots, time: u64) -> Self {
-        let Some(last) = slots.index(time) else {
-            return Self { windows: smallvec::smallvec![(0, windows.whole_day())], reach: NO_WAY };
+impl Chooser<'_> {
+    fn cover(&self, index: u64) -> u16 {
+        self.windows.record.covers[self.slots.number(index)]
+    }
+
+    /// The highest window for a stretch with at least so much of the trip before it, and after.
+    fn window(&mut self, before: u64, after: u64) -> usize {
+        let first = self.slots.index(before.min(self.time));
+        let Some((first, last)) = first.zip(self.slots.index(self.time.saturating_sub(after)))
+        else {
+            return self.windows.whole_day();
         };
-        let cover = |index: u64| windows.record.covers[slots.number(index)];
-        let (mut stages, mut lasting, mut used) =
-            (SmallVec::<[(u64, usize); 8]>::new(), u16::MAX, 0);
-        for index in (0..=last).rev() {
-            lasting &= cover(index);
-            let window = lasting.trailing_zeros() as usize;
-            if stages.last().is_some_and(|stage| stage.1 == window) {
-                stages.pop();
-            }
-            stages.push((index.checked_sub(1).map_or(0, |before| slots.end(before)), window));
-            used |= 1 << window;
+        let last = last.max(first);
+        let window = (first..=last)
+            .fold(u16::MAX, |all, index| all & self.cover(index))
+            .trailing_zeros() as usize;
+        if window != self.windows.whole_day() {
+            let lasts =
+                (last..last + FORESIGHT).take_while(|&index| self.cover(index) >> window & 1 == 1);
+            self.reach =
+                self.reach.min(self.slots.end(lasts.last().unwrap_or(last)).saturating_add(after));
         }
-        let gap = (last + 1..=last + slots.count as u64).find(|&index| cover(index) & used != used);
-        Self { windows: stages, reach: gap.map_or(NO_WAY, |index| slots.end(index - 1)) }
+        window
+    }
+
+    /// Whether some part of the trip could have a higher window than the whole has.
+    fn can_better(&self, window: usize) -> bool {
+        let slots = self.slots.index(self.time).map_or(0..0, |last| 0..last + 1);
+        slots.into_iter().any(|index| (self.cover(index).trailing_zeros() as usize) < window)
     }
 }
 
@@ -172,8 +183,8 @@ impl Windows {
 
 /// One thread's buffers for searches on the lower-bound metrics.
 pub(crate) struct Planner {
-    /// One for each stage.
-    fields: Vec<Field>,
+    /// Centred on the start, and on the goal.
+    fields: [Field; 2],
     sweeper: Sweeper,
     /// The searches that outlasted their windows, and were run again.
     pub repeats: u64,
@@ -181,7 +192,7 @@ pub(crate) struct Planner {
 
 impl Planner {
     pub fn new() -> Self {
-        Self { fields: Vec::new(), sweeper: Sweeper::new(), repeats: 0 }
+        Self { fields: [Field::new(), Field::new()], sweeper: Sweeper::new(), repeats: 0 }
     }
 
     /// About how long the trip takes, or `None` if there is no way.
@@ -226,29 +237,46 @@ impl Planner {
         let slots = Slots::new(clock, second, windows.record.covers.len());
         let mut time = match windowed {
             true => match self.guess(reader, request, (windows, &slots))? {
-                Some(time) => time.min(request.limit),
+                Some(time) => {
+                    ((time as f64 * std::env::var("G").map_or(1.0, |g| g.parse().unwrap())) as u64)
+                        .min(request.limit)
+                }
                 None => return Ok((None, NO_WAY)),
             },
             false => NO_WAY,
         };
-        let goal = request.at_best(reader, request.goal)?;
+        let [start, goal] =
+            [request.at_best(reader, request.start)?, request.at_best(reader, request.goal)?];
         loop {
-            let stages = Stages::new(windows, &slots, time);
-            self.fields.resize_with(self.fields.len().max(stages.windows.len()), Field::new);
-            let (fields, mut centred) = (&mut self.fields, 0_u32);
-            let potential = |reader: &mut Reader, vertex: Vertex, so_far: u64| {
-                let stage = stages.windows.iter().take_while(|stage| so_far < stage.0).count();
-                let tables = windows.tables(real, stages.windows[stage].1);
-                if centred >> stage & 1 == 0 {
-                    fields[stage].centre_on(reader, tables, &goal, clock.direction.opposite())?;
-                    centred |= 1 << stage;
-                }
-                Ok(slackened(fields[stage].distance(reader, tables, vertex)?, slack))
+            let mut chooser = Chooser { windows, slots: &slots, time, reach: NO_WAY };
+            let throughout = chooser.window(0, 0);
+            let (tables, blends) =
+                (windows.tables(real, throughout), chooser.can_better(throughout));
+            let [from_start, to_goal] = &mut self.fields;
+            if blends {
+                from_start.centre_on(reader, tables, &start, clock.direction)?;
+            }
+            let choose = &mut |before: u64, after: u64| {
+                let window =
+                    chooser.window(before.saturating_sub(slack), after.saturating_sub(slack));
+                *windows.tables(real, window).matrices
             };
-            let (found, bound) = request.search(reader, search, potential)?;
+            let mut blend = blends.then_some(Blend { start: (from_start, tables), choose });
+            to_goal.centre_blended(
+                reader,
+                tables,
+                (&goal, clock.direction.opposite()),
+                blend.as_mut(),
+            )?;
+            let (found, bound) = request.search(reader, search, |reader, vertex, _| {
+                Ok(slackened(
+                    to_goal.blended_distance(reader, tables, vertex, blend.as_mut())?,
+                    slack,
+                ))
+            })?;
             // With no limit, finding nothing means that there is no way at any time.
             time = found.unwrap_or(request.limit);
-            if time <= stages.reach || time == NO_WAY {
+            if time <= chooser.reach || time == NO_WAY {
                 return Ok((found, bound));
             }
             self.repeats += 1;

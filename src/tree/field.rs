@@ -6,6 +6,7 @@
 use multiversion::multiversion;
 use rustc_hash::FxHashMap;
 
+use super::blend::{Blend, Side, blended};
 use super::inside::Inside;
 use super::kernel::{Row, WIDTH};
 use super::layout::LeafEntry;
@@ -39,13 +40,24 @@ impl Field {
         anchor: &Anchor,
         direction: Direction,
     ) -> Result<()> {
+        self.centre_blended(reader, tables, (anchor, direction), None)
+    }
+
+    /// The same, with each block's matrices chosen by `blend`.
+    pub fn centre_blended(
+        &mut self,
+        reader: &mut Reader,
+        tables: Tables<'_>,
+        (anchor, direction): (&Anchor, Direction),
+        blend: Option<&mut Blend<'_>>,
+    ) -> Result<()> {
         let mut anchor = anchor.clone();
         let open = anchor.approaches.iter_mut().filter(|approach| approach.cost != NO_WAY);
         open.for_each(|approach| approach.cost = approach.cost.min(tables.metric.largest_weight()));
         if tables.matrices.wide {
-            centre(&mut self.wide, reader, tables, &anchor, direction)
+            centre(&mut self.wide, reader, tables, &anchor, direction, blend)
         } else {
-            centre(&mut self.narrow, reader, tables, &anchor, direction)
+            centre(&mut self.narrow, reader, tables, &anchor, direction, blend)
         }
     }
 
@@ -62,10 +74,37 @@ impl Field {
         tables: Tables<'_>,
         vertex: Vertex,
     ) -> Result<u64> {
+        self.blended_distance(reader, tables, vertex, None)
+    }
+
+    /// The same, in a field that was centred with this `blend`.
+    #[inline(always)]
+    pub fn blended_distance(
+        &mut self,
+        reader: &mut Reader,
+        tables: Tables<'_>,
+        vertex: Vertex,
+        blend: Option<&mut Blend<'_>>,
+    ) -> Result<u64> {
         if tables.matrices.wide {
-            self.wide.distance(reader, tables, vertex)
+            self.wide.distance(reader, tables, vertex, blend)
         } else {
-            self.narrow.distance(reader, tables, vertex)
+            self.narrow.distance(reader, tables, vertex, blend)
+        }
+    }
+
+    /// The least distance between the anchor and one side of a region.
+    pub(super) fn nearest(
+        &mut self,
+        reader: &mut Reader,
+        tables: Tables<'_>,
+        region: &Region,
+        side: Side,
+    ) -> Result<u64> {
+        if tables.matrices.wide {
+            nearest(&mut self.wide, reader, tables, region, side)
+        } else {
+            nearest(&mut self.narrow, reader, tables, region, side)
         }
     }
 }
@@ -90,6 +129,7 @@ fn centre<L: Lane>(
     tables: Tables<'_>,
     anchor: &Anchor,
     direction: Direction,
+    mut blend: Option<&mut Blend<'_>>,
 ) -> Result<()> {
     field.forget();
     (field.home, field.climb.direction) = (anchor.leaf, direction);
@@ -101,7 +141,9 @@ fn centre<L: Lane>(
         if region.parent().is_none() {
             return Ok(());
         }
-        field.climb.leave(reader, tables, &region, rows)?;
+        let rests = field.climb.rows[..rows].iter().map(|row| row.1);
+        let matrices = &blended(&mut blend, reader, (tables, &region, Side::Boundary), rests)?;
+        field.climb.leave(reader, Tables { matrices, ..tables }, &region, rows)?;
     }
 }
 
@@ -138,12 +180,18 @@ impl<L: Lane> Lanes<L> {
     }
 
     #[inline]
-    fn distance(&mut self, reader: &mut Reader, tables: Tables<'_>, vertex: Vertex) -> Result<u64> {
+    fn distance(
+        &mut self,
+        reader: &mut Reader,
+        tables: Tables<'_>,
+        vertex: Vertex,
+        blend: Option<&mut Blend<'_>>,
+    ) -> Result<u64> {
         let (start, count) = match self.last {
             Some((leaf, start, count)) if leaf == vertex.leaf => (start, count),
             _ => match self.leaves.get(&vertex.leaf) {
                 Some(&known) => known,
-                None => spread_to_leaf(self, reader, tables, vertex.leaf)?,
+                None => spread_to_leaf(self, reader, tables, vertex.leaf, blend)?,
             },
         };
         self.last = Some((vertex.leaf, start, count));
@@ -183,8 +231,11 @@ impl<L: Lane> Lanes<L> {
         reader: &mut Reader,
         tables: Tables<'_>,
         region: &Region,
+        blend: &mut Option<&mut Blend<'_>>,
     ) -> Result<usize> {
-        let (start, outward) = (self.values.len(), tables.outward::<L>(region, self.against()));
+        let (start, stretch) = (self.values.len(), (tables, region, Side::Separator));
+        let matrices = &blended(blend, reader, stretch, self.boundary.iter().copied())?;
+        let outward = Tables { matrices, ..tables }.outward::<L>(region, self.against());
         self.values.extend_from_slice(&self.boundary);
         self.values.resize(start + region.size() + WIDTH, L::INFINITY);
         let separator = &mut self.values[start + region.boundary..];
@@ -199,7 +250,8 @@ impl<L: Lane> Lanes<L> {
                     .filter(|&(number, _)| number >= region.boundary)
                     .map(|(number, &value)| ((number - region.boundary) as u32, value)),
             );
-            let across = tables.across::<L>(region);
+            let matrices = &blended(blend, reader, stretch, self.rows.iter().map(|row| row.1))?;
+            let across = Tables { matrices, ..tables }.across::<L>(region);
             if self.climb.direction == Direction::Forward {
                 across.relax(reader, &self.rows, separator)?;
             } else {
@@ -213,44 +265,73 @@ impl<L: Lane> Lanes<L> {
         self.regions.insert(region.offset, start);
         Ok(start)
     }
+
+    /// A region, and where its distances start. They are worked out first, with those of the
+    /// regions above it, unless they are known.
+    #[inline(always)]
+    fn descend_to(
+        &mut self,
+        reader: &mut Reader,
+        tables: Tables<'_>,
+        offset: u64,
+        mut blend: Option<&mut Blend<'_>>,
+    ) -> Result<(Region, usize)> {
+        if self.values.len() > CAPACITY {
+            self.forget();
+        }
+        let mut unknown = smallvec::SmallVec::<[Region; 4]>::new();
+        let (mut above, mut known) = (Some(offset), None);
+        while let Some(offset) = above.filter(|_| known.is_none()) {
+            let region = tables.tree.region(reader, offset)?;
+            above = region.parent().map(|(parent, _)| parent);
+            match self.regions.get(&offset) {
+                Some(&start) => known = Some((region, start)),
+                None if unknown.len() > usize::from(u8::MAX) => return Err(malformed()),
+                None => unknown.push(region),
+            }
+        }
+        while let Some(region) = unknown.pop() {
+            match (&known, region.parent()) {
+                (Some((parent, start)), Some((_, index))) => {
+                    self.hand_down(parent, *start, index, region.boundary)?
+                }
+                _ if region.boundary == 0 => self.boundary.clear(),
+                _ => return Err(malformed()),
+            }
+            let start = self.spread(reader, tables, &region, &mut blend)?;
+            known = Some((region, start));
+        }
+        known.ok_or_else(malformed)
+    }
 }
 
-/// Works out the distances of a leaf's vertices, and first of the regions above it that lack them.
+#[multiversion(targets("x86_64+avx2"))]
+fn nearest<L: Lane>(
+    field: &mut Lanes<L>,
+    reader: &mut Reader,
+    tables: Tables<'_>,
+    region: &Region,
+    side: Side,
+) -> Result<u64> {
+    let (_, start) = field.descend_to(reader, tables, region.offset, None)?;
+    let (boundary, separator) =
+        field.values[start..start + region.size()].split_at(region.boundary);
+    let values = if matches!(side, Side::Boundary) { boundary } else { separator };
+    Ok(values.iter().fold(L::INFINITY, |least, &value| least.min(value)).widen())
+}
+
+/// Works out the distances of a leaf's vertices.
 #[multiversion(targets("x86_64+avx2"))]
 fn spread_to_leaf<L: Lane>(
     field: &mut Lanes<L>,
     reader: &mut Reader,
     tables: Tables<'_>,
     number: u32,
+    blend: Option<&mut Blend<'_>>,
 ) -> Result<(usize, u8)> {
-    if field.values.len() > CAPACITY {
-        field.forget();
-    }
     let entry: LeafEntry = tables.tree.leaf(reader, number)?;
-    let mut unknown = smallvec::SmallVec::<[(Region, usize); 4]>::new();
-    let mut above = Some((entry.parent, usize::from(entry.index_in_parent)));
-    let mut known = None;
-    while let Some((offset, child)) = above.filter(|_| known.is_none()) {
-        let region = tables.tree.region(reader, offset)?;
-        above = region.parent();
-        match field.regions.get(&offset) {
-            Some(&start) => known = Some((region, start, child)),
-            None if unknown.len() > usize::from(u8::MAX) => return Err(malformed()),
-            None => unknown.push((region, child)),
-        }
-    }
-    while let Some((region, child)) = unknown.pop() {
-        match &known {
-            Some((parent, start, index)) => {
-                field.hand_down(parent, *start, *index, region.boundary)?
-            }
-            None if region.boundary == 0 => field.boundary.clear(),
-            None => return Err(malformed()),
-        }
-        let start = field.spread(reader, tables, &region)?;
-        known = Some((region, start, child));
-    }
-    let (parent, start, child) = known.ok_or_else(malformed)?;
+    let ((parent, start), child) =
+        (field.descend_to(reader, tables, entry.parent, blend)?, entry.index_in_parent.into());
     field.hand_down(&parent, start, child, entry.boundary.into())?;
     let (start, rows) = (field.values.len(), tables.rows::<L>(&entry, field.against()));
     field.values.resize(start + usize::from(entry.vertices), L::INFINITY);

@@ -7,6 +7,7 @@
 //! reaches one leaf and the regions above it.
 
 mod basin;
+mod blend;
 mod bypass;
 mod closed;
 mod customize;
@@ -27,6 +28,7 @@ mod unpack;
 mod verify;
 
 pub(crate) use basin::Basin;
+pub(crate) use blend::Blend;
 pub(crate) use bypass::{Bypass, Changes};
 pub(crate) use customize::{Customization, Sink, write_metric};
 pub(crate) use descent::Descent;

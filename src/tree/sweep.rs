@@ -67,7 +67,7 @@ pub(super) struct Climb<L> {
     pub stops: Vec<Stop>,
     pub values: Vec<L>,
     /// The separator vertices at the last stop that are worth going on from.
-    rows: Vec<Row<L>>,
+    pub rows: Vec<Row<L>>,
 }
 
 impl<L: Lane> Climb<L> {
