@@ -88,7 +88,7 @@ impl Router {
         let path = with_path.then_some(&mut self.path);
         let request = &mut Request { tables, timed, clock, start, goal, limit, path };
         if method == Method::Dijkstra {
-            return Ok(request.search(reader, search, |_, _, _| Ok(0))?.0);
+            return Ok(request.search(reader, search, |_, _| Ok(0))?.0);
         }
 
         let Guidance { windows, labels, planner, scout, milliseconds } = match &mut self.guidance {
@@ -106,7 +106,7 @@ impl Router {
             || labels.map(|it| (it, slack)).ok_or_else(|| no_labels(method, &tables.metric.name));
         let (found, bound) = match method {
             // A what-if has opened a road that the bounds know nothing of.
-            _ if slack == NO_WAY => request.search(reader, search, |_, _, _| Ok(0)),
+            _ if slack == NO_WAY => request.search(reader, search, |_, _| Ok(0)),
             Method::UTdfp => unidirectional(reader, search, request, labels()?),
             Method::BTdfp => bidirectional(reader, [search, scout], request, labels()?),
             _ => planner.route(reader, search, request, (windows, slack, method != Method::Astar)),

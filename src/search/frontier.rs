@@ -221,7 +221,7 @@ impl Search {
     ) -> Result<()> {
         let label = self.label(slot)?;
         if cost < self.costs[label] {
-            let bound = cost.saturating_add(guide.potential_at(reader, self.vertex(slot), cost)?);
+            let bound = cost.saturating_add(guide.potential(reader, self.vertex(slot))?);
             (self.costs[label], self.marks[label]) = (cost, (arc, bound != NO_WAY));
             if bound != NO_WAY {
                 self.countdown = self.countdown.wrapping_sub(1);

@@ -26,12 +26,6 @@ pub(crate) trait Guide {
         Ok(0)
     }
 
-    /// The potential of a vertex that is reached at the cost `so_far`, for bounds that depend on that.
-    #[inline(always)]
-    fn potential_at(&mut self, reader: &mut Reader, vertex: Vertex, _so_far: u64) -> Result<u64> {
-        self.potential(reader, vertex)
-    }
-
     /// What part of an arc of some leaf costs, given its static cost `weight` under the search's rule.
     #[inline]
     fn part_cost(

@@ -1,8 +1,8 @@
 //! Choosing the windows of the day for which lower bounds are worth their space.
 //!
 //! A window is a set of slots, and its metric has each arc's least time within them. Its *level* is
-//! the sum of those times over a sample of the arcs. A search is as quick as the best window that
-//! covers its trip is close to the trip's own level, so the choice minimises the squared gaps.
+//! the sum of those times over a sample of the arcs. A stretch of a trip gets the highest window
+//! that covers it, so the choice makes the sum of those levels, over all stretches, as high as it can.
 
 use super::function::Function;
 use crate::graph::DAY;
@@ -88,25 +88,18 @@ impl Sample {
     /// Each says whether it has each slot.
     pub fn windows(&self, count: usize, longest: usize) -> Vec<Vec<bool>> {
         let (slots, candidates) = (self.slots.len(), self.candidates());
-        let lengths = [1, 2, 3].map(|thirds| (longest * thirds).div_ceil(3).clamp(1, LONGEST / 2));
-        let own_level = |start: usize, length: usize| {
-            (start..start + length).map(|slot| self.levels[slot % slots]).sum::<f32>()
-                / length as f32
-        };
-        let trips: Vec<[f32; 3]> =
-            (0..slots).map(|start| lengths.map(|it| own_level(start, it))).collect();
+        let lengths = [12, 6, 3].map(|parts| longest.div_ceil(parts).clamp(1, LONGEST / 2));
         let best_beside = |chosen: &[&Candidate]| {
-            let mut gaps = trips.clone();
+            let mut levels = vec![[0.0_f32; 3]; slots];
             for window in chosen {
-                window.for_each_trip(lengths, slots, |start, kind| {
-                    gaps[start][kind] = gaps[start][kind].min(trips[start][kind] - window.level);
+                window.for_each_stretch(lengths, slots, |start, kind| {
+                    levels[start][kind] = levels[start][kind].max(window.level);
                 });
             }
             let gain = |window: &Candidate| {
                 let mut gain = 0.0;
-                window.for_each_trip(lengths, slots, |start, kind| {
-                    let [old, new] = [gaps[start][kind], trips[start][kind] - window.level];
-                    gain += (old * old - new * new).max(0.0) * lengths[kind] as f32;
+                window.for_each_stretch(lengths, slots, |start, kind| {
+                    gain += (window.level - levels[start][kind]).max(0.0);
                 });
                 gain
             };
@@ -146,9 +139,9 @@ impl Sample {
 }
 
 impl Candidate {
-    /// Visits the first slot and the place in `lengths` of each trip that it covers.
+    /// Visits the first slot and the place in `lengths` of each stretch that it covers.
     #[inline]
-    fn for_each_trip(
+    fn for_each_stretch(
         &self,
         lengths: [usize; 3],
         slots: usize,

@@ -1,7 +1,7 @@
 //! Demiryurek's two searches on the distance labels.
 
 use super::labels::Labels;
-use super::planner::{Guided, Request, slackened};
+use super::request::{Guided, Request, slackened};
 use crate::error::Result;
 use crate::graph::{Direction, NO_WAY, Path, Vertex};
 use crate::search::{Guide, Search, Timing};
@@ -19,9 +19,8 @@ pub(crate) fn unidirectional(
 ) -> Result<(Option<u64>, u64)> {
     let goal = request.at_best(reader, request.goal)?;
     let mut estimate = labels.towards(reader, &goal, request.clock.direction)?;
-    request.search(reader, search, |reader, vertex, _| {
-        Ok(slackened(estimate.of(reader, vertex)?, slack))
-    })
+    request
+        .search(reader, search, |reader, vertex| Ok(slackened(estimate.of(reader, vertex)?, slack)))
 }
 
 /// B-TDFP: the same `search`, and a `scout` that comes from the goal on the lower-bound graph.
@@ -40,10 +39,9 @@ pub(crate) fn bidirectional(
     let ends = [request.at_best(reader, goal)?, request.at_best(reader, start)?];
     let mut ahead = labels.towards(reader, &ends[0], direction)?;
     let mut behind = labels.towards(reader, &ends[1], direction.opposite())?;
-    let mut to_goal =
-        |reader: &mut Reader, vertex, _| Ok(slackened(ahead.of(reader, vertex)?, slack));
+    let mut to_goal = |reader: &mut Reader, vertex| Ok(slackened(ahead.of(reader, vertex)?, slack));
     let mut to_start =
-        |reader: &mut Reader, vertex, _| Ok(slackened(behind.of(reader, vertex)?, slack));
+        |reader: &mut Reader, vertex| Ok(slackened(behind.of(reader, vertex)?, slack));
     let timed = &mut request.timed;
 
     search.begin(
@@ -99,7 +97,7 @@ pub(crate) fn bidirectional(
         }
     }
     // The scout's distances are bounds too, and far better ones than the labels.
-    let potential = |_: &mut Reader, vertex, _| Ok(scout.cost_of(vertex));
+    let potential = |_: &mut Reader, vertex| Ok(scout.cost_of(vertex));
     let (guide, path) = (&mut Guided { timed, potential }, request.path.as_deref_mut());
     let found = search.run_to(reader, network, guide, goal, best, path)?;
     if let (None, Some(last), Some(path)) = (found, last, &mut request.path) {

@@ -49,6 +49,24 @@ fn valhalla_3724_arriving_by_a_time_gives_the_latest_departure() {
 }
 
 #[test]
+fn the_departure_table_covers_its_window_and_leaves_the_clock_alone() {
+    let (mut query, stops) = (rush_hour().open().query(), ["a".into(), "c".into()]);
+    let mut table = |first, last, step: u64| {
+        let rows = query.departures(&stops, [time(first), time(last)], step.into())?;
+        Ok::<_, wayfile::Error>(
+            rows.iter().map(|row| format!("{} {}", row.time, row.cost)).collect::<Vec<_>>(),
+        )
+    };
+    assert_eq!(
+        table("07:15", "09:15", 3600).unwrap(),
+        ["07:15:00 4800", "08:15:00 5400", "09:15:00 4500"]
+    );
+    assert_eq!(table("23:30", "00:45", 3600).unwrap(), ["23:30:00 4200", "00:30:00+1d 4200"]);
+    assert!(table("07:00", "08:00", 0).is_err() && table("07:00", "Mon 08:00", 60).is_err());
+    assert_eq!(query.route_via(&stops).unwrap().unwrap().departure(), None);
+}
+
+#[test]
 fn trips_cross_midnight_and_the_end_of_the_week() {
     let daily = loaded("a>b 3600, b>c 600", 2, "23:00=100, 01:00=300", &TrafficOptions::new());
     assert_eq!(seconds(&daily, depart("23:30"), &["a", "c"]), Some(3850.0));

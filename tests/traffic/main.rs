@@ -3,6 +3,7 @@
 mod cases;
 mod exact;
 mod oracle;
+mod storage;
 #[path = "../support/mod.rs"]
 mod support;
 #[cfg(feature = "import")]

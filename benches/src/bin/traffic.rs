@@ -148,7 +148,7 @@ fn savings(database: &Database, title: &str, trips: &[Trip]) -> Result {
 fn main() -> Result {
     let (mut arguments, scratch) = (std::env::args().skip(1), tempfile::tempdir()?);
     let folder = arguments.next().map_or_else(|| scratch.path().to_owned(), PathBuf::from);
-    let count = arguments.next().map_or(Ok(600), |text| text.parse())?;
+    let count = arguments.next().map_or(Ok(400), |text| text.parse())?;
     let mut methods = arguments.map(|name| name.parse()).collect::<wayfile::Result<Vec<_>>>()?;
     if methods.is_empty() {
         methods = vec![Method::Dijkstra, Method::UTdfp, Method::BTdfp, Method::Astar, Method::Auto];

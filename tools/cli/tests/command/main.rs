@@ -6,6 +6,7 @@ mod many;
 mod nearest;
 mod reading;
 mod service;
+mod traffic;
 mod writing;
 
 use std::fmt::Write;

@@ -3,6 +3,7 @@
 mod many;
 mod service;
 mod steps;
+mod traffic;
 
 use std::io::{self, Write};
 use std::path::{Path, PathBuf};

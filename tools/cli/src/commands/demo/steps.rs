@@ -33,6 +33,7 @@ pub const STEPS: &[(&str, Step)] = &[
     ("service", service::service),
     ("update", update),
     ("nearest", nearest),
+    ("traffic", super::traffic::rush_hour),
 ];
 
 pub struct Tour {
