@@ -85,7 +85,7 @@ fn open_database(folder: &Path) -> Result<sled::Db> {
     // Sled's threads hold the lock for a moment after the last client has gone.
     for _ in 0..50 {
         match sled::Config::new().path(folder).cache_capacity(8 << 20).open() {
-            Ok(database) => return Ok(database),
+            Ok(database) => return check_whole(folder, &database).map(|()| database),
             Err(sled::Error::Io(error)) if error.to_string().contains("acquire lock") => {
                 std::thread::sleep(Duration::from_millis(20));
             }
@@ -98,6 +98,20 @@ fn open_database(folder: &Path) -> Result<sled::Db> {
         }
     }
     Err(failure(folder, "another run is using the folder; wait for it to end"))
+}
+
+/// Sled takes a log that it cannot read for an empty one, which would grant the quota anew. So
+/// the mark is filled in once the log holds a copy of it, and the copy must then stay.
+fn check_whole(folder: &Path, database: &sled::Db) -> Result<()> {
+    let (mark, blame) = (folder.join(MARK), |error: std::io::Error| failure(folder, error));
+    if database.contains_key(MARK).map_err(|error| blame(error.into()))? {
+        return Ok(());
+    }
+    if mark.metadata().map_err(blame)?.len() > 0 {
+        return Err(failure(folder, "it is damaged; to start afresh, delete the folder"));
+    }
+    let stored = database.insert(MARK, "").and_then(|_| database.flush());
+    stored.map_err(Into::into).and_then(|_| std::fs::write(mark, "1\n")).map_err(blame)
 }
 
 impl Ledger {

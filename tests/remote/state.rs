@@ -79,6 +79,9 @@ fn a_folder_that_cannot_serve_is_named() {
     let first = open(&server.url, &hasty().state(path("state"))).unwrap();
     assert!(failure(hasty().state(path("state"))).contains("another run is using the folder"));
     drop(first);
+    std::fs::remove_file(path("state/db")).unwrap();
+    std::fs::write(path("state/db"), [0x5a; 4096]).unwrap();
+    assert!(failure(hasty().state(path("state"))).contains("delete the folder"));
 
     std::fs::write(path("db"), "the user's own").unwrap();
     assert!(failure(hasty().state(folder.path())).contains("holds other files"));
