@@ -6,6 +6,7 @@ use std::path::{Path, PathBuf};
 use std::process::{Child, Command, Stdio};
 use std::time::Duration;
 
+use serde_json::{Deserializer, Value};
 use wayfile::Point;
 
 use crate::Result;
@@ -16,6 +17,15 @@ const PACKAGE: &str = "osrm-bindings==26.10.0";
 /// The interpreter of an environment that has OSRM.
 pub fn install(benches: &Path) -> Result<PathBuf> {
     crate::python::with_package(benches, PACKAGE)
+}
+
+/// What OSRM says of one start.
+#[derive(Default)]
+pub struct TableRow {
+    /// The metres to the road on which it begins.
+    pub snapped: Option<f64>,
+    /// To each end.
+    pub seconds: Vec<Option<f64>>,
 }
 
 /// `osrm-routed`, which ends when this is dropped.
@@ -61,17 +71,13 @@ impl Routed {
 
     /// The seconds from each start, with its heading, to each end, by OSRM's table service. This
     /// shares no code with Wayfile's client.
-    pub fn table(
-        &self,
-        starts: &[(Point, Option<u16>)],
-        ends: &[Point],
-    ) -> Result<Vec<Vec<Option<f64>>>> {
+    pub fn table(&self, starts: &[(Point, Option<u16>)], ends: &[Point]) -> Result<Vec<TableRow>> {
         let all = || starts.iter().copied().chain(ends.iter().map(|&end| (end, None)));
         let list = |items: &mut dyn Iterator<Item = String>| items.collect::<Vec<_>>().join(";");
         let numbers =
             |range: std::ops::Range<usize>| list(&mut range.map(|number| number.to_string()));
         let request = format!(
-            "GET /table/v1/driving/{}?skip_waypoints=true&bearings={}&sources={}&destinations={} HTTP/1.0\r\n\
+            "GET /table/v1/driving/{}?generate_hints=false&bearings={}&sources={}&destinations={} HTTP/1.0\r\n\
              Connection: close\r\n\r\n",
             list(&mut all().map(|(at, _)| format!("{:.7},{:.7}", at.x, at.y))),
             list(
@@ -85,11 +91,17 @@ impl Routed {
             (TcpStream::connect(self.url.trim_start_matches("http://"))?, String::new());
         stream.write_all(request.as_bytes())?;
         stream.read_to_string(&mut reply)?;
-        let table = reply.split_once(r#""durations":"#).ok_or_else(|| format!("{reply:.400}"))?.1;
-        Ok(serde_json::Deserializer::from_str(table)
-            .into_iter()
-            .next()
-            .ok_or("an empty table")??)
+        let value = |name: &str| reply.split_once(name).ok_or_else(|| format!("{reply:.400}"));
+        let parser = |name: &str| value(name).map(|found| Deserializer::from_str(found.1));
+        let rows: Vec<Vec<Option<f64>>> =
+            parser(r#""durations":"#)?.into_iter().next().ok_or("no table")??;
+        let sources: Vec<Value> =
+            parser(r#""sources":"#)?.into_iter().next().ok_or("no sources")??;
+        let row = |(seconds, source): (_, Value)| TableRow {
+            snapped: source["distance"].as_f64(),
+            seconds,
+        };
+        Ok(rows.into_iter().zip(sources).map(row).collect())
     }
 }
 

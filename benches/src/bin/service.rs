@@ -10,13 +10,13 @@ use std::sync::{Arc, Mutex};
 
 use fastrand::Rng;
 use wayfile::remote::{
-    Client, ClientOptions, Estimates, Fault, Osrm, Reply, Request, Service, ServiceOptions,
-    Strategy, User,
+    Client, ClientOptions, Estimate, Estimates, Fault, Osrm, Reply, Request, Service,
+    ServiceOptions, Strategy, User,
 };
 use wayfile::{
     BuildOptions, Constraints, Database, Id, Import, Method, NewPlace, Point, QueryOptions, Writer,
 };
-use wayfile_benches::osrm::Routed;
+use wayfile_benches::osrm::{Routed, TableRow};
 use wayfile_benches::{Result, shared};
 
 const JUNCTIONS: usize = 3600;
@@ -41,8 +41,8 @@ impl Service for Mute {
     }
 }
 
-/// A user's true seconds to each place.
-type Truth = Vec<Option<f64>>;
+/// The two maps agree about a user's road if OSRM has one within this many metres.
+const SAME_ROAD: f64 = 2.0;
 
 struct Trial {
     database: Database,
@@ -52,19 +52,37 @@ struct Trial {
     last: Arc<Mutex<Option<Request>>>,
 }
 
+/// The accuracies for all users who have a true row, and for those on a road that OSRM has too.
+fn judge(found: &Estimates, truths: &[TableRow], k: usize, within: u64) -> String {
+    let all =
+        || found.answers.iter().map(|answer| answer.as_deref().unwrap_or_default()).zip(truths);
+    let shared = || all().filter(|user| user.1.snapped.is_some_and(|metres| metres <= SAME_ROAD));
+    format!(
+        "\n    {} users: {}\n    {} of them on both maps: {}",
+        all().count(),
+        accuracies(all(), k, within),
+        shared().count(),
+        accuracies(shared(), k, within)
+    )
+}
+
 /// The paper's two accuracies. That of times is the mean, over all places returned, of
 /// 1 - min(|error| / time, 1). That of answers is the mean, over the users who have or should have
 /// one, of the share of its places that are truly among the `k` nearest `within` the limit.
-fn judge(found: &Estimates, truths: &[Truth], k: usize, within: u64) -> String {
+fn accuracies<'a>(
+    users: impl Iterator<Item = (&'a [Estimate], &'a TableRow)>,
+    k: usize,
+    within: u64,
+) -> String {
     let (mut times, mut answers, mut errors) = (Vec::new(), Vec::new(), Vec::new());
-    for (answer, truth) in found.answers.iter().zip(truths) {
+    for (answer, TableRow { seconds: truth, .. }) in users {
         let mut sorted: Vec<f64> = truth.iter().flatten().copied().collect();
         sorted.retain(|&time| time <= within as f64);
         sorted.sort_by(f64::total_cmp);
         sorted.truncate(k);
-        let (answer, mut right) = (answer.as_deref().unwrap_or_default(), 0);
+        let mut right = 0;
         for place in answer {
-            let real = place.id.as_i64().and_then(|number| truth[number as usize]);
+            let real = place.id.as_i64().and_then(|number| *truth.get(number as usize)?);
             let error = real.map(|real| (place.cost.as_f64() - real).abs());
             errors.extend(error);
             times.push(
@@ -96,7 +114,7 @@ impl Trial {
         found.stopped.take().map_or(Ok(found), |error| Err(error.into()))
     }
 
-    fn truths(&self, set: &str, users: &[User]) -> Result<Vec<Truth>> {
+    fn truths(&self, set: &str, users: &[User]) -> Result<Vec<TableRow>> {
         let mut places = self.database.query().places(set)?.collect::<wayfile::Result<Vec<_>>>()?;
         places.sort_by_key(|place| place.id.as_i64());
         let ends: Vec<Point> = places.iter().filter_map(|place| place.on_road).collect();
@@ -111,11 +129,8 @@ impl Trial {
         let known: Vec<_> = starts.iter().flatten().copied().collect();
         let mut rows = self.routed.table(&known, &ends)?.into_iter();
         // A user for whom nothing is asked can reach no place on our map.
-        let nowhere = || vec![None; ends.len()];
-        Ok(starts
-            .iter()
-            .map(|start| start.and_then(|_| rows.next()).unwrap_or_else(nowhere))
-            .collect())
+
+        Ok(starts.iter().map(|start| start.and_then(|_| rows.next()).unwrap_or_default()).collect())
     }
 
     /// 10,000 places, 10,000 users, k = 20 and 120 s.
@@ -127,7 +142,7 @@ impl Trial {
             let found = self.ask(&self.client, "many", users, options(strategy))?;
             let Estimates { usage, origins, too_fast, .. } = found;
             println!(
-                "  {strategy}, {} users: {} requests ({} retries, {too_fast} too fast) from {origins} origins; {}",
+                "  {strategy}, {} users: {} requests ({} retries, {too_fast} too fast) from {origins} origins{}",
                 users.len(),
                 usage.requests,
                 usage.retries,
@@ -159,7 +174,7 @@ impl Trial {
                 let options = ServiceOptions::new(k).within(within).strategy(strategy);
                 let found = self.ask(&self.client, "few", users, options)?;
                 let (requests, verdict) = (found.usage.requests, judge(&found, &truths, k, within));
-                println!("  {within} s, k = {k}, {strategy}: {requests} requests; {verdict}");
+                println!("  {within} s, k = {k}, {strategy}: {requests} requests{verdict}");
             }
         }
         Ok(())
