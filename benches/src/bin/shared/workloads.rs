@@ -134,7 +134,7 @@ impl Map {
     }
 }
 
-/// The ends of the recorded taxi trips, as longitude and latitude.
+/// The ends of the recorded taxi trips, as longitude and latitude. A few cells are empty.
 pub fn taxis() -> Result<Vec<[Xy; 2]>> {
     let mut trips = Vec::new();
     for (name, columns) in [("2009-2015", [2, 3, 4, 5]), ("2014", [5, 6, 9, 10])] {
@@ -142,8 +142,8 @@ pub fn taxis() -> Result<Vec<[Xy; 2]>> {
         for line in BufReader::new(flate2::read::GzDecoder::new(file)).lines().skip(1) {
             let line = line?;
             let cells: Vec<&str> = line.split(',').collect();
-            let [a, b, c, d] = columns.map(|column| cells[column].parse());
-            trips.push([[a?, b?], [c?, d?]]);
+            let [a, b, c, d] = columns.map(|column| cells[column].parse().unwrap_or(f64::NAN));
+            trips.push([[a, b], [c, d]]);
         }
     }
     Ok(trips)
