@@ -7,7 +7,7 @@
 
 use rustc_hash::FxHashMap;
 
-use super::decompose::{Frame, Line, Roads};
+use super::decompose::{Frame, Roads};
 use super::space::{Space, chord};
 use crate::error::Result;
 use crate::graph::{Graph, NO_WAY};
@@ -66,7 +66,7 @@ impl Survey {
                     let class = (weight as f64 / length).to_bits() >> DROPPED_BITS;
                     let sums = classes.entry(class).or_default();
                     *sums = [sums[0] + length, sums[1] + weight as f64];
-                    roads.add(&Line::new([tail.1, head.1]));
+                    roads.add([tail.1, head.1]);
                 }
             }
         }

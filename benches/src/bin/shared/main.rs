@@ -50,7 +50,7 @@ fn errors(method: Method, answers: &[Answer], best: &[Answer]) -> Result<[f64; 3
         totals = [totals[0] + cost, totals[1] + least];
         errors.extend((answer.is_approximate() && least > 0.0).then(|| cost / least - 1.0));
     }
-    let mean = errors.iter().sum::<f64>() / errors.len().max(1) as f64;
+    let mean = errors.iter().fold(0.0, |sum, error| sum + error) / errors.len().max(1) as f64;
     Ok([totals[0] / totals[1] - 1.0, mean, errors.into_iter().fold(0.0, f64::max)])
 }
 
@@ -66,7 +66,7 @@ impl Bench {
     fn compare(&self, name: &str, trips: &[Trip], sampled: usize, methods: &[Method]) -> Result {
         println!("\n{name}: {} trips; A* on 1 in {sampled}", trips.len());
         println!(
-            "method         seconds   vs A*  settled/trip  subsets  hits %  approx. %  total %  mean %  worst %"
+            "method         seconds   vs A*  settled/trip  subsets  searches/trip  hits %  approx. %  total %  mean %  worst %"
         );
         let mut auto = self.query(Method::Auto)?;
         let (best, auto_seconds) = timed(|| auto.batch(trips, &one_thread()));
@@ -83,12 +83,13 @@ impl Bench {
         }
         let astar = once + seconds * trips.len() as f64 / sample.len() as f64;
         let row = |method: Method, query: &Query, count: usize, seconds: f64, errors: [f64; 3]| {
-            let [settled, hits, approximate] = ["settled", "cache_hits", "approximate"]
-                .map(|name| counter(query, name) / count as f64);
+            let [settled, searches, hits, approximate] =
+                ["settled", "searches", "cache_hits", "approximate"]
+                    .map(|name| counter(query, name) / count as f64);
             let [hits, approximate, total, mean, worst] =
                 [hits, approximate, errors[0], errors[1], errors[2]].map(|share| 100.0 * share);
             println!(
-                "{method:<13} {seconds:>8.3} {:>7.2} {settled:>13.0} {:>8} {hits:>7.1} {approximate:>10.1} {total:>8.3} {mean:>7.2} {worst:>8.2}",
+                "{method:<13} {seconds:>8.3} {:>7.2} {settled:>13.0} {:>8} {searches:>14.2} {hits:>7.1} {approximate:>10.1} {total:>8.3} {mean:>7.2} {worst:>8.2}",
                 astar / seconds,
                 counter(query, "subsets"),
             );

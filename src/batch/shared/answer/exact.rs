@@ -27,7 +27,11 @@ impl Worker<'_> {
     /// Answers a trip from a cache that is not to grow, or else by A*.
     pub fn by_fixed_cache(&mut self, trip: u32, cache: &PathCache) -> Result<()> {
         let ends = self.ends(trip)?;
-        if self.hit(trip, &ends, cache)? { Ok(()) } else { self.alone(trip, None) }
+        if self.hit(trip, &ends, cache)? {
+            Ok(())
+        } else {
+            self.search_fan(0, &[(trip, ends)], None)
+        }
     }
 
     fn hit(&mut self, trip: u32, ends: &Ends, cache: &PathCache) -> Result<bool> {
@@ -40,9 +44,8 @@ impl Worker<'_> {
         Ok(true)
     }
 
-    /// Answers what it can of a fan from the cache, and the rest by one search that is aimed at
-    /// the furthest of them.
-    fn fan(&mut self, fan: &Fan, mut cache: Option<Filling<'_>>) -> Result<()> {
+    /// Answers what it can of a fan from the cache, and the rest by one search.
+    fn fan(&mut self, fan: &Fan, cache: Option<Filling<'_>>) -> Result<()> {
         let mut missed = Vec::new();
         for &trip in &fan.members {
             let ends = self.ends(trip)?;
@@ -50,8 +53,18 @@ impl Worker<'_> {
                 missed.push((trip, ends));
             }
         }
+        self.search_fan(fan.hub, &missed, cache)
+    }
+
+    /// One search from the end that some trips have in common, aimed at the furthest of them.
+    fn search_fan(
+        &mut self,
+        hub: usize,
+        missed: &[(u32, Ends)],
+        mut cache: Option<Filling<'_>>,
+    ) -> Result<()> {
         let Some((longest, ends)) = missed.first() else { return Ok(()) };
-        let (hub, rim) = (fan.hub, 1 - fan.hub);
+        let rim = 1 - hub;
         let goals: Vec<Goal<'_>> = (missed.iter())
             .map(|(_, ends)| Goal::new([&ends.source, &ends.target][rim], super::limit(ends)))
             .collect();

@@ -2,8 +2,10 @@
 
 use smallvec::SmallVec;
 
-use super::SPREAD;
 use super::line::{Line, turn};
+
+/// Li et al. find that one search for trips further apart than this costs more than it saves.
+const FAN_SPREAD: f64 = std::f64::consts::PI / 6.0;
 
 /// A division of trips, numbered from 0, into petals.
 pub(super) struct Petals {
@@ -14,8 +16,8 @@ pub(super) struct Petals {
 
 impl Petals {
     /// Among the trips with one key, the longest that has no petal becomes the axis of a new one,
-    /// which takes all within half the spread.
-    pub fn new<K: Ord + Copy>(trips: impl Iterator<Item = (K, f64)>) -> Self {
+    /// which takes all within half the `spread`.
+    pub fn new<K: Ord + Copy>(trips: impl Iterator<Item = (K, f64)>, spread: f64) -> Self {
         let mut trips: Vec<_> =
             (0_u32..).zip(trips).map(|(trip, (key, direction))| (key, trip, direction)).collect();
         trips.sort_unstable_by_key(|&(key, trip, _)| (key, trip));
@@ -25,7 +27,7 @@ impl Petals {
             let first = petals.members.len();
             axes.clear();
             for &(_, trip, direction) in alike {
-                let near = axes.iter().position(|&axis| turn(axis, direction) <= SPREAD / 2.0);
+                let near = axes.iter().position(|&axis| turn(axis, direction) <= spread / 2.0);
                 let petal = first + near.unwrap_or(axes.len());
                 if near.is_none() {
                     axes.push(direction);
@@ -57,7 +59,10 @@ pub(crate) fn fans<K: Ord + Copy>(
     key: impl Fn(u32, usize) -> K,
 ) -> Vec<Fan> {
     let petals = [0, 1].map(|end| {
-        Petals::new(members.iter().map(|&trip| (key(trip, end), lines[trip as usize].direction)))
+        Petals::new(
+            members.iter().map(|&trip| (key(trip, end), lines[trip as usize].direction)),
+            FAN_SPREAD,
+        )
     });
     let mut sizes: [Vec<usize>; 2] =
         petals.each_ref().map(|petals| petals.members.iter().map(SmallVec::len).collect());

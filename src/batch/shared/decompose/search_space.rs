@@ -1,8 +1,6 @@
 //! Li et al.'s decomposition by estimated search spaces: a trip joins a longer one whose ellipse
 //! holds both its ends.
 
-use std::f64::consts::FRAC_PI_2;
-
 use super::cover::{Cover, Footprint, Frame};
 use super::line::{Line, Xy, distance, minus};
 use super::pending::Pending;
@@ -11,10 +9,10 @@ use super::{SPREAD, Subset};
 /// The most subsets with which one is compared in the merge, so that it stays linear.
 const MOST_COMPARED: usize = 512;
 
-/// How far a direction is from the nearest axis: 0 to 45 degrees.
-fn skew(direction: f64) -> f64 {
-    let angle = direction.rem_euclid(FRAC_PI_2);
-    angle.min(FRAC_PI_2 - angle)
+/// How far a line's direction is from the nearest axis: 0 to 45 degrees.
+fn skew([from, to]: [Xy; 2]) -> f64 {
+    let [x, y] = minus(to, from).map(f64::abs);
+    if x.max(y) == 0.0 { 0.0 } else { (x.min(y) / x.max(y)).atan() }
 }
 
 /// Which way the roads run in each cell of a grid.
@@ -29,11 +27,12 @@ impl Roads {
         Self { frame, cells: vec![[0.0; 2]; usize::from(frame.side).pow(2)] }
     }
 
-    pub fn add(&mut self, road: &Line) {
-        let [column, row] = self.frame.square(road.ends[0]).map(usize::from);
+    pub fn add(&mut self, road: [Xy; 2]) {
+        let length = distance(road[0], road[1]);
+        let [column, row] = self.frame.square(road[0]).map(usize::from);
         let cell = &mut self.cells[row * usize::from(self.frame.side) + column];
-        cell[0] += (road.length * skew(road.direction)) as f32;
-        cell[1] += road.length as f32;
+        cell[0] += (length * skew(road)) as f32;
+        cell[1] += length as f32;
     }
 
     /// The mean skew of the roads in some cells.
@@ -52,7 +51,7 @@ impl Roads {
     fn search_space(&self, line: &Line) -> Cover {
         let frame = &self.frame;
         let mut cover = Cover::of_line(frame, line.ends);
-        let angle = (skew(line.direction) - self.skew_in(&cover)).abs();
+        let angle = (skew(line.ends) - self.skew_in(&cover)).abs();
         let ellipse = Ellipse::new(line.ends.map(|end| frame.scaled(end)), angle);
         let [bottom, top] = [-1.0, 1.0].map(|sign| ellipse.centre[1] + sign * ellipse.height);
         for row in frame.index(bottom)..=frame.index(top) {

@@ -3,11 +3,11 @@
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
-use super::Subset;
 use super::cover::{Cover, Footprint, Frame};
 use super::line::{Line, median_length};
 use super::pending::Pending;
 use super::petals::Petals;
+use super::{SPREAD, Subset};
 
 /// Ends count as the same within a square of this share of the median trip's length. The paper's
 /// ends are the same only at one node, which trips between coordinates almost never are.
@@ -17,7 +17,7 @@ pub(crate) fn zigzag(lines: &[Line], frame: &Frame) -> Vec<Subset> {
     let size = (SAME_END * median_length(lines)).max(1.0);
     let petals = [0, 1].map(|end| {
         let square = |line: &Line| line.ends[end].map(|value| (value / size).floor() as i32);
-        Petals::new(lines.iter().map(|line| (square(line), line.direction)))
+        Petals::new(lines.iter().map(|line| (square(line), line.direction)), SPREAD)
     });
     let (subsets, mut taken) = merge(&petals);
 
