@@ -49,6 +49,31 @@ fn one_search_serves_a_petal_in_either_direction() {
 }
 
 #[test]
+fn trips_from_different_points_of_one_edge_take_a_search_from_each_of_its_ends() {
+    let model = even_grid(30);
+    let built = model.build(&BuildOptions::new());
+    let (number, road) =
+        model.roads.iter().enumerate().find(|road| road.1.ends == [450, 480]).unwrap();
+    let least = road.ends.map(|end| oracle::distances(&model, end));
+    let (cost, ends) = (road.costs[0].unwrap(), [(1, 419), (3, 449), (5, 479), (7, 509), (9, 539)]);
+    for outwards in [true, false] {
+        let trips = ends.map(|(tenths, end)| {
+            let hub = Place::on_edge(number as i64 + 1, tenths as f64 / 10.0);
+            if outwards { Trip::new(hub, end) } else { Trip::new(end, hub) }
+        });
+        let mut query = query(&built, Method::OneToMany);
+        let answers = query.batch(&trips, &BatchOptions::new()).unwrap();
+        for ((tenths, end), answer) in ends.into_iter().zip(answers) {
+            let by =
+                |side: usize, tenths: u64| 10 * least[side][end as usize].unwrap() + tenths * cost;
+            let expected = by(0, tenths).min(by(1, 10 - tenths)) as f64 / 10.0;
+            assert!((answer.cost().unwrap().as_f64() - expected).abs() <= 0.5);
+        }
+        assert_eq!(counter(&query, "searches"), 2);
+    }
+}
+
+#[test]
 fn a_bunch_of_long_trips_takes_a_few_searches() {
     let model = even_grid(100);
     let built = model.build(&BuildOptions::new());

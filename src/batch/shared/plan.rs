@@ -6,7 +6,7 @@ use parking_lot::Mutex;
 
 use super::Kept;
 use super::answer::{Found, Worker};
-use super::decompose::{Subset, co_cluster, fans, groups, search_space, zigzag};
+use super::decompose::{Subset, co_cluster, groups, search_space, zigzag};
 use super::searcher::{Buffers, Searcher};
 use super::trip::Trips;
 use crate::batch::{Answer, BatchOptions, Trip};
@@ -38,7 +38,7 @@ impl Batch<'_> {
                 plain(groups(lines, self.options.grouping(&survey.space)))
             }
             (Method::OneToMany, _) => {
-                let fans = fans(lines, &trips.numbers(), |trip, end| trips.keys(trip)[end]);
+                let fans = trips.fans(&trips.numbers());
                 plain(fans.into_iter().map(|fan| fan.members.into_vec()).collect())
             }
             (Method::GlobalCache, _) => plain(vec![trips.numbers()]),

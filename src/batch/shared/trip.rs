@@ -1,6 +1,6 @@
 //! A batch's trips, placed on the network and drawn as lines, longest first.
 
-use super::decompose::Line;
+use super::decompose::{Fan, Line, fans};
 use super::space::Space;
 use crate::batch::{Answer, Trip, order};
 use crate::error::{Error, Result};
@@ -10,7 +10,7 @@ use crate::query::Router;
 /// The most trips that one thread places at a time.
 const LARGEST_SHARE: usize = 1 << 16;
 
-/// Ends with the same key are the same spot.
+/// Ends with the same key are the same spot. The first number names its node or its edges.
 pub(super) type EndKey = (u64, u64);
 
 pub(super) struct End {
@@ -74,6 +74,11 @@ impl Trips {
     pub fn ends(&self, trip: u32) -> [&End; 2] {
         let ends = self.ends[self.rows[trip as usize] as usize].each_ref();
         ends.map(|end| end.as_ref().expect("only a trip with both ends has a number"))
+    }
+
+    /// Divides some trips by the node or the edge at one of their ends, and by direction.
+    pub fn fans(&self, members: &[u32]) -> Vec<Fan> {
+        fans(&self.lines, members, |trip, end| self.keys(trip)[end].0)
     }
 
     pub fn keys(&self, trip: u32) -> [EndKey; 2] {

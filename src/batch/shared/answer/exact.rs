@@ -1,14 +1,33 @@
 //! Exact answers: by A*, by the generalised A*, and through a cache.
 
-use super::super::decompose::{Fan, fans};
+use smallvec::{SmallVec, smallvec};
+
+use super::super::decompose::Fan;
 use super::super::searcher::Goal;
-use super::Worker;
 use super::cache::PathCache;
+use super::{Worker, limit};
 use crate::error::Result;
-use crate::graph::{Direction, Ends};
+use crate::graph::{Anchor, Direction, Ends, NO_WAY, Path, Vertex};
 
 /// A cache that is being filled, and the bytes that it may take.
 pub(crate) type Filling<'a> = (&'a mut PathCache, usize);
+
+fn again<'a>(cache: &'a mut Option<Filling<'_>>) -> Option<Filling<'a>> {
+    cache.as_mut().map(|(cache, limit)| (&mut **cache, *limit))
+}
+
+fn anchor(ends: &Ends, end: usize) -> &Anchor {
+    [&ends.source, &ends.target][end]
+}
+
+/// The best way so far for a trip of a fan.
+struct Best {
+    cost: u64,
+    /// Where the search that found it ended.
+    end: Vertex,
+    /// It is traced when it is needed, or before the next search.
+    path: Option<Path>,
+}
 
 impl Worker<'_> {
     /// One A* for one trip.
@@ -18,10 +37,7 @@ impl Worker<'_> {
 
     /// One search for each fan of some trips, longest first.
     pub fn by_fans(&mut self, members: &[u32], mut cache: Option<Filling<'_>>) -> Result<()> {
-        let trips = self.trips;
-        fans(&trips.lines, members, |trip, end| trips.keys(trip)[end]).iter().try_for_each(|fan| {
-            self.fan(fan, cache.as_mut().map(|(cache, limit)| (&mut **cache, *limit)))
-        })
+        self.trips.fans(members).iter().try_for_each(|fan| self.fan(fan, again(&mut cache)))
     }
 
     /// Answers a trip from a cache that is not to grow, or else by A*.
@@ -44,48 +60,97 @@ impl Worker<'_> {
         Ok(true)
     }
 
-    /// Answers what it can of a fan from the cache, and the rest by one search.
-    fn fan(&mut self, fan: &Fan, cache: Option<Filling<'_>>) -> Result<()> {
-        let mut missed = Vec::new();
-        for &trip in &fan.members {
-            let ends = self.ends(trip)?;
-            if !cache.as_ref().map_or(Ok(false), |cache| self.hit(trip, &ends, cache.0))? {
-                missed.push((trip, ends));
+    /// Answers what it can of a fan from the cache, and the rest by the generalised A*.
+    fn fan(&mut self, fan: &Fan, mut cache: Option<Filling<'_>>) -> Result<()> {
+        let mut left = self.with_ends(&fan.members)?;
+        loop {
+            let mut missed = Vec::new();
+            for (trip, ends) in left {
+                if !cache.as_ref().map_or(Ok(false), |cache| self.hit(trip, &ends, cache.0))? {
+                    missed.push((trip, ends));
+                }
             }
+            let Some(longest) = missed.first() else { return Ok(()) };
+            // A search's work goes with the square of its length.
+            let work = |(trip, _): &(u32, Ends)| self.trips.lines[*trip as usize].length.powi(2);
+            let searches = self.starts(fan.hub, &missed).len() as f64;
+            let pays =
+                searches == 1.0 || missed.iter().map(work).sum::<f64>() >= searches * work(longest);
+            left = missed.split_off(if pays { missed.len() } else { 1 });
+            self.search_fan(fan.hub, &missed, again(&mut cache))?;
         }
-        self.search_fan(fan.hub, &missed, cache)
     }
 
-    /// One search from the end that some trips have in common, aimed at the furthest of them.
+    /// Where a fan's searches start. If its hubs are one spot, there is one search, from there:
+    /// `None`. If they are different points of one edge, there is one from each end of that.
+    fn starts(&self, hub: usize, trips: &[(u32, Ends)]) -> SmallVec<[Option<u8>; 2]> {
+        let key = |(trip, _): &(u32, Ends)| self.trips.keys(*trip)[hub];
+        if trips.iter().all(|trip| key(trip) == key(&trips[0])) {
+            return smallvec![None];
+        }
+        let approaches = trips.iter().flat_map(|(_, ends)| anchor(ends, hub).open());
+        let mut vertices: SmallVec<_> = approaches.map(|approach| Some(approach.vertex)).collect();
+        vertices.sort_unstable();
+        vertices.dedup();
+        vertices
+    }
+
+    /// Searches from the end that some trips have in common, towards the furthest of them.
     fn search_fan(
         &mut self,
         hub: usize,
-        missed: &[(u32, Ends)],
+        trips: &[(u32, Ends)],
         mut cache: Option<Filling<'_>>,
     ) -> Result<()> {
-        let Some((longest, ends)) = missed.first() else { return Ok(()) };
-        let rim = 1 - hub;
-        let goals: Vec<Goal<'_>> = (missed.iter())
-            .map(|(_, ends)| Goal::new([&ends.source, &ends.target][rim], super::limit(ends)))
-            .collect();
-        let reached = self.searcher.search(
-            [Direction::Forward, Direction::Backward][hub],
-            std::slice::from_ref([&ends.source, &ends.target][hub]),
-            &goals,
-            self.aim(&[*longest], rim),
-        )?;
-        for ((trip, ends), reached) in missed.iter().zip(reached) {
-            let mut through = reached.map(|(cost, _)| (cost, None));
-            if let Some((cost, vertex)) = reached.filter(|_| self.with_paths || cache.is_some()) {
-                let path = self.searcher.trace(vertex)?;
-                if let Some((cache, limit)) = &mut cache {
-                    let course = self.searcher.course(&path)?;
-                    self.cache_bytes +=
-                        cache.insert(self.trips.keys(*trip), &path.steps, &course, *limit) as u64;
-                }
-                through = Some((cost, Some(path)));
+        let (shared, aim) = (anchor(&trips[0].1, hub), self.aim(&[trips[0].0], 1 - hub));
+        let needs_paths = self.with_paths || cache.is_some();
+        let mut best: Vec<Option<Best>> = trips.iter().map(|_| None).collect();
+        for start in self.starts(hub, trips) {
+            for best in best.iter_mut().flatten().filter(|best| needs_paths && best.path.is_none())
+            {
+                best.path = Some(self.searcher.trace(best.end)?);
             }
-            self.finish(*trip, ends, through, false);
+            let lead = |ends: &Ends| match start {
+                Some(vertex) => anchor(ends, hub).best_at(vertex).map_or(NO_WAY, |way| way.cost),
+                None => 0,
+            };
+            let to_beat = |((_, ends), best): (&(u32, Ends), &Option<Best>)| {
+                best.as_ref().map_or(limit(ends), |best| best.cost).saturating_sub(lead(ends))
+            };
+            let limits = trips.iter().zip(&best).map(to_beat);
+            let goals: Vec<Goal<'_>> = (trips.iter().zip(limits))
+                .map(|((_, ends), limit)| Goal::new(anchor(ends, 1 - hub), limit))
+                .collect();
+            let from =
+                [start.map_or_else(|| shared.clone(), |vertex| Anchor::at(shared.leaf, vertex))];
+            let direction = [Direction::Forward, Direction::Backward][hub];
+            let reached = self.searcher.search(direction, &from, &goals, aim)?;
+            for ((reached, (_, ends)), best) in reached.into_iter().zip(trips).zip(&mut best) {
+                if let Some((cost, end)) = reached {
+                    *best = Some(Best { cost: cost + lead(ends), end, path: None });
+                }
+            }
+        }
+        for (place, ((trip, ends), best)) in trips.iter().zip(best).enumerate() {
+            // A trip that lies along a longer one of the fan needs no path of its own in the cache.
+            if let Some((cache, _)) = &cache
+                && place > 0
+                && self.hit(*trip, ends, cache)?
+            {
+                continue;
+            }
+            let Some(Best { cost, end, mut path }) = best else {
+                self.finish(*trip, ends, None, false);
+                continue;
+            };
+            if needs_paths && path.is_none() {
+                path = Some(self.searcher.trace(end)?);
+            }
+            if let (Some((cache, limit)), Some(path)) = (&mut cache, &path) {
+                let (keys, course) = (self.trips.keys(*trip), self.searcher.course(path)?);
+                self.cache_bytes += cache.insert(keys, &path.steps, &course, *limit) as u64;
+            }
+            self.finish(*trip, ends, Some((cost, path)), false);
         }
         Ok(())
     }

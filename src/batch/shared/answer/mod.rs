@@ -81,6 +81,10 @@ impl<'a> Worker<'a> {
         Ends::new(self.searcher.reader, tariff, from, to)
     }
 
+    fn with_ends(&mut self, trips: &[u32]) -> Result<Vec<(u32, Ends)>> {
+        trips.iter().map(|&trip| Ok((trip, self.ends(trip)?))).collect()
+    }
+
     /// The point amid one end of some trips.
     fn aim(&self, trips: &[u32], end: usize) -> Option<Xyz> {
         self.searcher.amid(trips.iter().map(|&trip| self.trips.ends(trip)[end].point))

@@ -17,8 +17,7 @@ const MOST_POOR_ROUNDS: usize = 8;
 
 impl Worker<'_> {
     pub fn region(&mut self, members: &[u32], error: f64) -> Result<()> {
-        let mut left =
-            members.iter().map(|&trip| Ok((trip, self.ends(trip)?))).collect::<Result<Vec<_>>>()?;
+        let mut left = self.with_ends(members)?;
         let mut poor_rounds = 0;
         while left.len() > 1 && poor_rounds < MOST_POOR_ROUNDS {
             let before = left.len();

@@ -4,7 +4,7 @@ use super::SPREAD;
 use super::line::{Xy, turn};
 
 /// The overlap coefficient from which two sets of cells count as alike.
-const ALIKE: f64 = 0.8;
+const ALIKE: f64 = 0.5;
 
 /// A column and a row.
 pub(super) type Square = [u16; 2];

@@ -45,7 +45,7 @@ impl Petals {
     }
 }
 
-/// Trips that one search answers.
+/// Trips that are searched for together.
 pub(crate) struct Fan {
     /// The end that they have in common: 0 for the source, 1 for the target.
     pub hub: usize,

@@ -9,12 +9,10 @@ use super::pending::Pending;
 use super::petals::Petals;
 use super::{SPREAD, Subset};
 
-/// Ends count as the same within a square of this share of the median trip's length. The paper's
-/// ends are the same only at one node, which trips between coordinates almost never are.
-const SAME_END: f64 = 0.5;
-
 pub(crate) fn zigzag(lines: &[Line], frame: &Frame) -> Vec<Subset> {
-    let size = (SAME_END * median_length(lines)).max(1.0);
+    // Ends count as the same within a square as wide as the median trip is long. The paper's ends
+    // are the same only at one node, which trips between coordinates almost never are.
+    let size = median_length(lines).max(1.0);
     let petals = [0, 1].map(|end| {
         let square = |line: &Line| line.ends[end].map(|value| (value / size).floor() as i32);
         Petals::new(lines.iter().map(|line| (square(line), line.direction)), SPREAD)
