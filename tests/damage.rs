@@ -131,6 +131,21 @@ fn answers(database: &Database, model: &Model) -> Vec<Result<String>> {
         Ok(format!("{first:?} {some:?} {block:?} {met:?} {edges:?}"))
     };
     answers.push(by_cells());
+    let pairs = [[0, 195], [1, 194], [14, 181], [15, 180]]
+        .map(|[from, to]| Trip::new(node(from), node(to)));
+    for method in [Method::Zigzag, Method::SearchSpace, Method::Region, Method::Group] {
+        let options = BatchOptions::new().threads(1).paths(true);
+        let options = match method {
+            Method::Region => options.error(1.0),
+            Method::Group => options.group_influence(300.0),
+            _ => options,
+        };
+        let query = database.query_with(&QueryOptions::new().method(method));
+        let batch = query.and_then(|mut query| query.batch(&pairs, &options));
+        answers.push(batch.map(|batch| {
+            format!("{:?}", Vec::from_iter(batch.iter().map(|answer| answer.cost())))
+        }));
+    }
     answers
 }
 
@@ -222,7 +237,7 @@ fn a_flipped_bit_gives_the_right_answer_or_names_its_page() {
     let ((built, model), mut rng) = (specimen(2), Rng::with_seed(3));
     let (file, runs) = (std::fs::read(&built.path).unwrap(), built.open().pages().unwrap());
     let right: Vec<String> = answers(&built.open(), &model).into_iter().flatten().collect();
-    assert!(right.len() == 33 && right.iter().filter(|answer| *answer == "none").count() < 4);
+    assert!(right.len() == 37 && right.iter().filter(|answer| *answer == "none").count() < 4);
     assert_eq!(runs.iter().map(|run| run.count as usize).sum::<usize>(), file.len() / PAGE);
     for (run, page) in runs.iter().flat_map(|run| pages_of(run).map(move |page| (run, page))) {
         let names_page = |error: &Error| {

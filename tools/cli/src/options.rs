@@ -95,7 +95,9 @@ pub struct Asking {
     #[arg(long, value_name = "NAME")]
     pub metric: Option<String>,
     /// How to answer: auto (the fastest exact way), dijkstra, astar, recompute, diskcp, diskcp-bsdm
-    /// or diskcp-xhop; through traffic auto, dijkstra, astar, u-tdfp or b-tdfp
+    /// or diskcp-xhop; through traffic auto, dijkstra, astar, u-tdfp or b-tdfp; for batch also
+    /// straight-line, one-to-many, global-cache, zigzag,
+    /// search-space, region or group
     #[arg(long, value_name = "NAME", default_value = "auto")]
     pub method: Method,
     /// Leave at this time, through traffic: 08:30, 08:30:15, "Mon 08:30", or a date and time

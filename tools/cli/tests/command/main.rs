@@ -7,6 +7,7 @@ mod nearest;
 mod reading;
 mod service;
 mod traffic;
+mod shared;
 mod writing;
 
 use std::fmt::Write;

@@ -2,6 +2,7 @@
 
 mod many;
 mod service;
+mod shared;
 mod steps;
 mod traffic;
 

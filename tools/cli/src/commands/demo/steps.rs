@@ -28,6 +28,7 @@ pub const STEPS: &[(&str, Step)] = &[
     ("shortest", shortest),
     ("no tolls", no_tolls),
     ("batch", many::batch),
+    ("group", super::shared::group),
     ("table", many::table),
     ("reach", many::reach),
     ("service", service::service),
