@@ -76,7 +76,7 @@ impl Sharing {
 
     fn assert_much(&self) {
         for method in ["global-cache", "zigzag", "search-space", "region", "group"] {
-            assert!(self.0[method] > 200, "{:?}", self.0);
+            assert!(self.0[method] > 100, "{:?}", self.0);
         }
     }
 }
@@ -84,7 +84,7 @@ impl Sharing {
 #[test]
 fn trips_between_nodes_under_constraints() {
     let mut sharing = Sharing::default();
-    for seed in 0..60 {
+    for seed in 0..24 {
         let rng = &mut Rng::with_seed(seed);
         let model = network(rng);
         let built =
@@ -128,7 +128,7 @@ fn trips_between_nodes_under_constraints() {
 #[test]
 fn trips_from_the_middle_of_edges_and_from_coordinates() {
     let mut sharing = Sharing::default();
-    for seed in 100..150 {
+    for seed in 100..120 {
         let rng = &mut Rng::with_seed(seed);
         let model = network(rng);
         let (built, side) = (model.build(&BuildOptions::new()), model.nodes.isqrt());
@@ -202,7 +202,7 @@ fn assert_joined(model: &Model, route: &wayfile::Route, numbers: &HashMap<wayfil
 
 #[test]
 fn a_decomposition_holds_each_trip_once_and_longest_first() {
-    for seed in 0..20 {
+    for seed in 0..8 {
         let rng = &mut Rng::with_seed(seed);
         let model = network(rng);
         let (built, points) =

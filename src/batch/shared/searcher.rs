@@ -15,7 +15,7 @@ use crate::store::Reader;
 /// What a thread keeps from one search to the next.
 #[derive(Default)]
 pub(super) struct Buffers {
-    positions: Positions,
+    positions: Positions<Xyz>,
     /// The goals that a vertex leads to, and at what cost.
     exits: FxHashMap<Vertex, SmallVec<[(u32, u64); 1]>>,
 }
@@ -47,7 +47,7 @@ struct StraightLine<'a> {
     graph: &'a Graph,
     rule: &'a Rule,
     costs: &'a mut ArcCosts,
-    positions: &'a mut Positions,
+    positions: &'a mut Positions<Xyz>,
     aim: Option<(&'a Space, Xyz)>,
     bound: Bound,
 }
@@ -63,9 +63,9 @@ impl Guide for StraightLine<'_> {
     #[inline]
     fn potential(&mut self, reader: &mut Reader, vertex: Vertex) -> Result<u64> {
         let Some((space, aim)) = self.aim else { return Ok(0) };
-        Ok(self
-            .bound
-            .estimate(chord(self.positions.get(reader, (self.graph, space), vertex)?, aim)))
+        let position =
+            self.positions.get(reader, self.graph, vertex, |cell| space.solid_at(cell))?;
+        Ok(self.bound.estimate(chord(position, aim)))
     }
 }
 
@@ -118,8 +118,10 @@ impl<'a> Searcher<'a> {
         if let (Some(survey), Some(aim), Some((start, _))) =
             (self.survey, aim, approaches(starts).next())
         {
-            let start =
-                self.buffers.positions.get(self.reader, (self.graph, &survey.space), start)?;
+            let start = self
+                .buffers
+                .positions
+                .get(self.reader, self.graph, start, |cell| survey.space.solid_at(cell))?;
             (bound, safe) = (survey.bound_for(chord(start, aim)), survey.bound_for(0.0));
         }
         // Arcs below the bound's scale make A* settle some vertices again, and weights can be

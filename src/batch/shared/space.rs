@@ -5,11 +5,11 @@ use rustc_hash::FxHashMap;
 
 use super::decompose::Xy;
 use crate::error::{Error, Result};
-use crate::graph::{Coordinates, Graph, Grid, METRES_PER_DEGREE, Point, Vertex};
+use crate::graph::{Cell, Coordinates, Graph, Grid, METRES_PER_DEGREE, Point, Vertex};
 use crate::store::Reader;
 
 /// The most positions that one thread remembers: 6 MiB.
-const CAPACITY: usize = 1 << 19;
+const CAPACITY: usize = (1 << 19) - 256;
 
 /// A position in space, from the network's centre. The bound is measured on these rounded values,
 /// so rounding cannot break it.
@@ -77,6 +77,10 @@ impl Space {
         [x * self.stretch[0], (point.y - self.centre.y) * self.stretch[1]]
     }
 
+    pub fn solid_at(&self, cell: Cell) -> Xyz {
+        self.solid(self.grid.point(cell))
+    }
+
     pub fn solid(&self, point: Point) -> Xyz {
         if self.is_planar() {
             let [x, y] = self.flat(point);
@@ -87,29 +91,30 @@ impl Space {
     }
 }
 
-/// The positions of the vertices of the leaves that searches have met.
+/// The positions of the vertices of the leaves that have been met, in some form.
 #[derive(Default)]
-pub(super) struct Positions {
+pub(super) struct Positions<T> {
     starts: FxHashMap<u32, usize>,
-    points: Vec<Xyz>,
+    points: Vec<T>,
     /// The leaf asked for last, and where its positions start.
     last: Option<(u32, usize)>,
 }
 
-impl Positions {
+impl<T: Copy + Default> Positions<T> {
     #[inline]
     pub fn get(
         &mut self,
         reader: &mut Reader,
-        (graph, space): (&Graph, &Space),
+        graph: &Graph,
         vertex: Vertex,
-    ) -> Result<Xyz> {
+        form: impl Fn(Cell) -> T,
+    ) -> Result<T> {
         let start = match self.last {
             Some((leaf, start)) if leaf == vertex.leaf => start,
             _ => {
                 let known = self.starts.get(&vertex.leaf).copied();
                 let start =
-                    known.map_or_else(|| self.load(reader, graph, space, vertex.leaf), Ok)?;
+                    known.map_or_else(|| self.load(reader, graph, vertex.leaf, form), Ok)?;
                 self.last.insert((vertex.leaf, start)).1
             }
         };
@@ -117,12 +122,13 @@ impl Positions {
         point.copied().ok_or_else(|| Error::damaged("a vertex has no position"))
     }
 
+    #[cold]
     fn load(
         &mut self,
         reader: &mut Reader,
         graph: &Graph,
-        space: &Space,
         number: u32,
+        form: impl Fn(Cell) -> T,
     ) -> Result<usize> {
         if self.points.len() > CAPACITY {
             *self = Self::default();
@@ -130,7 +136,7 @@ impl Positions {
         let (start, (leaf, geometry)) =
             (self.points.len(), graph.leaf_with_geometry(reader, number)?);
         for vertex in 0..leaf.vertices() as u8 {
-            self.points.push(space.solid(space.grid.point(geometry.position(vertex)?)));
+            self.points.push(form(geometry.position(vertex)?));
         }
         self.starts.insert(number, start);
         Ok(start)

@@ -1,10 +1,10 @@
 //! A batch's trips, placed on the network and drawn as lines, longest first.
 
 use super::decompose::{Fan, Line, fans};
-use super::space::Space;
+use super::space::{Positions, Space};
 use crate::batch::{Answer, Trip, order};
 use crate::error::{Error, Result};
-use crate::graph::{Located, Place, Point, RecentLeaves, Spot};
+use crate::graph::{Cell, Located, Place, Point, RecentLeaves, Spot};
 use crate::query::Router;
 
 /// The most trips that one thread places at a time.
@@ -42,12 +42,12 @@ impl Trips {
         let mut ends: Vec<[Option<End>; 2]> = trips.iter().map(|_| [None, None]).collect();
         let size = trips.len().div_ceil(threads).clamp(256, LARGEST_SHARE);
         let shares = trips.chunks(size).zip(answers.chunks_mut(size)).zip(ends.chunks_mut(size));
-        router.share_out(threads, shares, |router, (), ((trips, answers), ends)| {
+        router.share_out(threads, shares, |router, positions, ((trips, answers), ends)| {
             let (places, recent) =
                 (trips.iter().flat_map(Trip::stops), &mut RecentLeaves::default());
             for number in order::of_places(&router.contents.graph, places) {
                 let (row, side) = (number / 2, number % 2);
-                match find(router, &trips[row].stops[side], recent) {
+                match find(router, &trips[row].stops[side], recent, positions) {
                     Ok(end) => ends[row][side] = Some(end),
                     Err(error) => answers[row].fail_at(side, error)?,
                 }
@@ -95,11 +95,20 @@ impl Trips {
     }
 }
 
-fn find(router: &mut Router, place: &Place, recent: &mut RecentLeaves) -> Result<End> {
+fn find(
+    router: &mut Router,
+    place: &Place,
+    recent: &mut RecentLeaves,
+    positions: &mut Positions<Cell>,
+) -> Result<End> {
     let located = router.locate_near(place, recent)?;
-    let point = match located.snap {
-        Some(snap) => Some(snap.point),
-        None => router.contents.graph.position(&mut router.reader, &located.spot)?,
+    let (reader, graph) = (&mut router.reader, &router.contents.graph);
+    let point = match (located.snap, &located.spot, graph.record.grid) {
+        (Some(snap), ..) => Some(snap.point),
+        (_, &Spot::Node(vertex, _), Some(grid)) => {
+            Some(grid.point(positions.get(reader, graph, vertex, |cell| cell)?))
+        }
+        (_, spot, _) => graph.position(reader, spot)?,
     };
     Ok(End { located, point: point.unwrap_or_default() })
 }

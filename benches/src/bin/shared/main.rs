@@ -1,6 +1,6 @@
 //! The experiments of Li et al. and Mahmud et al. on new-york, on one thread, with `auto` beside them.
 //!
-//! The arguments name the experiments to run: `group`, `taxi`, `caches`, `region`, `small` and
+//! The arguments name the experiments to run: `group`, `taxi`, `caches`, `region`, `small`, `cramped` and
 //! `decompose`. With none, all run. Every answer is checked against `auto`'s.
 
 mod workloads;
@@ -19,6 +19,7 @@ struct Bench {
     database: Database,
     /// The weights of the moment, for which nothing is stored.
     snapshot: Constraints,
+    search_memory: u64,
 }
 
 fn one_thread() -> BatchOptions {
@@ -57,9 +58,8 @@ fn errors(method: Method, answers: &[Answer], best: &[Answer]) -> Result<[f64; 3
 impl Bench {
     /// A query object that knows the snapshot, and has computed nothing for it.
     fn query(&self, method: Method) -> Result<Query> {
-        Ok(self
-            .database
-            .query_with(&QueryOptions::new().method(method).constraints(self.snapshot.clone()))?)
+        let options = QueryOptions::new().method(method).search_memory(self.search_memory);
+        Ok(self.database.query_with(&options.constraints(self.snapshot.clone()))?)
     }
 
     /// Prints a row for each method. A* answers only one trip in `sampled`, and its time is scaled up.
@@ -139,7 +139,7 @@ impl Bench {
 
 fn main() -> Result {
     let chosen: Vec<String> = std::env::args().skip(1).collect();
-    let known = ["group", "taxi", "caches", "region", "small", "decompose"];
+    let known = ["group", "taxi", "caches", "region", "small", "cramped", "decompose"];
     if let Some(name) = chosen.iter().find(|name| !known.contains(&name.as_str())) {
         return Err(format!("there is no experiment {name}; there are {}", known.join(", ")).into());
     }
@@ -153,7 +153,8 @@ fn main() -> Result {
     let slower = (0..arcs / 10)
         .map(|_| Change::edge(rng.u64(1..=arcs)).forward(Action::Scale(1.0 + rng.f64())));
     let snapshot = slower.fold(Constraints::new(), Constraints::what_if);
-    let (bench, map) = (Bench { database: Database::open(&path)?, snapshot }, Map::new(&network));
+    let bench = Bench { database: Database::open(&path)?, snapshot, search_memory: 1 << 30 };
+    let map = Map::new(&network);
     let taxis = workloads::taxis()?;
     let all = [&CACHES[..], &[Method::Region, Method::Group]].concat();
 
@@ -193,9 +194,20 @@ fn main() -> Result {
                 &CACHES,
             )?,
             "region" => {
-                let trips = map.clustered(200, 30_000.0..80_000.0, Spread::Gaussian, 4);
+                let trips = map.clustered(100, 30_000.0..80_000.0, Spread::Gaussian, 4);
                 bench.compare(
                     "clusters 30 to 80 km apart",
+                    &trips,
+                    10,
+                    &[Method::Region, Method::Group],
+                )?;
+            }
+            "cramped" => {
+                let (database, snapshot) = (Database::open(&path)?, bench.snapshot.clone());
+                let bench = Bench { database, snapshot, search_memory: 8 << 20 };
+                let trips = map.clustered(40, 30_000.0..80_000.0, Spread::Gaussian, 7);
+                bench.compare(
+                    "clusters, with no room for matrices",
                     &trips,
                     10,
                     &[Method::Region, Method::Group],

@@ -1,7 +1,5 @@
 //! Li et al.'s co-clustering: a trip joins a longer one if both its ends are near that one's.
 
-use std::collections::BTreeMap;
-
 use super::line::{Line, distance};
 use super::pair_grid::PairGrid;
 
@@ -13,29 +11,26 @@ const DETOUR: f64 = 1.2;
 /// The radius is the 2r* of the paper's Theorem 1. It is only a guess, and bounds nothing.
 pub(crate) fn co_cluster(lines: &[Line], error: f64) -> Vec<Vec<u32>> {
     let share = (DETOUR * error / (4.0 + 2.0 * error)).min(0.25);
-    // A cluster's radius grows with its length, so each doubling of that has a grid of its own.
-    let level = |length: f64| length.max(1.0).log2().ceil() as i32;
-    let mut grids = BTreeMap::<i32, PairGrid>::new();
+    // A member is at least this share of its centre's length. So as the lines get shorter, the grid
+    // is made anew: with smaller cells, and without the centres that have become too long.
+    let shortest = 1.0 - 2.0 * share;
+    let (mut grid, mut serves_down_to) = (PairGrid::new(0.0), f64::INFINITY);
     let mut clusters = Vec::<Vec<u32>>::new();
     for (trip, line) in (0..).zip(lines) {
-        let (lowest, mut nearest) = (level(line.length), None);
-        let highest = level(line.length / (1.0 - 2.0 * share)).max(lowest);
-        for (_, grid) in grids.range_mut(lowest..=highest) {
-            grid.visit(line.ends, |&(centre, cluster)| {
-                let gap = distance(centre[0], line.ends[0]).max(distance(centre[1], line.ends[1]));
-                if gap <= share * distance(centre[0], centre[1])
-                    && nearest.is_none_or(|(least, _)| gap < least)
-                {
-                    nearest = Some((gap, cluster));
-                }
-                true
-            });
+        if line.length < serves_down_to {
+            let longest = line.length / shortest;
+            (grid, serves_down_to) = (PairGrid::new(share * longest), line.length * shortest);
+            let centres = clusters.iter().map(|cluster| &lines[cluster[0] as usize]).enumerate();
+            let alive = centres.rev().take_while(|(_, centre)| centre.length <= longest);
+            alive.for_each(|(cluster, centre)| grid.insert(centre.ends, cluster as u32));
         }
-        if let Some((_, cluster)) = nearest {
+        let gaps = grid.near(line.ends).filter_map(|&(centre, cluster)| {
+            let gap = distance(centre[0], line.ends[0]).max(distance(centre[1], line.ends[1]));
+            (gap <= share * distance(centre[0], centre[1])).then_some((gap, cluster))
+        });
+        if let Some((_, cluster)) = gaps.min_by(|a, b| a.0.total_cmp(&b.0)) {
             clusters[cluster as usize].push(trip);
         } else {
-            let grid =
-                grids.entry(lowest).or_insert_with(|| PairGrid::new(share * 2_f64.powi(lowest)));
             grid.insert(line.ends, clusters.len() as u32);
             clusters.push(vec![trip]);
         }

@@ -68,9 +68,12 @@ pub(crate) fn groups(lines: &[Line], grouping: Grouping) -> Vec<Vec<u32>> {
     // A trip whose two areas meet has no common stretch to share, and would only be led astray.
     let (long, short) = lines.split_at(lines.partition_point(|line| line.length > 2.0 * influence));
 
-    let mut clusters = first_pass(long, influence, threshold, grouping.fewest);
-    second_pass(long, threshold, &mut clusters);
+    let order = PairGrid::new(FURTHEST_END * threshold).order(long);
+    let ends: Vec<[Xy; 2]> = order.iter().map(|&trip| long[trip as usize].ends).collect();
+    let mut clusters = first_pass(&ends, influence, threshold, grouping.fewest);
+    second_pass(&ends, threshold, &mut clusters);
     let sorted = |Cluster { mut members, .. }| {
+        members.iter_mut().for_each(|member| *member = order[*member as usize]);
         members.sort_unstable();
         members
     };
@@ -79,27 +82,22 @@ pub(crate) fn groups(lines: &[Line], grouping: Grouping) -> Vec<Vec<u32>> {
 }
 
 /// Makes a cluster of the lines in each line's areas of influence, if enough are near their mean.
-fn first_pass(lines: &[Line], influence: f64, threshold: f64, fewest: usize) -> Vec<Cluster> {
+fn first_pass(lines: &[[Xy; 2]], influence: f64, threshold: f64, fewest: usize) -> Vec<Cluster> {
     let mut grid = PairGrid::new(influence);
-    (0..).zip(lines).for_each(|(trip, line)| grid.insert(line.ends, trip));
+    (0..).zip(lines).for_each(|(trip, &line)| grid.insert(line, trip));
     let (mut clusters, mut refusals) = (Vec::new(), vec![0; lines.len()]);
     let (mut nearby, mut cluster) = (Cluster::default(), Cluster::default());
-    for (seed, line) in lines.iter().enumerate() {
+    for (seed, &line) in lines.iter().enumerate() {
         if refusals[seed] >= MOST_REFUSALS {
             continue;
         }
         nearby.members.clear();
-        grid.visit(line.ends, |&(ends, trip)| {
-            let is_open = refusals[trip as usize] < MOST_REFUSALS;
-            if is_open {
-                nearby.add(trip, ends);
-            }
-            is_open
-        });
+        let open = grid.near(line).filter(|entry| refusals[entry.1 as usize] < MOST_REFUSALS);
+        open.for_each(|&(ends, trip)| nearby.add(trip, ends));
         cluster.members.clear();
         cluster.representative = nearby.representative;
         for &trip in &nearby.members {
-            let ends = lines[trip as usize].ends;
+            let ends = lines[trip as usize];
             refusals[trip as usize] += 1;
             if separation(cluster.representative, ends) <= threshold {
                 cluster.add(trip, ends);
@@ -115,30 +113,25 @@ fn first_pass(lines: &[Line], influence: f64, threshold: f64, fewest: usize) -> 
 }
 
 /// Adds each line that is left to the nearest cluster, or starts one with it.
-fn second_pass(lines: &[Line], threshold: f64, clusters: &mut Vec<Cluster>) {
+fn second_pass(lines: &[[Xy; 2]], threshold: f64, clusters: &mut Vec<Cluster>) {
     let (mut grid, mut placed) =
         (PairGrid::new(FURTHEST_END * threshold), vec![false; lines.len()]);
     for (number, cluster) in (0..).zip(&*clusters) {
         grid.insert(cluster.representative, number);
         cluster.members.iter().for_each(|&trip| placed[trip as usize] = true);
     }
-    for (trip, line) in (0..).zip(lines).filter(|&(trip, _)| !placed[trip as usize]) {
-        let mut nearest = (threshold, None);
-        grid.visit(line.ends, |&(representative, number)| {
-            let gap = separation(representative, line.ends);
-            if gap <= nearest.0 {
-                nearest = (gap, Some(number));
-            }
-            true
-        });
-        if let Some(number) = nearest.1 {
+    for (trip, &line) in (0..).zip(lines).filter(|&(trip, _)| !placed[trip as usize]) {
+        let gaps = grid.near(line).map(|&(mean, number)| (separation(mean, line), number));
+        if let Some((_, number)) =
+            gaps.filter(|gap| gap.0 <= threshold).min_by(|a, b| a.0.total_cmp(&b.0))
+        {
             let cluster = &mut clusters[number as usize];
             let before = cluster.representative;
-            cluster.add(trip, line.ends);
+            cluster.add(trip, line);
             grid.shift(number, [before, cluster.representative]);
         } else {
-            grid.insert(line.ends, clusters.len() as u32);
-            clusters.push(Cluster { members: vec![trip], representative: line.ends });
+            grid.insert(line, clusters.len() as u32);
+            clusters.push(Cluster { members: vec![trip], representative: line });
         }
     }
 }
@@ -162,7 +155,7 @@ mod tests {
     fn a_first_pass_cluster_needs_at_least_the_fewest() {
         let lines: Vec<Line> =
             [0.0, 0.1, 0.2, 50.0, 50.1].map(|y| Line::new([[0.0, y], [100.0, y]])).into();
-        let clusters = first_pass(&lines, 1.0, 2.0, 3);
+        let clusters = first_pass(&Vec::from_iter(lines.iter().map(|line| line.ends)), 1.0, 2.0, 3);
         assert_eq!(clusters.iter().map(|cluster| cluster.members.len()).collect::<Vec<_>>(), [3]);
         let grouping = Grouping { influence: Some(1.0), threshold: None, fewest: 3 };
         assert_eq!(groups(&lines, grouping), [vec![0, 1, 2], vec![3, 4]]);

@@ -3,7 +3,7 @@
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
-use super::line::Xy;
+use super::line::{Line, Xy};
 
 pub(super) type Entry = ([Xy; 2], u32);
 
@@ -35,19 +35,23 @@ impl PairGrid {
         self.insert(new, id);
     }
 
-    /// Visits the entries whose coordinates are all within reach of those of `ends`, and removes
-    /// those for which `keep` is false.
-    pub fn visit(&mut self, ends: [Xy; 2], mut keep: impl FnMut(&Entry) -> bool) {
-        let (low, reach) = (self.key(ends, -self.reach), self.reach);
-        let is_near = |other: &[Xy; 2]| {
+    /// The entries whose coordinates are all within reach of those of `ends`.
+    pub fn near(&self, ends: [Xy; 2]) -> impl Iterator<Item = &Entry> {
+        let low = self.key(ends, -self.reach);
+        let key =
+            move |corner: i32| [0, 1, 2, 3].map(|axis| low[axis].wrapping_add(corner >> axis & 1));
+        let entries = (0..16).filter_map(move |corner| self.cells.get(&key(corner))).flatten();
+        entries.filter(move |(other, _)| {
             let pairs = ends.as_flattened().iter().zip(other.as_flattened());
-            pairs.fold(true, |near, (a, b)| near & ((a - b).abs() <= reach))
-        };
-        for corner in 0..16 {
-            let key = [0, 1, 2, 3].map(|axis| low[axis].wrapping_add(corner >> axis & 1));
-            if let Some(cell) = self.cells.get_mut(&key) {
-                cell.retain(|entry| !is_near(&entry.0) || keep(entry));
-            }
-        }
+            pairs.fold(true, |near, (a, b)| near & ((a - b).abs() <= self.reach))
+        })
+    }
+
+    /// The places of some lines, in an order in which one after another looks at the same cells.
+    pub fn order(&self, lines: &[Line]) -> Vec<u32> {
+        let mut keyed: Vec<_> =
+            lines.iter().map(|line| self.key(line.ends, 0.0)).zip(0..).collect();
+        keyed.sort_unstable();
+        keyed.into_iter().map(|(_, place)| place).collect()
     }
 }

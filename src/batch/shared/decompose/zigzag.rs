@@ -9,10 +9,15 @@ use super::pending::Pending;
 use super::petals::Petals;
 use super::{SPREAD, Subset};
 
+/// A square is as wide as the median trip is long. Beyond so many trips it shrinks, so that subsets
+/// do not outgrow their caches.
+const LARGE_BATCH: f64 = 20_000.0;
+
 pub(crate) fn zigzag(lines: &[Line], frame: &Frame) -> Vec<Subset> {
-    // Ends count as the same within a square as wide as the median trip is long. The paper's ends
-    // are the same only at one node, which trips between coordinates almost never are.
-    let size = median_length(lines).max(1.0);
+    // Ends count as the same within a square. The paper's are the same only at one node, which
+    // trips between coordinates almost never are.
+    let share = (LARGE_BATCH / lines.len() as f64).sqrt().min(1.0);
+    let size = (share * median_length(lines)).max(1.0);
     let petals = [0, 1].map(|end| {
         let square = |line: &Line| line.ends[end].map(|value| (value / size).floor() as i32);
         Petals::new(lines.iter().map(|line| (square(line), line.direction)), SPREAD)
