@@ -2,10 +2,9 @@
 
 use smallvec::{SmallVec, smallvec};
 
-use super::super::decompose::Fan;
 use super::super::searcher::Goal;
 use super::cache::PathCache;
-use super::{Worker, limit};
+use super::{MOST_TRACED, Worker, limit};
 use crate::error::Result;
 use crate::graph::{Anchor, Direction, Ends, NO_WAY, Path, Vertex};
 
@@ -32,12 +31,16 @@ struct Best {
 impl Worker<'_> {
     /// One A* for one trip.
     pub fn alone(&mut self, trip: u32, cache: Option<Filling<'_>>) -> Result<()> {
-        self.fan(&Fan { hub: 0, members: [trip].into_iter().collect() }, cache)
+        self.fan(0, &[trip], cache)
     }
 
     /// One search for each fan of some trips, longest first.
     pub fn by_fans(&mut self, members: &[u32], mut cache: Option<Filling<'_>>) -> Result<()> {
-        self.trips.fans(members).iter().try_for_each(|fan| self.fan(fan, again(&mut cache)))
+        self.trips.fans(members).iter().try_for_each(|fan| {
+            fan.members
+                .chunks(MOST_TRACED)
+                .try_for_each(|members| self.fan(fan.hub, members, again(&mut cache)))
+        })
     }
 
     /// Answers a trip from a cache that is not to grow, or else by A*.
@@ -61,8 +64,8 @@ impl Worker<'_> {
     }
 
     /// Answers what it can of a fan from the cache, and the rest by the generalised A*.
-    fn fan(&mut self, fan: &Fan, mut cache: Option<Filling<'_>>) -> Result<()> {
-        let mut left = self.with_ends(&fan.members)?;
+    fn fan(&mut self, hub: usize, members: &[u32], mut cache: Option<Filling<'_>>) -> Result<()> {
+        let mut left = self.with_ends(members)?;
         loop {
             let mut missed = Vec::new();
             for (trip, ends) in left {
@@ -73,11 +76,11 @@ impl Worker<'_> {
             let Some(longest) = missed.first() else { return Ok(()) };
             // A search's work goes with the square of its length.
             let work = |(trip, _): &(u32, Ends)| self.trips.lines[*trip as usize].length.powi(2);
-            let searches = self.starts(fan.hub, &missed).len() as f64;
+            let searches = self.starts(hub, &missed).len() as f64;
             let pays =
                 searches == 1.0 || missed.iter().map(work).sum::<f64>() >= searches * work(longest);
             left = missed.split_off(if pays { missed.len() } else { 1 });
-            self.search_fan(fan.hub, &missed, again(&mut cache))?;
+            self.search_fan(hub, &missed, again(&mut cache))?;
         }
     }
 

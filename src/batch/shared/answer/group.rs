@@ -1,7 +1,7 @@
 //! Mahmud et al.'s answer to a cluster: one path from region to region, which every trip joins.
 
 use super::super::searcher::Goal;
-use super::Worker;
+use super::{MOST_TRACED, Worker};
 use crate::error::Result;
 use crate::graph::{Anchor, Direction, NO_WAY, Path, Vertex};
 
@@ -35,16 +35,20 @@ impl Worker<'_> {
         let trunk = self.middle(&whole)?;
 
         // A trip that is as far from the path as the path is long is better off alone.
-        let limits = || std::iter::repeat(cost.saturating_add(1));
-        let heads =
-            self.spokes(Direction::Backward, trunk.first, sources.iter().zip(limits()), aims[0])?;
-        let tails =
-            self.spokes(Direction::Forward, trunk.last, targets.iter().zip(limits()), aims[1])?;
+        let limit = cost.saturating_add(1);
         let mut rest = Vec::new();
-        for ((&trip, ends), spokes) in members.iter().zip(&ends).zip(heads.into_iter().zip(tails)) {
-            match self.by_way_of(&trunk, spokes, ends)? {
-                Some((cost, path)) => self.finish(trip, ends, Some((cost, Some(path))), true),
-                None => rest.push(trip),
+        for (members, ends) in members.chunks(MOST_TRACED).zip(ends.chunks(MOST_TRACED)) {
+            let sources = ends.iter().map(|ends| (&ends.source, limit));
+            let heads = self.spokes(Direction::Backward, trunk.first, sources, aims[0])?;
+            let targets = ends.iter().map(|ends| (&ends.target, limit));
+            let tails = self.spokes(Direction::Forward, trunk.last, targets, aims[1])?;
+            for ((&trip, ends), spokes) in
+                members.iter().zip(ends).zip(heads.into_iter().zip(tails))
+            {
+                match self.by_way_of(&trunk, spokes, ends)? {
+                    Some((cost, path)) => self.finish(trip, ends, Some((cost, Some(path))), true),
+                    None => rest.push(trip),
+                }
             }
         }
         self.by_fans(&rest, None)

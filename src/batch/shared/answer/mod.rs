@@ -19,6 +19,9 @@ use crate::store::Reader;
 pub(super) use cache::PathCache;
 pub(super) use shelf::Shelf;
 
+/// The most trips whose paths are held at once. Larger subsets repeat a search for each so many.
+const MOST_TRACED: usize = 1024;
+
 /// A trip's cost in the metric's units, and its way if that was asked for.
 pub(super) struct Found {
     pub units: u64,

@@ -6,7 +6,7 @@
 //! d(u, s), d(s, u), d(v, t) and d(t, v) be within 2r*, which implies it.
 
 use super::super::searcher::Goal;
-use super::{Worker, limit};
+use super::{MOST_TRACED, Worker, limit};
 use crate::error::Result;
 use crate::graph::{Anchor, Direction, Ends, Path, Vertex};
 
@@ -44,12 +44,15 @@ impl Worker<'_> {
                 best.as_ref().map(|(cost, path)| (*cost, self.with_paths.then(|| path.clone())));
             self.finish(*trip, ends, through, false);
         }
-        match best {
-            Some((_, trunk)) if !others.is_empty() => self.follow(&trunk, others, error),
-            _ => Ok(others),
+        let Some((_, trunk)) = best else { return Ok(others) };
+        let (mut others, mut rest) = (others.into_iter(), Vec::new());
+        while others.len() > 0 {
+            rest.extend(self.follow(&trunk, others.by_ref().take(MOST_TRACED).collect(), error)?);
         }
+        Ok(rest)
     }
 
+    /// Answers the trips that keep within the error by way of `trunk`. Returns the others.
     fn follow(
         &mut self,
         trunk: &Path,
