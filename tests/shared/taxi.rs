@@ -38,7 +38,7 @@ fn taxi_trips() {
         Trip::new(Place::point(at[0], at[1]), Place::point(at[2], at[3]))
     };
     let lines = BufReader::new(flate2::read::GzDecoder::new(file)).lines().map(Result::unwrap);
-    let as_recorded: Vec<Trip> = lines.skip(1).take(800).map(trip).collect();
+    let as_recorded: Vec<Trip> = lines.skip(1).take(1500).map(trip).collect();
     let with_paths = BatchOptions::new().paths(true);
     let best = built.open().query().batch(&as_recorded, &with_paths).unwrap();
 
@@ -56,7 +56,7 @@ fn taxi_trips() {
     let by_node: Vec<Trip> =
         pairs.iter().map(|pair| Trip::new(pair[0] as i64, pair[1] as i64)).collect();
     let expected: Vec<_> = pairs.iter().map(|&pair| least(&out, pair)).collect();
-    assert!(pairs.len() > 750);
+    assert!(pairs.len() > 1400);
 
     let runs = methods().map(|method| (method, 0.05)).chain([(Method::Region, 0.3)]);
     for (method, error) in runs {

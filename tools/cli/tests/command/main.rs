@@ -6,8 +6,8 @@ mod many;
 mod nearest;
 mod reading;
 mod service;
-mod traffic;
 mod shared;
+mod traffic;
 mod writing;
 
 use std::fmt::Write;
