@@ -7,7 +7,7 @@ use std::sync::Arc;
 use crate::contents::Contents;
 use crate::draw::{self, DrawReport, Picture};
 use crate::error::{Error, Result};
-use crate::inspect::{self, Info};
+use crate::inspect::{self, Info, Node};
 use crate::query::{Query, QueryOptions};
 use crate::store::{self, IoMode, IoStats, PageRun, SMALLEST_POOL, Store};
 
@@ -120,6 +120,19 @@ impl Database {
     /// Everything read since the file was opened, by all queries that have finished.
     pub fn io(&self) -> IoStats {
         self.contents.snapshot.store.io_stats()
+    }
+
+    /// Every node once, those that lie close together in a row. It reads the roads in one pass.
+    pub fn nodes(&self) -> impl Iterator<Item = Result<Node>> + use<> {
+        let contents = self.contents.clone();
+        let mut reader = store::Reader::for_scan(&contents.snapshot);
+        (0..contents.graph.record.leaves).flat_map(move |leaf| {
+            reader.begin_query();
+            match inspect::nodes_of(&mut reader, &contents.graph, leaf) {
+                Ok(nodes) => nodes.into_iter().map(Ok).collect(),
+                Err(error) => vec![Err(contents.blame(error))],
+            }
+        })
     }
 
     /// What every page of the file is for, in order.

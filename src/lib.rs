@@ -50,6 +50,7 @@ pub mod remote;
 pub mod sample;
 mod search;
 mod sections;
+mod size;
 mod sketch;
 mod store;
 mod traffic;
@@ -64,13 +65,14 @@ pub use error::{Error, ErrorKind, Result};
 pub use graph::{Action, Change, Coordinates, Cost, Id, Place, Point, RoadKinds, Snap, Time, When};
 #[cfg(feature = "import")]
 pub use import::{Import, Profile};
-pub use inspect::{Info, MetricInfo, SectionInfo, TrafficInfo};
+pub use inspect::{Info, MetricInfo, Node, SectionInfo, TrafficInfo};
 pub use nearby::{Neighbour, NewPlace, PlaceSetInfo, StoredPlace};
 pub use query::{CellEdge, CellKind, Cells, PlaceCell};
 pub use query::{
     Departure, Details, Leg, Method, Nearby, Query, QueryOptions, Route, TimeBounds, Trace,
 };
 pub use search::{Area, Constraints, EdgeView};
+pub use size::parse_size;
 pub use sketch::DiskcpOptions;
 pub use store::{IoCounts, IoMode, IoStats, PageRun};
 pub use traffic::{TrafficOptions, TrafficReport, TravelTimes};

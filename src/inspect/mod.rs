@@ -2,6 +2,9 @@
 
 mod check;
 mod info;
+mod nodes;
 
 pub(crate) use check::check;
 pub use info::{Info, MetricInfo, SectionInfo, TrafficInfo};
+pub use nodes::Node;
+pub(crate) use nodes::nodes_of;

@@ -10,27 +10,7 @@ use crate::constraints::{Constraining, Read};
 use crate::failure::Failure;
 use crate::writing::tell_warnings;
 
-/// Reads `256KiB`, `64MiB`, `2GB` or a number of bytes.
-pub fn parse_size(text: &str) -> Result<u64, String> {
-    let (number, unit) =
-        text.split_at(text.find(|c: char| c.is_ascii_alphabetic()).unwrap_or(text.len()));
-    let factor = |prefix: &str, base: f64| {
-        ["", "k", "m", "g", "t"]
-            .iter()
-            .position(|&known| known == prefix)
-            .map(|power| base.powi(power as i32))
-    };
-    let unit = unit.to_ascii_lowercase();
-    let factor = match (unit.strip_suffix("ib"), unit.strip_suffix('b')) {
-        (Some(prefix), _) => factor(prefix, 1024.0),
-        (_, Some(prefix)) => factor(prefix, 1000.0),
-        _ => factor(&unit, 1024.0),
-    };
-    match (number.trim().parse::<f64>(), factor) {
-        (Ok(number), Some(factor)) if number >= 0.0 => Ok((number * factor) as u64),
-        _ => Err("write a size like 256KiB, 64MiB or 2GB".into()),
-    }
-}
+pub use wayfile::parse_size;
 
 #[derive(Clone, Copy, ValueEnum)]
 enum Io {
@@ -150,26 +130,5 @@ impl Asking {
             database.query_with(&self.when().into_iter().fold(options, QueryOptions::when))?;
         self.constraining.tell_unmatched(&query, &lines);
         Ok(query)
-    }
-}
-
-#[cfg(test)]
-mod tests {
-    use super::parse_size;
-
-    #[test]
-    fn sizes_have_binary_and_decimal_units() {
-        for (text, bytes) in [
-            ("256KiB", 262_144),
-            ("2GB", 2_000_000_000),
-            ("1.5 mib", 1_572_864),
-            ("4096", 4096),
-            ("8M", 8 << 20),
-        ] {
-            assert_eq!(parse_size(text), Ok(bytes));
-        }
-        for text in ["", "MiB", "-1MiB", "2 parsecs", "1e9"] {
-            assert!(parse_size(text).is_err(), "{text}");
-        }
     }
 }

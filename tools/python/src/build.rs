@@ -1,0 +1,94 @@
+//! Building a database, in a way that Ctrl-C can end.
+
+use std::panic::resume_unwind;
+use std::path::PathBuf;
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::{Arc, mpsc};
+use std::time::Duration;
+
+use pyo3::prelude::*;
+use wayfile::{BuildOptions, BuildReport, Coordinates, Import};
+
+use crate::failure::{Result, check_signals};
+use crate::options::{Reading, Resources, choose};
+
+#[derive(FromPyObject)]
+#[pyo3(from_item_all)]
+pub struct Plan {
+    network: PathBuf,
+    nodes: Option<PathBuf>,
+    metrics: Vec<(String, PathBuf)>,
+    restrictions: Option<PathBuf>,
+    profile: Option<String>,
+    coordinates: Option<String>,
+    reading: Reading,
+    resources: Resources,
+    fragment_size: Option<u32>,
+    force: bool,
+}
+
+impl Plan {
+    fn import(&self) -> Result<Import> {
+        let mut import = Import::new(&self.network).tables(self.reading.options()?);
+        import = self.nodes.iter().fold(import, Import::nodes);
+        import = self.restrictions.iter().fold(import, Import::restrictions);
+        import = self.metrics.iter().fold(import, |import, (name, file)| import.metric(name, file));
+        if let Some(profile) = &self.profile {
+            import = import.profile(profile.parse()?);
+        }
+        if let Some(meaning) = &self.coordinates {
+            let kinds = [("geographic", Coordinates::Geographic), ("planar", Coordinates::Planar)];
+            import = import.coordinates(choose("coordinates", meaning, &kinds)?);
+        }
+        Ok(import)
+    }
+
+    fn options(&self) -> BuildOptions {
+        let Resources { memory, threads, temp_dir } = &self.resources;
+        let mut options = BuildOptions::new().overwrite(self.force);
+        options = memory.iter().copied().fold(options, BuildOptions::memory);
+        options = threads.iter().copied().fold(options, BuildOptions::threads);
+        options = temp_dir.iter().fold(options, BuildOptions::temp_dir);
+        self.fragment_size.into_iter().fold(options, BuildOptions::fragment_size)
+    }
+}
+
+/// Returns what the user should know about the input.
+#[pyfunction]
+pub fn build(py: Python<'_>, path: PathBuf, plan: Plan) -> Result<Vec<String>> {
+    let import = plan.import()?;
+    Ok(py
+        .detach(|| until_interrupted(plan.options(), |options| import.build(&path, options)))?
+        .notes)
+}
+
+/// Builds on another thread, since only the caller's sees signals. A signal unwinds the build from
+/// its next report of progress, which drops the unfinished file.
+fn until_interrupted(
+    options: BuildOptions,
+    build: impl FnOnce(&BuildOptions) -> wayfile::Result<BuildReport> + Send,
+) -> Result<BuildReport> {
+    let interrupted = Arc::new(AtomicBool::new(false));
+    let watched = interrupted.clone();
+    let options = options.progress(move |_| {
+        if watched.load(Ordering::Relaxed) {
+            resume_unwind(Box::new(()));
+        }
+    });
+    std::thread::scope(|scope| {
+        let (alive, ended) = mpsc::channel::<()>();
+        let builder = scope.spawn(move || {
+            let _alive = alive;
+            build(&options)
+        });
+        while ended.recv_timeout(Duration::from_millis(50)) == Err(mpsc::RecvTimeoutError::Timeout)
+        {
+            if let Err(signal) = check_signals() {
+                interrupted.store(true, Ordering::Relaxed);
+                drop(builder.join());
+                return Err(signal);
+            }
+        }
+        Ok(builder.join().unwrap_or_else(|panic| resume_unwind(panic))?)
+    })
+}

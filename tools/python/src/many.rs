@@ -1,0 +1,171 @@
+//! Many questions at once, in pieces between which Ctrl-C is noticed.
+
+use std::ops::Range;
+use std::time::{Duration, Instant};
+
+use pyo3::prelude::*;
+use wayfile::{BatchOptions, Cost, ErrorKind, Id, Method, Place, Query, Time, Trip, When};
+
+use crate::failure::{Failure, Result, check_signals};
+use crate::values::{Places, missing, number, times};
+
+/// How long a piece should take.
+const PIECE: Duration = Duration::from_millis(500);
+
+/// The trips that the shared-execution methods get at once. Their answers depend on it, so the
+/// clock must not choose it.
+const SHARED_PIECE: usize = 1 << 16;
+
+/// Works through `count` rows in pieces of `sizes.start` rows, or more if they are quick.
+fn in_pieces(
+    count: usize,
+    sizes: Range<usize>,
+    mut work: impl FnMut(Range<usize>) -> Result,
+) -> Result {
+    let (mut done, mut size) = (0, sizes.start);
+    loop {
+        let (began, end) = (Instant::now(), count.min(done + size));
+        work(done..end)?;
+        if end == count {
+            return Ok(());
+        }
+        check_signals()?;
+        let growth = PIECE.div_duration_f64(began.elapsed()).clamp(0.5, 32.0);
+        (done, size) = (end, ((size as f64 * growth) as usize).clamp(sizes.start, sizes.end));
+    }
+}
+
+/// Each row's own time, if any has one.
+pub struct Clocks {
+    times: Vec<Option<Result<Time>>>,
+    fixes: fn(Time) -> When,
+}
+
+impl Clocks {
+    /// Takes a column of times, and whether they are arrivals.
+    pub fn new(column: Option<(Bound<'_, PyAny>, bool)>) -> Result<Self> {
+        Ok(match column {
+            Some((column, true)) => Self { times: times(&column)?, fixes: When::Arrive },
+            Some((column, false)) => Self { times: times(&column)?, fixes: When::Depart },
+            None => Self { times: Vec::new(), fixes: When::Depart },
+        })
+    }
+
+    #[inline]
+    fn trip(&mut self, [from, to]: &[Places; 2], row: usize) -> Result<Trip> {
+        let (from, to) = from.get(row).zip(to.get(row)).ok_or_else(missing)?;
+        Ok(match self.times.get_mut(row).and_then(Option::take) {
+            Some(time) => Trip::new(from, to).at((self.fixes)(time?)),
+            None => Trip::new(from, to),
+        })
+    }
+}
+
+pub struct Costs {
+    pub costs: Vec<f64>,
+    pub approximate: Vec<bool>,
+    pub failed: Vec<(usize, String)>,
+}
+
+/// A row that cannot be answered fails the call if that is `strict`, and is listed otherwise.
+pub fn batch(
+    query: &mut Query,
+    method: Method,
+    ends: &[Places; 2],
+    mut clocks: Clocks,
+    options: &BatchOptions,
+    strict: bool,
+) -> Result<Costs> {
+    let count = ends[0].len();
+    if ends[1].len() != count {
+        let other = ends[1].len();
+        return Err(Failure::input(format!("there are {count} origins and {other} destinations")));
+    }
+    let (mut costs, mut approximate) = (vec![f64::NAN; count], vec![false; count]);
+    let (mut failed, mut trips, mut rows) = (Vec::new(), Vec::new(), Vec::new());
+    let mut fail = |row: usize, failure: Failure| {
+        match strict {
+            true => return Err(failure.in_row(row)),
+            false => failed.push((row, failure.into_message())),
+        }
+        Ok(())
+    };
+    let sizes = if method.is_shared() { SHARED_PIECE..SHARED_PIECE } else { 16..1 << 19 };
+    in_pieces(count, sizes, |piece| {
+        trips.clear();
+        rows.clear();
+        for row in piece {
+            match clocks.trip(ends, row) {
+                Ok(trip) => {
+                    trips.push(trip);
+                    rows.push(row);
+                }
+                Err(failure) => fail(row, failure)?,
+            }
+        }
+        for (&row, answer) in rows.iter().zip(&query.batch(&trips, options)?) {
+            (costs[row], approximate[row]) = (number(answer.cost()), answer.is_approximate());
+            answer.error().map_or(Ok(()), |error| fail(row, error.into()))?;
+        }
+        Ok(())
+    })?;
+    Ok(Costs { costs, approximate, failed })
+}
+
+/// A table that `is_quick` comes in bands that are short enough as they are.
+pub fn table(
+    query: &mut Query,
+    [sources, targets]: [&[Place]; 2],
+    options: &BatchOptions,
+    is_quick: bool,
+) -> Result<Vec<f64>> {
+    let mut cells = Vec::new();
+    cells.try_reserve_exact(sources.len().saturating_mul(targets.len())).map_err(|_| {
+        let size = format!("{} by {}", sources.len(), targets.len());
+        Failure::new(ErrorKind::Limit, format!("a table of {size} does not fit in memory"))
+    })?;
+    let all = sources.len().max(8);
+    in_pieces(sources.len(), if is_quick { all..all } else { 8..all }, |piece| {
+        for band in query.table_bands(&sources[piece], targets, options)? {
+            cells.extend(band?.costs().map(number));
+            check_signals()?;
+        }
+        Ok(())
+    })?;
+    Ok(cells)
+}
+
+#[derive(Default)]
+pub struct Neighbours {
+    pub rows: Vec<usize>,
+    pub ids: Vec<Id>,
+    pub names: Vec<String>,
+    pub costs: Vec<f64>,
+}
+
+pub fn nearest(
+    query: &mut Query,
+    set: &str,
+    from: &Places,
+    k: usize,
+    within: Option<Cost>,
+) -> Result<Neighbours> {
+    query.check_nearest(set)?;
+    let mut found = Neighbours::default();
+    in_pieces(from.len(), 4..1 << 19, |piece| {
+        for row in piece {
+            let places = query.nearby(set, from.require(row)?).and_then(|all| match within {
+                Some(cost) => all.within(cost).first(k),
+                None => all.first(k),
+            });
+            for place in places.map_err(|error| Failure::from(error).in_row(row))? {
+                found.rows.push(row);
+                found.ids.push(place.id);
+                found.names.push(place.name);
+                found.costs.push(place.cost.as_f64());
+            }
+        }
+        Ok(())
+    })?;
+    Ok(found)
+}

@@ -1,0 +1,185 @@
+//! Prepared options, and the questions that are asked under them.
+
+use numpy::PyArray1;
+use parking_lot::Mutex;
+use pyo3::prelude::*;
+use wayfile::{BatchOptions, Cost, Method, Place, Point, Query, ReachOptions, When};
+
+use crate::failure::Result;
+use crate::many::{self, Clocks};
+use crate::values::{AnyId, Places, id_column, place};
+
+type Column<'py, T> = Bound<'py, PyArray1<T>>;
+type Line = Vec<(f64, f64)>;
+
+#[pyclass(frozen)]
+pub struct Router {
+    /// Never asked, so that a thread can always have a clone at once.
+    pattern: Mutex<Query>,
+    idle: Mutex<Vec<Query>>,
+    method: Method,
+    when: Option<When>,
+}
+
+#[derive(IntoPyObject)]
+pub struct Route {
+    cost: f64,
+    nodes: Vec<AnyId>,
+    edges: Vec<AnyId>,
+    streets: Vec<String>,
+    coordinates: Line,
+    departure: Option<String>,
+    arrival: Option<String>,
+    times: Vec<String>,
+}
+
+fn line(points: &[Point]) -> Line {
+    points.iter().map(|point| (point.x, point.y)).collect()
+}
+
+impl Route {
+    fn new(query: &mut Query, route: &wayfile::Route) -> Result<Self> {
+        let details = query.details(route)?;
+        Ok(Self {
+            cost: route.cost().as_f64(),
+            nodes: route.nodes().map(AnyId::from).collect(),
+            edges: route.edges().map(AnyId::from).collect(),
+            streets: details.legs.iter().map(|leg| leg.name.to_string()).collect(),
+            coordinates: line(&details.points),
+            departure: route.departure().map(|time| time.to_string()),
+            arrival: route.arrival().map(|time| time.to_string()),
+            times: route.times().map(|time| time.to_string()).collect(),
+        })
+    }
+}
+
+fn stops(stops: &[Bound<'_, PyAny>]) -> Result<Vec<Place>> {
+    stops.iter().map(place).collect()
+}
+
+impl Router {
+    pub fn new(query: Query, method: Method, when: Option<When>) -> Self {
+        Self { pattern: Mutex::new(query), idle: Mutex::default(), method, when }
+    }
+
+    /// Asks a query object that no other thread has, without the interpreter's lock.
+    fn ask<T: Send>(
+        &self,
+        py: Python<'_>,
+        question: impl FnOnce(&mut Query) -> Result<T> + Send,
+    ) -> Result<T> {
+        py.detach(|| {
+            let idle = self.idle.lock().pop();
+            let mut query = idle.unwrap_or_else(|| self.pattern.lock().clone());
+            let answer = question(&mut query)?;
+            self.idle.lock().push(query);
+            Ok(answer)
+        })
+    }
+}
+
+#[pymethods]
+impl Router {
+    fn unmatched_what_ifs(&self) -> Vec<usize> {
+        self.pattern.lock().unmatched_what_ifs().to_vec()
+    }
+
+    fn cost(&self, py: Python<'_>, through: Vec<Bound<'_, PyAny>>) -> Result<Option<f64>> {
+        let through = stops(&through)?;
+        self.ask(py, |query| Ok(query.cost_via(&through)?.map(Cost::as_f64)))
+    }
+
+    fn route(&self, py: Python<'_>, through: Vec<Bound<'_, PyAny>>) -> Result<Option<Route>> {
+        let through = stops(&through)?;
+        self.ask(py, |query| {
+            query.route_via(&through)?.map(|route| Route::new(query, &route)).transpose()
+        })
+    }
+
+    /// The costs, whether each is approximate, and the rows that failed with why.
+    #[allow(clippy::type_complexity)]
+    fn batch<'py>(
+        &self,
+        py: Python<'py>,
+        ends: [Bound<'py, PyAny>; 2],
+        clocks: Option<(Bound<'py, PyAny>, bool)>,
+        work: (usize, Option<f64>),
+        strict: bool,
+    ) -> Result<(Column<'py, f64>, Column<'py, bool>, Vec<(usize, String)>)> {
+        let (ends, clocks) =
+            ([Places::new(&ends[0])?, Places::new(&ends[1])?], Clocks::new(clocks)?);
+        let (threads, error) = work;
+        let options =
+            error.into_iter().fold(BatchOptions::new().threads(threads), BatchOptions::error);
+        let found =
+            self.ask(py, |query| many::batch(query, self.method, &ends, clocks, &options, strict))?;
+        let (costs, approximate) = (found.costs, found.approximate);
+        Ok((PyArray1::from_vec(py, costs), PyArray1::from_vec(py, approximate), found.failed))
+    }
+
+    /// The cells, row after row.
+    fn table<'py>(
+        &self,
+        py: Python<'py>,
+        ends: [Bound<'py, PyAny>; 2],
+        threads: usize,
+    ) -> Result<Column<'py, f64>> {
+        let (sources, targets) = (Places::new(&ends[0])?, Places::new(&ends[1])?);
+        let is_quick = self.method == Method::Auto && self.when.is_none();
+        let cells = self.ask(py, |query| {
+            let (sources, targets) = (sources.require_all()?, targets.require_all()?);
+            many::table(
+                query,
+                [&sources, &targets],
+                &BatchOptions::new().threads(threads),
+                is_quick,
+            )
+        })?;
+        Ok(PyArray1::from_vec(py, cells))
+    }
+
+    /// For each place found: the row that asked, its id, its name and its cost.
+    #[allow(clippy::type_complexity)]
+    fn nearest<'py>(
+        &self,
+        py: Python<'py>,
+        set: &str,
+        from: Bound<'py, PyAny>,
+        k: usize,
+        within: Option<f64>,
+    ) -> Result<(Column<'py, usize>, Py<PyAny>, Vec<String>, Column<'py, f64>)> {
+        let (from, within) = (Places::new(&from)?, within.map(Cost::from_f64).transpose()?);
+        let found = self.ask(py, |query| many::nearest(query, set, &from, k, within))?;
+        let (rows, costs) =
+            (PyArray1::from_vec(py, found.rows), PyArray1::from_vec(py, found.costs));
+        Ok((rows, id_column(py, found.ids)?, found.names, costs))
+    }
+
+    /// The ids, their costs, and the isochrone's polygons.
+    #[allow(clippy::type_complexity)]
+    fn reach<'py>(
+        &self,
+        py: Python<'py>,
+        from: Bound<'py, PyAny>,
+        within: f64,
+        inbound: bool,
+        isochrone: bool,
+    ) -> Result<(Py<PyAny>, Column<'py, f64>, Vec<Vec<Line>>)> {
+        let (from, within) = (place(&from)?, Cost::from_f64(within)?);
+        let options = ReachOptions::new().inbound(inbound).isochrone(isochrone);
+        let reach = self.ask(py, |query| Ok(query.reach_with(from, within, &options)?))?;
+        let (ids, costs): (_, Vec<_>) = reach.nodes().map(|(id, cost)| (id, cost.as_f64())).unzip();
+        let rings = |polygon: &Vec<Vec<Point>>| polygon.iter().map(|ring| line(ring)).collect();
+        let polygons = reach.isochrone().iter().map(rings).collect();
+        Ok((id_column(py, ids)?, PyArray1::from_vec(py, costs), polygons))
+    }
+
+    /// The ids of a set's places, their names, and each one's `x` and `y` on the road in turn.
+    fn places(&self, py: Python<'_>, set: &str) -> Result<(Py<PyAny>, Vec<String>, Vec<f64>)> {
+        let all =
+            self.ask(py, |query| Ok(query.places(set)?.collect::<wayfile::Result<Vec<_>>>()?))?;
+        let positions = all.iter().flat_map(|it| it.on_road).flat_map(|at| [at.x, at.y]).collect();
+        let (ids, names) = all.into_iter().map(|it| (it.id, it.name)).unzip();
+        Ok((id_column(py, ids)?, names, positions))
+    }
+}

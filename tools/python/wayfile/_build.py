@@ -1,0 +1,63 @@
+"""Building a database."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Mapping
+from typing import TYPE_CHECKING
+
+from . import _database, _native
+from ._errors import warn
+from ._options import resources
+from ._tables import Reading, Table, desk
+from ._values import Path
+
+if TYPE_CHECKING:
+    from typing_extensions import Unpack
+
+
+def build(
+    network: Table,
+    path: Path,
+    *,
+    nodes: Table | None = None,
+    metrics: Mapping[str, Table] | None = None,
+    restrictions: Table | None = None,
+    profile: str | None = None,
+    coordinates: str | None = None,
+    memory: int | str | None = None,
+    threads: int | None = None,
+    temp_dir: Path | None = None,
+    fragment_size: int | None = None,
+    force: bool = False,
+    **reading: Unpack[Reading],
+) -> _database.Database:
+    """Builds a database at `path`, and opens it.
+
+    `network` is any file that `wayfile build` reads, or a data frame of edges with `source`,
+    `target`, `cost` and perhaps `reverse_cost`, `id`, `name` and `geometry`. `nodes` has `id` with
+    `lon` and `lat`, or `x` and `y`. A named index counts among the columns.
+
+    `metrics` are further costs for the same edges, and `restrictions` has the column `path`.
+    `profile` is `car`, `bike` or `foot`; `coordinates` is `geographic` or `planar`. What does not
+    fit in `memory` spills to `temp_dir`. An existing file is replaced only with `force`.
+    """
+    with desk(temp_dir) as inputs:
+        edges = inputs.path("of edges", network)
+        positions = None if nodes is None else inputs.path("of nodes", nodes)
+        turns = None if restrictions is None else inputs.path("of restrictions", restrictions)
+        others = {name: inputs.path(name, costs) for name, costs in (metrics or {}).items()}
+        plan = {
+            "network": edges,
+            "nodes": positions,
+            "metrics": list(others.items()),
+            "restrictions": turns,
+            "profile": profile,
+            "coordinates": coordinates,
+            "reading": inputs.reading(reading, edges, positions, turns, *others.values()),
+            "resources": resources(memory, threads, temp_dir),
+            "fragment_size": fragment_size,
+            "force": force,
+        }
+        warn(map(inputs.relabel, _native.build(os.fspath(path), plan)))
+    return _database.open(path)

@@ -1,0 +1,303 @@
+"""A handle on one commit of a database, and the questions that it answers."""
+
+from __future__ import annotations
+
+import dataclasses
+import hashlib
+import os
+import pickle
+from collections.abc import Iterable
+from functools import cached_property
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+import numpy.typing as npt
+import pandas as pd
+
+from . import _columns, _native, _opening
+from ._columns import Places, Times
+from ._errors import InputError, warn
+from ._opening import Identity
+from ._options import Options, Settings, asking, rules, settle
+from ._tables import desk
+from ._values import Info, Metric, Path, Place, Reach, Route, Time
+
+if TYPE_CHECKING:
+    from typing_extensions import Unpack
+
+_IO = ["pages_requested", "hits", "misses", "pages_read", "bytes_read", "read_calls", "evictions"]
+
+
+def open(
+    path: Path, *, pool: int | str = "64MiB", io: str = "read", **options: Unpack[Options]
+) -> Database:
+    """Opens the newest commit of a database. That reads three pages, whatever its size.
+
+    `pool` is the buffer pool's budget. `io` is `read`, `mmap` or `direct`. The `options` are the
+    defaults of every query.
+    """
+    location, budget = os.path.abspath(path), _native.parse_size(str(pool))
+    snapshot = _opening.open_snapshot(location, budget, io)
+    info = snapshot.info()
+    identity = Identity(location, budget, io, info["commit"], info["fingerprint"])
+    return Database(identity, {}, snapshot).using(**options)
+
+
+class Database:
+    """One commit of a database file, from `wayfile.open` or `wayfile.build`.
+
+    A place is a node's id, a `(lon, lat)` tuple, a Shapely point or an `OnEdge`. Many places are a
+    list, an array or a column of those, an array of shape (n, 2), or a data frame with the column
+    `node`, or `lon` and `lat`.
+
+    Threads can share a handle. It pickles as its path and options, and a copy refuses to answer
+    from any other database or commit. The file closes when its last handle goes.
+    """
+
+    def __init__(
+        self, identity: Identity, options: dict[str, Any], snapshot: _native.Snapshot | None = None
+    ) -> None:
+        self._identity, self._options, self._own = identity, options, snapshot
+
+    def __reduce__(self) -> tuple[type[Database], tuple[Identity, dict[str, Any]]]:
+        return Database, (self._identity, self._options)
+
+    def __dask_tokenize__(self) -> str:
+        return hashlib.sha256(pickle.dumps((self._identity, self._options))).hexdigest()
+
+    def __repr__(self) -> str:
+        return f"<wayfile.Database {self.path!r}, commit {self._identity.commit}>"
+
+    @property
+    def _snapshot(self) -> _native.Snapshot:
+        return self._own or _opening.reopen(self._identity)
+
+    def _prepare(self) -> _native.Router:
+        with desk() as inputs:
+            router = self._snapshot.router(asking(self._options), rules(self._options, inputs))
+        if rows := router.unmatched_what_ifs():
+            warn([f"{len(rows)} what-ifs name no road; the first is row {rows[0]}"])
+        return router
+
+    @cached_property
+    def _router(self) -> _native.Router:
+        if self._own:
+            return self._prepare()
+        token = self.__dask_tokenize__()
+        router = _opening.known_router(self._identity, token) or self._prepare()
+        _opening.remember_router(self._identity, token, router)
+        return router
+
+    @property
+    def path(self) -> str:
+        """The file's absolute path."""
+        return self._identity.path
+
+    def using(self, **options: Unpack[Options]) -> Database:
+        """A handle whose queries have these options in place of this one's. It shares the pool.
+
+        Constraints are prepared once for a handle, so keep it for many queries.
+        """
+        if not options:
+            return self
+        clock = {"depart": None, "arrive": None} if options.keys() & {"depart", "arrive"} else {}
+        other = Database(self._identity, {**self._options, **clock, **settle(options)}, self._own)
+        other._router  # noqa: B018 - bad options fail here, and not at the first query
+        return other
+
+    def latest(self) -> Database:
+        """A handle on the file's newest commit, with the same options. This one keeps its own."""
+        was = self._identity
+        snapshot = self._own.latest() if self._own else _native.Snapshot(was.path, was.pool, was.io)
+        warn(snapshot.warnings())
+        info = snapshot.info()
+        now = dataclasses.replace(was, commit=info["commit"], fingerprint=info["fingerprint"])
+        return Database(now, self._options, snapshot)
+
+    def cost(
+        self,
+        origin: Place,
+        destination: Place,
+        *,
+        via: Iterable[Place] = (),
+        **options: Unpack[Options],
+    ) -> float | None:
+        """The cost of the best route, or None if there is no route."""
+        return self.using(**options)._router.cost([origin, *via, destination])
+
+    def route(
+        self,
+        origin: Place,
+        destination: Place,
+        *,
+        via: Iterable[Place] = (),
+        **options: Unpack[Options],
+    ) -> Route | None:
+        """The best route with its nodes, edges and line, or None if there is no route."""
+        found = self.using(**options)._router.route([origin, *via, destination])
+        return None if found is None else Route(**found)
+
+    def _answer(
+        self,
+        ends: tuple[Places, Places],
+        clocks: tuple[Time | Times | None, Time | Times | None],
+        work: tuple[int, float | None],
+        strict: bool,
+    ) -> _native.Answers:
+        handle, own = self, None
+        if all(clock is not None for clock in clocks):
+            raise InputError("give depart or arrive, not both")
+        clock: Any
+        for name, clock in zip(("depart", "arrive"), clocks, strict=True):
+            if _columns.is_column(clock):
+                own = (_columns.times(clock, len(ends[0])), name == "arrive")
+            elif clock is not None:
+                handle = self.using(depart=clock) if name == "depart" else self.using(arrive=clock)
+        return handle._router.batch([_columns.places(end) for end in ends], own, work, strict)
+
+    def batch(
+        self,
+        origins: Places,
+        destinations: Places,
+        *,
+        depart: Time | Times | None = None,
+        arrive: Time | Times | None = None,
+        threads: int = 0,
+        error: float | None = None,
+        **options: Unpack[Settings],
+    ) -> npt.NDArray[np.float64]:
+        """The cost from each origin to the destination in the same row, NaN if there is no route.
+
+        `depart` or `arrive` is one time, or one for each row. `threads` is one for each core by
+        default. `error` bounds the method `region`. A row that cannot be answered, because of an
+        unknown node say, raises an error; `batch_frame` reports it and goes on.
+        """
+        ends, clocks = (origins, destinations), (depart, arrive)
+        return self.using(**options)._answer(ends, clocks, (threads, error), strict=True)[0]
+
+    def batch_frame(
+        self,
+        pairs: pd.DataFrame,
+        *,
+        threads: int = 0,
+        error: float | None = None,
+        **options: Unpack[Options],
+    ) -> pd.DataFrame:
+        """The pairs with the further columns `cost` and `status`.
+
+        They have the columns `from` and `to`, or `from_lon`, `from_lat`, `to_lon` and `to_lat`,
+        and perhaps `depart` or `arrive`. The status is `ok`, `approximate`, `no_route`, or why the
+        row could not be answered.
+        """
+        for name in {"cost", "status"}.intersection(pairs.columns):
+            raise InputError(f"the pairs have a column {name} already; rename it")
+        headings = {str(heading).strip().lower(): heading for heading in pairs.columns}
+        depart, arrive = (pairs.get(headings.get(name, name)) for name in ("depart", "arrive"))
+        costs, approximate, failed = self.using(**options)._answer(
+            _columns.ends(pairs), (depart, arrive), (threads, error), strict=False
+        )
+        names = np.array(["ok", "approximate", "no_route"], dtype=object)
+        status = names[np.where(np.isnan(costs), 2, approximate)]
+        if failed:
+            rows, causes = zip(*failed, strict=True)
+            status[list(rows)] = causes
+        return pairs.assign(cost=costs, status=pd.array(status, dtype="string"))
+
+    def table(
+        self,
+        sources: Places,
+        targets: Places | None = None,
+        *,
+        threads: int = 0,
+        **options: Unpack[Options],
+    ) -> npt.NDArray[np.float64]:
+        """The cost from every source, a row each, to every target. NaN is no route.
+
+        Without `targets` they are the sources.
+        """
+        targets = sources if targets is None else targets
+        ends = [_columns.places(sources), _columns.places(targets)]
+        cells = self.using(**options)._router.table(ends, threads)
+        return cells.reshape(len(sources), len(targets))
+
+    def nearest(
+        self,
+        place_set: str,
+        origins: Place | Places,
+        k: int = 1,
+        *,
+        within: float | None = None,
+        **options: Unpack[Options],
+    ) -> pd.DataFrame:
+        """The `k` places of a set that cost least to travel to, from one origin or from many.
+
+        There is a row for each place found: `query`, `rank` from 1, `place`, `name` and `cost`.
+        `query` is the origin's label in a pandas index, or else its position.
+        """
+        if k < 1:
+            raise InputError("k is at least 1")
+        column: Any = origins if _columns.is_column(origins) else [origins]
+        router = self.using(**options)._router
+        found, ids, names, costs = router.nearest(place_set, _columns.places(column), k, within)
+        rows, labels = found.astype(np.int64), _columns.labels(column)
+        return pd.DataFrame(
+            {
+                "query": rows if labels is None else labels.to_flat_index().take(rows),
+                "rank": np.arange(len(rows)) - np.searchsorted(rows, rows) + 1,
+                "place": _columns.ids(ids),
+                "name": pd.array(names, dtype="string"),
+                "cost": costs,
+            }
+        )
+
+    def reach(
+        self,
+        place: Place,
+        within: float,
+        *,
+        inbound: bool = False,
+        isochrone: bool = False,
+        **options: Unpack[Options],
+    ) -> Reach:
+        """The nodes within a cost of a place; with `inbound`, by their routes to it."""
+        ids, costs, polygons = self.using(**options)._router.reach(
+            place, within, inbound, isochrone
+        )
+        nodes = pd.Index(_columns.ids(ids), name="node")
+        return Reach(pd.Series(costs, index=nodes, name="cost"), polygons if isochrone else None)
+
+    def _with_positions(self, frame: pd.DataFrame, positions: npt.ArrayLike) -> pd.DataFrame:
+        kind = self.info().coordinates
+        if kind is not None:
+            frame[["x", "y"] if kind == "planar" else ["lon", "lat"]] = np.reshape(
+                positions, (-1, 2)
+            )
+        return frame
+
+    def nodes(self) -> pd.DataFrame:
+        """Every junction: `node`, with `lon` and `lat`, or `x` and `y`, if there are any."""
+        ids, positions = self._snapshot.nodes()
+        return self._with_positions(pd.DataFrame({"node": _columns.ids(ids)}), positions)
+
+    def places(self, place_set: str) -> pd.DataFrame:
+        """A set's places: `id`, `name`, and where each lies on the road."""
+        ids, names, positions = self._router.places(place_set)
+        frame = pd.DataFrame({"id": _columns.ids(ids), "name": pd.array(names, dtype="string")})
+        return self._with_positions(frame, positions)
+
+    def info(self) -> Info:
+        """Counts and sizes. This reads nothing."""
+        info = self._snapshot.info()
+        info["metrics"] = [Metric(*metric) for metric in info["metrics"]]
+        info["place_sets"] = dict(info["place_sets"])
+        return Info(**info)
+
+    def io(self) -> pd.DataFrame:
+        """The pages requested and read since the file was opened, a row for each section."""
+        counts = dict(self._snapshot.io())
+        sections = pd.Index(list(counts), name="section")
+        return pd.DataFrame(list(counts.values()), sections, columns=_IO, dtype=np.int64)
+
+    def check(self) -> list[str]:
+        """Reads the whole file, and returns what is wrong with it."""
+        return self._snapshot.check()

@@ -1,0 +1,135 @@
+"""Files and data frames, on their way to the library's one table reader."""
+
+from __future__ import annotations
+
+import os
+import tempfile
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from dataclasses import dataclass
+from typing import Any, TypeAlias, TypedDict
+
+import numpy as np
+import pandas as pd
+
+from ._errors import Error, InputError
+from ._values import Path
+
+Table: TypeAlias = "Path | pd.DataFrame"
+
+
+class Reading(TypedDict, total=False):
+    """How a table is read."""
+
+    columns: Mapping[str, str]
+    """Columns under other headings than the usual, such as `{"cost": "travel_time"}`."""
+    encoding: str | None
+    """A file's encoding, if it cannot be told from the file."""
+    decimal: str | None
+    """A file's decimal mark, `.` or `,`."""
+
+
+def refuse_unknown(given: Mapping[str, object], known: type) -> None:
+    """Keyword arguments that are gathered by `**` escape Python's own check."""
+    for name in given:
+        if name not in known.__annotations__:
+            raise TypeError(f"there is no option {name!r}; try {', '.join(known.__annotations__)}")
+
+
+def whole_as_integers(column: pd.Series[Any]) -> pd.Series[Any]:
+    """Undoes pandas's habit of turning ids into floats where one is missing."""
+    if not pd.api.types.is_float_dtype(column):
+        return column
+    values = column.dropna().to_numpy(dtype=np.float64)
+    is_whole = (values == np.floor(values)).all() and (np.abs(values) <= 2**53).all()
+    return column.astype("Int64") if is_whole else column
+
+
+def _write(frame: pd.DataFrame, path: str) -> None:
+    named = [name for name in frame.index.names if name is not None and name not in frame.columns]
+    frame = pd.DataFrame(frame).reset_index(level=named) if named else pd.DataFrame(frame)
+    if not frame.columns.is_unique:
+        raise InputError("a data frame has two columns of one name")
+    columns = {name: whole_as_integers(column) for name, column in frame.items()}
+    pd.DataFrame(columns).to_csv(path, index=False, encoding="utf-8")
+
+
+@dataclass(frozen=True)
+class Held:
+    """A table's or an area's content, so that a pickled handle needs no file but the database."""
+
+    label: str
+    content: bytes
+    is_frame: bool = False
+
+
+class Desk:
+    """Gives each input a path, and remembers how to name it to the user."""
+
+    def __init__(self, folder: str) -> None:
+        self._folder = folder
+        self._labels: dict[str, str] = {}
+        self._frames: set[str] = set()
+
+    def path(self, name: str, source: Table | Held) -> str:
+        if not isinstance(source, pd.DataFrame | Held):
+            return os.fspath(source)
+        path = os.path.join(self._folder, f"{len(self._labels)}-table")
+        if isinstance(source, Held):
+            with open(path, "wb") as file:
+                file.write(source.content)
+        else:
+            _write(source, path)
+        self._labels[path] = source.label if isinstance(source, Held) else f"the data frame {name}"
+        if not isinstance(source, Held) or source.is_frame:
+            self._frames.add(path)
+        return path
+
+    def reading(self, options: Reading, *paths: str | None) -> dict[str, Any]:
+        """The options for reading `paths`. Nothing need be guessed of a data frame."""
+        refuse_unknown(options, Reading)
+        given = {"encoding": options.get("encoding"), "decimal": options.get("decimal")}
+        if self._frames.intersection(paths):
+            if any(given.values()):
+                raise InputError("encoding and decimal are for files, not for data frames")
+            if self._frames.issuperset(path for path in paths if path):
+                given = {"encoding": "utf-8", "decimal": "."}
+        return {"columns": dict(options.get("columns", {})), **given}
+
+    def table(
+        self, name: str, source: Table | Held, options: Reading
+    ) -> tuple[str, dict[str, Any]]:
+        path = self.path(name, source)
+        return path, self.reading(options, path)
+
+    def hold(self, name: str, source: Table) -> Held:
+        path = self.path(name, source)
+        try:
+            with open(path, "rb") as file:
+                return Held(self._labels.get(path, path), file.read(), path in self._frames)
+        except OSError as error:
+            raise InputError(f"cannot read the file: {error.strerror}", path) from error
+
+    def relabel(self, text: str) -> str:
+        for path, label in self._labels.items():
+            text = text.replace(path, label)
+        return text
+
+    def where(self, path: str, line: int) -> str:
+        """A data frame's rows count from 0, as `iloc` does."""
+        is_row = path in self._frames and line > 1
+        return f"{self.relabel(path)}, " + (f"row {line - 2}" if is_row else f"line {line}")
+
+
+@contextmanager
+def desk(folder: Path | None = None) -> Iterator[Desk]:
+    """Errors that leave the block name the user's inputs, and not their temporary copies."""
+    with tempfile.TemporaryDirectory(prefix="wayfile-", dir=folder) as scratch:
+        inputs = Desk(scratch)
+        try:
+            yield inputs
+        except Error as error:
+            if error.file is None or inputs.relabel(error.file) == error.file:
+                raise
+            place = inputs.where(error.file, error.line) if error.line else error.file
+            raise type(error)(inputs.relabel(f"{place}: {error.cause}")) from None

@@ -1,0 +1,133 @@
+"""The small values that calls take and return."""
+
+from __future__ import annotations
+
+import datetime
+import os
+from dataclasses import dataclass, field
+from typing import Any, Protocol, TypeAlias
+
+import numpy as np
+import pandas as pd
+
+Id: TypeAlias = "int | str | np.integer[Any]"
+Path: TypeAlias = "str | os.PathLike[str]"
+Time: TypeAlias = "str | datetime.time | datetime.datetime | np.datetime64"
+Line: TypeAlias = "list[tuple[float, float]]"
+
+
+@dataclass(frozen=True)
+class OnEdge:
+    """A place that lies a `fraction`, from 0 to 1, of the way from an edge's source."""
+
+    edge: Id
+    fraction: float
+
+
+class Point(Protocol):
+    """Anything with `x` and `y`, such as a Shapely point."""
+
+    @property
+    def x(self) -> float: ...
+    @property
+    def y(self) -> float: ...
+
+
+Place: TypeAlias = "Id | tuple[float, float] | OnEdge | Point"
+
+
+@dataclass(frozen=True)
+class Route:
+    """The best way through some stops."""
+
+    cost: float
+    """The total, in the metric's units."""
+    nodes: list[int | str] = field(repr=False)
+    """The nodes passed. A stop in the middle of an edge is not one."""
+    edges: list[int | str] = field(repr=False)
+    """The edges taken, with those on which the route starts and ends."""
+    streets: list[str] = field(repr=False)
+    """Each edge's name, which may be empty."""
+    coordinates: Line = field(repr=False)
+    """The line on the map. It is empty if the network has no coordinates."""
+    departure: str | None
+    """When the route leaves, if it was asked for at a time."""
+    arrival: str | None
+    """When it arrives."""
+    times: list[str] = field(repr=False)
+    """When it passes each node."""
+
+    @property
+    def __geo_interface__(self) -> dict[str, Any]:
+        """The line as a GeoJSON geometry, for Shapely and GeoPandas."""
+        if not self.coordinates:
+            raise AttributeError("the network has no coordinates, so a route has no geometry")
+        line = self.coordinates if len(self.coordinates) > 1 else self.coordinates * 2
+        return {"type": "LineString", "coordinates": line}
+
+
+@dataclass(frozen=True, eq=False)
+class Reach:
+    """What lies within a cost of a place."""
+
+    costs: pd.Series[float]
+    """The cost for each node, by its id, the nearest first."""
+    isochrone: list[list[Line]] | None = field(repr=False)
+    """The polygons round the reached roads, if they were asked for."""
+
+    @property
+    def __geo_interface__(self) -> dict[str, Any]:
+        """The isochrone as a GeoJSON geometry."""
+        if self.isochrone is None:
+            raise AttributeError("pass isochrone=True to get a geometry")
+        return {"type": "MultiPolygon", "coordinates": self.isochrone}
+
+
+@dataclass(frozen=True)
+class Metric:
+    """One set of weights."""
+
+    name: str
+    unit: str
+    """`s` for seconds, `m` for metres, or empty if it is not known."""
+    has_traffic: bool
+
+
+@dataclass(frozen=True)
+class Info:
+    """A database's counts and sizes."""
+
+    nodes: int
+    edges: int
+    commit: int
+    """The commit's number. A build is commit 1."""
+    fingerprint: int
+    """A hash of all that was written up to this commit. Copies of a file have the same."""
+    file_bytes: int
+    coordinates: str | None
+    """`geographic`, `planar`, or None if there are none."""
+    bounds: tuple[float, float, float, float] | None
+    """West, south, east and north."""
+    attribution: str
+    """The credit that the data's licence asks for."""
+    metrics: list[Metric]
+    """The first is the default."""
+    place_sets: dict[str, int]
+    """How many places each set has."""
+
+
+@dataclass(frozen=True)
+class Rows:
+    """What became of a table's rows."""
+
+    read: int
+    left_out: int
+    """Those that name no road, or lie too far from one. A warning names the first few."""
+
+
+@dataclass(frozen=True)
+class Commit:
+    """What a commit did."""
+
+    number: int
+    pages_written: int
