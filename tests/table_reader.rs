@@ -149,6 +149,16 @@ fn a_doubtful_number_is_settled_by_its_column_or_by_the_user() {
 }
 
 #[test]
+fn degrees_have_no_thousands_and_full_width_digits_make_an_id() {
+    let mut table =
+        open("id;from_lon;Lat\n１２;8.501;49,401\n", &TableOptions::new(), &[]).unwrap();
+    let [id, lon, lat] = ["id", "from_lon", "lat"].map(|name| table.require(name).unwrap());
+    let row = &rows(&mut table).unwrap()[0];
+    assert_eq!(row.id(id).unwrap(), 12.into());
+    assert_eq!((row.number(lon).unwrap(), row.number(lat).unwrap()), (8.501, 49.401));
+}
+
+#[test]
 fn a_bad_row_is_named_by_its_true_line_and_spoils_no_other() {
     let text = "Title\r\rfrom,to\r1,\"two\r\nlines\"\n\n3\n4,5,6\n7,\"open\n8,\"nine\"\n9,1\nTotal,12\n1.2E+11,1\n#N/A,1\n,1\n";
     let mut table = open(text, &TableOptions::new(), &[]).unwrap();

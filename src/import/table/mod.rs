@@ -143,7 +143,7 @@ impl Table {
         text.advance(skipped);
         let rules = match options.decimal_mark {
             Some(mark) => vec![Rule::Given(mark); header.len()],
-            None => infer_rules(&text, separator, header.len()),
+            None => infer_rules(&text, separator, &header),
         };
         let schema = Arc::new(Schema { path: path.to_owned(), header, rules });
         let (options, asked, notes) = (options.clone(), Vec::new(), Vec::new());
@@ -270,8 +270,8 @@ fn too_long() -> Error {
 }
 
 /// How to read each column's numbers, from the rows that are already in memory.
-fn infer_rules(text: &Text, separator: u8, columns: usize) -> Vec<Rule> {
-    let mut evidence = vec![Evidence::default(); columns];
+fn infer_rules(text: &Text, separator: u8, header: &[String]) -> Vec<Rule> {
+    let mut evidence = vec![Evidence::default(); header.len()];
     let (mut rest, mut cells) = (text.rest(), Cells::default());
     while !rest.is_empty()
         && let Some(extent) = split(rest, text.ended(), separator, &mut cells)
@@ -282,5 +282,6 @@ fn infer_rules(text: &Text, separator: u8, columns: usize) -> Vec<Rule> {
         rest = &rest[extent.bytes..];
     }
     let table = evidence.iter().copied().fold(Evidence::default(), Evidence::merge);
-    evidence.into_iter().map(|column| Rule::infer(column, table, separator)).collect()
+    let rule = |(column, heading): (_, &String)| Rule::infer(heading, column, table, separator);
+    evidence.into_iter().zip(header).map(rule).collect()
 }

@@ -23,13 +23,7 @@ impl DecimalMark {
 
     /// `text` in the spelling that Rust parses, if it is a number with this mark.
     fn read(self, text: &str) -> Option<String> {
-        // East Asian keyboards give full-width digits, which lie at a fixed distance from ASCII's.
-        let narrow = |letter| match letter {
-            '＋'..='９' => char::from((u32::from(letter) - 0xfee0) as u8),
-            '\u{2212}' => '-',
-            _ => letter,
-        };
-        let text: &str = &text.chars().map(narrow).collect::<String>();
+        let text: &str = &narrow(text);
         let digits = |text: &str| text.bytes().all(|byte| byte.is_ascii_digit());
         let (sign, unsigned) = match text.strip_prefix('-') {
             Some(unsigned) => ("-", unsigned),
@@ -50,6 +44,16 @@ impl DecimalMark {
             && plain.parse::<f64>().is_ok())
         .then_some(plain)
     }
+}
+
+/// East Asian keyboards give full-width digits, which lie at a fixed distance from ASCII's.
+pub(super) fn narrow(text: &str) -> String {
+    let narrow = |letter| match letter {
+        '＋'..='９' => char::from((u32::from(letter) - 0xfee0) as u8),
+        '\u{2212}' => '-',
+        _ => letter,
+    };
+    text.chars().map(narrow).collect()
 }
 
 /// Whether `text` is a number with either mark.
@@ -98,13 +102,23 @@ pub(super) enum Rule {
     Shown(DecimalMark),
     /// The rest of the table suggests a mark: enough to read a fraction, but not thousands.
     Likely(DecimalMark),
+    /// Longitudes and latitudes have no thousands, so either mark is a decimal one.
+    Degrees,
     Unknown,
 }
 
 impl Rule {
-    pub fn infer(column: Evidence, table: Evidence, separator: u8) -> Self {
+    pub fn infer(heading: &str, column: Evidence, table: Evidence, separator: u8) -> Self {
+        let is_angle = |word: &str| {
+            ["lon", "lng", "lat", "longitude", "latitude"]
+                .iter()
+                .any(|it| it.eq_ignore_ascii_case(word))
+        };
         match (column.only(), table.only()) {
             (Some(mark), _) => Self::Shown(mark),
+            _ if heading.split(|letter: char| !letter.is_alphabetic()).any(is_angle) => {
+                Self::Degrees
+            }
             _ if column.0 == [true; 2] => Self::Unknown,
             _ if !matches!(separator, b';' | b'\t') => Self::Likely(DecimalMark::Point),
             (_, Some(mark)) => Self::Likely(mark),
@@ -136,8 +150,8 @@ impl Rule {
             (_, Some(one), Some(other)) if one == other => one,
             (Self::Given(Point) | Self::Shown(Point), Some(plain), _) => plain,
             (Self::Given(Comma) | Self::Shown(Comma), _, Some(plain)) => plain,
-            (Self::Likely(Point), Some(plain), _) if text.contains('.') => plain,
-            (Self::Likely(Comma), _, Some(plain)) if text.contains(',') => plain,
+            (Self::Likely(Point) | Self::Degrees, Some(plain), _) if text.contains('.') => plain,
+            (Self::Likely(Comma) | Self::Degrees, _, Some(plain)) if text.contains(',') => plain,
             _ => {
                 return Err(
                     "may have a decimal mark or a thousands separator; pass --decimal point or --decimal comma",

@@ -4,7 +4,7 @@ use std::borrow::Cow;
 use std::path::PathBuf;
 use std::sync::Arc;
 
-use super::number::Rule;
+use super::number::{Rule, narrow};
 use super::split::Cells;
 use crate::error::{Error, Result};
 use crate::graph::{Cost, Id};
@@ -95,6 +95,11 @@ impl Row {
         let id = Id::from(text);
         if id.text().is_none() {
             return Ok(id);
+        }
+        if !text.is_ascii()
+            && let Some(number) = Id::from(narrow(text)).as_i64()
+        {
+            return Ok(number.into());
         }
         if MISSING.contains(&text) {
             return Err(self.wrong(column, "stands for a missing value; fill in the id"));
