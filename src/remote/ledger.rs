@@ -6,8 +6,8 @@ use std::os::unix::fs::DirBuilderExt;
 use std::path::{Path, PathBuf};
 use std::time::{Duration, SystemTime, UNIX_EPOCH};
 
-use aws_lc_rs::digest::{SHA256, digest};
 use parking_lot::Mutex;
+use ring::digest::{SHA256, digest};
 use serde::{Deserialize, Serialize};
 
 use super::directions::Directions;

@@ -4,11 +4,13 @@ mod address;
 mod reply;
 
 use std::fmt::{self, Write};
+use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use std::time::{Duration, SystemTime};
 
 use address::Address;
 use ureq::http::HeaderMap;
+use ureq::tls::TlsConfig;
 use ureq::{Agent, Proxy};
 
 use super::service::{Fault, Reply, Request, Service};
@@ -43,7 +45,9 @@ impl Osrm {
     pub fn new(url: &str) -> Result<Self> {
         let address = Address::parse(url)?;
 
+        let provider = Arc::new(rustls::crypto::ring::default_provider());
         let config = Agent::config_builder()
+            .tls_config(TlsConfig::builder().unversioned_rustls_crypto_provider(provider).build())
             .http_status_as_error(false)
             .max_redirects(0)
             .max_idle_connections(64)
