@@ -159,6 +159,15 @@ fn degrees_have_no_thousands_and_full_width_digits_make_an_id() {
 }
 
 #[test]
+fn an_id_with_thousands_is_not_taken_for_a_position() {
+    let mut table = open("node;id\n2,000;a\n2.0,100;b\n", &TableOptions::new(), &[]).unwrap();
+    let columns = table.place_columns("").unwrap();
+    let rows = rows(&mut table).unwrap();
+    assert_refused(rows[0].place(columns), 2, "id or a position");
+    assert_eq!(rows[1].place(columns).unwrap(), wayfile::Place::point(2.0, 100.0));
+}
+
+#[test]
 fn a_bad_row_is_named_by_its_true_line_and_spoils_no_other() {
     let text = "Title\r\rfrom,to\r1,\"two\r\nlines\"\n\n3\n4,5,6\n7,\"open\n8,\"nine\"\n9,1\nTotal,12\n1.2E+11,1\n#N/A,1\n,1\n";
     let mut table = open(text, &TableOptions::new(), &[]).unwrap();

@@ -79,6 +79,10 @@ impl Row {
     pub fn place(&self, columns: PlaceColumns) -> Result<Place> {
         match columns.0 {
             Form::Node(column) => match self.text(column)? {
+                text if has_thousands(text) => Err(self.wrong(
+                    column,
+                    "may be a node's id or a position; leave the comma out, or write x with a point",
+                )),
                 text if text.contains([',', ':']) => {
                     text.parse().map_err(|error| self.blame(error))
                 }
@@ -90,4 +94,12 @@ impl Row {
             }
         }
     }
+}
+
+/// Whether `text` is like `2,000`, as a spreadsheet may show an id.
+fn has_thousands(text: &str) -> bool {
+    text.split_once(',').is_some_and(|(high, low)| {
+        let is_digits = |text: &str| text.bytes().all(|byte| byte.is_ascii_digit());
+        (1..=3).contains(&high.len()) && low.len() == 3 && is_digits(high) && is_digits(low)
+    })
 }
