@@ -5,7 +5,8 @@ use std::process::Command;
 
 use crate::Result;
 
-pub(crate) fn run(command: &mut Command) -> Result {
+/// Runs a command, which must succeed.
+pub fn run(command: &mut Command) -> Result {
     match command.status()?.success() {
         true => Ok(()),
         false => Err(format!("{command:?} failed; does PYTHON name Python 3.12 or later?").into()),
