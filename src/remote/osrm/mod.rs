@@ -45,6 +45,8 @@ impl Osrm {
     pub fn new(url: &str) -> Result<Self> {
         let address = Address::parse(url)?;
 
+        // ring has no post-quantum key exchange, but the provider that has takes minutes to compile.
+        #[allow(deprecated)]
         let provider = Arc::new(rustls::crypto::ring::default_provider());
         let config = Agent::config_builder()
             .tls_config(TlsConfig::builder().unversioned_rustls_crypto_provider(provider).build())
