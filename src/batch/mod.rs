@@ -48,8 +48,10 @@ impl Query {
 /// The one place where a method is chosen for a batch.
 fn answer(router: &mut Router, trips: &[Trip], options: &BatchOptions) -> Result<Vec<Answer>> {
     options.check_sharing(router.method())?;
+    let has_times = trips.iter().any(|trip| trip.when().is_some());
+    router.check_routes(has_times || trips.is_empty())?;
     match router.method().is_shared() {
-        true if trips.iter().any(|trip| trip.when().is_some()) => Err(Error::unsupported(format!(
+        true if has_times => Err(Error::unsupported(format!(
             "the method `{}` knows nothing of the time of day, and a trip has a time; use auto",
             router.method()
         ))),

@@ -168,6 +168,19 @@ impl Router {
         self.with_snapper(|snapper, reader| snapper.locate(reader, place))
     }
 
+    /// Fails if the method can find no route at all, given whether some trips have their own times.
+    pub fn check_routes(&self, has_times: bool) -> Result<()> {
+        match self.options.method {
+            method @ (Method::Expansion | Method::Cells | Method::TimeExpanded) => {
+                Err(finds_no_routes(method))
+            }
+            method if method.is_tdfp() && self.clock.is_none() && !has_times => {
+                Err(needs_clock(method))
+            }
+            _ => Ok(()),
+        }
+    }
+
     /// The least cost between two anchors. It need not be found if it is `limit` or more.
     #[inline]
     fn through(
@@ -178,9 +191,9 @@ impl Router {
     ) -> Result<Option<u64>> {
         let method = self.options.method;
         match method {
-            Method::Expansion | Method::Cells | Method::TimeExpanded => Err(Error::unsupported(
-                format!("the method `{method}` finds nearest places, and no routes; use auto"),
-            )),
+            Method::Expansion | Method::Cells | Method::TimeExpanded => {
+                Err(finds_no_routes(method))
+            }
             Method::Dijkstra => self.search(anchors, limit, with_path, false),
             Method::Astar => self.search(anchors, limit, with_path, true),
             Method::UTdfp | Method::BTdfp => Err(needs_clock(method)),
@@ -331,4 +344,10 @@ impl Router {
             None => Way::direct(&ends),
         })
     }
+}
+
+fn finds_no_routes(method: Method) -> Error {
+    Error::unsupported(format!(
+        "the method `{method}` finds nearest places, and no routes; use auto"
+    ))
 }
