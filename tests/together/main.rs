@@ -11,7 +11,6 @@ mod world;
 use std::collections::BTreeSet;
 
 use fastrand::Rng;
-use support::changes::random_constraints;
 use support::model::Model;
 use wayfile::{
     BatchOptions, BuildOptions, Constraints, Cost, Database, ErrorKind, OpenOptions, Place, Query,
@@ -115,7 +114,7 @@ impl Exam<'_> {
 fn examine(world: &World, database: &Database, rng: &mut Rng) -> Vec<String> {
     let (constrained, timed) = (rng.u8(..3) == 0, world.profiles.is_some() && rng.u8(..3) > 0);
     let (constraints, seen) = match constrained {
-        true => random_constraints(rng, &world.weights.model()),
+        true => world.constrain(rng),
         false => (Constraints::new(), world.weights.model()),
     };
     let tick = database.info().metrics[0].resolution.as_f64();

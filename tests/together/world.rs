@@ -4,9 +4,9 @@ use std::cmp::Reverse;
 use std::collections::{BTreeMap, BinaryHeap, HashSet};
 
 use fastrand::Rng;
-use wayfile::{NewPlace, Place, TrafficOptions, Writer};
+use wayfile::{Constraints, NewPlace, Place, TrafficOptions, Writer};
 
-use crate::support::changes::Changing;
+use crate::support::changes::{Bans, Changing};
 use crate::support::model::Model;
 use crate::traffic::{DAY, Profile, Traffic};
 
@@ -97,6 +97,15 @@ impl World {
             }
         }
         editor.finish().unwrap();
+    }
+
+    /// Random constraints, and the network that they leave. A what-if may reopen a closed road.
+    pub fn constrain(&self, rng: &mut Rng) -> (Constraints, Model) {
+        let (mut supposed, count) = (self.weights.clone(), rng.choice([0, 1, 20]).unwrap());
+        let what_ifs = (0..count).map(|_| supposed.change(rng));
+        let constraints = what_ifs.fold(Constraints::new(), Constraints::what_if);
+        let bans = Bans::random(rng, &self.imported, true);
+        (bans.add_to(constraints, &self.imported), bans.apply(supposed.model()))
     }
 
     /// The travel times that a query sees, if its constraints leave `seen` of the network. A changed

@@ -81,7 +81,7 @@ fn main() -> Result {
     };
 
     let both = trips.iter().zip(reply()?).filter(|(_, metres)| metres.is_finite());
-    let (pairs, lengths): (Vec<[Point; 2]>, (Vec<f64>, Vec<f64>)) =
+    let (pairs, lengths): (Vec<_>, (Vec<_>, Vec<_>)) =
         both.map(|(&(pair, ours), theirs)| (pair, (ours, theirs))).unzip();
     let kilometres = [lengths.0, lengths.1].map(|lengths| median(lengths) / 1000.0);
     println!(
