@@ -24,7 +24,7 @@ impl Contents {
             let cause = format!(
                 "this Wayfile does not know version {version} of the section {name:?}; use a newer Wayfile"
             );
-            return Err(Error::new(ErrorKind::Damaged, cause));
+            return Err(Error::new(ErrorKind::NewerFormat, cause));
         }
         let with_matrices =
             |metric: Metric| Matrices::open(&snapshot, &metric).map(|matrices| (metric, matrices));

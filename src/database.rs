@@ -7,15 +7,20 @@ use std::sync::Arc;
 use crate::contents::Contents;
 use crate::draw::{self, DrawReport, Picture};
 use crate::error::{Error, Result};
+use crate::graph::Graph;
 use crate::inspect::{self, Info, Node};
+use crate::nearby::{PlaceSet, StoredPlace};
 use crate::query::{Query, QueryOptions};
-use crate::store::{self, IoMode, IoStats, PageRun, SMALLEST_POOL, Store};
+use crate::store::{self, IoMode, IoStats, PageRun, Reader, SMALLEST_POOL, Store};
 
 /// How a database is opened.
 ///
-/// ```no_run
+/// ```
 /// use wayfile::{IoMode, OpenOptions};
-/// let database = OpenOptions::new().pool(2 << 20).io(IoMode::Direct).open("ny.way")?;
+/// # let folder = tempfile::tempdir().unwrap();
+/// # let path = folder.path().join("village.way");
+/// # let database = wayfile::sample::village(&path)?;
+/// let database = OpenOptions::new().pool(2 << 20).io(IoMode::Mmap).open(&path)?;
 /// # Ok::<(), wayfile::Error>(())
 /// ```
 #[derive(Clone, Debug)]
@@ -71,6 +76,17 @@ impl OpenOptions {
 /// One commit of a database file, with its buffer pool.
 ///
 /// Clones are cheap and share the pool. Share one among threads, and give each its own [`Query`].
+///
+/// ```
+/// # let folder = tempfile::tempdir().unwrap();
+/// # let path = folder.path().join("village.way");
+/// # let database = wayfile::sample::village(&path)?;
+/// let database = wayfile::Database::open(&path)?;
+/// let mut query = database.query();
+/// let cost = std::thread::spawn(move || query.cost("mill", "station")).join().unwrap()?;
+/// assert_eq!(cost, Some(110.into()));
+/// # Ok::<(), wayfile::Error>(())
+/// ```
 #[derive(Clone)]
 pub struct Database {
     contents: Arc<Contents>,
@@ -108,6 +124,15 @@ impl Database {
     }
 
     /// Counts and sizes. This reads nothing.
+    ///
+    /// ```
+    /// # let folder = tempfile::tempdir().unwrap();
+    /// # let path = folder.path().join("village.way");
+    /// # let database = wayfile::sample::village(&path)?;
+    /// let info = database.info();
+    /// assert_eq!((info.edges, &*info.metrics[0].name, info.place_sets[0].places), (4, "time", 2));
+    /// # Ok::<(), wayfile::Error>(())
+    /// ```
     pub fn info(&self) -> Info {
         Info::new(&self.contents)
     }
@@ -118,21 +143,68 @@ impl Database {
     }
 
     /// Everything read since the file was opened, by all queries that have finished.
+    ///
+    /// ```
+    /// # let folder = tempfile::tempdir().unwrap();
+    /// # let path = folder.path().join("village.way");
+    /// # let database = wayfile::sample::village(&path)?;
+    /// database.query().cost("mill", "farm")?;
+    /// for (section, counts) in database.io().sections() {
+    ///     println!("{section}: {} pages read, {} hits", counts.pages_read, counts.hits());
+    /// }
+    /// # Ok::<(), wayfile::Error>(())
+    /// ```
     pub fn io(&self) -> IoStats {
         self.contents.snapshot.store.io_stats()
     }
 
     /// Every node once, those that lie close together in a row. It reads the roads in one pass.
     pub fn nodes(&self) -> impl Iterator<Item = Result<Node>> + use<> {
+        self.leaf_by_leaf(inspect::nodes_of)
+    }
+
+    /// Every place of a set, those that lie close together in a row.
+    ///
+    /// ```
+    /// # let folder = tempfile::tempdir().unwrap();
+    /// # let database = wayfile::sample::village(folder.path().join("village.way"))?;
+    /// for place in database.places("wells")? {
+    ///     let place = place?;
+    ///     println!("{} lies at {}", place.name, place.at);
+    /// }
+    /// # Ok::<(), wayfile::Error>(())
+    /// ```
+    pub fn places(&self, set: &str) -> Result<impl Iterator<Item = Result<StoredPlace>> + use<>> {
+        let set = PlaceSet::open(&self.contents.snapshot, set)
+            .map_err(|error| self.contents.blame(error))?;
+        Ok(self.leaf_by_leaf(move |reader, graph, leaf| {
+            let mut entries = Vec::new();
+            set.read_leaf(reader, leaf, &mut entries)?;
+            entries.iter().map(|entry| set.describe(reader, graph, entry.at)).collect()
+        }))
+    }
+
+    /// What `read` finds in each leaf. It ends after an error.
+    fn leaf_by_leaf<T, F>(&self, read: F) -> impl Iterator<Item = Result<T>> + use<T, F>
+    where
+        F: Fn(&mut Reader, &Graph, u32) -> Result<Vec<T>>,
+    {
         let contents = self.contents.clone();
-        let mut reader = store::Reader::for_scan(&contents.snapshot);
-        (0..contents.graph.record.leaves).flat_map(move |leaf| {
-            reader.begin_query();
-            match inspect::nodes_of(&mut reader, &contents.graph, leaf) {
-                Ok(nodes) => nodes.into_iter().map(Ok).collect(),
-                Err(error) => vec![Err(contents.blame(error))],
+        let mut reader = Reader::for_scan(&contents.snapshot);
+        let leaves = (0..contents.graph.record.leaves).scan(false, move |failed, leaf| {
+            if *failed {
+                return None;
             }
-        })
+            reader.begin_query();
+            let found = read(&mut reader, &contents.graph, leaf);
+            reader.end_query();
+            *failed = found.is_err();
+            Some(match found {
+                Ok(items) => items.into_iter().map(Ok).collect(),
+                Err(error) => vec![Err(contents.blame(error))],
+            })
+        });
+        leaves.flatten()
     }
 
     /// What every page of the file is for, in order.
@@ -146,6 +218,17 @@ impl Database {
     ///
     /// Memory and output grow with the picture's pixels, and not with the network. A failure of
     /// `output` is an [`ErrorKind::Input`](crate::ErrorKind).
+    ///
+    /// ```
+    /// # let folder = tempfile::tempdir().unwrap();
+    /// # let path = folder.path().join("village.way");
+    /// # let database = wayfile::sample::village(&path)?;
+    /// let trace = database.query().trace(&["mill".into(), "station".into()])?;
+    /// let mut svg = Vec::new();
+    /// database.draw(&wayfile::Picture::new().trace(trace), &mut svg)?;
+    /// assert!(String::from_utf8_lossy(&svg).contains("<svg"));
+    /// # Ok::<(), wayfile::Error>(())
+    /// ```
     pub fn draw(&self, picture: &Picture, mut output: impl std::io::Write) -> Result<DrawReport> {
         draw::draw(&self.contents, picture, &mut output).map_err(|error| self.contents.blame(error))
     }
@@ -162,6 +245,14 @@ impl Database {
 
     /// Reads the whole file and returns what is wrong with it: one error for each damaged page, or
     /// else the first fault in the structure. Every matrix is recomputed and compared.
+    ///
+    /// ```
+    /// # let folder = tempfile::tempdir().unwrap();
+    /// # let path = folder.path().join("village.way");
+    /// # let database = wayfile::sample::village(&path)?;
+    /// assert!(database.check()?.is_empty());
+    /// # Ok::<(), wayfile::Error>(())
+    /// ```
     pub fn check(&self) -> Result<Vec<Error>> {
         let problems =
             inspect::check(&self.contents).map_err(|error| self.contents.blame(error))?;

@@ -19,8 +19,10 @@ pub enum ErrorKind {
     Unsupported,
     /// The work would pass a memory budget or another stated limit.
     Limit,
-    /// The file is damaged, is no Wayfile database, or has a newer format.
+    /// The file is damaged, or is no Wayfile database.
     Damaged,
+    /// A later Wayfile wrote the file, in a format that this one does not know. It may well be sound.
+    NewerFormat,
     /// Another writer holds the database.
     Locked,
     /// The system failed to read or write the database or a temporary file.
@@ -30,6 +32,16 @@ pub enum ErrorKind {
 }
 
 /// A failure: its kind, its cause in words, and the file and line or page where there is one.
+///
+/// ```
+/// # let folder = tempfile::tempdir().unwrap();
+/// # let path = folder.path().join("village.way");
+/// # let database = wayfile::sample::village(&path)?;
+/// let error = database.query().cost("mill", "castle").unwrap_err();
+/// assert_eq!(error.kind(), wayfile::ErrorKind::NotFound);
+/// assert!(error.message().contains("castle"));
+/// # Ok::<(), wayfile::Error>(())
+/// ```
 pub struct Error(Box<Detail>);
 
 #[derive(Debug)]
@@ -112,7 +124,8 @@ impl Error {
 
     /// Whether the database is at fault, so that no other question would fare better.
     pub(crate) fn is_the_databases(&self) -> bool {
-        matches!(self.0.kind, ErrorKind::Damaged | ErrorKind::Io | ErrorKind::Locked)
+        use ErrorKind::*;
+        matches!(self.0.kind, Damaged | NewerFormat | Io | Locked)
     }
 
     /// What sort of failure this is.

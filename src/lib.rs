@@ -28,6 +28,40 @@
 //! assert_eq!(query.cost("station", "mill")?, None);
 //! # Ok::<(), wayfile::Error>(())
 //! ```
+//!
+//! # Where to look
+//!
+//! | to | use |
+//! |---|---|
+//! | build a file | [`Loader`], or `Import` for OpenStreetMap, tables, DIMACS, GeoJSON and GraphML |
+//! | set the memory that reading takes | [`OpenOptions::pool`], [`QueryOptions::search_memory`] |
+//! | find a route between two [`Place`]s | [`Query::cost`], [`Query::route`], [`Query::details`] |
+//! | keep off roads, or suppose other weights | [`Constraints`] |
+//! | go by the time of day | [`TrafficLoad`], [`Query::set_when`], [`Query::departures`] |
+//! | find the nearest places | [`PlaceEditor`], [`Query::nearest`], [`Query::cells`] |
+//! | answer many trips at once | [`Query::batch`], [`Query::table`], [`Query::reach`] |
+//! | change a file that is in use | [`Writer`], [`Database::latest`] |
+//! | see what was read | [`Query::last_io`], [`Database::io`] |
+//!
+//! Most examples ask the four-node [`sample::village`].
+//!
+//! The [`QueryOptions`] hold for every kind of query that a [`Query`] answers, and one that cannot
+//! be honoured is an error. A [`Cost`] is in the input's own units, and converts from an integer.
+//!
+//! # Cargo features
+//!
+//! | feature | adds |
+//! |---|---|
+//! | `import`, a default | the module `import`: readers for input files |
+//! | `remote` | the module `remote`: the nearest places by an outside routing service |
+//!
+//! # Stability
+//!
+//! What this reference shows keeps working in every later release, and so does every file. Enums
+//! and result structs may gain members. Errors may be reworded, so match on their [`ErrorKind`].
+//! Hidden items serve the `wayfile` command of the same version, and may change.
+
+#![warn(missing_debug_implementations)]
 
 #[cfg(not(unix))]
 compile_error!("Wayfile needs a Unix-like system");
@@ -65,7 +99,7 @@ pub use error::{Error, ErrorKind, Result};
 pub use graph::{Action, Change, Coordinates, Cost, Id, Place, Point, RoadKinds, Snap, Time, When};
 #[cfg(feature = "import")]
 pub use import::{Import, Profile};
-pub use inspect::{Info, MetricInfo, Node, SectionInfo, TrafficInfo};
+pub use inspect::{DerivedInfo, Info, MetricInfo, Node, SectionInfo, TrafficInfo};
 pub use nearby::{Neighbour, NewPlace, PlaceSetInfo, StoredPlace};
 pub use query::{CellEdge, CellKind, Cells, PlaceCell};
 pub use query::{

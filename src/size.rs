@@ -3,6 +3,11 @@
 use crate::error::{Error, Result};
 
 /// The bytes in a size such as `256KiB`, `1.5 GB` or `4096`. `K`, `M`, `G` and `T` alone are binary.
+///
+/// ```
+/// assert_eq!(wayfile::parse_size("2MiB")?, 2 << 20);
+/// # Ok::<(), wayfile::Error>(())
+/// ```
 pub fn parse_size(text: &str) -> Result<u64> {
     let (number, unit) =
         text.split_at(text.find(|c: char| c.is_ascii_alphabetic()).unwrap_or(text.len()));

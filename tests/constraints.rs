@@ -36,12 +36,12 @@ fn random_mixes_by_every_method_and_as_a_stored_metric() {
         let mut queries = queries(&built, &Constraints::new());
         for round in 0..3 {
             let (constraints, seen) = random_constraints(rng, &model);
-            queries.iter_mut().for_each(|query| query.constrain(&constraints).unwrap());
+            queries.iter_mut().for_each(|query| query.set_constraints(&constraints).unwrap());
             seen.assert_answers(&mut queries, rng, 2);
             // `auto` soon turns to private matrices, so its searches get a fresh start for each pair.
             for (from, to) in (0..10).map(|_| (rng.usize(..model.nodes), rng.usize(..model.nodes)))
             {
-                queries[0].constrain(&constraints).unwrap();
+                queries[0].set_constraints(&constraints).unwrap();
                 let route = queries[0].route(model.id(from), model.id(to)).unwrap();
                 assert_eq!(
                     route.as_ref().map(|route| route.cost()),
@@ -72,12 +72,12 @@ fn auto_searches_until_recomputing_pays() {
     let (built, far) = (model.build(&BuildOptions::new()), 120 * 120 - 1);
     let mut query = built.open().query();
     let edge = query.route(0, far).unwrap().unwrap().edges().nth(50).unwrap();
-    query.constrain(&Constraints::new().avoid_edge(&edge)).unwrap();
+    query.set_constraints(&Constraints::new().avoid_edge(&edge)).unwrap();
     assert!(query.route(0, far).unwrap().unwrap().edges().all(|taken| taken != edge));
     assert_eq!(counter(&query, "leaves_recomputed"), 0);
 
     let cut_off = Constraints::new().avoid_node(far - 1).avoid_node(far - 120);
-    query.constrain(&cut_off).unwrap();
+    query.set_constraints(&cut_off).unwrap();
     assert_eq!(query.cost(0, far).unwrap(), None);
     assert!(
         counter(&query, "leaves_recomputed") == 0 && counter(&query, "settled") < 120 * 120 / 4
@@ -87,7 +87,7 @@ fn auto_searches_until_recomputing_pays() {
     (1..200).for_each(|to| assert!(query.cost(far / 2, 71 * to).unwrap().is_some()));
     let recomputed = counter(&query, "leaves_recomputed");
     assert!(recomputed > 0);
-    query.constrain(&cut_off.max_edge_cost(990.into())).unwrap();
+    query.set_constraints(&cut_off.max_edge_cost(990)).unwrap();
     (0..30).for_each(|from| assert_eq!(query.cost(from, far).unwrap(), None));
     assert!(counter(&query, "leaves_recomputed") > recomputed);
 }
@@ -208,14 +208,16 @@ fn what_cannot_be_honoured_is_refused() {
             ErrorKind::Input,
         ),
     ] {
-        assert_eq!(query.constrain(&constraints).unwrap_err().kind(), kind);
+        assert_eq!(query.set_constraints(&constraints).unwrap_err().kind(), kind);
     }
     let changes = [
         Change::edge(1).both(Action::Close),
         Change::edge(2).both(Action::Close),
         Change::edge(1).backward(Action::Reopen),
     ];
-    query.constrain(&changes.into_iter().fold(Constraints::new(), Constraints::what_if)).unwrap();
+    query
+        .set_constraints(&changes.into_iter().fold(Constraints::new(), Constraints::what_if))
+        .unwrap();
     assert_eq!(query.unmatched_what_ifs(), [1, 2]);
 }
 

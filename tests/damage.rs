@@ -154,7 +154,7 @@ fn many_answers(query: &mut Query, places: &[Place]) -> Result<String> {
     let trips = places.iter().flat_map(|from| places.iter().map(move |to| Trip::new(from, to)));
     let batch = query.batch(&Vec::from_iter(trips), &options)?;
     let table = query.table(places, places, &options)?;
-    let reach = query.reach_with(&places[2], 1500.into(), &ReachOptions::new().isochrone(true))?;
+    let reach = query.reach(&places[2], 1500, &ReachOptions::new().isochrone(true))?;
     Ok(format!("{batch:?} {table:?} {reach:?}"))
 }
 
@@ -354,7 +354,7 @@ fn exercise(path: &Path, model: &Model, rng: &mut Rng) -> [bool; 2] {
         let between = Change::between(model.id(30), model.id(31));
         writer.change_metric("wide", &between.both(Action::Close))?;
         match rng.u8(..6) {
-            0 => writer.reset("near")?,
+            0 => writer.reset_metric("near")?,
             1 => writer.add_metric("more", "wide", &constraints(model))?,
             2 => writer.remove_metric("calm")?,
             3 => {

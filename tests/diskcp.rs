@@ -75,7 +75,7 @@ fn every_method_and_switch_equals_the_oracle_under_random_constraints() {
         assert!(asked.iter().all(|query| counter(query, "second_passes") == 0), "seed {seed}");
 
         let (constraints, seen) = random_constraints(rng, &model);
-        asked.iter_mut().for_each(|query| query.constrain(&constraints).unwrap());
+        asked.iter_mut().for_each(|query| query.set_constraints(&constraints).unwrap());
         seen.assert_answers(&mut asked, rng, 2);
         second_passes += counter(&asked[2], "second_passes");
         if asked[0].unmatched_what_ifs().is_empty() {
@@ -101,7 +101,7 @@ fn bounds_are_scaled_where_weights_fall() {
         constraints = constraints.what_if(Change::edge(id).both(Action::Set(90.into())));
     }
     let mut asked = queries(&built, "cost", 1);
-    asked.iter_mut().for_each(|query| query.constrain(&constraints).unwrap());
+    asked.iter_mut().for_each(|query| query.set_constraints(&constraints).unwrap());
     model.assert_answers(&mut asked, &mut Rng::with_seed(3), 6);
     assert!(counter(&asked[2], "lower_bounds") > 0);
 }
@@ -197,7 +197,7 @@ fn an_update_makes_the_indexes_stale_until_they_are_rebuilt() {
 
     // An index that is rebuilt in the same commit as a change never shows as stale.
     let mut writer = Writer::open(&built.path).unwrap();
-    writer.reset("cost").unwrap();
+    writer.reset_metric("cost").unwrap();
     writer.build_bsdm("cost").unwrap();
     assert_eq!(writer.commit().unwrap().stale_indexes, ["xhop:cost"]);
     assert_eq!(stale(), ["xhop:cost"]);

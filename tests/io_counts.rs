@@ -40,7 +40,7 @@ fn a_query_counts_its_own_reads_and_the_database_adds_them_up() {
         let (mut sum, mut first, mut second) =
             (database.io().total(), database.query(), database.query());
         first.cost(0, LAST).unwrap();
-        let (stats, cold) = (first.io(), first.io().total());
+        let (stats, cold) = (first.last_io(), first.last_io().total());
         assert!(cold.misses > 0 && cold.misses == cold.read_calls && cold.evictions == 0);
         assert_eq!(cold.bytes_read(), 4096 * cold.pages_read);
         assert!(cold.pages_read > cold.read_calls, "no neighbours were fetched together: {cold:?}");
@@ -50,13 +50,13 @@ fn a_query_counts_its_own_reads_and_the_database_adds_them_up() {
         sum += cold;
 
         second.cost(0, LAST).unwrap();
-        let warm = second.io().total();
+        let warm = second.last_io().total();
         assert!(warm.hits() > 0 && warm.hits() == warm.pages_requested && warm.pages_read == 0);
-        assert_eq!(first.io().total(), cold);
+        assert_eq!(first.last_io().total(), cold);
         sum += warm;
 
         first.cost(0, LAST + 1).unwrap_err();
-        sum += first.io().total();
+        sum += first.last_io().total();
         assert_eq!(database.io().total(), sum);
         drop((first, second));
         assert_eq!(database.io().total(), sum);
@@ -102,6 +102,6 @@ fn a_scan_does_not_empty_the_pool() {
         let scanned = database.io().total().pages_read - before;
         assert!(scanned > 128, "the scan's {scanned} pages would have fitted the pool");
         query.cost(0, LAST).unwrap();
-        assert_eq!(query.io().total().misses, 0, "after {before} and {scanned} pages");
+        assert_eq!(query.last_io().total().misses, 0, "after {before} and {scanned} pages");
     }
 }

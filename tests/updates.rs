@@ -46,7 +46,7 @@ fn any_sequence_of_updates_answers_as_the_changed_network() {
                 writer.change(&changing.change(rng)).unwrap();
             }
             if rng.u8(..6) == 0 {
-                writer.reset("cost").unwrap();
+                writer.reset_metric("cost").unwrap();
                 changing = Changing::new(&model);
                 writer.change(&changing.change(rng)).unwrap();
             }
@@ -268,7 +268,7 @@ fn segments_change_one_direction_at_a_time_and_add_up() {
     let copy = || built.open().query_with(&QueryOptions::new().metric("copy")).unwrap();
     assert_eq!(whole(copy().cost(Place::on_edge(2, 0.25), 1).unwrap()), Some(5));
     let mut writer = Writer::open(&built.path).unwrap();
-    writer.reset("time").unwrap();
+    writer.reset_metric("time").unwrap();
     writer.commit().unwrap();
     assert_eq!(
         (seconds(3.into(), 9.into()), whole(copy().cost(3, 9).unwrap())),
@@ -311,10 +311,10 @@ fn metrics_are_added_and_removed_by_the_rules() {
     assert!(writer.change_metric("detour", &Change::edge(2).both(Action::Close)).is_err());
     writer.change(&Change::edge(2).both(Action::Set(9.into()))).unwrap();
     writer.commit().unwrap();
-    let detour = &built.open().info().metrics[1];
+    let detour = built.open().info().metrics[1].derived.clone().unwrap();
     assert_eq!(
-        (detour.derived.clone(), detour.follows),
-        (Some(("cost".into(), "avoids 1 edge, supposes 1 change".into())), true)
+        (&*detour.base, &*detour.rule, detour.follows),
+        ("cost", "avoids 1 edge, supposes 1 change", true)
     );
     assert_eq!(
         whole(

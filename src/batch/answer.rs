@@ -19,7 +19,7 @@ impl Trip {
         Self { stops: [from.into(), to.into()], when: None }
     }
 
-    /// The trip at a time of its own, in place of any [clock](crate::Query::at) of the query.
+    /// The trip at a time of its own, in place of any [clock](crate::Query::set_when) of the query.
     #[must_use]
     pub fn at(self, when: When) -> Self {
         Self { when: Some(Box::new(when)), ..self }

@@ -13,8 +13,8 @@ pub use options::BatchOptions;
 pub use reach::{Reach, ReachOptions};
 pub use table::{CostTable, TableBands};
 
-use crate::error::{Error, Result};
-use crate::query::{Query, Router};
+use crate::error::Result;
+use crate::query::{Ask, Query, Router};
 
 impl Query {
     /// Answers many trips, on several threads. The answers are in the trips' order.
@@ -28,15 +28,13 @@ impl Query {
     /// ```
     /// use wayfile::{BatchOptions, Status, Trip};
     /// # let folder = tempfile::tempdir().unwrap();
-    /// # let path = folder.path().join("town.way");
-    /// # let mut loader = wayfile::Loader::new(&path, &wayfile::BuildOptions::new())?;
-    /// # loader.add_edge(wayfile::Edge::new("mill", "church").one_way(300))?;
-    /// # loader.finish()?;
-    /// # let database = wayfile::Database::open(&path)?;
-    /// let trips = [Trip::new("mill", "church"), Trip::new("church", "mill"), Trip::new("mill", "x")];
-    /// let answers = database.query().batch(&trips, &BatchOptions::new())?;
-    /// assert_eq!(answers[0].cost(), Some(300.into()));
-    /// assert_eq!([answers[1].status(), answers[2].status()], [Status::NoRoute, Status::Failed]);
+    /// # let path = folder.path().join("village.way");
+    /// # let database = wayfile::sample::village(&path)?;
+    /// # let mut query = database.query();
+    /// let trips = [Trip::new("mill", "church"), Trip::new("mill", "castle")];
+    /// let answers = query.batch(&trips, &BatchOptions::new())?;
+    /// assert_eq!(answers[0].cost(), Some(60.into()));
+    /// assert_eq!(answers[1].status(), Status::Failed);
     /// # Ok::<(), wayfile::Error>(())
     /// ```
     pub fn batch(&mut self, trips: &[Trip], options: &BatchOptions) -> Result<Vec<Answer>> {
@@ -45,16 +43,14 @@ impl Query {
     }
 }
 
-/// The one place where a method is chosen for a batch.
 fn answer(router: &mut Router, trips: &[Trip], options: &BatchOptions) -> Result<Vec<Answer>> {
     options.check_sharing(router.method())?;
     let has_times = trips.iter().any(|trip| trip.when().is_some());
-    router.check_routes(has_times || trips.is_empty())?;
+    // An empty batch tells nothing of whether its trips would have times.
+    let is_timed =
+        has_times || router.clock.is_some() || (trips.is_empty() && router.method().is_tdfp());
+    router.method().admit(Ask::Batch, is_timed)?;
     match router.method().is_shared() {
-        true if has_times => Err(Error::unsupported(format!(
-            "the method `{}` knows nothing of the time of day, and a trip has a time; use auto",
-            router.method()
-        ))),
         true => shared::answer(router, trips, options),
         false => window::answer_exactly(router, trips, options),
     }

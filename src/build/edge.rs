@@ -45,14 +45,15 @@ impl<'a> Edge<'a> {
         self
     }
 
-    /// The next metric's whole-number cost from source to target, with no way back.
-    pub fn one_way(self, cost: u64) -> Self {
+    /// The next metric's cost from source to target, with no way back.
+    pub fn one_way(self, cost: impl Into<Cost>) -> Self {
         self.costs(Some(cost.into()), None)
     }
 
-    /// The next metric's whole-number cost, the same in both directions.
-    pub fn two_way(self, cost: u64) -> Self {
-        self.costs(Some(cost.into()), Some(cost.into()))
+    /// The next metric's cost, the same in both directions.
+    pub fn two_way(self, cost: impl Into<Cost>) -> Self {
+        let cost = Some(cost.into());
+        self.costs(cost, cost)
     }
 
     /// The next metric's costs, from source to target and back. `None` is no such direction.

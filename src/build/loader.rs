@@ -1,6 +1,7 @@
 //! The loader's public face: it checks nodes and edges as they arrive and spools them.
 
-use std::path::{Path, PathBuf};
+use std::fmt;
+use std::path::Path;
 
 use super::edge::{Edge, Restriction};
 use super::options::{BuildOptions, BuildReport, Reporter};
@@ -32,10 +33,16 @@ pub struct Loader {
     notes: Vec<String>,
 }
 
+impl fmt::Debug for Loader {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Loader").finish_non_exhaustive()
+    }
+}
+
 impl Loader {
     /// Starts a database at `path`. Fails at once if it could not be written there.
-    pub fn new(path: impl Into<PathBuf>, options: &BuildOptions) -> Result<Self> {
-        let settings = Settings::new(path.into(), options)?;
+    pub fn new(path: impl AsRef<Path>, options: &BuildOptions) -> Result<Self> {
+        let settings = Settings::new(path.as_ref().to_owned(), options)?;
         let spool = Spool::new(&settings);
         Ok(Self { settings, spool, notes: Vec::new() })
     }

@@ -23,6 +23,12 @@ pub(crate) struct Reporter(Option<Arc<Callback>>);
 
 type Callback = dyn Fn(Progress<'_>) + Send + Sync;
 
+impl std::fmt::Debug for Reporter {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        f.write_str(if self.0.is_some() { "a callback" } else { "none" })
+    }
+}
+
 impl Reporter {
     pub fn report(&self, stage: &str, done: u64, total: u64) {
         if let Some(callback) = &self.0 {
@@ -32,7 +38,7 @@ impl Reporter {
 }
 
 /// Settings for a [`Loader`](crate::Loader).
-#[derive(Clone, Default)]
+#[derive(Clone, Debug, Default)]
 #[must_use]
 pub struct BuildOptions {
     pub(super) resources: Resources,

@@ -113,6 +113,7 @@ impl Change {
     }
 
     /// Whether it closes a road.
+    #[doc(hidden)]
     pub fn closes(&self) -> bool {
         self.actions
             .iter()

@@ -30,7 +30,7 @@ impl Point {
 }
 
 /// What a network's positions mean.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Coordinates {
     /// Longitude and latitude in degrees. Distances are metres.
@@ -63,9 +63,18 @@ impl Coordinates {
 /// A position in grid steps.
 pub(crate) type Cell = [i32; 2];
 
+/// How the file spells [`Coordinates`]. It keeps serde out of the public API.
+#[derive(Serialize, Deserialize)]
+#[serde(remote = "Coordinates")]
+enum StoredCoordinates {
+    Geographic,
+    Planar,
+}
+
 /// The fixed-point grid on which a database stores positions.
 #[derive(Clone, Copy, Debug, Serialize, Deserialize)]
 pub(crate) struct Grid {
+    #[serde(with = "StoredCoordinates")]
     pub coordinates: Coordinates,
     /// The position of cell (0, 0), in steps.
     pub origin: [f64; 2],

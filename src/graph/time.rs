@@ -73,13 +73,15 @@ impl Time {
 
     /// The time so many seconds later.
     #[must_use]
-    pub fn plus(self, seconds: Cost) -> Self {
+    pub fn plus(self, seconds: impl Into<Cost>) -> Self {
+        let seconds = seconds.into();
         Self { nanos: self.nanos.saturating_add(seconds.in_units(9) as i128), ..self }
     }
 
     /// The time so many seconds earlier.
     #[must_use]
-    pub fn minus(self, seconds: Cost) -> Self {
+    pub fn minus(self, seconds: impl Into<Cost>) -> Self {
+        let seconds = seconds.into();
         Self { nanos: self.nanos.saturating_sub(seconds.in_units(9) as i128), ..self }
     }
 

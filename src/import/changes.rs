@@ -73,6 +73,12 @@ pub struct ChangeTable {
     reverse: Option<Column>,
 }
 
+impl std::fmt::Debug for ChangeTable {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        f.debug_struct("ChangeTable").field("path", &self.table.path()).finish_non_exhaustive()
+    }
+}
+
 impl ChangeTable {
     /// Opens a file and finds its columns.
     pub fn open(path: impl AsRef<Path>, options: &TableOptions) -> Result<Self> {

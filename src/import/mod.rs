@@ -1,4 +1,5 @@
-//! Readers for input files: an [`Import`] builds a database from them, and a [`Table`] reads any CSV.
+//! Readers for input files: an [`Import`] builds a database from them, and the others read changes,
+//! traffic, places and areas (cargo feature `import`).
 
 mod changes;
 mod dimacs;
@@ -25,7 +26,10 @@ use self::format::Format;
 pub use self::geojson::read_areas;
 pub use self::osm::{Profile, Tag};
 pub use self::places::{PlaceFile, PlacesRead};
-pub use self::table::{Column, DecimalMark, PlaceColumns, Row, Table, TableOptions};
+// The command reads its own tables with these.
+#[doc(hidden)]
+pub use self::table::{Column, PlaceColumns, Row, Table};
+pub use self::table::{DecimalMark, TableOptions};
 pub use self::traffic::{TrafficTable, TrafficUnit};
 use crate::build::{BuildOptions, BuildReport, Loader};
 use crate::error::{Error, Result};
@@ -34,10 +38,14 @@ use crate::graph::Coordinates;
 /// The files from which a database is built. Their formats are recognised by content, and an
 /// option that the format cannot honour is refused.
 ///
-/// ```no_run
-/// use wayfile::{BuildOptions, Import};
-/// Import::new("distance.gr.gz").nodes("nodes.co.gz").build("ny.way", &BuildOptions::new())?;
-/// # Ok::<(), wayfile::Error>(())
+/// ```
+/// use wayfile::{BuildOptions, Database, Import};
+/// # let folder = tempfile::tempdir()?;
+/// # let [edges, path] = ["edges.csv", "town.way"].map(|name| folder.path().join(name));
+/// std::fs::write(&edges, "id,source,target,cost\n1,a,b,2.5\n2,b,c,4\n")?;
+/// Import::new(&edges).build(&path, &BuildOptions::new())?;
+/// assert_eq!(Database::open(&path)?.query().cost("a", "c")?, Some("6.5".parse()?));
+/// # Ok::<(), Box<dyn std::error::Error>>(())
 /// ```
 #[derive(Clone, Debug)]
 #[must_use]

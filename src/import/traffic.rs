@@ -40,6 +40,12 @@ pub struct TrafficTable {
     ignored: Vec<String>,
 }
 
+impl std::fmt::Debug for TrafficTable {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        f.debug_struct("TrafficTable").field("path", &self.table.path()).finish_non_exhaustive()
+    }
+}
+
 impl TrafficTable {
     /// Opens a file and finds its columns. Without a `unit`, a wide table holds seconds, and a long
     /// one what its heading says.

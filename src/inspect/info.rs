@@ -63,12 +63,22 @@ pub struct MetricInfo {
     pub rounded: bool,
     /// 32 or 64.
     pub lane_bits: u32,
-    /// For a metric that was derived: the name of its base, and its constraints in a few words.
-    pub derived: Option<(String, String)>,
-    /// Whether it follows the changes of its base.
-    pub follows: bool,
+    /// How it was derived from another, if it was.
+    pub derived: Option<DerivedInfo>,
     /// Its traffic, if it has any.
     pub traffic: Option<TrafficInfo>,
+}
+
+/// How a metric comes from another: see [`Writer::add_metric`](crate::Writer::add_metric).
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct DerivedInfo {
+    /// The name of the other metric.
+    pub base: String,
+    /// The constraints, in a few words for people.
+    pub rule: String,
+    /// Whether it follows the changes of its base.
+    pub follows: bool,
 }
 
 /// A metric's travel times by the time of day.
@@ -111,12 +121,11 @@ impl Info {
             resolution: metric.cost(1),
             rounded: metric.record.rounded,
             lane_bits: if metric.record.wide { 64 } else { 32 },
-            derived: metric
-                .record
-                .derivation
-                .clone()
-                .map(|derivation| (derivation.base, derivation.summary)),
-            follows: metric.followed().is_some(),
+            derived: metric.record.derivation.clone().map(|derivation| DerivedInfo {
+                base: derivation.base,
+                rule: derivation.summary,
+                follows: derivation.follows,
+            }),
             traffic: metric.traffic.as_ref().map(|traffic| TrafficInfo {
                 profiles: traffic.record.profiles,
                 shapes: traffic.record.shapes,

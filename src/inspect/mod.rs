@@ -5,6 +5,6 @@ mod info;
 mod nodes;
 
 pub(crate) use check::check;
-pub use info::{Info, MetricInfo, SectionInfo, TrafficInfo};
+pub use info::{DerivedInfo, Info, MetricInfo, SectionInfo, TrafficInfo};
 pub use nodes::Node;
 pub(crate) use nodes::nodes_of;

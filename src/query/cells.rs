@@ -49,12 +49,13 @@ pub struct CellEdge {
 /// The cells of one set in a query object's metric. Without traffic they are the network Voronoi
 /// diagram.
 ///
-/// ```no_run
-/// # let mut query = wayfile::Database::open("ny.way")?.query();
-/// match &query.cells("fuel")?.holding(42)?[..] {
-///     [only] => println!("{only} is the nearest at any time"),
-///     others => println!("the nearest is one of {others:?}"),
-/// }
+/// ```
+/// # let folder = tempfile::tempdir().unwrap();
+/// # let path = folder.path().join("village.way");
+/// # let database = wayfile::sample::village(&path)?;
+/// # let mut query = database.query();
+/// // With one place, that is the nearest at any time.
+/// assert_eq!(query.cells("wells")?.holding("farm")?, ["new".into()]);
 /// # Ok::<(), wayfile::Error>(())
 /// ```
 pub struct Cells<'a> {

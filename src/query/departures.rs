@@ -23,19 +23,24 @@ impl Query {
     ///
     /// A window of times of day may run over midnight. The query's own clock stays as it is.
     ///
-    /// ```no_run
-    /// # let mut query = wayfile::Database::open("city.way")?.query();
-    /// let (stops, window) = (["a".into(), "b".into()], ["07:00".parse()?, "09:00".parse()?]);
-    /// let table = query.departures(&stops, window, 600.into())?;
-    /// let best = table.iter().min_by_key(|departure| departure.cost);
+    /// ```
+    /// # let folder = tempfile::tempdir().unwrap();
+    /// # let path = folder.path().join("village.way");
+    /// # let database = wayfile::sample::village(&path)?;
+    /// # let mut query = database.query();
+    /// let (stops, window) = (["church".into(), "station".into()], ["07:30".parse()?, "09:00".parse()?]);
+    /// let table = query.departures(&stops, window, 600)?;
+    /// let best = table.iter().min_by_key(|departure| departure.cost).unwrap();
+    /// assert_eq!(best.time, "09:00".parse()?);
     /// # Ok::<(), wayfile::Error>(())
     /// ```
     pub fn departures(
         &mut self,
         stops: &[Place],
         [first, last]: [Time; 2],
-        step: Cost,
+        step: impl Into<Cost>,
     ) -> Result<Vec<Departure>> {
+        let step = step.into();
         let length = last.since(first).ok_or_else(|| {
             Error::input(format!("there is no window from {first} to {last}; write both times alike, the earlier first"))
         })?;

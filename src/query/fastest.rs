@@ -1,7 +1,7 @@
-//! The one place where a method is chosen for a route by the clock.
+//! A route by the clock, by the query's method.
 
 use super::constrained::Prepared;
-use super::options::Method;
+use super::method::{Ask, Method};
 use super::router::Router;
 use crate::error::{Error, Result};
 use crate::graph::{Anchor, Direction, NO_WAY};
@@ -31,15 +31,8 @@ impl Guidance {
     }
 }
 
-pub(crate) fn needs_clock(method: Method) -> Error {
-    Error::unsupported(format!(
-        "the method `{method}` finds routes through traffic; give a time with --depart or --arrive"
-    ))
-}
-
 fn no_labels(method: Method, metric: &str) -> Error {
-    Error::unsupported(format!(
-        "the method `{method}` needs the distance labels of the metric {metric:?}; build them with `wayfile index DB labels`"
+    method.refusal(&format!( "needs the distance labels of the metric {metric:?}; build them with `wayfile index DB labels`"
     ))
 }
 
@@ -80,6 +73,7 @@ impl Router {
         limit: u64,
         with_path: bool,
     ) -> Result<Option<u64>> {
+        self.options.method.admit(Ask::Routes, true)?;
         let (tables, rule) = (self.contents.tables(self.metric), &self.prepared.rule);
         let (reader, search, method) = (&mut self.reader, &mut self.search, self.options.method);
         let [start, goal] =

@@ -1,7 +1,8 @@
 //! Running a plan for the nearest places, with the costs that the query has.
 
 use super::constrained::Ruled;
-use super::options::{Method, QueryOptions};
+use super::method::Method;
+use super::options::QueryOptions;
 use super::quest::{Plan, Quest, leaving};
 use super::router::Router;
 use crate::error::Result;

@@ -8,7 +8,7 @@ use super::router::Router;
 use super::{Method, Query};
 use crate::error::{Error, Result};
 use crate::graph::{Cost, NO_WAY, Place};
-use crate::nearby::{Neighbour, PlaceSet, Ranked, StoredPlace};
+use crate::nearby::{Neighbour, Ranked};
 
 /// An iterator with no stated end prepares for this many places at first.
 const FIRST_GUESS: usize = 4;
@@ -20,21 +20,12 @@ impl Query {
     /// the order of its bytes.
     ///
     /// ```
-    /// use wayfile::{Database, NewPlace, Place, Writer};
     /// # let folder = tempfile::tempdir().unwrap();
-    /// # let path = folder.path().join("town.way");
-    /// # let mut loader = wayfile::Loader::new(&path, &wayfile::BuildOptions::new())?;
-    /// # loader.add_edge(wayfile::Edge::new("mill", "church").id(1).two_way(300))?;
-    /// # loader.finish()?;
-    /// let mut writer = Writer::open(&path)?;
-    /// let mut wells = writer.edit_places("wells")?;
-    /// wells.put(&NewPlace::new("old", "church"))?;
-    /// wells.put(&NewPlace::new("new", Place::on_edge(1, 0.5)))?;
-    /// wells.finish()?;
-    /// writer.commit()?;
-    ///
-    /// let nearest = Database::open(&path)?.query().nearest("wells", "mill", 1)?;
-    /// assert_eq!((&nearest[0].id, nearest[0].cost), (&"new".into(), 150.into()));
+    /// # let path = folder.path().join("village.way");
+    /// # let database = wayfile::sample::village(&path)?;
+    /// # let mut query = database.query();
+    /// let wells = query.nearest("wells", "mill", 1)?;
+    /// assert_eq!((&*wells[0].name, wells[0].cost), ("New Well", 40.into()));
     /// # Ok::<(), wayfile::Error>(())
     /// ```
     pub fn nearest(
@@ -73,30 +64,6 @@ impl Query {
     pub fn check_nearest(&mut self, set: &str) -> Result<()> {
         self.ask(|router| quest::open(router, set).map(drop))
     }
-
-    /// Every place of a set, those that lie close together in a row.
-    pub fn places(
-        &mut self,
-        set: &str,
-    ) -> Result<impl Iterator<Item = Result<StoredPlace>> + use<'_>> {
-        let set = self.ask(|router| PlaceSet::open(&router.contents.snapshot, set))?;
-        let (mut leaves, mut entries) = (0..self.router.contents.graph.record.leaves, Vec::new());
-        Ok(std::iter::from_fn(move || {
-            let next = self.ask(|router| {
-                while entries.is_empty() {
-                    let Some(leaf) = leaves.next() else { return Ok(None) };
-                    set.read_leaf(&mut router.reader, leaf, &mut entries)?;
-                    entries.reverse();
-                }
-                let (reader, graph) = (&mut router.reader, &router.contents.graph);
-                entries.pop().map(|entry| set.describe(reader, graph, entry.at)).transpose()
-            });
-            if next.is_err() {
-                (leaves, entries) = Default::default();
-            }
-            next.transpose()
-        }))
-    }
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -108,12 +75,13 @@ enum State {
 
 /// The places of a set from the nearest on. After an error it ends.
 ///
-/// ```no_run
-/// # let mut query = wayfile::Database::open("ny.way")?.query();
-/// for place in query.nearby("fuel", 42)?.within(600.into()) {
-///     if place?.name.contains("24h") {
-///         break;
-///     }
+/// ```
+/// # let folder = tempfile::tempdir().unwrap();
+/// # let path = folder.path().join("village.way");
+/// # let database = wayfile::sample::village(&path)?;
+/// # let mut query = database.query();
+/// for well in query.nearby("wells", "station")?.within(120) {
+///     assert_eq!(well?.id, "old".into());
 /// }
 /// # Ok::<(), wayfile::Error>(())
 /// ```
@@ -131,8 +99,8 @@ pub struct Nearby<'a> {
 
 impl Nearby<'_> {
     /// Ends before the first place that costs more than `cost`.
-    pub fn within(mut self, cost: Cost) -> Self {
-        let metric = self.router.metric();
+    pub fn within(mut self, cost: impl Into<Cost>) -> Self {
+        let (metric, cost) = (self.router.metric(), cost.into());
         let units = u64::try_from(cost.in_units(metric.record.decimals)).unwrap_or(NO_WAY);
         self.limit = self.limit.min(units - u64::from(metric.cost(units) > cost));
         self.tied.retain(|place| place.cost <= cost);

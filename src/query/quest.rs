@@ -1,8 +1,8 @@
-//! One query for the nearest places, and the one place where its method is chosen.
+//! One query for the nearest places, and the plan that its method calls for.
 
-use super::options::Method;
+use super::method::{Ask, Method};
 use super::router::Router;
-use crate::error::{Error, Result};
+use crate::error::Result;
 use crate::graph::{Anchor, Direction, Located, Place};
 use crate::nearby::{CellIndex, Errand, PlaceSet, Site, candidates_at};
 use crate::search::Plain;
@@ -39,27 +39,24 @@ pub(super) struct Quest {
 /// Opens a set and, if the method uses them, its cells. Fails if the method cannot serve the query.
 pub(super) fn open(router: &Router, set: &str) -> Result<(PlaceSet, Option<CellIndex>)> {
     let (method, contents) = (router.options.method, &router.contents);
-    let cause = match method {
-        _ if router.clock.is_some_and(|clock| clock.direction == Direction::Backward) => {
-            "finds the nearest places from a departure, and not for an arrival; use --depart"
-        }
+    method.admit(Ask::Nearest, router.clock.is_some())?;
+    if router.clock.is_some_and(|clock| clock.direction == Direction::Backward) {
+        return Err(method.refusal(
+            "finds the nearest places from a departure, and not for an arrival; use --depart",
+        ));
+    }
+    let cells = match method {
         Method::Cells if !router.prepared.rule.is_plain() => {
-            "cannot honour constraints; use auto, or store them with `wayfile metric add`"
+            return Err(method.refusal(
+                "cannot honour constraints; use auto, or store them with `wayfile metric add`",
+            ));
         }
-        Method::TimeExpanded if router.clock.is_none() => "needs a time; give one with --depart",
         Method::Cells => {
-            let cells = CellIndex::open(&contents.snapshot, &contents.graph, set, router.metric())?;
-            return Ok((PlaceSet::open(&contents.snapshot, set)?, Some(cells)));
+            Some(CellIndex::open(&contents.snapshot, &contents.graph, set, router.metric())?)
         }
-        Method::Auto
-        | Method::Expansion
-        | Method::TimeExpanded
-        | Method::Dijkstra
-        | Method::Astar
-        | Method::Recompute => return Ok((PlaceSet::open(&contents.snapshot, set)?, None)),
-        _ => "does not find nearest places; use auto, expansion, cells or time-expanded",
+        _ => None,
     };
-    Err(Error::unsupported(format!("the method `{method}` {cause}")))
+    Ok((PlaceSet::open(&contents.snapshot, set)?, cells))
 }
 
 impl Quest {

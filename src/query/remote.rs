@@ -2,7 +2,7 @@
 
 use super::router::Router;
 use super::{Method, Query};
-use crate::error::{Error, ErrorKind, Result};
+use crate::error::{Error, Result};
 use crate::nearby::PlaceSet;
 use crate::remote::{self, Client, Estimates, Map, ServiceOptions, Start, User};
 use crate::store::Reader;
@@ -41,7 +41,7 @@ impl Query {
             let mut starts = Vec::with_capacity(users.len());
             for user in users {
                 starts.push(match router.start_of(user) {
-                    Err(error) if matches!(error.kind(), ErrorKind::Damaged | ErrorKind::Io) => {
+                    Err(error) if error.is_the_databases() => {
                         return Err(error);
                     }
                     start => start,

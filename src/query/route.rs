@@ -73,7 +73,7 @@ impl Route {
         self.edges.iter().map(|&key| self.id(key))
     }
 
-    /// When the route leaves, if it was asked for [at a time](crate::Query::at).
+    /// When the route leaves, if it was asked for [at a time](crate::Query::set_when).
     pub fn departure(&self) -> Option<Time> {
         self.schedule.as_ref().map(|schedule| schedule.departure)
     }

@@ -1,12 +1,13 @@
-//! The one place where a method is chosen for a route between two spots.
+//! One query object's state, and a route between two spots by its method.
 
 use std::sync::Arc;
 
 use super::constrained::{BYPASS_EFFORT, MOST_BYPASSED, Prepared, Ruled, too_large_to_recompute};
-use super::fastest::{Guidance, needs_clock};
-use super::options::{Method, QueryOptions};
+use super::fastest::Guidance;
+use super::method::{Ask, Method};
+use super::options::QueryOptions;
 use crate::contents::Contents;
-use crate::error::{Error, Result};
+use crate::error::Result;
 use crate::graph::{
     Anchor, Direction, Ends, Leaf, Located, Metric, NO_WAY, Part, Path, Place, Snapper, Spot, Time,
     Vertex,
@@ -168,19 +169,6 @@ impl Router {
         self.with_snapper(|snapper, reader| snapper.locate(reader, place))
     }
 
-    /// Fails if the method can find no route at all, given whether some trips have their own times.
-    pub fn check_routes(&self, has_times: bool) -> Result<()> {
-        match self.options.method {
-            method @ (Method::Expansion | Method::Cells | Method::TimeExpanded) => {
-                Err(finds_no_routes(method))
-            }
-            method if method.is_tdfp() && self.clock.is_none() && !has_times => {
-                Err(needs_clock(method))
-            }
-            _ => Ok(()),
-        }
-    }
-
     /// The least cost between two anchors. It need not be found if it is `limit` or more.
     #[inline]
     fn through(
@@ -190,24 +178,14 @@ impl Router {
         with_path: bool,
     ) -> Result<Option<u64>> {
         let method = self.options.method;
+        method.admit(Ask::Routes, false)?;
         match method {
-            Method::Expansion | Method::Cells | Method::TimeExpanded => {
-                Err(finds_no_routes(method))
-            }
             Method::Dijkstra => self.search(anchors, limit, with_path, false),
             Method::Astar => self.search(anchors, limit, with_path, true),
-            Method::UTdfp | Method::BTdfp => Err(needs_clock(method)),
-            Method::StraightLine
-            | Method::OneToMany
-            | Method::GlobalCache
-            | Method::Zigzag
-            | Method::SearchSpace
-            | Method::Region
-            | Method::Group => self.refuse_shared().map(|()| None),
             _ if self.prepared.rule.is_plain() || self.has_private() => {
                 self.on_matrices(anchors, limit, with_path)
             }
-            Method::Recompute | Method::Diskcp | Method::DiskcpBsdm | Method::DiskcpXhop => {
+            _ if method != Method::Auto => {
                 // Another thread may be at it, and waiting for that could starve its helpers.
                 if self.prepared.is_claimed() && !self.prepared.has_failed() {
                     return self.search(anchors, limit, with_path, true);
@@ -217,14 +195,14 @@ impl Router {
                 }
                 self.on_matrices(anchors, limit, with_path)
             }
-            Method::Auto if self.prepared.rule.reach(&self.contents.graph) <= MOST_BYPASSED => {
+            _ if self.prepared.rule.reach(&self.contents.graph) <= MOST_BYPASSED => {
                 if self.prepared.patience(&self.contents) == 0 && self.recompute()? {
                     self.on_matrices(anchors, limit, with_path)
                 } else {
                     self.bypass(anchors, with_path)
                 }
             }
-            Method::Auto => {
+            _ => {
                 let before = self.search.settled;
                 self.search.give_up_at =
                     before.saturating_add(self.prepared.patience(&self.contents));
@@ -344,10 +322,4 @@ impl Router {
             None => Way::direct(&ends),
         })
     }
-}
-
-fn finds_no_routes(method: Method) -> Error {
-    Error::unsupported(format!(
-        "the method `{method}` finds nearest places, and no routes; use auto"
-    ))
 }

@@ -1,21 +1,10 @@
 //! What the shared-execution methods of batches need of a router.
 
 use super::{Method, Route, Router, Way};
-use crate::error::{Error, Result};
+use crate::error::Result;
 use crate::graph::{Cost, Located, Path};
 
 impl Router {
-    /// Fails if the method answers only batches.
-    pub fn refuse_shared(&self) -> Result<()> {
-        let method = self.options.method;
-        if !method.is_shared() {
-            return Ok(());
-        }
-        Err(Error::unsupported(format!(
-            "the method `{method}` answers only a batch of trips; use `auto` for anything else"
-        )))
-    }
-
     /// Does some work by another method.
     pub fn by_method<T>(&mut self, method: Method, work: impl FnOnce(&mut Self) -> T) -> T {
         let own = std::mem::replace(&mut self.options.method, method);

@@ -1,6 +1,5 @@
 //! Trips by the clock.
 
-use super::options::Method;
 use super::route::{Route, Schedule};
 use super::router::{Router, Way};
 use crate::error::{Error, Result};
@@ -38,13 +37,8 @@ impl Router {
     /// Sets the clock, or takes it away.
     pub fn set_clock(&mut self, when: Option<When>) -> Result<()> {
         let clock = when.map(|when| Clock::new(self.metric(), when)).transpose()?;
-        let method = self.options.method;
-        if clock.is_some()
-            && (method == Method::Recompute || method.is_diskcp() || method.is_shared())
-        {
-            return Err(Error::unsupported(format!(
-                "the method `{method}` knows nothing of the time of day; use auto, dijkstra, astar, u-tdfp or b-tdfp"
-            )));
+        if clock.is_some() {
+            self.options.method.admit_time()?;
         }
         self.clock = clock;
         Ok(())

@@ -1,11 +1,24 @@
-//! Polygons that a route must keep out of.
+//! Polygons: what a route must keep out of, and what lies within reach.
 
 use crate::error::{Error, Result};
 use crate::graph::Point;
 
-/// A polygon, which may have holes. An edge that touches it anywhere lies in it.
+/// A polygon, which may have holes. As a constraint, an edge that touches it anywhere lies in it.
 ///
 /// Its sides are straight in the network's coordinates, so on the Earth it must not cross the date line.
+///
+/// ```
+/// use wayfile::{Area, Constraints, Point};
+/// # let folder = tempfile::tempdir().unwrap();
+/// # let path = folder.path().join("village.way");
+/// # let database = wayfile::sample::village(&path)?;
+/// # let mut query = database.query();
+/// let corners = [(-29.995, 45.002), (-29.993, 45.002), (-29.994, 45.004)];
+/// let churchyard = Area::new(vec![corners.map(|(x, y)| Point::new(x, y)).to_vec()])?;
+/// query.set_constraints(&Constraints::new().avoid_area(churchyard))?;
+/// assert_eq!(query.cost("mill", "station")?, Some(170.into()));
+/// # Ok::<(), wayfile::Error>(())
+/// ```
 #[derive(Clone, Debug, PartialEq)]
 pub struct Area {
     pub(super) rings: Vec<Vec<Point>>,
@@ -50,7 +63,17 @@ impl Area {
         if rings.iter().flatten().any(|point| !(point.x.is_finite() && point.y.is_finite())) {
             return Err(Error::input("an area's coordinates must be finite"));
         }
-        Ok(Self { corners: box_round(rings.iter().flatten().copied()), rings })
+        Ok(Self::of(rings))
+    }
+
+    /// From rings that are known to be sound.
+    pub(crate) fn of(rings: Vec<Vec<Point>>) -> Self {
+        Self { corners: box_round(rings.iter().flatten().copied()), rings }
+    }
+
+    /// The outline, then any holes.
+    pub fn rings(&self) -> &[Vec<Point>] {
+        &self.rings
     }
 
     pub(super) fn sides(&self) -> impl Iterator<Item = Segment> {

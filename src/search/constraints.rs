@@ -83,7 +83,8 @@ impl Constraints {
     }
 
     /// Forbids every direction of an edge that costs more than this.
-    pub fn max_edge_cost(mut self, cost: Cost) -> Self {
+    pub fn max_edge_cost(mut self, cost: impl Into<Cost>) -> Self {
+        let cost = cost.into();
         self.max_edge_cost = Some(self.max_edge_cost.map_or(cost, |earlier| earlier.min(cost)));
         self
     }

@@ -72,7 +72,7 @@ impl Header {
             let cause = format!(
                 "the file has format version {version}, and this Wayfile reads version {FORMAT_VERSION}; use a newer Wayfile"
             );
-            return Err(Error::new(ErrorKind::Damaged, cause));
+            return Err(Error::new(ErrorKind::NewerFormat, cause));
         }
         let header = Self {
             generation: cursor.u32()?,

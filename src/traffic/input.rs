@@ -59,7 +59,8 @@ impl TravelTimes {
     }
 
     /// Entered at `time`, the road takes so many seconds.
-    pub fn seconds(mut self, time: Time, seconds: Cost) -> Self {
+    pub fn seconds(mut self, time: Time, seconds: impl Into<Cost>) -> Self {
+        let seconds = seconds.into();
         self.points.push((time, Value::Seconds(seconds)));
         self
     }

@@ -127,8 +127,8 @@ impl Writer {
     }
 
     /// What the user should be told about the state on which this transaction builds.
-    pub fn warnings(&self) -> &[String] {
-        &self.warnings
+    pub fn warnings(&self) -> Vec<String> {
+        self.warnings.clone()
     }
 
     /// The names of the metrics that can be changed, the default first.
@@ -173,7 +173,7 @@ impl Writer {
     }
 
     /// Returns a metric to its imported weights.
-    pub fn reset(&mut self, metric: &str) -> Result<()> {
+    pub fn reset_metric(&mut self, metric: &str) -> Result<()> {
         let index = weights::changeable(&self.work.contents, Some(metric))?;
         self.step(|work| weights::reset(work, index))
     }
@@ -183,6 +183,19 @@ impl Writer {
     /// It follows later changes of `base`, in the same commit, and cannot be changed itself. That
     /// needs its constraints to be stored, so a predicate is refused: see
     /// [`add_frozen_metric`](Self::add_frozen_metric). A what-if that matches nothing is an error.
+    ///
+    /// ```
+    /// use wayfile::{Constraints, QueryOptions, RoadKinds, Writer};
+    /// # let folder = tempfile::tempdir().unwrap();
+    /// # let path = folder.path().join("village.way");
+    /// # let database = wayfile::sample::village(&path)?;
+    /// let mut writer = Writer::open(&path)?;
+    /// writer.add_metric("free", "time", &Constraints::new().avoid(RoadKinds::TOLL))?;
+    /// writer.commit()?;
+    /// let mut query = database.latest()?.query_with(&QueryOptions::new().metric("free"))?;
+    /// assert_eq!(query.cost("mill", "station")?, Some(170.into()));
+    /// # Ok::<(), wayfile::Error>(())
+    /// ```
     pub fn add_metric(&mut self, name: &str, base: &str, constraints: &Constraints) -> Result<()> {
         let plan = derived::Plan::new(&self.work.contents, name, base, constraints, true)?;
         self.step(|work| plan.write(work))

@@ -11,6 +11,16 @@ use crate::error::Result;
 use crate::store::{self, Store};
 
 /// Settings for a [`Writer`], and for compaction.
+///
+/// ```
+/// # let folder = tempfile::tempdir().unwrap();
+/// # let path = folder.path().join("village.way");
+/// # let database = wayfile::sample::village(&path)?;
+/// let options = wayfile::WriteOptions::new().wait(std::time::Duration::from_secs(5));
+/// let report = options.compact(&path)?;
+/// assert!(report.bytes_after <= report.bytes_before);
+/// # Ok::<(), wayfile::Error>(())
+/// ```
 #[derive(Clone, Debug)]
 #[must_use]
 pub struct WriteOptions {

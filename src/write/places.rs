@@ -51,6 +51,20 @@ pub struct PlacesReport {
 }
 
 /// Changes to one place set. They join the transaction at [`finish`](Self::finish).
+///
+/// ```
+/// use wayfile::{NewPlace, Writer};
+/// # let folder = tempfile::tempdir().unwrap();
+/// # let path = folder.path().join("village.way");
+/// # let database = wayfile::sample::village(&path)?;
+/// let mut writer = Writer::open(&path)?;
+/// let mut wells = writer.edit_places("wells")?;
+/// wells.put(&NewPlace::new("deep", "farm"))?;
+/// wells.remove("old")?;
+/// assert_eq!(wells.finish()?.places, 2);
+/// writer.commit()?;
+/// # Ok::<(), wayfile::Error>(())
+/// ```
 #[must_use = "changes count only after `finish`"]
 pub struct PlaceEditor<'a> {
     writer: &'a mut Writer,
@@ -86,7 +100,7 @@ impl Writer {
     }
 
     /// Removes a place set with its cells.
-    pub fn remove_places(&mut self, set: &str) -> Result<()> {
+    pub fn remove_place_set(&mut self, set: &str) -> Result<()> {
         PlaceSet::open(&self.work.contents.snapshot, set)?;
         self.step(|work| {
             cells::remove(work, |name, _| name == set)?;
@@ -97,6 +111,7 @@ impl Writer {
 
 impl PlaceEditor<'_> {
     /// Fails if a set cannot have this name.
+    #[doc(hidden)]
     pub fn check_name(set: &str) -> Result<()> {
         let rule = "use up to 64 letters, digits, '_', '-' and '.'";
         Metric::check_name(set)

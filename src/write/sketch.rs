@@ -10,6 +10,19 @@ impl Writer {
     /// It takes 12 bytes for each pair of boundary sets, or 24 with 64-bit lanes, and past 1 GiB is
     /// refused with [`ErrorKind::Limit`](crate::ErrorKind). Any later change of the metric makes it
     /// stale, until it is built again.
+    ///
+    /// ```
+    /// use wayfile::{Method, QueryOptions, Writer};
+    /// # let folder = tempfile::tempdir().unwrap();
+    /// # let path = folder.path().join("village.way");
+    /// # let database = wayfile::sample::village(&path)?;
+    /// let mut writer = Writer::open(&path)?;
+    /// writer.build_bsdm("time")?;
+    /// writer.commit()?;
+    /// let mut query = database.latest()?.query_with(&QueryOptions::new().method(Method::DiskcpBsdm))?;
+    /// assert_eq!(query.cost("mill", "station")?, Some(110.into()));
+    /// # Ok::<(), wayfile::Error>(())
+    /// ```
     pub fn build_bsdm(&mut self, metric: &str) -> Result<()> {
         self.build_bounds(metric, 0)
     }

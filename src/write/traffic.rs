@@ -25,15 +25,15 @@ use crate::tree::Table;
 /// let mut writer = Writer::open(&path)?;
 /// let mut load = writer.load_traffic(&TrafficOptions::new())?;
 /// let times = TravelTimes::edge(17)
-///     .seconds("07:00".parse()?, 60.into())
-///     .seconds("08:00".parse()?, 180.into())
-///     .seconds("10:00".parse()?, 60.into());
+///     .seconds("07:00".parse()?, 60)
+///     .seconds("08:00".parse()?, 180)
+///     .seconds("10:00".parse()?, 60);
 /// load.add(&times)?;
 /// load.finish()?;
 /// writer.commit()?;
 ///
 /// let mut query = Database::open(&path)?.query();
-/// query.at(Some(When::Depart("07:30".parse::<Time>()?)))?;
+/// query.set_when(Some(When::Depart("07:30".parse::<Time>()?)))?;
 /// assert_eq!(query.cost("a", "b")?, Some(120.into()));
 /// # Ok::<(), wayfile::Error>(())
 /// ```

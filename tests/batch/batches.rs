@@ -103,13 +103,13 @@ fn a_batch_reads_at_most_a_third_of_the_pages() {
     let [alone, together] = [alone, together].map(|database| database.io().total().pages_read);
     assert!(3 * together <= alone, "{together} pages against {alone}");
     // Only the pages read at opening are not the batch's, whichever thread read them.
-    assert_eq!(query.io().total().pages_read, together - open().io().total().pages_read);
+    assert_eq!(query.last_io().total().pages_read, together - open().io().total().pages_read);
 }
 
 #[test]
 fn constraints_too_large_for_private_matrices_are_searched_or_refused() {
     let (built, trips) = grid_with_trips(30, 40);
-    let constrained = QueryOptions::new().constraints(Constraints::new().max_edge_cost(950.into()));
+    let constrained = QueryOptions::new().constraints(Constraints::new().max_edge_cost(950));
     let [sources, targets] =
         [0, 1].map(|side| Vec::from_iter(trips.iter().map(|trip| trip.stops()[side].clone())));
     let answer = |options: QueryOptions| {

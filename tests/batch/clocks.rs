@@ -19,9 +19,8 @@ fn load(built: &Built, profiles: impl IntoIterator<Item = (u64, Vec<(f64, u64)>)
     let mut writer = Writer::open(&built.path).unwrap();
     let mut load = writer.load_traffic(&TrafficOptions::new()).unwrap();
     for (edge, points) in profiles {
-        let add = |times: TravelTimes, (hours, seconds): (f64, u64)| {
-            times.seconds(at(hours), seconds.into())
-        };
+        let add =
+            |times: TravelTimes, (hours, seconds): (f64, u64)| times.seconds(at(hours), seconds);
         assert!(load.add(&points.into_iter().fold(TravelTimes::edge(edge), add)).unwrap());
     }
     load.finish().unwrap();
@@ -46,7 +45,7 @@ fn an_edge_is_timed_when_it_is_reached() {
             (When::Depart(at(8.0)), 5400),
             (When::Arrive(at(9.5)), 5400),
         ] {
-            query.at(Some(when)).unwrap();
+            query.set_when(Some(when)).unwrap();
             assert_eq!(
                 whole(query.table(&sources, &targets, &options).unwrap().get(2, 0)),
                 Some(seconds)
@@ -59,14 +58,14 @@ fn an_edge_is_timed_when_it_is_reached() {
             let inbound = matches!(when, When::Arrive(_));
             let mut reach = |inbound: bool, within: u64| {
                 let options = ReachOptions::new().inbound(inbound);
-                query.reach_with(if inbound { "c" } else { "a" }, within.into(), &options)
+                query.reach(if inbound { "c" } else { "a" }, within, &options)
             };
             let counts =
                 [seconds - 1, seconds].map(|within| reach(inbound, within).unwrap().nodes().len());
             assert_eq!(counts, [2, 3]);
             assert_eq!(reach(!inbound, 1).unwrap_err().kind(), ErrorKind::Unsupported);
         }
-        query.at(None).unwrap();
+        query.set_when(None).unwrap();
         let bands = query.table_bands(&sources, &targets, &options).unwrap();
         let mut bands = bands.departing(&[Some(at(8.0)), None, Some(at(7.25))]).unwrap();
         assert!(bands.next().unwrap().unwrap().costs().map(whole).eq([5400, 4200, 4800].map(Some)));
@@ -113,7 +112,7 @@ fn all_agree_with_single_routes_through_random_traffic() {
         let (mut trips, mut expected) = (Vec::new(), Vec::new());
         for (from, time) in places.iter().zip(&times) {
             let when = time.map(When::Depart);
-            single.at(when).unwrap();
+            single.set_when(when).unwrap();
             for to in &places {
                 trips.push(when.into_iter().fold(Trip::new(from, to), Trip::at));
                 expected.push(single.cost(from, to).unwrap());
@@ -131,7 +130,7 @@ fn all_agree_with_single_routes_through_random_traffic() {
         let cells: Vec<_> = bands.flat_map(|band| Vec::from_iter(band.unwrap().costs())).collect();
         assert_eq!(cells, expected, "seed {seed}");
 
-        query.at(times[7].map(When::Depart)).unwrap();
+        query.set_when(times[7].map(When::Depart)).unwrap();
         let costs = (0..model.nodes).filter_map(|node| {
             Some((single.cost(&places[7], model.id(node)).unwrap()?, model.id(node)))
         });
@@ -139,7 +138,7 @@ fn all_agree_with_single_routes_through_random_traffic() {
         costs.sort();
         assert!(
             query
-                .reach(&places[7], 4000.into())
+                .reach(&places[7], 4000, &ReachOptions::new())
                 .unwrap()
                 .nodes()
                 .map(|(id, cost)| (cost, id))

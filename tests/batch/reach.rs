@@ -23,7 +23,7 @@ fn nodes_equal_the_oracles() {
         for method in [Method::Auto, Method::Dijkstra] {
             let mut query = built.open().query_with(&QueryOptions::new().method(method)).unwrap();
             for limit in [0, limit.saturating_sub(1), limit, u64::MAX] {
-                let found = query.reach(model.id(from), limit.into()).unwrap();
+                let found = query.reach(model.id(from), limit, &ReachOptions::new()).unwrap();
                 let expected = all.iter().filter(|node| node.0 <= limit);
                 let expected = expected.map(|(cost, id)| (id.clone(), Cost::from(*cost)));
                 assert!(found.nodes().eq(expected), "seed {seed}, {method} within {limit}");
@@ -51,8 +51,7 @@ fn any_place_under_any_constraints_reaches_what_single_routes_do() {
         costs.sort();
         let Some(within) = rng.choice(costs) else { continue };
         expected.retain(|_, cost| *cost <= within);
-        let found =
-            query.reach_with(&place, within, &ReachOptions::new().inbound(inbound)).unwrap();
+        let found = query.reach(&place, within, &ReachOptions::new().inbound(inbound)).unwrap();
         assert_eq!(found.nodes().len(), expected.len(), "seed {seed}");
         assert_eq!(found.nodes().collect::<HashMap<_, _>>(), expected, "seed {seed}");
     }
@@ -62,13 +61,21 @@ fn any_place_under_any_constraints_reaches_what_single_routes_do() {
 fn a_limit_between_two_units_is_rounded_down() {
     let mut query = Built::sketch("a>b 0.5, b>c 0.25").open().query();
     for (within, count) in [("0.499999999999", 1), ("0.5", 2), ("0.749999999999", 2), ("1e19", 3)] {
-        assert_eq!(query.reach("a", within.parse().unwrap()).unwrap().nodes().len(), count);
+        assert_eq!(
+            query
+                .reach("a", within.parse::<wayfile::Cost>().unwrap(), &ReachOptions::new())
+                .unwrap()
+                .nodes()
+                .len(),
+            count
+        );
     }
 }
 
 #[test]
 fn a_coordinate_on_an_island_reaches_the_mainland_too() {
-    let found = islands().open().query().reach(Place::point(1.0, 3.1), 1.into()).unwrap();
+    let found =
+        islands().open().query().reach(Place::point(1.0, 3.1), 1, &ReachOptions::new()).unwrap();
     assert_eq!(crate::support::names(found.nodes().map(|node| node.0)), "1 x 0 2");
 }
 
@@ -77,7 +84,7 @@ fn what_cannot_be_done_is_refused() {
     let database = Built::sketch("a>b 3").open();
     let refusal = |options: QueryOptions, isochrone| {
         let reach = ReachOptions::new().isochrone(isochrone);
-        database.query_with(&options).unwrap().reach_with("a", 5.into(), &reach).unwrap_err().kind()
+        database.query_with(&options).unwrap().reach("a", 5, &reach).unwrap_err().kind()
     };
     assert_eq!(refusal(QueryOptions::new(), true), ErrorKind::Unsupported);
     assert_eq!(refusal(QueryOptions::new().method(Method::Astar), false), ErrorKind::Unsupported);
@@ -97,15 +104,18 @@ fn encloses(ring: &[Point], Point { x, y }: Point) -> bool {
 
 fn holds(reach: &Reach, x: f64, y: f64) -> bool {
     let inside = |ring: &Vec<Point>| encloses(ring, Point::new(x, y));
-    reach.isochrone().iter().any(|rings| inside(&rings[0]) && !rings[1..].iter().any(inside))
+    reach
+        .isochrone()
+        .iter()
+        .map(wayfile::Area::rings)
+        .any(|rings| inside(&rings[0]) && !rings[1..].iter().any(inside))
 }
 
 /// The isochrone, checked to have closed rings that turn the right way and share no corner.
 fn isochrone(query: &mut Query, place: Place, within: u64, inbound: bool) -> Reach {
     let options = ReachOptions::new().isochrone(true).inbound(inbound);
-    let (reach, mut corners) =
-        (query.reach_with(place, within.into(), &options).unwrap(), Vec::new());
-    for rings in reach.isochrone() {
+    let (reach, mut corners) = (query.reach(place, within, &options).unwrap(), Vec::new());
+    for rings in reach.isochrone().iter().map(wayfile::Area::rings) {
         for (index, ring) in rings.iter().enumerate() {
             let Point { x, y } = ring[0];
             let area: f64 =

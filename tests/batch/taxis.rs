@@ -51,7 +51,7 @@ fn taxi_trips_cost_what_single_routes_and_the_oracle_say() {
         let expected = oracle::dijkstra(&out, from as usize);
         assert_eq!(whole(answers[row].cost()), expected[to as usize]);
         assert!(table.row(row).map(whole).eq(ends.iter().map(|ends| expected[ends[1] as usize])));
-        let reach = query.reach(from, 50_000.into()).unwrap();
+        let reach = query.reach(from, 50_000, &wayfile::ReachOptions::new()).unwrap();
         assert_eq!(
             reach.nodes().len(),
             expected.iter().flatten().filter(|&&cost| cost <= 50_000).count()

@@ -182,7 +182,7 @@ pub fn assert_nearest(
     }
     if let Some((cost, _)) = rng.choice(expected) {
         let within = cost.saturating_sub(rng.u64(..2));
-        let limit = format!("{within}e-{}", ticks.ilog10()).parse().unwrap();
+        let limit: wayfile::Cost = format!("{within}e-{}", ticks.ilog10()).parse().unwrap();
         let found = query.nearby(SET, from).unwrap().within(limit).first(k).unwrap();
         let count = expected.iter().take(k).filter(|place| place.0 <= within).count();
         assert_eq!(plain(found), expected[..count], "within {within}, {case}");

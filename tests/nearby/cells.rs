@@ -220,7 +220,7 @@ fn cells_come_and_go_with_metrics_and_on_request() {
     assert_eq!(commit(&|writer| keep(writer, true)), "cost other");
 
     let mut query = ask(&built.open(), Method::Cells);
-    query.constrain(&avoiding(3)).unwrap();
+    query.set_constraints(&avoiding(3)).unwrap();
     assert_eq!(query.nearest(SET, "a", 1).unwrap_err().kind(), ErrorKind::Unsupported);
 }
 

@@ -19,7 +19,7 @@ fn compare(
     let methods = EXACT.iter().filter(|&&method| constraints.is_none() || method != Method::Cells);
     let mut queries: Vec<_> = methods.map(|&method| ask(database, method)).collect();
     if let Some(constraints) = constraints {
-        queries.iter_mut().for_each(|query| query.constrain(constraints).unwrap());
+        queries.iter_mut().for_each(|query| query.set_constraints(constraints).unwrap());
     }
     let mut reached = 0;
     for _ in 0..8 {

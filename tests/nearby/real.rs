@@ -36,7 +36,7 @@ fn manhattan_with_new_yorks_places() {
     load(&mut writer, &profiles.unwrap().map(|row| row.unwrap().1).collect::<Vec<_>>());
     writer.commit().unwrap();
 
-    let stored: Vec<_> = built.open().query().places("all").unwrap().map(Result::unwrap).collect();
+    let stored: Vec<_> = built.open().places("all").unwrap().map(Result::unwrap).collect();
     let (nodes, mut places) = (rows(&folder.join("nodes.csv")), Places::default());
     let mut writer = Writer::open(&built.path).unwrap();
     let mut editor = writer.edit_places(SET).unwrap();
@@ -78,7 +78,7 @@ fn manhattan_with_new_yorks_places() {
     for (from, time) in [(Place::node(77), None), (Place::point(-73.985, 40.758), Some("08:10"))] {
         let when = time.map(|time| When::Depart(time.parse().unwrap()));
         let mut router = ask(&database, Method::Auto);
-        router.at(when).unwrap();
+        router.set_when(when).unwrap();
         let start = router.snap(Point::new(-73.985, 40.758)).unwrap().point;
         // Through traffic that takes a search each, so it leaves out those over 1 km away.
         let is_near = |at: Point| wayfile::Coordinates::Geographic.distance(start, at) < 1000.0;
@@ -89,7 +89,7 @@ fn manhattan_with_new_yorks_places() {
             .collect();
         expected.sort();
         for mut query in every_method(&database) {
-            query.at(when).unwrap();
+            query.set_when(when).unwrap();
             let found =
                 query.nearest("all", &from, 50).unwrap().into_iter().map(|it| (it.cost, it.id));
             assert_eq!(found.collect::<Vec<_>>(), expected[..50], "{query:?}");
@@ -111,8 +111,7 @@ fn places_by_tag_from_a_real_extract() {
     writer.commit().unwrap();
 
     let (database, casino) = (built.open(), Point::new(7.4281, 43.7392));
-    let ids: Vec<_> =
-        database.query().places(SET).unwrap().map(|it| it.unwrap().id.to_string()).collect();
+    let ids: Vec<_> = database.places(SET).unwrap().map(|it| it.unwrap().id.to_string()).collect();
     assert!(
         read.taken > 10 && ['n', 'w'].iter().all(|&kind| ids.iter().any(|id| id.starts_with(kind)))
     );

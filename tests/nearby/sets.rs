@@ -39,7 +39,7 @@ fn places_keep_their_ids_names_and_positions() {
     wayfile::WriteOptions::new().compact(&built.path).unwrap();
 
     let mut query = built.open().query();
-    let stored: Vec<_> = query.places("s").unwrap().map(Result::unwrap).collect();
+    let stored: Vec<_> = built.open().places("s").unwrap().map(Result::unwrap).collect();
     assert_eq!(stored.len(), 3);
     for (id, name, at, on_road) in given {
         let place = stored.iter().find(|place| place.id.to_string() == id).unwrap();
@@ -82,7 +82,7 @@ fn an_edit_reports_what_it_did() {
 
     let mut writer = Writer::open(&built.path).unwrap();
     assert_eq!(writer.edit_places("a:b").unwrap_err().kind(), ErrorKind::Input);
-    writer.remove_places("s").unwrap();
+    writer.remove_place_set("s").unwrap();
     writer.commit().unwrap();
     assert!(built.open().info().sections.iter().all(|section| !section.name.contains(":s")));
     assert_eq!(built.open().query().nearest("s", "a", 1).unwrap_err().kind(), ErrorKind::NotFound);

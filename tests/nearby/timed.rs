@@ -92,7 +92,7 @@ pub fn compare(
         let expected = ranked_at(traffic, places, from, start);
         reached += expected.len();
         for query in &mut *queries {
-            query.at(Some(When::Depart(traffic.time(start)))).unwrap();
+            query.set_when(Some(When::Depart(traffic.time(start)))).unwrap();
             let (from, case) = (&from.place(&traffic.model), &format!("{case}, at {start}"));
             assert_nearest(query, rng, from, (&expected, traffic.ticks), case);
         }
@@ -137,7 +137,7 @@ fn random_networks_through_changes_of_places_roads_and_traffic() {
                 0 => places.change(rng, (&imported, on_edges), &mut writer, 3),
                 1 => {
                     traffic.profiles = random_traffic(rng, &imported, traffic.ticks).profiles;
-                    writer.reset("cost").unwrap();
+                    writer.reset_metric("cost").unwrap();
                     traffic.model = imported.clone();
                     load(&mut writer, &traffic.travel_times());
                 }
@@ -173,7 +173,7 @@ fn under_constraints() {
         let changes: Vec<_> = (0..12).filter_map(|_| change_road(rng, &mut traffic)).collect();
         let constraints = changes.into_iter().fold(Constraints::new(), Constraints::what_if);
         let queries = &mut every_method(&built.open())[..3];
-        queries.iter_mut().for_each(|query| query.constrain(&constraints).unwrap());
+        queries.iter_mut().for_each(|query| query.set_constraints(&constraints).unwrap());
         compare(rng, queries, (&traffic, &places, on_edges), &format!("seed {seed}"));
     }
 }
@@ -191,7 +191,7 @@ fn the_nearest_place_changes_with_the_hour_and_snapshots_lag() {
     writer.commit().unwrap();
     let at = |method: Method, time: &str| {
         let mut query = ask(&built.open(), method);
-        query.at(Some(When::Depart(time.parse().unwrap()))).unwrap();
+        query.set_when(Some(When::Depart(time.parse().unwrap()))).unwrap();
         let found = query.nearest(SET, Place::node("a"), 2).unwrap();
         assert!(found.iter().all(|it| it.approximate == (method == Method::TimeExpanded)));
         shown(&found)
@@ -203,6 +203,6 @@ fn the_nearest_place_changes_with_the_hour_and_snapshots_lag() {
     assert_eq!(at(Method::TimeExpanded, "08:05"), "c:160 b:200");
 
     let mut query = built.open().query();
-    query.at(Some(When::Arrive("08:00".parse().unwrap()))).unwrap();
+    query.set_when(Some(When::Arrive("08:00".parse().unwrap()))).unwrap();
     assert_eq!(query.nearest(SET, "a", 1).unwrap_err().kind(), ErrorKind::Unsupported);
 }

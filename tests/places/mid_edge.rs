@@ -118,7 +118,7 @@ fn positions_on_edges_with_stops_restrictions_and_constraints() {
         if seed % 3 == 0 {
             let bans = Bans::random(rng, &model, true);
             let constraints = bans.add_to(wayfile::Constraints::new(), &model);
-            queries.iter_mut().for_each(|query| query.constrain(&constraints).unwrap());
+            queries.iter_mut().for_each(|query| query.set_constraints(&constraints).unwrap());
             model = bans.apply(model);
         }
         let mut edge = 0;

@@ -56,7 +56,7 @@ fn caches_last_until_the_weights_change() {
         assert_eq!(ask(&mut query, part, options), (vec![Some(30)], 0), "{method}");
         let mut clone = query.clone();
         let slower = Change::between(3, 4).forward(Action::Scale(3.0));
-        query.constrain(&Constraints::new().what_if(slower)).unwrap();
+        query.set_constraints(&Constraints::new().what_if(slower)).unwrap();
         assert_eq!(ask(&mut query, part, options), (vec![Some(50)], 1), "{method}");
         assert_eq!(ask(&mut clone, part, options), (vec![Some(30)], 0), "{method}");
     }

@@ -102,7 +102,7 @@ fn trips_between_nodes_under_constraints() {
                 least.entry(from).or_insert_with(|| oracle::distances(&seen, from));
             }
             for (method, query) in &mut queries {
-                query.constrain(&constraints).unwrap();
+                query.set_constraints(&constraints).unwrap();
                 let (options, error) = settings(rng, *method);
                 let routes = query.batch(&trips, &options.clone().paths(true)).unwrap();
                 let costs = query.batch(&trips, &options).unwrap();

@@ -131,7 +131,7 @@ impl Bans {
                 !id.is_multiple_of(divisor) || edge.from != sources[id - 1]
             });
         }
-        self.max_cost.into_iter().fold(constraints, |all, cost| all.max_edge_cost(cost.into()))
+        self.max_cost.into_iter().fold(constraints, |all, cost| all.max_edge_cost(cost))
     }
 
     /// The network without what is forbidden.

@@ -84,7 +84,8 @@ impl Exam<'_> {
     }
 
     fn reach(&self, query: &mut Query) -> Result<()> {
-        let reached: Vec<_> = query.reach(&self.from, 2000.into())?.nodes().collect();
+        let reached: Vec<_> =
+            query.reach(&self.from, 2000, &wayfile::ReachOptions::new())?.nodes().collect();
         for node in 0..self.model.nodes {
             let cost = reached.iter().find(|it| it.0 == self.model.id(node)).map(|it| it.1);
             match self.expected[node].is_some_and(|seconds| seconds <= 2000.0) {

@@ -62,7 +62,7 @@ impl World {
                 }
             }
             4 => {
-                writer.reset("cost").unwrap();
+                writer.reset_metric("cost").unwrap();
                 self.weights = Changing::new(&self.imported);
             }
             5..8 => self.load_traffic(rng, writer),

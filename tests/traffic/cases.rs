@@ -42,9 +42,9 @@ fn valhalla_3724_arriving_by_a_time_gives_the_latest_departure() {
             let times: Vec<String> = route.times().map(|time| time.to_string()).collect();
             assert_eq!(times, ["08:00:00", "09:00:00", "09:30:00"]);
             assert_eq!(query.cost_via(&stops).unwrap(), Some(5400.into()));
-            assert_eq!(query.departure(), Some(time("08:00")));
+            assert_eq!(query.last_departure(), Some(time("08:00")));
         }
-        assert_eq!((query.cost("c", "a").unwrap(), query.departure()), (None, None));
+        assert_eq!((query.cost("c", "a").unwrap(), query.last_departure()), (None, None));
     }
 }
 
@@ -52,7 +52,7 @@ fn valhalla_3724_arriving_by_a_time_gives_the_latest_departure() {
 fn the_departure_table_covers_its_window_and_leaves_the_clock_alone() {
     let (mut query, stops) = (rush_hour().open().query(), ["a".into(), "c".into()]);
     let mut table = |first, last, step: u64| {
-        let rows = query.departures(&stops, [time(first), time(last)], step.into())?;
+        let rows = query.departures(&stops, [time(first), time(last)], step)?;
         Ok::<_, wayfile::Error>(
             rows.iter().map(|row| format!("{} {}", row.time, row.cost)).collect::<Vec<_>>(),
         )
@@ -72,7 +72,7 @@ fn trips_cross_midnight_and_the_end_of_the_week() {
     assert_eq!(seconds(&daily, depart("23:30"), &["a", "c"]), Some(3850.0));
     assert_eq!(seconds(&daily, depart("Wed 23:30"), &["a", "c"]), Some(3850.0));
     let mut query = daily.open().query();
-    query.at(Some(When::Arrive(time("00:03:20")))).unwrap();
+    query.set_when(Some(When::Arrive(time("00:03:20")))).unwrap();
     let departure = query.route("a", "c").unwrap().unwrap().departure().unwrap();
     assert_eq!(departure.to_string(), "23:00:00-1d");
 
@@ -82,7 +82,7 @@ fn trips_cross_midnight_and_the_end_of_the_week() {
     for text in ["Sun 23:30", "2026-03-01 23:30", "2026-03-02T04:30Z", "2026-03-09T05:30+02:00"] {
         assert_eq!(seconds(&weekly, depart(text), &["a", "c"]), Some(3850.0), "{text}");
     }
-    let refusal = |built: &Built, text| built.open().query().at(depart(text)).unwrap_err();
+    let refusal = |built: &Built, text| built.open().query().set_when(depart(text)).unwrap_err();
     assert!(refusal(&weekly, "23:30").message().contains("day to day"));
     assert!(refusal(&daily, "2026-03-02T04:30Z").message().contains("no time zone"));
 }
@@ -143,9 +143,9 @@ fn a_profile_that_rewards_leaving_later_is_refused_or_repaired_by_waiting() {
     }
     // All who leave from 07:35 to 08:10 arrive together, and the last of them is the answer.
     let mut query = built.open().query();
-    query.at(Some(When::Arrive(time("08:11")))).unwrap();
+    query.set_when(Some(When::Arrive(time("08:11")))).unwrap();
     assert_eq!(
-        (query.cost("a", "b").unwrap(), query.departure()),
+        (query.cost("a", "b").unwrap(), query.last_departure()),
         (Some(60.into()), Some(time("08:10")))
     );
 }

@@ -60,7 +60,7 @@ fn assert_answers(traffic: &Traffic, queries: &mut [Query], rng: &mut Rng, sourc
             let (ends, mut departures) =
                 ([from, to].map(|node| Place::from(model.id(node))), Vec::new());
             for query in &mut *queries {
-                query.at(Some(When::Depart(traffic.time(start)))).unwrap();
+                query.set_when(Some(When::Depart(traffic.time(start)))).unwrap();
                 let arrival =
                     query.cost_via(&ends).unwrap().map(|cost| start + traffic.ticks_in(cost));
                 assert_eq!(arrival, arrivals[to], "{from} to {to} at {start}, {query:?}");
@@ -68,7 +68,7 @@ fn assert_answers(traffic: &Traffic, queries: &mut [Query], rng: &mut Rng, sourc
                 assert_eq!(route.as_ref().map(|it| start + traffic.ticks_in(it.cost())), arrival);
                 route.inspect(|route| traffic.assert_real(route, start));
 
-                query.at(Some(When::Arrive(traffic.time(start)))).unwrap();
+                query.set_when(Some(When::Arrive(traffic.time(start)))).unwrap();
                 departures.push(query.route_via(&ends).unwrap().map(|route| {
                     let ahead = traffic.time(start).since(route.departure().unwrap()).unwrap();
                     traffic.assert_real(&route, start - traffic.ticks_in(ahead));
@@ -145,7 +145,7 @@ fn updates_what_ifs_and_derived_metrics_move_the_profiles() {
         check(&traffic, QueryOptions::new().metric("follower"));
 
         let mut writer = Writer::open(&built.path).unwrap();
-        writer.reset(&base).unwrap();
+        writer.reset_metric(&base).unwrap();
         writer.commit().unwrap();
         check(&original, QueryOptions::new().metric("follower"));
     }
@@ -168,7 +168,7 @@ fn places_on_edges_agree_across_methods_and_with_the_clock_at_either_end() {
             let deadline = traffic.time(rng.i64(0..7 * DAY * traffic.ticks));
             let mut ask = |when: When| {
                 let answer = |query: &mut Query| {
-                    query.at(Some(when)).unwrap();
+                    query.set_when(Some(when)).unwrap();
                     let route = query.route_via(&stops).unwrap()?;
                     let legs = query.details(&route).unwrap().legs.into_iter();
                     let total: i64 = legs.map(|leg| traffic.ticks_in(leg.cost.unwrap())).sum();

@@ -30,7 +30,9 @@ fn depart(text: &str) -> Option<When> {
 /// Adds points in the notation `08:00=600, 08:30=1800`.
 fn with_points(times: TravelTimes, points: &str) -> TravelTimes {
     let points = points.split(", ").map(|point| point.split_once('=').unwrap());
-    points.fold(times, |times, (at, seconds)| times.seconds(time(at), seconds.parse().unwrap()))
+    points.fold(times, |times, (at, seconds)| {
+        times.seconds(time(at), seconds.parse::<wayfile::Cost>().unwrap())
+    })
 }
 
 /// Loads profiles that must all match a road, with every index.
@@ -58,7 +60,7 @@ fn queries(database: &Database, options: &QueryOptions) -> Vec<Query> {
 fn seconds(built: &Built, when: Option<When>, stops: &[&str]) -> Option<f64> {
     let stops: Vec<_> = stops.iter().map(|stop| stop.parse().unwrap()).collect();
     let answer = |mut query: Query| {
-        query.at(when).unwrap();
+        query.set_when(when).unwrap();
         let cost = query.cost_via(&stops).unwrap();
         assert_eq!(query.route_via(&stops).unwrap().map(|route| route.cost()), cost);
         cost

@@ -71,7 +71,7 @@ impl Traffic {
     /// So many ticks after a Monday's midnight.
     pub fn time(&self, ticks: i64) -> Time {
         let seconds = format!("{ticks}e-{}", self.ticks.ilog10());
-        Time::of_week(0).plus(seconds.parse().unwrap())
+        Time::of_week(0).plus(seconds.parse::<wayfile::Cost>().unwrap())
     }
 
     /// When a road that is entered at `now` is left, unless it is closed.

@@ -25,7 +25,7 @@ fn city(side: usize) -> (Built, Vec<TravelTimes>) {
         for hour in 4..=12_u64 {
             let seconds = usual + delay * (4 - hour.abs_diff(8)) / 4;
             let times = TravelTimes::edge(edge).forward();
-            points.push(times.seconds(Time::of_day(3600 * hour as u32), seconds.into()));
+            points.push(times.seconds(Time::of_day(3600 * hour as u32), seconds));
         }
     }
     (model.build(&BuildOptions::new()), points)
@@ -43,7 +43,7 @@ fn windows_keep_to_their_space_and_shorten_the_search() {
     let settled = [Method::Auto, Method::Astar, Method::Dijkstra].map(|method| {
         let mut query = database.query_with(&QueryOptions::new().method(method)).unwrap();
         let table =
-            query.departures(&[0.into(), 3599.into()], [time("04:00"), time("12:00")], 1800.into());
+            query.departures(&[0.into(), 3599.into()], [time("04:00"), time("12:00")], 1800);
         assert_eq!(table.unwrap().len(), 17);
         query.counters()[0].1
     });

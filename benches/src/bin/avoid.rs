@@ -14,7 +14,7 @@ fn answer(query: &mut Query, jobs: &[Job]) -> Result<(Vec<Option<Cost>>, Vec<f64
     let (mut costs, mut times) = (Vec::new(), Vec::new());
     for (constraints, pairs) in jobs {
         let (done, seconds) = timed(|| {
-            query.constrain(constraints)?;
+            query.set_constraints(constraints)?;
             pairs.iter().try_for_each(|&(from, to)| {
                 query
                     .route(from + 1, to + 1)
@@ -59,7 +59,7 @@ fn main() -> Result {
     let singly = |constraints: &Constraints| {
         pairs[..20].iter().map(|&pair| (constraints.clone(), vec![pair])).collect()
     };
-    let everywhere = Constraints::new().max_edge_cost(4000.into());
+    let everywhere = Constraints::new().max_edge_cost(4000);
     let cases: [(&str, Vec<Job>); 5] = [
         ("10 edges of each best route closed", on_route),
         ("1% of edges closed, prepared once", vec![(scattered.clone(), pairs.clone())]),

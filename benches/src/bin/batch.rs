@@ -212,7 +212,7 @@ fn reach(database: &Database, nodes: u32) -> Result {
             let (within, options) =
                 (Cost::from(10_000 * kilometres), ReachOptions::new().isochrone(isochrone));
             let count = |&(from, _): &(u32, u32)| {
-                query.reach_with(from + 1, within, &options).map(|reach| reach.nodes().len())
+                query.reach(from + 1, within, &options).map(|reach| reach.nodes().len())
             };
             let (total, seconds) =
                 timed(|| starts.iter().map(count).sum::<wayfile::Result<usize>>());

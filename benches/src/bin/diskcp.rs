@@ -236,7 +236,7 @@ fn bytes_read(
     for &(from, to) in pairs {
         let mut query = OpenOptions::new().pool(1 << 30).open(path)?.query_with(options)?;
         if with_path { query.route(from, to).map(drop) } else { query.cost(from, to).map(drop) }?;
-        let io = query.io();
+        let io = query.last_io();
         all += io.total().bytes_read();
         for (name, counts) in io.sections() {
             let is_resident = ["sketch", "bsdm", "xhop"].iter().any(|kind| name.starts_with(kind));

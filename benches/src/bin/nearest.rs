@@ -96,7 +96,8 @@ fn starts(database: &Database, count: usize, hours: Option<[u32; 2]>) -> Vec<Sta
 }
 
 fn answer(query: &mut Query, set: &str, starts: &[Start]) -> Result<Vec<Vec<Neighbour>>> {
-    let one = |&(from, when): &Start| query.at(when).and_then(|()| query.nearest(set, from, K));
+    let one =
+        |&(from, when): &Start| query.set_when(when).and_then(|()| query.nearest(set, from, K));
     Ok(starts.iter().map(one).collect::<wayfile::Result<_>>()?)
 }
 

@@ -115,7 +115,7 @@ impl Trial {
     }
 
     fn truths(&self, set: &str, users: &[User]) -> Result<Vec<TableRow>> {
-        let mut places = self.database.query().places(set)?.collect::<wayfile::Result<Vec<_>>>()?;
+        let mut places = self.database.places(set)?.collect::<wayfile::Result<Vec<_>>>()?;
         places.sort_by_key(|place| place.id.as_i64());
         let ends: Vec<Point> = places.iter().filter_map(|place| place.on_road).collect();
         let mut starts = Vec::new();

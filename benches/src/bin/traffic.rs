@@ -71,7 +71,7 @@ fn trips(
 }
 
 fn answer(query: &mut Query, &(from, to, when): &Trip) -> Result<Option<(Option<Time>, Cost)>> {
-    query.at(Some(when))?;
+    query.set_when(Some(when))?;
     Ok(query.route(from, to)?.map(|route| (route.departure(), route.cost())))
 }
 
@@ -128,7 +128,9 @@ fn savings(database: &Database, title: &str, trips: &[Trip]) -> Result {
     for trip @ &(from, to, _) in trips {
         let Some(route) = plain.route(from, to)?.filter(|_| from != to) else { continue };
         let edges: std::collections::HashSet<_> = route.edges().collect();
-        bound.constrain(&Constraints::new().allow_only(move |edge| edges.contains(&edge.id)))?;
+        bound.set_constraints(
+            &Constraints::new().allow_only(move |edge| edges.contains(&edge.id)),
+        )?;
         let [fastest, usual] = [answer(&mut aware, trip)?, answer(&mut bound, trip)?]
             .map(|found| found.map_or(f64::NAN, |it| it.1.as_f64()));
         totals = [totals[0] + fastest, totals[1] + usual];

@@ -4,7 +4,7 @@ use rustc_hash::FxHashMap;
 
 use crate::error::{Error, Result};
 use crate::graph::{Anchor, Direction, Graph, Id, NO_WAY, Spot, Vertex, is_text};
-use crate::query::{Method, Router};
+use crate::query::{Ask, Router};
 use crate::store::Reader;
 use crate::tree::Field;
 
@@ -21,14 +21,8 @@ pub(super) struct Flood {
 }
 
 impl Flood {
-    /// The one place where a method is chosen for reach.
     pub fn new(router: &mut Router, spot: &Spot, direction: Direction, limit: u64) -> Result<Self> {
-        let method = router.method();
-        if !matches!(method, Method::Auto | Method::Dijkstra | Method::Recompute) {
-            return Err(Error::unsupported(format!(
-                "the method `{method}` cannot find everything within a cost; use auto or dijkstra"
-            )));
-        }
+        router.method().admit(Ask::Reach, router.clock.is_some())?;
         let anchor = router.anchor(spot, direction, &Default::default())?;
         let mut flood = Self { direction, limit, anchors: Vec::new(), costs: FxHashMap::default() };
         if router.can_sweep(1)? && router.tables().0.can_start_at(&anchor) {

@@ -6,10 +6,11 @@ mod raster;
 
 use self::flood::Flood;
 use crate::error::{Error, Result};
-use crate::graph::{Cost, Direction, Id, NO_WAY, Place, Point};
+use crate::graph::{Cost, Direction, Id, NO_WAY, Place};
 use crate::query::{Query, Router};
+use crate::search::Area;
 
-/// Settings for [`Query::reach_with`].
+/// Settings for [`Query::reach`].
 #[derive(Clone, Debug, Default)]
 #[must_use]
 pub struct ReachOptions {
@@ -41,7 +42,7 @@ impl ReachOptions {
 pub struct Reach {
     nodes: Vec<(u64, Id)>,
     decimals: u8,
-    polygons: Vec<Vec<Vec<Point>>>,
+    areas: Vec<Area>,
 }
 
 impl Reach {
@@ -53,41 +54,35 @@ impl Reach {
     /// The land near the reached roads, if [`ReachOptions::isochrone`] asked for it. It holds them
     /// all, with the parts of edges on which the cost runs out.
     ///
-    /// As in a GeoJSON `MultiPolygon`, each polygon has an outer ring, anticlockwise, and then its
+    /// As in a GeoJSON `MultiPolygon`, each area has an outer ring, anticlockwise, and then its
     /// holes, clockwise. A ring ends on its first point.
-    pub fn isochrone(&self) -> &[Vec<Vec<Point>>] {
-        &self.polygons
+    pub fn isochrone(&self) -> &[Area] {
+        &self.areas
     }
 }
 
 impl Query {
     /// The nodes to which a route from a place costs at most `within`.
     ///
+    /// A [clock](Self::set_when) must give the time at `place`: a departure, or for
+    /// [inbound](ReachOptions::inbound) routes an arrival.
+    ///
     /// ```
+    /// use wayfile::ReachOptions;
     /// # let folder = tempfile::tempdir().unwrap();
-    /// # let path = folder.path().join("town.way");
-    /// # let mut loader = wayfile::Loader::new(&path, &wayfile::BuildOptions::new())?;
-    /// # loader.add_edge(wayfile::Edge::new("mill", "church").two_way(300))?;
-    /// # loader.add_edge(wayfile::Edge::new("church", "station").one_way(450))?;
-    /// # loader.finish()?;
-    /// # let database = wayfile::Database::open(&path)?;
-    /// let reach = database.query().reach("mill", 600.into())?;
-    /// assert!(reach.nodes().eq([("mill".into(), 0.into()), ("church".into(), 300.into())]));
+    /// # let database = wayfile::sample::village(folder.path().join("village.way"))?;
+    /// let reach = database.query().reach("mill", 70, &ReachOptions::new().isochrone(true))?;
+    /// assert!(reach.nodes().eq([("mill".into(), 0.into()), ("church".into(), 60.into())]));
+    /// assert_eq!(reach.isochrone().len(), 1);
     /// # Ok::<(), wayfile::Error>(())
     /// ```
-    pub fn reach(&mut self, from: impl Into<Place>, within: Cost) -> Result<Reach> {
-        self.reach_with(from, within, &ReachOptions::new())
-    }
-
-    /// The same with other options. A [clock](Self::at) must give the time at `place`: a departure,
-    /// or for inbound routes an arrival.
-    pub fn reach_with(
+    pub fn reach(
         &mut self,
         place: impl Into<Place>,
-        within: Cost,
+        within: impl Into<Cost>,
         options: &ReachOptions,
     ) -> Result<Reach> {
-        self.ask(|router| reach(router, &place.into(), within, options))
+        self.ask(|router| reach(router, &place.into(), within.into(), options))
     }
 }
 
@@ -126,11 +121,11 @@ fn reach(
         }
     }
 
-    let mut polygons = Vec::new();
+    let mut areas = Vec::new();
     if let Some(grid) = &grid
         && let Some(centre) = contents.graph.position(&mut router.reader, &located.spot)?
     {
-        polygons = isochrone::polygons(router, &flood, grid, centre)?;
+        areas.extend(isochrone::polygons(router, &flood, grid, centre)?.into_iter().map(Area::of));
     }
-    Ok(Reach { nodes: flood.nodes(&mut router.reader, &contents.graph)?, decimals, polygons })
+    Ok(Reach { nodes: flood.nodes(&mut router.reader, &contents.graph)?, decimals, areas })
 }

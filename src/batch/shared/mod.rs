@@ -90,9 +90,7 @@ impl Query {
         self.ask(|router| {
             let method = router.method();
             if !method.is_shared() {
-                return Err(Error::unsupported(format!(
-                    "the method `{method}` does not divide a batch"
-                )));
+                return Err(method.refusal("does not divide a batch"));
             }
             options.check_sharing(method)?;
             with_batch(router, trips, options, |_, batch| {

@@ -53,8 +53,7 @@ impl BatchOptions {
     /// Refuses the settings that `method` has no use for, or cannot keep.
     pub(in crate::batch) fn check_sharing(&self, method: Method) -> Result<()> {
         let Sharing { cache_size, influence, threshold, min_group } = self.sharing;
-        let refuse =
-            |cause: &str| Err(Error::unsupported(format!("the method `{method}` {cause}")));
+        let refuse = |cause: &str| Err(method.refusal(cause));
         let has_cache =
             matches!(method, Method::GlobalCache | Method::Zigzag | Method::SearchSpace);
         if cache_size.is_some() && !has_cache {

@@ -26,7 +26,7 @@ pub(super) enum Plan {
 }
 
 impl Plan {
-    /// The one place where a method is chosen for a table.
+    /// The plan that the query's method calls for.
     pub fn choose(router: &mut Router, sources: usize, targets: usize) -> Result<Self> {
         let cells = (sources as u64).saturating_mul(targets as u64);
         if cells > 0 && router.can_sweep(cells)? {

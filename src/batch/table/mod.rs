@@ -11,7 +11,7 @@ use self::stops::Stops;
 use super::options::BatchOptions;
 use crate::error::{Error, Result};
 use crate::graph::{Cost, Direction, NO_WAY, Place, Time, When};
-use crate::query::{Query, Router};
+use crate::query::{Ask, Query, Router};
 
 /// About the most cells in a band: 32 MiB of them.
 const BAND_CELLS: usize = 1 << 22;
@@ -34,9 +34,9 @@ impl CostTable {
         self.sources.clone()
     }
 
-    /// How many targets there are.
-    pub fn targets(&self) -> usize {
-        self.targets
+    /// The targets that it has columns for, by their places in the list.
+    pub fn targets(&self) -> Range<usize> {
+        0..self.targets
     }
 
     /// The cost from a source to a target, by their places in the lists. `None` if there is no
@@ -94,16 +94,13 @@ impl Query {
     /// [search memory](crate::QueryOptions::search_memory).
     ///
     /// ```
-    /// use wayfile::{BatchOptions, Place};
     /// # let folder = tempfile::tempdir().unwrap();
-    /// # let path = folder.path().join("town.way");
-    /// # let mut loader = wayfile::Loader::new(&path, &wayfile::BuildOptions::new())?;
-    /// # loader.add_edge(wayfile::Edge::new("mill", "church").one_way(300))?;
-    /// # loader.finish()?;
-    /// # let database = wayfile::Database::open(&path)?;
-    /// let places = [Place::node("mill"), Place::node("church")];
-    /// let table = database.query().table(&places, &places, &BatchOptions::new())?;
-    /// assert_eq!((table.get(0, 1), table.get(1, 0)), (Some(300.into()), None));
+    /// # let path = folder.path().join("village.way");
+    /// # let database = wayfile::sample::village(&path)?;
+    /// # let mut query = database.query();
+    /// let places = ["farm".into(), "station".into()];
+    /// let table = query.table(&places, &places, &wayfile::BatchOptions::new())?;
+    /// assert_eq!((table.get(0, 1), table.get(1, 0)), (Some(90.into()), Some(190.into())));
     /// # Ok::<(), wayfile::Error>(())
     /// ```
     pub fn table(
@@ -127,6 +124,19 @@ impl Query {
 
     /// The same table in bands of at most 32 MiB, or of one row, however many sources there are.
     /// Every place is located before this returns.
+    ///
+    /// ```
+    /// # let folder = tempfile::tempdir().unwrap();
+    /// # let path = folder.path().join("village.way");
+    /// # let database = wayfile::sample::village(&path)?;
+    /// # let mut query = database.query();
+    /// let places = ["farm".into(), "station".into()];
+    /// for band in query.table_bands(&places, &places, &wayfile::BatchOptions::new())? {
+    ///     let band = band?;
+    ///     band.sources().for_each(|source| println!("{:?}", Vec::from_iter(band.row(source))));
+    /// }
+    /// # Ok::<(), wayfile::Error>(())
+    /// ```
     pub fn table_bands(
         &mut self,
         sources: &[Place],
@@ -140,7 +150,7 @@ impl Query {
 
 impl TableBands<'_> {
     /// Gives sources times of departure of their own. There is an entry for each source, and
-    /// `None` leaves one to the query's [clock](Query::at).
+    /// `None` leaves one to the query's [clock](Query::set_when).
     pub fn departing(mut self, times: &[Option<Time>]) -> Result<Self> {
         let Job { sources, targets, filler } = &mut self.job;
         if times.len() != sources.own.len() {
@@ -196,7 +206,8 @@ impl Job {
         options: &BatchOptions,
     ) -> Result<Self> {
         options.check()?;
-        router.refuse_shared()?;
+        // The sources may yet be given times of their own.
+        router.method().admit(Ask::Routes, router.clock.is_some() || router.method().is_tdfp())?;
         options.check_sharing(router.method())?;
         if options.paths {
             return Err(Error::unsupported("a table has only costs; ask a batch for routes"));

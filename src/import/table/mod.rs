@@ -66,6 +66,12 @@ pub struct Table {
     notes: Vec<String>,
 }
 
+impl std::fmt::Debug for Table {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        f.debug_struct("Table").field("path", &self.path()).finish_non_exhaustive()
+    }
+}
+
 impl Table {
     /// Opens a table that has a header. The file is read only once, so it may be a pipe.
     pub fn open(path: impl AsRef<Path>, options: &TableOptions) -> Result<Self> {

@@ -51,7 +51,8 @@ impl Failure {
 
 /// Whether an error is the database's, so that no other question would fare better.
 pub fn is_fatal(error: &wayfile::Error) -> bool {
-    matches!(error.kind(), ErrorKind::Damaged | ErrorKind::Locked | ErrorKind::Io)
+    use ErrorKind::*;
+    matches!(error.kind(), Damaged | NewerFormat | Locked | Io)
 }
 
 /// Writes a line to standard error. If that is closed, there is nobody left to tell.

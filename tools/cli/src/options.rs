@@ -107,7 +107,7 @@ impl Asking {
 
     /// Fails if a query can use none of the times in a table's rows.
     pub fn check_times(query: &Query, table: &Path) -> Result<(), Failure> {
-        query.clone().at(Some(When::Depart(Time::of_week(0)))).map_err(|error| {
+        query.clone().set_when(Some(When::Depart(Time::of_week(0)))).map_err(|error| {
             let table = table.display();
             Failure::Usage(format!("{table} has times, but {error}; or give --ignore-times"))
         })

@@ -61,7 +61,7 @@ impl Writing {
         options = self.temp_dir.iter().fold(options, WriteOptions::temp_dir);
         options = self.threads.into_iter().fold(options, WriteOptions::threads);
         let writer = options.open(&self.locking.database)?;
-        tell_warnings(&self.locking.database, writer.warnings());
+        tell_warnings(&self.locking.database, &writer.warnings());
         Ok(writer)
     }
 }

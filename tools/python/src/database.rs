@@ -100,6 +100,14 @@ impl Snapshot {
         Ok((id_column(py, ids)?, PyArray1::from_vec(py, positions)))
     }
 
+    /// The ids of a set's places, their names, and each one's `x` and `y` on the road in turn.
+    fn places(&self, py: Python<'_>, set: &str) -> Result<(Py<PyAny>, Vec<String>, Vec<f64>)> {
+        let all = py.detach(|| self.0.places(set)?.collect::<wayfile::Result<Vec<_>>>())?;
+        let positions = all.iter().flat_map(|it| it.on_road).flat_map(|at| [at.x, at.y]).collect();
+        let (ids, names) = all.into_iter().map(|it| (it.id, it.name)).unzip();
+        Ok((id_column(py, ids)?, names, positions))
+    }
+
     fn check(&self, py: Python<'_>) -> Result<Vec<String>> {
         Ok(py.detach(|| self.0.check())?.iter().map(ToString::to_string).collect())
     }

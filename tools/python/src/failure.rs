@@ -95,6 +95,7 @@ impl From<Failure> for PyErr {
             ErrorKind::Unsupported => "UnsupportedError",
             ErrorKind::Limit => "LimitError",
             ErrorKind::Damaged => "DamagedError",
+            ErrorKind::NewerFormat => "NewerFormatError",
             ErrorKind::Locked => "LockedError",
             ErrorKind::Io => "StorageError",
             _ => "Error",

@@ -167,19 +167,10 @@ impl Router {
     ) -> Result<(Py<PyAny>, Column<'py, f64>, Vec<Vec<Line>>)> {
         let (from, within) = (place(&from)?, Cost::from_f64(within)?);
         let options = ReachOptions::new().inbound(inbound).isochrone(isochrone);
-        let reach = self.ask(py, |query| Ok(query.reach_with(from, within, &options)?))?;
+        let reach = self.ask(py, |query| Ok(query.reach(from, within, &options)?))?;
         let (ids, costs): (_, Vec<_>) = reach.nodes().map(|(id, cost)| (id, cost.as_f64())).unzip();
-        let rings = |polygon: &Vec<Vec<Point>>| polygon.iter().map(|ring| line(ring)).collect();
+        let rings = |area: &wayfile::Area| area.rings().iter().map(|ring| line(ring)).collect();
         let polygons = reach.isochrone().iter().map(rings).collect();
         Ok((id_column(py, ids)?, PyArray1::from_vec(py, costs), polygons))
-    }
-
-    /// The ids of a set's places, their names, and each one's `x` and `y` on the road in turn.
-    fn places(&self, py: Python<'_>, set: &str) -> Result<(Py<PyAny>, Vec<String>, Vec<f64>)> {
-        let all =
-            self.ask(py, |query| Ok(query.places(set)?.collect::<wayfile::Result<Vec<_>>>()?))?;
-        let positions = all.iter().flat_map(|it| it.on_road).flat_map(|at| [at.x, at.y]).collect();
-        let (ids, names) = all.into_iter().map(|it| (it.id, it.name)).unzip();
-        Ok((id_column(py, ids)?, names, positions))
     }
 }

@@ -123,7 +123,7 @@ impl Transaction {
     }
 
     fn reset(&self, py: Python<'_>, metric: Option<String>) -> Result {
-        self.step(py, |writer| Ok(writer.reset(&or_first(metric, writer))?))
+        self.step(py, |writer| Ok(writer.reset_metric(&or_first(metric, writer))?))
     }
 
     fn add_metric(
@@ -169,7 +169,7 @@ impl Transaction {
     /// Without `ids`, the whole set goes.
     fn remove_places(&self, py: Python<'_>, set: &str, ids: Option<Vec<AnyId>>) -> Result {
         self.step(py, |writer| {
-            let Some(ids) = ids else { return Ok(writer.remove_places(set)?) };
+            let Some(ids) = ids else { return Ok(writer.remove_place_set(set)?) };
             let mut editor = writer.edit_places(set)?;
             let absent = |what| Err(Failure::new(ErrorKind::NotFound, what));
             if editor.is_new() {

@@ -281,7 +281,7 @@ class Database:
 
     def places(self, place_set: str) -> pd.DataFrame:
         """A set's places: `id`, `name`, and where each lies on the road."""
-        ids, names, positions = self._router.places(place_set)
+        ids, names, positions = self._snapshot.places(place_set)
         frame = pd.DataFrame({"id": _columns.ids(ids), "name": pd.array(names, dtype="string")})
         return self._with_positions(frame, positions)
 

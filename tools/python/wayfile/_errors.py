@@ -47,7 +47,11 @@ class LimitError(Error):
 
 
 class DamagedError(Error):
-    """The file is damaged, is no Wayfile database, or has a newer format."""
+    """The file is damaged, or is no Wayfile database."""
+
+
+class NewerFormatError(Error):
+    """A later Wayfile wrote the file, in a format that this one does not know."""
 
 
 class LockedError(Error):

@@ -4,9 +4,10 @@ from __future__ import annotations
 
 import os
 import tempfile
-from collections.abc import Iterator, Mapping
-from contextlib import contextmanager
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass
+from functools import cache, partial
 from typing import Any, TypeAlias, TypedDict
 
 import numpy as np
@@ -66,15 +67,15 @@ class Held:
 class Desk:
     """Gives each input a path, and remembers how to name it to the user."""
 
-    def __init__(self, folder: str) -> None:
-        self._folder = folder
+    def __init__(self, folder: Callable[[], str]) -> None:
+        self._folder = cache(folder)
         self._labels: dict[str, str] = {}
         self._frames: set[str] = set()
 
     def path(self, name: str, source: Table | Held) -> str:
         if not isinstance(source, pd.DataFrame | Held):
             return os.fspath(source)
-        path = os.path.join(self._folder, f"{len(self._labels)}-table")
+        path = os.path.join(self._folder(), f"{len(self._labels)}-table")
         if isinstance(source, Held):
             with open(path, "wb") as file:
                 file.write(source.content)
@@ -124,8 +125,9 @@ class Desk:
 @contextmanager
 def desk(folder: Path | None = None) -> Iterator[Desk]:
     """Errors that leave the block name the user's inputs, and not their temporary copies."""
-    with tempfile.TemporaryDirectory(prefix="wayfile-", dir=folder) as scratch:
-        inputs = Desk(scratch)
+    with ExitStack() as stack:
+        scratch = partial(tempfile.TemporaryDirectory, prefix="wayfile-", dir=folder)
+        inputs = Desk(lambda: stack.enter_context(scratch()))
         try:
             yield inputs
         except Error as error:

@@ -39,9 +39,9 @@ fn to_json(info: &Info) -> Value {
             "resolution": cost_json(Some(metric.resolution)),
             "rounded": metric.rounded,
             "lane_bits": metric.lane_bits,
-            "base": metric.derived.as_ref().map(|derived| &derived.0),
-            "rule": metric.derived.as_ref().map(|derived| &derived.1),
-            "follows": metric.follows,
+            "base": metric.derived.as_ref().map(|derived| &derived.base),
+            "rule": metric.derived.as_ref().map(|derived| &derived.rule),
+            "follows": metric.derived.as_ref().is_some_and(|derived| derived.follows),
             "traffic": metric.traffic.as_ref().map(|traffic| json!({
                 "profiles": traffic.profiles,
                 "shapes": traffic.shapes,
@@ -132,8 +132,8 @@ fn print_text(info: &Info) -> io::Result<()> {
                 zone.unwrap_or_default()
             )?;
         }
-        if let Some((base, rule)) = &metric.derived {
-            let follows = if metric.follows { "follows" } else { "does not follow" };
+        if let Some(wayfile::DerivedInfo { base, rule, follows, .. }) = &metric.derived {
+            let follows = if *follows { "follows" } else { "does not follow" };
             writeln!(
                 out,
                 "             {}; {follows} updates of {}",

@@ -183,7 +183,7 @@ impl Arguments {
         let mut starts = read_window(&mut table)?;
         if starts.iter().any(|start| matches!(start.place, Ok((_, Some(_))))) {
             Asking::check_times(&query, path)?;
-            query.at(self.asking.when().or(Some(When::Depart(Time::of_week(0)))))?;
+            query.set_when(self.asking.when().or(Some(When::Depart(Time::of_week(0)))))?;
         }
         // What the method refuses is no fault of any row.
         query.check_nearest(&self.set)?;
@@ -236,7 +236,7 @@ impl Arguments {
         starts: &[Start],
     ) -> wayfile::Result<Vec<Result<Vec<Neighbour>, String>>> {
         let mut find = |(from, depart): &(Place, Option<Time>)| {
-            query.at(depart.map(When::Depart).or(self.asking.when()))?;
+            query.set_when(depart.map(When::Depart).or(self.asking.when()))?;
             self.find(query, from)
         };
         let answer = |start: &Start| match start.place.as_ref().map(&mut find) {

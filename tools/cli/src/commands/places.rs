@@ -191,7 +191,7 @@ fn keep_cells(writing: &Writing, set: &str, keep: bool) -> Result<(), Failure> {
 fn remove(Remove { writing, set, ids, all }: Remove) -> Result<(), Failure> {
     let mut writer = writing.begin()?;
     let done = if all {
-        writer.remove_places(&set)?;
+        writer.remove_place_set(&set)?;
         format!("Removed the set {set}")
     } else {
         let mut editor = existing(&mut writer, &set)?;
@@ -237,8 +237,7 @@ fn list_sets(database: &Database, json: bool) -> Result<(), Failure> {
 }
 
 fn list(database: &Database, set: &str, json: bool) -> Result<(), Failure> {
-    let mut query = database.query();
-    let places = query.places(set)?;
+    let places = database.places(set)?;
     if json {
         let mut out = io::BufWriter::new(io::stdout().lock());
         write!(out, "{{\"places\":[")?;

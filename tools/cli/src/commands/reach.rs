@@ -49,7 +49,7 @@ pub fn run(arguments: Arguments) -> Outcome {
     let mut query = asking.query(&database)?;
     let options = ReachOptions::new().inbound(to.is_some()).isochrone(arguments.geojson);
     let start = Instant::now();
-    let reach = query.reach_with(place, *within, &options)?;
+    let reach = query.reach(place, *within, &options)?;
     let time = start.elapsed();
 
     let mut writer = Writer::create(arguments.output.as_deref(), &[&open.database])?;
@@ -83,7 +83,8 @@ fn write_json(writer: &mut Writer, database: &Database, reach: &Reach) -> io::Re
 fn feature(database: &Database, reach: &Reach, within: Cost) -> Value {
     let ring =
         |ring: &Vec<Point>| ring.iter().map(|point| json!([point.x, point.y])).collect::<Value>();
-    let polygons = reach.isochrone().iter().map(|rings| rings.iter().map(ring).collect::<Value>());
+    let polygons =
+        reach.isochrone().iter().map(|area| area.rings().iter().map(ring).collect::<Value>());
     let geometry = json!({"type": "MultiPolygon", "coordinates": polygons.collect::<Value>()});
     let mut properties =
         json!({"within": cost_json(Some(within)), "node_count": reach.nodes().len()});

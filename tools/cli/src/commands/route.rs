@@ -74,7 +74,7 @@ pub fn run(arguments: Arguments) -> Outcome {
         true => (query.cost_via(&stops)?, None),
         false => query.route_via(&stops).map(|route| (route.as_ref().map(Route::cost), route))?,
     };
-    let (time, departure) = (start.elapsed(), query.departure());
+    let (time, departure) = (start.elapsed(), query.last_departure());
 
     if arguments.geojson {
         print_json(&feature(&database, &mut query, cost, route.as_ref())?)?;

@@ -54,7 +54,7 @@ pub fn run(arguments: Arguments) -> Outcome {
         metrics.extend(all.first().cloned());
     }
     if arguments.reset {
-        metrics.iter().try_for_each(|metric| writer.reset(metric))?;
+        metrics.iter().try_for_each(|metric| writer.reset_metric(metric))?;
     }
     let tally = match table.zip(arguments.changes.as_deref()) {
         Some((table, path)) => apply(table, path, &mut writer, &metrics)?,

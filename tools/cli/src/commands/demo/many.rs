@@ -26,7 +26,10 @@ pub fn batch(tour: &Tour) -> Line {
     let mut query = database.query();
     let answers = query.batch(&trips, &BatchOptions::new().threads(1))?;
     let longest = longest(&database, answers.iter().map(Answer::cost));
-    Ok((format!("{}, the longest {longest}", counted(answers.len() as u64, "trip")), query.io()))
+    Ok((
+        format!("{}, the longest {longest}", counted(answers.len() as u64, "trip")),
+        query.last_io(),
+    ))
 }
 
 pub fn table(tour: &Tour) -> Line {
@@ -34,14 +37,19 @@ pub fn table(tour: &Tour) -> Line {
     let (places, mut query) = (junctions(&database, 200, 7919), database.query());
     let table = query.table(&places, &places, &BatchOptions::new().threads(1))?;
     let (cells, longest) = (grouped(table.costs().len() as u64), longest(&database, table.costs()));
-    Ok((format!("{cells} times among {} junctions, up to {longest}", places.len()), query.io()))
+    Ok((
+        format!("{cells} times among {} junctions, up to {longest}", places.len()),
+        query.last_io(),
+    ))
 }
 
 pub fn reach(tour: &Tour) -> Line {
     let mut query = tour.open()?.query();
-    let nodes = query.reach(tour.city.home(), REACH_SECONDS.into())?.nodes().len() as u64;
+    let nodes =
+        query.reach(tour.city.home(), REACH_SECONDS, &wayfile::ReachOptions::new())?.nodes().len()
+            as u64;
     Ok((
         format!("{} within {} min of home", counted(nodes, "junction"), REACH_SECONDS / 60),
-        query.io(),
+        query.last_io(),
     ))
 }

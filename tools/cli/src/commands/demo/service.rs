@@ -51,7 +51,7 @@ pub fn service(tour: &Tour) -> Line {
         let (mut query, options) = (tour.open()?.query(), ServiceOptions::new(5).top_speed(60.0));
         let found =
             query.nearest_by_service("parking", &cars, &options.strategy(strategy), &client)?;
-        found.stopped.map_or(Ok((grouped(found.usage.requests), query.io())), Err)
+        found.stopped.map_or(Ok((grouped(found.usage.requests), query.last_io())), Err)
     };
     let ((apart, _), (shared, io)) = (ask(Strategy::Pruned)?, ask(Strategy::NearestIn)?);
     let cars = cars.len();

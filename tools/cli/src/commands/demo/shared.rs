@@ -26,6 +26,6 @@ pub fn group(tour: &Tour) -> Line {
     let trips = trips.len();
     Ok((
         format!("{trips} neighbours' trips in {searches} searches, {excess:.1}% over the best"),
-        query.io(),
+        query.last_io(),
     ))
 }

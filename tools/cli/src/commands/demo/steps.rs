@@ -57,7 +57,7 @@ impl Tour {
         let mut query = database.query_with(&options)?;
         let route = query.route_via(&self.stops())?;
         let route = route.ok_or_else(|| Failure::Usage("the demo's route is closed".into()))?;
-        let (io, mut totals) = (query.io(), Vec::new());
+        let (io, mut totals) = (query.last_io(), Vec::new());
         for metric in &database.info().metrics[..2] {
             totals.extend(query.measure(&route, &metric.name)?.map(|cost| spoken(metric, cost)));
         }
@@ -124,5 +124,5 @@ fn nearest(tour: &Tour) -> Line {
     let (mut query, time) = (database.query(), &database.info().metrics[0]);
     let found = query.nearest("pharmacies", tour.city.home(), 3)?;
     let times: Vec<_> = found.iter().map(|place| spoken(time, place.cost)).collect();
-    Ok((format!("3 of {count} pharmacies: {}", times.join(", ")), query.io()))
+    Ok((format!("3 of {count} pharmacies: {}", times.join(", ")), query.last_io()))
 }

@@ -25,9 +25,9 @@ pub fn rush_hour(tour: &Tour) -> Line {
 
     let database = tour.open()?;
     let mut query = database.query();
-    query.at(Some(When::Arrive(Time::of_day(8 * 3600))))?;
+    query.set_when(Some(When::Arrive(Time::of_day(8 * 3600))))?;
     let route = query.route_via(&tour.stops())?.ok_or_else(closed)?;
-    let (io, departure) = (query.io(), route.departure().ok_or_else(closed)?);
+    let (io, departure) = (query.last_io(), route.departure().ok_or_else(closed)?);
     let time = spoken(metric_named(&database.info(), None), route.cost());
     Ok((format!("{time} round a jam: leave at {departure:.0} to arrive by 08:00"), io))
 }
