@@ -2,10 +2,10 @@
 
 use std::sync::Arc;
 
-use crate::error::{Error, ErrorKind, Result};
+use crate::error::{Error, Result};
 use crate::graph::{Graph, Metric};
-use crate::sections::{Role, kind_of};
-use crate::store::{Section, Snapshot};
+use crate::sections::{Role, kind_of, refuse_unknown};
+use crate::store::{Need, Section, Snapshot};
 use crate::tree::{Matrices, Tables, Tree};
 
 pub(crate) struct Contents {
@@ -18,14 +18,7 @@ pub(crate) struct Contents {
 
 impl Contents {
     pub fn open(snapshot: Arc<Snapshot>) -> Result<Self> {
-        if let Some(Section { name, version, .. }) =
-            snapshot.sections.iter().find(|section| section.required && kind_of(section).is_none())
-        {
-            let cause = format!(
-                "this Wayfile does not know version {version} of the section {name:?}; use a newer Wayfile"
-            );
-            return Err(Error::new(ErrorKind::NewerFormat, cause));
-        }
+        refuse_unknown(&snapshot, &[Need::NOBODY, Need::WRITERS], "read")?;
         let with_matrices =
             |metric: Metric| Matrices::open(&snapshot, &metric).map(|matrices| (metric, matrices));
         let metrics: Vec<_> =
@@ -37,6 +30,12 @@ impl Contents {
             return Err(Error::damaged("a metric is missing or has the wrong size"));
         }
         Ok(Self { graph: Graph::open(&snapshot)?, tree, metrics, snapshot })
+    }
+
+    /// The same for a writer, which must know more of the sections.
+    pub fn open_to_write(snapshot: Arc<Snapshot>) -> Result<Self> {
+        let contents = Self::open(snapshot)?;
+        refuse_unknown(&contents.snapshot, &[Need::NOBODY], "change").map(|()| contents)
     }
 
     /// A metric's place in `metrics`. No name means the default.

@@ -1,6 +1,7 @@
 //! Every kind of section that this version knows.
 
-use crate::store::{PageRun, Section};
+use crate::error::{Error, ErrorKind, Result};
+use crate::store::{Need, PageRun, Section, Snapshot};
 
 /// What a section belongs to.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -60,6 +61,21 @@ pub(crate) const KINDS: &[Kind] = &[
 /// `None` for a kind or a version from a later Wayfile.
 pub(crate) fn kind_of(section: &Section) -> Option<&'static Kind> {
     KINDS.iter().find(|kind| section.version == 1 && kind.name == section.kind_and_owner().0)
+}
+
+/// Fails on a section from a later Wayfile, unless its need is one of the `harmless`.
+pub(crate) fn refuse_unknown(snapshot: &Snapshot, harmless: &[Need], verb: &str) -> Result<()> {
+    let mut unknown = snapshot.sections.iter().filter(|section| kind_of(section).is_none());
+    let Some(section) = unknown.find(|it| !harmless.contains(&it.need)) else { return Ok(()) };
+    let Section { name, version, .. } = section;
+    let what = match KINDS.iter().any(|kind| kind.name == section.kind_and_owner().0) {
+        true => {
+            format!("version {version} of the section {name:?}, and this Wayfile knows version 1")
+        }
+        false => format!("the section {name:?}, which this Wayfile does not know"),
+    };
+    let cause = format!("the file has {what}; use a newer Wayfile to {verb} it");
+    Err(Error::new(ErrorKind::NewerFormat, cause))
 }
 
 impl PageRun {

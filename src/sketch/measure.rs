@@ -46,9 +46,7 @@ pub(crate) struct Plan {
 }
 
 fn optional(name: impl Into<String>) -> Section {
-    let mut section = Section::new(name);
-    section.required = false;
-    section
+    Section::new(name).optional()
 }
 
 impl Plan {

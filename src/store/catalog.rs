@@ -14,14 +14,24 @@ pub(super) const LARGEST_CATALOG: usize = 4 << 20;
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub(crate) struct SectionId(pub(super) usize);
 
+/// Who must know a section's kind and version, or else refuse the file.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub(crate) struct Need(u8);
+
+impl Need {
+    pub const NOBODY: Self = Self(0);
+    /// Any value without a name means this too.
+    pub const ALL: Self = Self(1);
+    pub const WRITERS: Self = Self(2);
+}
+
 /// A named byte array.
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub(crate) struct Section {
     /// `kind`, or `kind:owner` for a part of a metric or another named thing.
     pub name: String,
     pub version: u32,
-    /// Whether a reader that does not know this kind or version must refuse the file.
-    pub required: bool,
+    pub need: Need,
     pub length: u64,
     pub(super) root: u64,
     /// A small record of the owner's, read when the file is opened.
@@ -34,7 +44,7 @@ impl Section {
         Self {
             name: name.into(),
             version: 1,
-            required: true,
+            need: Need::ALL,
             length: 0,
             root: 0,
             record: Vec::new(),
@@ -43,7 +53,7 @@ impl Section {
 
     /// The same, for readers to ignore if they do not know it.
     pub fn optional(self) -> Self {
-        Self { required: false, ..self }
+        Self { need: Need::NOBODY, ..self }
     }
 
     pub fn with_record(self, record: &impl Serialize) -> Result<Self> {
@@ -64,6 +74,7 @@ impl Section {
     }
 }
 
+/// A record's fields, in their order, are part of the file format.
 fn encoding() -> impl bincode::config::Config {
     bincode::config::standard().with_fixed_int_encoding().with_limit::<LARGEST_CATALOG>()
 }

@@ -26,7 +26,7 @@ mod writer_lock;
 
 #[cfg(feature = "remote")]
 pub(crate) use catalog::encode_record;
-pub(crate) use catalog::{Section, SectionId, decode_record};
+pub(crate) use catalog::{Need, Section, SectionId, decode_record};
 pub(crate) use compact::compact;
 pub use counters::{IoCounts, IoStats};
 pub(crate) use device::Device;

@@ -75,6 +75,12 @@ impl Transaction {
         })
     }
 
+    /// The revision with which a new metric or set begins. It is above those of earlier commits,
+    /// so that no index that was made for a removed namesake can pass for its own.
+    pub fn first_revision(&self) -> u64 {
+        u64::from(self.output.allocator.generation) << 32
+    }
+
     /// Sets pages aside for a section of `length` bytes.
     pub fn reserve(&mut self, length: u64) -> Result<RunWriter> {
         self.output.reserve(length)

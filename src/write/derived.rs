@@ -83,11 +83,12 @@ impl<'a> Plan<'a> {
             follows: self.follows,
             summary: self.constraints.to_string(),
         };
+        let revision = work.transaction.first_revision();
         write_metric(
             &mut work.transaction,
             &job,
             self.name,
-            MetricRecord { revision: 0, derivation: Some(derivation), ..base.record.clone() },
+            MetricRecord { revision, derivation: Some(derivation), ..base.record.clone() },
         )?;
         work.transaction.put(Section::new(rule_name(self.name)), &self.constraints.encode())?;
         work.report.leaves_recomputed += u64::from(graph.record.leaves);

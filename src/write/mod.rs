@@ -94,7 +94,8 @@ impl Writer {
     fn on_device(path: &Path, device: Arc<dyn Device>, options: &WriteOptions) -> Result<Self> {
         let (memory, threads, scratch) = options.resources.resolve(path)?;
         let pool = (memory as u64 / 8).clamp(store::SMALLEST_POOL, 64 << 20);
-        let contents = Arc::new(Contents::open(Store::on_device(path, device, pool).newest()?)?);
+        let contents =
+            Arc::new(Contents::open_to_write(Store::on_device(path, device, pool).newest()?)?);
         let (transaction, reader, warnings) = (
             Transaction::after(&contents.snapshot)?,
             Reader::new(&contents.snapshot),

@@ -80,7 +80,8 @@ impl WriteOptions {
         let path = path.as_ref();
         let compact = || {
             let file = Arc::new(store::lock_for_writing(path, self.wait)?);
-            let contents = Contents::open(Store::on_device(path, file, 2 << 20).newest()?)?;
+            let contents =
+                Contents::open_to_write(Store::on_device(path, file, 2 << 20).newest()?)?;
             let (bytes_before, bytes_after) = store::compact(&contents.snapshot)?;
             Ok(CompactReport { bytes_before, bytes_after, warnings: contents.warnings() })
         };

@@ -209,7 +209,8 @@ impl PlaceEditor<'_> {
         if merged.touched.is_empty() && is_as_asked {
             return Ok(report);
         }
-        let revision = old.map_or(0, |old| old.record.revision.wrapping_add(1));
+        let first = writer.work.transaction.first_revision();
+        let revision = old.map_or(first, |old| old.record.revision.wrapping_add(1));
         let record = SetRecord { places: report.places, revision, has_cells };
         writer.step(|work| merged.write(work, &name, record)).map(|()| report)
     }

@@ -1,0 +1,173 @@
+//! A file's edges, weights and traffic, read by `format-spec.md` alone. It shares no code with the library.
+
+use crate::container::{Bytes, Container, text};
+
+#[derive(Clone)]
+pub struct Edge {
+    pub id: String,
+    /// The ids of the source and the target.
+    pub ends: [String; 2],
+    pub name: String,
+    pub kinds: u8,
+    /// From the source to the target. Empty without positions.
+    pub points: Vec<[f64; 2]>,
+    pub bend_ids: Vec<i64>,
+    /// An arc along the edge, and one against it.
+    pub arcs: [Option<usize>; 2],
+}
+
+/// A node's id, and which of its vertices is meant.
+pub type Vertex = (String, usize);
+
+pub struct Arc {
+    pub tail: Vertex,
+    pub head: Vertex,
+    pub edge: usize,
+    /// Its leaf, and its number there.
+    pub home: [usize; 2],
+}
+
+#[derive(Default)]
+pub struct Graph {
+    pub edges: Vec<Edge>,
+    pub arcs: Vec<Arc>,
+    /// Without positions, `None`.
+    pub is_planar: Option<bool>,
+    origin: [f64; 2],
+    steps: f64,
+}
+
+fn id(key: i64, text: &str) -> String {
+    if key < -(1 << 62) { text.into() } else { key.to_string() }
+}
+
+impl Graph {
+    pub fn read(file: &Container) -> Self {
+        let (mut graph, mut record) = (Self::default(), file.record("topology"));
+        let [_nodes, edges, arcs, _restrictions] = [(); 4].map(|()| record.size(8));
+        let leaves = record.size(4);
+        record.take(1 + 1 + 16);
+        if record.uint(1) == 1 {
+            graph.is_planar = Some(record.uint(4) == 1);
+            let [x, y, steps] = [(); 3].map(|()| f64::from_bits(record.uint(8)));
+            (graph.origin, graph.steps) = ([x, y], steps);
+        }
+        (0..leaves).for_each(|leaf| graph.read_leaf(file, leaf));
+        assert_eq!([graph.edges.len(), graph.arcs.len()], [edges, arcs]);
+        graph
+    }
+
+    fn read_leaf(&mut self, file: &Container, leaf: usize) {
+        let offset = file.content("leaf-offsets").at(8 * leaf).size(8);
+        let mut bytes = file.content("topology").at(offset + 4);
+        let [vertices, _boundary, arcs, widths] = [(); 4].map(|()| bytes.size(1));
+        let [node_base, edge_base, first_arc, _link, geometry] = [(); 5].map(|()| bytes.uint(8));
+        assert_eq!(first_arc as usize, self.arcs.len());
+        let heads = bytes.take(arcs);
+        let mut keys = |count, base: u64, width| -> Vec<i64> {
+            (0..count).map(|_| base.wrapping_add(bytes.uint(width)) as i64).collect()
+        };
+        let edge_keys = keys(arcs, edge_base, widths / 16);
+        let node_keys = keys(vertices, node_base, widths % 16);
+        let tails = bytes.at(vertices + 1).take(arcs);
+
+        let mut bytes = file.content("geometry").at(geometry as usize + 4);
+        let (edges, flags) = (bytes.size(1), bytes.uint(1));
+        let count = |flag: u64, count: usize| 0..if flags & flag > 0 { count } else { 0 };
+        let [ends, arc_edges, against] = [3 * edges, arcs, arcs.div_ceil(8)].map(|n| bytes.take(n));
+        let cells: Vec<_> =
+            count(1, vertices).map(|_| [0; 2].map(|_| bytes.uint(4) as i32)).collect();
+        let details: Vec<_> = count(2, edges).map(|_| bytes.slice()).collect();
+        let mut texts = vec![String::new()];
+        texts.extend((0..bytes.varint()).map(|_| text(bytes.slice())));
+        let node_texts: Vec<_> = count(4, vertices).map(|_| bytes.varint() as usize).collect();
+
+        let vertex = |number: u8| {
+            let (number, key) = (usize::from(number), node_keys[usize::from(number)]);
+            let earlier = node_keys[..number].iter().filter(|&&other| other == key).count();
+            (id(key, &texts[node_texts.get(number).copied().unwrap_or(0)]), earlier)
+        };
+        let first_edge = self.edges.len();
+        for (edge, ends) in ends.chunks(3).enumerate() {
+            let mut detail = Bytes(details.get(edge).copied().unwrap_or_default());
+            let [_stray, name, id_text, bends] =
+                [(); 4].map(|()| if detail.0.is_empty() { 0 } else { detail.varint() as usize });
+            let mut line = Vec::from_iter(cells.get(usize::from(ends[0])).copied());
+            for bend in 0..bends {
+                line.push(line[bend].map(|before| before.wrapping_add(detail.signed() as i32)));
+            }
+            line.extend(cells.get(usize::from(ends[1])));
+            let mut bend_ids: Vec<i64> = Vec::new();
+            while !detail.0.is_empty() {
+                bend_ids.push(bend_ids.last().unwrap_or(&0).wrapping_add(detail.signed()));
+            }
+            let arcs = [0, 1].map(|back| {
+                let is_back = |arc: usize| against[arc / 8] >> (arc % 8) & 1;
+                (0..arcs).find(|&arc| usize::from(arc_edges[arc]) == edge && is_back(arc) == back)
+            });
+            let position = |cell: &[i32; 2]| {
+                [0, 1].map(|axis| (f64::from(cell[axis]) + self.origin[axis]) / self.steps)
+            };
+            let points = line.iter().map(position).collect();
+            self.edges.push(Edge {
+                id: id(edge_keys[arcs[0].or(arcs[1]).unwrap()], &texts[id_text]),
+                ends: [vertex(ends[0]).0, vertex(ends[1]).0],
+                name: texts[name].clone(),
+                kinds: ends[2] % 16,
+                points,
+                bend_ids,
+                arcs: arcs.map(|arc| arc.map(|arc| first_arc as usize + arc)),
+            });
+        }
+        self.arcs.extend((0..arcs).map(|arc| Arc {
+            tail: vertex(tails[arc]),
+            head: vertex(heads[arc]),
+            edge: first_edge + usize::from(arc_edges[arc]),
+            home: [leaf, arc],
+        }));
+    }
+}
+
+/// A metric, in its stored units.
+pub struct Weights {
+    /// The stored units in one of the input's.
+    pub scale: i64,
+    pub of_arcs: Vec<Option<i64>>,
+}
+
+impl Weights {
+    pub fn read(file: &Container, metric: &str) -> Self {
+        let name = format!("weights:{metric}");
+        let [decimals, _rounded, wide] = file.record(&name).take(3).try_into().unwrap();
+        let width = if wide == 1 { 8 } else { 4 };
+        let lanes = file.content(&name).0.chunks(width).map(|lane| Bytes(lane).uint(width) as i64);
+        let infinity = i64::MAX >> (64 - 8 * width);
+        let of_arcs = lanes.map(|weight| (weight != infinity).then_some(weight)).collect();
+        Self { scale: 10_i64.pow(decimals.into()), of_arcs }
+    }
+
+    /// How long an open arc takes when it is entered at `now`, counted from Monday 00:00.
+    pub fn time(&self, file: &Container, metric: &str, arc: &Arc, weight: i64, now: i64) -> i64 {
+        let [leaf, number] = arc.home;
+        let place = file.content(&format!("traffic:{metric}")).at(1022 * leaf + 4 * number).size(4);
+        if place == 0 {
+            return weight;
+        }
+        let item = |place: usize| file.content(&format!("profiles:{metric}")).at(8 * place);
+        let mut profile = item(place);
+        let (lift, mut axis, shape) =
+            (profile.uint(8) as i64, item(profile.size(4)), item(profile.size(4)));
+        let (scale, width) = (f32::from_bits(profile.uint(4) as u32), 1 << profile.size(4));
+        let (count, period) = (axis.size(4), axis.uint(4) as i64 * self.scale);
+        let point = |index: usize| {
+            let (lap, index) = ((index / count) as i64, index % count);
+            let value = shape.at(width * (index + 1)).uint(width) as f64 * f64::from(scale);
+            (axis.at(4 * index).uint(4) as i64 * self.scale + lap * period, (value + 0.5) as i64)
+        };
+        let now = point(0).0 + (now - point(0).0).rem_euclid(period);
+        let next = (1..).find(|&index| point(index).0 > now).unwrap();
+        let ((start, from), (end, to)) = (point(next - 1), point(next));
+        let sum = from * (end - now) + to * (now - start);
+        (weight + lift).max(0) + (2 * sum + end - start) / (2 * (end - start))
+    }
+}
