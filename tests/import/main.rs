@@ -1,0 +1,13 @@
+//! Input files, and the loader that they feed.
+
+#![cfg(feature = "import")]
+
+#[path = "../support/mod.rs"]
+mod support;
+
+mod edge_tables;
+mod graph_formats;
+mod loader;
+mod osm;
+mod real_tables;
+mod table_reader;

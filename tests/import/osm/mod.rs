@@ -1,0 +1,9 @@
+//! OpenStreetMap input, from the bytes of a file to the routes on it.
+
+mod damage;
+mod extracts;
+mod map;
+mod pbf_writer;
+mod profiles;
+mod shapes;
+mod turns;

@@ -1,0 +1,17 @@
+//! Routes on a network as it was built: one at a time, in batches, and drawn.
+
+#[path = "../support/mod.rs"]
+mod support;
+
+mod batch;
+mod cases;
+mod constraints;
+#[cfg(feature = "import")]
+mod draw;
+mod exact;
+mod io_counts;
+mod places;
+#[cfg(feature = "import")]
+mod real_networks;
+mod sample_city;
+mod shared;

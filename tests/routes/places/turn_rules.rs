@@ -1,0 +1,147 @@
+//! Forbidden and mandatory turns between streets whose pieces share an id.
+
+use std::cmp::Reverse;
+use std::collections::{BinaryHeap, HashSet};
+
+use fastrand::Rng;
+use wayfile::{BuildOptions, Edge, Restriction};
+
+use super::every_method;
+use crate::support::model::Model;
+use crate::support::{Built, oracle, whole};
+
+const SIDE: usize = 6;
+const LONGEST_STREET: usize = 3;
+
+/// The node that a move reaches, and the edge that it takes.
+type Move = (usize, usize);
+
+struct Town {
+    model: Model,
+    out: Vec<Vec<(usize, u64, usize)>>,
+    /// Each edge's id.
+    streets: Vec<i64>,
+}
+
+impl Town {
+    /// A grid with some one-way edges, whose rows and columns are cut into streets.
+    fn random(rng: &mut Rng) -> Self {
+        let mut model = Model::grid(rng, SIDE);
+        let length = rng.usize(1..=LONGEST_STREET);
+        let mut streets = Vec::new();
+        for road in &mut model.roads {
+            let (row, column) = (road.ends[0] / SIDE, road.ends[0] % SIDE);
+            streets.push(match road.ends[1] - road.ends[0] {
+                1 => 100 + 10 * row + column / length,
+                _ => 200 + 10 * column + row / length,
+            } as i64);
+            if rng.u8(..6) == 0 {
+                road.costs[rng.usize(..2)] = None;
+            }
+        }
+        Self { out: oracle::ways_out(&model), model, streets }
+    }
+
+    /// Every walk that could be a rule: one piece of a street and its U-turn; or a piece, perhaps
+    /// a stretch of a second street, and a piece of another.
+    fn candidates(&self) -> Vec<Vec<Move>> {
+        let mut open: Vec<Vec<Move>> =
+            self.out.iter().flatten().map(|&(head, _, edge)| vec![(head, edge)]).collect();
+        let mut found = Vec::new();
+        while let Some(walk) = open.pop() {
+            let (node, last) = walk[walk.len() - 1];
+            for &(head, _, edge) in &self.out[node] {
+                let longer = [&walk[..], &[(head, edge)]].concat();
+                let (first, turns) = (walk.len() == 1, self.streets[edge] != self.streets[last]);
+                if turns || (first && edge == last) {
+                    found.push(longer.clone());
+                }
+                if edge != last && turns == first {
+                    open.push(longer);
+                }
+            }
+        }
+        found
+    }
+
+    /// The ids by which a rule names a walk.
+    fn ids(&self, walk: &[Move]) -> Vec<i64> {
+        let mut ids: Vec<i64> = walk[1..].iter().map(|step| self.streets[step.1]).collect();
+        ids.dedup();
+        [vec![self.streets[walk[0].1]], ids].concat()
+    }
+
+    fn distances(&self, from: usize, forbidden: &[&[Move]], only: &[&[Move]]) -> Vec<Option<u64>> {
+        let (mut best, mut seen) = (vec![None; self.model.nodes], HashSet::new());
+        let mut queue = BinaryHeap::from([Reverse((0, from, Vec::<Move>::new()))]);
+        while let Some(Reverse((cost, node, history))) = queue.pop() {
+            if !seen.insert((node, history.clone())) {
+                continue;
+            }
+            best[node].get_or_insert(cost);
+            for &(head, weight, edge) in &self.out[node] {
+                let mut walk = [&history[..], &[(head, edge)]].concat();
+                let strays = (0..history.len()).any(|start| {
+                    let begun = &history[start..];
+                    only.iter().any(|rule| rule.len() > begun.len() && rule.starts_with(begun))
+                        && !only.iter().any(|rule| rule.starts_with(&walk[start..]))
+                });
+                if !strays && !forbidden.iter().any(|rule| walk.ends_with(rule)) {
+                    let matters = |walk: &[Move]| {
+                        walk.is_empty()
+                            || forbidden.iter().chain(only).any(|rule| rule.starts_with(walk))
+                    };
+                    while !matters(&walk) {
+                        walk.remove(0);
+                    }
+                    queue.push(Reverse((cost + weight, head, walk)));
+                }
+            }
+        }
+        best
+    }
+}
+
+#[test]
+fn random_rules_agree_with_a_search_over_edge_sequences() {
+    let mut detours = 0;
+    for seed in 0..60 {
+        let rng = &mut Rng::with_seed(seed);
+        let town = Town::random(rng);
+        let candidates = town.candidates();
+        let (mut rules, mut walks) = (Vec::new(), [Vec::new(), Vec::new()]);
+        for _ in 0..rng.usize(1..30) {
+            let example =
+                (0..2).map(|_| rng.choice(&candidates).unwrap()).min_by_key(|walk| walk.len());
+            let example = example.unwrap();
+            let (ids, junction) = (town.ids(example), rng.bool().then_some(example[0].0));
+            let named = candidates.iter().filter(|walk| {
+                town.ids(walk) == ids && junction.is_none_or(|node| node == walk[0].0)
+            });
+            let mandatory = rng.bool();
+            walks[usize::from(mandatory)].extend(named.map(Vec::as_slice));
+            let rule = if mandatory { Restriction::only(ids) } else { Restriction::forbid(ids) };
+            rules.push(junction.into_iter().fold(rule, |rule, node| rule.at_node(node as i64)));
+        }
+        let options = BuildOptions::new().fragment_size(rng.choice([2, 8, 2500]).unwrap());
+        let built = Built::with(&options, |loader| {
+            rules.into_iter().for_each(|rule| loader.add_restriction(rule).unwrap());
+            for (road, &street) in town.model.roads.iter().zip(&town.streets) {
+                let [forward, backward] = road.costs.map(|cost| cost.map(Into::into));
+                let edge = Edge::new(road.ends[0] as i64, road.ends[1] as i64).id(street);
+                loader.add_edge(edge.costs(forward, backward)).unwrap();
+            }
+        });
+        let mut queries = every_method(&built.open());
+        for from in (0..town.model.nodes).step_by(3) {
+            let expected = town.distances(from, &walks[0], &walks[1]);
+            detours += usize::from(expected != oracle::dijkstra(&town.out, from));
+            for (to, expected) in expected.into_iter().enumerate() {
+                let route = queries[to % 4].route(from as i64, to as i64).unwrap();
+                let found = whole(route.map(|route| route.cost()));
+                assert_eq!(found, expected, "seed {seed}, {from} to {to}");
+            }
+        }
+    }
+    assert!(detours > 300, "the rules mattered from only {detours} sources");
+}

@@ -1,0 +1,78 @@
+//! The real DIMACS networks answer as the oracle does, in every metric and with real paths.
+
+use fastrand::Rng;
+use wayfile::{BuildOptions, Import, Method, OpenOptions, QueryOptions};
+
+use crate::support::{Built, oracle, shared, whole};
+
+fn assert_exact(name: &str, metrics: &[&str], nodes: u64) {
+    let Some(folder) = shared(name) else { return };
+    let file = |metric: &str| folder.join(format!("{metric}.gr.gz"));
+    let mut import = Import::new(file(metrics[0]));
+    for metric in &metrics[1..] {
+        import = import.metric(*metric, file(metric));
+    }
+    if folder.join("nodes.co.gz").exists() {
+        import = import.nodes(folder.join("nodes.co.gz"));
+    }
+    let built = Built::empty();
+    assert_eq!(import.build(&built.path, &BuildOptions::new()).unwrap().nodes, nodes);
+    let database = OpenOptions::new().pool(2 << 20).open(&built.path).unwrap();
+    let rng = &mut Rng::with_seed(nodes);
+    for &metric in metrics {
+        let model = oracle::read_dimacs(&file(metric));
+        assert_eq!(database.info().edges, model.roads.len() as u64);
+        let out = oracle::ways_out(&model);
+        let mut queries = [(Method::Auto, 200), (Method::Astar, 10), (Method::Dijkstra, 1)].map(
+            |(method, targets)| {
+                let options = QueryOptions::new().metric(metric).method(method);
+                (database.query_with(&options).unwrap(), targets)
+            },
+        );
+        let mut node = || model.roads[rng.usize(..model.roads.len())].ends[0];
+        let mut routes = 0;
+        for _ in 0..3 {
+            let from = node();
+            let expected = oracle::dijkstra(&out, from);
+            for (query, targets) in &mut queries {
+                for to in (0..*targets).map(|_| node()) {
+                    let ends = [from, to].map(|node| model.id(node));
+                    let cost = query.cost(ends[0].clone(), ends[1].clone()).unwrap();
+                    assert_eq!(whole(cost), expected[to], "{metric}: {from} to {to}, {query:?}");
+                    let route = query.route(ends[0].clone(), ends[1].clone()).unwrap();
+                    assert_eq!(route.as_ref().map(|route| route.cost()), cost);
+                    if let Some(route) = route {
+                        model.assert_real(&route, from, to);
+                        routes += 1;
+                    }
+                }
+            }
+        }
+        assert!(routes > 100, "only {routes} pairs were joined");
+    }
+}
+
+#[test]
+fn bremen() {
+    assert_exact("bremen", &["distance", "time"], 40_461);
+}
+
+#[test]
+fn delaware() {
+    assert_exact("delaware", &["distance", "time"], 49_109);
+}
+
+#[test]
+fn maine() {
+    assert_exact("maine", &["distance", "time"], 194_505);
+}
+
+#[test]
+fn new_york() {
+    assert_exact("new-york", &["distance"], 264_346);
+}
+
+#[test]
+fn world_highways() {
+    assert_exact("world-highways", &["distance"], 560_282);
+}
