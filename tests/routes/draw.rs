@@ -5,11 +5,12 @@ use std::collections::{BTreeMap, BTreeSet};
 use quick_xml::events::Event;
 use wayfile::sample::City;
 use wayfile::{
-    BuildOptions, Constraints, Coordinates, Database, Edge, ErrorKind, Import, Method, OpenOptions,
+    BuildOptions, Constraints, Coordinates, Database, Edge, ErrorKind, Method, OpenOptions,
     Picture, Place, Point, QueryOptions, RoadKinds,
 };
 
-use crate::support::{Built, shared};
+use crate::real_networks::new_york_built;
+use crate::support::Built;
 
 type Pixel = [f64; 2];
 type Attributes = BTreeMap<String, String>;
@@ -277,9 +278,7 @@ fn what_cannot_be_drawn_is_refused_before_anything_is_written() {
 
 #[test]
 fn new_york_stays_small() {
-    let Some(folder) = shared("new-york") else { return };
-    let (built, import) = (Built::empty(), Import::new(folder.join("distance.gr.gz")));
-    import.nodes(folder.join("nodes.co.gz")).build(&built.path, &BuildOptions::new()).unwrap();
+    let Some((_, built)) = new_york_built() else { return };
     let database = OpenOptions::new().pool(256 << 10).open(&built.path).unwrap();
     let svg = Svg::of(&database, &Picture::new());
     assert!((100_000..500_000).contains(&svg.bytes), "{}", svg.bytes);

@@ -1,12 +1,14 @@
 //! The real DIMACS networks answer as the oracle does, in every metric and with real paths.
 
+use std::path::{Path, PathBuf};
+use std::sync::OnceLock;
+
 use fastrand::Rng;
 use wayfile::{BuildOptions, Import, Method, OpenOptions, QueryOptions};
 
 use crate::support::{Built, oracle, shared, whole};
 
-fn assert_exact(name: &str, metrics: &[&str], nodes: u64) {
-    let Some(folder) = shared(name) else { return };
+fn build(folder: &Path, metrics: &[&str]) -> Built {
     let file = |metric: &str| folder.join(format!("{metric}.gr.gz"));
     let mut import = Import::new(file(metrics[0]));
     for metric in &metrics[1..] {
@@ -16,11 +18,32 @@ fn assert_exact(name: &str, metrics: &[&str], nodes: u64) {
         import = import.nodes(folder.join("nodes.co.gz"));
     }
     let built = Built::empty();
-    assert_eq!(import.build(&built.path, &BuildOptions::new()).unwrap().nodes, nodes);
+    import.build(&built.path, &BuildOptions::new()).unwrap();
+    built
+}
+
+/// New York's folder, and a copy of its database, which is built once for all tests.
+pub fn new_york_built() -> Option<(PathBuf, Built)> {
+    // The bytes are kept and not the file, since nothing would remove a static's folder.
+    static BYTES: OnceLock<Vec<u8>> = OnceLock::new();
+    let folder = shared("new-york")?;
+    let bytes = BYTES.get_or_init(|| std::fs::read(&build(&folder, &["distance"]).path).unwrap());
+    let built = Built::empty();
+    std::fs::write(&built.path, bytes).unwrap();
+    Some((folder, built))
+}
+
+fn assert_exact(name: &str, metrics: &[&str], nodes: u64) {
+    let Some(folder) = shared(name) else { return };
+    assert_built_exact(&folder, &build(&folder, metrics), metrics, nodes);
+}
+
+fn assert_built_exact(folder: &Path, built: &Built, metrics: &[&str], nodes: u64) {
     let database = OpenOptions::new().pool(2 << 20).open(&built.path).unwrap();
+    assert_eq!(database.info().nodes, nodes);
     let rng = &mut Rng::with_seed(nodes);
     for &metric in metrics {
-        let model = oracle::read_dimacs(&file(metric));
+        let model = oracle::read_dimacs(&folder.join(format!("{metric}.gr.gz")));
         assert_eq!(database.info().edges, model.roads.len() as u64);
         let out = oracle::ways_out(&model);
         let mut queries = [(Method::Auto, 200), (Method::Astar, 10), (Method::Dijkstra, 1)].map(
@@ -69,7 +92,8 @@ fn maine() {
 
 #[test]
 fn new_york() {
-    assert_exact("new-york", &["distance"], 264_346);
+    let Some((folder, built)) = new_york_built() else { return };
+    assert_built_exact(&folder, &built, &["distance"], 264_346);
 }
 
 #[test]

@@ -1,18 +1,14 @@
 //! The real taxi trips on New York's roads.
 
 use wayfile::import::{Row, Table, TableOptions};
-use wayfile::{BatchOptions, BuildOptions, Import, OpenOptions, Place, Status, Trip};
+use wayfile::{BatchOptions, OpenOptions, Place, Status, Trip};
 
-use crate::support::{Built, oracle, shared, whole};
+use crate::real_networks::new_york_built;
+use crate::support::{oracle, whole};
 
 #[test]
 fn taxi_trips_cost_what_single_routes_and_the_oracle_say() {
-    let Some(folder) = shared("new-york") else { return };
-    let (built, arcs) = (Built::empty(), folder.join("distance.gr.gz"));
-    Import::new(&arcs)
-        .nodes(folder.join("nodes.co.gz"))
-        .build(&built.path, &BuildOptions::new())
-        .unwrap();
+    let Some((folder, built)) = new_york_built() else { return };
     let mut trips = Vec::new();
     for name in ["taxi-2009-2015.csv.gz", "taxi-2014.csv.gz"] {
         let mut table = Table::open(folder.join(name), &TableOptions::new()).unwrap();
@@ -46,7 +42,7 @@ fn taxi_trips_cost_what_single_routes_and_the_oracle_say() {
     let [sources, targets] =
         [0, 1].map(|side| Vec::from_iter(ends.iter().map(|ends| Place::node(ends[side]))));
     let table = query.table(&sources[..12], &targets, &BatchOptions::new()).unwrap();
-    let out = oracle::ways_out(&oracle::read_dimacs(&arcs));
+    let out = oracle::ways_out(&oracle::read_dimacs(&folder.join("distance.gr.gz")));
     for (row, &[from, to]) in ends[..12].iter().enumerate() {
         let expected = oracle::dijkstra(&out, from as usize);
         assert_eq!(whole(answers[row].cost()), expected[to as usize]);

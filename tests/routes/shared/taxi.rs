@@ -4,10 +4,11 @@ use std::cmp::Reverse;
 use std::collections::{BinaryHeap, HashSet};
 use std::io::{BufRead, BufReader};
 
-use wayfile::{BatchOptions, BuildOptions, Import, Method, Place, Trip};
+use wayfile::{BatchOptions, Method, Place, Trip};
 
 use super::{assert_promise, counter, methods, query};
-use crate::support::{Built, oracle, shared};
+use crate::real_networks::new_york_built;
+use crate::support::oracle;
 
 /// Dijkstra's algorithm, which stops at the target.
 fn least(out: &[Vec<(usize, u64, usize)>], [from, to]: [usize; 2]) -> Option<f64> {
@@ -25,12 +26,7 @@ fn least(out: &[Vec<(usize, u64, usize)>], [from, to]: [usize; 2]) -> Option<f64
 
 #[test]
 fn taxi_trips() {
-    let Some(folder) = shared("new-york") else { return };
-    let (built, arcs) = (Built::empty(), folder.join("distance.gr.gz"));
-    Import::new(&arcs)
-        .nodes(folder.join("nodes.co.gz"))
-        .build(&built.path, &BuildOptions::new())
-        .unwrap();
+    let Some((folder, built)) = new_york_built() else { return };
     let file = std::fs::File::open(folder.join("taxi-2009-2015.csv.gz")).unwrap();
     let trip = |line: String| {
         let at: Vec<f64> =
@@ -43,7 +39,7 @@ fn taxi_trips() {
     let best = built.open().query().batch(&as_recorded, &with_paths).unwrap();
 
     // The oracle knows only nodes, so it judges each trip from its first junction to its last.
-    let model = oracle::read_dimacs(&arcs);
+    let model = oracle::read_dimacs(&folder.join("distance.gr.gz"));
     let out = oracle::ways_out(&model);
     let junctions = |route: &wayfile::Route| {
         Some(
