@@ -54,6 +54,7 @@ pub(crate) const KINDS: &[Kind] = &[
     kind("least-rows", Role::Metric, "least times between each leaf's nodes and its boundary"),
     kind("windows", Role::Metric, "each region's least times, for some windows of the day"),
     kind("labels", Role::Metric, "least times to, between and from the borders of partitions"),
+    kind("dmdb", Role::Index, "a packed copy of the distances across each fragment"),
     kind("bsdm", Role::Index, "bounds on the distances between all boundary sets"),
     kind("xhop", Role::Index, "bounds on the distances between nearby boundary sets"),
 ];

@@ -60,6 +60,9 @@ fn specimen(id_style: u8) -> (Built, Model) {
         shops.finish().unwrap();
         if round == 0 {
             writer.add_metric("calm", "near", &constraints(&model)).unwrap();
+        } else {
+            writer.build_bsdm("near").unwrap();
+            writer.build_xhop("wide", 2).unwrap();
         }
         writer.commit().unwrap();
     }
@@ -119,6 +122,14 @@ fn answers(database: &Database, model: &Model) -> Vec<Result<String>> {
                 Ok(format!("{:?}", query.nearest("shops", &trips[1][1], 5)?))
             }),
         );
+    }
+    for (metric, method) in
+        [("near", Method::DiskcpBsdm), ("wide", Method::DiskcpXhop), ("calm", Method::Diskcp)]
+    {
+        let query = database.query_with(&QueryOptions::new().metric(metric).method(method));
+        let route = query.and_then(|mut query| query.route_via(&trips[0]));
+        answers
+            .push(route.map(|route| format!("{:?}", route.map(|it| support::names(it.nodes())))));
     }
     let by_cells = || {
         let mut query = database.query_with(&QueryOptions::new().method(Method::Cells))?;
@@ -237,7 +248,7 @@ fn a_flipped_bit_gives_the_right_answer_or_names_its_page() {
     let ((built, model), mut rng) = (specimen(2), Rng::with_seed(3));
     let (file, runs) = (std::fs::read(&built.path).unwrap(), built.open().pages().unwrap());
     let right: Vec<String> = answers(&built.open(), &model).into_iter().flatten().collect();
-    assert!(right.len() == 37 && right.iter().filter(|answer| *answer == "none").count() < 4);
+    assert!(right.len() == 40 && right.iter().filter(|answer| *answer == "none").count() < 4);
     assert_eq!(runs.iter().map(|run| run.count as usize).sum::<usize>(), file.len() / PAGE);
     for (run, page) in runs.iter().flat_map(|run| pages_of(run).map(move |page| (run, page))) {
         let names_page = |error: &Error| {
@@ -401,6 +412,7 @@ fn mutations_behind_valid_checksums_never_panic_or_hang() {
             let share = |run: &PageRun| match &*run.owner {
                 "free" => 0,
                 "catalog" | "regions" | "topology" | "geometry" => 6,
+                "sketch" | "dmdb:near" | "dmdb:wide" | "xhop:wide" => 3,
                 _ => 1,
             };
             let runs: Vec<_> = runs.iter().flat_map(|run| vec![run; share(run)]).collect();

@@ -19,7 +19,7 @@ pub(super) fn leave(
     source: &End<'_>,
 ) -> Result<Vec<u64>> {
     let (Tables { graph, metric, .. }, fence) = (sketch.tables, &mut source.fence());
-    let boundary = sketch.tables.boundary_vertices(reader, &source.border.fragment)?;
+    let boundary = sketch.tables.boundary_vertices(reader, &source.fragment)?;
     let mut costs = vec![NO_WAY; boundary.len()];
     let places: FxHashMap<Vertex, usize> = boundary.into_iter().zip(0..).collect();
     roads.restart(Direction::Forward);
@@ -43,13 +43,13 @@ pub(super) fn arrive(
     limit: u64,
 ) -> Result<Option<(u64, Node)>> {
     let (Tables { graph, metric, .. }, fence) = (scope.sketch.tables, &mut target.fence());
-    let boundary = scope.sketch.tables.boundary_vertices(reader, &target.border.fragment)?;
+    let boundary = scope.sketch.tables.boundary_vertices(reader, &target.fragment)?;
     let (mut best, mut last, mut entries) = (limit, None, FxHashMap::default());
     roads.restart(Direction::Forward);
     while skeleton.least_cost().min(roads.least_bound()) < best {
         if skeleton.least_cost() <= roads.least_bound() {
             let Some(cost) = skeleton.close(reader, scope)? else { continue };
-            if let Some(node) = skeleton.closed_in(target.border.fragment.number) {
+            if let Some(node) = skeleton.closed_in(target.fragment.number) {
                 let vertex = boundary[usize::from(node.place)];
                 roads.begin_at(reader, graph, fence, vertex, cost)?;
                 entries.insert(vertex, node);

@@ -2,10 +2,12 @@
 
 use serde::{Deserialize, Serialize};
 
+use super::records;
+use super::row::{self, Neighbour};
 use super::sets::{SKETCH, malformed};
 use crate::bytes::Put;
 use crate::error::{Error, Result};
-use crate::graph::{Lane, Metric, NO_WAY};
+use crate::graph::{Lane, Metric, scale_bound};
 use crate::store::{Reader, SectionId, Snapshot, decode_record};
 
 /// The two kinds of index.
@@ -36,18 +38,14 @@ pub(super) struct IndexRecord {
 }
 
 impl IndexRecord {
+    /// What an entry of the matrix takes.
     pub fn span_bytes(&self) -> usize {
         3 * if self.wide { u64::BYTES } else { u32::BYTES }
-    }
-
-    /// An x-hop graph puts the other set's number and its hops before each span.
-    pub fn entry_bytes(&self) -> usize {
-        self.span_bytes() + if self.hops > 0 { 5 } else { 0 }
     }
 }
 
 /// Bounds on the shortest distances between the vertices of one set and those of another.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, Default)]
 pub(super) struct Span {
     /// None from this set to the other is less: the paper's α.
     pub least_out: u64,
@@ -58,6 +56,7 @@ pub(super) struct Span {
 }
 
 impl Span {
+    /// Appends an entry of the matrix.
     pub fn encode(&self, wide: bool, bytes: &mut Vec<u8>) {
         for value in [self.least_out, self.least_in, self.greatest_out] {
             if wide {
@@ -106,7 +105,7 @@ impl Bounds {
         let sets = u128::from(record.sets);
         let least = match index {
             Index::Bsdm => sets * sets * record.span_bytes() as u128,
-            Index::Xhop => 8 * (sets + 1),
+            Index::Xhop => records::table_bytes(record.sets.into()).into(),
         };
         if (record.hops == 0) != (index == Index::Bsdm)
             || u128::from(snapshot.section(section).length) < least
@@ -122,42 +121,38 @@ impl Bounds {
         (ratio > 0.0).then_some(Self { ratio, ..self })
     }
 
-    fn decode(&self, bytes: &[u8]) -> Span {
-        let lane = |index| match self.record.wide {
-            false => u32::at(bytes, index).widen(),
-            true => u64::at(bytes, index).widen(),
-        };
-        let least = |index| match lane(index) {
-            stored if self.ratio == 1.0 || stored == NO_WAY => stored,
-            stored => (stored as f64 * self.ratio) as u64,
-        };
-        Span { least_out: least(0), least_in: least(1), greatest_out: lane(2) }
+    #[inline]
+    fn scale(&self, span: Span) -> Span {
+        let [least_out, least_in] =
+            [span.least_out, span.least_in].map(|least| scale_bound(least, self.ratio));
+        Span { least_out, least_in, ..span }
     }
 
-    fn checked(&self, set: u32) -> Result<u64> {
-        if set < self.record.sets { Ok(set.into()) } else { Err(malformed()) }
+    fn checked(&self, set: u32) -> Result<u32> {
+        if set < self.record.sets { Ok(set) } else { Err(malformed()) }
     }
 
     /// One entry of the matrix.
     pub(super) fn between(&self, reader: &mut Reader, set: u32, other: u32) -> Result<Span> {
-        let entry = self.checked(set)? * u64::from(self.record.sets) + self.checked(other)?;
-        let bytes = self.record.span_bytes();
-        Ok(self.decode(&reader.view(self.section, entry * bytes as u64, bytes)?))
+        let [row, column] = [self.checked(set)?, self.checked(other)?].map(u64::from);
+        let (entry, length) =
+            (row * u64::from(self.record.sets) + column, self.record.span_bytes());
+        let bytes = reader.view(self.section, entry * length as u64, length)?;
+        let [least_out, least_in, greatest_out] = [0, 1, 2].map(|lane| match self.record.wide {
+            false => u32::at(&bytes, lane).widen(),
+            true => u64::at(&bytes, lane).widen(),
+        });
+        Ok(self.scale(Span { least_out, least_in, greatest_out }))
     }
 
-    /// Visits a set's arcs in the x-hop graphs, each with the other set and how many hops away it is.
+    /// Visits a set's arcs in the x-hop graphs.
     pub(super) fn around(
         &self,
         reader: &mut Reader,
         set: u32,
-        mut visit: impl FnMut(u32, u8, Span),
+        mut visit: impl FnMut(Neighbour, Span),
     ) -> Result<()> {
-        let offsets = reader.view(self.section, 8 * self.checked(set)?, 16)?;
-        let (start, end) = (u64::at(&offsets, 0), u64::at(&offsets, 1));
-        let entries = reader.view(self.section, start, end.wrapping_sub(start) as usize)?;
-        for entry in entries.chunks_exact(self.record.entry_bytes()) {
-            visit(u32::read(entry), entry[4], self.decode(&entry[5..]));
-        }
-        Ok(())
+        let row = records::read(reader, self.section, self.checked(set)?)?;
+        row::decode(&row, |neighbour, span| visit(neighbour, self.scale(span)))
     }
 }

@@ -6,6 +6,7 @@ use std::collections::{BinaryHeap, VecDeque};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::bounds::{Bounds, Span};
+use super::row::Neighbour;
 use super::sets::{Decoded, Sketch};
 use crate::error::Result;
 use crate::graph::{Direction, NO_WAY};
@@ -56,7 +57,7 @@ impl Pruner {
         let entries: FxHashMap<u32, u64> = self.entries.iter().copied().collect();
         let mut chains = Chains::from(&self.exits);
         while let Some((set, cost)) = chains.close().filter(|&(_, cost)| cost < upper) {
-            self.bounds.around(reader, set, |other, _, span| {
+            self.bounds.around(reader, set, |Neighbour { set: other, .. }, span| {
                 let cost = cost.saturating_add(span.greatest_out);
                 chains.reach(other, cost);
                 upper =
@@ -145,12 +146,12 @@ impl Pruner {
             if self.breadth_first && !allowed(set, cost) {
                 continue;
             }
-            self.bounds.around(reader, set, |other, hops, span| {
+            self.bounds.around(reader, set, |Neighbour { set: other, is_outermost }, span| {
                 let cost = cost.saturating_add(span.least(direction));
                 if !self.breadth_first || allowed(other, cost) {
                     let known = lower.entry(other).or_insert(cost);
                     *known = cost.min(*known);
-                    if hops == self.bounds.record.hops {
+                    if is_outermost {
                         chains.reach(other, cost);
                     }
                 }

@@ -8,9 +8,11 @@ use crate::error::Result;
 use crate::graph::{Anchor, Direction, NO_WAY, Step, Vertex};
 use crate::search::Guide;
 use crate::store::Reader;
+use crate::tree::Placed;
 
 pub(super) struct End<'a> {
     pub anchor: &'a Anchor,
+    pub fragment: Placed,
     pub border: Arc<Border>,
     /// For each boundary vertex, its distance from or to the end inside the fragment.
     pub costs: Vec<u64>,
@@ -28,13 +30,13 @@ impl<'a> End<'a> {
     ) -> Result<Self> {
         let number = sketch.tables.tree.fragment_with(reader, anchor.leaf)?;
         let border = decoded.border(reader, sketch, number)?;
-        let fragment = &border.fragment;
+        let fragment = sketch.place(reader, &border)?;
         let mut direct = vec![(NO_WAY, Vertex::default()); fragment.boundary];
         // One climb for each approach, since its cost need not fit the metric's lanes.
         for approach in anchor.open().filter(|_| fragment.boundary > 0) {
             let vertex = Vertex { leaf: anchor.leaf, index: approach.vertex };
             let inside =
-                sketch.tables.distances_to_boundary(reader, fragment, vertex, direction)?;
+                sketch.tables.distances_to_boundary(reader, &fragment, vertex, direction)?;
             for (known, distance) in direct.iter_mut().zip(inside) {
                 *known = (distance.saturating_add(approach.cost), vertex).min(*known);
             }
@@ -42,14 +44,14 @@ impl<'a> End<'a> {
         let mut costs = vec![NO_WAY; direct.len()];
         let mut ways = vec![Default::default(); direct.len()];
         for (met, (so_far, vertex)) in direct.into_iter().enumerate() {
-            let arcs = decoded.arcs(reader, sketch, (fragment, met as u16), direction)?;
+            let arcs = decoded.arcs(reader, sketch, (&border, met as u16), direction)?;
             for (place, &weight) in arcs.iter().enumerate() {
                 if so_far.saturating_add(weight) < costs[place] {
                     (costs[place], ways[place]) = (so_far + weight, (vertex, met));
                 }
             }
         }
-        Ok(Self { anchor, border, costs, ways })
+        Ok(Self { anchor, fragment, border, costs, ways })
     }
 
     /// The fragment's sets that are joined to the end, each with its nearest vertex's distance.
@@ -62,7 +64,7 @@ impl<'a> End<'a> {
     }
 
     pub fn fence(&self) -> Fence {
-        Fence(self.border.fragment.leaves.clone())
+        Fence(self.fragment.leaves.clone())
     }
 }
 

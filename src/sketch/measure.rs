@@ -7,10 +7,12 @@ use rayon::prelude::*;
 
 use super::bounds::{Bounds, Index, IndexRecord, Span};
 use super::options::DiskcpOptions;
-use super::outline::{Outline, Sink};
+use super::outline::Outline;
+use super::packed::{self, PackedRecord};
+use super::records::{self, Sink};
+use super::row::{self, Neighbour};
 use super::sets::{SKETCH, Sketch, malformed};
 use super::skeleton::{Scope, Skeleton};
-use crate::bytes::Put;
 use crate::error::{Error, ErrorKind, Result};
 use crate::graph::{Direction, NO_WAY};
 use crate::store::{Reader, Section, SectionId, Snapshot, Transaction};
@@ -40,7 +42,7 @@ pub(crate) struct Plan {
     outline: Outline,
     /// 0 for the matrix.
     hops: u8,
-    /// How many entries each set's row has.
+    /// The bytes in each set's row.
     rows: Vec<u32>,
     memory: usize,
 }
@@ -70,13 +72,18 @@ impl Plan {
             )));
         }
         for set in 0..record.sets {
-            let length = if hops == 0 { record.sets as usize } else { plan.row(set).len() };
+            if hops == 0 {
+                plan.rows.push(record.sets * record.span_bytes() as u32);
+                continue;
+            }
+            let neighbours = plan.row(set);
+            let length = neighbours.len();
             if length > LARGEST_NEIGHBOURHOOD {
                 return Err(Error::limit(format!(
                     "a boundary set has {length} others within {hops} hops, and the limit is {LARGEST_NEIGHBOURHOOD}; use fewer hops, or build the database with a larger --fragment-size"
                 )));
             }
-            plan.rows.push(length as u32);
+            plan.rows.push(row::length(&neighbours));
         }
         Ok(plan)
     }
@@ -86,22 +93,21 @@ impl Plan {
         IndexRecord { revision: metric.revision, sets, hops: self.hops, wide: metric.wide }
     }
 
-    /// The sets in one's row, each with its hops from that.
-    fn row(&self, set: u32) -> Vec<(u32, u8)> {
+    /// The sets in one's row.
+    fn row(&self, set: u32) -> Vec<Neighbour> {
+        let all = 0..self.outline.sets.len() as u32;
         match self.hops {
-            0 => (0..self.outline.sets.len() as u32).map(|set| (set, 0)).collect(),
+            0 => all.map(|set| Neighbour { set, is_outermost: false }).collect(),
             hops => self.outline.around(set, hops),
         }
     }
 
-    /// Where each row starts, then the section's length.
-    fn offsets(&self, record: IndexRecord) -> impl Iterator<Item = u64> {
-        let first = if self.hops == 0 { 0 } else { 8 * (self.rows.len() as u64 + 1) };
-        let ends = self.rows.iter().scan(first, move |end, &entries| {
-            *end += u64::from(entries) * record.entry_bytes() as u64;
-            Some(*end)
-        });
-        [first].into_iter().chain(ends)
+    /// The section's length. The matrix needs no table of its rows.
+    fn length(&self) -> u64 {
+        match self.hops {
+            0 => self.rows.iter().copied().map(u64::from).sum(),
+            _ => records::section_bytes(&self.rows),
+        }
     }
 
     /// Writes the `sketch` section, unless it is there. It does not depend on any weights.
@@ -119,6 +125,23 @@ impl Plan {
         transaction.install(optional(SKETCH), run)
     }
 
+    /// Writes the metric's packed distance database, unless a fresh one is there.
+    pub fn write_packed(
+        transaction: &mut Transaction,
+        snapshot: &Arc<Snapshot>,
+        tables: Tables<'_>,
+    ) -> Result<()> {
+        if packed::find(snapshot, tables).is_some() {
+            return Ok(());
+        }
+        let reader = &mut Reader::new(snapshot);
+        let lengths = packed::lengths(reader, tables)?;
+        let mut run = transaction.reserve(records::section_bytes(&lengths))?;
+        packed::emit(reader, tables, &lengths, &mut |bytes| run.append(bytes))?;
+        let record = PackedRecord { revision: tables.metric.record.revision };
+        transaction.install(optional(packed::section_name(tables)).with_record(&record)?, run)
+    }
+
     /// Writes the index, in place of any earlier one of its kind.
     pub fn write(
         &self,
@@ -127,7 +150,7 @@ impl Plan {
         tables: Tables<'_>,
     ) -> Result<()> {
         let record = self.record(tables);
-        let mut run = transaction.reserve(self.offsets(record).last().unwrap_or(0))?;
+        let mut run = transaction.reserve(self.length())?;
         self.emit(snapshot, tables, &mut |bytes| run.append(bytes))?;
         let index = if self.hops == 0 { Index::Bsdm } else { Index::Xhop };
         let section = optional(index.section_name(&tables.metric.name));
@@ -143,10 +166,10 @@ impl Plan {
     ) -> Result<()> {
         let (record, sketch) = (self.record(tables), Sketch::new(snapshot, tables));
         if self.hops > 0 {
-            self.offsets(record).try_for_each(|offset| sink(&offset.to_le_bytes()))?;
+            records::emit_table(&self.rows, sink)?;
         }
         let threads = (self.memory / 2 / BYTES_PER_THREAD).clamp(1, rayon::current_num_threads());
-        let longest = self.rows.iter().max().map_or(1, |&row| row as usize * record.entry_bytes());
+        let longest = self.rows.iter().max().map_or(1, |&row| row as usize);
         let rows = (self.memory / 8 / threads / longest).clamp(1, ROWS_PER_TASK);
         let surveyor = |_| {
             let skeleton = Skeleton::new(self.memory / 2 / threads);
@@ -158,12 +181,10 @@ impl Plan {
                 let (mut surveyor, mut bytes) = (surveyor.lock(), Vec::new());
                 for set in (first..record.sets).skip(index * rows).take(rows) {
                     let row = self.row(set);
-                    for (&(other, hops), span) in row.iter().zip(surveyor.spans(self, set, &row)?) {
-                        if self.hops > 0 {
-                            bytes.put_u32(other);
-                            bytes.push(hops);
-                        }
-                        span.encode(record.wide, &mut bytes);
+                    let spans = surveyor.spans(self, set, &row)?;
+                    match self.hops {
+                        0 => spans.iter().for_each(|span| span.encode(record.wide, &mut bytes)),
+                        _ => row::encode(&row, &spans, &mut bytes),
                     }
                 }
                 Ok(bytes)
@@ -192,10 +213,10 @@ impl Surveyor<'_> {
     }
 
     /// The bounds between a set and each of those in its row.
-    fn spans(&mut self, plan: &Plan, set: u32, row: &[(u32, u8)]) -> Result<Vec<Span>> {
+    fn spans(&mut self, plan: &Plan, set: u32, row: &[Neighbour]) -> Result<Vec<Span>> {
         let (mut wanted, mut owners) = (Vec::new(), Vec::new());
-        for (index, &(other, _)) in row.iter().enumerate() {
-            wanted.extend(self.members(plan.outline.sets[other as usize])?);
+        for (index, other) in row.iter().enumerate() {
+            wanted.extend(self.members(plan.outline.sets[other.set as usize])?);
             owners.resize(wanted.len(), index);
         }
         let patience = if plan.hops == 0 { usize::MAX } else { PATIENCE * wanted.len() };
@@ -267,6 +288,11 @@ pub(crate) fn verify(snapshot: &Arc<Snapshot>, tables: Tables<'_>) -> Result<()>
         let reader = &mut Reader::new(snapshot);
         let outline = Outline::new(reader, tables, CHECK_MEMORY)?;
         outline.emit(reader, tables, &mut comparison(snapshot.require(SKETCH)?))?;
+    }
+    if let Some(section) = packed::find(snapshot, tables) {
+        let reader = &mut Reader::new(snapshot);
+        let lengths = packed::lengths(reader, tables)?;
+        packed::emit(reader, tables, &lengths, &mut comparison(section))?;
     }
     for index in [Index::Bsdm, Index::Xhop] {
         let bounds = match Bounds::open(snapshot, tables.metric, index) {

@@ -17,7 +17,10 @@ mod end;
 mod measure;
 mod options;
 mod outline;
+mod packed;
+mod records;
 mod route;
+mod row;
 mod sets;
 mod skeleton;
 #[cfg(test)]

@@ -14,6 +14,7 @@ pub struct DiskcpOptions {
     pub(super) query_super_graph: bool,
     pub(super) successor_fragments: bool,
     pub(super) dynamic_pruning: bool,
+    pub(super) packed_matrices: bool,
 }
 
 impl Default for DiskcpOptions {
@@ -23,6 +24,7 @@ impl Default for DiskcpOptions {
             query_super_graph: true,
             successor_fragments: true,
             dynamic_pruning: true,
+            packed_matrices: true,
         }
     }
 }
@@ -56,6 +58,13 @@ impl DiskcpOptions {
     /// Whether a boundary set is dropped during the search, once it is too late to reach it.
     pub fn dynamic_pruning(mut self, on: bool) -> Self {
         self.dynamic_pruning = on;
+        self
+    }
+
+    /// Whether the fragments' matrices come from the packed copy that is built with an index. If
+    /// not, or if there is no fresh copy, they come from the tree, which takes more pages.
+    pub fn packed_matrices(mut self, on: bool) -> Self {
+        self.packed_matrices = on;
         self
     }
 }

@@ -2,29 +2,23 @@
 
 use rustc_hash::FxHashSet;
 
+use super::records::{self, Sink};
+use super::row::Neighbour;
 use super::sets::{encode, malformed};
 use crate::error::{Error, Result};
 use crate::store::Reader;
-use crate::tree::{Shared, Tables};
+use crate::tree::Tables;
 
 /// What a set and a fragment take here, with room for their lists to grow.
 const BYTES_PER_SET: usize = 40;
 const BYTES_PER_FRAGMENT: usize = 48;
 
-/// Takes the next bytes of a section.
-pub(super) type Sink<'a> = dyn FnMut(&[u8]) -> Result<()> + 'a;
-
 pub(super) struct Outline {
     /// Each set's two fragments, the lower first. The sets are numbered in order of these.
     pub sets: Vec<[u32; 2]>,
     sets_of: Vec<Vec<u32>>,
-    /// Where each fragment's record starts in the `sketch` section, then the section's length.
-    offsets: Vec<u64>,
-}
-
-fn shared(reader: &mut Reader, tables: Tables<'_>, number: u32) -> Result<Vec<Shared>> {
-    let fragment = tables.place(reader, number)?;
-    tables.tree.shared_vertices(reader, &fragment)
+    /// The length of each fragment's record in the `sketch` section.
+    lengths: Vec<u32>,
 }
 
 impl Outline {
@@ -39,10 +33,10 @@ impl Outline {
             ))
         };
         fit(0)?;
-        let (mut sets, mut offsets) = (Vec::new(), vec![8 * fragments]);
+        let mut sets = Vec::new();
         for number in 0..fragments as u32 {
-            let shared = shared(reader, tables, number)?;
-            offsets.push(offsets[number as usize] + encode(&shared, |_| 0).len() as u64);
+            let fragment = tables.place(reader, number)?;
+            let shared = tables.tree.shared_vertices(reader, &fragment)?;
             let others = shared.chunk_by(|a, b| a.other == b.other).map(|set| set[0].other);
             sets.extend(others.filter(|&other| other > number).map(|other| [number, other]));
             fit(sets.len())?;
@@ -53,11 +47,15 @@ impl Outline {
                 sets_of.get_mut(fragment as usize).ok_or_else(malformed)?.push(set);
             }
         }
-        Ok(Self { sets, sets_of, offsets })
+        let mut outline = Self { sets, sets_of, lengths: Vec::new() };
+        for number in 0..fragments as u32 {
+            outline.lengths.push(outline.record(reader, tables, number)?.len() as u32);
+        }
+        Ok(outline)
     }
 
-    /// The sets that are at most `hops` from one, with how far they are. That one comes first.
-    pub fn around(&self, set: u32, hops: u8) -> Vec<(u32, u8)> {
+    /// The sets that are at most `hops` from one, in order. That one is among them.
+    pub fn around(&self, set: u32, hops: u8) -> Vec<Neighbour> {
         let (mut found, mut next) = (vec![(set, 0)], 0);
         let (mut seen, mut crossed) = (FxHashSet::from_iter([set]), FxHashSet::default());
         while let Some(&(set, distance)) = found.get(next).filter(|found| found.1 < hops) {
@@ -67,23 +65,27 @@ impl Outline {
             }
             next += 1;
         }
-        found
+        found.sort_unstable();
+        let neighbour = |(set, distance)| Neighbour { set, is_outermost: distance == hops };
+        found.into_iter().map(neighbour).collect()
     }
 
     /// The length of the `sketch` section.
     pub fn length(&self) -> u64 {
-        self.offsets[self.sets_of.len()]
+        records::section_bytes(&self.lengths)
     }
 
     /// Sends the `sketch` section to `sink`.
     pub fn emit(&self, reader: &mut Reader, tables: Tables<'_>, sink: &mut Sink<'_>) -> Result<()> {
-        let starts = &self.offsets[..self.sets_of.len()];
-        starts.iter().try_for_each(|offset| sink(&offset.to_le_bytes()))?;
-        (0..starts.len() as u32).try_for_each(|own| {
-            let number = |other: u32| {
-                self.sets.partition_point(|&pair| pair < [own.min(other), own.max(other)]) as u32
-            };
-            sink(&encode(&shared(reader, tables, own)?, number))
-        })
+        records::emit_table(&self.lengths, sink)?;
+        (0..self.lengths.len() as u32).try_for_each(|own| sink(&self.record(reader, tables, own)?))
+    }
+
+    fn record(&self, reader: &mut Reader, tables: Tables<'_>, own: u32) -> Result<Vec<u8>> {
+        let number = |other: u32| {
+            self.sets.partition_point(|&pair| pair < [own.min(other), own.max(other)]) as u32
+        };
+        let fragment = tables.place(reader, own)?;
+        Ok(encode(fragment.boundary, &tables.tree.shared_vertices(reader, &fragment)?, number))
     }
 }

@@ -54,17 +54,18 @@ impl Diskcp {
         &mut self,
         reader: &mut Reader,
         roads: &mut Search,
-        Question { sketch, bounds, anchors, limit }: Question<'_>,
+        Question { mut sketch, bounds, anchors, limit }: Question<'_>,
         mut path: Option<&mut Path>,
     ) -> Result<Option<u64>> {
+        sketch.packed = sketch.packed.filter(|_| self.options.packed_matrices);
         // Nothing is kept between queries but in the pool, whose budget the caller has set.
         let decoded = &mut self.skeleton.decoded;
         decoded.clear();
         let source = End::new(reader, sketch, decoded, anchors[0], Direction::Forward)?;
         let target = End::new(reader, sketch, decoded, anchors[1], Direction::Backward)?;
-        let source_fragment = source.border.fragment.number;
+        let source_fragment = source.fragment.number;
         let mut best = None;
-        if source_fragment == target.border.fragment.number {
+        if source_fragment == target.fragment.number {
             let (network, fence) =
                 ((sketch.tables.graph, sketch.tables.metric), &mut source.fence());
             best = roads.route(reader, network, fence, anchors, limit, path.as_deref_mut())?;
@@ -97,17 +98,33 @@ impl Diskcp {
             }
             let Some((_, last)) = found else { return Ok(best) };
             if let Some(path) = path {
-                let (first, mut passages) = self.skeleton.trace(last);
-                let (first, last) = (usize::from(first.place), usize::from(last.place));
-                let [(start, exit), (end, entry)] = [source.ways[first], target.ways[last]];
-                let [departure, arrival] = [&source.border.fragment, &target.border.fragment];
-                passages.insert(0, Passage { across: departure.top, from: exit, to: first });
-                passages.push(Passage { across: arrival.top, from: last, to: entry });
-                let ends = [(start, departure, exit), (end, arrival, entry)];
-                sketch.tables.fill(reader, ends, &passages, path)?;
+                self.fill(reader, sketch, [&source, &target], last, path)?;
             }
             return Ok(Some(cost));
         }
+    }
+
+    /// Makes `path` the way whose skeleton the search has found, given its last node.
+    fn fill(
+        &self,
+        reader: &mut Reader,
+        sketch: Sketch<'_>,
+        [source, target]: [&End<'_>; 2],
+        last: Node,
+        path: &mut Path,
+    ) -> Result<()> {
+        let (first, mut arcs) = self.skeleton.trace(last);
+        let (first, last) = (usize::from(first.place), usize::from(last.place));
+        let [(start, exit), (end, entry)] = [source.ways[first], target.ways[last]];
+        arcs.insert(0, (source.border.clone(), [exit, first]));
+        arcs.push((target.border.clone(), [last, entry]));
+        let mut passages = Vec::new();
+        for (border, [from, to]) in arcs.into_iter().filter(|(_, [from, to])| from != to) {
+            let passage = Passage { across: sketch.place(reader, &border)?.top, from, to };
+            sketch.closure(reader, &border)?.unchain(passage, &mut passages)?;
+        }
+        let ends = [(start, &source.fragment, exit), (end, &target.fragment, entry)];
+        sketch.tables.fill(reader, ends, &passages, path)
     }
 
     /// The least cost below `limit` of a skeleton path, and its last node.
@@ -124,7 +141,7 @@ impl Diskcp {
         let searched = is_augmented.then(|| augmented::leave(reader, scope.sketch, roads, source));
         let searched = searched.transpose()?;
         for (place, &cost) in (0..=u16::MAX).zip(searched.as_ref().unwrap_or(&source.costs)) {
-            let node = skeleton.node(reader, scope, source.border.fragment.number, place)?;
+            let node = skeleton.node(reader, scope, source.fragment.number, place)?;
             skeleton.begin_at(node, cost);
         }
         if is_augmented {
@@ -134,7 +151,7 @@ impl Diskcp {
         let nearest = target.costs.iter().copied().min().unwrap_or(NO_WAY);
         while skeleton.least_cost().saturating_add(nearest) < best {
             let Some(cost) = skeleton.close(reader, scope)? else { continue };
-            if let Some(node) = skeleton.closed_in(target.border.fragment.number)
+            if let Some(node) = skeleton.closed_in(target.fragment.number)
                 && let total = cost.saturating_add(target.costs[usize::from(node.place)])
                 && total < best
             {

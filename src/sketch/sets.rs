@@ -4,11 +4,12 @@ use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
 
+use super::{packed, records};
 use crate::bytes::{Cursor, Put};
 use crate::error::{Error, Result};
-use crate::graph::{Direction, Lane};
+use crate::graph::Direction;
 use crate::store::{Reader, SectionId, Snapshot};
-use crate::tree::{Placed, Shared, Tables};
+use crate::tree::{Closure, Placed, Shared, Table, Tables};
 
 pub(super) const SKETCH: &str = "sketch";
 
@@ -27,7 +28,9 @@ pub(super) struct Member {
 
 /// One fragment's side of its boundary sets.
 pub(super) struct Border {
-    pub fragment: Placed,
+    pub fragment: u32,
+    /// The vertices on its boundary.
+    pub size: usize,
     /// In order of the other fragment.
     by_set: Vec<Member>,
     /// The same, in order of their place on this boundary.
@@ -35,13 +38,13 @@ pub(super) struct Border {
 }
 
 impl Border {
-    fn new(fragment: Placed, by_set: Vec<Member>) -> Result<Self> {
-        if by_set.iter().any(|member| usize::from(member.shared.here) >= fragment.boundary) {
+    fn new(fragment: u32, size: usize, by_set: Vec<Member>) -> Result<Self> {
+        if by_set.iter().any(|member| usize::from(member.shared.here) >= size) {
             return Err(malformed());
         }
         let mut by_vertex = by_set.clone();
         by_vertex.sort_by_key(|member| member.shared.here);
-        Ok(Self { fragment, by_set, by_vertex })
+        Ok(Self { fragment, size, by_set, by_vertex })
     }
 
     /// Each set's members. There is at least one.
@@ -68,37 +71,36 @@ impl Border {
 }
 
 /// A fragment's record in the `sketch` section, given each set's number by its other fragment.
-pub(super) fn encode(shared: &[Shared], number: impl Fn(u32) -> u32) -> Vec<u8> {
-    let mut record = vec![0; 4];
+pub(super) fn encode(size: usize, shared: &[Shared], number: impl Fn(u32) -> u32) -> Vec<u8> {
+    let mut record = Vec::new();
+    record.put_varint(size as u64);
     for set in shared.chunk_by(|a, b| a.other == b.other) {
         let other = set[0].other;
-        [number(other), other, set.len() as u32]
-            .into_iter()
-            .for_each(|field| record.put_u32(field));
-        for member in set {
-            record.put_u16(member.here);
-            record.put_u16(member.there);
-        }
+        let places = set.iter().flat_map(|member| [member.here, member.there].map(u32::from));
+        let fields = [number(other), other, set.len() as u32].into_iter().chain(places);
+        fields.for_each(|field| record.put_varint(field.into()));
     }
-    (record.len() as u32).write(&mut record);
     record
 }
 
-fn decode(record: &[u8]) -> Result<Vec<Member>> {
-    let (mut cursor, mut members) = (Cursor(record), Vec::<Member>::new());
-    cursor.u32()?;
+fn field<T: TryFrom<u64>>(cursor: &mut Cursor<'_>) -> Result<T> {
+    cursor.varint()?.try_into().map_err(|_| malformed())
+}
+
+fn decode(fragment: u32, record: &[u8]) -> Result<Border> {
+    let (cursor, mut members) = (&mut Cursor(record), Vec::<Member>::new());
+    let size: u16 = field(cursor)?;
     while !cursor.is_empty() {
-        let (set, other, count) = (cursor.u32()?, cursor.u32()?, cursor.u32()?);
+        let (set, other) = (field(cursor)?, field(cursor)?);
         if members.last().is_some_and(|last| last.shared.other >= other) {
             return Err(malformed());
         }
-        for _ in 0..count {
-            let places = cursor.u32()?;
-            let shared = Shared { other, here: places as u16, there: (places >> 16) as u16 };
+        for _ in 0..cursor.varint()? {
+            let shared = Shared { other, here: field(cursor)?, there: field(cursor)? };
             members.push(Member { set, shared });
         }
     }
-    Ok(members)
+    Border::new(fragment, size.into(), members)
 }
 
 /// The sketch graph, and the super graph of one metric.
@@ -106,12 +108,14 @@ fn decode(record: &[u8]) -> Result<Vec<Member>> {
 pub(crate) struct Sketch<'a> {
     pub(super) tables: Tables<'a>,
     section: Option<SectionId>,
+    /// The packed copy of the matrices. Without it they are read from the tree.
+    pub(super) packed: Option<SectionId>,
 }
 
 impl<'a> Sketch<'a> {
     pub fn new(snapshot: &Snapshot, tables: Tables<'a>) -> Self {
         let section = snapshot.find(SKETCH).filter(|&id| snapshot.section(id).version == 1);
-        Self { tables, section }
+        Self { tables, section, packed: packed::find(snapshot, tables) }
     }
 
     pub(super) fn is_stored(&self) -> bool {
@@ -119,18 +123,38 @@ impl<'a> Sketch<'a> {
     }
 
     fn border(&self, reader: &mut Reader, number: u32) -> Result<Border> {
-        let fragment = self.tables.place(reader, number)?;
-        let members = match self.section {
-            Some(section) => {
-                let offset = u64::read(&reader.view(section, 8 * u64::from(number), 8)?);
-                decode(&reader.record(section, offset)?)?
-            }
-            None => {
-                let shared = self.tables.tree.shared_vertices(reader, &fragment)?;
-                shared.into_iter().map(|shared| Member { set: 0, shared }).collect()
-            }
+        let tree = self.tables.tree;
+        let Some(section) = self.section else {
+            let fragment = self.tables.place(reader, number)?;
+            let shared = tree.shared_vertices(reader, &fragment)?.into_iter();
+            let members = shared.map(|shared| Member { set: 0, shared }).collect();
+            return Border::new(number, fragment.boundary, members);
         };
-        Border::new(fragment, members)
+        if u64::from(number) >= tree.record.fragments {
+            return Err(malformed());
+        }
+        decode(number, &records::read(reader, section, number)?)
+    }
+
+    /// A border's fragment in the tree.
+    pub(super) fn place(&self, reader: &mut Reader, border: &Border) -> Result<Placed> {
+        let fragment = self.tables.place(reader, border.fragment)?;
+        if fragment.boundary == border.size { Ok(fragment) } else { Err(malformed()) }
+    }
+
+    /// A fragment's matrix in the distance database.
+    pub(super) fn closure(&self, reader: &mut Reader, border: &Border) -> Result<Closure> {
+        let Some(section) = self.packed else {
+            let top = self.place(reader, border)?.top;
+            let closure = self.tables.closure(reader, top)?;
+            return if closure.size == border.size { Ok(closure) } else { Err(malformed()) };
+        };
+        // The fragment's steps are in the file, which bounds what a damaged record can allocate.
+        if 2 * (border.size as u64).pow(2) > self.tables.tree.length(Table::Steps, false) {
+            return Err(malformed());
+        }
+        let record = records::read(reader, section, border.fragment)?;
+        packed::decode(&record, border.size, self.tables.matrices.wide)
     }
 }
 
@@ -183,16 +207,16 @@ impl Decoded {
         &mut self,
         reader: &mut Reader,
         sketch: Sketch<'_>,
-        (fragment, vertex): (&Placed, u16),
+        (border, vertex): (&Border, u16),
         direction: Direction,
     ) -> Result<&[u64]> {
-        let key = (fragment.number, direction == Direction::Forward);
+        let key = (border.fragment, direction == Direction::Forward);
         if !self.matrices.contains_key(&key) {
-            let matrix = sketch.tables.distances_across(reader, fragment.top, direction)?;
+            let matrix = sketch.closure(reader, border)?.chained(direction);
             self.make_room(size_of_val(&matrix[..]));
             self.matrices.insert(key, matrix);
             self.matrices_read += 1;
         }
-        Ok(&self.matrices[&key][usize::from(vertex) * fragment.boundary..][..fragment.boundary])
+        Ok(&self.matrices[&key][usize::from(vertex) * border.size..][..border.size])
     }
 }

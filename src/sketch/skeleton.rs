@@ -15,7 +15,6 @@ use super::sets::{Border, Decoded, Member, Sketch, malformed};
 use crate::error::{Error, Result};
 use crate::graph::{Direction, NO_WAY};
 use crate::store::Reader;
-use crate::tree::Passage;
 
 /// The most bytes of decoded borders and matrices that a search keeps.
 const MOST_DECODED: usize = 32 << 20;
@@ -27,6 +26,9 @@ pub(super) struct Node {
     /// Its place on the fragment's boundary.
     pub place: u16,
 }
+
+/// A fragment, and the places on its boundary at which a way enters and leaves it.
+pub(super) type SuperArc = (Arc<Border>, [usize; 2]);
 
 struct Block {
     border: Arc<Border>,
@@ -77,9 +79,7 @@ impl Skeleton {
     }
 
     pub fn restart(&mut self) {
-        self.blocks
-            .drain(..)
-            .for_each(|block| _ = self.numbers.remove(&block.border.fragment.number));
+        self.blocks.drain(..).for_each(|block| _ = self.numbers.remove(&block.border.fragment));
         self.costs.clear();
         self.marks.clear();
         self.queue.clear();
@@ -99,7 +99,7 @@ impl Skeleton {
             Some(&block) => block,
             None => self.add_block(reader, scope, fragment)?,
         };
-        if usize::from(place) >= self.blocks[block as usize].border.fragment.boundary {
+        if usize::from(place) >= self.blocks[block as usize].border.size {
             return Err(malformed());
         }
         Ok(Node { block, place })
@@ -108,13 +108,13 @@ impl Skeleton {
     fn add_block(&mut self, reader: &mut Reader, scope: Scope<'_>, fragment: u32) -> Result<u32> {
         let border = self.decoded.border(reader, scope.sketch, fragment)?;
         let (block, first_label) = (self.blocks.len() as u32, self.costs.len());
-        self.bytes += border.bytes() + border.fragment.boundary * size_of::<(u64, Mark)>();
+        self.bytes += border.bytes() + border.size * size_of::<(u64, Mark)>();
         if self.bytes + self.queue.len() * size_of::<(u64, Node)>() > self.limit {
             return Err(Error::limit(
                 "a search of the super graph outgrew its memory; raise --search-memory for a query, or --memory for an index",
             ));
         }
-        self.costs.resize(first_label + border.fragment.boundary, NO_WAY);
+        self.costs.resize(first_label + border.size, NO_WAY);
         self.marks.resize(self.costs.len(), Mark::default());
         self.numbers.insert(fragment, block);
         self.blocks.push(Block { border: border.clone(), first_label });
@@ -189,7 +189,7 @@ impl Skeleton {
 
     /// A fragment's copy of the vertex closed last.
     pub fn closed_in(&self, fragment: u32) -> Option<Node> {
-        let number = |node: &Node| self.blocks[node.block as usize].border.fragment.number;
+        let number = |node: &Node| self.blocks[node.block as usize].border.fragment;
         self.copies.iter().copied().find(|node| number(node) == fragment)
     }
 
@@ -208,7 +208,7 @@ impl Skeleton {
         node: Node,
     ) -> Result<()> {
         let Block { border, first_label } = &self.blocks[node.block as usize];
-        let from = (&border.fragment, node.place);
+        let from = (&**border, node.place);
         let arcs = self.decoded.arcs(reader, scope.sketch, from, scope.direction)?;
         let costs = &mut self.costs[*first_label..][..arcs.len()];
         let so_far = costs[usize::from(node.place)];
@@ -231,20 +231,16 @@ impl Skeleton {
     }
 
     /// The node at which the way to a closed one starts, and its super arcs in order.
-    pub fn trace(&self, mut node: Node) -> (Node, Vec<Passage>) {
-        let mut passages = Vec::new();
+    pub fn trace(&self, mut node: Node) -> (Node, Vec<SuperArc>) {
+        let mut arcs = Vec::new();
         while let Some(previous) = self.marks[self.label(node)].previous {
             if previous.block == node.block {
-                let across = self.blocks[node.block as usize].border.fragment.top;
-                passages.push(Passage {
-                    across,
-                    from: previous.place.into(),
-                    to: node.place.into(),
-                });
+                let border = self.blocks[node.block as usize].border.clone();
+                arcs.push((border, [previous.place.into(), node.place.into()]));
             }
             node = previous;
         }
-        passages.reverse();
-        (node, passages)
+        arcs.reverse();
+        (node, arcs)
     }
 }

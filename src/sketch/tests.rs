@@ -1,14 +1,16 @@
-//! The stored bounds against Floyd and Warshall's distances on the input.
+//! The stored bounds against Floyd and Warshall's distances on the input, and their encodings.
 
 use fastrand::Rng;
 
 use super::bounds::Span;
 use super::outline::Outline;
+use super::row::{self, Neighbour};
 use super::sets::Decoded;
-use super::{Bounds, Index, Sketch};
+use super::{Bounds, Index, Sketch, packed};
 use crate::contents::Contents;
-use crate::graph::NO_WAY;
+use crate::graph::{Direction, NO_WAY};
 use crate::store::{IoMode, Reader, Store};
+use crate::tree::Closure;
 use crate::{BuildOptions, Edge, Loader, Writer};
 
 /// Builds and indexes a ring of one-way and two-way edges with gaps, and returns all distances.
@@ -56,7 +58,8 @@ fn every_true_distance_lies_between_the_stored_bounds() {
 
         let nodes_of = |[fragment, other]: [u32; 2]| -> Vec<usize> {
             let border = Decoded::new(0).border(reader, sketch, fragment).unwrap();
-            let vertices = tables.boundary_vertices(reader, &border.fragment).unwrap();
+            let fragment = sketch.place(reader, &border).unwrap();
+            let vertices = tables.boundary_vertices(reader, &fragment).unwrap();
             let members = border.set_with(other).iter();
             let vertices = members.map(|member| vertices[usize::from(member.shared.here)]);
             vertices
@@ -81,9 +84,9 @@ fn every_true_distance_lies_between_the_stored_bounds() {
                 assert_eq!((span.least_out, span.greatest_out), range(set, other), "seed {seed}");
                 assert_eq!(span.least_in, range(other, set).0, "seed {seed}");
             }
-            let check = |other: u32, apart: u8, span: Span| {
+            let check = |Neighbour { set: other, .. }, span: Span| {
                 let (least, greatest) = range(set, other);
-                assert!(apart <= hops && span.least_in <= range(other, set).0, "seed {seed}");
+                assert!(span.least_in <= range(other, set).0, "seed {seed}");
                 assert!(span.least_out <= least && greatest <= span.greatest_out, "seed {seed}");
                 *(if span.greatest_out == NO_WAY { &mut infinite } else { &mut finite }) += 1;
             };
@@ -91,4 +94,60 @@ fn every_true_distance_lies_between_the_stored_bounds() {
         }
     }
     assert!(finite > 1000 && infinite > 100, "{finite} finite and {infinite} infinite bounds");
+}
+
+#[test]
+fn a_thinned_and_packed_closure_gives_the_same_distances() {
+    let mut dropped = 0;
+    for seed in 0..300 {
+        let rng = &mut Rng::with_seed(seed);
+        let (size, scale) = (rng.usize(..12), rng.choice([1, 3, 1000, 1 << 58]).unwrap());
+        let mut entries = vec![0; size * size];
+        for (high, low) in (0..size).flat_map(|high| (0..high).map(move |low| (high, low))) {
+            let [there, back] =
+                [(); 2].map(|()| if rng.bool() { rng.u64(..scale) } else { NO_WAY });
+            entries[high * size + low] = there;
+            entries[low * size + high] = if rng.bool() { there } else { back };
+        }
+        let mut closure = Closure { size, entries: entries.clone(), wide: scale > 1000 };
+        let distances = closure.chained(Direction::Forward);
+        closure.thin_out();
+        dropped += entries.iter().zip(&closure.entries).filter(|(old, new)| old != new).count();
+        let record = packed::encode(&closure);
+        let unpacked = packed::decode(&record, size, closure.wide).unwrap();
+        assert_eq!(unpacked.entries, closure.entries, "seed {seed}");
+        assert_eq!(unpacked.chained(Direction::Forward), distances, "seed {seed}");
+        assert!(packed::decode(&record[..record.len() - 1], size, closure.wide).is_err());
+    }
+    assert!(dropped > 500, "{dropped}");
+}
+
+#[test]
+fn a_row_rounds_each_bound_outwards_by_under_a_hundredth_of_the_greatest() {
+    for seed in 0..200 {
+        let rng = &mut Rng::with_seed(seed);
+        let greatest = rng.choice([0, 7, 100_000, u64::MAX >> 1]).unwrap();
+        let neighbours: Vec<_> =
+            (0..20).map(|n| Neighbour { set: n * n * n * n, is_outermost: rng.bool() }).collect();
+        let mut bound = || {
+            let between = rng.u64(..=greatest);
+            rng.choice([0, greatest, NO_WAY, between, between / 100]).unwrap()
+        };
+        let span = |_| Span { least_out: bound(), least_in: bound(), greatest_out: bound() };
+        let spans: Vec<_> = neighbours.iter().map(span).collect();
+        let (mut bytes, mut read) = (Vec::new(), Vec::new());
+        row::encode(&neighbours, &spans, &mut bytes);
+        assert_eq!(bytes.len(), row::length(&neighbours) as usize);
+        row::decode(&bytes, |neighbour, span| read.push((neighbour, span))).unwrap();
+        assert!(read.iter().map(|entry| entry.0).eq(neighbours), "seed {seed}");
+        for ((_, stored), exact) in read.iter().zip(spans) {
+            for (low, high) in [
+                (stored.least_out, exact.least_out),
+                (stored.least_in, exact.least_in),
+                (exact.greatest_out, stored.greatest_out),
+            ] {
+                assert!(low <= high && high - low <= greatest / 100, "seed {seed}: {low}, {high}");
+            }
+        }
+    }
 }

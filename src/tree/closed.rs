@@ -9,7 +9,7 @@ use super::region::{Child, malformed};
 use super::sweep::Tables;
 use super::unpack::Passage;
 use crate::error::Result;
-use crate::graph::{Direction, Lane};
+use crate::graph::{Direction, Lane, NO_WAY};
 use crate::store::Reader;
 
 /// Floyd and Warshall's algorithm.
@@ -28,51 +28,81 @@ fn chain<L: Lane>(matrix: &mut [L], size: usize) {
     }
 }
 
+/// The entries of a leaf's or a region's closure, or enough of them to give the same chains.
+pub(crate) struct Closure {
+    /// The vertices on the boundary.
+    pub size: usize,
+    /// A row for each destination.
+    pub entries: Vec<u64>,
+    /// Whether the metric has wide lanes.
+    pub wide: bool,
+}
+
 impl Tables<'_> {
-    /// The distances inside a leaf or a region among its boundary, a row for each vertex at which a
-    /// search in `direction` may enter.
-    pub fn distances_across(
-        &self,
-        reader: &mut Reader,
-        top: Child,
-        direction: Direction,
-    ) -> Result<Vec<u64>> {
-        match self.matrices.wide {
-            false => self.chained::<u32>(reader, top, direction),
-            true => self.chained::<u64>(reader, top, direction),
+    pub fn closure(&self, reader: &mut Reader, top: Child) -> Result<Closure> {
+        fn widen<L: Lane>(lanes: Vec<L>) -> Vec<u64> {
+            lanes.into_iter().map(L::widen).collect()
+        }
+        let wide = self.matrices.wide;
+        let entries = match wide {
+            false => widen(self.tree.closure::<u32>(reader, self.matrices, top)?),
+            true => widen(self.tree.closure::<u64>(reader, self.matrices, top)?),
+        };
+        Ok(Closure { size: entries.len().isqrt(), entries, wide })
+    }
+}
+
+impl Closure {
+    /// The distances among the boundary, a row for each vertex at which a search in `direction`
+    /// may enter.
+    pub fn chained(&self, direction: Direction) -> Vec<u64> {
+        if self.wide {
+            self.chained_in::<u64>(direction)
+        } else {
+            self.chained_in::<u32>(direction)
         }
     }
 
-    fn chained<L: Lane>(
-        &self,
-        reader: &mut Reader,
-        top: Child,
-        direction: Direction,
-    ) -> Result<Vec<u64>> {
-        let mut matrix = self.tree.closure::<L>(reader, self.matrices, top)?;
-        let size = matrix.len().isqrt();
+    fn chained_in<L: Lane>(&self, direction: Direction) -> Vec<u64> {
+        let size = self.size;
+        let mut matrix: Vec<L> = self.entries.iter().copied().map(L::saturating).collect();
         chain(&mut matrix, size);
         if direction == Direction::Forward {
             for row in 0..size {
                 (0..row).for_each(|column| matrix.swap(row * size + column, column * size + row));
             }
         }
-        Ok(matrix.into_iter().map(L::widen).collect())
+        matrix.into_iter().map(L::widen).collect()
     }
 
-    /// Appends the entries of the stored closure whose chain is a shortest way for a passage.
-    pub(super) fn unchain<L: Lane>(
+    /// Drops each entry that a chain beats, or that two shorter distances add up to. By induction
+    /// on the distance, the rest give the same chains, even where some cost nothing.
+    pub fn thin_out(&mut self) {
+        let size = self.size;
+        let [outward, inward] =
+            [Direction::Forward, Direction::Backward].map(|direction| self.chained(direction));
+        for (index, entry) in self.entries.iter_mut().enumerate() {
+            let (to, from) = (index / size, index % size);
+            let mut halves = outward[from * size..][..size].iter().zip(&inward[to * size..]);
+            let is_sum = |(&first, &second): (&u64, &u64)| {
+                first.min(second) > 0 && first.saturating_add(second) == *entry
+            };
+            if inward[index] < *entry || halves.any(is_sum) {
+                *entry = NO_WAY;
+            }
+        }
+    }
+
+    /// Appends the entries whose chain is a shortest way for a passage.
+    pub fn unchain(
         &self,
-        reader: &mut Reader,
         Passage { across, mut from, to }: Passage,
         entries: &mut Vec<Passage>,
     ) -> Result<()> {
-        let closure = self.tree.closure::<L>(reader, self.matrices, across)?;
-        let size = closure.len().isqrt();
         // Each vertex's distance to the end, and the next on its way.
-        let mut labels = vec![(L::INFINITY, to); size];
-        labels.get_mut(to).ok_or_else(malformed)?.0 = L::default();
-        let mut open: Vec<usize> = (0..size).collect();
+        let mut labels = vec![(NO_WAY, to); self.size];
+        labels.get_mut(to).ok_or_else(malformed)?.0 = 0;
+        let mut open: Vec<usize> = (0..self.size).collect();
         loop {
             let nearest = (0..open.len()).min_by_key(|&index| labels[open[index]].0);
             let vertex = open.swap_remove(nearest.ok_or_else(malformed)?);
@@ -80,7 +110,8 @@ impl Tables<'_> {
                 break;
             }
             for &other in &open {
-                let through = labels[vertex].0.plus(closure[vertex * size + other]);
+                let through =
+                    labels[vertex].0.saturating_add(self.entries[vertex * self.size + other]);
                 if through < labels[other].0 {
                     labels[other] = (through, vertex);
                 }

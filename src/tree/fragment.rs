@@ -173,7 +173,8 @@ impl Tables<'_> {
     }
 
     /// Makes `path` the way from a vertex to its fragment's boundary, along some passages, and from
-    /// a fragment's boundary to a vertex. Each end gives those three.
+    /// a fragment's boundary to a vertex. Each end gives those three, and each passage is an entry
+    /// of a closure.
     pub fn fill(
         &self,
         reader: &mut Reader,
@@ -198,11 +199,7 @@ impl Tables<'_> {
         let forward = self.climb::<L>(reader, start, &source, Direction::Forward)?;
         let backward = self.climb::<L>(reader, end, &target, Direction::Backward)?;
         let ends = [(&forward, exit, &source), (&backward, entry, &target)];
-        let mut entries = Vec::new();
-        for &passage in passages.iter().filter(|passage| passage.from != passage.to) {
-            self.unchain::<L>(reader, passage, &mut entries)?;
-        }
-        Unpacker::default().unpack_passages(reader, *self, ends, &entries, path)
+        Unpacker::default().unpack_passages(reader, *self, ends, passages, path)
     }
 
     /// For each vertex of a fragment's boundary, a copy in one of the fragment's leaves.

@@ -30,6 +30,7 @@ mod verify;
 pub(crate) use basin::Basin;
 pub(crate) use blend::Blend;
 pub(crate) use bypass::{Bypass, Changes};
+pub(crate) use closed::Closure;
 pub(crate) use customize::{Customization, Sink, write_metric};
 pub(crate) use descent::Descent;
 pub(crate) use field::Field;

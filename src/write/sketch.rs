@@ -47,7 +47,9 @@ impl Writer {
         let plan = Plan::new(&contents.snapshot, contents.tables(metric), hops, self.work.memory)
             .map_err(|error| contents.blame(error))?;
         self.step(|work| {
-            plan.write_sketch(&mut work.transaction, &contents.snapshot, contents.tables(metric))?;
+            let (snapshot, tables) = (&contents.snapshot, contents.tables(metric));
+            plan.write_sketch(&mut work.transaction, snapshot, tables)?;
+            Plan::write_packed(&mut work.transaction, snapshot, tables)?;
             work.refresh()?;
             plan.write(
                 &mut work.transaction,

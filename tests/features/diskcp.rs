@@ -19,6 +19,7 @@ fn switches(off: u8) -> DiskcpOptions {
         .query_super_graph(off & 2 == 0)
         .successor_fragments(off & 4 == 0)
         .dynamic_pruning(off & 8 == 0)
+        .packed_matrices(off & 16 == 0)
 }
 
 fn query(database: &Database, metric: &str, method: Method, off: u8) -> Query {
@@ -63,7 +64,7 @@ fn grid(side: usize, fragment_size: u32) -> (Model, Built) {
 fn every_method_and_switch_equals_the_oracle_under_random_constraints() {
     let mut second_passes = 0;
     for seed in 0..90 {
-        let (rng, off) = (&mut Rng::with_seed(seed), (seed % 15 + 1) as u8);
+        let (rng, off) = (&mut Rng::with_seed(seed), (seed % 31 + 1) as u8);
         let (model, built) = random_database(rng);
         // Before any index, the boundary sets come from the tree.
         model.assert_answers(&mut [query(&built.open(), "cost", Method::Diskcp, off)], rng, 1);
@@ -112,7 +113,7 @@ fn places_along_edges_cost_what_dijkstra_says() {
         let (model, built) = random_database(rng);
         index(&built, "cost", 2);
         let mut dijkstra = query(&built.open(), "cost", Method::Dijkstra, 0);
-        let mut asked = queries(&built, "cost", rng.u8(1..16));
+        let mut asked = queries(&built, "cost", rng.u8(1..32));
         for _ in 0..20 {
             let stops = [(); 2].map(|()| {
                 let edge = rng.u64(1..=model.roads.len() as u64);
@@ -151,6 +152,22 @@ fn each_optimisation_saves_the_work_that_it_is_meant_to() {
 }
 
 #[test]
+fn packed_matrices_are_read_in_place_of_the_closures_and_take_fewer_pages() {
+    let (_, built) = grid(60, 100);
+    index(&built, "cost", 2);
+    let pages = |off: u8| {
+        let mut query = query(&built.open(), "cost", Method::DiskcpXhop, off);
+        assert!(query.route(0, 3599).unwrap().is_some());
+        let io = query.last_io();
+        ["dmdb:cost", "closures:cost"].map(|name| {
+            io.sections().find(|section| section.0 == name).map_or(0, |it| it.1.pages_read)
+        })
+    };
+    let (on, off) = (pages(0), pages(16));
+    assert!(on[1] == 0 && off[0] == 0 && 0 < on[0] && on[0] < off[1], "{on:?}, {off:?}");
+}
+
+#[test]
 fn an_update_makes_the_indexes_stale_until_they_are_rebuilt() {
     let (model, built) = grid(20, 40);
     let (rng, mut changing) = (&mut Rng::with_seed(5), Changing::new(&model));
@@ -168,9 +185,12 @@ fn an_update_makes_the_indexes_stale_until_they_are_rebuilt() {
     let mut writer = Writer::open(&built.path).unwrap();
     (0..80).for_each(|_| _ = writer.change(&changing.change(rng)).unwrap());
     let mut reported = writer.commit().unwrap().stale_indexes;
-    assert_eq!(stale(), ["bsdm:cost", "xhop:cost", "bsdm:follower", "xhop:follower"]);
+    let expected = ["dmdb:cost", "bsdm:cost", "xhop:cost"];
+    let mut expected = [expected, ["dmdb:follower", "bsdm:follower", "xhop:follower"]].concat();
+    assert_eq!(stale(), expected);
+    expected.sort_unstable();
     reported.sort();
-    assert_eq!(reported, ["bsdm:cost", "bsdm:follower", "xhop:cost", "xhop:follower"]);
+    assert_eq!(reported, expected);
     let (database, changed) = (built.open(), changing.model());
     for (method, advice) in [(METHODS[1], "bsdm --metric cost"), (METHODS[2], "xhop --hops 2")] {
         let error = database.query_with(&QueryOptions::new().method(method)).unwrap_err();

@@ -72,8 +72,9 @@ fn main() -> Result {
     let database = OpenOptions::new().pool(1 << 30).open(&path)?;
     let info = database.info();
     println!("{name}: {} nodes in {} fragments", info.nodes, info.fragments);
+    let shown = ["sketch", "dmdb:distance", "bsdm:distance", "dmdb:cost", "xhop:cost"];
     for section in info.sections {
-        if ["sketch", "bsdm:distance", "xhop:cost"].contains(&section.name.as_str()) {
+        if shown.contains(&section.name.as_str()) {
             println!("{}: {:.2} MB", section.name, section.bytes as f64 / 1e6);
         }
     }
@@ -225,7 +226,7 @@ fn optimisations(database: &Database, method: Method, ranges: &[Pairs; 3]) -> Re
 }
 
 /// The mean bytes that a query reads into an empty pool: all, and those that the paper counts. It
-/// keeps the sketch graph and the bounds in memory.
+/// keeps the sketch graph and the bounds in memory, but not the distance database.
 fn bytes_read(
     path: &Path,
     options: &QueryOptions,
@@ -254,9 +255,9 @@ fn against_brute_force(
     ranges: &[Pairs; 3],
 ) -> Result {
     println!(
-        "\n| class | range | Dijkstra's MB | DiskCP: all bytes | less bounds | and cost only | `auto` | queue operations | ms: Dijkstra | DiskCP | `auto` |"
+        "\n| class | range | Dijkstra's MB | DiskCP: all bytes | less bounds | and cost only | less bounds, matrices not packed | `auto` | queue operations | ms: Dijkstra | DiskCP | `auto` |"
     );
-    println!("{}|", "|---".repeat(11));
+    println!("{}|", "|---".repeat(12));
     for class in setting.classes {
         let methods = [Method::Dijkstra, setting.method, Method::Auto];
         let options = methods.map(|method| QueryOptions::new().metric(class).method(method));
@@ -271,8 +272,10 @@ fn against_brute_force(
             }
             work.iter().try_for_each(|other| other.agree(&work[0]))?;
             let cost_only = bytes_read(path, &options[1], pairs, false)?[1];
+            let unpacked = options[1].clone().diskcp(DiskcpOptions::new().packed_matrices(false));
+            let unpacked = bytes_read(path, &unpacked, pairs, true)?[1];
             print!("| {class} | {range} | {:.1} |", bytes[0][0] / 1e6);
-            for read in [bytes[1][0], bytes[1][1], cost_only, bytes[2][0]] {
+            for read in [bytes[1][0], bytes[1][1], cost_only, unpacked, bytes[2][0]] {
                 print!(" {:.1}% |", 100.0 * read / bytes[0][0]);
             }
             let queue = work[1].mean("queue_operations") / work[0].mean("queue_operations");

@@ -117,7 +117,7 @@ fn an_index_serves_its_method_until_an_update_makes_it_stale() {
 
     desk.write("changes.csv", "source,target,cost\n1,2,30\n");
     assert!(desk.succeed("update db.way changes.csv").errors.contains("is stale now"));
-    assert_eq!(stale().len(), 2);
+    assert_eq!(stale().len(), 3);
     assert!(desk.succeed("info db.way").output.contains("stale"));
     assert_eq!(desk.cost("--from 1 --to 144"), "2130");
     desk.fail(route, 2, "rebuild it with `wayfile index db.way xhop --hops 2");

@@ -1,0 +1,151 @@
+//! The packed distance database: a copy of the fragments' closures that a query reads in few pages.
+//!
+//! The tree's own closures have whole lanes, so that updates can change them in place, and lie among
+//! those of all other regions. This copy leaves out the entries that follow from others, has one
+//! number for two equal directions, and gives each number only the bits that its fragment needs.
+
+use serde::{Deserialize, Serialize};
+
+use super::records::{self, Sink};
+use crate::error::{Error, Result};
+use crate::graph::NO_WAY;
+use crate::store::{Reader, SectionId, Snapshot, decode_record};
+use crate::tree::{Closure, Table, Tables};
+
+/// The bits that say how many each distance has.
+const WIDTH_BITS: u32 = 6;
+
+/// The section's catalog record.
+#[derive(Serialize, Deserialize)]
+pub(super) struct PackedRecord {
+    pub revision: u64,
+}
+
+pub(super) fn section_name(tables: Tables<'_>) -> String {
+    format!("dmdb:{}", tables.metric.name)
+}
+
+/// The section that is a copy of these tables' closures. Private matrices have none.
+pub(super) fn find(snapshot: &Snapshot, tables: Tables<'_>) -> Option<SectionId> {
+    let stored = snapshot.find(&Table::Closures.section_name(&tables.metric.name))?;
+    let id = snapshot.find(&section_name(tables))?;
+    let section = snapshot.section(id);
+    let record: PackedRecord = decode_record(&section.record).ok()?;
+    let is_fresh = section.version == 1 && record.revision == tables.metric.record.revision;
+    (is_fresh && tables.matrices.section(Table::Closures) == stored).then_some(id)
+}
+
+/// The length of each fragment's record.
+pub(super) fn lengths(reader: &mut Reader, tables: Tables<'_>) -> Result<Vec<u32>> {
+    let fragments = 0..tables.tree.record.fragments as u32;
+    fragments.map(|number| Ok(record(reader, tables, number)?.len() as u32)).collect()
+}
+
+/// Sends the section to `sink`, given its records' [`lengths`].
+pub(super) fn emit(
+    reader: &mut Reader,
+    tables: Tables<'_>,
+    lengths: &[u32],
+    sink: &mut Sink<'_>,
+) -> Result<()> {
+    records::emit_table(lengths, sink)?;
+    (0..lengths.len() as u32).try_for_each(|number| sink(&record(reader, tables, number)?))
+}
+
+fn record(reader: &mut Reader, tables: Tables<'_>, number: u32) -> Result<Vec<u8>> {
+    let top = tables.place(reader, number)?.top;
+    let mut closure = tables.closure(reader, top)?;
+    closure.thin_out();
+    Ok(encode(&closure))
+}
+
+/// Where a closure has the two directions of each pair of vertices.
+fn pairs(size: usize) -> impl Iterator<Item = [usize; 2]> {
+    (0..size).flat_map(move |high| (0..high).map(move |low| [high * size + low, low * size + high]))
+}
+
+pub(super) fn encode(Closure { size, entries, .. }: &Closure) -> Vec<u8> {
+    let greatest = entries.iter().copied().filter(|&entry| entry != NO_WAY).max().unwrap_or(0);
+    let (width, mut bits) = (u64::BITS - greatest.leading_zeros(), BitWriter::default());
+    bits.put(width.into(), WIDTH_BITS);
+    for [there, back] in pairs(*size).map(|pair| pair.map(|index| entries[index])) {
+        bits.put_distance(there, width);
+        bits.put((back != there).into(), 1);
+        if back != there {
+            bits.put_distance(back, width);
+        }
+    }
+    bits.finish()
+}
+
+/// The closure of a fragment with `size` boundary vertices.
+pub(super) fn decode(record: &[u8], size: usize, wide: bool) -> Result<Closure> {
+    let mut bits = BitReader { bytes: record, waiting: 0, count: 0 };
+    let (width, mut entries) = (bits.take(WIDTH_BITS)? as u32, vec![0; size * size]);
+    for [there, back] in pairs(size) {
+        entries[there] = bits.distance(width)?;
+        entries[back] = if bits.take(1)? == 1 { bits.distance(width)? } else { entries[there] };
+    }
+    Ok(Closure { size, entries, wide })
+}
+
+/// Appends numbers of up to 63 bits, lowest bit first.
+#[derive(Default)]
+struct BitWriter {
+    bytes: Vec<u8>,
+    waiting: u128,
+    count: u32,
+}
+
+impl BitWriter {
+    fn put(&mut self, value: u64, width: u32) {
+        self.waiting |= u128::from(value) << self.count;
+        self.count += width;
+        while self.count >= 8 {
+            self.bytes.push(self.waiting as u8);
+            (self.waiting, self.count) = (self.waiting >> 8, self.count - 8);
+        }
+    }
+
+    fn put_distance(&mut self, distance: u64, width: u32) {
+        self.put((distance != NO_WAY).into(), 1);
+        if distance != NO_WAY {
+            self.put(distance, width);
+        }
+    }
+
+    fn finish(mut self) -> Vec<u8> {
+        self.put(0, 7);
+        self.bytes
+    }
+}
+
+struct BitReader<'a> {
+    bytes: &'a [u8],
+    waiting: u128,
+    count: u32,
+}
+
+#[cold]
+fn cut_short() -> Error {
+    Error::damaged("a packed matrix ends early")
+}
+
+impl BitReader<'_> {
+    #[inline]
+    fn take(&mut self, width: u32) -> Result<u64> {
+        while self.count < width {
+            let &byte = self.bytes.split_off_first().ok_or_else(cut_short)?;
+            self.waiting |= u128::from(byte) << self.count;
+            self.count += 8;
+        }
+        let value = self.waiting as u64 & ((1 << width) - 1);
+        (self.waiting, self.count) = (self.waiting >> width, self.count - width);
+        Ok(value)
+    }
+
+    #[inline]
+    fn distance(&mut self, width: u32) -> Result<u64> {
+        if self.take(1)? == 1 { self.take(width) } else { Ok(NO_WAY) }
+    }
+}
