@@ -82,6 +82,7 @@ mod query;
 #[cfg(feature = "remote")]
 pub mod remote;
 pub mod sample;
+mod scratch;
 mod search;
 mod sections;
 mod size;

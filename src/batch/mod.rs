@@ -5,6 +5,7 @@ mod options;
 mod order;
 mod reach;
 mod shared;
+mod sharing;
 mod table;
 mod window;
 

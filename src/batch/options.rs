@@ -1,6 +1,6 @@
 //! Settings for batches and tables.
 
-use super::shared::Sharing;
+use super::sharing::Sharing;
 use crate::error::{Error, Result};
 
 /// Settings for [`Query::batch`](crate::Query::batch) and for tables.

@@ -5,9 +5,9 @@ use rustc_hash::FxHashMap;
 use super::cut::{Adjacency, DIRECTIONS, Side, minimum_cuts, project};
 use super::record::{End, Placed};
 use super::settings::Settings;
-use super::spill::Spill;
 use crate::error::Result;
 use crate::graph::{Cell, Key};
+use crate::scratch::Spill;
 
 /// What an edge takes while its chunk is partitioned, beyond its record.
 const BYTES_PER_CHUNK_EDGE: u64 = 170;

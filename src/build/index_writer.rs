@@ -1,9 +1,9 @@
 //! Writing an index of ids from entries that arrive in key order.
 
 use super::settings::Settings;
-use super::spill::Spill;
 use crate::error::Result;
 use crate::graph::{IndexInfo, KEYS_PER_PAGE, Key};
+use crate::scratch::Spill;
 use crate::store::{PAYLOAD, Section, Transaction};
 
 pub(super) struct IndexWriter<const N: usize> {

@@ -3,13 +3,12 @@
 use super::band::Pile;
 use super::record::{End, Origin, Placed, Spooled, id_of};
 use super::settings::Settings;
-use super::sort::{Sorted, Sorter};
-use super::spill::Spill;
 use super::spool::{Files, NODE_ROW};
 use super::turns::Turns;
 use crate::bytes::Cursor;
 use crate::error::{Error, Result};
 use crate::graph::{Cell, Grid, Key, Point};
+use crate::scratch::{Sorted, Sorter, Spill};
 
 pub(super) struct Join<'a> {
     pub settings: &'a Settings,

@@ -4,14 +4,13 @@ use super::index_writer::IndexWriter;
 use super::join::collision;
 use super::record::{Details, End, Placed, Spooled};
 use super::settings::Settings;
-use super::sort::Sorter;
-use super::spill::Spill;
 use crate::bytes::Cursor;
 use crate::error::{Error, Result};
 use crate::graph::{
     BOX_FAN_OUT, Bounds, EdgeDraft, GeometryDraft, GraphRecord, Key, LeafDraft, MetricRecord,
     NO_WAY, is_text, names,
 };
+use crate::scratch::{Sorter, Spill};
 use crate::store::{Section, Transaction};
 
 /// A node on the boundary of a leaf or a region.

@@ -7,10 +7,10 @@ use super::edge::{Edge, Restriction};
 use super::options::{BuildOptions, BuildReport, Reporter};
 use super::pipeline;
 use super::settings::Settings;
-use super::spill::Scratch;
 use super::spool::Spool;
 use crate::error::{Error, Result};
 use crate::graph::{Coordinates, Cost, Id, Point};
+use crate::scratch::Scratch;
 
 /// Builds a new database from nodes and edges, in any order, inside a memory budget.
 ///

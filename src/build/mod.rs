@@ -18,19 +18,13 @@ mod partition;
 mod pipeline;
 mod record;
 mod resolution;
-mod resources;
 mod settings;
-mod sort;
-mod spill;
 mod spool;
 mod tree_writer;
 mod turns;
 
 pub use edge::{Edge, Restriction};
 pub use loader::Loader;
-pub use options::{BuildOptions, BuildReport, Progress};
-pub(crate) use resources::Resources;
-pub(crate) use sort::Sorter;
-pub(crate) use spill::{Scratch, Spill};
 #[cfg(feature = "import")]
-pub(crate) use {options::Reporter, sort::Sorted, spill::Records};
+pub(crate) use options::Reporter;
+pub use options::{BuildOptions, BuildReport, Progress};

@@ -3,7 +3,7 @@
 use std::path::PathBuf;
 use std::sync::Arc;
 
-use super::resources::Resources;
+use crate::scratch::Resources;
 
 /// The stage that a build is in, and how far it has come.
 #[derive(Clone, Copy, Debug)]

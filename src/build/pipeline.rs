@@ -12,6 +12,7 @@ use super::tree_writer::{Subtree, TreeWriter};
 use super::turns::Turns;
 use crate::error::{Error, Result};
 use crate::graph::{Graph, GraphRecord, Leaf, MetricRecord};
+use crate::scratch::matrix_memory;
 use crate::store::{PAGE_SIZE, Reader, Transaction};
 use crate::tree::{Customization, Tree, write_metric};
 
@@ -119,7 +120,7 @@ fn write_file(
             tree,
             weights,
             dirty: None,
-            memory: (settings.memory / 4).min(128 << 20),
+            memory: matrix_memory(settings.memory),
         };
         write_metric(&mut transaction, &job, &name, record)?;
     }

@@ -6,8 +6,8 @@ use std::sync::Arc;
 use rayon::ThreadPool;
 
 use super::options::{BuildOptions, Reporter};
-use super::spill::Scratch;
 use crate::error::{Error, Result};
+use crate::scratch::Scratch;
 use crate::store::NewFile;
 
 const DEFAULT_FRAGMENT_SIZE: u32 = 2500;

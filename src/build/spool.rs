@@ -6,11 +6,10 @@ use super::edge::{Edge, Restriction};
 use super::record::{Origin, Spooled};
 use super::resolution::Costs;
 use super::settings::{Settings, ask_for};
-use super::sort::Sorter;
-use super::spill::Spill;
 use crate::bytes::Put;
 use crate::error::{Error, Result};
 use crate::graph::{Coordinates, Grid, Id, Metric, Point};
+use crate::scratch::{Sorter, Spill};
 
 const MOST_METRICS: usize = 64;
 const LONGEST_RESTRICTION: usize = 1000;

@@ -4,8 +4,8 @@ use super::chunk::Chunk;
 use super::leaf_writer::{Joint, LeafWriter};
 use super::partition::{Content, Plan};
 use super::settings::{Settings, ask_for};
-use super::spill::{Spill, unsplit};
 use crate::error::{Error, Result};
+use crate::scratch::{Spill, unsplit};
 use crate::store::{Section, Transaction};
 use crate::tree::{Child, Fragment, LeafEntry, RegionDraft, Table, TreeRecord, names};
 

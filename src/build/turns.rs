@@ -8,10 +8,10 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::edge::Restriction;
 use super::record::{Origin, Spooled, Turn};
-use super::spill::Spill;
 use super::spool::Files;
 use crate::error::{Error, Result};
-use crate::graph::{Key, MAX_VERTICES};
+use crate::graph::{Id, Key, MAX_VERTICES};
+use crate::scratch::Spill;
 
 /// Both ends of an edge must fit one leaf.
 const MOST_VERTICES_PER_NODE: usize = MAX_VERTICES / 2;
@@ -213,7 +213,7 @@ fn named_roads(
 /// Every sequence of directed edges that a restriction describes, drivable or not.
 fn sequences(restriction: &Restriction, roads: &FxHashMap<Key, Vec<Way>>) -> Result<Vec<Vec<Way>>> {
     let ids = &restriction.edges;
-    let road = |id: &crate::Id| {
+    let road = |id: &Id| {
         roads.get(&id.key()).ok_or_else(|| {
             Error::not_found(format!("the restriction names edge {id}, which the network lacks"))
         })

@@ -10,7 +10,7 @@ use super::lane::Lane;
 use super::leaf::Leaf;
 use super::traffic::Traffic;
 use crate::error::{Error, Result};
-use crate::store::{Reader, SectionId, Snapshot, View, decode_record};
+use crate::store::{Reader, Section, SectionId, Snapshot, View, decode_record};
 
 /// The catalog record of a metric's `weights` section.
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
@@ -61,7 +61,7 @@ impl Metric {
     pub fn all(snapshot: &Snapshot) -> Result<Vec<Self>> {
         let sections =
             snapshot.sections.iter().filter(|section| section.kind_and_owner().0 == Self::KIND);
-        let open = |section: &crate::store::Section| {
+        let open = |section: &Section| {
             let record: MetricRecord = decode_record(&section.record)?;
             if record.decimals > MAX_DECIMALS {
                 return Err(Error::damaged("a metric's resolution is impossible"));

@@ -6,10 +6,10 @@ use super::format::Format;
 use super::osm::Tag;
 use super::table::{Row, Table, TableOptions};
 use super::{geojson, osm};
-use crate::build::Scratch;
 use crate::error::{Error, ErrorKind, Result};
 use crate::graph::{Id, Point};
 use crate::nearby::NewPlace;
+use crate::scratch::Scratch;
 use crate::write::PlaceEditor;
 
 /// How many of the places that are left out are described.

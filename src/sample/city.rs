@@ -8,11 +8,10 @@ use std::path::Path;
 use super::junctions::{self, Block};
 use super::land::{self, Spot};
 use super::plan::{self, Class, Road};
-use crate::graph::METRES_PER_DEGREE;
-use crate::{
-    BuildOptions, BuildReport, Coordinates, Cost, Edge, Id, Loader, Picture, Point, Restriction,
-    Result, RoadKinds,
-};
+use crate::build::{BuildOptions, BuildReport, Edge, Loader, Restriction};
+use crate::draw::Picture;
+use crate::error::Result;
+use crate::graph::{Coordinates, Cost, Id, METRES_PER_DEGREE, Point, RoadKinds};
 
 /// Far out in the Atlantic, so that nobody takes the city for a real one.
 const CENTRE: Point = Point { x: -30.0, y: 45.0 };

@@ -6,7 +6,8 @@ use super::area::{Area, Segment, box_round, boxes_meet, segments_meet};
 use super::constraints::{Constraints, EdgeView};
 use crate::error::{Error, Result};
 use crate::graph::{
-    Amendment, Bounds, Coordinates, EdgeRef, Graph, Grid, Leaf, LeafCosts, Metric, NO_WAY, Point,
+    Amendment, Bounds, Coordinates, EdgeRef, Graph, Grid, Id, Leaf, LeafCosts, Metric, NO_WAY,
+    Point,
 };
 use crate::store::Reader;
 
@@ -66,7 +67,7 @@ impl Rule {
                 .for_each(|amendment| rule.local(amendment.edge.leaf).what_ifs.push(amendment));
         }
         rule.least_ratio = rule.measure_what_ifs(reader, graph)?;
-        let missing = |what: &str, id: &crate::Id| {
+        let missing = |what: &str, id: &Id| {
             Error::not_found(format!("the network has no {what} {id} to avoid"))
         };
         for id in &constraints.edges {

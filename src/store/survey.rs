@@ -7,7 +7,7 @@ use super::header::{self, SLOTS};
 use super::page::{self, PAGE_SIZE, PageId, pages_for};
 use super::page_map::{self, Piece};
 use super::snapshot::Snapshot;
-use crate::error::{Error, Result};
+use crate::error::{Error, ErrorKind, Result};
 
 const PAGES_PER_READ: u64 = 64;
 
@@ -131,7 +131,7 @@ fn check_run(snapshot: &Snapshot, run: &PageRun, problems: &mut Vec<Error>) -> R
                 read_pages(&*store.device, number, page)?;
                 if !header::slot_is_intact(page, number) {
                     let cause = "this header slot is damaged; the next commit rewrites it";
-                    problems.push(Error::new(crate::ErrorKind::Damaged, cause).on_page(number));
+                    problems.push(Error::new(ErrorKind::Damaged, cause).on_page(number));
                 }
             }
         }

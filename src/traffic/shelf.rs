@@ -4,10 +4,10 @@ use rustc_hash::FxHashMap;
 use xxhash_rust::xxh3::xxh3_128;
 
 use super::function::Function;
-use crate::build::Spill;
 use crate::bytes::Put;
 use crate::error::{Error, Result};
 use crate::graph::Curve;
+use crate::scratch::Spill;
 
 /// What the table takes for each thing that it remembers, when it has just grown.
 const BYTES_PER_ENTRY: usize = 96;

@@ -5,6 +5,7 @@ use super::weights::Revision;
 use crate::contents::Contents;
 use crate::error::{Error, Result};
 use crate::graph::{Derivation, Leaf, LeafCosts, Metric, MetricRecord};
+use crate::scratch::matrix_memory;
 use crate::search::{Constraints, Rule};
 use crate::sections::{self, Role};
 use crate::store::{Reader, Section};
@@ -76,7 +77,7 @@ impl<'a> Plan<'a> {
             tree,
             weights,
             dirty: None,
-            memory: (work.memory / 4).min(128 << 20),
+            memory: matrix_memory(work.memory),
         };
         let derivation = Derivation {
             base: base.name.clone(),

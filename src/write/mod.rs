@@ -15,18 +15,19 @@ use std::fmt;
 use std::path::Path;
 use std::sync::Arc;
 
-pub use options::{CommitReport, CompactReport, WriteOptions};
-pub use places::{PlaceEditor, PlacesReport};
 use rayon::ThreadPool;
-pub use traffic::TrafficLoad;
-use weights::Pending;
 
-use crate::build::Scratch;
 use crate::contents::Contents;
 use crate::error::{Error, Result};
 use crate::graph::Change;
+use crate::scratch::Scratch;
 use crate::search::Constraints;
 use crate::store::{self, Device, Reader, Store, Transaction};
+use weights::Pending;
+
+pub use options::{CommitReport, CompactReport, WriteOptions};
+pub use places::{PlaceEditor, PlacesReport};
+pub use traffic::TrafficLoad;
 
 /// A write transaction. Nothing that it does shows until [`commit`](Self::commit), and then all of it.
 ///

@@ -5,9 +5,9 @@ use std::sync::Arc;
 use std::time::Duration;
 
 use super::Writer;
-use crate::build::Resources;
 use crate::contents::Contents;
-use crate::error::Result;
+use crate::error::{Error, Result};
+use crate::scratch::Resources;
 use crate::store::{self, Store};
 
 /// Settings for a [`Writer`], and for compaction.
@@ -85,7 +85,7 @@ impl WriteOptions {
             let (bytes_before, bytes_after) = store::compact(&contents.snapshot)?;
             Ok(CompactReport { bytes_before, bytes_after, warnings: contents.warnings() })
         };
-        compact().map_err(|error: crate::Error| error.in_file(path))
+        compact().map_err(|error: Error| error.in_file(path))
     }
 }
 

@@ -3,11 +3,11 @@
 use std::fmt;
 
 use super::{Work, Writer, cells};
-use crate::build::{Sorter, Spill};
 use crate::bytes::{Cursor, Put};
 use crate::error::{Error, Result};
 use crate::graph::{Coordinates, Id, LeafCosts, Metric, Place, Snapper, Spot};
 use crate::nearby::{CellIndex, NewPlace, PlaceSet, SetRecord};
+use crate::scratch::{Sorter, Spill};
 use crate::store::{Reader, Section};
 
 /// The catalog stays small with this many.
@@ -120,7 +120,7 @@ impl PlaceEditor<'_> {
 
     /// Where an importer may spill, and the memory that it may take.
     #[cfg(feature = "import")]
-    pub(crate) fn room(&self) -> (crate::build::Scratch, usize) {
+    pub(crate) fn room(&self) -> (crate::scratch::Scratch, usize) {
         (self.writer.work.scratch.clone(), self.writer.work.memory / 2)
     }
 

@@ -3,12 +3,12 @@
 use std::fmt;
 
 use super::{Work, Writer};
-use crate::build::{Sorter, Spill};
 use crate::error::{Error, Result};
 use crate::graph::{
     Change, FINEST_TIME, Found, LeafCosts, Metric, POINTERS_PER_LEAF, Traffic, TrafficRecord,
     time_zone,
 };
+use crate::scratch::{Sorter, Spill};
 use crate::store::{PAYLOAD, Reader, Section};
 use crate::traffic::{Readings, Shelf, TrafficOptions, TrafficReport, TravelTimes, readings};
 use crate::tree::Table;
@@ -163,14 +163,10 @@ fn write(
     let [pointers, words] =
         Traffic::KINDS.map(|kind| Section::new(format!("{kind}:{}", metric.name)));
     work.transaction.install(pointers.with_record(&record)?, arcs)?;
-    let length = shelf.words.len();
-    let mut run = work.transaction.reserve(length.next_multiple_of(PAYLOAD as u64))?;
-    for offset in (0..length).step_by(16 * PAYLOAD) {
-        let mut bytes = vec![0; (length - offset).min(16 * PAYLOAD as u64) as usize];
-        shelf.words.read_at(&mut bytes, offset)?;
-        run.append(&bytes)?;
-    }
-    work.transaction.install(words, run).map(|()| report)
+    // Words are read a whole page at a time.
+    let padding = shelf.words.len().next_multiple_of(PAYLOAD as u64) - shelf.words.len();
+    shelf.words.append(&[0; PAYLOAD][..padding as usize])?;
+    shelf.words.install(&mut work.transaction, words).map(|()| report)
 }
 
 /// Gives a new revision and new bounds to a metric whose traffic has changed, and to those that

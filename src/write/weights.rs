@@ -1,11 +1,11 @@
 //! Changing a metric's weights, and repairing what is computed from them.
 
 use super::Work;
-use crate::build::{Sorter, Spill};
 use crate::bytes::{Cursor, Put};
 use crate::contents::Contents;
 use crate::error::{Error, Result};
 use crate::graph::{Amendment, EdgeRef, Leaf, LeafCosts, Metric, Operation};
+use crate::scratch::{Sorter, Spill, matrix_memory};
 use crate::store::{Reader, Section};
 use crate::tree::{Customization, Table, write_metric};
 
@@ -222,7 +222,7 @@ impl Revision {
             tree,
             weights,
             dirty: Some((&dirty, metrics[index].1)),
-            memory: (work.memory / 4).min(128 << 20),
+            memory: matrix_memory(work.memory),
         };
         let (names, mut record) =
             (Table::ALL.map(|table| table.section_name(&metric.name)), metric.record.clone());

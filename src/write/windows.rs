@@ -3,6 +3,7 @@
 use super::{Work, Writer};
 use crate::contents::Contents;
 use crate::error::Result;
+use crate::scratch::matrix_memory;
 use crate::search::{Rule, traffic_of};
 use crate::store::{Reader, Section};
 use crate::traffic::{LabelPlan, Labels, Windows, write_windows};
@@ -43,7 +44,7 @@ pub(super) fn renew(work: &mut Work, index: usize) -> Result<()> {
         let mut names = Windows::section_names(&tables.metric.name).into_iter().chain([labels]);
         return names.try_for_each(|name| work.transaction.remove(&name));
     }
-    write_windows(&mut work.transaction, (snapshot, tables), (work.memory / 4).min(128 << 20))?;
+    write_windows(&mut work.transaction, (snapshot, tables), matrix_memory(work.memory))?;
     work.refresh()?;
     if snapshot.find(&labels).is_some() { write_labels(work, index) } else { Ok(()) }
 }

@@ -5,7 +5,6 @@
 
 mod answer;
 mod decompose;
-mod options;
 mod plan;
 mod searcher;
 mod space;
@@ -20,7 +19,6 @@ use super::{Answer, BatchOptions, Trip};
 use crate::error::{Error, Result};
 use crate::query::{Method, Query, Router};
 use answer::{PathCache, Shelf};
-pub(super) use options::Sharing;
 use plan::Batch;
 use space::Space;
 use survey::Survey;

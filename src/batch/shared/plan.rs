@@ -6,7 +6,7 @@ use parking_lot::Mutex;
 
 use super::Kept;
 use super::answer::{Found, Worker};
-use super::decompose::{Subset, co_cluster, groups, search_space, zigzag};
+use super::decompose::{Grouping, Subset, co_cluster, groups, search_space, zigzag};
 use super::searcher::{Buffers, Searcher};
 use super::trip::Trips;
 use crate::batch::{Answer, BatchOptions, Trip};
@@ -35,7 +35,9 @@ impl Batch<'_> {
             (Method::SearchSpace, Some(survey)) => search_space(lines, &survey.roads),
             (Method::Region, _) => plain(co_cluster(lines, self.options.error_bound())),
             (Method::Group, Some(survey)) => {
-                plain(groups(lines, self.options.grouping(&survey.space)))
+                let (lengths, fewest) = self.options.grouping();
+                let [influence, threshold] = lengths.map(|given| Some(survey.space.length(given?)));
+                plain(groups(lines, Grouping { influence, threshold, fewest }))
             }
             (Method::OneToMany, _) => {
                 let fans = trips.fans(&trips.numbers());

@@ -3,13 +3,14 @@
 use std::path::Path;
 
 use super::columns::{edge_id, id_column};
-use crate::build::{Loader, Sorted, Sorter};
+use crate::build::Loader;
 use crate::bytes::{Cursor, Put};
 use crate::error::{Error, Result};
 use crate::graph::{Cost, Id};
 use crate::import::direction::Directions;
 use crate::import::record::{put_cost, take_cost};
 use crate::import::table::{Row, Table, TableOptions};
+use crate::scratch::{Sorted, Sorter};
 
 /// The rows of one metric's table, in the order of the edge table's rows.
 pub(super) struct MetricRows<'a> {

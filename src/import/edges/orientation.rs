@@ -1,11 +1,12 @@
 //! Finds the lines that are drawn from target to source, as some are in real tables.
 
 use super::columns::LineColumns;
-use crate::build::{Loader, Sorted, Sorter};
+use crate::build::Loader;
 use crate::bytes::Cursor;
 use crate::error::Result;
 use crate::graph::{Coordinates, Id, Point};
 use crate::import::table::{Column, Row, Table};
+use crate::scratch::{Sorted, Sorter};
 
 /// Sorts a node's position before the lines that leave it.
 const NODE: i64 = 0;

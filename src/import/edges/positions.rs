@@ -3,13 +3,14 @@
 use std::path::Path;
 
 use super::orientation::Orientation;
-use crate::build::{Loader, Sorter};
+use crate::build::Loader;
 use crate::bytes::{Cursor, Put};
 use crate::error::Result;
 use crate::graph::{Coordinates, Id, Point};
 use crate::import::Import;
 use crate::import::survey::Survey;
 use crate::import::table::{Column, Row, Table};
+use crate::scratch::Sorter;
 
 /// The columns that belong to the node table, among those that the user names.
 pub(super) const COLUMNS: [&str; 5] = ["node", "lon", "lat", "x", "y"];

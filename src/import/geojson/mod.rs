@@ -10,17 +10,19 @@ mod scan;
 
 pub use self::areas::read_areas;
 use self::feature::Road;
-pub(super) use self::places::read_places;
 use self::scan::Scanner;
 use super::direction::Directions;
 use super::record::{put_cost, take_cost};
 use super::survey::{self, Survey};
 use super::text::Text;
 use super::{Import, source};
-use crate::build::{Edge, Loader, Sorted, Sorter, Spill};
+use crate::build::{Edge, Loader};
 use crate::bytes::{Cursor, Put};
 use crate::error::{Error, Result};
 use crate::graph::{Coordinates, Cost, Id, Point, RoadKinds};
+use crate::scratch::{Sorted, Sorter, Spill};
+
+pub(super) use self::places::read_places;
 
 /// Points are the same if they agree to seven decimals: a centimetre, in degrees.
 const STEPS_PER_UNIT: f64 = 1e7;

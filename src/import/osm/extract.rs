@@ -5,9 +5,9 @@ use super::object::{self, Member, Receiver, Tags};
 use super::profile::Profile;
 use super::tables::Rules;
 use super::turns;
-use crate::build::{Scratch, Sorter};
 use crate::error::Result;
 use crate::graph::Cell;
+use crate::scratch::{Scratch, Sorter};
 
 /// How many objects of each kind the file holds.
 #[derive(Clone, Copy, Default)]

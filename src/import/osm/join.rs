@@ -7,9 +7,10 @@
 use super::extract::Objects;
 use super::nodes::{Node, NodeScan, NodeStore};
 use super::road::Road;
-use crate::build::{Loader, Sorted, Sorter, Spill};
+use crate::build::Loader;
 use crate::bytes::{Cursor, Put};
 use crate::error::Result;
+use crate::scratch::{Sorted, Sorter, Spill};
 
 /// How many records pass between two reports of progress.
 pub(super) const REPORT_EVERY: u64 = 1 << 16;

@@ -4,10 +4,10 @@
 //! differences, in a few bytes each, and only the ones that arrive out of order are sorted.
 
 use super::object;
-use crate::build::{Records, Scratch, Sorted, Sorter, Spill};
 use crate::bytes::{Cursor, Put};
 use crate::error::Result;
 use crate::graph::Cell;
+use crate::scratch::{Records, Scratch, Sorted, Sorter, Spill};
 
 /// The seconds lost in passing a node, or [`BLOCKED`].
 pub(super) type Obstacle = u8;

@@ -8,7 +8,7 @@ use rustc_hash::FxHashMap;
 use super::nodes::{Node, NodeStore};
 use super::object::{self, Kind, Member, Receiver, Tags, items};
 use super::{pbf, xml};
-use crate::build::{Reporter, Sorter, Spill};
+use crate::build::Reporter;
 use crate::bytes::{Cursor, Put};
 use crate::error::{Error, Result};
 use crate::graph::{Cell, Id};
@@ -16,6 +16,7 @@ use crate::import::format::Format;
 use crate::import::places::{Intake, middle};
 use crate::import::source;
 use crate::nearby::NewPlace;
+use crate::scratch::{Sorter, Spill};
 
 /// Chooses OpenStreetMap objects: `amenity=fuel`, or `shop` for any value but `no`.
 #[derive(Clone, Debug, PartialEq, Eq)]

@@ -41,7 +41,7 @@ impl Scratch {
 }
 
 /// The first offset from `end` at which `length` bytes lie on one page, if they can at all.
-pub(super) fn unsplit(end: u64, length: usize) -> u64 {
+pub(crate) fn unsplit(end: u64, length: usize) -> u64 {
     let fits_here = (end % PAYLOAD as u64) as usize + length <= PAYLOAD;
     if fits_here || length > PAYLOAD { end } else { end.next_multiple_of(PAYLOAD as u64) }
 }
@@ -72,14 +72,14 @@ impl Spill {
     }
 
     /// Appends bytes of a section to be, on the next page if they would straddle two. Returns their offset.
-    pub(super) fn append_unsplit(&mut self, bytes: &[u8]) -> Result<u64> {
+    pub fn append_unsplit(&mut self, bytes: &[u8]) -> Result<u64> {
         let offset = unsplit(self.len(), bytes.len());
         self.append(&[0; PAYLOAD][..(offset - self.len()) as usize])?;
         self.append(bytes).map(|()| offset)
     }
 
     /// Makes the bytes a section's content.
-    pub(super) fn install(self, transaction: &mut Transaction, section: Section) -> Result<()> {
+    pub fn install(self, transaction: &mut Transaction, section: Section) -> Result<()> {
         let (mut run, mut buffer) = (transaction.reserve(self.len())?, vec![0; BUFFER_BYTES]);
         for offset in (0..self.len()).step_by(BUFFER_BYTES) {
             let bytes = &mut buffer[..(self.len() - offset).min(BUFFER_BYTES as u64) as usize];

@@ -1,8 +1,6 @@
 //! The settings of the shared-execution methods, and which method can honour which.
 
-use super::decompose::Grouping;
-use super::space::Space;
-use crate::batch::BatchOptions;
+use super::options::BatchOptions;
 use crate::error::{Error, Result};
 use crate::query::Method;
 
@@ -13,7 +11,7 @@ const DEFAULT_CACHE_BYTES: u64 = 64 << 20;
 const DEFAULT_MIN_GROUP: usize = 30;
 
 #[derive(Clone, Copy, Debug, Default)]
-pub(crate) struct Sharing {
+pub(super) struct Sharing {
     cache_size: Option<u64>,
     influence: Option<f64>,
     threshold: Option<f64>,
@@ -51,7 +49,7 @@ impl BatchOptions {
     }
 
     /// Refuses the settings that `method` has no use for, or cannot keep.
-    pub(in crate::batch) fn check_sharing(&self, method: Method) -> Result<()> {
+    pub(super) fn check_sharing(&self, method: Method) -> Result<()> {
         let Sharing { cache_size, influence, threshold, min_group } = self.sharing;
         let refuse = |cause: &str| Err(method.refusal(cause));
         let has_cache =
@@ -89,9 +87,9 @@ impl BatchOptions {
             .unwrap_or(usize::MAX)
     }
 
-    pub(super) fn grouping(&self, space: &Space) -> Grouping {
+    /// The influence and the threshold if they were given, and the fewest trips of a group.
+    pub(super) fn grouping(&self) -> ([Option<f64>; 2], usize) {
         let Sharing { influence, threshold, min_group, .. } = self.sharing;
-        let [influence, threshold] = [influence, threshold].map(|given| Some(space.length(given?)));
-        Grouping { influence, threshold, fewest: min_group.unwrap_or(DEFAULT_MIN_GROUP) }
+        ([influence, threshold], min_group.unwrap_or(DEFAULT_MIN_GROUP))
     }
 }

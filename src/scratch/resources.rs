@@ -51,6 +51,11 @@ impl Resources {
     }
 }
 
+/// The part of a budget in which a metric's matrices are computed.
+pub(crate) fn matrix_memory(budget: usize) -> usize {
+    (budget / 4).min(128 << 20)
+}
+
 /// The machine's memory, or the container's if that is less. 4 GiB where neither can be read.
 fn machine_memory() -> u64 {
     let number = |path: &str| {

@@ -1,0 +1,11 @@
+//! Work that may be larger than memory: its budget, temporary files, and the external sort.
+
+mod resources;
+mod sort;
+mod spill;
+
+pub(crate) use resources::{Resources, matrix_memory};
+pub(crate) use sort::{Sorted, Sorter};
+#[cfg(feature = "import")]
+pub(crate) use spill::Records;
+pub(crate) use spill::{Scratch, Spill, unsplit};
