@@ -2,7 +2,8 @@
 
 use rustc_hash::FxHashMap;
 
-use super::cut::{Adjacency, DIRECTIONS, Side, minimum_cuts, project};
+use super::adjacency::Adjacency;
+use super::cut::{DIRECTIONS, Side, minimum_cuts, project};
 use super::record::{End, Placed};
 use super::settings::Settings;
 use crate::error::Result;

@@ -3,9 +3,9 @@
 use rayon::slice::ParallelSliceMut;
 use rustc_hash::FxHashMap;
 
+use super::adjacency::Adjacency;
 use super::band::Pile;
 use super::components::Components;
-use super::cut::Adjacency;
 use super::partition::{Link, Node, Piece};
 use super::record::{Placed, Spooled};
 use crate::bytes::Cursor;

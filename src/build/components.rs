@@ -1,6 +1,6 @@
 //! Strongly connected components, by which snapping tells the mainland from islands.
 
-use super::cut::Adjacency;
+use super::adjacency::Adjacency;
 
 /// Components of this many nodes or more are all in the highest class.
 const LARGE: u32 = 1024;

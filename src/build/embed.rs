@@ -1,6 +1,6 @@
 //! Stand-in positions for a network that has none, from hop distances to far-apart nodes.
 
-use super::cut::Adjacency;
+use super::adjacency::Adjacency;
 use crate::graph::Cell;
 
 const UNSEEN: i32 = -1;

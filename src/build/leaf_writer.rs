@@ -1,10 +1,9 @@
 //! Writing leaves, and the graph's sections that are made from them.
 
-use super::index_writer::IndexWriter;
-use super::join::collision;
+use super::adjacency::Adjacency;
+use super::id_writer::{install_edges, install_nodes};
 use super::record::{Details, End, Placed, Spooled};
 use super::settings::Settings;
-use crate::bytes::Cursor;
 use crate::error::{Error, Result};
 use crate::graph::{
     BOX_FAN_OUT, Bounds, EdgeDraft, GeometryDraft, GraphRecord, Key, LeafDraft, MetricRecord,
@@ -221,19 +220,8 @@ impl<'a> LeafWriter<'a> {
         self.geometry.install(transaction, Section::new(names::GEOMETRY))?;
         self.boxes.install(transaction, Section::new(names::BOXES))?;
         install_nodes(self.settings, transaction, self.nodes, self.links)?;
-        for (sorter, name) in [(self.edges, names::EDGE_IDS), (self.shapes, names::SHAPE_IDS)] {
-            let (mut sorted, mut index) = (sorter.finish()?, IndexWriter::<5>::new(self.settings));
-            let (mut last_key, mut last_text) = (None, Vec::new());
-            while let Some(((key, _), payload)) = sorted.peek() {
-                if last_key.replace(key) == Some(key) && last_text != payload[5..] {
-                    return Err(collision(&last_text, &payload[5..]));
-                }
-                payload[5..].clone_into(&mut last_text);
-                index.push(key, payload)?;
-                sorted.advance()?;
-            }
-            index.install(transaction, name)?;
-        }
+        install_edges(self.settings, transaction, self.edges, names::EDGE_IDS)?;
+        install_edges(self.settings, transaction, self.shapes, names::SHAPE_IDS)?;
         Ok(self.weights)
     }
 
@@ -296,7 +284,7 @@ fn number_vertices<'a>(
 ) -> (Vec<LeafNode<'a>>, Vec<usize>) {
     let index_of = |key: Key| nodes.partition_point(|node| node.joint.end.key < key) as u32;
     let pairs: Vec<[u32; 2]> = edges.iter().map(|edge| edge.spooled.ends.map(index_of)).collect();
-    let graph = super::cut::Adjacency::undirected(nodes.len(), pairs.iter().copied());
+    let graph = Adjacency::undirected(nodes.len(), pairs.iter().copied());
     let (mut order, mut seen, mut next) =
         (Vec::with_capacity(nodes.len()), vec![false; nodes.len()], 0);
     for root in 0..nodes.len() {
@@ -318,42 +306,4 @@ fn number_vertices<'a>(
         first_vertex + nodes[node].joint.end.vertices
     });
     (nodes, order)
-}
-
-/// Indexes each node under its first copy, and links its copies in a ring.
-fn install_nodes(
-    settings: &Settings,
-    transaction: &mut Transaction,
-    copies: Sorter,
-    link_count: u64,
-) -> Result<()> {
-    let (mut sorted, mut index) = (copies.finish()?, IndexWriter::<6>::new(settings));
-    let (mut links, mut ring) = (Sorter::new(&settings.scratch, settings.memory / 4), Vec::new());
-    while let Some(((key, _), first)) = sorted.peek() {
-        index.push(key, first)?;
-        ring.clear();
-        while let Some((_, copy)) = sorted.peek().filter(|&((next, _), _)| next == key) {
-            let mut cursor = Cursor(copy);
-            ring.push((cursor.u32()?, cursor.u8()?, cursor.u8()?, cursor.u64()?));
-            sorted.advance()?;
-        }
-        for (&(_, _, vertices, link), &(leaf, first_vertex, ..)) in
-            ring.iter().zip(ring.iter().cycle().skip(1)).filter(|_| ring.len() > 1)
-        {
-            for vertex in 0..vertices {
-                links.push(
-                    (link as i64 + i64::from(vertex), 0),
-                    &[&leaf.to_le_bytes()[..], &[first_vertex + vertex]].concat(),
-                )?;
-            }
-        }
-    }
-    drop(sorted);
-    index.install(transaction, names::NODE_IDS)?;
-    let (mut links, mut run) = (links.finish()?, transaction.reserve(5 * link_count)?);
-    while let Some((_, next_copy)) = links.peek() {
-        run.append(next_copy)?;
-        links.advance()?;
-    }
-    transaction.install(Section::new(names::LINKS), run)
 }

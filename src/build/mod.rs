@@ -3,12 +3,14 @@
 //! The loader *spools* its input, *joins* each edge to its ends' positions, halves the edges along
 //! *bands* until a *chunk* fits in memory, *partitions* each chunk, and writes its leaves and regions.
 
+mod adjacency;
 mod band;
 mod chunk;
 mod components;
 mod cut;
 mod edge;
 mod embed;
+mod id_writer;
 mod index_writer;
 mod join;
 mod leaf_writer;

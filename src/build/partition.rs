@@ -2,7 +2,8 @@
 
 use rayon::prelude::*;
 
-use super::cut::{Adjacency, DIRECTIONS, Side, minimum_cuts, project};
+use super::adjacency::Adjacency;
+use super::cut::{DIRECTIONS, Side, minimum_cuts, project};
 use super::embed::embed;
 use crate::graph::{Cell, MAX_ARCS};
 

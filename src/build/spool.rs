@@ -8,7 +8,7 @@ use super::resolution::Costs;
 use super::settings::{Settings, ask_for};
 use crate::bytes::Put;
 use crate::error::{Error, Result};
-use crate::graph::{Coordinates, Grid, Id, Metric, Point};
+use crate::graph::{Coordinates, Grid, Id, Metric, Point, box_round};
 use crate::scratch::{Sorter, Spill};
 
 const MOST_METRICS: usize = 64;
@@ -134,11 +134,7 @@ impl Spool {
     }
 
     fn cover(&mut self, point: Point) {
-        let [low, high] = self.extent.unwrap_or([point; 2]);
-        self.extent = Some([
-            Point::new(low.x.min(point.x), low.y.min(point.y)),
-            Point::new(high.x.max(point.x), high.y.max(point.y)),
-        ]);
+        self.extent = Some(box_round(self.extent.into_iter().flatten().chain([point])));
     }
 
     pub fn add_node(&mut self, id: &Id, position: Option<Point>) -> Result<()> {

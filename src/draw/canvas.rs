@@ -1,9 +1,8 @@
 //! From positions to pixels.
 
-use super::corners;
 use super::picture::Picture;
 use crate::error::{Error, Result};
-use crate::graph::{Bounds, Coordinates, GraphRecord, Grid, METRES_PER_DEGREE, Point};
+use crate::graph::{Bounds, Coordinates, GraphRecord, Grid, METRES_PER_DEGREE, Point, box_round};
 
 /// The pixels left free round the network.
 const MARGIN: f64 = 20.0;
@@ -39,7 +38,8 @@ impl Canvas {
             return Err(Error::unsupported("the network has no roads to draw"));
         }
         let focus = picture.trace.as_ref().filter(|_| picture.zoom);
-        let focus = focus.and_then(|trace| corners(&[&trace.line[..], &trace.stops].concat()));
+        let focus = focus.map(|trace| box_round(trace.line.iter().chain(&trace.stops).copied()));
+        let focus = focus.filter(|[low, high]| low.x <= high.x);
         let whole = [graph.bounds.low, graph.bounds.high].map(|cell| grid.point(cell));
         let [low, high] = focus.unwrap_or(whole);
         let centre = Point::new(low.x.midpoint(high.x), low.y.midpoint(high.y));

@@ -1,9 +1,9 @@
 //! The band under the map: title, legend, scale and attribution.
 
 use super::canvas::Canvas;
+use super::painter::{COLOURS, DIMMED, GREY};
 use super::picture::Picture;
-use super::roads::{COLOURS, DIMMED, GREY};
-use super::{FOREGROUND, Svg};
+use super::svg::{FOREGROUND, Svg, escaped};
 use crate::contents::Contents;
 use crate::error::Result;
 use crate::graph::Coordinates;
@@ -24,12 +24,6 @@ const LONGEST_BAR: f64 = 120.0;
 
 /// The most lines of a title or an attribution.
 const MOST_LINES: usize = 12;
-
-/// Text that is safe between XML tags.
-pub(super) fn escaped(text: &str) -> String {
-    let plain = |letter: char| letter.is_control() || matches!(letter, '\u{fffe}' | '\u{ffff}');
-    text.replace('&', "&amp;").replace('<', "&lt;").replace('>', "&gt;").replace(plain, " ")
-}
 
 /// Breaks text into lines that fit `pixels`, between words where it can.
 fn wrapped(text: &str, pixels: f64, size: f64) -> Vec<String> {

@@ -3,8 +3,8 @@
 use rustc_hash::FxHashSet;
 
 use super::canvas::Canvas;
-use super::roads::{Class, Painter};
-use super::{BACKGROUND, FOREGROUND, Svg};
+use super::painter::{Class, Painter};
+use super::svg::{BACKGROUND, FOREGROUND, Svg};
 use crate::contents::Contents;
 use crate::error::Result;
 use crate::nearby::{CellIndex, PlaceSet};

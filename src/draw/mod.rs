@@ -6,42 +6,27 @@
 mod canvas;
 mod caption;
 mod cells;
+mod painter;
 mod pen;
 mod picture;
 mod roads;
 mod strokes;
+mod svg;
 
-use std::io::{BufWriter, Write};
+use std::io::Write;
 
+use crate::contents::Contents;
+use crate::error::Result;
+use crate::query::Trace;
 use canvas::Canvas;
 use caption::Caption;
 use pen::Pen;
+use svg::{BACKGROUND, FOREGROUND, Svg, escaped};
+
 pub use picture::{DrawReport, Picture};
-
-use crate::contents::Contents;
-use crate::error::{Error, Result};
-use crate::graph::Point;
-use crate::query::Trace;
-
-const BACKGROUND: &str = "#0e1420";
-const FOREGROUND: &str = "#fff";
 
 /// Lines other than roads are placed to this fraction of a pixel.
 const FINE: f64 = 4.0;
-
-/// The SVG text on its way out.
-struct Svg<'a>(BufWriter<&'a mut dyn Write>);
-
-impl Svg<'_> {
-    fn line(&mut self, text: &str) -> Result<()> {
-        writeln!(self.0, "{text}").map_err(unwritable)
-    }
-}
-
-/// The fault is the caller's output, which must not pass for a fault of the database.
-fn unwritable(error: std::io::Error) -> Error {
-    Error::input(format!("cannot write the picture: {error}"))
-}
 
 pub(crate) fn draw(
     contents: &Contents,
@@ -57,11 +42,11 @@ pub(crate) fn draw(
         .transpose()?;
     let caption = Caption::new(contents, picture, &canvas);
     let (width, height) = (canvas.size[0], canvas.size[1] + caption.height());
-    let svg = &mut Svg(BufWriter::new(output));
+    let svg = &mut Svg::new(output);
     svg.line(&format!(
         r#"<svg xmlns="http://www.w3.org/2000/svg" width="{width}" height="{height}" viewBox="0 0 {width} {height}" fill="none" stroke-linecap="round" stroke-linejoin="round" font-family="Helvetica,Arial,sans-serif">"#
     ))?;
-    svg.line(&format!("<title>{}</title>", caption::escaped(&picture.title)))?;
+    svg.line(&format!("<title>{}</title>", escaped(&picture.title)))?;
     svg.line(&format!(r#"<rect width="{width}" height="{height}" fill="{BACKGROUND}"/>"#))?;
     for (ring, [red, green, blue]) in &picture.backdrops {
         let ring = ring.iter().map(|&point| canvas.pixel(point)).collect::<Vec<_>>();
@@ -79,7 +64,7 @@ pub(crate) fn draw(
     }
     caption.draw(fragments_read, svg)?;
     svg.line("</svg>")?;
-    svg.0.flush().map_err(unwritable)?;
+    svg.flush()?;
     Ok(DrawReport { fragments_read })
 }
 
@@ -87,7 +72,7 @@ fn fine_path(lines: impl IntoIterator<Item = Vec<[f64; 2]>>) -> String {
     let mut pen = Pen::default();
     for line in lines {
         let dots: Vec<_> = line.iter().map(|&pixel| strokes::dot(pixel, FINE)).collect();
-        strokes::simplified(&dots, 1.0).windows(2).for_each(|pair| pen.segment(pair[0], pair[1]));
+        strokes::simplified(&dots).windows(2).for_each(|pair| pen.segment(pair[0], pair[1]));
     }
     pen.finish()
 }
@@ -114,14 +99,4 @@ fn draw_route(trace: &Trace, canvas: &Canvas, svg: &mut Svg<'_>) -> Result<()> {
         ))?;
     }
     Ok(())
-}
-
-/// The south-west and north-east corners of the box round some points.
-fn corners(points: &[Point]) -> Option<[Point; 2]> {
-    points.iter().map(|&point| [point; 2]).reduce(|[low, high], [point, _]| {
-        [
-            Point::new(low.x.min(point.x), low.y.min(point.y)),
-            Point::new(high.x.max(point.x), high.y.max(point.y)),
-        ]
-    })
 }

@@ -77,8 +77,8 @@ fn straightest(all: &[[Dot; 2]], used: &[bool], stroke: &[Dot]) -> Option<usize>
         .map(|(segment, _)| segment)
 }
 
-/// The line without the points that lie within `tolerance` of what is left (Douglas and Peucker).
-pub(super) fn simplified(line: &[Dot], tolerance: f64) -> Vec<Dot> {
+/// The line without the points that lie within a dot of what is left (Douglas and Peucker).
+pub(super) fn simplified(line: &[Dot]) -> Vec<Dot> {
     // The method is quadratic at worst, so a long line is taken in pieces.
     const PIECE: usize = 256;
     let Some(&first) = line.first() else { return Vec::new() };
@@ -88,7 +88,7 @@ pub(super) fn simplified(line: &[Dot], tolerance: f64) -> Vec<Dot> {
         let strays =
             (start + 1..end).map(|index| (index, stray(line[index], line[start], line[end])));
         match strays.max_by(|a, b| a.1.total_cmp(&b.1)) {
-            Some((furthest, squared)) if squared > tolerance * tolerance => ends.push(furthest),
+            Some((furthest, squared)) if squared > 1.0 => ends.push(furthest),
             _ => {
                 kept.push(line[end]);
                 start = end;

@@ -5,7 +5,7 @@ use smallvec::SmallVec;
 use super::edits::{LeafCosts, Part, Tariff};
 use super::lane::NO_WAY;
 use super::leaf::Vertex;
-use super::snap::Spot;
+use super::spot::Spot;
 use crate::error::Result;
 use crate::store::Reader;
 

@@ -6,6 +6,7 @@
 //! vertices in each, on that leaf's *boundary*; *links* join these copies in a ring.
 
 mod anchor;
+mod bounds;
 mod change;
 mod cost;
 mod edits;
@@ -15,6 +16,7 @@ mod index;
 mod kinds;
 mod lane;
 mod leaf;
+mod local_map;
 mod metric;
 mod network;
 mod path;
@@ -23,10 +25,13 @@ mod point;
 mod recent;
 mod snap;
 mod spatial;
+mod spot;
 mod time;
 mod traffic;
+mod verify;
 
 pub(crate) use anchor::{Anchor, Approach, Direction, Ends};
+pub(crate) use bounds::Bounds;
 pub use change::{Action, Change};
 pub(crate) use change::{Found, Target};
 pub use cost::Cost;
@@ -43,12 +48,13 @@ pub(crate) use metric::{Derivation, Metric, MetricRecord};
 pub(crate) use network::{EdgeRef, Graph, GraphRecord, names};
 pub(crate) use path::{Path, Step};
 pub use place::Place;
-pub(crate) use point::{Cell, Grid, METRES_PER_DEGREE};
+pub(crate) use point::{Cell, Grid, METRES_PER_DEGREE, box_round};
 pub use point::{Coordinates, Point};
 pub(crate) use recent::RecentLeaves;
 pub use snap::Snap;
-pub(crate) use snap::{Located, Snapper, Spot};
-pub(crate) use spatial::{BOX_FAN_OUT, Bounds};
+pub(crate) use snap::{Located, Snapper};
+pub(crate) use spatial::BOX_FAN_OUT;
+pub(crate) use spot::Spot;
 pub(crate) use time::{DAY, WEEK, time_zone};
 pub use time::{Time, When};
 pub(crate) use traffic::{

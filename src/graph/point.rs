@@ -29,6 +29,18 @@ impl Point {
     }
 }
 
+/// The box round some points, as its lowest and highest corner. That of none meets no box.
+#[inline]
+pub(crate) fn box_round(points: impl IntoIterator<Item = Point>) -> [Point; 2] {
+    let empty = [Point::new(f64::MAX, f64::MAX), Point::new(f64::MIN, f64::MIN)];
+    points.into_iter().fold(empty, |[low, high], point| {
+        [
+            Point::new(low.x.min(point.x), low.y.min(point.y)),
+            Point::new(high.x.max(point.x), high.y.max(point.y)),
+        ]
+    })
+}
+
 /// What a network's positions mean.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]

@@ -1,8 +1,9 @@
 //! Leaves made ready for snapping, and kept while the coordinates stay near them.
 
+use super::bounds::Bounds;
 use super::edits::{LeafCosts, Tariff};
+use super::local_map::LocalMap;
 use super::point::{Cell, Grid};
-use super::spatial::{Bounds, LocalMap};
 use crate::error::Result;
 use crate::store::Reader;
 

@@ -1,16 +1,16 @@
 //! Finding where on the network a place lies.
 
-use smallvec::{SmallVec, smallvec};
+use smallvec::SmallVec;
 
+use super::bounds::Bounds;
 use super::edits::{LeafCosts, Tariff};
 use super::geometry::Geometry;
-use super::id::Id;
-use super::leaf::{Leaf, Vertex};
+use super::local_map::LocalMap;
 use super::network::{EdgeRef, Graph};
 use super::place::Place;
 use super::point::{Cell, Coordinates, Grid, METRES_PER_DEGREE, Point};
 use super::recent::RecentLeaves;
-use super::spatial::{Bounds, LocalMap};
+use super::spot::{Spot, spot_on};
 use crate::error::{Error, Result};
 use crate::store::Reader;
 
@@ -31,24 +31,6 @@ pub struct Snap {
     pub point: Point,
     /// How far that is from the coordinate, in metres or planar units.
     pub distance: f64,
-}
-
-/// A place inside one leaf.
-#[derive(Clone, Debug, PartialEq)]
-pub(crate) enum Spot {
-    /// A node's first vertex, and how many it has.
-    Node(Vertex, u8),
-    /// Edges of a leaf, each with a fraction strictly between 0 and 1. There are several where
-    /// edges lie on top of each other, as a road's two directions often do.
-    Edges(u32, SmallVec<[(u8, f64); 2]>),
-}
-
-impl Spot {
-    #[inline]
-    pub fn leaf(&self) -> u32 {
-        let (Self::Node(Vertex { leaf, .. }, _) | Self::Edges(leaf, _)) = self;
-        *leaf
-    }
 }
 
 #[derive(Clone, Debug)]
@@ -94,7 +76,7 @@ impl Snapper<'_> {
                 Some((vertex, count)) => Spot::Node(vertex, count),
                 None => return Err(Error::not_found(format!("the network has no node {id}"))),
             },
-            Place::OnEdge(id, fraction) => self.on_edge(reader, id, *fraction)?,
+            Place::OnEdge(id, fraction) => self.graph.on_edge(reader, id, *fraction)?,
             Place::Point(point) => return self.snap(reader, *point, recent),
         };
         Ok(Located { spot, snap: None, on_island: false })
@@ -250,58 +232,6 @@ impl Snapper<'_> {
             geometry.edge(edge.index).component_class < self.graph.record.mainland_class;
         Ok(Some(Located { spot, snap: Some(snap), on_island }))
     }
-
-    fn on_edge(&self, reader: &mut Reader, id: &Id, fraction: f64) -> Result<Spot> {
-        if !(0.0..=1.0).contains(&fraction) {
-            return Err(Error::input(format!(
-                "the fraction {fraction} of edge {id} is not between 0 and 1"
-            )));
-        }
-        let (mut pieces, mut line) = (Vec::new(), Vec::new());
-        for edge in self.graph.find_edges(reader, id)? {
-            let (_, geometry) = self.graph.leaf_with_geometry(reader, edge.leaf)?;
-            edge.arc_in(&geometry)?;
-            let length = match &self.graph.record.grid {
-                Some(grid) => geometry
-                    .line(edge.index, &mut line)
-                    .map(|()| grid.segment_lengths(&line).sum())?,
-                None => 1.0,
-            };
-            pieces.push((edge, length));
-        }
-        let Some(&(mut edge, _)) = pieces.last() else {
-            return Err(Error::not_found(format!("the network has no edge {id}")));
-        };
-        let mut within = fraction;
-        if pieces.len() > 1 && fraction < 1.0 {
-            let mut left = fraction * pieces.iter().map(|piece| piece.1).sum::<f64>();
-            for (piece, length) in pieces {
-                (edge, within) = (piece, if length > 0.0 { left / length } else { 0.0 });
-                if left <= length {
-                    break;
-                }
-                left -= length;
-            }
-        }
-        let (leaf, geometry) = self.graph.leaf_with_geometry(reader, edge.leaf)?;
-        Ok(spot_on(&leaf, &geometry, edge, within))
-    }
-}
-
-impl Graph {
-    /// Where a spot lies, if the network has coordinates.
-    pub fn position(&self, reader: &mut Reader, spot: &Spot) -> Result<Option<Point>> {
-        let Some(grid) = &self.record.grid else { return Ok(None) };
-        let (_, geometry) = self.leaf_with_geometry(reader, spot.leaf())?;
-        Ok(Some(match spot {
-            Spot::Node(vertex, _) => grid.point(geometry.position(vertex.index)?),
-            Spot::Edges(_, edges) => {
-                let ((edge, fraction), mut line) = (edges[0], Vec::new());
-                geometry.line(edge, &mut line)?;
-                grid.along(&line, fraction).1
-            }
-        }))
-    }
 }
 
 /// The share of a line's length that lies before `point`, which is `along` one of its segments.
@@ -321,15 +251,6 @@ fn fraction_at(grid: &Grid, line: &[Cell], segment: usize, along: f64, point: Po
         total += length;
     }
     if total > 0.0 { before / total } else { 0.0 }
-}
-
-/// An edge's two ends are its nodes, from which any edge may be taken.
-fn spot_on(leaf: &Leaf, geometry: &Geometry, edge: EdgeRef, fraction: f64) -> Spot {
-    if fraction > 0.0 && fraction < 1.0 {
-        return Spot::Edges(edge.leaf, smallvec![(edge.index, fraction)]);
-    }
-    let index = geometry.edge(edge.index).ends[usize::from(fraction > 0.0)];
-    Spot::Node(Vertex { leaf: edge.leaf, index }, leaf.node_vertices(index).len() as u8)
 }
 
 /// Adds the edges that join the same nodes along the same `line` as the one edge in `edges`.

@@ -1,7 +1,7 @@
 //! Polygons: what a route must keep out of, and what lies within reach.
 
 use crate::error::{Error, Result};
-use crate::graph::Point;
+use crate::graph::{Coordinates, Grid, LeafCosts, Point, box_round};
 
 /// A polygon, which may have holes. As a constraint, an edge that touches it anywhere lies in it.
 ///
@@ -23,27 +23,16 @@ use crate::graph::Point;
 pub struct Area {
     pub(super) rings: Vec<Vec<Point>>,
     /// The corners of the box round it.
-    pub(super) corners: Segment,
+    pub(super) corners: [Point; 2],
 }
 
-pub(super) type Segment = [Point; 2];
+type Segment = [Point; 2];
 
-/// The box round some points, as its lowest and highest corner.
-pub(super) fn box_round(points: impl IntoIterator<Item = Point>) -> Segment {
-    let empty = [Point::new(f64::MAX, f64::MAX), Point::new(f64::MIN, f64::MIN)];
-    points.into_iter().fold(empty, |[low, high], point| {
-        [
-            Point::new(low.x.min(point.x), low.y.min(point.y)),
-            Point::new(high.x.max(point.x), high.y.max(point.y)),
-        ]
-    })
-}
-
-pub(super) fn boxes_meet(a: Segment, b: Segment) -> bool {
+fn boxes_meet(a: Segment, b: Segment) -> bool {
     a[0].x <= b[1].x && b[0].x <= a[1].x && a[0].y <= b[1].y && b[0].y <= a[1].y
 }
 
-pub(super) fn segments_meet(a: Segment, b: Segment) -> bool {
+fn segments_meet(a: Segment, b: Segment) -> bool {
     let side = |[from, to]: Segment, point: Point| {
         (to.x - from.x) * (point.y - from.y) - (to.y - from.y) * (point.x - from.x)
     };
@@ -76,18 +65,55 @@ impl Area {
         &self.rings
     }
 
-    pub(super) fn sides(&self) -> impl Iterator<Item = Segment> {
+    fn sides(&self) -> impl Iterator<Item = Segment> {
         self.rings.iter().flat_map(|ring| {
             ring.iter().zip(ring.iter().cycle().skip(1)).map(|(&from, &to)| [from, to])
         })
     }
 
     /// By the parity of the sides that a ray to the east crosses.
-    pub(super) fn contains(&self, point: Point) -> bool {
+    fn contains(&self, point: Point) -> bool {
         let crosses = |[a, b]: &Segment| {
             (a.y > point.y) != (b.y > point.y)
                 && point.x < a.x + (point.y - a.y) / (b.y - a.y) * (b.x - a.x)
         };
         self.sides().filter(crosses).count() % 2 == 1
     }
+}
+
+/// Marks the edges of a leaf that touch one of some areas.
+pub(super) fn mark_areas<'a>(
+    costs: &LeafCosts,
+    grid: &Grid,
+    areas: impl Iterator<Item = &'a Area>,
+    marks: &mut [bool],
+) -> Result<()> {
+    let (mut lines, mut cells) = (Vec::new(), Vec::new());
+    for edge in costs.geometry.edges() {
+        costs.geometry.line(edge, &mut cells)?;
+        lines.push(cells.iter().map(|&cell| grid.point(cell)).collect::<Vec<Point>>());
+    }
+    let whole = box_round(lines.iter().flatten().copied());
+    let crosses_date_line =
+        |[a, b]: Segment| grid.coordinates == Coordinates::Geographic && (a.x - b.x).abs() > 180.0;
+    for area in areas {
+        let sides: Vec<Segment> =
+            area.sides().filter(|&side| boxes_meet(box_round(side), whole)).collect();
+        // With no side nearby, the whole leaf is inside or outside, and one test tells which.
+        let all_inside = sides.is_empty().then(|| area.contains(whole[0]));
+        let touches = |line: &[Point]| {
+            let mut segments = line.windows(2).map(|pair| [pair[0], pair[1]]);
+            segments.any(|segment| match crosses_date_line(segment) {
+                true => segment.iter().any(|&end| area.contains(end)),
+                false => sides.iter().any(|&side| segments_meet(segment, side)),
+            }) || area.contains(line[0])
+        };
+        for (mark, line) in marks.iter_mut().zip(&lines) {
+            *mark = *mark
+                || all_inside.unwrap_or_else(|| {
+                    boxes_meet(box_round(line.iter().copied()), area.corners) && touches(line)
+                });
+        }
+    }
+    Ok(())
 }

@@ -2,12 +2,11 @@
 
 use rustc_hash::FxHashMap;
 
-use super::area::{Area, Segment, box_round, boxes_meet, segments_meet};
+use super::area::mark_areas;
 use super::constraints::{Constraints, EdgeView};
 use crate::error::{Error, Result};
 use crate::graph::{
-    Amendment, Bounds, Coordinates, EdgeRef, Graph, Grid, Id, Leaf, LeafCosts, Metric, NO_WAY,
-    Point,
+    Amendment, Bounds, Coordinates, EdgeRef, Graph, Id, Leaf, LeafCosts, Metric, NO_WAY,
 };
 use crate::store::Reader;
 
@@ -262,41 +261,4 @@ impl Rule {
         let view = EdgeView { id, from, to, positions, cost, kinds, name: geometry.name(edge)? };
         Ok(general.predicates.iter().all(|predicate| predicate(&view)))
     }
-}
-
-/// Marks the edges of a leaf that touch one of some areas.
-fn mark_areas<'a>(
-    costs: &LeafCosts,
-    grid: &Grid,
-    areas: impl Iterator<Item = &'a Area>,
-    marks: &mut [bool],
-) -> Result<()> {
-    let (mut lines, mut cells) = (Vec::new(), Vec::new());
-    for edge in costs.geometry.edges() {
-        costs.geometry.line(edge, &mut cells)?;
-        lines.push(cells.iter().map(|&cell| grid.point(cell)).collect::<Vec<Point>>());
-    }
-    let whole = box_round(lines.iter().flatten().copied());
-    let crosses_date_line =
-        |[a, b]: Segment| grid.coordinates == Coordinates::Geographic && (a.x - b.x).abs() > 180.0;
-    for area in areas {
-        let sides: Vec<Segment> =
-            area.sides().filter(|&side| boxes_meet(box_round(side), whole)).collect();
-        // With no side nearby, the whole leaf is inside or outside, and one test tells which.
-        let all_inside = sides.is_empty().then(|| area.contains(whole[0]));
-        let touches = |line: &[Point]| {
-            let mut segments = line.windows(2).map(|pair| [pair[0], pair[1]]);
-            segments.any(|segment| match crosses_date_line(segment) {
-                true => segment.iter().any(|&end| area.contains(end)),
-                false => sides.iter().any(|&side| segments_meet(segment, side)),
-            }) || area.contains(line[0])
-        };
-        for (mark, line) in marks.iter_mut().zip(&lines) {
-            *mark = *mark
-                || all_inside.unwrap_or_else(|| {
-                    boxes_meet(box_round(line.iter().copied()), area.corners) && touches(line)
-                });
-        }
-    }
-    Ok(())
 }

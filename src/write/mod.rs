@@ -5,6 +5,8 @@ mod cells;
 mod crash_tests;
 mod derived;
 mod options;
+mod pending;
+mod place_merge;
 mod places;
 mod sketch;
 mod traffic;
@@ -23,10 +25,11 @@ use crate::graph::Change;
 use crate::scratch::Scratch;
 use crate::search::Constraints;
 use crate::store::{self, Device, Reader, Store, Transaction};
-use weights::Pending;
+use pending::Pending;
 
 pub use options::{CommitReport, CompactReport, WriteOptions};
-pub use places::{PlaceEditor, PlacesReport};
+pub use place_merge::PlacesReport;
+pub use places::PlaceEditor;
 pub use traffic::TrafficLoad;
 
 /// A write transaction. Nothing that it does shows until [`commit`](Self::commit), and then all of it.

@@ -2,13 +2,13 @@
 
 use std::fmt;
 
+use super::place_merge::{Merged, PUT, PlacesReport, REMOVE, tagged};
 use super::{Work, Writer, cells};
-use crate::bytes::{Cursor, Put};
 use crate::error::{Error, Result};
 use crate::graph::{Coordinates, Id, LeafCosts, Metric, Place, Snapper, Spot};
 use crate::nearby::{CellIndex, NewPlace, PlaceSet, SetRecord};
-use crate::scratch::{Sorter, Spill};
-use crate::store::{Reader, Section};
+use crate::scratch::Sorter;
+use crate::store::Reader;
 
 /// The catalog stays small with this many.
 const MOST_SETS: usize = 256;
@@ -20,35 +20,6 @@ const REACH_SHARE: f64 = 0.1;
 
 /// Within this many metres a coordinate is taken to mean that very road.
 const ON_ROAD_METRES: f64 = 0.5;
-
-/// How many ids a report lists.
-const IDS_SHOWN: usize = 20;
-
-/// What a record in the editor's sorter stands for.
-const STORED: u8 = 0;
-const PUT: u8 = 1;
-const REMOVE: u8 = 2;
-
-/// What an edit of a place set did.
-#[derive(Clone, Debug, Default)]
-#[non_exhaustive]
-pub struct PlacesReport {
-    /// The places in the set now.
-    pub places: u64,
-    /// Those that are new.
-    pub added: u64,
-    /// Those that were there, and have moved or have another name.
-    pub changed: u64,
-    /// Those that are gone.
-    pub removed: u64,
-    /// The coordinates beside a road that is cut off from the network, which were put on the
-    /// nearest connected one.
-    pub moved_off_islands: u64,
-    /// The first few ids that were put more than once, with differences. The last time counts.
-    pub repeated: Vec<Id>,
-    /// The first few ids that were to be removed and were not in the set.
-    pub missing: Vec<Id>,
-}
 
 /// Changes to one place set. They join the transaction at [`finish`](Self::finish).
 ///
@@ -219,115 +190,5 @@ impl PlaceEditor<'_> {
 impl fmt::Debug for PlaceEditor<'_> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.debug_struct("PlaceEditor").field("set", &self.name).finish_non_exhaustive()
-    }
-}
-
-fn tagged(tag: u8, leaf: u32, bytes: &[u8]) -> Vec<u8> {
-    let mut record = vec![tag];
-    record.put_u32(leaf);
-    record.extend_from_slice(bytes);
-    record
-}
-
-/// A set's next state.
-struct Merged {
-    /// By leaf and key.
-    entries: Sorter,
-    bytes: u64,
-    /// The leaves whose places changed.
-    touched: std::collections::BTreeSet<u32>,
-}
-
-impl Merged {
-    fn new(
-        work: &Work,
-        old: Option<PlaceSet>,
-        mut edits: Sorter,
-        report: &mut PlacesReport,
-    ) -> Result<Self> {
-        if let Some(old) = old {
-            let (reader, entries) =
-                (&mut Reader::for_scan(&work.contents.snapshot), &mut Vec::new());
-            for leaf in 0..work.contents.graph.record.leaves {
-                old.read_leaf(reader, leaf, entries)?;
-                for entry in &*entries {
-                    edits.push(
-                        (entry.key, 0),
-                        &tagged(STORED, leaf, &old.bytes(reader, entry.at)?),
-                    )?;
-                }
-            }
-        }
-        let entries = Sorter::new(&work.scratch, work.memory / 4);
-        let (mut merged, mut edits) =
-            (Self { entries, bytes: 0, touched: Default::default() }, edits.finish()?);
-        let list = |ids: &mut Vec<Id>, id: &Id| {
-            ids.extend((ids.len() < IDS_SHOWN && ids.last() != Some(id)).then(|| id.clone()))
-        };
-        while let Some(((key, _), _)) = edits.peek() {
-            let (mut before, mut after, mut was_put) = (None, None::<(u32, Vec<u8>)>, false);
-            while let Some((_, record)) = edits.peek().filter(|next| next.0.0 == key) {
-                let mut cursor = Cursor(record);
-                let (tag, leaf) = (cursor.u8()?, cursor.u32()?);
-                let id = match tag {
-                    REMOVE => Id::from(&*String::from_utf8_lossy(cursor.0)),
-                    _ => PlaceSet::id_in(cursor.0)?,
-                };
-                let is_same = after.as_ref().is_some_and(|held| held.1 == cursor.0);
-                match (tag, after.as_ref().map(|held| PlaceSet::id_in(&held.1)).transpose()?) {
-                    (REMOVE, Some(held)) if held == id => (after, was_put) = (None, false),
-                    (REMOVE, _) => list(&mut report.missing, &id),
-                    (_, Some(held)) if held != id => {
-                        let cause = format!("the ids {held} and {id} have the same hash");
-                        return Err(Error::input(format!("{cause}; change one of them")));
-                    }
-                    _ => after = Some((leaf, cursor.0.to_vec())),
-                }
-                if tag == STORED {
-                    before.clone_from(&after);
-                } else if tag == PUT && std::mem::replace(&mut was_put, true) && !is_same {
-                    list(&mut report.repeated, &id);
-                }
-                edits.advance()?;
-            }
-            if before != after {
-                merged.touched.extend(before.iter().chain(&after).map(|entry| entry.0));
-                *match (&before, &after) {
-                    (None, _) => &mut report.added,
-                    (_, None) => &mut report.removed,
-                    _ => &mut report.changed,
-                } += 1;
-            }
-            if let Some((leaf, entry)) = after {
-                merged.entries.push((leaf.into(), key), &entry)?;
-                merged.bytes += entry.len() as u64;
-                report.places += 1;
-            }
-        }
-        Ok(merged)
-    }
-
-    fn write(self, work: &mut Work, name: &str, record: SetRecord) -> Result<()> {
-        work.place_trails.note(name, record.revision.wrapping_sub(1), self.touched);
-        cells::remove(work, |set, _| set == name && !record.has_cells)?;
-        let leaves = work.contents.graph.record.leaves;
-        let directory = 8 * (u64::from(leaves) + 1);
-        let mut run = work.transaction.reserve(directory + self.bytes)?;
-        let (mut sorted, mut offset) = (self.entries.finish()?, directory);
-        let mut entries = Spill::new(&work.scratch, work.memory / 16);
-        for leaf in 0..=i64::from(leaves) {
-            run.append(&offset.to_le_bytes())?;
-            while let Some((_, entry)) = sorted.peek().filter(|next| next.0.0 == leaf) {
-                entries.push(entry)?;
-                offset += entry.len() as u64;
-                sorted.advance()?;
-            }
-        }
-        let mut entries = entries.records();
-        while let Some(entry) = entries.next()? {
-            run.append(entry)?;
-        }
-        let section = Section::new(PlaceSet::section_name(name)).with_record(&record)?;
-        work.transaction.install(section.optional(), run)
     }
 }

@@ -1,0 +1,84 @@
+//! Checking the graph's sections against each other.
+
+use super::lane::Lane;
+use super::leaf::Vertex;
+use super::network::{EdgeRef, Graph};
+use crate::error::{Error, Result};
+use crate::store::Reader;
+
+impl Graph {
+    /// Checks that the id indexes and the links lead to what they name.
+    pub fn verify(&self, reader: &mut Reader) -> Result<()> {
+        let wrong = |what: &str| Err(Error::damaged(format!("{what} does not match the leaves")));
+        // Sums of hashes compare the indexes with the leaves in two passes and no memory.
+        let mix = |key: i64, leaf: u32, index: u8| {
+            let entry = u128::from(key as u64) << 64 | u128::from(leaf) << 8 | u128::from(index);
+            xxhash_rust::xxh3::xxh3_64(&entry.to_le_bytes())
+        };
+        let (mut arcs, mut edge_sum, mut node_sum) = (0, 0_u64, 0_u64);
+        let mut line = Vec::new();
+        for number in 0..self.record.leaves {
+            let (leaf, geometry) = self.leaf_with_geometry(reader, number)?;
+            if leaf.first_arc() != arcs {
+                return wrong("the order of the weights");
+            }
+            arcs += leaf.arcs() as u64;
+            for arc in 0..leaf.arcs() as u8 {
+                if !leaf.out_arcs(leaf.ends(arc)?[0]).contains(&arc) {
+                    return wrong("the order of the arcs");
+                }
+            }
+            for index in geometry.edges() {
+                let arc = EdgeRef { leaf: number, index }.arc_in(&geometry)?;
+                edge_sum =
+                    edge_sum.wrapping_add(mix(geometry.edge_id(&leaf, arc)?.key(), number, index));
+                geometry.name(index)?;
+                if self.record.grid.is_some() {
+                    geometry.line(index, &mut line)?;
+                }
+            }
+            for index in 0..leaf.vertices() as u8 {
+                // The ring of copies ascends, and the index names the copy at which it starts.
+                let mut indexed = Some(Vertex { leaf: number, index });
+                if usize::from(index) < leaf.boundary() {
+                    let next = self.link(reader, leaf.first_link().saturating_add(index.into()))?;
+                    let other = self.leaf(reader, next.leaf)?;
+                    if usize::from(next.index) >= other.boundary()
+                        || other.node_key(next.index) != leaf.node_key(index)
+                    {
+                        return wrong("a link");
+                    }
+                    indexed = (next.leaf < number).then_some(next);
+                }
+                if let Some(vertex) = indexed.filter(|_| leaf.node_vertices(index).start == index) {
+                    node_sum = node_sum.wrapping_add(mix(
+                        geometry.node_id(&leaf, index)?.key(),
+                        vertex.leaf,
+                        vertex.index,
+                    ));
+                }
+            }
+        }
+        let mut last = i64::MIN;
+        for number in 0..self.node_ids.len() {
+            let (key, value) = self.node_ids.entry(reader, number)?;
+            node_sum = node_sum.wrapping_sub(mix(key, u32::read(&value), value[4]));
+            if std::mem::replace(&mut last, key) > key {
+                return wrong("the order of the node ids");
+            }
+        }
+        for number in 0..self.edge_ids.len() {
+            let (key, value) = self.edge_ids.entry(reader, number)?;
+            edge_sum = edge_sum.wrapping_sub(mix(key, u32::read(&value), value[4]));
+        }
+        match (node_sum, edge_sum) {
+            (0, 0)
+                if (arcs, self.node_ids.len(), self.edge_ids.len())
+                    == (self.record.arcs, self.record.nodes, self.record.edges) =>
+            {
+                Ok(())
+            }
+            _ => wrong("an index of ids"),
+        }
+    }
+}
