@@ -164,7 +164,11 @@ impl fmt::Display for Cost {
             (units, 0) => units.fmt(f),
             (units, decimals) => {
                 let (step, width) = (10_u64.pow(decimals.into()), usize::from(decimals));
-                write!(f, "{}.{:0width$}", units / step, units % step)
+                let (whole, fraction) = (units / step, units % step);
+                match f.width().is_some() || f.sign_plus() {
+                    true => f.pad_integral(true, "", &format!("{whole}.{fraction:0width$}")),
+                    false => write!(f, "{whole}.{fraction:0width$}"),
+                }
             }
         }
     }
@@ -198,5 +202,11 @@ mod tests {
         for text in ["", ".", "-1", "1e", "1,5", "NaN", "inf", "1e30", "18446744073709551616"] {
             assert!(text.parse::<Cost>().is_err(), "{text}");
         }
+    }
+
+    #[test]
+    fn decimal_costs_are_padded_as_whole_ones_are() {
+        let (whole, decimal) = (Cost::from(12), Cost::from_units(105, 2));
+        assert_eq!(format!("{whole:6}|{decimal:6}|{decimal:<6}|"), "    12|  1.05|1.05  |");
     }
 }
