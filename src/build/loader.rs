@@ -7,7 +7,7 @@ use super::edge::{Edge, Restriction};
 use super::options::{BuildOptions, BuildReport, Reporter};
 use super::pipeline;
 use super::settings::Settings;
-use super::spool::Spool;
+use super::spool::{DEFAULT_METRIC, Spool};
 use crate::error::{Error, Result};
 use crate::graph::{Coordinates, Cost, Id, Point};
 use crate::scratch::Scratch;
@@ -57,6 +57,9 @@ impl Loader {
 
     /// Records what a metric is measured in. `s` for seconds and `m` for metres are understood.
     pub fn set_unit(&mut self, metric: &str, unit: &str) -> Result<()> {
+        if metric == DEFAULT_METRIC {
+            self.spool.ensure_metric();
+        }
         let found = self.spool.metrics.iter_mut().find(|known| known.name == metric);
         found.ok_or_else(|| Error::not_found(format!("there is no metric {metric:?}")))?.unit =
             unit.into();

@@ -11,6 +11,9 @@ use crate::error::{Error, Result};
 use crate::graph::{Coordinates, Grid, Id, Metric, Point, box_round};
 use crate::scratch::{Sorter, Spill};
 
+/// The one metric of a network that declares none.
+pub(super) const DEFAULT_METRIC: &str = "cost";
+
 const MOST_METRICS: usize = 64;
 const LONGEST_RESTRICTION: usize = 1000;
 
@@ -98,7 +101,7 @@ impl Spool {
 
     pub fn ensure_metric(&mut self) {
         if self.metrics.is_empty() {
-            self.metrics.push(Costs::new("cost"));
+            self.metrics.push(Costs::new(DEFAULT_METRIC));
         }
     }
 

@@ -195,3 +195,14 @@ fn dimacs_in_a_tiny_budget_spills_and_answers_as_in_memory() {
     assert!(tiny.check().unwrap().is_empty() && files_in(&inputs.0) == 3);
     model.assert_answers(&mut [tiny.query(), roomy.query()], rng, 5);
 }
+
+#[test]
+fn the_default_metric_takes_a_unit_before_the_first_edge() {
+    let built = Built::with(&BuildOptions::new(), |loader| {
+        assert_eq!(loader.set_unit("time", "s").unwrap_err().kind(), ErrorKind::NotFound);
+        loader.set_unit("cost", "s").unwrap();
+        feed_sketch(loader, "a-b 2");
+    });
+    let metrics = built.open().info().metrics;
+    assert_eq!((metrics.len(), &*metrics[0].name, &*metrics[0].unit), (1, "cost", "s"));
+}
