@@ -5,6 +5,9 @@ use std::process::Command;
 
 use crate::Result;
 
+/// The release of pandana that is measured.
+pub const PANDANA: &str = "pandana==0.8";
+
 /// Runs a command, which must succeed.
 pub fn run(command: &mut Command) -> Result {
     match command.status()?.success() {

@@ -7,7 +7,7 @@ use super::osm::Tag;
 use super::table::{Row, Table, TableOptions};
 use super::{geojson, osm};
 use crate::error::{Error, ErrorKind, Result};
-use crate::graph::{Id, Point};
+use crate::graph::{Id, Point, box_round};
 use crate::nearby::NewPlace;
 use crate::scratch::Scratch;
 use crate::write::PlaceEditor;
@@ -178,12 +178,6 @@ fn read_table(path: &Path, options: &TableOptions, intake: &mut Intake<'_, '_>) 
 
 /// The middle of the box round some points.
 pub(super) fn middle(points: impl IntoIterator<Item = Point>) -> Option<Point> {
-    let boxes = points.into_iter().map(|point| [point; 2]);
-    let [low, high] = boxes.reduce(|[low, high], [point, _]| {
-        [
-            Point::new(low.x.min(point.x), low.y.min(point.y)),
-            Point::new(high.x.max(point.x), high.y.max(point.y)),
-        ]
-    })?;
-    Some(Point::new(low.x.midpoint(high.x), low.y.midpoint(high.y)))
+    let [low, high] = box_round(points);
+    (low.x <= high.x).then(|| Point::new(low.x.midpoint(high.x), low.y.midpoint(high.y)))
 }

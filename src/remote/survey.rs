@@ -8,7 +8,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::site::Site;
 use crate::error::{Error, Result};
 use crate::graph::{
-    Coordinates, Direction, Graph, Grid, Id, Key, LeafCosts, Metric, NO_WAY, Spot, Step, Vertex,
+    Coordinates, Direction, Graph, Grid, Id, Key, LeafCosts, Metric, NO_WAY, Spot, Step,
 };
 use crate::search::{Guide, Search};
 use crate::store::Reader;
@@ -40,8 +40,11 @@ impl<'a> Map<'a> {
     }
 
     pub(super) fn site(&self, reader: &mut Reader, spot: &Spot) -> Result<Site> {
-        let (Spot::Node(Vertex { leaf, .. }, _) | Spot::Edges(leaf, _)) = *spot;
-        Site::new(self.grid()?, &LeafCosts::load(reader, self.graph, self.metric, leaf)?, spot)
+        Site::new(
+            self.grid()?,
+            &LeafCosts::load(reader, self.graph, self.metric, spot.leaf())?,
+            spot,
+        )
     }
 }
 

@@ -153,7 +153,7 @@ impl Pandana {
     fn start(folder: &Path) -> Result<Self> {
         let benches = Path::new(env!("CARGO_MANIFEST_DIR"));
         let (script, answers) = (benches.join("pandana_peer.py"), folder.join("pandana.json"));
-        let mut command = Command::new(python::with_package(benches, "pandana==0.8")?);
+        let mut command = Command::new(python::with_package(benches, python::PANDANA)?);
         command.arg(script).args([folder, &answers]).env("OMP_NUM_THREADS", "1");
         let mut peer = Self {
             process: command.stdin(Stdio::piped()).stdout(Stdio::piped()).spawn()?,

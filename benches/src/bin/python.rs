@@ -13,7 +13,7 @@ const PAIRS: usize = 1_000_000;
 
 fn main() -> Result {
     let benches = Path::new(env!("CARGO_MANIFEST_DIR"));
-    let interpreter = python::with_package(benches, "pandana==0.8")?;
+    let interpreter = python::with_package(benches, python::PANDANA)?;
     let package = std::env::var_os("WHEEL").unwrap_or(benches.join("../tools/python").into());
     let install = ["-m", "pip", "install", "--quiet", "--no-deps", "--force-reinstall"];
     python::run(Command::new(&interpreter).args(install).arg(package))?;

@@ -5,16 +5,10 @@ use wayfile::import::{PlaceFile, TableOptions, TrafficTable};
 use wayfile::{BuildOptions, Import, Method, Place, Point, When, Writer};
 
 use super::brute::{Places, Stop, assert_nearest};
-use super::timed::{compare, every_method, load, ticks};
+use super::timed::{compare, every_method, load};
 use super::{SET, ask};
-use crate::support::model::{Model, Road};
 use crate::support::{Built, shared};
-use crate::traffic::oracle::{DAY, Profile, Traffic};
-
-fn rows(path: &std::path::Path) -> Vec<Vec<f64>> {
-    let row = |line: &str| line.split(',').map(|cell| cell.parse().unwrap()).collect();
-    std::fs::read_to_string(path).unwrap().lines().skip(1).map(row).collect()
-}
+use crate::traffic::manhattan::{self, rows};
 
 /// Manhattan with its hourly times, and New York's places where they lie. For the oracle the same
 /// places are also a set on their nearest nodes.
@@ -23,9 +17,7 @@ fn manhattan_with_new_yorks_places() {
     let Some((folder, file)) = shared("manhattan").zip(shared("new-york/places.csv")) else {
         return;
     };
-    let built = Built::empty();
-    let import = Import::new(folder.join("edges.csv")).nodes(folder.join("nodes.csv"));
-    import.build(&built.path, &BuildOptions::new()).unwrap();
+    let (built, traffic) = manhattan::build(&folder);
     let mut writer = Writer::open(&built.path).unwrap();
     let mut editor = writer.edit_places("all").unwrap();
     let read = PlaceFile::new(file).read_into(&mut editor).unwrap();
@@ -51,25 +43,13 @@ fn manhattan_with_new_yorks_places() {
     editor.finish().unwrap();
     writer.commit().unwrap();
 
-    let road = |row: Vec<f64>| Road {
-        ends: [row[1] as usize, row[2] as usize],
-        costs: [Some(row[3] as u64), None],
-    };
-    let mut model = Model { nodes: 4092, ..Model::default() };
-    model.roads = rows(&folder.join("edges.csv")).into_iter().map(road).collect();
-    let mut profiles = vec![[None, None]; model.roads.len()];
-    for row in rows(&folder.join("traffic-weekday.csv")) {
-        let points = (0..).step_by(3600).zip(row[1..].iter().map(|&time| time as i64)).collect();
-        profiles[row[0] as usize - 1][0] = Some(Profile { period: DAY, points });
-    }
     let (database, rng) = (built.open(), &mut Rng::with_seed(1));
     for from in (1..4092).step_by(700).map(Stop::Node) {
-        let expected = places.ranked(&model, from);
+        let expected = places.ranked(&traffic.model, from);
         for query in &mut every_method(&database) {
-            assert_nearest(query, rng, &from.place(&model), (&expected, 1), "manhattan");
+            assert_nearest(query, rng, &from.place(&traffic.model), (&expected, 1), "manhattan");
         }
     }
-    let traffic = Traffic { model, profiles, ticks: ticks(&built) };
     assert!(
         compare(rng, &mut every_method(&database), (&traffic, &places, false), "manhattan") > 1000
     );

@@ -195,30 +195,9 @@ fn places_on_edges_agree_across_methods_and_with_the_clock_at_either_end() {
 #[test]
 fn every_method_equals_the_oracle_on_manhattan() {
     let Some(folder) = crate::support::shared("manhattan") else { return };
-    let rows = |name: &str| -> Vec<Vec<i64>> {
-        let text = std::fs::read_to_string(folder.join(name)).unwrap();
-        let row = |line: &str| line.split(',').map(|cell| cell.parse().unwrap()).collect();
-        text.lines().skip(1).map(row).collect()
-    };
-    let road = |row: Vec<i64>| crate::support::model::Road {
-        ends: [row[1] as usize, row[2] as usize],
-        costs: [Some(row[3] as u64), None],
-    };
-    let roads: Vec<_> = rows("edges.csv").into_iter().map(road).collect();
-    let mut profiles = vec![[None, None]; roads.len()];
-    for row in rows("traffic-weekday.csv") {
-        let points = (0..).step_by(3600).zip(row[1..].iter().copied()).collect();
-        profiles[row[0] as usize - 1][0] = Some(Profile { period: DAY, points });
-    }
-    let built = Built::empty();
-    let import = wayfile::Import::new(folder.join("edges.csv")).nodes(folder.join("nodes.csv"));
-    import.build(&built.path, &BuildOptions::new()).unwrap();
+    let (built, traffic) = super::manhattan::build(&folder);
     super::tables::load_file(&built, &folder.join("traffic-weekday.csv"), None).unwrap();
-
-    // The model counts nodes from 0, and the file has no node 0.
-    let model = Model { nodes: 4092, roads, ..Model::default() };
-    let ticks = (1.0 / built.open().info().metrics[0].resolution.as_f64()).round() as i64;
     let queries = &mut queries(&built.open(), &QueryOptions::new());
-    assert_answers(&Traffic { model, profiles, ticks }, queries, &mut Rng::with_seed(1), 12);
+    assert_answers(&traffic, queries, &mut Rng::with_seed(1), 12);
     assert!(built.open().check().unwrap().is_empty());
 }

@@ -2,6 +2,8 @@
 
 mod cases;
 mod exact;
+#[cfg(feature = "import")]
+pub mod manhattan;
 pub mod oracle;
 mod storage;
 #[cfg(feature = "import")]

@@ -36,6 +36,7 @@ fn routes_around(built: &Built, [lon, lat]: [f64; 2]) -> Vec<Option<f64>> {
 const HELSINKI: [f64; 2] = [24.944, 60.171];
 const MALTA: [f64; 2] = [14.47, 35.89];
 
+/// Malta has its turn in the next test.
 #[test]
 fn every_extract_builds_and_routes() {
     let Some(folder) = shared("osm") else { return };
@@ -44,7 +45,6 @@ fn every_extract_builds_and_routes() {
         ("baltimore.osm.pbf", [-76.58, 39.29], &[Bike]),
         ("helsinki.osm.pbf", HELSINKI, &[Car, Bike, Foot]),
         ("laufamholzstrasse.osm", [11.155, 49.466], &[Car, Bike, Foot]),
-        ("malta.osm.pbf", MALTA, &[Car]),
         ("monaco.osm.pbf", [7.42, 43.736], &[Car]),
         ("north-bayreuth.osm.gz", [11.55, 50.0], &[Car]),
         ("porto-alegre.osm.pbf", [-51.2, -30.05], &[Foot]),
@@ -55,12 +55,6 @@ fn every_extract_builds_and_routes() {
             let costs = routes_around(&built, centre);
             assert!(costs.iter().flatten().count() >= 12, "{file}, {profile}: {costs:?}");
             assert!(!file.starts_with("helsinki") || built.has_note("split at the gaps"));
-            // Most of Malta's 180 restrictions forbid what a one-way street forbids already.
-            assert!(
-                !file.starts_with("malta") || built.report.restrictions > 50,
-                "{:?}",
-                built.report
-            );
         }
     }
 }
@@ -80,7 +74,11 @@ fn a_tiny_budget_spills_and_gives_the_same_answers() {
         let counts =
             |Built { report, .. }: &Built| (report.nodes, report.edges, report.restrictions);
         assert_eq!(counts(&tiny), counts(&large));
-        assert_eq!(routes_around(&tiny, centre), routes_around(&large, centre));
+        // Most of Malta's 180 restrictions forbid what a one-way street forbids already.
+        assert!(!file.starts_with("malta") || large.report.restrictions > 50, "{:?}", large.report);
+        let costs = routes_around(&large, centre);
+        assert!(costs.iter().flatten().count() >= 12, "{file}: {costs:?}");
+        assert_eq!(routes_around(&tiny, centre), costs);
         assert!(with(1 << 30, 3).bytes() == large.bytes());
     }
 }
