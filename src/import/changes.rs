@@ -9,6 +9,9 @@ use crate::graph::{Action, Change, Target};
 /// The columns of OSRM's segment-speed file, which has no header.
 const SPEED_FILE: [&str; 3] = ["from_osm_node", "to_osm_node", "speed"];
 
+/// Words by which a heading says that its speeds are not in km/h.
+pub(super) const OTHER_SPEEDS: &[&str] = &["mph", "mps", "m/s", "knots"];
+
 /// The columns by which a table names its roads.
 #[derive(Clone, Copy)]
 pub(super) enum Roads {
@@ -89,6 +92,9 @@ impl ChangeTable {
             [("cost", Meaning::Cost), ("factor", Meaning::Factor), ("speed", Meaning::Speed)]
         {
             values.extend(table.column(name)?.map(|column| (column, meaning)));
+        }
+        if let Some(&(column, Meaning::Speed)) = values.last() {
+            table.refuse_units(column, OTHER_SPEEDS, "km/h")?;
         }
         let reverse = table.column("reverse_cost")?;
         if values.is_empty() && reverse.is_none() {

@@ -2,7 +2,7 @@
 
 use std::path::Path;
 
-use super::changes::Roads;
+use super::changes::{OTHER_SPEEDS, Roads};
 use super::table::{Column, Row, Table, TableOptions};
 use crate::error::Result;
 use crate::graph::{Target, Time};
@@ -87,15 +87,7 @@ impl TrafficTable {
                 (_, Some(TrafficUnit::Speed)) => return Err(table.missing("speed", "speed")),
                 _ => return Err(table.missing("seconds", "seconds")),
             };
-            let heading = table.header()[column.index()].to_lowercase();
-            let words = heading.split(|letter: char| !letter.is_alphanumeric());
-            if words.into_iter().any(|word| OTHER_UNITS.contains(&word)) || heading.contains("m/s")
-            {
-                let cause = format!(
-                    "the column {heading:?} has another unit; convert it to seconds or km/h"
-                );
-                return Err(table.header_error(cause));
-            }
+            table.refuse_units(column, &[OTHER_TIMES, OTHER_SPEEDS].concat(), "seconds or km/h")?;
             values.push((column, Timed::Cell { time, day }));
             used.push(time);
         } else if day.is_some() {
@@ -165,8 +157,8 @@ impl TrafficTable {
     }
 }
 
-/// Words by which a heading says that it holds neither seconds nor km/h.
-const OTHER_UNITS: [&str; 8] = ["min", "mins", "minutes", "hours", "ms", "mph", "mps", "knots"];
+/// Words by which a heading says that it holds no seconds.
+const OTHER_TIMES: &[&str] = &["min", "mins", "minutes", "hours", "ms"];
 
 impl Iterator for TrafficTable {
     type Item = Result<(u64, TravelTimes)>;

@@ -1,7 +1,7 @@
 //! Edge tables, with their nodes, metrics and restrictions, and GMNS.
 
 use fastrand::Rng;
-use wayfile::import::{Profile, TableOptions};
+use wayfile::import::{ChangeTable, Profile, TableOptions};
 use wayfile::{BuildOptions, Coordinates, Database, Place, Point};
 
 use crate::support::inputs::{Inputs, cost};
@@ -292,5 +292,17 @@ fn a_tiny_budget_spills_and_gives_the_same_answers() {
             cost(&database, "double", model.id(77), model.id(node)),
             (2 * expected[node].unwrap()).to_string()
         );
+    }
+}
+
+#[test]
+fn changes_in_another_unit_of_speed_are_refused() {
+    let open = |heading: &str| {
+        let inputs = Inputs::new(&[("changes.csv", format!("edge,{heading}\n1,30\n"))]);
+        ChangeTable::open(inputs.path("changes.csv"), &TableOptions::new()).map(Iterator::count)
+    };
+    assert_eq!(open("Speed (km/h)").unwrap(), 1);
+    for heading in ["Speed (mph)", "speed [m/s]", "speed (knots)"] {
+        assert!(open(heading).unwrap_err().to_string().contains("convert it to km/h"));
     }
 }

@@ -53,6 +53,26 @@ impl Table {
         self.options.heading(name).is_some()
     }
 
+    /// Fails if a column's heading names one of the `others` as its unit, and not the `wanted`.
+    pub(in crate::import) fn refuse_units(
+        &self,
+        column: Column,
+        others: &[&str],
+        wanted: &str,
+    ) -> Result<()> {
+        let heading = self.header()[column.0].to_lowercase();
+        let words = || heading.split(|letter: char| !letter.is_alphanumeric());
+        let is_named = |unit: &&str| match unit.contains('/') {
+            true => heading.contains(unit),
+            false => words().any(|word| word == *unit),
+        };
+        if others.iter().any(is_named) {
+            let cause = format!("the column {heading:?} has another unit; convert it to {wanted}");
+            return Err(self.header_error(cause));
+        }
+        Ok(())
+    }
+
     fn only(&self, name: &str, test: impl Fn(&str) -> bool) -> Result<Option<Column>> {
         let mut found = self
             .header()
