@@ -37,10 +37,10 @@ pub fn dijkstra(out: &[Vec<(usize, u64, usize)>], source: usize) -> Vec<Option<u
 }
 
 /// The least cost from `source` to every node over walks that contain no forbidden sequence.
-/// The search's state is the node with the last few edges taken.
+/// The search's state is the node with the longest end of the walk that begins such a sequence.
 pub fn distances(model: &Model, source: usize) -> Vec<Option<u64>> {
-    let (out, memory) =
-        (ways_out(model), model.forbidden.iter().map(Vec::len).max().unwrap_or(1) - 1);
+    let out = ways_out(model);
+    let begins_one = |tail: &&[usize]| model.forbidden.iter().any(|rule| rule.starts_with(tail));
     let (mut best, mut seen) = (vec![None; model.nodes], HashSet::new());
     let mut queue = BinaryHeap::from([Reverse((0, source, Vec::new()))]);
     while let Some(Reverse((cost, node, history))) = queue.pop() {
@@ -51,11 +51,8 @@ pub fn distances(model: &Model, source: usize) -> Vec<Option<u64>> {
         for &(head, weight, edge) in &out[node] {
             let walk = [&history[..], &[edge]].concat();
             if !model.forbidden.iter().any(|forbidden| walk.ends_with(forbidden)) {
-                queue.push(Reverse((
-                    cost + weight,
-                    head,
-                    walk[walk.len().saturating_sub(memory)..].to_vec(),
-                )));
+                let tail = (0..walk.len()).map(|start| &walk[start..]).find(begins_one);
+                queue.push(Reverse((cost + weight, head, tail.unwrap_or_default().to_vec())));
             }
         }
     }

@@ -28,7 +28,7 @@ fn assert_equals_routes(
 fn cells_equal_the_oracles() {
     for seed in 200..232 {
         let (mut rng, model, built) = network(seed);
-        // The oracle is slow under turn restrictions.
+        // The oracle is slower under turn restrictions.
         let most = if model.forbidden.is_empty() { 40 } else { 3 };
         let sources: Vec<usize> =
             (0..rng.usize(1..=most)).map(|_| rng.usize(..model.nodes)).collect();
