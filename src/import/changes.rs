@@ -126,6 +126,9 @@ impl ChangeTable {
         };
         Ok(Some(match meaning {
             _ if text.is_empty() => return Ok(None),
+            _ if text.starts_with(char::is_alphabetic) => {
+                return Err(row.wrong(column, "is not a number, nor closed, open or reset"));
+            }
             // As in an edge table, a negative cost is no way.
             Meaning::Cost => row.cost_or_none(column)?.map_or(Action::Close, Action::Set),
             Meaning::Factor => Action::Scale(amount()?),

@@ -114,11 +114,16 @@ impl Import {
     /// Reads the files and writes a database at `output`.
     pub fn build(&self, output: impl AsRef<Path>, options: &BuildOptions) -> Result<BuildReport> {
         let metrics = self.metrics.iter().map(|metric| &metric.1);
-        [&self.network]
-            .into_iter()
-            .chain(&self.nodes)
-            .chain(metrics)
-            .try_for_each(|path| source::check_rereadable(path))?;
+        let inputs = [&self.network].into_iter().chain(&self.nodes).chain(metrics);
+        inputs.clone().try_for_each(|path| source::check_rereadable(path))?;
+        if let Ok(target) = output.as_ref().canonicalize()
+            && let Some(input) = inputs
+                .chain(&self.restrictions)
+                .find(|input| input.canonicalize().is_ok_and(|input| input == target))
+        {
+            let cause = "the database would overwrite this input; choose another name for it";
+            return Err(Error::input(cause).in_file(input));
+        }
         let format = Format::of(&self.network)?;
         self.check_options(format)?;
         let mut loader = Loader::new(output.as_ref(), options)?;

@@ -16,7 +16,8 @@ const MAX_RATIO: u64 = 250;
 const FREE_BYTES: u64 = 64 << 20;
 
 /// Containers that are not opened, with what to do about them.
-const OTHERS: [(&[u8], &str); 5] = [
+const OTHERS: [(&[u8], &str); 6] = [
+    (b"WAYFILE\0", "a Wayfile database, which is no input; are the arguments in the right order?"),
     (b"PK\x03\x04", "a zip archive or a workbook; unpack it, or save the sheet as CSV"),
     (b"\xd0\xcf\x11\xe0", "an Excel workbook; save the sheet as CSV"),
     (b"\x28\xb5\x2f\xfd", "compressed with zstd; unpack it, or use gzip or bzip2"),
