@@ -1,12 +1,13 @@
 //! The options that constrain a query, or define a metric.
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use clap::{Args, ValueEnum};
 use wayfile::import::{ChangeTable, TableOptions, read_areas};
 use wayfile::{Constraints, Cost, Query, RoadKinds};
 
 use crate::failure::{Failure, tell};
+use crate::tables::Reading;
 use crate::writing::Unmatched;
 
 #[derive(Clone, Copy, ValueEnum)]
@@ -19,7 +20,7 @@ enum Kind {
 #[derive(Args)]
 #[command(next_help_heading = "Constraints")]
 pub struct Constraining {
-    /// Keep off the edges with this id; may be repeated
+    /// Keep off the edges with this id, which in OpenStreetMap is the way's; may be repeated
     #[arg(long, value_name = "ID", allow_negative_numbers = true)]
     avoid_edge: Vec<String>,
     /// Keep off the edges at this node; may be repeated
@@ -32,7 +33,7 @@ pub struct Constraining {
     #[arg(long, value_enum, value_name = "KIND", value_delimiter = ',')]
     avoid: Vec<Kind>,
     /// Take no edge that costs more than this
-    #[arg(long, value_name = "COST")]
+    #[arg(long, value_name = "COST", allow_negative_numbers = true)]
     max_edge_cost: Option<Cost>,
     /// Suppose the changes in this table, as `update` reads it
     #[arg(long, value_name = "CHANGES.csv")]
@@ -46,6 +47,18 @@ pub struct Read {
 }
 
 impl Constraining {
+    pub fn files(&self) -> impl Iterator<Item = &Path> {
+        self.avoid_area.iter().chain(&self.what_if).map(PathBuf::as_path)
+    }
+
+    /// For a command whose only table is that of the what-ifs.
+    pub fn read_alone(&self, reading: &Reading) -> Result<Read, Failure> {
+        if self.what_if.is_none() {
+            reading.refuse_unused()?;
+        }
+        self.read(&reading.options())
+    }
+
     pub fn read(&self, tables: &TableOptions) -> Result<Read, Failure> {
         let mut constraints = self
             .avoid_edge

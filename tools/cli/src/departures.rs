@@ -6,9 +6,11 @@ use clap::Args;
 use serde_json::{Value, json};
 use wayfile::{Cost, Database, Departure, Time};
 
+use crate::options::parse_positive_duration;
 use crate::output::{cost_json, io_json, print_json};
 
 #[derive(Args)]
+#[command(next_help_heading = "A table of departures")]
 pub struct Window {
     /// List the travel time for each departure from --depart to this time, and mark the best
     #[arg(long, value_name = "TIME", requires = "depart", conflicts_with = "geojson")]
@@ -19,17 +21,8 @@ pub struct Window {
 }
 
 fn parse_step(text: &str) -> Result<Cost, &'static str> {
-    let (number, unit) = text.split_at(text.find(char::is_alphabetic).unwrap_or(text.len()));
-    let seconds = match unit {
-        "" | "s" => 1.0,
-        "m" | "min" => 60.0,
-        "h" => 3600.0,
-        _ => f64::NAN,
-    };
-    let milliseconds = number.trim().parse::<f64>().map(|number| (number * seconds * 1e3).round());
-    let step =
-        milliseconds.ok().filter(|&it| it > 0.0).and_then(|it| Cost::from_f64(it / 1e3).ok());
-    step.ok_or("write a positive duration like 30s, 5m or 1h")
+    let milliseconds = (parse_positive_duration(text)?.as_secs_f64() * 1e3).round().max(1.0);
+    Cost::from_f64(milliseconds / 1e3).map_err(|_| "write a shorter duration")
 }
 
 impl Window {

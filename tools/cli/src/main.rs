@@ -22,15 +22,24 @@ use commands::{
 
 /// An embedded road-network database: exact routes from one file, inside a memory budget.
 #[derive(Parser)]
-#[command(name = "wayfile", version, after_help = EXIT_STATUS)]
+#[command(name = "wayfile", version, after_help = EPILOGUE)]
 struct Cli {
     #[command(subcommand)]
     command: Command,
 }
 
-const EXIT_STATUS: &str = "Exit status: 0 answered, 1 no route, 2 bad usage or input, \
-                           3 the database is damaged, locked or cannot be written, \
-                           4 an outside service failed or its quota is spent.";
+const EPILOGUE: &str = "\
+To begin:
+  wayfile demo
+  wayfile build city.osm.pbf -o city.way
+  wayfile route city.way --from 8.69,49.41 --to 8.47,49.49      (longitude first)
+
+Exit status:
+  0  done
+  1  there is no route
+  2  bad usage or input
+  3  the database is damaged, locked or cannot be written
+  4  an outside service failed, or its quota is spent";
 
 #[derive(Subcommand)]
 enum Command {
@@ -44,7 +53,7 @@ enum Command {
     Batch(batch::Arguments),
     /// Find the places of a set that are nearest by road
     Nearest(commands::nearest::Arguments),
-    /// Add, remove and list places
+    /// Add, remove and list places, and show their cells
     #[command(subcommand)]
     Places(commands::places::Arguments),
     /// Find the cost from every source to every target

@@ -1,16 +1,52 @@
 //! Options that several subcommands share.
 
 use std::path::{Path, PathBuf};
+use std::time::Duration;
 
+use clap::builder::{PathBufValueParser, TypedValueParser};
 use clap::{Args, ValueEnum};
-use wayfile::import::TableOptions;
 use wayfile::{Database, IoMode, Method, OpenOptions, Query, QueryOptions, Time, When};
 
 use crate::constraints::{Constraining, Read};
 use crate::failure::Failure;
+use crate::tables::Reading;
 use crate::writing::tell_warnings;
 
 pub use wayfile::parse_size;
+
+/// The heading, in every command's help, of the options for memory, disk and threads.
+pub const RESOURCES: &str = "Resources";
+
+/// Seconds, or a number with `s`, `m` or `h`.
+pub fn parse_duration(text: &str) -> Result<Duration, &'static str> {
+    let (number, unit) = text.split_at(text.find(char::is_alphabetic).unwrap_or(text.len()));
+    let seconds = match unit {
+        "" | "s" => 1.0,
+        "m" | "min" => 60.0,
+        "h" => 3600.0,
+        _ => f64::NAN,
+    };
+    let number = number.trim().parse::<f64>().ok();
+    number
+        .and_then(|number| Duration::try_from_secs_f64(number * seconds).ok())
+        .ok_or("write a duration like 30s, 5m or 1h")
+}
+
+pub fn parse_positive_duration(text: &str) -> Result<Duration, &'static str> {
+    Some(parse_duration(text)?).filter(|time| !time.is_zero()).ok_or("write a duration above 0")
+}
+
+pub fn parse_distance(text: &str) -> Result<f64, &'static str> {
+    text.parse().map_err(|_| "write a number of metres or planar units, without the unit")
+}
+
+/// The value of `-o`. Whoever gives `-` expects no file of that name.
+pub fn output_path() -> impl TypedValueParser<Value = PathBuf> {
+    PathBufValueParser::new().try_map(|path| match path.as_os_str() == "-" {
+        true => Err("name a file; where -o can be left out, that means standard output"),
+        false => Ok(path),
+    })
+}
 
 #[derive(Clone, Copy, ValueEnum)]
 enum Io {
@@ -28,11 +64,12 @@ pub struct Open {
     /// The database file
     #[arg(value_name = "DB")]
     pub database: PathBuf,
-    /// The buffer pool's budget
+    /// The buffer pool's budget, such as 256KiB or 2GB
     #[arg(long, value_name = "SIZE", default_value = "64MiB", value_parser = parse_size)]
+    #[arg(help_heading = RESOURCES)]
     pool: u64,
     /// How pages are read
-    #[arg(long, value_enum, default_value = "read")]
+    #[arg(long, value_enum, value_name = "MODE", default_value = "read", help_heading = RESOURCES)]
     io: Io,
 }
 
@@ -49,18 +86,23 @@ impl Open {
     }
 }
 
-/// How many threads answer.
+/// How many threads work.
 #[derive(Args)]
 pub struct Threads {
     /// How many threads to use [default: one per core]
     #[arg(long, value_name = "N", value_parser = clap::value_parser!(u16).range(1..=1024))]
+    #[arg(help_heading = RESOURCES)]
     threads: Option<u16>,
 }
 
 impl Threads {
+    pub fn given(&self) -> Option<usize> {
+        self.threads.map(usize::from)
+    }
+
     /// Sizes the process's pool, in which private matrices are computed too. Returns its size.
     pub fn start(&self) -> Result<usize, Failure> {
-        let pool = rayon::ThreadPoolBuilder::new().num_threads(self.threads.map_or(0, usize::from));
+        let pool = rayon::ThreadPoolBuilder::new().num_threads(self.given().unwrap_or(0));
         pool.build_global()
             .map_err(|error| Failure::Usage(format!("cannot start the threads: {error}")))?;
         Ok(rayon::current_num_threads())
@@ -71,13 +113,20 @@ impl Threads {
 #[derive(Args)]
 #[command(next_help_heading = "Query options")]
 pub struct Asking {
-    /// The metric to minimise [default: the first one built]
+    /// The metric to minimise; OpenStreetMap gives time (seconds) and distance (metres)
+    /// [default: the first one built]
     #[arg(long, value_name = "NAME")]
     pub metric: Option<String>,
-    /// How to answer: auto (the fastest exact way), dijkstra, astar, recompute, diskcp, diskcp-bsdm
-    /// or diskcp-xhop; through traffic auto, dijkstra, astar, u-tdfp or b-tdfp; for batch also
-    /// straight-line, one-to-many, global-cache, zigzag,
-    /// search-space, region or group
+    /// How to answer; auto is the fastest exact way
+    ///
+    /// Routes: dijkstra, astar, recompute, diskcp, diskcp-bsdm, diskcp-xhop.
+    ///
+    /// Routes through traffic: dijkstra, astar, u-tdfp, b-tdfp.
+    ///
+    /// Nearest places: expansion, cells, time-expanded, astar, recompute.
+    ///
+    /// Batches: those for routes, and straight-line, one-to-many, global-cache, zigzag,
+    /// search-space, region, group.
     #[arg(long, value_name = "NAME", default_value = "auto")]
     pub method: Method,
     /// Leave at this time, through traffic: 08:30, 08:30:15, "Mon 08:30", or a date and time
@@ -90,13 +139,16 @@ pub struct Asking {
     #[arg(long, value_name = "SIZE", value_parser = parse_size)]
     search_memory: Option<u64>,
     /// The furthest that a coordinate may lie from a road, in metres or planar units
-    #[arg(long, value_name = "DISTANCE")]
+    /// [default: 10 km for most networks]
+    #[arg(long, value_name = "DISTANCE", allow_negative_numbers = true, value_parser = parse_distance)]
     snap_distance: Option<f64>,
     /// End standard error with a JSON object of timings and counters
     #[arg(long)]
     pub stats: bool,
     #[command(flatten)]
     constraining: Constraining,
+    #[command(flatten)]
+    pub reading: Reading,
 }
 
 impl Asking {
@@ -113,9 +165,23 @@ impl Asking {
         })
     }
 
-    /// A query object with these options. Clone it for each further thread.
+    /// The files that the constraints name.
+    pub fn files(&self) -> impl Iterator<Item = &Path> {
+        self.constraining.files()
+    }
+
+    /// A query object with these options, for a command that reads no table but the what-ifs.
     pub fn query(&self, database: &Database) -> Result<Query, Failure> {
-        let Read { constraints, lines } = self.constraining.read(&TableOptions::new())?;
+        self.prepare(database, self.constraining.read_alone(&self.reading)?)
+    }
+
+    /// The same for a command with a table of its own, which is the one that --columns means.
+    pub fn query_for_table(&self, database: &Database) -> Result<Query, Failure> {
+        self.prepare(database, self.constraining.read(&self.reading.text_options())?)
+    }
+
+    fn prepare(&self, database: &Database, read: Read) -> Result<Query, Failure> {
+        let Read { constraints, lines } = read;
         let mut options = QueryOptions::new().method(self.method).constraints(constraints);
         if let Some(name) = &self.metric {
             options = options.metric(name);

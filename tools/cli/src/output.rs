@@ -10,12 +10,41 @@ use wayfile::{Cost, Id, IoCounts};
 
 use crate::failure::Failure;
 
+/// What a command writes.
+#[derive(Clone, Copy)]
+pub enum Format {
+    Csv,
+    Json,
+    Svg,
+}
+
+impl Format {
+    /// Fails if the file's name promises something else, since the name chooses nothing.
+    fn check_name(self, path: &Path) -> Result<(), Failure> {
+        let ending = path.extension().unwrap_or_default().to_string_lossy().to_lowercase();
+        let advice = match (self, &*ending) {
+            (Self::Csv, "json" | "geojson") => "give --json or --geojson, or another name",
+            (_, "png" | "jpg" | "jpeg" | "pdf" | "xlsx" | "parquet" | "gpkg" | "shp")
+            | (_, "gz" | "bz2" | "zip") => "give -o another name, and convert the file afterwards",
+            _ => return Ok(()),
+        };
+        let (path, format) = (path.display(), ["CSV", "JSON", "SVG"][self as usize]);
+        Err(Failure::Usage(format!("{path}: the output is {format}, not .{ending}; {advice}")))
+    }
+}
+
 /// Creates or empties the file of `-o`, which may be none of the command's `inputs`.
-pub fn create(path: &Path, inputs: &[&Path]) -> Result<File, Failure> {
+pub fn create<'a>(
+    path: &Path,
+    format: Format,
+    inputs: impl IntoIterator<Item = &'a Path>,
+) -> Result<File, Failure> {
+    format.check_name(path)?;
     let identity = |path: &Path| {
         path.metadata().ok().filter(|file| file.is_file()).map(|file| (file.dev(), file.ino()))
     };
-    if identity(path).is_some() && inputs.iter().any(|input| identity(input) == identity(path)) {
+    let output = identity(path);
+    if output.is_some() && inputs.into_iter().any(|input| identity(input) == output) {
         return Err(Failure::Usage(format!(
             "{}: the output would overwrite an input; give -o another file",
             path.display()
@@ -33,6 +62,22 @@ pub fn print_json(value: &Value) -> io::Result<()> {
 /// A cost with all its digits, or `null`.
 pub fn cost_json(cost: Option<Cost>) -> Value {
     cost.and_then(|cost| cost.to_string().parse().ok()).map_or(Value::Null, Value::Number)
+}
+
+/// `object`, and after its members those of `more`.
+pub fn joined(mut object: Value, more: Value) -> Value {
+    if let (Value::Object(members), Value::Object(more)) = (&mut object, more) {
+        members.extend(more);
+    }
+    object
+}
+
+/// A place's `object`, with its name if it has one.
+pub fn named(mut object: Value, name: &str) -> Value {
+    if !name.is_empty() {
+        object["name"] = name.into();
+    }
+    object
 }
 
 pub fn ids_json(ids: impl Iterator<Item = Id>) -> Value {

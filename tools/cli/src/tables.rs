@@ -5,11 +5,11 @@ use std::io::{self, BufWriter, Write};
 use std::path::Path;
 
 use clap::{Args, ValueEnum};
-use wayfile::Time;
 use wayfile::import::{Column, DecimalMark, Row, Table, TableOptions};
+use wayfile::{Place, Time};
 
 use crate::failure::{Failure, tell};
-use crate::output;
+use crate::output::{self, Format};
 
 #[derive(Clone, Copy, ValueEnum)]
 enum Decimal {
@@ -49,11 +49,25 @@ impl Reading {
 
     /// The options for a table that is not read for one of the columns.
     pub fn options_without(&self, column: &str) -> TableOptions {
-        let mut options = self
-            .columns
-            .iter()
-            .filter(|(name, _)| name != column)
-            .fold(TableOptions::new(), |options, (name, heading)| options.column(name, heading));
+        let columns = self.columns.iter().filter(|(name, _)| name != column);
+        columns.fold(self.text_options(), |options, (name, heading)| options.column(name, heading))
+    }
+
+    /// Fails if any option was given. It is for a run that reads no table.
+    pub fn refuse_unused(&self) -> Result<(), Failure> {
+        let options = [
+            ("--columns", !self.columns.is_empty()),
+            ("--encoding", self.encoding.is_some()),
+            ("--decimal", self.decimal.is_some()),
+        ];
+        options.iter().find(|(_, given)| *given).map_or(Ok(()), |(option, _)| {
+            Err(Failure::Usage(format!("{option} is for a table, and none is read; leave it out")))
+        })
+    }
+
+    /// The encoding and the decimal mark, which hold for every table.
+    pub fn text_options(&self) -> TableOptions {
+        let mut options = TableOptions::new();
         if let Some(name) = &self.encoding {
             options = options.encoding(name);
         }
@@ -76,6 +90,15 @@ pub fn time_in(row: &Row, column: Option<Column>) -> wayfile::Result<Option<Time
     text.map(str::parse).transpose().map_err(|error| row.blame(error))
 }
 
+/// What the output calls a row: its id, else its node, else its `number`.
+pub fn label(row: &Row, id: Option<Column>, place: Option<&Place>, number: usize) -> String {
+    match (id.and_then(|id| row.text(id).ok()), place) {
+        (Some(id), _) if !id.is_empty() => id.to_owned(),
+        (_, Some(Place::Node(node))) => node.to_string(),
+        _ => number.to_string(),
+    }
+}
+
 /// Writes CSV in UTF-8 that no spreadsheet takes for a formula.
 pub struct Writer {
     output: BufWriter<Box<dyn Write>>,
@@ -84,9 +107,14 @@ pub struct Writer {
 
 impl Writer {
     /// Writes to `path`, which may be none of the command's `inputs`, or to standard output.
-    pub fn create(path: Option<&Path>, inputs: &[&Path]) -> Result<Self, Failure> {
+    pub fn create<'a>(
+        path: Option<&Path>,
+        json: bool,
+        inputs: impl IntoIterator<Item = &'a Path>,
+    ) -> Result<Self, Failure> {
+        let format = if json { Format::Json } else { Format::Csv };
         let output: Box<dyn Write> = match path {
-            Some(path) => Box::new(output::create(path, inputs)?),
+            Some(path) => Box::new(output::create(path, format, inputs)?),
             None => Box::new(io::stdout().lock()),
         };
         Ok(Self { output: BufWriter::with_capacity(1 << 16, output), line: Vec::new() })

@@ -1,35 +1,33 @@
 //! What the subcommands that change a database share.
 
+use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 use std::time::Duration;
 
 use clap::Args;
 use serde_json::{Value, json};
-use wayfile::{CommitReport, WriteOptions, Writer};
+use wayfile::{BuildOptions, CommitReport, WriteOptions, Writer};
 
 use crate::failure::{Failure, tell};
-use crate::options::parse_size;
-use crate::output::{counted, grouped, printable};
+use crate::options::{RESOURCES, Threads, parse_duration, parse_size};
+use crate::output::{counted, grouped, joined, print_json, printable};
 
 /// How many lines that match nothing are listed.
 const LINES_SHOWN: usize = 20;
 
-/// A database, and how long to wait for it.
+/// A database, how long to wait for it, and how to report.
 #[derive(Args)]
 pub struct Locking {
     /// The database file
     #[arg(value_name = "DB")]
     pub database: PathBuf,
+    /// Write one JSON object
+    #[arg(long)]
+    pub json: bool,
     /// How long to wait for another writer
-    #[arg(long, value_name = "SECONDS", default_value = "30", value_parser = parse_seconds)]
+    #[arg(long, value_name = "DURATION", default_value = "30s", value_parser = parse_duration)]
+    #[arg(help_heading = RESOURCES)]
     wait: Duration,
-}
-
-fn parse_seconds(text: &str) -> Result<Duration, &'static str> {
-    text.parse()
-        .ok()
-        .and_then(|seconds| Duration::try_from_secs_f64(seconds).ok())
-        .ok_or("write a number of seconds")
 }
 
 impl Locking {
@@ -38,31 +36,58 @@ impl Locking {
     }
 }
 
+/// What a build or a transaction may use.
+#[derive(Args)]
+pub struct Budget {
+    /// The memory budget, such as 512MiB; what does not fit spills to disk
+    /// [default: a quarter of the machine's]
+    #[arg(long, value_name = "SIZE", value_parser = parse_size, help_heading = RESOURCES)]
+    memory: Option<u64>,
+    /// The folder for temporary files [default: the database's]
+    #[arg(long, value_name = "FOLDER", help_heading = RESOURCES)]
+    temp_dir: Option<PathBuf>,
+    #[command(flatten)]
+    threads: Threads,
+}
+
+impl Budget {
+    pub fn for_building(&self, options: BuildOptions) -> BuildOptions {
+        let options = self.memory.into_iter().fold(options, BuildOptions::memory);
+        let options = self.temp_dir.iter().fold(options, BuildOptions::temp_dir);
+        self.threads.given().into_iter().fold(options, BuildOptions::threads)
+    }
+
+    pub fn for_writing(&self, options: WriteOptions) -> WriteOptions {
+        let options = self.memory.into_iter().fold(options, WriteOptions::memory);
+        let options = self.temp_dir.iter().fold(options, WriteOptions::temp_dir);
+        self.threads.given().into_iter().fold(options, WriteOptions::threads)
+    }
+}
+
 /// A database, and what a transaction on it may use.
 #[derive(Args)]
 pub struct Writing {
     #[command(flatten)]
-    pub locking: Locking,
-    /// The memory budget; what does not fit spills to disk [default: a quarter of the machine's]
-    #[arg(long, value_name = "SIZE", value_parser = parse_size)]
-    memory: Option<u64>,
-    /// The folder for temporary files [default: the database's]
-    #[arg(long, value_name = "FOLDER")]
-    temp_dir: Option<PathBuf>,
-    /// How many threads to use [default: one per core]
-    #[arg(long, value_name = "N")]
-    threads: Option<usize>,
+    locking: Locking,
+    #[command(flatten)]
+    budget: Budget,
 }
 
 impl Writing {
     pub fn begin(&self) -> Result<Writer, Failure> {
-        let mut options =
-            self.memory.into_iter().fold(self.locking.options(), WriteOptions::memory);
-        options = self.temp_dir.iter().fold(options, WriteOptions::temp_dir);
-        options = self.threads.into_iter().fold(options, WriteOptions::threads);
-        let writer = options.open(&self.locking.database)?;
-        tell_warnings(&self.locking.database, &writer.warnings());
+        let Self { locking, budget } = self;
+        let writer = budget.for_writing(locking.options()).open(&locking.database)?;
+        tell_warnings(&locking.database, &writer.warnings());
         Ok(writer)
+    }
+
+    /// Tells of a commit, and of what was `done` in it: in words, or as further `members` of JSON.
+    pub fn report(&self, commit: &CommitReport, done: &str, members: Value) -> io::Result<()> {
+        tell_notes(commit);
+        match self.locking.json {
+            true => print_json(&joined(to_json(commit), members)),
+            false => writeln!(io::stdout(), "{}; {}", printable(done), summary(commit)),
+        }
     }
 }
 
@@ -99,14 +124,14 @@ impl Unmatched {
     }
 }
 
-pub fn summary(report: &CommitReport) -> String {
+fn summary(report: &CommitReport) -> String {
     match report.pages_written {
         0 => format!("nothing changed, so the database is still at commit {}", report.commit),
         pages => format!("commit {} wrote {}", report.commit, counted(pages, "page")),
     }
 }
 
-pub fn to_json(report: &CommitReport) -> Value {
+fn to_json(report: &CommitReport) -> Value {
     json!({
         "commit": report.commit,
         "pages_written": report.pages_written,

@@ -6,29 +6,31 @@ use std::path::PathBuf;
 use std::process::ExitCode;
 use std::time::Instant;
 
+use serde_json::json;
 use wayfile::import::{PlaceFile, Tag};
-use wayfile::{BuildOptions, Coordinates, Import, PlaceEditor, Profile, WriteOptions};
+use wayfile::{BuildOptions, Coordinates, Database, Import, PlaceEditor, Profile, WriteOptions};
 
 use crate::failure::{Failure, Outcome, tell};
-use crate::options::parse_size;
-use crate::output::{counted, size};
+use crate::options::output_path;
+use crate::output::{counted, print_json, size};
 use crate::progress::Bar;
 use crate::tables::Reading;
+use crate::writing::Budget;
 
 #[derive(clap::Args)]
 pub struct Arguments {
-    /// The road network; its format is recognised by content
+    /// The road network: OpenStreetMap PBF or XML, an edge table, GMNS, GraphML, GeoJSON or DIMACS
     input: PathBuf,
     /// The database to write
-    #[arg(short, long, value_name = "DB")]
+    #[arg(short, long, value_name = "DB", value_parser = output_path())]
     output: PathBuf,
     /// Who travels on OpenStreetMap's ways: car, bike or foot [default: car]
     #[arg(long, value_name = "NAME")]
     profile: Option<Profile>,
-    /// The nodes' positions
+    /// The nodes' positions: a table with id, lon and lat, or a DIMACS .co file
     #[arg(long, value_name = "FILE")]
     nodes: Option<PathBuf>,
-    /// A further metric, from a file with the same edges and other costs
+    /// A further metric, from a file with the same edges and other costs; may be repeated
     #[arg(long = "metric", value_name = "NAME=FILE", value_parser = parse_metric)]
     metrics: Vec<(String, PathBuf)>,
     /// A table whose column path lists forbidden sequences of edges
@@ -40,21 +42,17 @@ pub struct Arguments {
     /// What the positions mean [default: taken from the file]
     #[arg(long, value_enum, value_name = "KIND")]
     coordinates: Option<Positions>,
-    /// The memory budget; what does not fit spills to disk [default: a quarter of the machine's]
-    #[arg(long, value_name = "SIZE", value_parser = parse_size)]
-    memory: Option<u64>,
-    /// The folder for temporary files [default: the database's]
-    #[arg(long, value_name = "FOLDER")]
-    temp_dir: Option<PathBuf>,
     /// The most nodes in a fragment [default: 2500]
     #[arg(long, value_name = "N")]
     fragment_size: Option<u32>,
-    /// How many threads to use [default: one per core]
-    #[arg(long, value_name = "N")]
-    threads: Option<usize>,
     /// Replace the database if it exists
     #[arg(long)]
     force: bool,
+    /// Write one JSON object
+    #[arg(long)]
+    json: bool,
+    #[command(flatten)]
+    budget: Budget,
     #[command(flatten)]
     reading: Reading,
 }
@@ -92,13 +90,15 @@ impl Arguments {
 
     /// Adds the place sets to the new database, and returns a few words on each.
     fn add_places(&self, files: &BTreeMap<&str, PlaceFile>) -> Result<Vec<String>, Failure> {
-        let mut options = self.memory.into_iter().fold(WriteOptions::new(), WriteOptions::memory);
-        options = self.temp_dir.iter().fold(options, WriteOptions::temp_dir);
-        let mut writer =
-            self.threads.into_iter().fold(options, WriteOptions::threads).open(&self.output)?;
+        let mut writer = self.budget.for_writing(WriteOptions::new()).open(&self.output)?;
         let mut added = Vec::new();
         for (set, file) in files {
             let (report, _) = super::places::fill(writer.edit_places(set)?, file, &self.input)?;
+            if report.places == 0 {
+                tell(&format!(
+                    "note: the set {set} is empty; --places takes a name, then a tag, as in fuel=amenity=fuel"
+                ));
+            }
             added.push(format!("{} in {set}", counted(report.places, "place")));
         }
         crate::writing::tell_notes(&writer.commit()?);
@@ -126,20 +126,8 @@ impl Arguments {
     }
 
     fn options(&self) -> BuildOptions {
-        let mut options = BuildOptions::new().overwrite(self.force);
-        if let Some(bytes) = self.memory {
-            options = options.memory(bytes);
-        }
-        if let Some(folder) = &self.temp_dir {
-            options = options.temp_dir(folder);
-        }
-        if let Some(nodes) = self.fragment_size {
-            options = options.fragment_size(nodes);
-        }
-        if let Some(threads) = self.threads {
-            options = options.threads(threads);
-        }
-        options
+        let options = self.budget.for_building(BuildOptions::new().overwrite(self.force));
+        self.fragment_size.into_iter().fold(options, BuildOptions::fragment_size)
     }
 }
 
@@ -161,6 +149,18 @@ pub fn run(arguments: Arguments) -> Outcome {
     if !place_files.is_empty() {
         parts.extend(arguments.add_places(&place_files)?);
         report.file_bytes = arguments.output.metadata()?.len();
+    }
+    if arguments.json {
+        let sets = Database::open(&arguments.output)?.info().place_sets;
+        print_json(&json!({
+            "nodes": report.nodes,
+            "edges": report.edges,
+            "restrictions": report.restrictions,
+            "fragments": report.fragments,
+            "bytes": report.file_bytes,
+            "place_sets": super::places::sets_json(&sets),
+        }))?;
+        return Ok(ExitCode::SUCCESS);
     }
     parts.extend([counted(report.fragments, "fragment"), size(report.file_bytes)]);
     let (path, seconds) = (arguments.output.display(), start.elapsed().as_secs_f64());

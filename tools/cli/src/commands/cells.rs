@@ -2,18 +2,20 @@
 
 use std::io::{self, BufWriter, Write};
 
+use clap::ArgGroup;
 use serde_json::{Value, json};
 use wayfile::{CellKind, Cells, Database, Id, Place, PlaceCell, Point, QueryOptions};
 
 use crate::failure::Failure;
 use crate::options::Open;
-use crate::output::{counted, ids_json, io_json, print_json, printable};
+use crate::output::{counted, ids_json, io_json, named, print_json, printable};
 
 #[derive(clap::Args)]
+#[command(group = ArgGroup::new("drawn").args(["geojson", "window"]).multiple(true))]
 pub struct Arguments {
     #[command(flatten)]
     open: Open,
-    /// The set's name
+    /// The place set
     set: String,
     /// The metric whose cells to show [default: the first one built]
     #[arg(long, value_name = "NAME")]
@@ -32,7 +34,7 @@ pub struct Arguments {
     #[arg(long, conflicts_with = "json")]
     geojson: bool,
     /// Let --geojson and --window take in the loose cells
-    #[arg(long, conflicts_with = "at")]
+    #[arg(long, conflicts_with = "at", requires = "drawn")]
     loose: bool,
     /// Write one JSON object
     #[arg(long)]
@@ -74,8 +76,12 @@ pub fn run(arguments: Arguments) -> Result<(), Failure> {
     let neighbours = share(|cell| cell.neighbours.len() as u64, grown as u64);
     if arguments.json {
         let cells: Value = found.iter().map(properties).collect();
-        let object =
-            json!({"tight_coverage": coverage, "mean_neighbours": neighbours, "cells": cells});
+        let object = json!({
+            "tight_coverage": coverage,
+            "mean_neighbours": neighbours,
+            "cells": cells,
+            "io": io_json(database.io().total()),
+        });
         return Ok(print_json(&object)?);
     }
     Ok(writeln!(
@@ -102,7 +108,7 @@ fn locate(
     let ids = guess.map_or_else(|| cells.holding(start), |id| Ok(vec![id]))?;
     if arguments.json {
         let (is_tight, io) = (ids.len() == 1, io_json(database.io().total()));
-        let ids = ids_json(ids.into_iter());
+        let ids: Value = ids.iter().map(|id| json!({"id": id.to_string()})).collect();
         let object = json!({"places": ids, "tight": is_tight, "approximate": is_guess, "io": io});
         return Ok(print_json(&object)?);
     }
@@ -117,13 +123,13 @@ fn locate(
 }
 
 fn properties(cell: &PlaceCell) -> Value {
-    json!({
+    let object = json!({
         "place": cell.place.id.to_string(),
-        "name": cell.place.name,
         "tight_nodes": cell.tight_nodes,
         "loose_nodes": cell.loose_nodes,
         "neighbours": ids_json(cell.neighbours.iter().cloned()),
-    })
+    });
+    named(object, &cell.place.name)
 }
 
 /// For each place a point, and a set of lines for each kind of cell.

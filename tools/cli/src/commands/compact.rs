@@ -3,8 +3,10 @@
 use std::io::{self, Write};
 use std::process::ExitCode;
 
+use serde_json::json;
+
 use crate::failure::Outcome;
-use crate::output::size;
+use crate::output::{print_json, size};
 use crate::writing::{Locking, tell_warnings};
 
 #[derive(clap::Args)]
@@ -16,7 +18,12 @@ pub struct Arguments {
 pub fn run(Arguments { locking }: Arguments) -> Outcome {
     let report = locking.options().compact(&locking.database)?;
     tell_warnings(&locking.database, &report.warnings);
-    let (before, after) = (size(report.bytes_before), size(report.bytes_after));
-    writeln!(io::stdout(), "Compacted {} from {before} to {after}", locking.database.display())?;
+    let (before, after) = (report.bytes_before, report.bytes_after);
+    if locking.json {
+        print_json(&json!({"bytes_before": before, "bytes": after}))?;
+    } else {
+        let path = locking.database.display();
+        writeln!(io::stdout(), "Compacted {path} from {} to {}", size(before), size(after))?;
+    }
     Ok(ExitCode::SUCCESS)
 }

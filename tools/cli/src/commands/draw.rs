@@ -10,8 +10,8 @@ use wayfile::{Database, MetricInfo, Picture, Place, Trace};
 
 use crate::failure::{Failure, NO_ROUTE, Outcome};
 use crate::itinerary::{metric_named, spoken};
-use crate::options::{Asking, Open};
-use crate::output::{self, counted, printable, size};
+use crate::options::{Asking, Open, RESOURCES, output_path};
+use crate::output::{self, Format, counted, printable, size};
 use crate::stats;
 
 #[derive(clap::Args)]
@@ -20,7 +20,7 @@ pub struct Arguments {
     #[command(flatten)]
     open: Open,
     /// The picture to write
-    #[arg(short, long, value_name = "OUT.svg")]
+    #[arg(short, long, value_name = "OUT.svg", value_parser = output_path())]
     output: PathBuf,
     /// The width in pixels, from 600 to 4000
     #[arg(long, value_name = "PIXELS", default_value_t = 1200)]
@@ -31,7 +31,7 @@ pub struct Arguments {
     /// Show a route from here, and the fragments that its query read
     #[arg(long, value_name = "PLACE", allow_hyphen_values = true, value_parser = str::parse::<Place>, requires = "to")]
     from: Option<Place>,
-    /// Where the route ends
+    /// Where to end
     #[arg(long, value_name = "PLACE", allow_hyphen_values = true, value_parser = str::parse::<Place>, requires = "from")]
     to: Option<Place>,
     /// A stop on the way; may be repeated
@@ -51,8 +51,8 @@ pub struct Arguments {
 fn needing_a_route(argument: Arg) -> Arg {
     match argument.get_help_heading() {
         Some(_) if argument.get_id() == "metric" => argument.requires("subject"),
+        None | Some(RESOURCES) => argument,
         Some(_) => argument.requires("from"),
-        None => argument,
     }
 }
 
@@ -63,7 +63,8 @@ pub fn run(arguments: Arguments) -> Outcome {
     let picture = Picture::new().width(width).title(title.unwrap_or(name.into())).zoom(zoom);
     let picture =
         cells.iter().fold(picture, |picture, set| picture.cells(set, asking.metric.as_deref()));
-    let write = |picture| write(&database, &picture, &output, &open.database);
+    let write =
+        |picture| write(&database, &picture, &output, asking.files().chain([&*open.database]));
     let Some((from, to)) = from.zip(to) else {
         writeln!(io::stdout(), "{}", write(picture)?.0)?;
         return Ok(ExitCode::SUCCESS);
@@ -89,15 +90,15 @@ pub fn route_label(metric: &MetricInfo, trace: &Trace) -> String {
 }
 
 /// Returns what to tell the user, and the fragments read.
-fn write(
+fn write<'a>(
     database: &Database,
     picture: &Picture,
     path: &Path,
-    input: &Path,
+    inputs: impl Iterator<Item = &'a Path>,
 ) -> Result<(String, u64), Failure> {
     // A picture is small, and a failure halfway must not cost the user an earlier one.
     let mut svg = Vec::new();
     let report = database.draw(picture, &mut svg)?;
-    output::create(path, &[input])?.write_all(&svg)?;
+    output::create(path, Format::Svg, inputs)?.write_all(&svg)?;
     Ok((format!("Drew {} ({})", path.display(), size(svg.len() as u64)), report.fragments_read))
 }

@@ -1,13 +1,12 @@
 //! `wayfile index`
 
-use std::io::{self, Write};
 use std::process::ExitCode;
 
 use clap::ValueEnum;
+use serde_json::json;
 
 use crate::failure::{Failure, Outcome};
-use crate::output::printable;
-use crate::writing::{self, Writing};
+use crate::writing::Writing;
 
 const DEFAULT_HOPS: u8 = 3;
 
@@ -52,7 +51,7 @@ pub fn run(Arguments { writing, kind, metric, hops }: Arguments) -> Outcome {
             writer.build_xhop(&metric, hops).map(|()| format!("{hops}-hop sketch graphs"))
         }
     }?;
-    let summary = writing::summary(&writer.commit()?);
-    writeln!(io::stdout(), "Built the {built} of the metric {}; {summary}", printable(&metric))?;
+    let done = format!("Built the {built} of the metric {metric}");
+    writing.report(&writer.commit()?, &done, json!({"metric": metric}))?;
     Ok(ExitCode::SUCCESS)
 }

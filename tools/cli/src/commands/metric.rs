@@ -1,12 +1,13 @@
 //! `wayfile metric`
 
-use std::io::{self, Write};
 use std::process::ExitCode;
+
+use serde_json::json;
 
 use crate::constraints::Constraining;
 use crate::failure::Outcome;
 use crate::tables::Reading;
-use crate::writing::{self, Writing};
+use crate::writing::Writing;
 
 #[derive(clap::Subcommand)]
 pub enum Arguments {
@@ -40,10 +41,10 @@ pub struct Add {
 }
 
 pub fn run(arguments: Arguments) -> Outcome {
-    let (writer, done) = match arguments {
+    let (writing, writer, done, name) = match arguments {
         Arguments::Add(add) => {
             let Add { writing, name, base, frozen, constraining, reading } = *add;
-            let constraints = constraining.read(&reading.options())?.constraints;
+            let constraints = constraining.read_alone(&reading)?.constraints;
             let mut writer = writing.begin()?;
             let base = base.or_else(|| writer.metrics().into_iter().next()).unwrap_or_default();
             if frozen {
@@ -52,19 +53,17 @@ pub fn run(arguments: Arguments) -> Outcome {
                 writer.add_metric(&name, &base, &constraints)
             }?;
             let follows = if frozen { "does not follow" } else { "follows" };
-            (
-                writer,
-                format!(
-                    "Added the metric {name} ({constraints}), which {follows} later updates of {base}"
-                ),
-            )
+            let done = format!(
+                "Added the metric {name} ({constraints}), which {follows} later updates of {base}"
+            );
+            (writing, writer, done, name)
         }
         Arguments::Remove { writing, name } => {
             let mut writer = writing.begin()?;
             writer.remove_metric(&name)?;
-            (writer, format!("Removed the metric {name}"))
+            (writing, writer, format!("Removed the metric {name}"), name)
         }
     };
-    writeln!(io::stdout(), "{done}; {}", writing::summary(&writer.commit()?))?;
+    writing.report(&writer.commit()?, &done, json!({"metric": name}))?;
     Ok(ExitCode::SUCCESS)
 }

@@ -1,6 +1,7 @@
 //! `wayfile nearest`
 
 mod service;
+mod sheet;
 
 use std::io::{self, Write};
 use std::path::{Path, PathBuf};
@@ -8,16 +9,17 @@ use std::process::ExitCode;
 use std::time::{Duration, Instant};
 
 use rayon::prelude::*;
-use serde_json::{Value, json};
+use serde_json::json;
 use wayfile::import::{Row, Table};
 use wayfile::{Cost, Database, Method, Neighbour, Place, Query, Time, When};
 
+use self::sheet::{Sheet, ending, places_json};
 use crate::failure::{Failure, Outcome, is_fatal, tell};
 use crate::itinerary::{metric_named, spoken};
-use crate::options::{Asking, Open};
-use crate::output::{cost_json, counted, io_json, print_json, printable};
+use crate::options::{Asking, Open, Threads, output_path};
+use crate::output::{counted, joined, print_json, printable};
 use crate::stats;
-use crate::tables::{Reading, Writer, tell_notes, time_in};
+use crate::tables::{Writer, label, tell_notes, time_in};
 
 /// About how many places are found between reading and writing.
 const WINDOW: usize = 1 << 16;
@@ -29,7 +31,7 @@ const FAULTS_SHOWN: u64 = 20;
 pub struct Arguments {
     #[command(flatten)]
     open: Open,
-    /// The place set
+    /// The place set, from `wayfile places add` or `wayfile build --places`
     set: String,
     /// Where to start: a node id, lon,lat or edge:ID@FRACTION
     #[arg(long, value_name = "PLACE", allow_hyphen_values = true, value_parser = str::parse::<Place>)]
@@ -41,36 +43,39 @@ pub struct Arguments {
     /// How many places to find [default: 1, or with --within all]
     #[arg(short, value_name = "N", value_parser = clap::value_parser!(u64).range(1..))]
     k: Option<u64>,
-    /// Leave out places that cost more
-    #[arg(long, value_name = "COST")]
+    /// Leave out places that cost more, in the metric's unit: 600 is ten minutes of OpenStreetMap's time
+    #[arg(long, value_name = "COST", allow_negative_numbers = true)]
     within: Option<Cost>,
-    /// Write the table here and not to standard output
-    #[arg(short, long, value_name = "OUT.csv", conflicts_with = "from")]
+    /// Write the answers to --queries here and not to standard output
+    #[arg(short, long, value_name = "FILE", value_parser = output_path(), conflicts_with = "from")]
     output: Option<PathBuf>,
-    /// How many threads answer a table [default: one per core, or with --service one]
-    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u16).range(1..=1024))]
-    threads: Option<u16>,
-    /// Take no times from the column depart
+    /// Take no times from the table's rows
     #[arg(long, conflicts_with = "from")]
     ignore_times: bool,
     /// Write one JSON object
-    #[arg(long, conflicts_with = "queries")]
+    #[arg(long)]
     json: bool,
     #[command(flatten)]
-    asking: Asking,
+    threads: Threads,
     #[command(flatten)]
-    reading: Reading,
+    asking: Asking,
     #[command(flatten)]
     outside: service::Outside,
 }
 
 pub fn run(arguments: Arguments) -> Outcome {
     let database = arguments.open.open()?;
-    let query = arguments.asking.query(&database)?;
+    if arguments.outside.service.is_none() {
+        arguments.threads.start()?;
+    }
+    let query = match arguments.queries {
+        Some(_) => arguments.asking.query_for_table(&database)?,
+        None => arguments.asking.query(&database)?,
+    };
     if let Some(url) = &arguments.outside.service {
         return service::run(&arguments, url, &database, query).map(|()| ExitCode::SUCCESS);
     }
-    if arguments.asking.method == Method::TimeExpanded {
+    if arguments.is_approximate() {
         tell("note: the method `time-expanded` is approximate: costs and their order may be wrong");
     }
     match (&arguments.from, &arguments.queries) {
@@ -95,6 +100,17 @@ impl Arguments {
         usize::try_from(k).unwrap_or(usize::MAX)
     }
 
+    fn is_approximate(&self) -> bool {
+        self.asking.method == Method::TimeExpanded || self.outside.service.is_some()
+    }
+
+    /// Where the answers to the table of `queries` go.
+    fn sheet(&self, queries: &Path) -> Result<Sheet, Failure> {
+        let inputs = self.asking.files().chain([queries, &self.open.database]);
+        let writer = Writer::create(self.output.as_deref(), self.json, inputs)?;
+        Ok(Sheet::begin(writer, self.json, self.is_approximate())?)
+    }
+
     fn find(&self, query: &mut Query, from: &Place) -> wayfile::Result<Vec<Neighbour>> {
         let nearby = query.nearby(&self.set, from)?;
         self.within.into_iter().fold(nearby, wayfile::Nearby::within).first(self.k())
@@ -110,20 +126,8 @@ impl Arguments {
         let found = self.find(&mut query, from)?;
         let time = start.elapsed();
         if self.json {
-            let to_json = |place: &Neighbour| {
-                let mut object =
-                    json!({"id": place.id.to_string(), "cost": cost_json(Some(place.cost))});
-                if !place.name.is_empty() {
-                    object["name"] = place.name.as_str().into();
-                }
-                object
-            };
-            let mut object = json!({"places": found.iter().map(to_json).collect::<Value>()});
-            if self.asking.method == Method::TimeExpanded {
-                object["approximate"] = true.into();
-            }
-            object["io"] = io_json(database.io().total());
-            print_json(&object)?;
+            let places = json!({"places": places_json(&found)});
+            print_json(&joined(places, ending(database, self.is_approximate())))?;
         } else {
             self.describe(database, &found)?;
         }
@@ -156,12 +160,8 @@ impl Arguments {
         mut query: Query,
         path: &Path,
     ) -> Result<(), Failure> {
-        let threads = rayon::ThreadPoolBuilder::new()
-            .num_threads(self.threads.map_or(0, usize::from))
-            .build()
-            .map_err(io::Error::other)?;
-        let mut queries = vec![query.clone(); threads.current_num_threads()];
-        let mut table = Table::open(path, &self.reading.options())?;
+        let mut queries = vec![query.clone(); rayon::current_num_threads()];
+        let mut table = Table::open(path, &self.asking.reading.options())?;
         let (id, at) = (table.first_column(&["id", "query"])?, table.place_columns("")?);
         let depart = if self.ignore_times { None } else { table.column("depart")? };
         let (mut row, mut count) = (Row::new(), 0_u64);
@@ -171,11 +171,7 @@ impl Arguments {
             while starts.len() < rows && table.read(&mut row)? {
                 count += 1;
                 let place = row.place(at).and_then(|place| Ok((place, time_in(&row, depart)?)));
-                let id = match (id.and_then(|id| row.text(id).ok()), &place) {
-                    (Some(id), _) => id.to_owned(),
-                    (None, Ok((Place::Node(node), _))) => node.to_string(),
-                    _ => count.to_string(),
-                };
+                let id = label(&row, id, place.as_ref().ok().map(|it| &it.0), count as usize);
                 starts.push(Start { id, line: row.line(), place });
             }
             Ok::<_, wayfile::Error>(starts)
@@ -187,17 +183,14 @@ impl Arguments {
         }
         // What the method refuses is no fault of any row.
         query.check_nearest(&self.set)?;
-        let mut writer = Writer::create(self.output.as_deref(), &[path, &self.open.database])?;
-        writer.row(["query", "rank", "place", "cost"])?;
+        let mut sheet = self.sheet(path)?;
         let (mut time, mut faults) = (Duration::ZERO, 0);
         while !starts.is_empty() {
             let began = Instant::now();
             let shares = starts.par_chunks(starts.len().div_ceil(queries.len())).zip(&mut queries);
-            let answers: Vec<Vec<_>> = threads.install(|| {
-                shares
-                    .map(|(starts, query)| self.answer_rows(query, starts))
-                    .collect::<Result<_, _>>()
-            })?;
+            let answers: Vec<Vec<_>> = shares
+                .map(|(starts, query)| self.answer_rows(query, starts))
+                .collect::<Result<_, _>>()?;
             time += began.elapsed();
             for (start, answer) in starts.iter().zip(answers.iter().flatten()) {
                 faults += u64::from(answer.is_err());
@@ -205,14 +198,11 @@ impl Arguments {
                     let (file, line) = (path.display(), start.line);
                     tell(&format!("warning: {file}, line {line}: {}", printable(cause)));
                 }
-                for (place, rank) in answer.iter().flatten().zip(1_u64..) {
-                    let cells = [rank.to_string(), place.id.to_string(), place.cost.to_string()];
-                    writer.row([&start.id].into_iter().chain(&cells).map(String::as_str))?;
-                }
+                sheet.write((&start.id, start.line), answer.as_ref().map_err(String::as_str))?;
             }
             starts = read_window(&mut table)?;
         }
-        writer.finish()?;
+        sheet.finish(database, json!({}))?;
         tell_notes(&table);
         if faults > 0 {
             let (file, rows) = (path.display(), counted(count, "row"));

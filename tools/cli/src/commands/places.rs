@@ -9,10 +9,10 @@ use wayfile::import::{PlaceFile, Tag};
 use wayfile::{Coordinates, Database, Id, PlaceEditor, PlacesReport};
 
 use crate::failure::{Failure, Outcome, tell};
-use crate::options::Open;
-use crate::output::{counted, grouped, print_json, printable};
+use crate::options::{Open, parse_distance};
+use crate::output::{counted, grouped, named, print_json, printable};
 use crate::tables::{Reading, Writer};
-use crate::writing::{self, Writing};
+use crate::writing::Writing;
 
 #[derive(clap::Subcommand)]
 pub enum Arguments {
@@ -24,38 +24,38 @@ pub enum Arguments {
     List(List),
     /// Show a set's tight and loose cells, locate a start in them, or export them
     Cells(super::cells::Arguments),
-    /// Keep cells for a set that has none, or with --no stop keeping them
-    KeepCells {
-        #[command(flatten)]
-        writing: Writing,
-        /// The set's name
-        set: String,
-        /// Remove its cells
-        #[arg(long)]
-        no: bool,
-    },
+    /// Build a set's cells, and keep them right from now on
+    KeepCells(Set),
+    /// Remove a set's cells: updates are quicker, and only `--method cells` needs them
+    DropCells(Set),
+}
+
+#[derive(clap::Args)]
+pub struct Set {
+    #[command(flatten)]
+    writing: Writing,
+    /// The place set
+    set: String,
 }
 
 #[derive(clap::Args)]
 pub struct Add {
     #[command(flatten)]
     writing: Writing,
-    /// The set's name
+    /// The place set
     set: String,
     /// A table with id and node, lon and lat, or edge and fraction; GeoJSON; or OpenStreetMap data
     file: PathBuf,
     /// The OpenStreetMap objects to take, such as amenity=fuel or shop; may be repeated
     #[arg(long = "tag", value_name = "KEY=VALUE")]
     tags: Vec<Tag>,
-    /// The furthest that a place may lie from a road, in metres or planar units [default: 1 km]
-    #[arg(long, value_name = "DISTANCE")]
+    /// The furthest that a place may lie from a road, in metres or planar units
+    /// [default: 1 km for most networks]
+    #[arg(long, value_name = "DISTANCE", allow_negative_numbers = true, value_parser = parse_distance)]
     snap_distance: Option<f64>,
     /// Keep no cells for this set: updates are quicker, and only `--method cells` needs them
     #[arg(long)]
     no_cells: bool,
-    /// Write one JSON object
-    #[arg(long)]
-    json: bool,
     #[command(flatten)]
     reading: Reading,
 }
@@ -64,7 +64,7 @@ pub struct Add {
 pub struct Remove {
     #[command(flatten)]
     writing: Writing,
-    /// The set's name
+    /// The place set
     set: String,
     /// The places to remove
     #[arg(value_name = "ID", required_unless_present = "all", allow_negative_numbers = true)]
@@ -89,7 +89,8 @@ pub fn run(arguments: Arguments) -> Outcome {
     match arguments {
         Arguments::Add(arguments) => add(arguments),
         Arguments::Cells(arguments) => super::cells::run(arguments),
-        Arguments::KeepCells { writing, set, no } => keep_cells(&writing, &set, !no),
+        Arguments::KeepCells(arguments) => keep_cells(arguments, true),
+        Arguments::DropCells(arguments) => keep_cells(arguments, false),
         Arguments::Remove(arguments) => remove(arguments),
         Arguments::List(List { open, set: None, json }) => list_sets(&open.open()?, json),
         Arguments::List(List { open, set: Some(set), json }) => list(&open.open()?, &set, json),
@@ -141,7 +142,7 @@ pub fn fill(
 }
 
 fn add(arguments: Add) -> Result<(), Failure> {
-    let Add { writing, set, file: path, tags, snap_distance, no_cells, json, reading } = arguments;
+    let Add { writing, set, file: path, tags, snap_distance, no_cells, reading } = arguments;
     let mut writer = writing.begin()?;
     let mut editor = writer.edit_places(&set)?;
     snap_distance.map(|distance| editor.set_snap_distance(distance)).transpose()?;
@@ -151,24 +152,16 @@ fn add(arguments: Add) -> Result<(), Failure> {
     let file =
         tags.into_iter().fold(PlaceFile::new(&path).tables(reading.options()), PlaceFile::tag);
     let (places, left_out) = fill(editor, &file, &path)?;
-    let commit = writer.commit()?;
-    writing::tell_notes(&commit);
-    if json {
-        let mut object = writing::to_json(&commit);
-        let counts = [places.places, places.added, places.changed, left_out];
-        for (name, count) in ["places", "added", "changed", "left_out"].into_iter().zip(counts) {
-            object[name] = count.into();
-        }
-        return Ok(print_json(&object)?);
-    }
-    Ok(writeln!(
-        io::stdout(),
-        "Added {} to {set} and changed {}, so it has {}; {}",
-        counted(places.added, "place"),
-        grouped(places.changed),
-        grouped(places.places),
-        writing::summary(&commit)
-    )?)
+    let PlacesReport { places, added, changed, .. } = places;
+    let done = format!(
+        "Added {} to {set} and changed {}, so it has {}",
+        counted(added, "place"),
+        grouped(changed),
+        grouped(places)
+    );
+    let counts =
+        json!({"places": places, "added": added, "changed": changed, "left_out": left_out});
+    Ok(writing.report(&writer.commit()?, &done, counts)?)
 }
 
 fn existing<'a>(writer: &'a mut wayfile::Writer, set: &str) -> Result<PlaceEditor<'a>, Failure> {
@@ -177,22 +170,24 @@ fn existing<'a>(writer: &'a mut wayfile::Writer, set: &str) -> Result<PlaceEdito
     })
 }
 
-fn keep_cells(writing: &Writing, set: &str, keep: bool) -> Result<(), Failure> {
+fn keep_cells(Set { writing, set }: Set, keep: bool) -> Result<(), Failure> {
     let mut writer = writing.begin()?;
-    let mut editor = existing(&mut writer, set)?;
+    let mut editor = existing(&mut writer, &set)?;
     editor.set_cells(keep);
-    editor.finish()?;
+    let places = editor.finish()?.places;
     let commit = writer.commit()?;
-    writing::tell_notes(&commit);
-    let (cells, summary) = (counted(commit.cells_grown, "cell"), writing::summary(&commit));
-    Ok(writeln!(io::stdout(), "Grew {cells}; {summary}")?)
+    let done = match keep {
+        true => format!("Grew {}", counted(commit.cells_grown, "cell")),
+        false => format!("The set {set} has no cells now"),
+    };
+    Ok(writing.report(&commit, &done, json!({"places": places}))?)
 }
 
 fn remove(Remove { writing, set, ids, all }: Remove) -> Result<(), Failure> {
     let mut writer = writing.begin()?;
-    let done = if all {
+    let (done, places) = if all {
         writer.remove_place_set(&set)?;
-        format!("Removed the set {set}")
+        (format!("Removed the set {set}"), 0)
     } else {
         let mut editor = existing(&mut writer, &set)?;
         for id in ids.iter().collect::<std::collections::BTreeSet<_>>() {
@@ -204,11 +199,9 @@ fn remove(Remove { writing, set, ids, all }: Remove) -> Result<(), Failure> {
             return Err(Failure::Usage(format!("{set} has no place {ids}; nothing was removed")));
         }
         let (removed, left) = (counted(report.removed, "place"), grouped(report.places));
-        format!("Removed {removed} from {set}, so it has {left}")
+        (format!("Removed {removed} from {set}, so it has {left}"), report.places)
     };
-    let commit = writer.commit()?;
-    writing::tell_notes(&commit);
-    Ok(writeln!(io::stdout(), "{done}; {}", writing::summary(&commit))?)
+    Ok(writing.report(&writer.commit()?, &done, json!({"places": places}))?)
 }
 
 pub fn sets_json(sets: &[wayfile::PlaceSetInfo]) -> Value {
@@ -228,7 +221,7 @@ pub fn set_line(set: &wayfile::PlaceSetInfo) -> String {
 fn list_sets(database: &Database, json: bool) -> Result<(), Failure> {
     let sets = database.info().place_sets;
     if json {
-        return Ok(print_json(&json!({"sets": sets_json(&sets)}))?);
+        return Ok(print_json(&json!({"place_sets": sets_json(&sets)}))?);
     }
     if sets.is_empty() {
         tell("note: there are no place sets; `wayfile places add` makes one");
@@ -245,12 +238,12 @@ fn list(database: &Database, set: &str, json: bool) -> Result<(), Failure> {
             let place = place?;
             let (id, at) = (place.id.to_string(), place.at.to_string());
             let on_road = place.on_road.map(|point| [point.x, point.y]);
-            let object = json!({"id": id, "name": place.name, "at": at, "on_road": on_road});
+            let object = named(json!({"id": id, "at": at, "on_road": on_road}), &place.name);
             write!(out, "{}{object}", if index > 0 { "," } else { "" })?;
         }
         return Ok(writeln!(out, "]}}").and_then(|()| out.flush())?);
     }
-    let mut table = Writer::create(None, &[])?;
+    let mut table = Writer::create(None, false, [])?;
     // `node` takes any place, so `places add` reads this table back.
     let is_planar = database.info().coordinates == Some(Coordinates::Planar);
     let axes = if is_planar { ["road_x", "road_y"] } else { ["road_lon", "road_lat"] };

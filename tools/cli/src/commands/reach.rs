@@ -9,7 +9,7 @@ use serde_json::{Value, json};
 use wayfile::{Cost, Database, Place, Point, Reach, ReachOptions};
 
 use crate::failure::{Failure, Outcome};
-use crate::options::{Asking, Open};
+use crate::options::{Asking, Open, output_path};
 use crate::output::{cost_json, io_json};
 use crate::stats;
 use crate::tables::Writer;
@@ -18,18 +18,18 @@ use crate::tables::Writer;
 pub struct Arguments {
     #[command(flatten)]
     open: Open,
-    /// Where routes start: a node id, lon,lat or edge:ID@FRACTION
+    /// Where to start: a node id, lon,lat or edge:ID@FRACTION
     #[arg(long, value_name = "PLACE", allow_hyphen_values = true, value_parser = str::parse::<Place>)]
     #[arg(required_unless_present = "to", conflicts_with = "to")]
     from: Option<Place>,
-    /// Where routes end, to find everything from which a place can be reached
+    /// Where to end, in place of --from: finds everything from which it can be reached
     #[arg(long, value_name = "PLACE", allow_hyphen_values = true, value_parser = str::parse::<Place>)]
     to: Option<Place>,
-    /// The most that a route may cost
+    /// The most that a route may cost, in the metric's unit: 600 is ten minutes of OpenStreetMap's time
     #[arg(long, value_name = "COST", allow_negative_numbers = true)]
     within: Cost,
     /// Write here and not to standard output
-    #[arg(short, long, value_name = "FILE")]
+    #[arg(short, long, value_name = "FILE", value_parser = output_path())]
     output: Option<PathBuf>,
     /// Write one JSON object
     #[arg(long)]
@@ -52,7 +52,9 @@ pub fn run(arguments: Arguments) -> Outcome {
     let reach = query.reach(place, *within, &options)?;
     let time = start.elapsed();
 
-    let mut writer = Writer::create(arguments.output.as_deref(), &[&open.database])?;
+    let (is_json, inputs) =
+        (arguments.json || arguments.geojson, asking.files().chain([&*open.database]));
+    let mut writer = Writer::create(arguments.output.as_deref(), is_json, inputs)?;
     if arguments.geojson {
         writer.text(format!("{}\n", feature(&database, &reach, *within)).as_bytes())?;
     } else if arguments.json {

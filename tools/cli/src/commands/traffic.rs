@@ -1,6 +1,5 @@
 //! `wayfile traffic`
 
-use std::io::{self, Write};
 use std::path::PathBuf;
 use std::process::ExitCode;
 
@@ -10,9 +9,9 @@ use wayfile::TrafficOptions;
 use wayfile::import::{TrafficTable, TrafficUnit};
 
 use crate::failure::{Failure, Outcome, tell};
-use crate::output::{counted, grouped, print_json, printable};
+use crate::output::{counted, grouped};
 use crate::tables::Reading;
-use crate::writing::{self, Unmatched, Writing};
+use crate::writing::{Unmatched, Writing};
 
 #[derive(clap::Subcommand)]
 pub enum Arguments {
@@ -38,7 +37,13 @@ enum Unit {
     Kmh,
 }
 
+const EXAMPLE: &str = "\
+Each number is the seconds that the road takes when it is entered at that time:
+  edge,07:00,08:00,10:00
+  17,60,150,65";
+
 #[derive(clap::Args)]
+#[command(after_help = EXAMPLE)]
 pub struct Load {
     #[command(flatten)]
     writing: Writing,
@@ -57,9 +62,6 @@ pub struct Load {
     /// Where leaving later would arrive earlier, let trips wait, and do not refuse the table
     #[arg(long)]
     repair: bool,
-    /// Write one JSON object
-    #[arg(long)]
-    json: bool,
     #[command(flatten)]
     reading: Reading,
 }
@@ -72,10 +74,8 @@ pub fn run(arguments: Arguments) -> Outcome {
     let mut writer = writing.begin()?;
     let metric = metric.or_else(|| writer.metrics().into_iter().next()).unwrap_or_default();
     let done = if writer.remove_traffic(&metric)? { "Removed the" } else { "There is no" };
-    let report = writer.commit()?;
-    writing::tell_notes(&report);
-    let (metric, summary) = (printable(&metric), writing::summary(&report));
-    writeln!(io::stdout(), "{done} traffic of the metric {metric}; {summary}")?;
+    let done = format!("{done} traffic of the metric {metric}");
+    writing.report(&writer.commit()?, &done, json!({"metric": metric}))?;
     Ok(ExitCode::SUCCESS)
 }
 
@@ -108,37 +108,28 @@ fn load(arguments: Load) -> Outcome {
             path.display()
         )));
     }
-    let (loaded, report) = (load.finish()?, writer.commit()?);
-
-    writing::tell_notes(&report);
+    let loaded = load.finish()?;
     let period = if loaded.weekly { "week" } else { "day" };
-    if arguments.json {
-        let mut object = writing::to_json(&report);
-        for (name, count) in [
-            ("rows", rows),
-            ("unmatched", unmatched.count),
-            ("profiles", loaded.profiles),
-            ("shapes", loaded.shapes),
-            ("repaired", loaded.repaired),
-        ] {
-            object[name] = json!(count);
-        }
-        (object["unmatched_lines"], object["period"]) = (json!(unmatched.lines), json!(period));
-        print_json(&object)?;
-    } else {
-        let repaired = match loaded.repaired {
-            0 => String::new(),
-            count => format!(", {} repaired by waiting", grouped(count)),
-        };
-        writeln!(
-            io::stdout(),
-            "{} read, {} unmatched; {} over a {period} in {}{repaired}; {}",
-            counted(rows, "row"),
-            grouped(unmatched.count),
-            counted(loaded.profiles, "profile"),
-            counted(loaded.shapes, "shape"),
-            writing::summary(&report)
-        )?;
-    }
+    let repaired = match loaded.repaired {
+        0 => String::new(),
+        count => format!(", {} repaired by waiting", grouped(count)),
+    };
+    let done = format!(
+        "{} read, {} unmatched; {} over a {period} in {}{repaired}",
+        counted(rows, "row"),
+        grouped(unmatched.count),
+        counted(loaded.profiles, "profile"),
+        counted(loaded.shapes, "shape"),
+    );
+    let members = json!({
+        "rows": rows,
+        "unmatched": unmatched.count,
+        "unmatched_lines": unmatched.lines,
+        "profiles": loaded.profiles,
+        "shapes": loaded.shapes,
+        "repaired": loaded.repaired,
+        "period": period,
+    });
+    arguments.writing.report(&writer.commit()?, &done, members)?;
     Ok(ExitCode::SUCCESS)
 }

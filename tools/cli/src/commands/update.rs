@@ -1,6 +1,5 @@
 //! `wayfile update`
 
-use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 
@@ -9,11 +8,19 @@ use wayfile::Writer;
 use wayfile::import::ChangeTable;
 
 use crate::failure::{Failure, Outcome, tell};
-use crate::output::{counted, print_json};
+use crate::output::{counted, grouped};
 use crate::tables::Reading;
-use crate::writing::{self, Unmatched, Writing};
+use crate::writing::{Unmatched, Writing};
+
+const EXAMPLE: &str = "\
+A cost is a number, closed, open or reset. `wayfile route --json` shows a route's edges; in
+OpenStreetMap, an edge's id is its way's.
+  edge,cost
+  17,95.5
+  18,closed";
 
 #[derive(clap::Args)]
+#[command(after_help = EXAMPLE)]
 pub struct Arguments {
     #[command(flatten)]
     writing: Writing,
@@ -26,9 +33,6 @@ pub struct Arguments {
     /// Return to the imported weights, before any changes
     #[arg(long)]
     reset: bool,
-    /// Write one JSON object
-    #[arg(long)]
-    json: bool,
     #[command(flatten)]
     reading: Reading,
 }
@@ -41,6 +45,9 @@ struct Tally {
 }
 
 pub fn run(arguments: Arguments) -> Outcome {
+    if arguments.changes.is_none() {
+        arguments.reading.refuse_unused()?;
+    }
     let table = arguments
         .changes
         .as_ref()
@@ -62,7 +69,6 @@ pub fn run(arguments: Arguments) -> Outcome {
     };
     let report = writer.commit()?;
 
-    writing::tell_notes(&report);
     if tally.closes && arguments.metrics.is_empty() && all.len() > 1 {
         tell(&format!(
             "note: roads were closed in the metric {} only; repeat --metric for {} too",
@@ -70,22 +76,13 @@ pub fn run(arguments: Arguments) -> Outcome {
             all[1..].join(", ")
         ));
     }
-    if arguments.json {
-        let mut object = writing::to_json(&report);
-        object["rows"] = json!(tally.rows);
-        object["unmatched"] = json!(tally.unmatched.count);
-        object["unmatched_lines"] = json!(tally.unmatched.lines);
-        print_json(&object)?;
-    } else {
-        let rows =
-            format!("{} read, {} unmatched", counted(tally.rows, "row"), tally.unmatched.count);
-        let done = if arguments.changes.is_some() {
-            rows
-        } else {
-            format!("Reset {}", metrics.join(", "))
-        };
-        writeln!(io::stdout(), "{done}; {}", writing::summary(&report))?;
-    }
+    let Tally { rows, unmatched: Unmatched { count, lines }, .. } = tally;
+    let done = match arguments.changes {
+        Some(_) => format!("{} read, {} unmatched", counted(rows, "row"), grouped(count)),
+        None => format!("Reset {}", metrics.join(", ")),
+    };
+    let members = json!({"rows": rows, "unmatched": count, "unmatched_lines": lines});
+    arguments.writing.report(&report, &done, members)?;
     Ok(ExitCode::SUCCESS)
 }
 
@@ -105,12 +102,18 @@ fn apply(
                 .map_err(|error| Failure::at_line(error, path, line))?;
         }
         tally.rows += 1;
-        tally.closes |= change.closes();
+        tally.closes |= matched && change.closes();
         if !matched {
             tally.unmatched.add(line);
         }
     }
     table.notes().iter().for_each(|note| tell(&format!("note: {note}")));
     tally.unmatched.tell(path);
+    if tally.rows > 0 && tally.unmatched.count == tally.rows {
+        return Err(Failure::Usage(format!(
+            "{}: no row names a road of this network, so nothing was changed",
+            path.display()
+        )));
+    }
     Ok(tally)
 }

@@ -2,7 +2,9 @@
 
 mod drawing;
 mod failures;
+mod manual;
 mod many;
+mod mistakes;
 mod nearest;
 mod reading;
 mod service;

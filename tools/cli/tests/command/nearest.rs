@@ -32,6 +32,13 @@ fn one_query_and_a_table_of_them() {
     assert_eq!(done.output, "query,rank,place,cost\nq1,1,p1,2\nq1,2,p2,4\nq3,1,far,1\n");
     assert!(done.errors.contains("line 3: the network has no node nowhere"), "{done:?}");
     assert!(done.errors.lines().last().unwrap().contains("\"queries\":3"));
+    desk.write("unnamed.csv", "id,node\n,c\nq2,nowhere\n");
+    let rows = desk.succeed("nearest db.way shops --queries unnamed.csv --json").json();
+    let expected = json!([
+        {"line": 2, "query": "c", "status": "ok", "places": [{"id": "p1", "cost": 2, "name": "Baker"}]},
+        {"line": 3, "query": "q2", "status": "the network has no node nowhere", "places": []},
+    ]);
+    assert_eq!(rows["rows"], expected);
     desk.fail("nearest db.way shop --queries from.csv -o out.csv", 2, "the database has shops");
     assert!(!desk.path("out.csv").exists());
     desk.fail("nearest db.way shops --from a -k 0", 2, "-k");
@@ -58,7 +65,7 @@ fn sets_are_changed_and_listed() {
 
     desk.fail("places remove db.way shops p2 p9", 2, "has no place p9; nothing was removed");
     desk.succeed("places remove db.way shops p2 far");
-    assert_eq!(desk.succeed("places list db.way --json").json()["sets"][0]["places"], 2);
+    assert_eq!(desk.succeed("places list db.way --json").json()["place_sets"][0]["places"], 2);
     let listed = desk.succeed("places list db.way shops").output;
     assert!(listed.contains("p1,Moved,\"-72.998,40.001\",-72.998,40.001\n"), "{listed}");
     desk.write("listed.csv", &listed);
@@ -79,11 +86,11 @@ fn sets_are_changed_and_listed() {
 fn cells_are_located_exported_and_drawn() {
     let desk = desk();
     let located = desk.succeed("places cells db.way shops --at c --json").json();
-    assert_eq!((&located["places"], &located["tight"]), (&json!(["p1"]), &json!(true)));
+    assert_eq!((&located["places"], &located["tight"]), (&json!([{"id": "p1"}]), &json!(true)));
     let between = desk.succeed("places cells db.way shops --at edge:3@0.5 --json").json();
-    assert_eq!(between["places"], json!(["p1", "p2"]));
+    assert_eq!(between["places"], json!([{"id": "p1"}, {"id": "p2"}]));
     let quick = desk.succeed("places cells db.way shops --at -72.997,40 --quick --json").json();
-    assert_eq!((&quick["places"], &quick["approximate"]), (&json!(["p2"]), &json!(true)));
+    assert_eq!((&quick["places"], &quick["approximate"]), (&json!([{"id": "p2"}]), &json!(true)));
     assert!(desk.succeed("places cells db.way shops").output.contains("100.0% of the nodes"));
 
     let export = desk.succeed("places cells db.way shops --geojson --loose").json();
@@ -97,7 +104,7 @@ fn cells_are_located_exported_and_drawn() {
     assert!(svg.contains("data-cell") && svg.contains("<circle") && svg.contains("cells of shops"));
 
     desk.fail("nearest db.way shops --from a --method cells --avoid-edge 1", 2, "constraints");
-    desk.succeed("places keep-cells db.way shops --no");
+    desk.succeed("places drop-cells db.way shops");
     desk.fail("nearest db.way shops --from a --method cells", 2, "places keep-cells");
     desk.succeed("places keep-cells db.way shops");
     desk.succeed("nearest db.way shops --from a --method cells");

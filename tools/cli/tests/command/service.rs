@@ -31,7 +31,7 @@ fn answers_are_marked_as_estimates_with_their_requests() {
         r#"[{"id":"B","cost":10,"name":"Baker"},{"id":"C","cost":20}]"#
     );
     assert_eq!(
-        (&json["estimate"], &json["requests"]),
+        (&json["approximate"], &json["requests"]),
         (&true.into(), &server.requests().len().into())
     );
     assert!(done.errors.contains(r#""requests":3"#), "{done:?}");
@@ -41,10 +41,13 @@ fn answers_are_marked_as_estimates_with_their_requests() {
     desk.write("cars.csv", "id,node,heading\none,a,\ntwo,nowhere,\nthree,d,90\nfour,d,west\n");
     let done = desk.succeed(&format!("{ask} --queries cars.csv"));
     let rows = "one,1,B,10,true\none,2,C,20,true\nthree,1,D,0,true\nthree,2,C,10,true\n";
-    assert_eq!(done.output, format!("query,rank,place,cost,estimate\n{rows}"));
+    assert_eq!(done.output, format!("query,rank,place,cost,approximate\n{rows}"));
     for note in ["line 3: the network has no node", "line 5", "2 of its 4 rows", "estimates, by"] {
         assert!(done.errors.contains(note), "{done:?}");
     }
+    let json = desk.succeed(&format!("{ask} --queries cars.csv --json")).json();
+    let is_ok = [0, 1, 2, 3].map(|row| json["rows"][row]["status"] == "ok");
+    assert_eq!((is_ok, &json["approximate"]), ([true, false, true, false], &true.into()));
     assert!(!desk.path("db.way.service").exists());
 }
 

@@ -45,7 +45,7 @@ fn the_departure_table_marks_the_best_time() {
         text.contains("every 900 s") && text.ends_with("08:45:04           4  best\n"),
         "{text}"
     );
-    desk.fail(&format!("{ask} --step 0"), 2, "positive duration");
+    desk.fail(&format!("{ask} --step 0"), 2, "above 0");
     desk.fail(&format!("{ask} --step 0.001s"), 2, "choose a longer one");
     desk.fail("route db.way --from b --to c --until 08:50", 2, "--depart");
 }

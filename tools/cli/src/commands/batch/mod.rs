@@ -14,11 +14,11 @@ use self::input::Input;
 use self::output::{Form, Output};
 use self::pace::Pace;
 use crate::failure::{Failure, Outcome, tell};
-use crate::options::{Asking, Open, Threads, parse_size};
+use crate::options::{Asking, Open, Threads, output_path, parse_distance, parse_size};
 use crate::output::{counted, grouped};
 use crate::progress::Bar;
 use crate::stats;
-use crate::tables::{Reading, Writer, tell_notes};
+use crate::tables::{Writer, tell_notes};
 
 #[derive(clap::Args)]
 pub struct Arguments {
@@ -28,8 +28,8 @@ pub struct Arguments {
     /// depart or arrive
     #[arg(value_name = "PAIRS.csv")]
     pairs: PathBuf,
-    /// Write the table here and not to standard output
-    #[arg(short, long, value_name = "OUT.csv")]
+    /// Write here and not to standard output
+    #[arg(short, long, value_name = "FILE", value_parser = output_path())]
     output: Option<PathBuf>,
     /// Add each route's nodes and edges
     #[arg(long)]
@@ -37,33 +37,32 @@ pub struct Arguments {
     /// Write one JSON object, with an answer for each row
     #[arg(long)]
     json: bool,
-    /// Copy the columns depart and arrive like any other, and take no times from them
+    /// Take no times from the table's rows
     #[arg(long)]
     ignore_times: bool,
     #[command(flatten)]
     threads: Threads,
     #[command(flatten)]
-    sharing: Sharing,
-    #[command(flatten)]
     asking: Asking,
     #[command(flatten)]
-    reading: Reading,
+    sharing: Sharing,
 }
 
 #[derive(clap::Args)]
 #[command(next_help_heading = "Shared-execution methods")]
 struct Sharing {
-    /// The share by which a cost may exceed the least [default for region: 0.05]
+    /// The share by which a cost may exceed the least, for region; exact methods keep any such bound
+    /// [default: 0.05]
     #[arg(long, value_name = "SHARE", allow_negative_numbers = true)]
     error: Option<f64>,
     /// For zigzag, search-space and global-cache: the most that caches of paths take [default: 64MiB]
     #[arg(long, value_name = "SIZE", value_parser = parse_size)]
     cache_size: Option<u64>,
     /// For group: half the side of an area of influence, in metres or planar units
-    #[arg(long, value_name = "LENGTH")]
+    #[arg(long, value_name = "DISTANCE", value_parser = parse_distance)]
     group_influence: Option<f64>,
     /// For group: the furthest that a trip's line may be from its group's
-    #[arg(long, value_name = "LENGTH")]
+    #[arg(long, value_name = "DISTANCE", value_parser = parse_distance)]
     group_threshold: Option<f64>,
     /// For group: the fewest trips of a group in the first pass [default: 30]
     #[arg(long, value_name = "N")]
@@ -83,12 +82,15 @@ impl Sharing {
 pub fn run(arguments: Arguments) -> Outcome {
     let Arguments { open, pairs, paths, json, asking, .. } = &arguments;
     let (database, threads) = (open.open()?, arguments.threads.start()?);
-    let mut query = asking.query(&database)?;
+    let mut query = asking.query_for_table(&database)?;
     let options = arguments.sharing.apply(BatchOptions::new().threads(threads).paths(*paths));
     // Options that the method refuses should leave no output behind.
     query.batch(&[], &options)?;
+    if let Some(share) = arguments.sharing.error.filter(|&share| share >= 1.0) {
+        tell(&format!("warning: --error {share} allows {}%; 5% is 0.05", share * 100.0));
+    }
 
-    let mut input = Input::open(pairs, &arguments.reading.options(), !arguments.ignore_times)?;
+    let mut input = Input::open(pairs, &asking.reading.options(), !arguments.ignore_times)?;
     let timed = asking.when().is_some() || input.has_times();
     let mut pace = Pace::new(asking.method, timed, *paths, threads);
     let mut window = input.read(&pace)?;
@@ -101,7 +103,8 @@ pub fn run(arguments: Arguments) -> Outcome {
         approximate: matches!(asking.method, Method::Region | Method::Group),
         departure: input.has_arrivals() || matches!(asking.when(), Some(When::Arrive(_))),
     };
-    let writer = Writer::create(arguments.output.as_deref(), &[pairs, &open.database])?;
+    let inputs = asking.files().chain([&**pairs, &open.database]);
+    let writer = Writer::create(arguments.output.as_deref(), *json, inputs)?;
     let mut output = Output::begin(writer, form, input.table.header())?;
 
     let bar = Bar::beside(arguments.output.is_none());

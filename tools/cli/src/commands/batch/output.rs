@@ -7,6 +7,7 @@ use serde_json::{Value, json};
 use wayfile::{Answer, Database, Id};
 
 use super::input::Rows;
+use crate::failure::tell;
 use crate::output::{cost_json, ids_json, io_json};
 use crate::tables::{Writer, push_cell};
 
@@ -40,6 +41,12 @@ impl Output {
             ("edges", form.paths),
         ];
         let added = added.into_iter().filter_map(|(name, wanted)| wanted.then_some(name));
+        let is_repeated = |name: &&str| !form.json && header.iter().any(|own| own.trim() == *name);
+        for name in added.clone().filter(is_repeated) {
+            tell(&format!(
+                "warning: the pairs have a column {name} too; the answer is the last one"
+            ));
+        }
         match form.json {
             true => writer.text(br#"{"rows":["#)?,
             false => writer.row(header.iter().map(String::as_str).chain(added))?,

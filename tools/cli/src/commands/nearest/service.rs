@@ -4,24 +4,27 @@ use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 use std::time::{Duration, Instant};
 
-use serde_json::{Value, json};
+use serde_json::json;
 use wayfile::import::{Row, Table};
 use wayfile::remote::{
-    Client, ClientOptions, Estimate, Estimates, Osrm, ServiceOptions, Strategy, Usage, User,
+    Client, ClientOptions, Estimates, Osrm, ServiceOptions, Strategy, Usage, User,
 };
-use wayfile::{Database, ErrorKind, Place, Query};
+use wayfile::{Database, Error, ErrorKind, Place, Query};
 
+use super::sheet::{ending, places_json};
 use super::{Arguments, FAULTS_SHOWN};
 use crate::failure::{Failure, tell};
-use crate::output::{cost_json, counted, io_json, print_json, printable};
+use crate::options::parse_positive_duration;
+use crate::output::{counted, joined, print_json, printable};
 use crate::progress::Bar;
 use crate::stats;
-use crate::tables::{Writer, tell_notes};
+use crate::tables::{label, tell_notes};
 
 #[derive(clap::Args)]
 #[command(next_help_heading = "Service options")]
 pub struct Outside {
-    /// Estimate by the live times, in seconds, of a server with OSRM's route API
+    /// Estimate by the live times, in seconds, of a server with OSRM's route API; --threads is then
+    /// the requests under way at once, 1 by default
     #[arg(long, value_name = "URL")]
     pub service: Option<String>,
     /// The direction of travel at --from, clockwise from north; a table has a column `heading`
@@ -36,8 +39,8 @@ pub struct Outside {
     /// Ask from each user's own position, and not from the junction ahead
     #[arg(long, requires = "service")]
     no_user_groups: bool,
-    /// How long one request may take [default: 10]
-    #[arg(long, value_name = "SECONDS", requires = "service", value_parser = parse_seconds)]
+    /// How long one request may take [default: 10s]
+    #[arg(long, value_name = "DURATION", requires = "service", value_parser = parse_positive_duration)]
     timeout: Option<Duration>,
     /// How often a request is tried again after a passing fault [default: 3]
     #[arg(long, value_name = "N", requires = "service")]
@@ -48,17 +51,12 @@ pub struct Outside {
     /// The most requests in a UTC day, over all runs
     #[arg(long, value_name = "N", requires = "service")]
     daily_quota: Option<u64>,
-    /// Keep replies for this long, and use them again
-    #[arg(long, value_name = "SECONDS", requires = "service", value_parser = parse_seconds)]
+    /// Keep replies for this long, such as 10m, and use them again
+    #[arg(long, value_name = "DURATION", requires = "service", value_parser = parse_positive_duration)]
     cache: Option<Duration>,
     /// Where the quota and the cache are kept [default: DB.service]
     #[arg(long, value_name = "FOLDER", requires = "service")]
     service_state: Option<PathBuf>,
-}
-
-fn parse_seconds(text: &str) -> Result<Duration, String> {
-    let time = text.parse().ok().and_then(|seconds| Duration::try_from_secs_f64(seconds).ok());
-    time.filter(|time| !time.is_zero()).ok_or_else(|| "write a number of seconds above 0".into())
 }
 
 impl Outside {
@@ -96,7 +94,7 @@ pub fn run(
     let mut options = ServiceOptions::new(arguments.k())
         .strategy(outside.strategy.unwrap_or_default())
         .group_users(!outside.no_user_groups)
-        .threads(arguments.threads.map_or(1, usize::from));
+        .threads(arguments.threads.given().unwrap_or(1));
     options = arguments.within.into_iter().fold(options, ServiceOptions::within);
     options = outside.top_speed.into_iter().fold(options, ServiceOptions::top_speed);
     let client = outside.client(url, &arguments.open.database)?;
@@ -153,12 +151,8 @@ impl Errand<'_> {
         }
         let (places, mut out) = (found.answers.remove(0)?, io::stdout().lock());
         if self.arguments.json {
-            return Ok(print_json(&json!({
-                "places": places.iter().map(to_json).collect::<Value>(),
-                "estimate": true,
-                "requests": found.usage.requests,
-                "io": io_json(self.database.io().total()),
-            }))?);
+            let object = json!({"places": places_json(&places), "requests": found.usage.requests});
+            return Ok(print_json(&joined(object, ending(self.database, true)))?);
         }
         let ids: Vec<String> =
             places.iter().map(|place| printable(&place.id.to_string())).collect();
@@ -176,34 +170,21 @@ impl Errand<'_> {
     fn answer_table(&mut self, path: &Path) -> Result<(), Failure> {
         // All that can be refused is refused before the output is emptied or a request is paid for.
         self.ask(&[])?;
-        let mut faults = Vec::new();
-        let (labels, users) = self.read_users(path, &mut faults)?;
-        let rows = counted((users.len() + faults.len()) as u64, "row");
-        let (output, database) = (self.arguments.output.as_deref(), &self.arguments.open.database);
-        let mut writer = Writer::create(output, &[path, database])?;
-        let (found, mut answered) = (self.ask(&users)?, 0);
+        let (labels, users) = self.read_users(path)?;
+        let mut sheet = self.arguments.sheet(path)?;
+        let (found, mut answered, mut faults) = (self.ask(&users)?, 0, Vec::new());
         tell(&format!("note: the costs are estimates, by {}", self.bill(found.usage)));
-        writer.row(["query", "rank", "place", "cost", "estimate"])?;
-        for ((label, line), answer) in labels.iter().zip(found.answers) {
+        let (rows, mut answers) = (counted(labels.len() as u64, "row"), found.answers.into_iter());
+        for Label { query, line, fault } in labels {
+            let Some(answer) = fault.map(Err).or_else(|| answers.next()) else { break };
+            sheet.write((&query, line), answer.as_ref().map_err(Error::message))?;
             match answer {
-                Ok(places) => {
-                    answered += 1;
-                    for (rank, Estimate { id, cost, .. }) in (1_u64..).zip(places) {
-                        writer.row([
-                            label,
-                            &rank.to_string(),
-                            &id.to_string(),
-                            &cost.to_string(),
-                            "true",
-                        ])?;
-                    }
-                }
+                Ok(_) => answered += 1,
                 Err(error) if error.kind() == ErrorKind::Service => {}
-                Err(error) => faults.push((*line, error.to_string())),
+                Err(error) => faults.push((line, error.message().to_owned())),
             }
         }
-        writer.finish()?;
-        faults.sort();
+        sheet.finish(self.database, json!({"requests": found.usage.requests}))?;
         for (line, cause) in faults.iter().take(FAULTS_SHOWN as usize) {
             tell(&format!("warning: {}, line {line}: {}", path.display(), printable(cause)));
         }
@@ -218,13 +199,9 @@ impl Errand<'_> {
         }
     }
 
-    /// The users of a table, with the label and the line of each. Bad rows go to `faults`.
-    fn read_users(
-        &self,
-        path: &Path,
-        faults: &mut Vec<(u64, String)>,
-    ) -> Result<(Vec<Label>, Vec<User>), Failure> {
-        let mut table = Table::open(path, &self.arguments.reading.options())?;
+    /// A label for each row of a table, and a user for each that has no fault.
+    fn read_users(&self, path: &Path) -> Result<(Vec<Label>, Vec<User>), Failure> {
+        let mut table = Table::open(path, &self.arguments.asking.reading.options())?;
         let (id, at) = (table.first_column(&["id", "query"])?, table.place_columns("")?);
         let heading = table.first_column(&["heading", "bearing", "course"])?;
         let time = table.first_column(&["depart", "arrive"])?;
@@ -237,29 +214,24 @@ impl Errand<'_> {
                 return Err(row.error(cause).into());
             }
             let degrees = heading.filter(filled).map(|column| row.number(column)).transpose();
-            match row.place(at).and_then(|place| Ok((place, degrees?))) {
-                Ok((place, degrees)) => {
-                    let label = match (id.map(|id| row.text(id)).transpose()?, &place) {
-                        (Some(id), _) => id.to_owned(),
-                        (None, Place::Node(node)) => node.to_string(),
-                        _ => (users.len() + faults.len() + 1).to_string(),
-                    };
-                    labels.push((label, row.line()));
-                    users.push(degrees.into_iter().fold(User::at(place), User::heading));
-                }
-                Err(error) => faults.push((row.line(), error.message().to_owned())),
-            }
+            let place = row.place(at);
+            let query = label(&row, id, place.as_ref().ok(), labels.len() + 1);
+            let user =
+                place.and_then(|at| Ok(degrees?.into_iter().fold(User::at(at), User::heading)));
+            labels.push(Label {
+                query,
+                line: row.line(),
+                fault: user.map(|it| users.push(it)).err(),
+            });
         }
         tell_notes(&table);
         Ok((labels, users))
     }
 }
 
-/// What the output calls a row, and its line.
-type Label = (String, u64);
-
-fn to_json(place: &Estimate) -> Value {
-    let name = (!place.name.is_empty()).then(|| ("name", json!(place.name)));
-    let fields = [("id", json!(place.id.to_string())), ("cost", cost_json(Some(place.cost)))];
-    fields.into_iter().chain(name).collect()
+/// What the output calls a row, its line, and why it gives no user.
+struct Label {
+    query: String,
+    line: u64,
+    fault: Option<Error>,
 }

@@ -7,7 +7,7 @@ use wayfile::{BatchOptions, Place, Query, Time, Trip};
 
 use crate::failure::{Failure, tell};
 use crate::output::printable;
-use crate::tables::{tell_notes, time_in};
+use crate::tables::{label, tell_notes, time_in};
 
 /// How many rows that are left out are described.
 const FAULTS_SHOWN: usize = 20;
@@ -48,11 +48,7 @@ impl List {
             let place = columns.map_or_else(|ids| row.id(ids).map(Place::Node), |at| row.place(at));
             let number = list.labels.len();
             list.lines.push(row.line());
-            list.labels.push(match (id.and_then(|id| row.text(id).ok()), &place) {
-                (Some(id), _) if !id.is_empty() => id.to_owned(),
-                (_, Ok(Place::Node(node))) => node.to_string(),
-                _ => (number + 1).to_string(),
-            });
+            list.labels.push(label(&row, id, place.as_ref().ok(), number + 1));
             match place.and_then(|place| Ok((place, time_in(&row, depart)?))) {
                 Ok((place, time)) => {
                     list.rows.push(number);

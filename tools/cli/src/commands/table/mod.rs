@@ -14,11 +14,11 @@ use wayfile::{BatchOptions, Cost, CostTable, Query, TableBands};
 
 use self::list::List;
 use crate::failure::{Outcome, is_fatal};
-use crate::options::{Asking, Open, Threads};
+use crate::options::{Asking, Open, Threads, output_path};
 use crate::output::io_json;
 use crate::progress::Bar;
 use crate::stats;
-use crate::tables::{Reading, Writer, push_cell};
+use crate::tables::{Writer, push_cell};
 
 /// About how many cells are turned into text between two writes.
 const CELLS_AT_ONCE: usize = 1 << 18;
@@ -33,8 +33,8 @@ pub struct Arguments {
     /// A table with node, or lon and lat, and optionally id
     #[arg(long, value_name = "FILE")]
     targets: PathBuf,
-    /// Write the table here and not to standard output
-    #[arg(short, long, value_name = "OUT.csv")]
+    /// Write here and not to standard output
+    #[arg(short, long, value_name = "FILE", value_parser = output_path())]
     output: Option<PathBuf>,
     /// Write one JSON object, with an array of costs for each source
     #[arg(long)]
@@ -42,21 +42,21 @@ pub struct Arguments {
     /// Leave the costs of a place that is unreadable or off the network empty, and go on
     #[arg(long)]
     keep_going: bool,
-    /// Take no times from the sources' column depart
+    /// Take no times from the table's rows
     #[arg(long)]
     ignore_times: bool,
     #[command(flatten)]
     threads: Threads,
     #[command(flatten)]
     asking: Asking,
-    #[command(flatten)]
-    reading: Reading,
 }
 
 pub fn run(arguments: Arguments) -> Outcome {
-    let Arguments { open, asking, reading, keep_going, .. } = &arguments;
+    let Arguments { open, asking, keep_going, .. } = &arguments;
+    let reading = &asking.reading;
     let (database, threads) = (open.open()?, arguments.threads.start()?);
-    let (mut query, options) = (asking.query(&database)?, BatchOptions::new().threads(threads));
+    let (mut query, options) =
+        (asking.query_for_table(&database)?, BatchOptions::new().threads(threads));
     // What the method refuses is no fault of any row.
     query.table(&[], &[], &options)?;
     let mut lists = [
@@ -87,8 +87,9 @@ pub fn run(arguments: Arguments) -> Outcome {
     };
     let mut time = start.elapsed();
 
-    let inputs = [&*arguments.sources, &arguments.targets, &open.database];
-    let mut writer = Writer::create(arguments.output.as_deref(), &inputs)?;
+    let inputs =
+        [&*arguments.sources, &arguments.targets, &open.database].into_iter().chain(asking.files());
+    let mut writer = Writer::create(arguments.output.as_deref(), arguments.json, inputs)?;
     let (sheet, bar) =
         (Sheet::new(&lists, arguments.json), Bar::beside(arguments.output.is_none()));
     let ([sources, targets], mut written) = (&lists, 0);

@@ -1,0 +1,91 @@
+//! The answers to a table of queries, as CSV or JSON.
+
+use std::io;
+
+use serde_json::{Value, json};
+use wayfile::remote::Estimate;
+use wayfile::{Cost, Database, Id, Neighbour};
+
+use crate::output::{cost_json, io_json, joined, named};
+use crate::tables::Writer;
+
+/// A place, whichever way it was found.
+pub struct Found<'a> {
+    id: &'a Id,
+    name: &'a str,
+    cost: Cost,
+}
+
+impl<'a> From<&'a Neighbour> for Found<'a> {
+    fn from(place: &'a Neighbour) -> Self {
+        Self { id: &place.id, name: &place.name, cost: place.cost }
+    }
+}
+
+impl<'a> From<&'a Estimate> for Found<'a> {
+    fn from(place: &'a Estimate) -> Self {
+        Self { id: &place.id, name: &place.name, cost: place.cost }
+    }
+}
+
+pub fn places_json<'a>(places: impl IntoIterator<Item: Into<Found<'a>>>) -> Value {
+    let to_json = |Found { id, name, cost }| {
+        named(json!({"id": id.to_string(), "cost": cost_json(Some(cost))}), name)
+    };
+    places.into_iter().map(Into::into).map(to_json).collect()
+}
+
+pub struct Sheet {
+    writer: Writer,
+    json: bool,
+    approximate: bool,
+    is_empty: bool,
+}
+
+impl Sheet {
+    pub fn begin(mut writer: Writer, json: bool, approximate: bool) -> io::Result<Self> {
+        let header = ["query", "rank", "place", "cost"].into_iter();
+        match json {
+            true => writer.text(br#"{"rows":["#)?,
+            false => writer.row(header.chain(approximate.then_some("approximate")))?,
+        }
+        Ok(Self { writer, json, approximate, is_empty: true })
+    }
+
+    /// Writes a query's places. Only JSON has room for the cause of there being no answer.
+    pub fn write<'a>(
+        &mut self,
+        (query, line): (&str, u64),
+        answer: Result<impl IntoIterator<Item: Into<Found<'a>>>, &str>,
+    ) -> io::Result<()> {
+        let (status, places) =
+            (*answer.as_ref().err().unwrap_or(&"ok"), answer.into_iter().flatten());
+        if self.json {
+            let comma = if std::mem::take(&mut self.is_empty) { "" } else { "," };
+            let places = places_json(places);
+            let row = json!({"line": line, "query": query, "status": status, "places": places});
+            return self.writer.text(format!("{comma}\n{row}").as_bytes());
+        }
+        for (Found { id, cost, .. }, rank) in places.map(Into::into).zip(1_u64..) {
+            let cells = [rank.to_string(), id.to_string(), cost.to_string()];
+            let cells = [query].into_iter().chain(cells.iter().map(String::as_str));
+            self.writer.row(cells.chain(self.approximate.then_some("true")))?;
+        }
+        Ok(())
+    }
+
+    /// JSON ends with the `members` given.
+    pub fn finish(mut self, database: &Database, members: Value) -> io::Result<()> {
+        if self.json {
+            let object = joined(members, ending(database, self.approximate)).to_string();
+            self.writer.text(format!("\n],{}\n", &object[1..]).as_bytes())?;
+        }
+        self.writer.finish()
+    }
+}
+
+/// The last members of every answer in JSON.
+pub fn ending(database: &Database, approximate: bool) -> Value {
+    let io = io_json(database.io().total());
+    if approximate { json!({"approximate": true, "io": io}) } else { json!({"io": io}) }
+}
