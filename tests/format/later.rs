@@ -18,7 +18,7 @@ fn with_entry(section: &str, name: &str, version: u32, need: u8) -> Scratch {
     let mut file = golden();
     let parts = Part::all(&Container::read(&file));
     let entry = parts.iter().find(|part| part.name == format!("entry {section}")).unwrap();
-    entry.write(&mut file, 8, &[name.as_bytes(), &version.to_le_bytes(), &[need]].concat());
+    entry.write(&mut file, 8, 0, &[name.as_bytes(), &version.to_le_bytes(), &[need]].concat());
     Scratch::of(&file)
 }
 

@@ -56,11 +56,17 @@ impl Part {
         self.pages[offset / PAYLOAD] * PAGE + offset % PAYLOAD
     }
 
-    pub fn write(&self, file: &mut [u8], offset: usize, bytes: &[u8]) {
-        let positions: Vec<_> = (offset..).take(bytes.len()).map(|at| self.position(at)).collect();
-        positions.iter().zip(bytes).for_each(|(&at, &byte)| file[at] = byte);
-        for run in positions.chunk_by(|a, b| a / PAGE == b / PAGE) {
-            let page = run[0] / PAGE;
+    /// Writes at `offset`, and unless `stride` is 0, again at that distance up to the part's end.
+    pub fn write(&self, file: &mut [u8], offset: usize, stride: usize, bytes: &[u8]) {
+        let mut pages = Vec::new();
+        let stride = if stride == 0 { self.length } else { stride };
+        for start in (offset..=self.length - bytes.len()).step_by(stride) {
+            for (&byte, at) in bytes.iter().zip((start..).map(|offset| self.position(offset))) {
+                file[at] = byte;
+                pages.extend(Some(at / PAGE).filter(|page| pages.last() != Some(page)));
+            }
+        }
+        for page in pages {
             let (bytes, end) = (&mut file[page * PAGE..], if page < 2 { 508 } else { PAGE - 4 });
             let sum = checksum(page, &bytes[..end]);
             bytes[end..end + 4].copy_from_slice(&sum.to_le_bytes());

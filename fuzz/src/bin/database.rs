@@ -16,8 +16,9 @@ mod specimen;
 use std::path::Path;
 use std::sync::LazyLock;
 
+use questions::Question;
 use specimen::Part;
-use wayfile::{Database, Result};
+use wayfile::{Database, Method, Result};
 use wayfile_fuzz::{file, sow};
 
 libfuzzer_sys::fuzz_target!(init: sow(seeds), |input: &[u8]| run(input));
@@ -25,7 +26,14 @@ libfuzzer_sys::fuzz_target!(init: sow(seeds), |input: &[u8]| run(input));
 const EDIT: usize = 14;
 const MOST_EDITS: usize = 8;
 
-type Activity = Box<dyn Fn(&Path) -> Result<()> + Send + Sync>;
+struct Activity {
+    name: String,
+    run: Box<dyn Fn(&Path) -> Result<()> + Send + Sync>,
+    /// Edits go only where they can have an effect.
+    parts: LazyLock<Parts, Box<dyn FnOnce() -> Parts + Send>>,
+}
+
+type Parts = Vec<&'static Part>;
 
 static GOLDEN: LazyLock<Vec<u8>> = LazyLock::new(specimen::golden);
 static PARTS: LazyLock<Vec<Part>> =
@@ -34,65 +42,89 @@ static PARTS: LazyLock<Vec<Part>> =
 /// Whether to print what is done, in the terms of `tests/format/findings.rs`.
 static IS_SHOWN: LazyLock<bool> = LazyLock::new(|| std::env::var_os("WAYFILE_FUZZ_SHOW").is_some());
 
-static ACTIVITIES: LazyLock<Vec<(String, Activity)>> = LazyLock::new(|| {
-    let mut all: Vec<(String, Activity)> = Vec::new();
+static ACTIVITIES: LazyLock<Vec<Activity>> = LazyLock::new(|| {
+    let mut all = Vec::new();
     for question in &*questions::all().leak() {
-        for &method in &question.methods {
-            let ask = move |path: &Path| question.ask(&Database::open(path)?, method).map(drop);
-            let text = question.text.split(" by=").next().unwrap();
-            all.push((format!("{text} by={method}"), Box::new(ask)));
-        }
+        all.extend(question.methods.iter().map(|&method| Activity {
+            name: format!("{} by={method}", question.text.split(" by=").next().unwrap()),
+            run: Box::new(move |path| question.ask(&Database::open(path)?, method).map(drop)),
+            parts: LazyLock::new(Box::new(move || parts_read(question, method))),
+        }));
     }
-    for (name, chore) in chores::READING.into_iter().chain(chores::WRITING) {
-        all.push((name.into(), Box::new(chore)));
-    }
+    all.extend(chores::READING.into_iter().chain(chores::WRITING).map(|(name, chore)| Activity {
+        name: name.into(),
+        run: Box::new(chore),
+        parts: LazyLock::new(Box::new(|| PARTS.iter().collect())),
+    }));
     all
 });
 
+/// The sections that a question reads in the intact file, and their entries in the catalog.
+fn parts_read(question: &Question, method: Method) -> Parts {
+    let database = Database::open(file("intact.way", &GOLDEN)).unwrap();
+    question.ask(&database, method).unwrap();
+    let io = database.io();
+    let is_read = |name: &str| io.sections().any(|it| it.0 == name && it.1.pages_requested > 0);
+    let is_always_read =
+        |part: &Part| part.name == "header" || part.name.starts_with("entry weights");
+    PARTS
+        .iter()
+        .filter(|it| is_always_read(it) || is_read(it.name.trim_start_matches("entry ")))
+        .collect()
+}
+
 fn run(input: &[u8]) {
     let [activity, edits @ ..] = input else { return };
-    let (name, activity) = &ACTIVITIES[usize::from(*activity) % ACTIVITIES.len()];
+    let Activity { name, run, parts } = &ACTIVITIES[usize::from(*activity) % ACTIVITIES.len()];
     if *IS_SHOWN {
         eprintln!("activity: {name:?}");
     }
     let mut bytes = GOLDEN.clone();
-    edits.as_chunks().0.iter().take(MOST_EDITS).for_each(|edit| apply(&mut bytes, edit));
-    drop(activity(&file("edited.way", &bytes)));
+    for [part, edit @ ..] in edits.as_chunks::<EDIT>().0.iter().take(MOST_EDITS) {
+        apply(&mut bytes, parts[usize::from(*part) % parts.len()], edit);
+    }
+    drop(run(&file("edited.way", &bytes)));
 }
 
-fn apply(file: &mut [u8], &[part, a, b, c, how, stride, ref value @ ..]: &[u8; EDIT]) {
-    let part = &PARTS[usize::from(part) % PARTS.len()];
-    let first = u32::from_le_bytes([a, b, c, 0]) as usize % part.length;
-    // An edit that is repeated reaches the same field in many entries of a table.
-    let (count, stride) = if stride < 192 { (1, 1) } else { (64, usize::from(stride - 191)) };
-    for offset in (first..part.length).step_by(stride).take(count) {
-        let width = (1 << (how % 4)).min(part.length - offset);
-        let read = |offset: usize| {
-            let bytes = (offset..offset + width).map(|at| file[part.position(at % part.length)]);
-            bytes.rfold(0, |sum, byte| sum << 8 | u64::from(byte))
-        };
-        let near = i64::from(value[0] as i8);
-        let new = match how / 4 % 8 {
-            0 => read(offset).wrapping_add_signed(near / 32),
-            1 => read(offset) ^ 1 << (value[0] % 64),
-            // The same field of a neighbouring entry is plausible, and so gets past simple checks.
-            2 => read(offset.saturating_add_signed(near as isize)),
-            3 => 0,
-            4 => u64::MAX,
-            5 => (u64::MAX >> (65 - 8 * width)).wrapping_add_signed(near / 64),
-            _ => u64::from_le_bytes(*value),
-        };
-        if *IS_SHOWN {
-            eprintln!("edit: ({:?}, {offset}, &{:?})", part.name, &new.to_le_bytes()[..width]);
-        }
-        part.write(file, offset, &new.to_le_bytes()[..width]);
+fn apply(file: &mut [u8], part: &Part, &[a, b, c, how, stride, ref value @ ..]: &[u8; EDIT - 1]) {
+    let at = u32::from_le_bytes([a, b, c, 0]) as usize % part.length;
+    let width = (1 << (how % 4)).min(part.length);
+    // Tables hold aligned numbers, and counts and offsets gather at the two ends.
+    let last = part.length - width;
+    let at = match how / 32 {
+        0..3 => at.min(last) / width * width,
+        3 => last.saturating_sub(at % 48),
+        4 => (at % 48).min(last),
+        _ => at.min(last),
+    };
+    let read = |at: usize| {
+        let bytes = (at..at + width).map(|at| file[part.position(at % part.length)]);
+        bytes.rfold(0, |sum, byte| sum << 8 | u64::from(byte))
+    };
+    let near = i64::from(value[0] as i8);
+    let new = match how / 4 % 8 {
+        0 => read(at).wrapping_add_signed(near / 32),
+        1 => read(at) ^ 1 << (usize::from(value[0]) % (8 * width)),
+        // The same field of a neighbouring entry is plausible, and so gets past simple checks.
+        2 => read(at.saturating_add_signed(near as isize)),
+        3 => 0,
+        4 => u64::MAX,
+        5 => (u64::MAX >> (65 - 8 * width)).wrapping_add_signed(near / 64),
+        _ => u64::from_le_bytes(*value),
+    };
+    // An edit that is repeated reaches the same field in the later entries of a table.
+    let stride = stride.checked_sub(160).map_or(0, |steps| width * usize::from(steps / 3 + 1));
+    let bytes = &new.to_le_bytes()[..width];
+    if *IS_SHOWN {
+        eprintln!("edit: ({:?}, {at}, {stride}, &{bytes:?})", part.name);
     }
+    part.write(file, at, stride, bytes);
 }
 
 fn seeds() -> Vec<Vec<u8>> {
     let mut rng = fastrand::Rng::with_seed(1);
     let seed = |activity: usize| {
-        let edits = (0..EDIT * rng.usize(1..5)).map(|_| rng.u8(..));
+        let edits = (0..EDIT * rng.usize(1..4)).map(|_| rng.u8(..));
         std::iter::once(activity as u8).chain(edits).collect()
     };
     (0..256).map(seed).collect()

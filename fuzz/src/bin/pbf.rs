@@ -2,9 +2,9 @@
 #![no_main]
 
 #[allow(dead_code)]
-#[path = "../../../tests/osm/map.rs"]
+#[path = "../../../tests/import/osm/map.rs"]
 mod map;
-#[path = "../../../tests/osm/pbf_writer.rs"]
+#[path = "../../../tests/import/osm/pbf_writer.rs"]
 mod pbf_writer;
 
 use pbf_writer::Style;
