@@ -81,6 +81,9 @@ impl Metric {
         for index in 0..metrics.len() {
             let is_base = |base: &&Self| metrics[index].followed() == Some(&base.name);
             if let Some(base) = metrics[..index].iter().find(is_base) {
+                if base.record.decimals != metrics[index].record.decimals {
+                    return Err(Error::damaged("a metric's resolution is not that of its base"));
+                }
                 metrics[index].traffic = base.traffic.clone();
             }
         }

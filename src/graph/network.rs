@@ -68,7 +68,7 @@ impl Graph {
         let record: GraphRecord = decode_record(&snapshot.section(topology).record)?;
         let leaves = u64::from(record.leaves);
         if snapshot.section(leaf_offsets).length != 8 * leaves
-            || record.arcs > snapshot.section(topology).length
+            || record.arcs.max(record.nodes) > snapshot.section(topology).length
         {
             return Err(Error::damaged("the graph's counts do not match its sections"));
         }

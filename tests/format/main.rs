@@ -3,6 +3,7 @@
 
 mod chores;
 mod container;
+mod findings;
 mod golden;
 mod later;
 mod oracle;

@@ -98,7 +98,7 @@ impl CellIndex {
         match u64::read(&reader.view(self.section, 8 * slot, 8)?) {
             0 => Ok(None),
             offset => {
-                let room = u32::read(&reader.view(self.section, offset, 4)?) as usize;
+                let room = reader.record(self.section, offset)?.len();
                 Ok(Some((offset, room.checked_sub(Self::HEADER).ok_or_else(malformed)?)))
             }
         }
