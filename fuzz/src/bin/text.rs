@@ -39,8 +39,9 @@ fn values(text: &str, other: &str) {
         drop((format!("{cost:9.2}"), cost.as_u64(), Cost::from_f64(cost.as_f64()), order));
     }
     if let Ok(time) = text.parse::<Time>() {
-        let moved =
-            other.parse().map(|cost| format!("{} {:.0}", time.plus(cost), time.minus(cost)));
+        let moved = other
+            .parse::<Cost>()
+            .map(|cost| format!("{} {:.0}", time.plus(cost), time.minus(cost)));
         drop((time.to_string(), moved, other.parse().map(|other| time.since(other))));
     }
 }
