@@ -8,7 +8,7 @@ use super::set::{Entry, PlaceRef};
 use crate::error::Result;
 use crate::graph::{Anchor, NO_WAY};
 use crate::store::Reader;
-use crate::tree::{Descent, Tables};
+use crate::tree::{Descent, Opened, Tables};
 
 /// A place with its cost, or with a bound on that.
 pub(crate) type Ranked = (u64, PlaceRef);
@@ -19,6 +19,8 @@ pub(crate) struct Ranking {
     source: Anchor,
     /// The places of the leaves that have been opened.
     waiting: BinaryHeap<Reverse<Ranked>>,
+    /// All places nearer than this were given before the descent began again.
+    floor: u64,
     entries: Vec<Entry>,
     arrivals: Vec<Arrival>,
 }
@@ -26,11 +28,19 @@ pub(crate) struct Ranking {
 impl Ranking {
     pub fn new() -> Self {
         let (waiting, entries, arrivals) = Default::default();
-        Self { descent: Descent::new(), source: Anchor::at(0, 0), waiting, entries, arrivals }
+        Self {
+            descent: Descent::new(),
+            source: Anchor::at(0, 0),
+            waiting,
+            floor: 0,
+            entries,
+            arrivals,
+        }
     }
 
     pub fn start<F: Fare>(&mut self, errand: &mut Errand<'_, F>, tables: Tables<'_>) -> Result<()> {
         self.waiting.clear();
+        self.floor = 0;
         self.source = errand.least_source(tables.metric.largest_weight())?;
         self.descent.start(errand.reader, tables, &self.source)
     }
@@ -38,8 +48,14 @@ impl Ranking {
     fn open<F: Fare>(&mut self, errand: &mut Errand<'_, F>, tables: Tables<'_>) -> Result<()> {
         let set = errand.set;
         let census = &|reader: &mut Reader, leaf: u32| set.start_of(reader, leaf);
-        let Some(leaf) = self.descent.open(errand.reader, tables, &self.source, census)? else {
-            return Ok(());
+        let leaf = match self.descent.open(errand.reader, tables, &self.source, census)? {
+            Opened::Leaf(leaf) => leaf,
+            Opened::Region => return Ok(()),
+            Opened::Anew(floor) => {
+                self.waiting.clear();
+                self.floor = floor;
+                return Ok(());
+            }
         };
         set.read_leaf(errand.reader, leaf, &mut self.entries)?;
         self.arrivals.clear();
@@ -47,12 +63,13 @@ impl Ranking {
         for ways in self.arrivals.chunk_by(|a, b| a.place == b.place) {
             let cost =
                 errand.least_to(ways, |reader, vertex| self.descent.distance(reader, vertex))?;
-            if cost != NO_WAY {
+            if (self.floor..NO_WAY).contains(&cost) {
                 self.waiting.push(Reverse((cost, ways[0].place)));
             }
         }
         Ok(())
     }
+
     /// The next one, unless it is further than `limit`.
     pub fn peek<F: Fare>(
         &mut self,

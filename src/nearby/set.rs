@@ -88,7 +88,9 @@ impl PlaceSet {
     /// Where a leaf's entries start. They end where the next leaf's start.
     #[inline]
     pub fn start_of(&self, reader: &mut Reader, leaf: u32) -> Result<u64> {
-        Ok(u64::read(&reader.view(self.section, 8 * u64::from(leaf), 8)?))
+        let start = u64::read(&reader.view(self.section, 8 * u64::from(leaf), 8)?);
+        reader.hint(self.section, start, 1);
+        Ok(start)
     }
 
     /// About how many places lie in `some` of all `leaves`, by the bytes that they take.

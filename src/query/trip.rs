@@ -1,7 +1,5 @@
 //! A trip through its stops: placing them, joining them, and writing down the route.
 
-use std::mem::take;
-
 use super::route::Route;
 use super::router::{Router, Way};
 use crate::error::{Error, Result};
@@ -121,11 +119,11 @@ impl Router {
         if !way.has_path {
             return Ok(());
         }
-        let path = &mut self.path;
+        let path = &self.path;
         if route.nodes.is_empty() && route.steps.is_empty() {
             route.start = path.first;
             (route.nodes, route.edges, route.steps) =
-                (take(&mut path.nodes), take(&mut path.edges), take(&mut path.steps));
+                (path.nodes.clone(), path.edges.clone(), path.steps.clone());
         } else {
             // A stop on a node ends one path and starts the next.
             route.nodes.extend(&path.nodes[usize::from(head.is_none())..]);

@@ -10,6 +10,7 @@ mod device;
 mod draft;
 mod free;
 mod header;
+mod hint;
 mod locks;
 mod new_file;
 mod output;

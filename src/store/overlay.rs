@@ -55,7 +55,7 @@ impl Overlay {
                     let stored =
                         reader.view_to_page_end(*base, offset - start as u64, start + now.len())?;
                     (stored[start..start + now.len()] != *now)
-                        .then(|| entry.insert(Frame::of_page(&stored)))
+                        .then(|| entry.insert(Frame::new(&stored[..PAYLOAD])))
                 }
             };
             if let Some(frame) = private {

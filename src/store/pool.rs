@@ -9,7 +9,7 @@ use lru::LruCache;
 use parking_lot::Mutex;
 use rustc_hash::FxBuildHasher;
 
-use super::page::{PAGE_SIZE, PAYLOAD, PageId};
+use super::page::{PAGE_SIZE, PageId};
 
 /// The smallest budget that is accepted.
 pub(crate) const SMALLEST_POOL: u64 = 256 << 10;
@@ -43,23 +43,21 @@ impl Frame {
         Arc::new(Self { bytes, used: AtomicBool::new(false) })
     }
 
-    /// A frame that holds `content` and the slack.
-    pub fn new(mut content: Vec<u8>) -> Arc<Self> {
-        content.resize(content.len() + SLACK, 0);
-        Self::holding(content.into())
-    }
-
-    /// A frame for one page, which `fill` writes in place. The trailer counts as slack.
-    pub fn filled<E>(fill: impl FnOnce(&mut [u8]) -> Result<(), E>) -> Result<Arc<Self>, E> {
-        let mut bytes: Arc<[u8]> = std::iter::repeat_n(0, PAYLOAD + SLACK).collect();
-        fill(&mut Arc::make_mut(&mut bytes)[..PAGE_SIZE])?;
+    /// A frame for `length` bytes, which `fill` writes in place. It is given the slack too, which
+    /// has room for a page's trailer.
+    pub fn filled<E>(
+        length: usize,
+        fill: impl FnOnce(&mut [u8]) -> Result<(), E>,
+    ) -> Result<Arc<Self>, E> {
+        let mut bytes: Arc<[u8]> = std::iter::repeat_n(0, length + SLACK).collect();
+        fill(Arc::make_mut(&mut bytes))?;
         Ok(Self::holding(bytes))
     }
 
-    /// A frame for a page whose payload `page` begins with.
-    pub fn of_page(page: &[u8]) -> Arc<Self> {
-        let Ok(frame) = Self::filled::<Infallible>(|bytes| {
-            bytes[..PAYLOAD].copy_from_slice(&page[..PAYLOAD]);
+    /// A frame that holds a copy of `content`.
+    pub fn new(content: &[u8]) -> Arc<Self> {
+        let Ok(frame) = Self::filled::<Infallible>(content.len(), |bytes| {
+            bytes[..content.len()].copy_from_slice(content);
             Ok(())
         });
         frame
@@ -212,7 +210,7 @@ mod tests {
     #[test]
     fn evicts_the_least_recently_used_page_that_is_not_pinned() {
         let pool = Pool::new(3 * FRAME_COST);
-        let add = |number| pool.insert(id(number), Frame::new(vec![]), Access::Lookup);
+        let add = |number| pool.insert(id(number), Frame::new(&[]), Access::Lookup);
         assert_eq!([add(1), add(2), add(3)], [0; 3]);
         let pinned = pool.get(id(1), Access::Lookup);
         pool.get(id(2), Access::Lookup);
@@ -227,7 +225,7 @@ mod tests {
         for number in 0..1000 {
             pool.insert(
                 id(number),
-                Frame::new(vec![]),
+                Frame::new(&[]),
                 if number < 100 { Access::Lookup } else { Access::Scan },
             );
         }

@@ -8,6 +8,7 @@ use rustc_hash::FxHashSet;
 use super::catalog::SectionId;
 use super::counters::{IoCounts, IoStats, Tally};
 use super::device::read_pages;
+use super::hint::{self, LINE};
 use super::overlay::Overlay;
 use super::page::{self, PAGE_SIZE, PAYLOAD, PageId};
 use super::page_map::{self, Link};
@@ -17,6 +18,9 @@ use crate::error::{Error, Result};
 
 /// The most pages that one read call fetches.
 const LONGEST_READ: u64 = 32;
+
+/// The processor notices a longer run of reads by itself.
+const MOST_HINTED: usize = 8 << 10;
 
 const FEWEST_SHORTCUTS: usize = 64;
 const MOST_SHORTCUTS: usize = 1 << 16;
@@ -55,6 +59,8 @@ struct Shortcut {
     /// The page's number among the pages of all sections, from 1.
     page: u64,
     frame: Weak<Frame>,
+    /// Where the frame's bytes are or were, for hints.
+    address: usize,
 }
 
 #[derive(Clone, Copy)]
@@ -182,6 +188,30 @@ impl Reader {
         self.seen.insert(offset);
     }
 
+    /// Says that some bytes will be viewed soon. It is no request: it reads no page and pins none.
+    #[inline(always)]
+    pub fn hint(&self, section: SectionId, offset: u64, length: usize) {
+        let mut page = self.extents[section.0].first_page + offset / PAYLOAD as u64;
+        let mut start = (offset % PAYLOAD as u64) as usize;
+        let mut end = start + length.min(MOST_HINTED);
+        loop {
+            let shortcut = &self.shortcuts[page as usize & (self.shortcuts.len() - 1)];
+            if shortcut.page == page {
+                // The reference counts lie just before the frame.
+                hint::prefetch(shortcut.frame.as_ptr().addr().wrapping_sub(16));
+                let mut line = (shortcut.address + start) & !(LINE - 1);
+                while line < shortcut.address + end.min(PAYLOAD) {
+                    hint::prefetch(line);
+                    line += LINE;
+                }
+            }
+            if end <= PAYLOAD {
+                return;
+            }
+            (page, start, end) = (page + 1, 0, end - PAYLOAD);
+        }
+    }
+
     /// `length` bytes at `offset`. Bytes that span pages are copied together.
     #[inline(always)]
     pub fn view(&mut self, section: SectionId, offset: u64, length: usize) -> Result<View> {
@@ -248,13 +278,29 @@ impl Reader {
 
     #[inline(never)]
     fn gather(&mut self, section: SectionId, offset: u64, length: usize) -> Result<View> {
-        // The length may come from the file, so memory is taken as pages prove to be there.
-        let mut bytes = Vec::with_capacity(length.min(1 << 20) + SLACK);
-        while bytes.len() < length {
-            let next = offset + bytes.len() as u64;
-            bytes.extend_from_slice(&self.view_towards(section, next, offset + length as u64)?);
-        }
-        Ok(View { frame: Frame::new(bytes), start: 0, length })
+        let end = offset + length as u64;
+        let piece = |reader: &mut Self, done: usize| {
+            reader.view_towards(section, offset + done as u64, end)
+        };
+        // The length may come from the file, so much memory is taken only as pages prove to be there.
+        let frame = if length <= 1 << 20 {
+            Frame::filled(length, |bytes| {
+                let mut done = 0;
+                while done < length {
+                    let piece = piece(self, done)?;
+                    bytes[done..done + piece.len()].copy_from_slice(&piece);
+                    done += piece.len();
+                }
+                Ok::<_, Error>(())
+            })?
+        } else {
+            let mut bytes = Vec::new();
+            while bytes.len() < length {
+                bytes.extend_from_slice(&piece(self, bytes.len())?);
+            }
+            Frame::new(&bytes)
+        };
+        Ok(View { frame, start: 0, length })
     }
 
     #[inline(always)]
@@ -301,7 +347,8 @@ impl Reader {
         };
         let page = first_page + index;
         let slot = page as usize & (self.shortcuts.len() - 1);
-        self.shortcuts[slot] = Shortcut { page, frame: Arc::downgrade(&frame) };
+        self.shortcuts[slot] =
+            Shortcut { page, frame: Arc::downgrade(&frame), address: frame.bytes.as_ptr().addr() };
         Ok(frame)
     }
 
@@ -357,20 +404,21 @@ impl Reader {
         counts.misses += 1;
         counts.read_calls += 1;
         counts.pages_read += pages;
-        if pages == 1 {
-            let frame = Frame::filled(|page| {
-                read_pages(&*store.device, first.number, page)
-                    .and_then(|()| page::verify(page, first))
-            })?;
-            counts.evictions += store.pool.insert(first, frame.clone(), self.access);
-            return Ok(frame);
+        // A single page is read straight into its frame.
+        let mut run = vec![0; if pages > 1 { pages as usize * PAGE_SIZE } else { 0 }];
+        if pages > 1 {
+            read_pages(&*store.device, first.number, &mut run)?;
         }
-        let mut bytes = vec![0; pages as usize * PAGE_SIZE];
-        read_pages(&*store.device, first.number, &mut bytes)?;
         let mut admit = |index: u64| -> Result<Arc<Frame>> {
-            let (id, page) = (first.after(index)?, &bytes[index as usize * PAGE_SIZE..]);
-            page::verify(page, id)?;
-            let frame = Frame::of_page(page);
+            let id = first.after(index)?;
+            let frame = Frame::filled(PAYLOAD, |bytes| {
+                let page = &mut bytes[..PAGE_SIZE];
+                match run.chunks(PAGE_SIZE).nth(index as usize) {
+                    Some(read) => page.copy_from_slice(read),
+                    None => read_pages(&*store.device, id.number, page)?,
+                }
+                page::verify(page, id)
+            })?;
             counts.evictions += store.pool.insert(id, frame.clone(), self.access);
             Ok(frame)
         };

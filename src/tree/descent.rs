@@ -1,7 +1,8 @@
 //! The leaves that hold something, from the nearest to a source outwards.
 //!
-//! After the source's climb, regions are opened from the root down, always the one whose boundary
-//! is nearest. Regions that hold nothing are never opened.
+//! The source climbs to a *top* region. Regions are opened from there down, always the one whose
+//! boundary is nearest, and those that hold nothing never. That gives every distance below the
+//! *horizon*, the least distance to the top's boundary. To go further, it begins again higher up.
 
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
@@ -11,7 +12,7 @@ use multiversion::multiversion;
 
 use super::inside::Inside;
 use super::kernel::{Block, Row, WIDTH};
-use super::region::{Child, malformed};
+use super::region::{Child, Region, malformed};
 use super::sweep::{Climb, Tables};
 use crate::error::Result;
 use crate::graph::{Anchor, Direction, Lane, NO_WAY};
@@ -32,6 +33,9 @@ struct Closed {
 struct Lanes<L> {
     climb: Climb<L>,
     home: u32,
+    horizon: u64,
+    /// The bound of what was opened last. The next descent expects to go about as far.
+    reached: u64,
     inside: Inside,
     closed: Vec<Closed>,
     queue: BinaryHeap<Reverse<(u64, usize)>>,
@@ -40,6 +44,14 @@ struct Lanes<L> {
     rows: Vec<Row<L>>,
     /// The leaf opened last, with its rows.
     leaf: Option<(Closed, Block)>,
+}
+
+/// What a step of the descent came to.
+pub(crate) enum Opened {
+    Region,
+    Leaf(u32),
+    /// All leaves will come again. Only what lies nearer than this was exact so far.
+    Anew(u64),
 }
 
 pub(crate) struct Descent {
@@ -69,21 +81,20 @@ impl Descent {
         }
     }
 
-    /// Nothing in a leaf still to come is nearer than this. [`NO_WAY`] once none is left.
+    /// Nothing still to come is nearer than this. [`NO_WAY`] once nothing is left.
     #[inline]
     pub fn bound(&self) -> u64 {
-        let queue = if self.is_wide { &self.wide.queue } else { &self.narrow.queue };
-        queue.peek().map_or(NO_WAY, |next| next.0.0)
+        if self.is_wide { self.wide.bound() } else { self.narrow.bound() }
     }
 
-    /// Opens what is nearest. If that is a leaf, returns its number.
+    /// Opens what is nearest.
     pub fn open(
         &mut self,
         reader: &mut Reader,
         tables: Tables<'_>,
         source: &Anchor,
         census: &Census<'_>,
-    ) -> Result<Option<u32>> {
+    ) -> Result<Opened> {
         self.opened += 1;
         match self.is_wide {
             true => open(&mut self.wide, reader, tables, source, census),
@@ -106,6 +117,8 @@ impl<L: Lane> Lanes<L> {
         Self {
             climb: Climb::new(Direction::Forward),
             home: 0,
+            horizon: NO_WAY,
+            reached: NO_WAY,
             inside: Inside::default(),
             closed: Vec::new(),
             queue: BinaryHeap::new(),
@@ -114,6 +127,12 @@ impl<L: Lane> Lanes<L> {
             rows: Vec::new(),
             leaf: None,
         }
+    }
+
+    #[inline]
+    fn bound(&self) -> u64 {
+        let exact = if self.horizon == NO_WAY { NO_WAY } else { self.horizon - 1 };
+        self.queue.peek().map_or(exact, |next| next.0.0)
     }
 
     #[inline(always)]
@@ -143,22 +162,56 @@ fn start<L: Lane>(
     tables: Tables<'_>,
     source: &Anchor,
 ) -> Result<()> {
+    lanes.home = source.leaf;
+    lanes.climb.start(reader, tables, source)?;
+    let wanted = lanes.reached.saturating_mul(2);
+    climb_beyond(lanes, reader, tables, wanted)
+}
+
+/// Climbs on until the horizon is beyond `wanted`, and lets the descent begin there.
+#[inline(always)]
+fn climb_beyond<L: Lane>(
+    lanes: &mut Lanes<L>,
+    reader: &mut Reader,
+    tables: Tables<'_>,
+    wanted: u64,
+) -> Result<()> {
     lanes.closed.clear();
     lanes.queue.clear();
     lanes.values.clear();
-    (lanes.home, lanes.leaf) = (source.leaf, None);
-    lanes.climb.start(reader, tables, source)?;
-    loop {
+    (lanes.leaf, lanes.horizon) = (None, 0);
+    let top = loop {
         let region = tables.tree.region(reader, lanes.climb.last().region)?;
-        let rows = lanes.climb.enter(&region, L::INFINITY)?;
         if region.parent().is_none() {
-            break;
+            lanes.horizon = NO_WAY;
+            break region;
         }
+        let rows = lanes.climb.enter(&region, L::INFINITY)?;
         lanes.climb.leave(reader, tables, &region, rows)?;
-    }
-    let leaves = 0..tables.graph.record.leaves;
-    lanes.queue_up(0, Closed { child: tables.tree.root(), leaves, boundary: 0..0 });
+        lanes.horizon = lanes.climb.nearest().widen();
+        if lanes.horizon > wanted {
+            break region;
+        }
+    };
+    // No way below the horizon passes the top's boundary.
+    lanes.values.resize(top.boundary, L::INFINITY);
+    let child = Child { offset: top.offset, height: top.height(), ..Child::default() };
+    let leaves = leaves_of(reader, tables, &top)?;
+    lanes.queue_up(0, Closed { child, leaves, boundary: 0..lanes.values.len() });
     Ok(())
+}
+
+/// A region's leaves end where those of the next child begin, of its parent or of one above that.
+fn leaves_of(reader: &mut Reader, tables: Tables<'_>, region: &Region) -> Result<Range<u32>> {
+    let (first, mut above) = (region.child(0)?.first_leaf, region.parent());
+    while let Some((offset, index)) = above {
+        let parent = tables.tree.region(reader, offset)?;
+        if index + 1 < parent.children {
+            return Ok(first..parent.child(index + 1)?.first_leaf);
+        }
+        above = parent.parent();
+    }
+    Ok(first..tables.graph.record.leaves)
 }
 
 #[multiversion(targets("x86_64+avx2"))]
@@ -168,8 +221,13 @@ fn open<L: Lane>(
     tables: Tables<'_>,
     source: &Anchor,
     census: &Census<'_>,
-) -> Result<Option<u32>> {
-    let Some(Reverse((_, index))) = lanes.queue.pop() else { return Ok(None) };
+) -> Result<Opened> {
+    let Some(Reverse((bound, index))) = lanes.queue.pop() else {
+        let horizon = lanes.horizon;
+        climb_beyond(lanes, reader, tables, horizon.saturating_mul(2))?;
+        return Ok(Opened::Anew(horizon));
+    };
+    lanes.reached = bound;
     let closed = lanes.closed[index].clone();
     if closed.child.height == 0 {
         let number = closed.leaves.start;
@@ -177,50 +235,70 @@ fn open<L: Lane>(
         if usize::from(entry.boundary) != closed.boundary.len() {
             return Err(malformed());
         }
+        let rows = tables.rows::<L>(&entry, Direction::Backward);
+        // Which row is wanted is not known yet, but most of the wait is for finding its page.
+        Block { offset: rows.row_offset::<L>(u32::from(entry.vertices / 2)), ..rows }
+            .hint::<L>(reader, 1);
         if number == lanes.home {
             lanes.inside.search(reader, tables, source, Direction::Forward)?;
         }
-        lanes.leaf = Some((closed, tables.rows::<L>(&entry, Direction::Backward)));
-        return Ok(Some(number));
+        lanes.leaf = Some((closed, rows));
+        return Ok(Opened::Leaf(number));
     }
 
     let region = tables.tree.region(reader, closed.child.offset)?;
     if region.boundary != closed.boundary.len() || region.height() != closed.child.height {
         return Err(malformed());
     }
+
     lanes.region.clear();
     lanes.region.extend_from_slice(&lanes.values[closed.boundary]);
     lanes.region.resize(region.size() + WIDTH, L::INFINITY);
     let (boundary, separator) = lanes.region.split_at_mut(region.boundary);
-    let inward = tables.outward::<L>(&region, Direction::Backward);
-    inward.combine(reader, boundary, &mut separator[..region.separator])?;
+    let horizon = L::saturating(lanes.horizon);
+    if boundary.iter().any(|&value| value < horizon) {
+        let inward = tables.outward::<L>(&region, Direction::Backward);
+        inward.hint::<L>(reader, region.separator);
+        inward.combine(reader, boundary, &mut separator[..region.separator])?;
+    }
     if let Some(stop) = lanes.climb.stops.iter().find(|stop| stop.region == region.offset) {
         let numbers = region.numbers(region.slots_of(stop.child)?);
         lanes.rows.clear();
         for (number, &value) in numbers.zip(&lanes.climb.values[stop.start..]) {
-            if number >= region.boundary && value < L::INFINITY {
+            if number >= region.boundary && value < horizon {
                 lanes.rows.push(((number - region.boundary) as u32, value));
             }
         }
         tables.across::<L>(&region).relax(reader, &lanes.rows, separator)?;
     }
 
-    let mut before = census(reader, closed.leaves.start)?;
-    for (index, (child, leaves)) in region.children_of(closed.leaves)?.into_iter().enumerate() {
-        let after = census(reader, leaves.end)?;
-        if std::mem::replace(&mut before, after) == after {
+    let (mut after, mut end) = (None, closed.leaves.end);
+    for index in (0..region.children).rev() {
+        let (child, leaves) = region.child_before(index, end)?;
+        end = leaves.start;
+        let before = census(reader, leaves.start)?;
+        let after = match after.replace(before) {
+            Some(after) => after,
+            None => census(reader, leaves.end)?,
+        };
+        if before == after {
             continue;
         }
-        let (start, mut least) = (lanes.values.len(), L::INFINITY);
-        for number in region.numbers(region.slots_of(index)?) {
-            let value = *lanes.region[..region.size()].get(number).ok_or_else(malformed)?;
-            least = least.min(value);
-            lanes.values.push(value);
-        }
+        let (start, known) = (lanes.values.len(), &lanes.region[..region.size()]);
+        let numbers = region.numbers(region.slots_of(index)?);
+        lanes
+            .values
+            .extend(numbers.map(|number| known.get(number).copied().unwrap_or(L::INFINITY)));
+        let least =
+            lanes.values[start..].iter().fold(L::INFINITY, |least, &value| least.min(value));
         let bound = if leaves.contains(&lanes.home) { 0 } else { least.widen() };
-        if bound != NO_WAY {
+        if bound < lanes.horizon {
+            match child.height {
+                0 => tables.tree.hint_leaf(reader, leaves.start),
+                _ => tables.tree.hint_region(reader, child.offset),
+            }
             lanes.queue_up(bound, Closed { child, leaves, boundary: start..lanes.values.len() });
         }
     }
-    Ok(None)
+    if end == closed.leaves.start { Ok(Opened::Region) } else { Err(malformed()) }
 }

@@ -4,20 +4,17 @@
 //! product, and a vertex's from its leaf's boundary by one row. As a potential for A* it is perfect.
 
 use multiversion::multiversion;
-use rustc_hash::FxHashMap;
 
 use super::blend::{Blend, Side, blended};
 use super::inside::Inside;
 use super::kernel::{Row, WIDTH};
 use super::layout::LeafEntry;
 use super::region::{Region, malformed};
+use super::spread::{Span, Spread};
 use super::sweep::{Climb, Tables};
 use crate::error::Result;
 use crate::graph::{Anchor, Direction, Lane, NO_WAY, Vertex};
 use crate::store::Reader;
-
-/// The most distances that are remembered. Beyond that they are worked out again.
-const CAPACITY: usize = 1 << 22;
 
 pub(crate) struct Field {
     narrow: Lanes<u32>,
@@ -113,12 +110,7 @@ struct Lanes<L> {
     climb: Climb<L>,
     home: u32,
     inside: Inside,
-    /// Where the distances of each region's and each leaf's vertices start in `values`.
-    regions: FxHashMap<u64, usize>,
-    leaves: FxHashMap<u32, (usize, u8)>,
-    last: Option<(u32, usize, u8)>,
-    values: Vec<L>,
-    boundary: Vec<L>,
+    known: Spread<L>,
     rows: Vec<Row<L>>,
 }
 
@@ -131,7 +123,7 @@ fn centre<L: Lane>(
     direction: Direction,
     mut blend: Option<&mut Blend<'_>>,
 ) -> Result<()> {
-    field.forget();
+    field.known.forget();
     (field.home, field.climb.direction) = (anchor.leaf, direction);
     field.inside.search(reader, tables, anchor, direction)?;
     field.climb.start(reader, tables, anchor)?;
@@ -149,34 +141,17 @@ fn centre<L: Lane>(
 
 impl<L: Lane> Lanes<L> {
     fn new() -> Self {
-        let (regions, leaves) = Default::default();
-        let climb = Climb::new(Direction::Backward);
-        Self {
-            climb,
-            home: 0,
-            inside: Inside::default(),
-            regions,
-            leaves,
-            last: None,
-            values: Vec::new(),
-            boundary: Vec::new(),
-            rows: Vec::new(),
-        }
+        let (inside, known, rows) = Default::default();
+        Self { climb: Climb::new(Direction::Backward), home: 0, inside, known, rows }
     }
 
     fn known_in(&self, region: &Region) -> Vec<u64> {
         let values = self
+            .known
             .regions
             .get(&region.offset)
-            .map_or(&[][..], |&start| &self.values[start..start + region.size()]);
+            .map_or(&[][..], |&start| &self.known.values[start..start + region.size()]);
         values.iter().map(|value| value.widen()).collect()
-    }
-
-    fn forget(&mut self) {
-        self.regions.clear();
-        self.leaves.clear();
-        self.values.clear();
-        self.last = None;
     }
 
     #[inline]
@@ -187,41 +162,16 @@ impl<L: Lane> Lanes<L> {
         vertex: Vertex,
         blend: Option<&mut Blend<'_>>,
     ) -> Result<u64> {
-        let (start, count) = match self.last {
-            Some((leaf, start, count)) if leaf == vertex.leaf => (start, count),
-            _ => match self.leaves.get(&vertex.leaf) {
-                Some(&known) => known,
-                None => spread_to_leaf(self, reader, tables, vertex.leaf, blend)?,
-            },
+        let span = match self.known.leaf(vertex.leaf) {
+            Some(span) => span,
+            None => spread_to_leaf(self, reader, tables, vertex.leaf, blend)?,
         };
-        self.last = Some((vertex.leaf, start, count));
-        Ok(if vertex.index < count {
-            self.values[start + usize::from(vertex.index)].widen()
-        } else {
-            NO_WAY
-        })
+        Ok(self.known.get(span, vertex.index).map_or(NO_WAY, L::widen))
     }
 
     /// The way from a vertex to the anchor runs against the anchor's climb.
     fn against(&self) -> Direction {
         self.climb.direction.opposite()
-    }
-
-    /// Fills `boundary` with the distances of one child of a region whose own are known.
-    #[inline(always)]
-    fn hand_down(
-        &mut self,
-        parent: &Region,
-        start: usize,
-        child: usize,
-        count: usize,
-    ) -> Result<()> {
-        let known = &self.values[start..start + parent.size()];
-        self.boundary.clear();
-        for number in parent.numbers(parent.slots_of(child)?) {
-            self.boundary.push(*known.get(number).ok_or_else(malformed)?);
-        }
-        if self.boundary.len() == count { Ok(()) } else { Err(malformed()) }
     }
 
     /// Works out a region's distances from those of its boundary, which are in `boundary`.
@@ -233,13 +183,13 @@ impl<L: Lane> Lanes<L> {
         region: &Region,
         blend: &mut Option<&mut Blend<'_>>,
     ) -> Result<usize> {
-        let (start, stretch) = (self.values.len(), (tables, region, Side::Separator));
-        let matrices = &blended(blend, reader, stretch, self.boundary.iter().copied())?;
+        let (start, stretch) = (self.known.values.len(), (tables, region, Side::Separator));
+        let matrices = &blended(blend, reader, stretch, self.known.boundary.iter().copied())?;
         let outward = Tables { matrices, ..tables }.outward::<L>(region, self.against());
-        self.values.extend_from_slice(&self.boundary);
-        self.values.resize(start + region.size() + WIDTH, L::INFINITY);
-        let separator = &mut self.values[start + region.boundary..];
-        outward.combine(reader, &self.boundary, &mut separator[..region.separator])?;
+        self.known.values.extend_from_slice(&self.known.boundary);
+        self.known.values.resize(start + region.size() + WIDTH, L::INFINITY);
+        let separator = &mut self.known.values[start + region.boundary..];
+        outward.combine(reader, &self.known.boundary, &mut separator[..region.separator])?;
         if let Some(stop) = self.climb.stops.iter().find(|stop| stop.region == region.offset) {
             // The anchor lies inside, so the way need not touch the boundary.
             let climbed =
@@ -255,14 +205,16 @@ impl<L: Lane> Lanes<L> {
             if self.climb.direction == Direction::Forward {
                 across.relax(reader, &self.rows, separator)?;
             } else {
-                self.boundary.clear();
-                self.boundary.resize(region.separator, L::INFINITY);
-                self.rows.iter().for_each(|&(row, value)| self.boundary[row as usize] = value);
-                across.combine(reader, &self.boundary, &mut separator[..region.separator])?;
+                self.known.boundary.clear();
+                self.known.boundary.resize(region.separator, L::INFINITY);
+                self.rows
+                    .iter()
+                    .for_each(|&(row, value)| self.known.boundary[row as usize] = value);
+                across.combine(reader, &self.known.boundary, &mut separator[..region.separator])?;
             }
         }
-        self.values.truncate(start + region.size());
-        self.regions.insert(region.offset, start);
+        self.known.values.truncate(start + region.size());
+        self.known.regions.insert(region.offset, start);
         Ok(start)
     }
 
@@ -276,15 +228,13 @@ impl<L: Lane> Lanes<L> {
         offset: u64,
         mut blend: Option<&mut Blend<'_>>,
     ) -> Result<(Region, usize)> {
-        if self.values.len() > CAPACITY {
-            self.forget();
-        }
+        self.known.make_room();
         let mut unknown = smallvec::SmallVec::<[Region; 4]>::new();
         let (mut above, mut known) = (Some(offset), None);
         while let Some(offset) = above.filter(|_| known.is_none()) {
             let region = tables.tree.region(reader, offset)?;
             above = region.parent().map(|(parent, _)| parent);
-            match self.regions.get(&offset) {
+            match self.known.regions.get(&offset) {
                 Some(&start) => known = Some((region, start)),
                 None if unknown.len() > usize::from(u8::MAX) => return Err(malformed()),
                 None => unknown.push(region),
@@ -293,9 +243,9 @@ impl<L: Lane> Lanes<L> {
         while let Some(region) = unknown.pop() {
             match (&known, region.parent()) {
                 (Some((parent, start)), Some((_, index))) => {
-                    self.hand_down(parent, *start, index, region.boundary)?
+                    self.known.hand_down((parent, *start), index, region.boundary)?
                 }
-                _ if region.boundary == 0 => self.boundary.clear(),
+                _ if region.boundary == 0 => self.known.boundary.clear(),
                 _ => return Err(malformed()),
             }
             let start = self.spread(reader, tables, &region, &mut blend)?;
@@ -315,7 +265,7 @@ fn nearest<L: Lane>(
 ) -> Result<u64> {
     let (_, start) = field.descend_to(reader, tables, region.offset, None)?;
     let (boundary, separator) =
-        field.values[start..start + region.size()].split_at(region.boundary);
+        field.known.values[start..start + region.size()].split_at(region.boundary);
     let values = if matches!(side, Side::Boundary) { boundary } else { separator };
     Ok(values.iter().fold(L::INFINITY, |least, &value| least.min(value)).widen())
 }
@@ -328,24 +278,17 @@ fn spread_to_leaf<L: Lane>(
     tables: Tables<'_>,
     number: u32,
     blend: Option<&mut Blend<'_>>,
-) -> Result<(usize, u8)> {
+) -> Result<Span> {
     let entry: LeafEntry = tables.tree.leaf(reader, number)?;
-    let ((parent, start), child) =
-        (field.descend_to(reader, tables, entry.parent, blend)?, entry.index_in_parent.into());
-    field.hand_down(&parent, start, child, entry.boundary.into())?;
-    let (start, rows) = (field.values.len(), tables.rows::<L>(&entry, field.against()));
-    field.values.resize(start + usize::from(entry.vertices), L::INFINITY);
-    rows.combine(reader, &field.boundary, &mut field.values[start..])?;
-    // The same values, unless the rows are those of a lower metric than the matrices.
-    field.values[start..]
-        .iter_mut()
-        .zip(&field.boundary)
-        .for_each(|(value, &exact)| *value = exact);
+    let rows = tables.rows::<L>(&entry, field.against());
+
+    let (parent, start) = field.descend_to(reader, tables, entry.parent, blend)?;
+    let span @ (start, _) =
+        field.known.add_leaf(reader, (&parent, start), (number, &entry), rows)?;
     if number == field.home {
-        (0..=u8::MAX).zip(&mut field.values[start..]).for_each(|(vertex, value)| {
+        (0..=u8::MAX).zip(&mut field.known.values[start..]).for_each(|(vertex, value)| {
             *value = L::saturating(field.inside.distance(vertex)).min(*value)
         });
     }
-    field.leaves.insert(number, (start, entry.vertices));
-    Ok((start, entry.vertices))
+    Ok(span)
 }

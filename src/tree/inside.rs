@@ -1,16 +1,18 @@
-//! Shortest paths that stay inside an anchor's leaf, which the leaf's rows do not hold.
+//! Shortest paths that stay inside one leaf, which the leaf's rows do not hold.
 
 use super::sweep::Tables;
 use crate::error::Result;
 use crate::graph::{Anchor, Direction, NO_WAY};
 use crate::store::Reader;
 
-/// Each vertex's distance from or to the anchor, and the arc by which it was reached.
+/// No arc has this number.
+const NO_ARC: u8 = u8::MAX;
+
+/// Each vertex's distance from or to the starts, and the arc by which it was reached.
 #[derive(Default)]
-pub(super) struct Inside(Vec<(u64, Option<u8>)>);
+pub(super) struct Inside(Vec<(u64, u8)>);
 
 impl Inside {
-    /// Bellman-Ford, which for so few arcs beats a queue.
     pub fn search(
         &mut self,
         reader: &mut Reader,
@@ -18,29 +20,49 @@ impl Inside {
         anchor: &Anchor,
         direction: Direction,
     ) -> Result<()> {
-        let leaf = tables.graph.leaf(reader, anchor.leaf)?;
+        let starts = anchor.open().map(|approach| (approach.vertex, approach.cost));
+        self.search_from(reader, tables, (anchor.leaf, starts), direction)
+    }
+
+    /// From some vertices of a leaf, each with a cost. Labels are corrected first in, first out,
+    /// which for so few arcs beats a heap.
+    pub fn search_from(
+        &mut self,
+        reader: &mut Reader,
+        tables: Tables<'_>,
+        (leaf, starts): (u32, impl Iterator<Item = (u8, u64)>),
+        direction: Direction,
+    ) -> Result<()> {
+        let leaf = tables.graph.leaf(reader, leaf)?;
         let weights = tables.metric.weights(reader, &leaf)?;
         let (near, far) = if direction == Direction::Forward {
             (leaf.tails(), leaf.heads())
         } else {
             (leaf.heads(), leaf.tails())
         };
-        self.0.clear();
-        self.0.resize(256, (NO_WAY, None));
-        for approach in anchor.open() {
-            let distance = &mut self.0[usize::from(approach.vertex)].0;
-            *distance = approach.cost.min(*distance);
+        // Each vertex's arcs, as a list.
+        let (mut first, mut next) = ([NO_ARC; 256], [NO_ARC; 256]);
+        for (arc, &vertex) in (0..NO_ARC).zip(near).rev() {
+            next[usize::from(arc)] = std::mem::replace(&mut first[usize::from(vertex)], arc);
         }
-        let mut changed = true;
-        while std::mem::take(&mut changed) {
-            for arc in (0..leaf.arcs() as u8).chain((0..leaf.arcs() as u8).rev()) {
-                let through =
-                    self.distance(near[usize::from(arc)]).saturating_add(weights.get(arc));
-                let label = &mut self.0[usize::from(far[usize::from(arc)])];
-                if through < label.0 {
-                    *label = (through, Some(arc));
-                    changed = true;
+        self.0.clear();
+        self.0.resize(256, (NO_WAY, NO_ARC));
+        let (labels, mut queue) = (&mut self.0[..256], Queue::new());
+        for (vertex, cost) in starts {
+            let distance = &mut labels[usize::from(vertex)].0;
+            *distance = cost.min(*distance);
+            queue.push(vertex);
+        }
+        while let Some(vertex) = queue.pop() {
+            let (distance, mut arc) = (labels[usize::from(vertex)].0, first[usize::from(vertex)]);
+            while arc != NO_ARC {
+                let (head, through) =
+                    (far[usize::from(arc)], distance.saturating_add(weights.get(arc)));
+                if through < labels[usize::from(head)].0 {
+                    labels[usize::from(head)] = (through, arc);
+                    queue.push(head);
                 }
+                arc = next[usize::from(arc)];
             }
         }
         Ok(())
@@ -52,6 +74,34 @@ impl Inside {
     }
 
     pub fn arc(&self, vertex: u8) -> Option<u8> {
-        self.0[usize::from(vertex)].1
+        Some(self.0[usize::from(vertex)].1).filter(|&arc| arc != NO_ARC)
+    }
+}
+
+/// A ring of vertices, which holds none twice and so never overflows.
+struct Queue {
+    ring: [u8; 512],
+    waits: [bool; 256],
+    front: usize,
+    back: usize,
+}
+
+impl Queue {
+    #[inline(always)]
+    fn new() -> Self {
+        Self { ring: [0; 512], waits: [false; 256], front: 0, back: 0 }
+    }
+
+    #[inline(always)]
+    fn push(&mut self, vertex: u8) {
+        self.ring[self.back % 512] = vertex;
+        self.back += usize::from(!std::mem::replace(&mut self.waits[usize::from(vertex)], true));
+    }
+
+    #[inline(always)]
+    fn pop(&mut self) -> Option<u8> {
+        let vertex = (self.front < self.back).then(|| self.ring[self.front % 512])?;
+        (self.front, self.waits[usize::from(vertex)]) = (self.front + 1, false);
+        Some(vertex)
     }
 }

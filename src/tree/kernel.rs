@@ -51,6 +51,12 @@ impl Block {
         self.offset + u64::from(row) * (self.columns * L::BYTES) as u64
     }
 
+    /// Says that the first `rows` will be read soon.
+    #[inline(always)]
+    pub fn hint<L: Lane>(&self, reader: &Reader, rows: usize) {
+        reader.hint(self.section, self.offset, rows * self.columns * L::BYTES);
+    }
+
     /// Lowers each of `least` to the least sum of a row's cost and its entry in that column.
     ///
     /// `rows` should ascend. `least` must have room for whole vectors; what lies past the last

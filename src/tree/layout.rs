@@ -8,6 +8,9 @@ use crate::error::{Error, Result};
 use crate::graph::{Lane, Metric};
 use crate::store::{Reader, SectionId, Snapshot, decode_record};
 
+/// About the length of the record of a region low in the tree. The higher ones stay in the cache.
+const USUAL_REGION_BYTES: usize = 256;
+
 /// The names of the sections that do not depend on a metric.
 pub(crate) mod names {
     pub const REGIONS: &str = "regions";
@@ -195,6 +198,18 @@ impl Tree {
     #[inline(always)]
     pub fn region(&self, reader: &mut Reader, offset: u64) -> Result<Region> {
         Region::new(reader.record(self.regions, offset)?, offset)
+    }
+
+    /// Says that a region's record will be read soon.
+    #[inline(always)]
+    pub fn hint_region(&self, reader: &Reader, offset: u64) {
+        reader.hint(self.regions, offset, USUAL_REGION_BYTES);
+    }
+
+    /// The same for a leaf's entry.
+    #[inline(always)]
+    pub fn hint_leaf(&self, reader: &Reader, number: u32) {
+        reader.hint(self.leaves, u64::from(number) * LeafEntry::BYTES, LeafEntry::BYTES as usize);
     }
 
     #[inline(always)]

@@ -152,16 +152,24 @@ impl Region {
         })
     }
 
+    /// A child with its leaves, given where those `end`.
+    #[inline(always)]
+    pub fn child_before(&self, index: usize, end: u32) -> Result<(Child, Range<u32>)> {
+        let child = self.child(index)?;
+        if child.first_leaf >= end || (child.height == 0 && end - child.first_leaf != 1) {
+            return Err(malformed());
+        }
+        Ok((child, child.first_leaf..end))
+    }
+
     /// The children with their leaves, given the region's own. The ranges are checked to divide
     /// those, so a walk over the tree meets no leaf twice.
     pub fn children_of(&self, leaves: Range<u32>) -> Result<Vec<(Child, Range<u32>)>> {
         let (mut children, mut end) = (Vec::with_capacity(self.children), leaves.end);
         for index in (0..self.children).rev() {
-            let child = self.child(index)?;
-            if child.first_leaf >= end || (child.height == 0 && end - child.first_leaf != 1) {
-                return Err(malformed());
-            }
-            children.push((child, child.first_leaf..std::mem::replace(&mut end, child.first_leaf)));
+            let (child, leaves) = self.child_before(index, end)?;
+            end = leaves.start;
+            children.push((child, leaves));
         }
         children.reverse();
         if end == leaves.start { Ok(children) } else { Err(malformed()) }

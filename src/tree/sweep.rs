@@ -88,7 +88,7 @@ impl<L: Lane> Climb<L> {
 
     /// The least distance at the last stop.
     #[inline(always)]
-    fn nearest(&self) -> L {
+    pub fn nearest(&self) -> L {
         let stop = self.last();
         self.values[stop.start..][..stop.length]
             .iter()
@@ -105,6 +105,7 @@ impl<L: Lane> Climb<L> {
         self.leaf = tables.tree.leaf(reader, anchor.leaf)?;
         let (rows, length) =
             (tables.rows::<L>(&self.leaf, self.direction), usize::from(self.leaf.boundary));
+        tables.tree.hint_region(reader, self.leaf.parent);
         let least = infinities(&mut self.values, 0, length);
         for approach in anchor.open() {
             rows.relax(reader, &[(approach.vertex.into(), L::saturating(approach.cost))], least)?;
@@ -161,6 +162,7 @@ impl<L: Lane> Climb<L> {
     ) -> Result<()> {
         let (stop, (parent, child)) = (self.last(), region.parent().ok_or_else(malformed)?);
         let start = stop.start + stop.length;
+        tables.tree.hint_region(reader, parent);
         tables.outward::<L>(region, self.direction).relax(
             reader,
             &self.rows[..rows],
@@ -248,6 +250,7 @@ fn sweep<L: Lane>(
     if source.leaf == target.leaf {
         sweep.search_leaf(reader, tables, source, target)?;
     }
+    tables.tree.hint_leaf(reader, target.leaf);
     for (climb, anchor) in sweep.climbs.iter_mut().zip([source, target]) {
         climb.start(reader, tables, anchor)?;
     }

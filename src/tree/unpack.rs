@@ -1,7 +1,7 @@
 //! From a sweep's meeting point to the arcs of the path. It is table walks throughout: no search.
 
 use super::kernel::Row;
-use super::layout::Table;
+use super::layout::{LeafEntry, Table};
 use super::leaf_tables::HAS_FREE_ARC;
 use super::region::{Child, Region, u16_at};
 use super::sweep::{Climb, Meeting, Sweep, Tables};
@@ -9,15 +9,7 @@ use crate::error::{Error, Result};
 use crate::graph::{Anchor, Direction, Lane, Leaf, Path, Vertex};
 use crate::store::{Reader, View};
 
-/// A stretch of the path between two vertices of a region, in the region's numbering.
-#[derive(Clone, Copy)]
-struct Stretch {
-    region: u64,
-    from: usize,
-    to: usize,
-}
-
-/// A stretch across a leaf or a region, between two vertices of its boundary.
+/// A stretch of the path across a leaf or a region, between two of its vertices.
 #[derive(Clone, Copy)]
 pub(crate) struct Passage {
     pub across: Child,
@@ -25,22 +17,18 @@ pub(crate) struct Passage {
     pub to: usize,
 }
 
-/// A stretch across a leaf, to a vertex of its boundary.
-#[derive(Clone, Copy)]
-struct Crossing {
-    leaf: u32,
-    topology: u64,
-    /// The offset of the row of steps towards `to`.
-    steps: u64,
-    vertices: u8,
-    from: u8,
-    to: u8,
-}
+/// How many passages have their regions pinned at a time.
+const PINNED: usize = 16;
+
+/// How far ahead of the walk leaves are hinted at, and about how much of each the walk needs.
+const LEAVES_AHEAD: usize = 2;
+const TOPOLOGY_BYTES_PER_VERTEX: usize = 12;
 
 #[derive(Default)]
 pub(super) struct Unpacker {
-    stretches: Vec<Stretch>,
-    crossings: Vec<Crossing>,
+    /// The path as far as it is known, in order.
+    passages: Vec<Passage>,
+    finer: Vec<Passage>,
     last_arcs: Vec<u8>,
 }
 
@@ -79,7 +67,7 @@ impl Unpacker {
             sweep.best.into().saturating_sub(backward.values[stop.start + arrival].into()),
         );
         let rows = &mut Vec::new();
-        self.stretches.clear();
+        self.passages.clear();
         let departure =
             self.explain(reader, tables, forward, (stops[0], &region), (to, total), rows)?;
         let ends = [(forward, stops[0], departure, source), (backward, stops[1], arrival, target)];
@@ -96,7 +84,7 @@ impl Unpacker {
         passages: &[Passage],
         path: &mut Path,
     ) -> Result<()> {
-        self.stretches.clear();
+        self.passages.clear();
         let ends =
             ends.map(|(climb, vertex, anchor)| (climb, climb.stops.len() - 1, vertex, anchor));
         self.walk(reader, tables, ends, passages, &mut Vec::new(), path)
@@ -116,40 +104,28 @@ impl Unpacker {
         let [(forward, up, departure, source), (backward, down, arrival, target)] = ends;
         let last_leaf = tables.graph.leaf(reader, target.leaf)?;
         let (first, exit) = self.descend(reader, tables, forward, (up, departure), source, rows)?;
-        self.stretches.reverse();
-        let middle = self.stretches.len();
+        let topology = tables.graph.leaf_offset(reader, source.leaf)?;
+        let LeafEntry { steps, vertices, .. } = forward.leaf;
+        let across =
+            Child { offset: topology, steps, first_leaf: source.leaf, height: 0, vertices };
+        self.passages.push(Passage { across, from: first.into(), to: exit.into() });
+        self.passages.reverse();
+        self.passages.extend(passages);
         let (last, entry) =
             self.descend(reader, tables, backward, (down, arrival), target, rows)?;
+        let LeafEntry { steps, vertices, .. } = backward.leaf;
+        let across =
+            Child { steps: steps.saturating_add(backward.leaf.block()), vertices, ..across };
+        let way_in = Passage { across, from: 0, to: entry.into() };
+        way_in.hint_steps(reader, tables);
 
-        self.crossings.clear();
-        let topology = tables.graph.leaf_offset(reader, source.leaf)?;
-        let (steps, vertices) = (forward.leaf.steps, forward.leaf.vertices);
-        self.crossings.push(Crossing::new(
-            source.leaf,
-            topology,
-            steps,
-            vertices,
-            first.into(),
-            exit.into(),
-        ));
-        for index in 0..middle {
-            self.expand(reader, tables, self.stretches[index], u8::MAX)?;
-        }
-        for passage in passages {
-            self.enter(reader, tables, passage.across, [passage.from, passage.to], u8::MAX)?;
-        }
-        for index in middle..self.stretches.len() {
-            self.expand(reader, tables, self.stretches[index], u8::MAX)?;
-        }
-
+        self.refine(reader, tables)?;
         path.restart(
             &tables.graph.leaf_at(reader, topology)?,
             Vertex { leaf: source.leaf, index: first },
         );
         let mut may_have_cycles = self.follow(reader, tables, path)?;
-        let steps = backward.leaf.steps.saturating_add(backward.leaf.block());
-        let steps = Crossing::new(target.leaf, 0, steps, backward.leaf.vertices, 0, entry.into())
-            .steps(reader, tables)?;
+        let steps = way_in.steps(reader, tables)?;
         may_have_cycles |= steps.get(usize::from(entry)) == Some(&HAS_FREE_ARC);
         self.trace_back(&last_leaf, last, |vertex| {
             steps.get(usize::from(vertex)).copied().filter(|_| vertex != entry)
@@ -168,48 +144,34 @@ impl Unpacker {
         ends: [usize; 2],
         path: &mut Path,
     ) -> Result<bool> {
-        self.crossings.clear();
-        self.enter(reader, tables, child, ends, u8::MAX)?;
+        self.passages.clear();
+        self.passages.push(Passage { across: child, from: ends[0], to: ends[1] });
+        self.refine(reader, tables)?;
         self.follow(reader, tables, path)
     }
 
-    /// Appends the arcs of the crossings, and returns whether the path may have cycles now.
+    /// Appends the arcs of the passages, which are all across leaves. Returns whether the path may
+    /// have cycles now.
     #[inline]
     fn follow(&self, reader: &mut Reader, tables: Tables<'_>, path: &mut Path) -> Result<bool> {
+        let hint = |reader: &Reader, passage: &Passage| {
+            passage.hint_steps(reader, tables);
+            let length = TOPOLOGY_BYTES_PER_VERTEX * usize::from(passage.across.vertices);
+            reader.hint(tables.graph.topology(), passage.across.offset, length);
+        };
+        let mut ahead = self.passages.iter();
+        ahead.by_ref().take(LEAVES_AHEAD).for_each(|passage| hint(reader, passage));
         let mut may_have_cycles = false;
-        for crossing in &self.crossings {
+        for passage @ &Passage { across, from, to } in &self.passages {
+            ahead.next().inspect(|passage| hint(reader, passage));
             let (leaf, steps) =
-                (tables.graph.leaf_at(reader, crossing.topology)?, crossing.steps(reader, tables)?);
-            may_have_cycles |= steps.get(usize::from(crossing.to)) == Some(&HAS_FREE_ARC);
-            if !path.follow(&leaf, crossing.leaf, &steps, crossing.from, crossing.to) {
+                (tables.graph.leaf_at(reader, across.offset)?, passage.steps(reader, tables)?);
+            may_have_cycles |= steps.get(to) == Some(&HAS_FREE_ARC);
+            if !path.follow(&leaf, across.first_leaf, &steps, from as u8, to as u8) {
                 return Err(broken());
             }
         }
         Ok(may_have_cycles)
-    }
-
-    /// Appends the crossings between two boundary vertices of a child, which is lower than `below`.
-    #[inline]
-    fn enter(
-        &mut self,
-        reader: &mut Reader,
-        tables: Tables<'_>,
-        child: Child,
-        [from, to]: [usize; 2],
-        below: u8,
-    ) -> Result<()> {
-        if child.height > 0 {
-            return self.expand(reader, tables, Stretch { region: child.offset, from, to }, below);
-        }
-        self.crossings.push(Crossing::new(
-            child.first_leaf,
-            child.offset,
-            child.steps,
-            child.vertices,
-            from,
-            to,
-        ));
-        Ok(())
     }
 
     /// Collects the arcs that lead to `vertex`, last first, and returns where they start.
@@ -267,7 +229,8 @@ impl Unpacker {
             + rows[block.find(reader, rows, column, total)?.ok_or_else(broken)?].0 as usize;
         let (from, to) =
             if climb.direction == Direction::Forward { (through, goal) } else { (goal, through) };
-        self.stretches.push(Stretch { region: region.offset, from, to });
+        let across = Child { offset: region.offset, height: region.height(), ..Child::default() };
+        self.passages.push(Passage { across, from, to });
         numbers.clone().position(|number| number == through).ok_or_else(broken)
     }
 
@@ -302,53 +265,89 @@ impl Unpacker {
         Ok((rows[found.ok_or_else(broken)?].0 as u8, vertex as u8))
     }
 
-    /// Appends the crossings of a stretch, whose region is lower than `below`.
-    fn expand(
-        &mut self,
-        reader: &mut Reader,
-        tables: Tables<'_>,
-        Stretch { region, mut from, to }: Stretch,
-        below: u8,
-    ) -> Result<()> {
-        let region = tables.tree.region(reader, region)?;
-        let size = region.size();
-        // Stretches that cost nothing can overlap, but not to this extent.
-        let endless = self.crossings.len() as u64 > 4 * tables.graph.record.arcs;
-        if from.max(to) >= size || region.height() >= below || endless {
-            return Err(broken());
-        }
-        let row = region.steps().saturating_add((2 * to * size) as u64);
-        let steps = reader.view(tables.matrices.section(Table::Steps), row, 2 * size)?;
-        for _ in 0..size {
-            if from == to {
-                return Ok(());
+    /// Replaces each passage across a region by those across its children, until only leaves are
+    /// left. It goes level by level, since the reads of one level do not wait for each other.
+    fn refine(&mut self, reader: &mut Reader, tables: Tables<'_>) -> Result<()> {
+        let (section, mut regions) =
+            (tables.matrices.section(Table::Steps), Vec::with_capacity(PINNED));
+        while self.passages.iter().any(|passage| passage.across.height > 0) {
+            self.finer.clear();
+            for passages in self.passages.chunks(PINNED) {
+                for &Passage { across, from, to } in
+                    passages.iter().filter(|it| it.across.height > 0)
+                {
+                    let region = tables.tree.region(reader, across.offset)?;
+                    if from.max(to) >= region.size() || region.height() != across.height {
+                        return Err(broken());
+                    }
+                    let row = region.steps().saturating_add((2 * to * region.size()) as u64);
+                    reader.hint(section, row, 2 * region.size());
+                    regions.push((region, row));
+                }
+                let mut regions = regions.drain(..);
+                for &passage in passages {
+                    match (passage.across.height > 0).then(|| regions.next()).flatten() {
+                        Some((region, row)) => {
+                            let steps = reader.view(section, row, 2 * region.size())?;
+                            passage.divide(&region, &steps, |part| {
+                                if part.across.height > 0 {
+                                    tables.tree.hint_region(reader, part.across.offset);
+                                }
+                                self.finer.push(part);
+                            })?;
+                        }
+                        None => self.finer.push(passage),
+                    }
+                }
+                // Stretches that cost nothing can overlap, but not to this extent.
+                if self.finer.len() as u64 > 4 * tables.graph.record.arcs + 1024 {
+                    return Err(broken());
+                }
             }
-            let slot = u16_at(&steps, from);
-            let index = region.child_with(slot);
-            let (child, slots) = (region.child(index)?, region.slots_of(index)?);
-            let exit = slot.wrapping_sub(slots.start);
-            let mut numbers = region.numbers(slots);
-            let entry = numbers
-                .clone()
-                .position(|number| number == from)
-                .filter(|&entry| entry != exit)
-                .ok_or_else(broken)?;
-            from = numbers.nth(exit).filter(|&number| number < size).ok_or_else(broken)?;
-            self.enter(reader, tables, child, [entry, exit], region.height())?;
+            std::mem::swap(&mut self.passages, &mut self.finer);
         }
-        Err(broken())
+        Ok(())
     }
 }
 
-impl Crossing {
-    #[inline]
-    fn new(leaf: u32, topology: u64, steps: u64, vertices: u8, from: usize, to: usize) -> Self {
-        let steps = steps.saturating_add((to * usize::from(vertices)) as u64);
-        Self { leaf, topology, steps, vertices, from: from as u8, to: to as u8 }
+impl Passage {
+    /// Walks a region's row of `steps` towards `to`, and visits the passages across its children.
+    #[inline(always)]
+    fn divide(mut self, region: &Region, steps: &[u8], mut visit: impl FnMut(Self)) -> Result<()> {
+        for _ in 0..region.size() {
+            if self.from == self.to {
+                return Ok(());
+            }
+            let slot = u16_at(steps, self.from);
+            let index = region.child_with(slot);
+            let (across, slots) = (region.child(index)?, region.slots_of(index)?);
+            let to = slot.wrapping_sub(slots.start);
+            let mut numbers = region.numbers(slots);
+            let from = numbers.clone().position(|number| number == self.from);
+            let from = from.filter(|&from| from != to).ok_or_else(broken)?;
+            self.from =
+                numbers.nth(to).filter(|&number| number < region.size()).ok_or_else(broken)?;
+            visit(Self { across, from, to });
+        }
+        Err(broken())
     }
 
-    #[inline]
+    /// Where a leaf's row of steps towards `to` lies.
+    #[inline(always)]
+    fn row(&self) -> (u64, usize) {
+        let vertices = usize::from(self.across.vertices);
+        (self.across.steps.saturating_add((self.to * vertices) as u64), vertices)
+    }
+
+    #[inline(always)]
+    fn hint_steps(&self, reader: &Reader, tables: Tables<'_>) {
+        let (offset, length) = self.row();
+        reader.hint(tables.matrices.section(Table::Steps), offset, length);
+    }
+
+    #[inline(always)]
     fn steps(&self, reader: &mut Reader, tables: Tables<'_>) -> Result<View> {
-        reader.view(tables.matrices.section(Table::Steps), self.steps, self.vertices.into())
+        let (offset, length) = self.row();
+        reader.view(tables.matrices.section(Table::Steps), offset, length)
     }
 }
