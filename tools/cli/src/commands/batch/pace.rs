@@ -19,7 +19,7 @@ const TEXT_PER_ROW: usize = 128;
 
 /// About the most that a window's routes take, and what each of their edges does.
 const ROUTE_BYTES: usize = 32 << 20;
-const BYTES_PER_EDGE: usize = 32;
+const BYTES_PER_EDGE: usize = 24;
 
 /// Where every row is a search, windows grow until they take this long.
 const SLOWEST: Duration = Duration::from_secs(1);
