@@ -17,6 +17,7 @@ use crate::error::{Error, Result};
 /// assert_eq!("-73.98,40.75".parse::<Place>()?, Place::point(-73.98, 40.75));
 /// assert_eq!("edge:17@0.25".parse::<Place>()?, Place::on_edge(17, 0.25));
 /// assert_eq!("A17".parse::<Place>()?, Place::node("A17"));
+/// assert_eq!(Place::node("1,2").to_string(), "node:1,2");
 /// # Ok::<(), wayfile::Error>(())
 /// ```
 #[derive(Clone, Debug, PartialEq)]
@@ -92,7 +93,11 @@ impl FromStr for Place {
 impl fmt::Display for Place {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self {
-            Self::Node(id) => id.fmt(f),
+            Self::Node(id) => {
+                let is_plain =
+                    |text: &str| matches!(text.parse(), Ok(Self::Node(read)) if read == *id);
+                if id.text().is_none_or(is_plain) { id.fmt(f) } else { write!(f, "node:{id}") }
+            }
             Self::Point(point) => write!(f, "{},{}", point.x, point.y),
             Self::OnEdge(id, fraction) => write!(f, "edge:{id}@{fraction}"),
         }

@@ -41,7 +41,7 @@ pub use trace::Trace;
 
 use crate::contents::Contents;
 use crate::error::{Error, Result};
-use crate::graph::{Cost, Place, Snap, Time, When};
+use crate::graph::{Cost, Place, Point, Snap, Time, When};
 use crate::search::Constraints;
 use crate::store::IoStats;
 
@@ -218,7 +218,7 @@ impl Query {
     /// assert_eq!(snap.distance.round(), 79.0);
     /// # Ok::<(), wayfile::Error>(())
     /// ```
-    pub fn snap(&mut self, point: crate::Point) -> Result<Snap> {
+    pub fn snap(&mut self, point: Point) -> Result<Snap> {
         let located = self.ask(|router| router.locate(&Place::Point(point)))?;
         located.snap.ok_or_else(|| Error::unsupported("the network has no coordinates"))
     }

@@ -7,7 +7,7 @@ use super::fastest::Guidance;
 use super::method::{Ask, Method};
 use super::options::QueryOptions;
 use crate::contents::Contents;
-use crate::error::Result;
+use crate::error::{ErrorKind, Result};
 use crate::graph::{
     Anchor, Direction, Ends, Leaf, Located, Metric, NO_WAY, Part, Path, Place, Snapper, Spot, Time,
     Vertex,
@@ -211,7 +211,7 @@ impl Router {
                 let gave_up =
                     self.search.settled >= std::mem::replace(&mut self.search.give_up_at, u64::MAX);
                 match found {
-                    Err(error) if error.kind() != crate::ErrorKind::Limit => Err(error),
+                    Err(error) if error.kind() != ErrorKind::Limit => Err(error),
                     Ok(found) if !gave_up => Ok(found),
                     _ if self.recompute()? => self.on_matrices(anchors, limit, with_path),
                     _ => self.search(anchors, limit, with_path, true),
