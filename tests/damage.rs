@@ -182,11 +182,11 @@ fn reseal(file: &mut [u8], page: usize) {
 }
 
 #[track_caller]
-fn assert_refused(path: &Path, words: &str) {
+fn assert_refused(path: &Path, kind: ErrorKind, words: &str) {
     let open = |mode| OpenOptions::new().io(mode).open(path).err();
     for error in [open(IoMode::Read), open(IoMode::Mmap), write_options().open(path).err()] {
         let error = error.expect("the file was opened");
-        assert_eq!((error.kind(), error.file()), (ErrorKind::Damaged, Some(path)), "{error}");
+        assert_eq!((error.kind(), error.file()), (kind, Some(path)), "{error}");
         assert!(error.message().contains(words), "{error}");
     }
 }
@@ -197,7 +197,7 @@ fn a_truncated_file_is_refused() {
     let file = std::fs::read(&built.path).unwrap();
     for length in (0..file.len()).step_by(PAGE).chain([1, 100, PAGE + 600, file.len() - 1]) {
         std::fs::write(&built.path, &file[..length]).unwrap();
-        assert_refused(&built.path, "truncated");
+        assert_refused(&built.path, ErrorKind::Damaged, "truncated");
     }
 }
 
@@ -216,7 +216,7 @@ fn a_file_that_is_no_database_is_refused_and_left_alone() {
     let noise = (0..5 * PAGE).map(|_| rng.u8(..)).collect();
     for bytes in [b"a 1 2 3\n".to_vec(), b"a 1 2 3\n".repeat(5000), vec![0; 3 * PAGE], noise] {
         std::fs::write(&built.path, &bytes).unwrap();
-        assert_refused(&built.path, "not a Wayfile database");
+        assert_refused(&built.path, ErrorKind::Damaged, "not a Wayfile database");
         assert_eq!(std::fs::read(&built.path).unwrap(), bytes);
     }
     let missing = built.folder.path().join("missing.way");
@@ -235,7 +235,11 @@ fn a_newer_format_is_refused_with_both_versions() {
             reseal(&mut file, slot);
         }
         std::fs::write(&built.path, file).unwrap();
-        assert_refused(&built.path, "format version 7, and this Wayfile reads version 1");
+        assert_refused(
+            &built.path,
+            ErrorKind::NewerFormat,
+            "format version 7, and this Wayfile reads version 1",
+        );
     }
 }
 

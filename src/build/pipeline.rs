@@ -43,8 +43,17 @@ fn place_edges(
     report: &mut BuildReport,
 ) -> Result<(Pile, GraphRecord)> {
     let grid = spool.grid();
-    let Spool { edges, edge_count, mentions, restrictions, text_ids, attribution, files, .. } =
-        spool;
+    let Spool {
+        edges,
+        edge_count,
+        mentions,
+        restrictions,
+        text_ids,
+        kinds,
+        attribution,
+        files,
+        ..
+    } = spool;
     settings.reporter.report("joining", 0, 4 * edge_count);
     let turns = Turns::compile(&restrictions, &edges, &files)?;
     drop(restrictions);
@@ -77,6 +86,7 @@ fn place_edges(
             text_ids,
             grid,
             attribution,
+            kinds: kinds.0,
             ..GraphRecord::default()
         },
     ))

@@ -8,7 +8,7 @@ use super::resolution::Costs;
 use super::settings::{Settings, ask_for};
 use crate::bytes::Put;
 use crate::error::{Error, Result};
-use crate::graph::{Coordinates, Grid, Id, Metric, Point, box_round};
+use crate::graph::{Coordinates, Grid, Id, Metric, Point, RoadKinds, box_round};
 use crate::scratch::{Sorter, Spill};
 
 /// The one metric of a network that declares none.
@@ -48,6 +48,7 @@ pub(super) struct Spool {
     pub mentions: Sorter,
     pub restrictions: Vec<(Restriction, Origin)>,
     pub text_ids: bool,
+    pub kinds: RoadKinds,
     pub attribution: String,
     pub files: Files,
     pub origin: Origin,
@@ -68,6 +69,7 @@ impl Spool {
             mentions: Sorter::new(scratch, memory / 5),
             restrictions: Vec::new(),
             text_ids: false,
+            kinds: RoadKinds::NONE,
             attribution: String::new(),
             files: Files::default(),
             origin: Origin::default(),
@@ -182,6 +184,7 @@ impl Spool {
         }
         edge.shape.iter().for_each(|&point| self.cover(point));
         self.text_ids |= edge.ends.iter().chain([&id]).any(|id| id.text().is_some());
+        self.kinds = self.kinds | edge.kinds;
         for (number, end) in (2 * self.edge_count as i64..).zip(&edge.ends) {
             self.mentions.push((end.key(), number), end.text().unwrap_or_default().as_bytes())?;
         }

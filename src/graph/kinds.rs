@@ -20,6 +20,13 @@ impl RoadKinds {
     pub fn intersects(self, other: Self) -> bool {
         self.0 & other.0 != 0
     }
+
+    /// The names of the kinds in the set, such as `toll`.
+    pub fn names(self) -> impl Iterator<Item = &'static str> {
+        [(Self::TOLL, "toll"), (Self::MOTORWAY, "motorway"), (Self::FERRY, "ferry")]
+            .into_iter()
+            .filter_map(move |(kind, name)| self.intersects(kind).then_some(name))
+    }
 }
 
 impl BitOr for RoadKinds {

@@ -40,6 +40,8 @@ pub(crate) struct GraphRecord {
     pub bounds: Bounds,
     pub grid: Option<Grid>,
     pub attribution: String,
+    /// The bits of every kind of road that some edge is.
+    pub kinds: u8,
 }
 
 /// An edge, by its place in its leaf.

@@ -1,7 +1,7 @@
 //! What a database holds, from its catalog.
 
 use crate::contents::Contents;
-use crate::graph::{Coordinates, Cost, Point};
+use crate::graph::{Coordinates, Cost, Point, RoadKinds};
 use crate::nearby::{CellIndex, PlaceSet, PlaceSetInfo};
 use crate::store::{FORMAT_VERSION, PAGE_SIZE};
 
@@ -35,6 +35,8 @@ pub struct Info {
     pub coordinates: Option<Coordinates>,
     /// The south-west and north-east corners of the box round all edges.
     pub bounds: Option<[Point; 2]>,
+    /// The kinds of road that some edge is marked as. Avoiding another kind changes nothing.
+    pub road_kinds: RoadKinds,
     /// The credit that the data's licence asks for. It may be empty.
     pub attribution: String,
     /// The bytes in a page.
@@ -169,6 +171,7 @@ impl Info {
                 .grid
                 .filter(|_| !graph.bounds.is_empty())
                 .map(|grid| corners.map(|cell| grid.point(cell))),
+            road_kinds: RoadKinds(graph.kinds & 15),
             attribution: graph.attribution.clone(),
             page_size: PAGE_SIZE as u32,
             pages: snapshot.page_count(),

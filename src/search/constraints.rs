@@ -136,17 +136,7 @@ impl fmt::Display for Constraints {
                 format!("{verb} {count} {noun}{}", if count > 1 { "s" } else { "" })
             })
             .collect();
-        let kinds = [
-            (RoadKinds::TOLL, "toll"),
-            (RoadKinds::MOTORWAY, "motorway"),
-            (RoadKinds::FERRY, "ferry"),
-        ];
-        parts.extend(
-            kinds
-                .iter()
-                .filter(|(kind, _)| self.kinds.intersects(*kind))
-                .map(|(_, name)| format!("avoids {name}")),
-        );
+        parts.extend(self.kinds.names().map(|name| format!("avoids {name}")));
         parts.extend(self.max_edge_cost.map(|cost| format!("no edge over {cost}")));
         f.write_str(&if parts.is_empty() { "no constraints".into() } else { parts.join(", ") })
     }

@@ -42,8 +42,9 @@ impl<'a> Road<'a> {
         };
         directions = costs.map_or(directions, Directions::of);
         let kind = |is: bool, kind| if is { kind } else { RoadKinds::NONE };
+        let toll = as_text(properties.get("toll")).to_ascii_lowercase();
         let kinds = kind(properties.text("highway").starts_with("motorway"), RoadKinds::MOTORWAY)
-            | kind(properties.text("toll") == "yes", RoadKinds::TOLL)
+            | kind(matches!(toll.as_str(), "yes" | "true" | "1"), RoadKinds::TOLL)
             | kind(properties.text("route") == "ferry", RoadKinds::FERRY);
         Ok(Some(Self { id, name: properties.text("name"), kinds, directions, costs, lines }))
     }

@@ -4,7 +4,7 @@ use std::path::{Path, PathBuf};
 
 use clap::{Args, ValueEnum};
 use wayfile::import::{ChangeTable, TableOptions, read_areas};
-use wayfile::{Constraints, Cost, Query, RoadKinds};
+use wayfile::{Constraints, Cost, Database, Query, RoadKinds};
 
 use crate::failure::{Failure, tell};
 use crate::tables::Reading;
@@ -15,6 +15,16 @@ enum Kind {
     Toll,
     Motorway,
     Ferry,
+}
+
+impl Kind {
+    fn as_set(&self) -> RoadKinds {
+        match self {
+            Self::Toll => RoadKinds::TOLL,
+            Self::Motorway => RoadKinds::MOTORWAY,
+            Self::Ferry => RoadKinds::FERRY,
+        }
+    }
 }
 
 #[derive(Args)]
@@ -70,10 +80,7 @@ impl Constraining {
         for file in &self.avoid_area {
             constraints = read_areas(file)?.into_iter().fold(constraints, Constraints::avoid_area);
         }
-        let kinds = self
-            .avoid
-            .iter()
-            .map(|&kind| [RoadKinds::TOLL, RoadKinds::MOTORWAY, RoadKinds::FERRY][kind as usize]);
+        let kinds = self.avoid.iter().map(Kind::as_set);
         constraints = self
             .max_edge_cost
             .into_iter()
@@ -89,6 +96,15 @@ impl Constraining {
             table.notes().iter().for_each(|note| tell(&format!("note: {note}")));
         }
         Ok(Read { constraints, lines })
+    }
+
+    /// Warns of the kinds to avoid that no road is marked as, since many inputs mark none.
+    pub fn tell_unmarked(&self, database: &Database) {
+        let kinds = self.avoid.iter().map(Kind::as_set);
+        let unmarked = kinds.filter(|&kind| !database.info().road_kinds.intersects(kind));
+        for name in unmarked.flat_map(RoadKinds::names) {
+            tell(&format!("warning: no road is marked as {name}, so none is avoided for it"));
+        }
     }
 
     /// Warns of the what-ifs, read from `lines`, that a query found no road for.

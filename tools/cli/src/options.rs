@@ -194,6 +194,7 @@ impl Asking {
         }
         let query =
             database.query_with(&self.when().into_iter().fold(options, QueryOptions::when))?;
+        self.constraining.tell_unmarked(database);
         self.constraining.tell_unmatched(&query, &lines);
         Ok(query)
     }

@@ -74,6 +74,10 @@ pub struct Writing {
 }
 
 impl Writing {
+    pub fn path(&self) -> &Path {
+        &self.locking.database
+    }
+
     pub fn begin(&self) -> Result<Writer, Failure> {
         let Self { locking, budget } = self;
         let writer = budget.for_writing(locking.options()).open(&locking.database)?;

@@ -23,6 +23,7 @@ pub struct Info {
     file_bytes: u64,
     coordinates: Option<&'static str>,
     bounds: Option<(f64, f64, f64, f64)>,
+    road_kinds: Vec<&'static str>,
     attribution: String,
     /// Each one's name, unit, and whether it has traffic.
     metrics: Vec<(String, String, bool)>,
@@ -59,6 +60,7 @@ impl Snapshot {
                 .coordinates
                 .map(|kind| if kind == Coordinates::Planar { "planar" } else { "geographic" }),
             bounds: info.bounds.map(|[low, high]| (low.x, low.y, high.x, high.y)),
+            road_kinds: info.road_kinds.names().collect(),
             attribution: info.attribution,
             metrics: metrics.map(|it| (it.name, it.unit, it.traffic.is_some())).collect(),
             place_sets: info.place_sets.into_iter().map(|set| (set.name, set.places)).collect(),

@@ -79,6 +79,21 @@ def test_a_bad_row_raises_in_an_array_and_is_reported_in_a_frame(town):
     assert "999" in answered.status["c"] and "missing" in answered.status["d"]
 
 
+def test_a_method_that_may_err_says_where_it_does(town):
+    pairs = pd.DataFrame({"from": [0, 1, 12, 13] * 3, "to": np.repeat([143, 142, 131], 4)})
+    assert "approximate" not in town.db.batch_frame(pairs)
+    answered = town.db.batch_frame(pairs, method="group")
+    truth = town.truth[pairs["from"], pairs["to"]]
+    assert set(answered.status) == {"ok"} and (answered.cost >= truth).all()
+    assert ((answered.cost == truth) | answered.approximate).all()
+
+
+def test_avoiding_a_kind_that_no_road_has_gives_a_warning(town):
+    assert town.db.info().road_kinds == []
+    with pytest.warns(UserWarning, match="marked as toll"):
+        assert town.db.cost(0, 143, avoid="toll") == town.truth[0, 143]
+
+
 def test_constraints_equal_the_changed_network(town):
     changed = town.edges.copy()
     changed.loc[changed.id.isin([3, 140]), ["cost", "reverse_cost"]] = -1

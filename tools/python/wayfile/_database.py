@@ -75,6 +75,9 @@ class Database:
     def _prepare(self) -> _native.Router:
         with desk() as inputs:
             router = self._snapshot.router(asking(self._options), rules(self._options, inputs))
+        for kind in self._options.get("avoid", []):
+            if kind not in self._snapshot.info()["road_kinds"]:
+                warn([f"no road is marked as {kind}, so none is avoided for it"])
         if rows := router.unmatched_what_ifs():
             warn([f"{len(rows)} what-ifs name no road; the first is row {rows[0]}"])
         return router
@@ -186,22 +189,25 @@ class Database:
         """The pairs with the further columns `cost` and `status`.
 
         They have the columns `from` and `to`, or `from_lon`, `from_lat`, `to_lon` and `to_lat`,
-        and perhaps `depart` or `arrive`. The status is `ok`, `approximate`, `no_route`, or why the
-        row could not be answered.
+        and perhaps `depart` or `arrive`. The status is `ok`, `no_route`, or why the row could not
+        be answered. The methods `region` and `group` add the column `approximate`.
         """
-        for name in {"cost", "status"}.intersection(pairs.columns):
+        asked = self.using(**options)
+        may_err = asked._options.get("method") in ("region", "group")
+        added = {"cost", "status", "approximate"} if may_err else {"cost", "status"}
+        for name in added.intersection(pairs.columns):
             raise InputError(f"the pairs have a column {name} already; rename it")
         headings = {str(heading).strip().lower(): heading for heading in pairs.columns}
         depart, arrive = (pairs.get(headings.get(name, name)) for name in ("depart", "arrive"))
-        costs, approximate, failed = self.using(**options)._answer(
+        costs, approximate, failed = asked._answer(
             _columns.ends(pairs), (depart, arrive), (threads, error), strict=False
         )
-        names = np.array(["ok", "approximate", "no_route"], dtype=object)
-        status = names[np.where(np.isnan(costs), 2, approximate)]
+        status = np.array(["ok", "no_route"], dtype=object)[np.isnan(costs).astype(np.intp)]
         if failed:
             rows, causes = zip(*failed, strict=True)
             status[list(rows)] = causes
-        return pairs.assign(cost=costs, status=pd.array(status, dtype="string"))
+        answered = pairs.assign(cost=costs, status=pd.array(status, dtype="string"))
+        return answered.assign(approximate=approximate) if may_err else answered
 
     def table(
         self,

@@ -108,6 +108,8 @@ class Info:
     """`geographic`, `planar`, or None if there are none."""
     bounds: tuple[float, float, float, float] | None
     """West, south, east and north."""
+    road_kinds: list[str]
+    """Those of `toll`, `motorway` and `ferry` that some edge is marked as."""
     attribution: str
     """The credit that the data's licence asks for."""
     metrics: list[Metric]

@@ -64,6 +64,7 @@ fn to_json(info: &Info) -> Value {
         "largest_region": info.largest_region,
         "coordinates": coordinates(info),
         "bounds": info.bounds.map(|[low, high]| [low.x, low.y, high.x, high.y]),
+        "road_kinds": info.road_kinds.names().collect::<Value>(),
         "attribution": info.attribution,
         "format_version": info.format_version,
         "commit": info.commit,

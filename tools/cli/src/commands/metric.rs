@@ -3,6 +3,7 @@
 use std::process::ExitCode;
 
 use serde_json::json;
+use wayfile::Database;
 
 use crate::constraints::Constraining;
 use crate::failure::Outcome;
@@ -46,6 +47,7 @@ pub fn run(arguments: Arguments) -> Outcome {
             let Add { writing, name, base, frozen, constraining, reading } = *add;
             let constraints = constraining.read_alone(&reading)?.constraints;
             let mut writer = writing.begin()?;
+            constraining.tell_unmarked(&Database::open(writing.path())?);
             let base = base.or_else(|| writer.metrics().into_iter().next()).unwrap_or_default();
             if frozen {
                 writer.add_frozen_metric(&name, &base, &constraints)

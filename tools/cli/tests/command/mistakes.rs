@@ -62,3 +62,20 @@ fn the_table_options_reach_the_what_ifs() {
     assert_eq!(done.output, "here,there,cost,cost,status\na,d,,6.5,ok\n");
     assert!(done.errors.contains("a column cost too"), "{done:?}");
 }
+
+#[test]
+fn avoiding_a_kind_that_no_road_has_gives_a_warning() {
+    let desk = Desk::new();
+    desk.write(
+        "roads.geojson",
+        r#"{"type":"FeatureCollection","features":[{"type":"Feature","properties":{"toll":true},
+            "geometry":{"type":"LineString","coordinates":[[8,49],[8.01,49]]}},{"type":"Feature","properties":{},
+            "geometry":{"type":"LineString","coordinates":[[8.01,49],[8.02,49]]}}]}"#,
+    );
+    desk.succeed("build roads.geojson -o db.way");
+    assert_eq!(desk.succeed("info db.way --json").json()["road_kinds"].to_string(), r#"["toll"]"#);
+    for command in ["route db.way --from 8.012,49 --to 8.018,49", "metric add db.way m"] {
+        let errors = desk.succeed(&format!("{command} --avoid toll,ferry")).errors;
+        assert!(errors.contains("marked as ferry") && !errors.contains("as toll"), "{errors}");
+    }
+}
