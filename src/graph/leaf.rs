@@ -97,6 +97,12 @@ impl Leaf {
         self.arcs
     }
 
+    /// The bytes of the record that a search reads: all but the ids.
+    #[inline]
+    pub fn searched(&self) -> [Range<usize>; 2] {
+        [HEADER_BYTES..self.edge_ids.at, self.first_out_at..self.view.len()]
+    }
+
     /// The first arc's place among all weights.
     #[inline(always)]
     pub fn first_arc(&self) -> u64 {

@@ -138,6 +138,14 @@ impl Metric {
         })
     }
 
+    /// Says that a leaf's weights will be read soon.
+    #[inline]
+    pub fn hint_weights(&self, reader: &Reader, leaf: &Leaf) {
+        let bytes = if self.record.wide { u64::BYTES } else { u32::BYTES };
+        let offset = leaf.first_arc().saturating_mul(bytes as u64);
+        reader.hint(self.weights, offset, leaf.arcs() * bytes);
+    }
+
     /// Copies the weights of a leaf's arcs.
     pub fn copy_weights(
         &self,

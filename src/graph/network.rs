@@ -119,6 +119,15 @@ impl Graph {
         Ok((leaf, geometry))
     }
 
+    /// Says that a search will go through the leaf at `offset` soon.
+    #[inline]
+    pub fn hint_arcs(&self, reader: &Reader, offset: u64, leaf: &Leaf) {
+        for part in leaf.searched() {
+            reader.hint(self.topology, offset + part.start as u64, part.len());
+        }
+        reader.hint(self.links, leaf.first_link().saturating_mul(5), 5 * leaf.boundary());
+    }
+
     /// The next copy of a boundary vertex, given its link's number.
     #[inline]
     pub fn link(&self, reader: &mut Reader, link: u64) -> Result<Vertex> {

@@ -172,19 +172,41 @@ impl<'a> Timetable<'a> {
         Ok(word >> (byte % 8 * 8) & u64::MAX >> (64 - (8 << width)))
     }
 
+    /// The places of a leaf's arcs' profiles.
+    #[inline(always)]
+    fn pointers(&mut self, reader: &mut Reader, leaf: u32) -> Result<&View> {
+        if self.leaf.as_ref().is_some_and(|pinned| pinned.0 != leaf) {
+            self.leaf = None;
+        }
+        Ok(match &mut self.leaf {
+            Some((_, pointers)) => pointers,
+            none => {
+                let offset = u64::from(leaf) * POINTERS_PER_LEAF;
+                let view =
+                    reader.view(self.traffic.pointers, offset, POINTERS_PER_LEAF as usize)?;
+                &none.insert((leaf, view)).1
+            }
+        })
+    }
+
+    /// Says that the profiles of a leaf's first `arcs` will be read soon. They lie together, with
+    /// the shapes that no earlier leaf has.
+    pub fn hint(&mut self, reader: &mut Reader, leaf: u32, arcs: usize) -> Result<()> {
+        let places = self.pointers(reader, leaf)?.as_chunks().0.iter().take(arcs);
+        // 0 stands for no profile, and wraps out of the way.
+        let (before, last) = places
+            .map(|&place| u32::from_le_bytes(place))
+            .fold((u32::MAX, 0), |(low, high), at| (low.min(at.wrapping_sub(1)), high.max(at)));
+        if let Some(words) = last.checked_sub(before) {
+            reader.hint(self.traffic.words, 8 * u64::from(before), 8 * (words as usize + 3));
+        }
+        Ok(())
+    }
+
     /// An arc's profile, if it has one.
     #[inline(always)]
     pub fn curve(&mut self, reader: &mut Reader, step: Step) -> Result<Option<Curve>> {
-        let pointers = match &self.leaf {
-            Some((leaf, pointers)) if *leaf == step.leaf => pointers,
-            _ => {
-                let offset = u64::from(step.leaf) * POINTERS_PER_LEAF;
-                let view =
-                    reader.view(self.traffic.pointers, offset, POINTERS_PER_LEAF as usize)?;
-                &self.leaf.insert((step.leaf, view)).1
-            }
-        };
-        let at = u64::from(u32::at(pointers.padded(), step.arc.into()));
+        let at = u64::from(u32::at(self.pointers(reader, step.leaf)?.padded(), step.arc.into()));
         if at == 0 {
             return Ok(None);
         }

@@ -32,6 +32,11 @@ impl Potential for Blind {
 struct Steered<'a, F, P>(&'a mut F, &'a mut P);
 
 impl<F: Fare, P: Potential> Guide for Steered<'_, F, P> {
+    #[inline]
+    fn enter(&mut self, reader: &mut Reader, leaf: u32, arcs: usize) -> Result<()> {
+        self.0.enter(reader, leaf, arcs)
+    }
+
     #[inline(always)]
     fn cost(&mut self, reader: &mut Reader, step: Step, weight: u64, so_far: u64) -> Result<u64> {
         self.0.cost(reader, step, weight, so_far)

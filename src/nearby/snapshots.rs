@@ -39,6 +39,11 @@ impl<'a> Snapshots<'a> {
 
 impl Guide for Snapshots<'_> {
     #[inline]
+    fn enter(&mut self, reader: &mut Reader, leaf: u32, arcs: usize) -> Result<()> {
+        self.timed.enter(reader, leaf, arcs)
+    }
+
+    #[inline]
     fn cost(&mut self, reader: &mut Reader, step: Step, weight: u64, so_far: u64) -> Result<u64> {
         self.timed.cost(reader, step, weight, self.last(so_far))
     }

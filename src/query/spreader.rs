@@ -15,6 +15,14 @@ enum Costs<'a> {
 }
 
 impl Guide for Costs<'_> {
+    #[inline]
+    fn enter(&mut self, reader: &mut Reader, leaf: u32, arcs: usize) -> Result<()> {
+        match self {
+            Self::Static(guide) => guide.enter(reader, leaf, arcs),
+            Self::Timed(guide) => guide.enter(reader, leaf, arcs),
+        }
+    }
+
     #[inline(always)]
     fn cost(&mut self, reader: &mut Reader, step: Step, weight: u64, so_far: u64) -> Result<u64> {
         match self {

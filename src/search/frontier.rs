@@ -21,6 +21,8 @@ const MOST_BLOCKS: usize = 1 << 24;
 struct Block {
     leaf: u32,
     vertices: u8,
+    /// Whether one of them has been settled.
+    is_entered: bool,
     offset: u64,
     first_label: usize,
 }
@@ -161,6 +163,11 @@ impl Search {
         let (block, index) = (self.blocks[slot.block() as usize], slot.vertex());
         let cost = self.costs[block.first_label + usize::from(index)];
         let leaf = graph.leaf_at(reader, block.offset)?;
+        if !block.is_entered {
+            self.blocks[slot.block() as usize].is_entered = true;
+            metric.hint_weights(reader, &leaf);
+            guide.enter(reader, block.leaf, leaf.arcs())?;
+        }
         if !is_copy && usize::from(index) < leaf.boundary() {
             self.settle_copies(reader, graph, slot, bound)?;
         }
@@ -253,11 +260,14 @@ impl Search {
             )));
         }
         let offset = graph.leaf_offset(reader, vertex.leaf)?;
-        let (vertices, first_label) = (graph.leaf_at(reader, offset)?.vertices(), self.costs.len());
+        let leaf = graph.leaf_at(reader, offset)?;
+        graph.hint_arcs(reader, offset, &leaf);
+        let (vertices, first_label) = (leaf.vertices(), self.costs.len());
         self.numbers.insert(vertex.leaf, self.blocks.len() as u32);
         self.blocks.push(Block {
             leaf: vertex.leaf,
             vertices: vertices as u8,
+            is_entered: false,
             offset,
             first_label,
         });

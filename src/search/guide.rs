@@ -6,6 +6,12 @@ use crate::store::Reader;
 
 /// The costs and the potential of a search.
 pub(crate) trait Guide {
+    /// Learns that the costs of a leaf's first `arcs` will be asked for soon.
+    #[inline]
+    fn enter(&mut self, _reader: &mut Reader, _leaf: u32, _arcs: usize) -> Result<()> {
+        Ok(())
+    }
+
     /// What an arc costs, given its stored `weight` and the cost `so_far` at which it is reached.
     /// [`NO_WAY`](crate::graph::NO_WAY) closes it.
     #[inline]

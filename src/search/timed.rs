@@ -187,6 +187,11 @@ impl<'a> Timed<'a> {
 }
 
 impl Guide for Timed<'_> {
+    #[inline]
+    fn enter(&mut self, reader: &mut Reader, leaf: u32, arcs: usize) -> Result<()> {
+        self.times.hint(reader, leaf, arcs)
+    }
+
     #[inline(always)]
     fn cost(&mut self, reader: &mut Reader, step: Step, weight: u64, so_far: u64) -> Result<u64> {
         let weight = self.costs.get(reader, self.graph, self.rule, step, weight)?;

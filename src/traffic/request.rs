@@ -55,6 +55,11 @@ pub(super) struct Guided<'a, 'b, P> {
 }
 
 impl<P: FnMut(&mut Reader, Vertex) -> Result<u64>> Guide for Guided<'_, '_, P> {
+    #[inline]
+    fn enter(&mut self, reader: &mut Reader, leaf: u32, arcs: usize) -> Result<()> {
+        self.timed.enter(reader, leaf, arcs)
+    }
+
     #[inline(always)]
     fn cost(&mut self, reader: &mut Reader, step: Step, weight: u64, so_far: u64) -> Result<u64> {
         self.timed.cost(reader, step, weight, so_far)
