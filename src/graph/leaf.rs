@@ -149,6 +149,12 @@ impl Leaf {
         }
     }
 
+    /// The arcs that reach a vertex.
+    #[inline(always)]
+    pub fn in_arcs(&self, vertex: u8) -> impl Iterator<Item = u8> {
+        memchr::memchr_iter(vertex, self.heads()).map(|arc| arc as u8)
+    }
+
     #[inline(always)]
     pub fn node_key(&self, vertex: u8) -> Key {
         self.node_ids.get(self.view.padded(), vertex)

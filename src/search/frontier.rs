@@ -172,13 +172,14 @@ impl Search {
             self.settle_copies(reader, graph, slot, bound)?;
         }
         let forward = self.direction == Direction::Forward;
-        let (arcs, near, far) = match forward {
-            true => (leaf.out_arcs(index), leaf.tails(), leaf.heads()),
-            false => (0..leaf.arcs() as u8, leaf.heads(), leaf.tails()),
+        let (mut arcs, far) = match forward {
+            true => (leaf.out_arcs(index), leaf.heads()),
+            false => (0..leaf.arcs() as u8, leaf.tails()),
         };
         if !arcs.is_empty() {
             let weights = metric.weights_of(reader, &leaf, arcs.clone())?;
-            for arc in arcs.filter(|&arc| forward || near[usize::from(arc)] == index) {
+            let mut inward = leaf.in_arcs(index);
+            while let Some(arc) = if forward { arcs.next() } else { inward.next() } {
                 let weight =
                     guide.cost(reader, Step { leaf: block.leaf, arc }, weights.get(arc), cost)?;
                 self.reach(

@@ -287,10 +287,7 @@ impl Bypass {
                 }
                 &mut Content::Arcs(start) => {
                     let leaf = tables.graph.leaf_at(reader, child.offset)?;
-                    for (arc, _) in (0..=u8::MAX)
-                        .zip(leaf.heads())
-                        .filter(|&(_, &head)| usize::from(head) == index)
-                    {
+                    for arc in leaf.in_arcs(index as u8) {
                         let (from, weight) = (
                             members.start + usize::from(leaf.ends(arc)?[0]),
                             self.weights[start + usize::from(arc)],
