@@ -284,13 +284,12 @@ fn open<L: Lane>(
         if before == after {
             continue;
         }
-        let (start, known) = (lanes.values.len(), &lanes.region[..region.size()]);
-        let numbers = region.numbers(region.slots_of(index)?);
-        lanes
-            .values
-            .extend(numbers.map(|number| known.get(number).copied().unwrap_or(L::INFINITY)));
-        let least =
-            lanes.values[start..].iter().fold(L::INFINITY, |least, &value| least.min(value));
+        let (start, mut least) = (lanes.values.len(), L::INFINITY);
+        for number in region.numbers(region.slots_of(index)?) {
+            let value = *lanes.region[..region.size()].get(number).ok_or_else(malformed)?;
+            least = least.min(value);
+            lanes.values.push(value);
+        }
         let bound = if leaves.contains(&lanes.home) { 0 } else { least.widen() };
         if bound < lanes.horizon {
             match child.height {
