@@ -1,50 +1,102 @@
-//! Makes the golden file, from a district of the sample city.
+//! Keeps released golden files unchanged, and makes new ones from a district of the sample city.
+//!
+//! A new format gets a golden file of its own, beside the others:
+//!
+//! ```text
+//! WAYFILE_NEW_GOLDEN=golden-2 cargo test --test format a_new_golden_file
+//! ```
+//!
+//! That writes `golden-2.way.gz` and `golden-2.txt`, and fails if either exists. Add both to
+//! [`RELEASED`] when the format is released.
 
-use std::io::Write;
-use std::path::Path;
+use std::fs::{self, File};
+use std::io::{self, ErrorKind, Read, Write};
+use std::path::{Path, PathBuf};
 
+use flate2::Compression;
+use flate2::read::GzDecoder;
+use flate2::write::GzEncoder;
 use wayfile::sample::City;
 use wayfile::{
     Action, Area, BuildOptions, Change, Constraints, Cost, Database, Edge, Id, Loader, NewPlace,
     Place, Point, Restriction, Result, RoadKinds, Time, TrafficOptions, TravelTimes, Writer,
 };
+use xxhash_rust::xxh3::xxh3_128;
 
 use crate::container::Container;
-use crate::questions::Question;
+use crate::questions::{self, Question};
 use crate::reader::{self, Graph, Weights};
 
 /// Both banks of the river in the west, with a toll bridge.
 const DISTRICT: [[f64; 2]; 2] = [[-30.045, 44.992], [-30.020, 45.006]];
 
-/// Writes `golden-1.way.gz`, and the answers in `golden-1.txt`:
-/// `cargo test --test format -- --ignored`.
-///
-/// A golden file that has been released is never rewritten: it stands for the files that users
-/// have. A new layout gets a new file beside it.
+/// Each released golden file and its answers, with their XXH3 hashes. They stand for the files that
+/// users have, so no entry may change.
+const RELEASED: [(&str, u128); 2] = [
+    ("golden-1.way.gz", 0xe79b673ca35b7d43221bceb8448b780b),
+    ("golden-1.txt", 0xfe3f84c022201af62ea595b54b5261f0),
+];
+
+fn home() -> PathBuf {
+    Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/format")
+}
+
 #[test]
-#[ignore = "rewrites the golden file"]
-fn write_the_golden_file() -> Result<()> {
+fn released_golden_files_and_their_answers_are_unchanged() {
+    for (name, pinned) in RELEASED {
+        let hash = xxh3_128(&fs::read(home().join(name)).expect(name));
+        assert!(hash == pinned, "{name} is frozen, but its hash is {hash:#x}, not {pinned:#x}");
+    }
+}
+
+/// The pair goes to a temporary folder, unless `WAYFILE_NEW_GOLDEN` names it.
+#[test]
+fn a_new_golden_file_is_sound_and_replaces_nothing() -> Result<()> {
     let folder = tempfile::tempdir().unwrap();
     let [city, path] = ["city.way", "golden.way"].map(|name| folder.path().join(name));
     City::new().build(&city)?;
-    let edges = build(&Container::read(&std::fs::read(city).unwrap()), &path)?;
+    let edges = build(&Container::read(&fs::read(city).unwrap()), &path)?;
     add_everything(&path, edges)?;
+    let database = Database::open(&path)?;
+    let problems = database.check()?;
+    assert!(problems.is_empty(), "{problems:?}");
 
-    let (database, home) = (Database::open(&path)?, Path::new(file!()).parent().unwrap());
-    let line = |line: &str| match Question::parse(line) {
-        Some(question) => {
-            let answer = question.ask(&database, question.methods[0]);
-            Ok(format!("{} => {}\n", question.text, answer.expect(question.text)))
-        }
-        None => Ok(format!("{line}\n")),
+    let stem = match std::env::var_os("WAYFILE_NEW_GOLDEN") {
+        Some(name) => home().join(name),
+        None => folder.path().join("golden-new"),
     };
-    let answers = std::fs::read_to_string(home.join("golden-1.txt")).unwrap();
-    let answers = answers.lines().map(line).collect::<Result<String>>()?;
-    std::fs::write(home.join("golden-1.txt"), answers).unwrap();
-    let mut packed = flate2::write::GzEncoder::new(Vec::new(), flate2::Compression::best());
-    packed.write_all(&std::fs::read(path).unwrap()).unwrap();
-    std::fs::write(home.join("golden-1.way.gz"), packed.finish().unwrap()).unwrap();
+    let (file, answers) = (fs::read(path).unwrap(), answers(&database));
+    save(&stem, &file, &answers).unwrap_or_else(|error| panic!("{}: {error}", stem.display()));
+    let refusal = save(&stem, b"another file", "other answers").unwrap_err();
+    assert_eq!(refusal.kind(), ErrorKind::AlreadyExists);
+
+    let mut saved = Vec::new();
+    let packed = File::open(stem.with_extension("way.gz")).unwrap();
+    GzDecoder::new(packed).read_to_end(&mut saved).unwrap();
+    assert!(saved == file);
+    assert_eq!(fs::read_to_string(stem.with_extension("txt")).unwrap(), answers);
     Ok(())
+}
+
+/// The questions about the first golden file, each with its answer from `database`.
+fn answers(database: &Database) -> String {
+    let answer = |question: Question| {
+        let answer = question.ask(database, question.methods[0]).expect(question.text);
+        format!("{} => {answer}\n", question.text)
+    };
+    questions::all().into_iter().map(answer).collect()
+}
+
+/// Writes `STEM.way.gz` and `STEM.txt`. It writes neither if one of them exists.
+fn save(stem: &Path, file: &[u8], answers: &str) -> io::Result<()> {
+    let paths = ["way.gz", "txt"].map(|ending| stem.with_extension(ending));
+    if paths.iter().any(|path| path.exists()) {
+        return Err(io::Error::new(ErrorKind::AlreadyExists, "a golden file is never replaced"));
+    }
+    let mut packed = GzEncoder::new(File::create_new(&paths[0])?, Compression::best());
+    packed.write_all(file)?;
+    packed.finish()?;
+    File::create_new(&paths[1])?.write_all(answers.as_bytes())
 }
 
 /// Every 25th id is text. The others leave gaps, so that their index is not dense.
