@@ -3,14 +3,12 @@
 use super::cost::Cost;
 use super::edits::{Amendment, Operation};
 use super::id::Id;
+use super::lane::LARGEST_WEIGHT;
 use super::metric::Metric;
 use super::network::{EdgeRef, Graph};
 use super::point::Coordinates;
 use crate::error::{Error, Result};
 use crate::store::Reader;
-
-/// The largest weight, in a metric's units, that a change may ask for.
-pub(super) const LARGEST_WEIGHT: u64 = 1 << 60;
 
 /// What happens to a road in one direction.
 #[derive(Clone, Copy, Debug, PartialEq)]

@@ -6,9 +6,8 @@
 
 use smallvec::{SmallVec, smallvec};
 
-use super::change::LARGEST_WEIGHT;
 use super::geometry::Geometry;
-use super::lane::{Lane, NO_WAY};
+use super::lane::{LARGEST_WEIGHT, Lane, NO_WAY};
 use super::leaf::Leaf;
 use super::metric::Metric;
 use super::network::{EdgeRef, Graph};

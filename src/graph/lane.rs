@@ -1,7 +1,27 @@
 //! The two widths in which a metric's numbers are stored.
 
+use crate::error::{Error, Result};
+
 /// Outside of lanes, the weight of an arc that cannot be taken.
 pub(crate) const NO_WAY: u64 = u64::MAX;
+
+/// The largest weight, in a metric's units, that a change may ask for.
+pub(super) const LARGEST_WEIGHT: u64 = 1 << 60;
+
+/// The greatest cost that a search goes on from. A weight or a stored distance is below 2^62, so
+/// adding one to this cannot reach [`NO_WAY`].
+pub(crate) const LARGEST_COST: u64 = 3 << 62;
+
+/// Fails if a cost is finite and above [`LARGEST_COST`]: a longer path would pass for no way.
+#[inline]
+pub(crate) fn check_cost(cost: u64) -> Result<()> {
+    if cost > LARGEST_COST && cost != NO_WAY { Err(cost_overflow()) } else { Ok(()) }
+}
+
+#[cold]
+pub(crate) fn cost_overflow() -> Error {
+    Error::limit("a path's cost is too large for 64 bits")
+}
 
 /// A lower bound on a distance whose arcs now cost at least `ratio` times as much.
 #[inline]

@@ -42,7 +42,7 @@ pub use id::Id;
 pub(crate) use id::{Key, is_text};
 pub(crate) use index::{IndexInfo, KEYS_PER_PAGE};
 pub use kinds::RoadKinds;
-pub(crate) use lane::{Lane, NO_WAY, scale_bound};
+pub(crate) use lane::{LARGEST_COST, Lane, NO_WAY, check_cost, cost_overflow, scale_bound};
 pub(crate) use leaf::{Leaf, LeafDraft, MAX_ARCS, MAX_VERTICES, Vertex};
 pub(crate) use metric::{Derivation, Metric, MetricRecord};
 pub(crate) use network::{EdgeRef, Graph, GraphRecord, names};

@@ -16,7 +16,7 @@ use super::region::{Child, malformed};
 use super::sweep::Tables;
 use super::unpack::Unpacker;
 use crate::error::Result;
-use crate::graph::{Anchor, Direction, Lane, NO_WAY, Path, Vertex};
+use crate::graph::{Anchor, Direction, Lane, NO_WAY, Path, Vertex, check_cost};
 use crate::store::Reader;
 
 const NONE: u32 = u32::MAX;
@@ -133,7 +133,8 @@ impl Bypass {
             .map(|approach| Ok((self.label_of(source.leaf, approach.vertex)?, approach)))
             .collect::<Result<Vec<_>>>()?;
         let (mut best, mut first) = (NO_WAY, None);
-        while let Some(Reverse((_, label))) = self.queue.pop().filter(|next| next.0.0 < best) {
+        while let Some(Reverse((bound, label))) = self.queue.pop().filter(|next| next.0.0 < best) {
+            check_cost(bound)?;
             if !std::mem::take(&mut self.labels[label as usize].waiting) {
                 continue;
             }
@@ -246,7 +247,8 @@ impl Bypass {
             let known = &mut self.labels[label as usize];
             (known.hop, known.waiting) = (hop, true);
             if known.potential != NO_WAY {
-                self.queue.push(Reverse((cost.saturating_add(known.potential), label)));
+                let bound = cost.saturating_add(known.potential).min(NO_WAY - 1);
+                self.queue.push(Reverse((bound, label)));
             }
         }
     }

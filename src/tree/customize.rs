@@ -43,11 +43,12 @@ pub(crate) struct Customization<'a> {
     pub memory: usize,
 }
 
-/// Whether no sum that a query can form reaches infinity.
+/// Whether the lanes hold the cost of every shortest path that touches a leaf's boundary. The other
+/// paths stay in one leaf, where queries sum them in 64 bits.
 ///
-/// A query adds at most one weight and one entry of each height on each side. Nor can a stored
-/// entry have been cut off at infinity unnoticed: the steps of its path are each below half of
-/// that, so one of its prefixes would be a finite entry above half.
+/// Such a path is at most one weight and one entry of each height on each side of its highest
+/// vertex. Nor can a stored entry have been cut off at infinity unnoticed: the pieces of its path
+/// are each below half of that, so one of its prefixes would be a finite entry above half.
 fn fits<L: Lane>(peaks: &[u64]) -> bool {
     peaks.iter().fold(0_u64, |sum, &peak| sum.saturating_add(peak)).saturating_mul(2)
         < L::INFINITY.into()

@@ -166,7 +166,11 @@ impl<L: Lane> Lanes<L> {
             Some(span) => span,
             None => spread_to_leaf(self, reader, tables, vertex.leaf, blend)?,
         };
-        Ok(self.known.get(span, vertex.index).map_or(NO_WAY, L::widen))
+        Ok(match self.known.get(span, vertex.index).map_or(NO_WAY, L::widen) {
+            // A path inside the anchor's leaf can be too long for a lane.
+            NO_WAY if vertex.leaf == self.home => self.inside.distance(vertex.index),
+            distance => distance,
+        })
     }
 
     /// The way from a vertex to the anchor runs against the anchor's climb.

@@ -1,8 +1,11 @@
 //! Shortest paths that stay inside one leaf, which the leaf's rows do not hold.
+//!
+//! No stored distance bounds a path that touches no boundary, so these are summed in 64 bits
+//! whatever the metric's lanes. A caller that narrows one to a lane gets only a lower bound.
 
 use super::sweep::Tables;
 use crate::error::Result;
-use crate::graph::{Anchor, Direction, NO_WAY};
+use crate::graph::{Anchor, Direction, LARGEST_COST, NO_WAY, check_cost};
 use crate::store::Reader;
 
 /// No arc has this number.
@@ -64,6 +67,10 @@ impl Inside {
                 }
                 arc = next[usize::from(arc)];
             }
+        }
+        // A path has fewer than 256 arcs, so only such weights can make a sum saturate.
+        if tables.metric.largest_weight() > LARGEST_COST / 256 {
+            labels.iter().try_for_each(|label| check_cost(label.0))?;
         }
         Ok(())
     }

@@ -9,7 +9,7 @@ use super::parts::Subtree;
 use super::region::{Region, malformed};
 use super::unpack::Unpacker;
 use crate::error::Result;
-use crate::graph::{Anchor, Direction, Graph, Lane, Metric, Path};
+use crate::graph::{Anchor, Direction, Graph, Lane, Metric, NO_WAY, Path};
 use crate::store::Reader;
 
 /// One metric on the tree.
@@ -214,23 +214,23 @@ impl<L: Lane> Sweep<L> {
         }
     }
 
-    /// Looks for a way inside the leaf that holds both ends.
+    /// The least cost inside the leaf that holds both ends, or [`NO_WAY`].
     fn search_leaf(
         &mut self,
         reader: &mut Reader,
         tables: Tables<'_>,
         source: &Anchor,
         target: &Anchor,
-    ) -> Result<()> {
+    ) -> Result<u64> {
         self.inside.search(reader, tables, source, Direction::Forward)?;
+        let mut best = NO_WAY;
         for approach in target.open() {
-            let total =
-                L::saturating(self.inside.distance(approach.vertex).saturating_add(approach.cost));
-            if total < self.best {
-                (self.best, self.meeting) = (total, Meeting::InLeaf(approach.vertex));
+            let total = self.inside.distance(approach.vertex).saturating_add(approach.cost);
+            if total < best {
+                (best, self.meeting) = (total, Meeting::InLeaf(approach.vertex));
             }
         }
-        Ok(())
+        Ok(best)
     }
 }
 
@@ -246,15 +246,17 @@ fn sweep<L: Lane>(
     source: &Anchor,
     target: &Anchor,
 ) -> Result<Option<u64>> {
-    sweep.best = L::INFINITY;
+    let mut inside = NO_WAY;
     if source.leaf == target.leaf {
-        sweep.search_leaf(reader, tables, source, target)?;
+        inside = sweep.search_leaf(reader, tables, source, target)?;
     }
+    sweep.best = L::saturating(inside);
     tables.tree.hint_leaf(reader, target.leaf);
     for (climb, anchor) in sweep.climbs.iter_mut().zip([source, target]) {
         climb.start(reader, tables, anchor)?;
     }
-    meet(sweep, reader, tables)
+    // Only the path inside the leaf can be too long for a lane.
+    Ok(meet(sweep, reader, tables)?.or((inside != NO_WAY).then_some(inside)))
 }
 
 /// The least cost between the boundaries of two subtrees.
