@@ -9,12 +9,12 @@ use super::expansion::{Expansion, Outcome, Potential};
 use super::set::PlaceRef;
 use super::shortlist::Shortlist;
 use crate::error::Result;
-use crate::graph::{NO_WAY, Vertex, scale_bound};
+use crate::graph::{NO_WAY, Vertex, cost_overflow, scale_bound};
 use crate::store::Reader;
 use crate::tree::{Basin, Tables};
 
-/// The potential of a vertex that is not to be settled. It is above every real cost, and finite so
-/// that the vertex stays in the queue for a later round.
+/// The potential of a vertex that is not to be settled. It is finite, so that the vertex stays in
+/// the queue for a later round.
 const BARRED: u64 = 1 << 62;
 
 /// Beyond those wanted, candidates become targets while they are at most this part further.
@@ -100,6 +100,8 @@ impl Pursuit {
         limit: u64,
     ) -> Result<Outcome> {
         let beyond = bounding.horizon.saturating_add(1);
+        // Only cells bar vertices. Without them, a bound of `BARRED` or more belongs to a real path.
+        let greatest_goal = if shortlist.uses_cells { BARRED } else { NO_WAY };
         loop {
             while self.targets.get(self.first).is_some_and(|next| expansion.has_given(next.place)) {
                 self.first += 1;
@@ -112,7 +114,7 @@ impl Pursuit {
             // Once the front is at the goal, no target can be reached for less than `proven`.
             let proven = cost.min(outside).min(beyond);
             let goal = (target.filter(|next| bounding.bound(next.distance) < proven))
-                .map_or(0, |next| proven.saturating_add(next.surcharge).min(BARRED));
+                .map_or(0, |next| proven.saturating_add(next.surcharge).min(greatest_goal));
             if expansion.front < goal {
                 let slope = &mut Slope { basin: &mut self.basin, bounding, shortlist };
                 expansion.advance(errand, slope, goal)?;
@@ -127,6 +129,11 @@ impl Pursuit {
                 return Ok(Outcome::Found(best));
             } else if outside == proven {
                 let level = self.take_targets(errand, (expansion, shortlist), bounding, limit)?;
+                // With cells, the real bounds must stay well below those of barred vertices.
+                let furthest = self.targets.last().map_or(0, |target| target.distance);
+                if shortlist.uses_cells && furthest >= BARRED / 2 {
+                    return Err(cost_overflow());
+                }
                 let expected = bounding.bound(with_margin(level)).min(limit);
                 if expected > bounding.horizon {
                     return Ok(Outcome::Outgrown(expected));

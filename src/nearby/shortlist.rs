@@ -14,7 +14,7 @@ use crate::tree::Tables;
 pub(crate) struct Shortlist {
     pub ranking: Ranking,
     pub neighbours: Neighbours,
-    uses_cells: bool,
+    pub(super) uses_cells: bool,
 }
 
 impl Shortlist {

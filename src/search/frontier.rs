@@ -7,7 +7,9 @@ use rustc_hash::FxHashMap;
 
 use super::guide::Guide;
 use crate::error::{Error, Result};
-use crate::graph::{Direction, Graph, Leaf, Metric, NO_WAY, Path, Step, Vertex};
+use crate::graph::{
+    Direction, Graph, LARGEST_COST, Leaf, Metric, NO_WAY, Path, Step, Vertex, cost_overflow,
+};
 use crate::store::Reader;
 
 /// In place of an arc: the vertex was reached as another copy, or is where the search began.
@@ -229,14 +231,17 @@ impl Search {
     ) -> Result<()> {
         let label = self.label(slot)?;
         if cost < self.costs[label] {
-            let bound = cost.saturating_add(guide.potential(reader, self.vertex(slot))?);
-            (self.costs[label], self.marks[label]) = (cost, (arc, bound != NO_WAY));
-            if bound != NO_WAY {
+            let potential = guide.potential(reader, self.vertex(slot))?;
+            let bound = cost.saturating_add(potential);
+            (self.costs[label], self.marks[label]) = (cost, (arc, bound <= LARGEST_COST));
+            if bound <= LARGEST_COST {
                 self.countdown = self.countdown.wrapping_sub(1);
                 self.queue_operations += 1;
                 self.queue.push(Reverse(
                     u128::from(bound) << 64 | u128::from(self.countdown) << 32 | u128::from(slot.0),
                 ));
+            } else if potential != NO_WAY {
+                return Err(cost_overflow());
             }
         }
         Ok(())

@@ -7,12 +7,13 @@ use super::guide::Guide;
 use super::rule::Rule;
 use crate::error::{Error, Result};
 use crate::graph::{
-    Curve, Direction, Ends, Graph, Metric, NO_WAY, Part, Step, Time, Timetable, Traffic, When,
+    Curve, Direction, Ends, Graph, Metric, NO_WAY, Part, Step, Time, Timetable, Traffic, WEEK, When,
 };
 use crate::store::Reader;
 
-/// Times further from a clock's week count as only this far, so that no sum of them wraps.
-const HORIZON: u64 = 1 << 60;
+/// A whole number of weeks in every unit that traffic allows. Longer times are taken modulo this,
+/// so that no sum of them wraps.
+const WHOLE_WEEKS: u64 = WEEK as u64 * 1_000_000_000;
 
 /// The time at which a search begins, and the way in which it runs.
 #[derive(Clone, Copy, Debug)]
@@ -40,7 +41,7 @@ impl Clock {
     /// The time, as [`Self::at`], when the search has come so far.
     #[inline]
     pub fn reading(&self, so_far: u64) -> i64 {
-        let gone = so_far.min(HORIZON) as i64;
+        let gone = if so_far < WHOLE_WEEKS { so_far } else { so_far % WHOLE_WEEKS } as i64;
         if self.direction == Direction::Forward { self.at + gone } else { self.at - gone }
     }
 

@@ -8,7 +8,7 @@ use std::collections::BinaryHeap;
 use super::records::{Mask, malformed};
 use super::sheet::{Label, Sheets};
 use crate::error::Result;
-use crate::graph::NO_WAY;
+use crate::graph::{NO_WAY, check_cost};
 
 /// What is spread.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -96,6 +96,7 @@ impl Flood {
                 changed = changed.or(round);
                 while let Some(head) = round.pop() {
                     let (cost, place) = self.label(sheets, number, head);
+                    check_cost(cost)?;
                     let [first, end] =
                         [0, 1].map(|next| roads.firsts[usize::from(head) + next].into());
                     for arc in &roads.arcs[first..end] {
