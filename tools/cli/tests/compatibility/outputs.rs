@@ -74,7 +74,7 @@ fn find_break(line: &str, schema: &Schema) -> Option<String> {
         _ => today.iter().any(|it| it == word || it.replace(":integer", ":number") == word),
     };
     let lost = frozen.split(' ').find(|word| !is_kept(word))?;
-    Some(format!("{subject} lost {lost}, and has [{}]", today.join(" ")))
+    Some(format!("{subject} lacks or moved {lost}: it has [{}]", today.join(" ")))
 }
 
 /// A folder with the inputs, and a routing service for `--service SERVICE`.
