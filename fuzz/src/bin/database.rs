@@ -26,9 +26,12 @@ libfuzzer_sys::fuzz_target!(init: sow(seeds), |input: &[u8]| run(input));
 const EDIT: usize = 14;
 const MOST_EDITS: usize = 8;
 
+/// A query or an update, on the database at a path.
+type Run = dyn Fn(&Path) -> Result<()> + Send + Sync;
+
 struct Activity {
     name: String,
-    run: Box<dyn Fn(&Path) -> Result<()> + Send + Sync>,
+    run: Box<Run>,
     /// Edits go only where they can have an effect.
     parts: LazyLock<Parts, Box<dyn FnOnce() -> Parts + Send>>,
 }
