@@ -1,7 +1,8 @@
-//! The one error type.
+//! The one error type, and the text of errors and notes: a cause, and advice for each front end.
 
 use std::fmt;
 use std::io;
+use std::ops::Range;
 use std::path::{Path, PathBuf};
 
 /// The result of anything in this crate that can fail.
@@ -29,9 +30,155 @@ pub enum ErrorKind {
     Io,
     /// An outside routing service failed, its quota is spent, or its state cannot be kept.
     Service,
+    /// The query was cancelled, or passed its deadline.
+    Cancelled,
 }
 
-/// A failure: its kind, its cause in words, and the file and line or page where there is one.
+impl ErrorKind {
+    /// Whether it ends a whole batch, since no other row would fare better.
+    pub fn is_fatal(self) -> bool {
+        use ErrorKind::*;
+        matches!(self, Damaged | NewerFormat | Io | Locked | Cancelled)
+    }
+}
+
+/// An option or an operation that a [`Diagnostic`] names. It displays as the command spells it.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Term {
+    /// An option, such as `search_memory`.
+    Option(&'static str),
+    /// An option with a value for it, such as `coordinates` and `planar`.
+    Setting(&'static str, String),
+    /// The option that gives columns their headings: names, each with a heading or `...` for any.
+    Columns(Vec<(String, String)>),
+    /// An operation, such as `traffic load`, and any arguments that the command needs for it.
+    Operation(&'static str, String),
+}
+
+impl Term {
+    pub(crate) fn operation(name: &'static str) -> Self {
+        Self::Operation(name, String::new())
+    }
+
+    /// The headings of these columns, which the user is to fill in.
+    #[cfg(feature = "import")]
+    pub(crate) fn columns(names: &[&str]) -> Self {
+        Self::Columns(names.iter().map(|&name| (name.into(), "...".into())).collect())
+    }
+}
+
+impl fmt::Display for Term {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            // The command repeats the flag for each metric.
+            Self::Option("metrics") => f.write_str("--metric"),
+            Self::Option(name) => write!(f, "--{}", name.replace('_', "-")),
+            Self::Setting(name, value) => write!(f, "{} {value}", Self::Option(name)),
+            Self::Columns(columns) => {
+                let pairs = columns.iter().map(|(name, heading)| format!("{name}={heading}"));
+                write!(f, "--columns {}", pairs.collect::<Vec<_>>().join(","))
+            }
+            Self::Operation(name, arguments) if arguments.is_empty() => {
+                write!(f, "`wayfile {name}`")
+            }
+            Self::Operation(name, arguments) => write!(f, "`wayfile {name} {arguments}`"),
+        }
+    }
+}
+
+/// The text of an error or a note: a cause, and perhaps advice that names options or operations.
+///
+/// It displays in the terms of the `wayfile` command. Another front end shows the
+/// [`cause`](Self::cause) alone, or has it all [`worded`](Self::worded) in its own terms.
+///
+/// ```
+/// # let folder = tempfile::tempdir().unwrap();
+/// let error = wayfile::Database::open(folder.path().join("absent.way")).unwrap_err();
+/// assert_eq!(error.message(), "there is no such database; `wayfile build` makes one");
+/// assert_eq!(error.diagnostic().cause(), "there is no such database");
+/// let worded = error.diagnostic().worded(|term| match term {
+///     wayfile::Term::Operation("build", _) => Some("File > Import".into()),
+///     _ => None,
+/// });
+/// assert_eq!(worded, "there is no such database; File > Import makes one");
+/// ```
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Diagnostic {
+    /// The cause and then the advice, in the command's terms.
+    text: String,
+    cause_length: usize,
+    /// Each term with its bytes in `text`, in order.
+    terms: Vec<(Range<usize>, Term)>,
+}
+
+impl Diagnostic {
+    /// A cause whose subject is an option.
+    #[cfg(feature = "import")]
+    pub(crate) fn of_option(name: &'static str, predicate: impl fmt::Display) -> Self {
+        let subject = Term::Option(name).to_string();
+        let terms = vec![(0..subject.len(), Term::Option(name))];
+        Self { terms, ..format!("{subject} {predicate}").into() }
+    }
+
+    /// Appends advice after a semicolon. Each `{}` in it stands for the next of the `terms`.
+    pub(crate) fn advise(mut self, advice: &str, terms: impl IntoIterator<Item = Term>) -> Self {
+        let mut pieces = advice.split("{}");
+        self.text.extend(["; ", pieces.next().unwrap_or_default()]);
+        for (term, piece) in terms.into_iter().zip(&mut pieces) {
+            let start = self.text.len();
+            self.text += &term.to_string();
+            self.terms.push((start..self.text.len(), term));
+            self.text += piece;
+        }
+        debug_assert!(pieces.next().is_none(), "a term is missing for {advice:?}");
+        self
+    }
+
+    /// What happened, in words that suit every front end: it names no flag and no command.
+    pub fn cause(&self) -> String {
+        self.cause_in(|_| None)
+    }
+
+    /// The cause and the advice, with each term as `word` spells it. If that gives `None`, for
+    /// something that the front end lacks, the advice is left out.
+    pub fn worded(&self, word: impl Fn(&Term) -> Option<String>) -> String {
+        let advice = self.spell(self.cause_length..self.text.len(), &word);
+        self.cause_in(word) + &advice.unwrap_or_default()
+    }
+
+    fn cause_in(&self, word: impl Fn(&Term) -> Option<String>) -> String {
+        let or_neutral = |term: &Term| match term {
+            Term::Option(name) => word(term).or_else(|| Some(format!("the option `{name}`"))),
+            _ => word(term),
+        };
+        self.spell(0..self.cause_length, or_neutral).unwrap_or_default()
+    }
+
+    fn spell(&self, part: Range<usize>, word: impl Fn(&Term) -> Option<String>) -> Option<String> {
+        let (mut spelt, mut next) = (String::new(), part.start);
+        for (bytes, term) in self.terms.iter().filter(|(bytes, _)| part.contains(&bytes.start)) {
+            spelt.extend([&self.text[next..bytes.start], &word(term)?]);
+            next = bytes.end;
+        }
+        Some(spelt + &self.text[next..part.end])
+    }
+}
+
+impl<T: Into<String>> From<T> for Diagnostic {
+    fn from(cause: T) -> Self {
+        let text = cause.into();
+        Self { cause_length: text.len(), text, terms: Vec::new() }
+    }
+}
+
+impl fmt::Display for Diagnostic {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(&self.text)
+    }
+}
+
+/// A failure: its kind, its [`Diagnostic`], and the file and line or page where there is one.
 ///
 /// ```
 /// # let folder = tempfile::tempdir().unwrap();
@@ -47,7 +194,7 @@ pub struct Error(Box<Detail>);
 #[derive(Debug)]
 struct Detail {
     kind: ErrorKind,
-    message: String,
+    diagnostic: Diagnostic,
     file: Option<PathBuf>,
     line: Option<u64>,
     page: Option<u64>,
@@ -56,29 +203,36 @@ struct Detail {
 
 impl Error {
     #[cold]
-    pub(crate) fn new(kind: ErrorKind, message: impl Into<String>) -> Self {
-        let message = message.into();
-        Self(Box::new(Detail { kind, message, file: None, line: None, page: None, source: None }))
+    pub(crate) fn new(kind: ErrorKind, cause: impl Into<Diagnostic>) -> Self {
+        let diagnostic = cause.into();
+        Self(Box::new(Detail {
+            kind,
+            diagnostic,
+            file: None,
+            line: None,
+            page: None,
+            source: None,
+        }))
     }
 
     #[cold]
-    pub(crate) fn input(message: impl Into<String>) -> Self {
-        Self::new(ErrorKind::Input, message)
+    pub(crate) fn input(cause: impl Into<Diagnostic>) -> Self {
+        Self::new(ErrorKind::Input, cause)
     }
 
     #[cold]
-    pub(crate) fn not_found(message: impl Into<String>) -> Self {
-        Self::new(ErrorKind::NotFound, message)
+    pub(crate) fn not_found(cause: impl Into<Diagnostic>) -> Self {
+        Self::new(ErrorKind::NotFound, cause)
     }
 
     #[cold]
-    pub(crate) fn unsupported(message: impl Into<String>) -> Self {
-        Self::new(ErrorKind::Unsupported, message)
+    pub(crate) fn unsupported(cause: impl Into<Diagnostic>) -> Self {
+        Self::new(ErrorKind::Unsupported, cause)
     }
 
     #[cold]
-    pub(crate) fn limit(message: impl Into<String>) -> Self {
-        Self::new(ErrorKind::Limit, message)
+    pub(crate) fn limit(cause: impl Into<Diagnostic>) -> Self {
+        Self::new(ErrorKind::Limit, cause)
     }
 
     /// The database's bytes contradict the format.
@@ -102,6 +256,26 @@ impl Error {
         error
     }
 
+    /// Adds advice. Whatever names an option or an operation goes here, as a [`Term`] for each
+    /// `{}`, and never into the cause.
+    #[cold]
+    pub(crate) fn advise(mut self, advice: &str, terms: impl IntoIterator<Item = Term>) -> Self {
+        self.0.diagnostic = self.0.diagnostic.advise(advice, terms);
+        self
+    }
+
+    /// An error of this kind and advice, with `prefix` before its cause and no file, line or page.
+    #[cold]
+    pub(crate) fn prefixed(&self, prefix: &str) -> Self {
+        let mut diagnostic = self.0.diagnostic.clone();
+        diagnostic.text.insert_str(0, prefix);
+        diagnostic.cause_length += prefix.len();
+        for (bytes, _) in &mut diagnostic.terms {
+            *bytes = bytes.start + prefix.len()..bytes.end + prefix.len();
+        }
+        Self::new(self.0.kind, diagnostic)
+    }
+
     /// Names the file, unless one is named already.
     pub(crate) fn in_file(mut self, file: &Path) -> Self {
         self.0.file.get_or_insert_with(|| file.to_owned());
@@ -122,10 +296,9 @@ impl Error {
         self
     }
 
-    /// Whether the database is at fault, so that no other question would fare better.
+    /// Whether it ends a whole batch: the database is at fault, or the query was cancelled.
     pub(crate) fn is_the_databases(&self) -> bool {
-        use ErrorKind::*;
-        matches!(self.0.kind, Damaged | NewerFormat | Io | Locked)
+        self.0.kind.is_fatal()
     }
 
     /// What sort of failure this is.
@@ -133,9 +306,14 @@ impl Error {
         self.0.kind
     }
 
-    /// The cause, without the file, line or page.
+    /// The cause and the advice in the terms of the `wayfile` command, without the file, line or page.
     pub fn message(&self) -> &str {
-        &self.0.message
+        &self.0.diagnostic.text
+    }
+
+    /// The cause apart from the advice, for any other front end.
+    pub fn diagnostic(&self) -> &Diagnostic {
+        &self.0.diagnostic
     }
 
     /// The file at fault.
@@ -165,7 +343,7 @@ impl fmt::Display for Error {
             (_, Some(page)) => write!(f, "page {page}: ")?,
             _ => {}
         }
-        f.write_str(&self.0.message)
+        f.write_str(self.message())
     }
 }
 

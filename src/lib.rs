@@ -41,6 +41,7 @@
 //! | find the nearest places | [`PlaceEditor`], [`Query::nearest`], [`Query::cells`] |
 //! | answer many trips at once | [`Query::batch`], [`Query::table`], [`Query::reach`] |
 //! | change a file that is in use | [`Writer`], [`Database::latest`] |
+//! | show an error in your own program's terms | [`Error::diagnostic`] |
 //! | see what was read | [`Query::last_io`], [`Database::io`] |
 //!
 //! Most examples ask the four-node [`sample::village`].
@@ -96,7 +97,7 @@ pub use batch::{Answer, BatchOptions, CostTable, Reach, ReachOptions, Status, Ta
 pub use build::{BuildOptions, BuildReport, Edge, Loader, Progress, Restriction};
 pub use database::{Database, OpenOptions};
 pub use draw::{DrawReport, Picture};
-pub use error::{Error, ErrorKind, Result};
+pub use error::{Diagnostic, Error, ErrorKind, Result, Term};
 pub use graph::{Action, Change, Coordinates, Cost, Id, Place, Point, RoadKinds, Snap, Time, When};
 #[cfg(feature = "import")]
 pub use import::{Import, Profile};

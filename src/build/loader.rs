@@ -8,7 +8,7 @@ use super::options::{BuildOptions, BuildReport, Reporter};
 use super::pipeline;
 use super::settings::Settings;
 use super::spool::{DEFAULT_METRIC, Spool};
-use crate::error::{Error, Result};
+use crate::error::{Diagnostic, Error, Result};
 use crate::graph::{Coordinates, Cost, Id, Point};
 use crate::scratch::Scratch;
 
@@ -30,7 +30,7 @@ use crate::scratch::Scratch;
 pub struct Loader {
     settings: Settings,
     spool: Spool,
-    notes: Vec<String>,
+    notes: Vec<Diagnostic>,
 }
 
 impl fmt::Debug for Loader {
@@ -96,7 +96,8 @@ impl Loader {
     pub fn finish(self) -> Result<BuildReport> {
         let threads = self.threads();
         let mut report = threads.install(|| pipeline::run(self.settings, self.spool))?;
-        report.notes.splice(..0, self.notes);
+        report.diagnostics.splice(..0, self.notes);
+        report.notes = report.diagnostics.iter().map(Diagnostic::to_string).collect();
         Ok(report)
     }
 }
@@ -122,8 +123,8 @@ impl Loader {
     }
 
     /// Adds a sentence to the report.
-    pub(crate) fn note(&mut self, note: String) {
-        self.notes.push(note);
+    pub(crate) fn note(&mut self, note: impl Into<Diagnostic>) {
+        self.notes.push(note.into());
     }
 
     pub(crate) fn scratch(&self) -> &Scratch {

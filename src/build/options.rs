@@ -3,6 +3,7 @@
 use std::path::PathBuf;
 use std::sync::Arc;
 
+use crate::error::Diagnostic;
 use crate::scratch::Resources;
 
 /// The stage that a build is in, and how far it has come.
@@ -109,6 +110,8 @@ pub struct BuildReport {
     pub file_bytes: u64,
     /// The bytes written to temporary files.
     pub spilled_bytes: u64,
-    /// What the user should know about the input, a sentence each.
+    /// What the user should know about the input, a sentence each, in the command's terms.
     pub notes: Vec<String>,
+    /// The notes, for any other front end.
+    pub diagnostics: Vec<Diagnostic>,
 }

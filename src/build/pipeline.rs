@@ -6,7 +6,7 @@ use super::join::Join;
 use super::leaf_writer::LeafWriter;
 use super::options::BuildReport;
 use super::partition::Partitioner;
-use super::settings::{Settings, ask_for};
+use super::settings::{Settings, budget_of};
 use super::spool::Spool;
 use super::tree_writer::{Subtree, TreeWriter};
 use super::turns::Turns;
@@ -25,10 +25,13 @@ pub(super) fn run(settings: Settings, mut spool: Spool) -> Result<BuildReport> {
         spool.metrics.iter().map(|costs| (costs.name.clone(), costs.record())).collect();
     let mut report = BuildReport::default();
     for (name, record) in metrics.iter().filter(|(_, record)| record.rounded) {
-        report.notes.push(format!(
-            "The costs of the metric {name:?} are rounded to {} decimals.",
-            record.decimals
-        ));
+        report.diagnostics.push(
+            format!(
+                "The costs of the metric {name:?} are rounded to {} decimals.",
+                record.decimals
+            )
+            .into(),
+        );
     }
     let (pile, record) = place_edges(&settings, spool, &mut report)?;
     let path = settings.path.clone();
@@ -64,16 +67,20 @@ fn place_edges(
     }
     if grid.is_none() && pile.budget_needed() > settings.memory as u64 {
         let cause = "a network without coordinates must be partitioned in memory, and this one does not fit the budget";
-        return Err(Error::limit(match pile.budget_needed() {
-            u64::MAX => format!("{cause}; give its nodes' positions"),
-            needed => format!("{cause}; give its nodes' positions, or {}", ask_for(needed)),
-        }));
+        return Err(match pile.budget_needed() {
+            u64::MAX => Error::limit(cause).advise("give its nodes' positions", []),
+            needed => Error::limit(cause)
+                .advise("give its nodes' positions, or build with {} or more", budget_of(needed)),
+        });
     }
     if turns.unmatched > 0 {
-        report.notes.push(format!(
-            "Turn restrictions whose roads are missing or do not join were left out: {}.",
-            turns.unmatched
-        ));
+        report.diagnostics.push(
+            format!(
+                "Turn restrictions whose roads are missing or do not join were left out: {}.",
+                turns.unmatched
+            )
+            .into(),
+        );
     }
     (report.nodes, report.edges) = (nodes, edge_count);
     (report.restrictions, report.unmatched_restrictions) = (turns.compiled, turns.unmatched);

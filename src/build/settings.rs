@@ -6,7 +6,7 @@ use std::sync::Arc;
 use rayon::ThreadPool;
 
 use super::options::{BuildOptions, Reporter};
-use crate::error::{Error, Result};
+use crate::error::{Error, Result, Term};
 use crate::scratch::Scratch;
 use crate::store::NewFile;
 
@@ -45,7 +45,7 @@ impl Settings {
     }
 }
 
-/// Advice for an error: a budget of at least `bytes`, rounded up to whole mebibytes.
-pub(super) fn ask_for(bytes: u64) -> String {
-    format!("build with --memory {}MiB or more", bytes.div_ceil(1 << 20))
+/// For an error's advice: a memory budget of `bytes`, rounded up to whole mebibytes.
+pub(super) fn budget_of(bytes: u64) -> [Term; 1] {
+    [Term::Setting("memory", format!("{}MiB", bytes.div_ceil(1 << 20)))]
 }

@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 use super::edge::{Edge, Restriction};
 use super::record::{Origin, Spooled};
 use super::resolution::Costs;
-use super::settings::{Settings, ask_for};
+use super::settings::{Settings, budget_of};
 use crate::bytes::Put;
 use crate::error::{Error, Result};
 use crate::graph::{Coordinates, Grid, Id, Metric, Point, RoadKinds, box_round};
@@ -174,9 +174,7 @@ impl Spool {
         edge.shape.iter().try_for_each(|&point| self.check_position(point))?;
         for (metric, costs) in self.metrics.iter().zip(&edge.costs) {
             let admitted = costs.iter().flatten().try_for_each(|&cost| metric.admit(cost));
-            admitted.map_err(|error| {
-                Error::new(error.kind(), format!("edge {id}: {}", error.message()))
-            })?;
+            admitted.map_err(|error| error.prefixed(&format!("edge {id}: ")))?;
         }
 
         for (metric, costs) in self.metrics.iter_mut().zip(&edge.costs) {
@@ -204,10 +202,11 @@ impl Spool {
         // They are the one part of the input that is held in memory. A few megabytes are always allowed.
         let needed = self.restricted_edges * BYTES_PER_RESTRICTED_EDGE;
         if needed > (self.memory / 4).max(8 << 20) {
-            let (count, advice) = (self.restrictions.len(), ask_for(8 * needed as u64));
+            let count = self.restrictions.len();
             return Err(Error::limit(format!(
-                "more than {count} turn restrictions do not fit the memory budget; {advice}"
-            )));
+                "more than {count} turn restrictions do not fit the memory budget"
+            ))
+            .advise("build with {} or more", budget_of(8 * needed as u64)));
         }
         self.restrictions.push((restriction, self.origin));
         Ok(())

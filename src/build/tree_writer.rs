@@ -3,7 +3,7 @@
 use super::chunk::Chunk;
 use super::leaf_writer::{Joint, LeafWriter};
 use super::partition::{Content, Plan};
-use super::settings::{Settings, ask_for};
+use super::settings::{Settings, budget_of};
 use crate::error::{Error, Result};
 use crate::scratch::{Spill, unsplit};
 use crate::store::{Section, Transaction};
@@ -181,9 +181,9 @@ impl<'a> TreeWriter<'a> {
         }
         if needed > self.settings.memory.max(32 << 20) {
             return Err(Error::limit(format!(
-                "a matrix over {size} junctions does not fit the memory budget; {}",
-                ask_for(needed as u64)
-            )));
+                "a matrix over {size} junctions does not fit the memory budget"
+            ))
+            .advise("build with {} or more", budget_of(needed as u64)));
         }
         Ok(())
     }

@@ -9,7 +9,7 @@ use jiff::tz::{Offset, TimeZone};
 use jiff::{Timestamp, ZonedDateTime};
 
 use super::cost::Cost;
-use crate::error::{Error, Result};
+use crate::error::{Error, Result, Term};
 
 /// The seconds in a day and in a week.
 pub(crate) const DAY: u32 = 86_400;
@@ -138,8 +138,12 @@ impl Time {
             }
             (Form::Offset(_), None) => {
                 return Err(Error::input(format!(
-                    "the traffic names no time zone, so {self} cannot be placed; leave out the offset, or load the traffic with --time-zone"
-                )));
+                    "the traffic names no time zone, so {self} cannot be placed"
+                ))
+                .advise(
+                    "leave out the offset, or load the traffic with {}",
+                    [Term::Option("time_zone")],
+                ));
             }
         };
         Ok(nanos.rem_euclid(i128::from(period) * NANOS) as u64)

@@ -3,7 +3,7 @@
 use std::path::Path;
 
 use super::table::{Column, Row, Table, TableOptions};
-use crate::error::Result;
+use crate::error::{Diagnostic, Result};
 use crate::graph::{Action, Change, Target};
 
 /// The columns of OSRM's segment-speed file, which has no header.
@@ -103,9 +103,14 @@ impl ChangeTable {
         Ok(Self { table, row: Row::new(), roads, values, reverse })
     }
 
-    /// What had to be guessed so far, a sentence each.
+    /// What had to be guessed so far, a sentence each, in the command's terms.
     pub fn notes(&self) -> Vec<String> {
         self.table.notes()
+    }
+
+    /// The [`notes`](Self::notes), for any other front end.
+    pub fn diagnostics(&self) -> Vec<Diagnostic> {
+        self.table.diagnostics()
     }
 
     fn action(&self, column: Column, meaning: Meaning) -> Result<Option<Action>> {

@@ -102,8 +102,7 @@ fn read_coordinates(path: &Path, loader: &mut Loader) -> Result<u64> {
     if !geographic {
         loader.set_coordinates(Coordinates::Planar)?;
         loader.note(
-            "The coordinates are too large for millionths of a degree, so they are read as planar."
-                .into(),
+            "The coordinates are too large for millionths of a degree, so they are read as planar.",
         );
     }
     lines = Lines::open(path, NODES, loader)?;

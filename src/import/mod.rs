@@ -32,7 +32,7 @@ pub use self::table::{Column, PlaceColumns, Row, Table};
 pub use self::table::{DecimalMark, TableOptions};
 pub use self::traffic::{TrafficTable, TrafficUnit};
 use crate::build::{BuildOptions, BuildReport, Loader};
-use crate::error::{Error, Result};
+use crate::error::{Diagnostic, Error, Result, Term};
 use crate::graph::Coordinates;
 
 /// The files from which a database is built. Their formats are recognised by content, and an
@@ -153,29 +153,27 @@ impl Import {
         if has_restrictions {
             tables = tables.restricted(&restrictions::COLUMNS, false);
         } else if tables.heading("path").is_some() {
-            return Err(Error::unsupported(
-                "--columns names \"path\", a column of the restrictions; give them with --restrictions",
-            ));
+            let cause =
+                Diagnostic::of_option("columns", "names \"path\", a column of the restrictions");
+            return Err(Error::unsupported(cause)
+                .advise("give them with {}", [Term::Option("restrictions")]));
         }
-        let options: &[(&str, bool, &[Format])] = &[
-            ("--profile", self.profile.is_some(), &[OsmPbf, OsmXml, Table]),
-            ("--nodes", self.nodes.is_some(), &[Dimacs, Table]),
-            ("--metric", !self.metrics.is_empty(), &[Dimacs, Table]),
-            ("--restrictions", has_restrictions, &[Dimacs, Table, GraphMl, GeoJson]),
-            ("--coordinates", self.coordinates.is_some(), &[Table, GraphMl, GeoJson]),
-            ("--columns", !tables.columns.is_empty(), &[Table]),
-            ("--decimal", tables.decimal_mark.is_some(), &[Table]),
+        let options: &[(&'static str, bool, &[Format])] = &[
+            ("profile", self.profile.is_some(), &[OsmPbf, OsmXml, Table]),
+            ("nodes", self.nodes.is_some(), &[Dimacs, Table]),
+            ("metrics", !self.metrics.is_empty(), &[Dimacs, Table]),
+            ("restrictions", has_restrictions, &[Dimacs, Table, GraphMl, GeoJson]),
+            ("coordinates", self.coordinates.is_some(), &[Table, GraphMl, GeoJson]),
+            ("columns", !tables.columns.is_empty(), &[Table]),
+            ("decimal", tables.decimal_mark.is_some(), &[Table]),
             (
-                "--encoding",
+                "encoding",
                 tables.encoding.is_some() && !has_restrictions,
                 &[Table, GraphMl, GeoJson],
             ),
         ];
         match options.iter().find(|(_, given, formats)| *given && !formats.contains(&format)) {
-            Some((option, ..)) => {
-                let cause = format!("{option} does not apply to {}; leave it out", format.name());
-                Err(Error::unsupported(cause).in_file(&self.network))
-            }
+            Some((option, ..)) => Err(source::inapplicable(option, format.name(), &self.network)),
             None => Ok(()),
         }
     }

@@ -6,7 +6,7 @@ use super::format::Format;
 use super::osm::Tag;
 use super::table::{Row, Table, TableOptions};
 use super::{geojson, osm};
-use crate::error::{Error, ErrorKind, Result};
+use crate::error::{Diagnostic, Error, ErrorKind, Result, Term};
 use crate::graph::{Id, Point, box_round};
 use crate::nearby::NewPlace;
 use crate::scratch::Scratch;
@@ -37,8 +37,10 @@ pub struct PlacesRead {
     pub left_out: u64,
     /// For the first few of those: the line, the id and why.
     pub reasons: Vec<String>,
-    /// What had to be guessed, a sentence each.
+    /// What had to be guessed, a sentence each, in the command's terms.
     pub notes: Vec<String>,
+    /// The notes, for any other front end.
+    pub diagnostics: Vec<Diagnostic>,
 }
 
 /// Takes a reader's places to the editor.
@@ -58,7 +60,7 @@ impl Intake<'_, '_> {
         match self.editor.put(place) {
             Ok(()) => self.read.taken += 1,
             Err(error) if error.kind() == ErrorKind::NotFound => {
-                self.leave_out(&place.id, line, error.message());
+                self.leave_out(&place.id, line, &error.diagnostic().cause());
             }
             Err(error) => return Err(error),
         }
@@ -74,17 +76,17 @@ impl Intake<'_, '_> {
     }
 
     /// The id of a place that has none: its number in the file. In a set that has places already,
-    /// that would replace one of them unnoticed.
+    /// that would replace one of them unnoticed. The `advice` has a `{}` for naming the ids' column.
     pub fn number(&mut self, advice: &str) -> Result<Id> {
+        let column = || [Term::columns(&["id"])];
         if !self.editor.is_new() {
-            return Err(Error::input(format!(
-                "places without ids cannot join a set that exists; {advice}"
-            )));
+            let cause = "places without ids cannot join a set that exists";
+            return Err(Error::input(cause).advise(advice, column()));
         }
-        if self.read.notes.is_empty() {
-            self.read.notes.push(format!(
-                "Places without an id got their number in the file, from 1; to choose, {advice}."
-            ));
+        if self.read.diagnostics.is_empty() {
+            let note =
+                Diagnostic::from("Places without an id got their number in the file, from 1");
+            self.read.diagnostics.push(note.advise(&format!("to choose, {advice}."), column()));
         }
         Ok(Id::from(self.read.taken + self.read.left_out + 1))
     }
@@ -121,7 +123,12 @@ impl PlaceFile {
         let cause = match format {
             Format::GraphMl => "places cannot be read from GraphML; use CSV or GeoJSON",
             _ if is_osm && self.tags.is_empty() => {
-                "say which objects are places, as with --tag amenity=fuel"
+                let error =
+                    Error::unsupported("nothing says which objects are places").in_file(&self.path);
+                return Err(error.advise(
+                    "choose them by a tag, as with {}",
+                    [Term::Setting("tag", "amenity=fuel".into())],
+                ));
             }
             _ if !is_osm && !self.tags.is_empty() => {
                 "tags choose places only from OpenStreetMap data, and this is none"
@@ -150,6 +157,7 @@ impl PlaceFile {
             }
             _ => read_table(path, &self.tables, &mut intake),
         }?;
+        intake.read.notes = intake.read.diagnostics.iter().map(Diagnostic::to_string).collect();
         Ok(intake.read)
     }
 }
@@ -165,14 +173,14 @@ fn read_table(path: &Path, options: &TableOptions, intake: &mut Intake<'_, '_>) 
         let id = match id {
             Some(column) => row.id(column)?,
             None => intake
-                .number("add a column id, or name one with --columns id=...")
+                .number("add a column id, or name one with {}")
                 .map_err(|error| error.in_file(path))?,
         };
         let name = name.map(|column| row.text(column)).transpose()?.unwrap_or_default();
         let place = NewPlace::new(id, row.place(at)?).name(name);
         intake.put(&place, Some(row.line())).map_err(|error| row.blame(error))?;
     }
-    intake.read.notes.extend(table.notes());
+    intake.read.diagnostics.extend(table.diagnostics());
     Ok(())
 }
 

@@ -19,9 +19,8 @@ pub(super) fn read(
     let mut table = Table::start(path, options, &[], loader.reporter())?;
     let column = table.require("path")?;
     if table.has_heading("cost") {
-        loader.note(
-            "Every restriction forbids its path; the restrictions' column cost is not read.".into(),
-        );
+        loader
+            .note("Every restriction forbids its path; the restrictions' column cost is not read.");
     }
     loader.set_file(path);
     let mut row = Row::new();

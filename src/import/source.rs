@@ -7,7 +7,7 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicU64, Ordering};
 
 use crate::build::Reporter;
-use crate::error::{Error, Result};
+use crate::error::{Diagnostic, Error, Result};
 
 const BUFFER_BYTES: usize = 64 << 10;
 
@@ -115,4 +115,10 @@ impl Read for Unpacked {
         }
         Ok(length)
     }
+}
+
+/// Refuses an `option` that means nothing for `what` the file holds.
+pub(super) fn inapplicable(option: &'static str, what: &str, file: &Path) -> Error {
+    let cause = Diagnostic::of_option(option, format!("does not apply to {what}"));
+    Error::unsupported(cause).advise("leave it out", []).in_file(file)
 }

@@ -1,7 +1,7 @@
 //! Tells degrees from planar units where a file does not say which it holds.
 
 use crate::build::Loader;
-use crate::error::Result;
+use crate::error::{Diagnostic, Result, Term};
 use crate::graph::{Coordinates, Point};
 
 /// What some positions look like.
@@ -31,10 +31,17 @@ impl Survey {
             if self.looks_geographic() { Coordinates::Geographic } else { Coordinates::Planar };
         if known.is_none() && self.points > 0 {
             loader.note(match guess {
-                Coordinates::Geographic => "The positions are read as longitude and latitude; if they are not, pass --coordinates planar.",
-                Coordinates::Planar if self.off_earth => "The positions cannot be degrees, so they are read as planar.",
-                Coordinates::Planar => "The positions are read as planar; if they are degrees, pass --coordinates geographic.",
-            }.into());
+                Coordinates::Geographic => {
+                    Diagnostic::from("The positions are read as longitude and latitude").advise(
+                        "if they are not, pass {}.",
+                        [Term::Setting("coordinates", "planar".into())],
+                    )
+                }
+                Coordinates::Planar if self.off_earth => {
+                    "The positions cannot be degrees, so they are read as planar.".into()
+                }
+                Coordinates::Planar => read_as_planar("The positions"),
+            });
         }
         loader.set_coordinates(known.unwrap_or(guess))?;
         Ok(known.unwrap_or(guess))
@@ -44,6 +51,13 @@ impl Survey {
     pub fn is_on_earth(&self) -> bool {
         !self.off_earth
     }
+}
+
+/// A note on positions that could also be degrees.
+pub(super) fn read_as_planar(subject: &str) -> Diagnostic {
+    let geographic = Term::Setting("coordinates", "geographic".into());
+    Diagnostic::from(format!("{subject} are read as planar"))
+        .advise("if they are degrees, pass {}.", [geographic])
 }
 
 /// What the name of a coordinate reference system, such as `EPSG:4326` or `+proj=utm`, tells.

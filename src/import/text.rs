@@ -6,7 +6,7 @@ use chardetng::{EncodingDetector, Iso2022JpDetection, Utf8Detection};
 use encoding_rs::{Decoder, Encoding, UTF_8, UTF_16BE, UTF_16LE};
 
 use super::source::{self, Source};
-use crate::error::{Error, Result};
+use crate::error::{Diagnostic, Error, Result, Term};
 
 const CHUNK_BYTES: u64 = 64 << 10;
 
@@ -42,9 +42,8 @@ impl Text {
             && !(is_utf16(shown) && is_utf16(named))
         {
             let (shown, named) = (shown.name(), named.name());
-            return Err(Error::input(format!(
-                "the file is in {shown}, not {named}; leave out --encoding"
-            )));
+            return Err(Error::input(format!("the file is in {shown}, not {named}"))
+                .advise("leave out {}", [Term::Option("encoding")]));
         }
         let decoder = shown.or(named).map(Encoding::new_decoder_with_bom_removal);
         let mut text = Self {
@@ -116,21 +115,21 @@ impl Text {
     pub fn check(&self, piece: &str) -> Result<()> {
         if self.damaged && piece.contains(char::REPLACEMENT_CHARACTER) {
             return Err(Error::input(format!(
-                "some bytes are not {} like the rest; mend them, or name the file's encoding with --encoding",
+                "some bytes are not {} like the rest",
                 self.encoding()
-            )));
+            ))
+            .advise("mend them, or name the file's encoding with {}", [Term::Option("encoding")]));
         }
         Ok(())
     }
 
     /// What to tell the user, if the encoding is a guess.
-    pub fn note(&self, file: &std::path::Path) -> Option<String> {
+    pub fn note(&self, file: &std::path::Path) -> Option<Diagnostic> {
         self.guessed.then(|| {
-            format!(
-                "{} is not UTF-8 and was read as {}; if its text looks wrong, name the encoding with --encoding.",
-                file.display(),
-                self.encoding()
-            )
+            let note =
+                format!("{} is not UTF-8 and was read as {}", file.display(), self.encoding());
+            let advice = "if its text looks wrong, name the encoding with {}.";
+            Diagnostic::from(note).advise(advice, [Term::Option("encoding")])
         })
     }
 

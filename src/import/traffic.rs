@@ -4,7 +4,7 @@ use std::path::Path;
 
 use super::changes::{OTHER_SPEEDS, Roads};
 use super::table::{Column, Row, Table, TableOptions};
-use crate::error::Result;
+use crate::error::{Diagnostic, Result, Term};
 use crate::graph::{Target, Time};
 use crate::traffic::TravelTimes;
 
@@ -64,7 +64,7 @@ impl TrafficTable {
                 heading.as_bytes().windows(2).any(|it| it[0].is_ascii_digit() && it[1] == b':');
             if has_clock {
                 let time = heading.parse().and_then(|time: Time| time.as_point().map(|_| time));
-                let time = time.map_err(|error| table.header_error(error.message().into()))?;
+                let time = time.map_err(|error| table.header_error(error.diagnostic().clone()))?;
                 values.push((column, Timed::Heading(time)));
             }
         }
@@ -77,8 +77,8 @@ impl TrafficTable {
             let column;
             (column, found) = match (columns, unit) {
                 ([Some(_), Some(_)], None) => {
-                    let cause = "the table has both seconds and speed; choose with --unit";
-                    return Err(table.header_error(cause.into()));
+                    let error = table.header_error("the table has both seconds and speed");
+                    return Err(error.advise("choose with {}", [Term::Option("unit")]));
                 }
                 ([Some(seconds), _], None | Some(TrafficUnit::Seconds)) => {
                     (seconds, TrafficUnit::Seconds)
@@ -93,7 +93,7 @@ impl TrafficTable {
         } else if day.is_some() {
             let cause =
                 "a wide table names its days in the headings, as in Mon 07:00, and not in a column";
-            return Err(table.header_error(cause.into()));
+            return Err(table.header_error(cause));
         }
         used.extend(values.iter().map(|value| value.0));
         used.sort_unstable_by_key(|column| column.index());
@@ -104,11 +104,17 @@ impl TrafficTable {
         Ok(Self { table, row: Row::new(), roads, direction, values, unit: found, ignored })
     }
 
-    /// What had to be guessed so far, a sentence each.
+    /// What had to be guessed so far, a sentence each, in the command's terms.
     pub fn notes(&self) -> Vec<String> {
+        self.diagnostics().iter().map(Diagnostic::to_string).collect()
+    }
+
+    /// The [`notes`](Self::notes), for any other front end.
+    pub fn diagnostics(&self) -> Vec<Diagnostic> {
         let (file, columns) = (self.table.path().display(), self.ignored.join(", "));
         let ignored = format!("{file}: these columns were not read: {columns}");
-        self.table.notes().into_iter().chain((!columns.is_empty()).then_some(ignored)).collect()
+        let ignored = (!columns.is_empty()).then_some(ignored.into());
+        self.table.diagnostics().into_iter().chain(ignored).collect()
     }
 
     fn time(&self, timed: Timed) -> Result<Time> {

@@ -6,7 +6,7 @@ use super::records;
 use super::row::{self, Neighbour};
 use super::sets::{SKETCH, malformed};
 use crate::bytes::Put;
-use crate::error::{Error, Result};
+use crate::error::{Error, Result, Term};
 use crate::graph::{Lane, Metric, scale_bound};
 use crate::store::{Reader, SectionId, Snapshot, decode_record};
 
@@ -82,25 +82,26 @@ impl Bounds {
     pub fn open(snapshot: &Snapshot, metric: &Metric, index: Index) -> Result<Self> {
         let (kind, name) = (index.kind(), &metric.name);
         let command = |hops: u8| {
-            let hops = if hops > 0 { format!(" --hops {hops}") } else { String::new() };
-            format!(
-                "`wayfile index {} {kind}{hops} --metric {name}`",
-                snapshot.store.path.display()
-            )
+            let hops = if hops > 0 {
+                format!(" {}", Term::Setting("hops", hops.to_string()))
+            } else {
+                String::new()
+            };
+            let (path, metric) =
+                (snapshot.store.path.display(), Term::Setting("metric", name.into()));
+            [Term::Operation("index", format!("{path} {kind}{hops} {metric}"))]
         };
         let found = snapshot.find(&index.section_name(name));
         let Some(section) = found.filter(|&id| snapshot.section(id).version == 1) else {
-            return Err(Error::unsupported(format!(
-                "the metric {name:?} has no {kind} index; build it with {}",
-                command(0)
-            )));
+            return Err(Error::unsupported(format!("the metric {name:?} has no {kind} index"))
+                .advise("build it with {}", command(0)));
         };
         let record: IndexRecord = decode_record(&snapshot.section(section).record)?;
         if record.revision != metric.record.revision {
             return Err(Error::unsupported(format!(
-                "the {kind} index is stale, since the metric {name:?} has changed; rebuild it with {}, or use the method `auto`",
-                command(record.hops)
-            )));
+                "the {kind} index is stale, since the metric {name:?} has changed"
+            ))
+            .advise("rebuild it with {}, or use the method `auto`", command(record.hops)));
         }
         let sets = u128::from(record.sets);
         let least = match index {

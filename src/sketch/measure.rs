@@ -13,7 +13,7 @@ use super::records::{self, Sink};
 use super::row::{self, Neighbour};
 use super::sets::{SKETCH, Sketch, malformed};
 use super::skeleton::{Scope, Skeleton};
-use crate::error::{Error, ErrorKind, Result};
+use crate::error::{Error, ErrorKind, Result, Term};
 use crate::graph::{Direction, NO_WAY};
 use crate::store::{Reader, Section, SectionId, Snapshot, Transaction};
 use crate::tree::Tables;
@@ -80,8 +80,7 @@ impl Plan {
             let length = neighbours.len();
             if length > LARGEST_NEIGHBOURHOOD {
                 return Err(Error::limit(format!(
-                    "a boundary set has {length} others within {hops} hops, and the limit is {LARGEST_NEIGHBOURHOOD}; use fewer hops, or build the database with a larger --fragment-size"
-                )));
+                    "a boundary set has {length} others within {hops} hops, and the limit is {LARGEST_NEIGHBOURHOOD}")).advise("use fewer hops, or build the database with a larger {}", [Term::Option("fragment_size")]));
             }
             plan.rows.push(row::length(&neighbours));
         }

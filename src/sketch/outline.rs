@@ -5,7 +5,7 @@ use rustc_hash::FxHashSet;
 use super::records::{self, Sink};
 use super::row::Neighbour;
 use super::sets::{encode, malformed};
-use crate::error::{Error, Result};
+use crate::error::{Error, Result, Term};
 use crate::store::Reader;
 use crate::tree::Tables;
 
@@ -28,8 +28,9 @@ impl Outline {
             if sets * BYTES_PER_SET + fragments as usize * BYTES_PER_FRAGMENT <= memory {
                 return Ok(());
             }
-            Err(Error::limit(
-                "the sketch graph does not fit the memory budget; raise --memory, or build the database with a larger --fragment-size",
+            Err(Error::limit("the sketch graph does not fit the memory budget").advise(
+                "raise {}, or build the database with a larger {}",
+                [Term::Option("memory"), Term::Option("fragment_size")],
             ))
         };
         fit(0)?;

@@ -12,7 +12,7 @@ use rustc_hash::FxHashMap;
 use super::corridor::Corridor;
 use super::options::DiskcpOptions;
 use super::sets::{Border, Decoded, Member, Sketch, malformed};
-use crate::error::{Error, Result};
+use crate::error::{Error, Result, Term};
 use crate::graph::{Direction, NO_WAY};
 use crate::store::Reader;
 
@@ -110,8 +110,9 @@ impl Skeleton {
         let (block, first_label) = (self.blocks.len() as u32, self.costs.len());
         self.bytes += border.bytes() + border.size * size_of::<(u64, Mark)>();
         if self.bytes + self.queue.len() * size_of::<(u64, Node)>() > self.limit {
-            return Err(Error::limit(
-                "a search of the super graph outgrew its memory; raise --search-memory for a query, or --memory for an index",
+            return Err(Error::limit("a search of the super graph outgrew its memory").advise(
+                "raise {} for a query, or {} for an index",
+                [Term::Option("search_memory"), Term::Option("memory")],
             ));
         }
         self.costs.resize(first_label + border.size, NO_WAY);

@@ -10,7 +10,7 @@ use parking_lot::RwLock;
 
 use super::locks;
 use super::page::PAGE_SIZE;
-use crate::error::{Error, Result};
+use crate::error::{Error, Result, Term};
 
 /// How pages get from the file into the buffer pool. Every way is counted and checksummed.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -159,7 +159,8 @@ impl Device for ReadOnly {
 pub(super) fn check_is_file(path: &Path) -> Result<()> {
     match std::fs::metadata(path) {
         Err(error) if error.kind() == io::ErrorKind::NotFound => {
-            Err(Error::not_found("there is no such database; `wayfile build` makes one"))
+            Err(Error::not_found("there is no such database")
+                .advise("{} makes one", [Term::operation("build")]))
         }
         Ok(found) if !found.is_file() => Err(Error::input("this is not a database file")),
         _ => Ok(()),

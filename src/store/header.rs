@@ -3,7 +3,7 @@
 use super::device::{Device, read_pages};
 use super::page::{LAST_GENERATION, PAGE_SIZE, PageId, checksum};
 use crate::bytes::{Cursor, Put};
-use crate::error::{Error, ErrorKind, Result};
+use crate::error::{Error, ErrorKind, Result, Term};
 
 /// The version of the file format that this library writes.
 pub(crate) const FORMAT_VERSION: u32 = 1;
@@ -119,10 +119,8 @@ impl Slots {
     fn read_once(device: &dyn Device) -> Result<Self> {
         let size = || device.size().map_err(|error| Error::io("read the database", error));
         let foreign = || {
-            Error::new(
-                ErrorKind::Damaged,
-                "this is not a Wayfile database; `wayfile build` makes one",
-            )
+            Error::new(ErrorKind::Damaged, "this is not a Wayfile database")
+                .advise("{} makes one", [Term::operation("build")])
         };
         let mut pages = vec![0; SLOTS as usize * PAGE_SIZE];
         if size()? < pages.len() as u64 {

@@ -9,7 +9,7 @@ use std::time::Duration;
 use tempfile::TempPath;
 
 use super::writer_lock;
-use crate::error::{Error, Result};
+use crate::error::{Error, Result, Term};
 
 pub(crate) struct NewFile {
     pub file: Arc<File>,
@@ -26,7 +26,8 @@ fn temporary() -> tempfile::Builder<'static, 'static> {
 }
 
 fn already_there() -> Error {
-    Error::input("the file exists; choose another name, or replace it with --force")
+    Error::input("the file exists")
+        .advise("choose another name, or replace it with {}", [Term::Option("force")])
 }
 
 impl NewFile {

@@ -14,7 +14,7 @@ use super::page::{LAST_GENERATION, PAGE_SIZE, pages_for};
 use super::page_map::{self, Link, Piece};
 use super::run::RunWriter;
 use super::snapshot::{Snapshot, Store};
-use crate::error::{Error, Result};
+use crate::error::{Error, Result, Term};
 
 /// How many changed pages wait in memory before they are written.
 const WAITING_PAGES: usize = 1024;
@@ -228,7 +228,8 @@ impl Transaction {
         // Both slots get the header, so that damage to one loses nothing. The one that may be
         // stale goes first, and is durable before the other is touched.
         header.write(&**device, 1 - self.slots.newest_slot).map_err(|error| {
-            Error::io("tell whether the commit took effect (see `wayfile info`)", error)
+            Error::io("tell whether the commit took effect", error)
+                .advise("see {}", [Term::operation("info")])
         })?;
         // The commit has happened. Reporting a failure now would invite the caller to repeat it.
         let _ = header.write(&**device, self.slots.newest_slot);

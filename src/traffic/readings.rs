@@ -3,7 +3,7 @@
 use super::function::Function;
 use super::input::{TrafficOptions, TrafficReport, TravelTimes, Value};
 use crate::bytes::{Cursor, Put};
-use crate::error::{Error, Result};
+use crate::error::{Error, Result, Term};
 use crate::graph::{DAY, Found, LONGEST_TIME, LeafCosts, Metric, Target, Time, WEEK, scaled_value};
 
 /// A speed is kept as a pace, in these parts of a second for each kilometre. Roads of any lengths
@@ -30,9 +30,11 @@ pub(crate) fn readings(
                 (true, (3600.0 / speed * PACES_PER_SECOND).round() as u128)
             }
             Value::Speed(speed) => {
-                return Err(Error::input(format!(
-                    "{speed} km/h at {time} cannot be a speed; a profile cannot close a road, but `wayfile update` can"
-                )));
+                return Err(Error::input(format!("{speed} km/h at {time} cannot be a speed"))
+                    .advise(
+                        "a profile cannot close a road, but {} can",
+                        [Term::operation("update")],
+                    ));
             }
         };
         if amount >= u128::from(LONGEST_TIME) {
@@ -169,11 +171,7 @@ impl Readings {
                 return Err(options.refuse(
                     self.0.iter().find(is_there).unwrap_or(&first).line,
                     format!(
-                        "the road takes {} s at {start} but {} s at {end}, so leaving later arrives earlier; correct the times, or let trips wait with --repair",
-                        metric.cost(from),
-                        metric.cost(to)
-                    ),
-                ));
+                        "the road takes {} s at {start} but {} s at {end}, so leaving later arrives earlier", metric.cost(from), metric.cost(to))).advise("correct the times, or let trips wait with {}", [Term::Option("repair")]));
             }
             function = function.with_waiting(units);
             report.repaired += 1;

@@ -3,7 +3,7 @@
 use std::fmt;
 
 use super::{Work, Writer};
-use crate::error::{Error, Result};
+use crate::error::{Error, Result, Term};
 use crate::graph::{
     Change, FINEST_TIME, Found, LeafCosts, Metric, POINTERS_PER_LEAF, Traffic, TrafficRecord,
     time_zone,
@@ -59,8 +59,9 @@ impl Writer {
         let Metric { name, record, .. } = &self.work.contents.metrics[index].0;
         if !matches!(record.unit.as_str(), "" | "s") || record.decimals > FINEST_TIME {
             return Err(Error::unsupported(format!(
-                "traffic needs a metric in seconds, and {name:?} is not one; choose another with --metric"
-            )));
+                "traffic needs a metric in seconds, and {name:?} is not one"
+            ))
+            .advise("choose another with {}", [Term::Option("metric")]));
         }
         options.time_zone.as_deref().map(time_zone).transpose()?;
         Ok(TrafficLoad {

@@ -5,6 +5,7 @@
 #[path = "../support/mod.rs"]
 mod support;
 
+mod advice;
 mod edge_tables;
 mod graph_formats;
 mod loader;

@@ -1,6 +1,6 @@
 //! The columns of an edge table, and what a row of them says.
 
-use crate::error::Result;
+use crate::error::{Result, Term};
 use crate::graph::{Cost, Id, Point};
 use crate::import::direction::Directions;
 use crate::import::table::{Column, Row, Table};
@@ -41,9 +41,9 @@ impl CostColumns {
         let is_other =
             table.has_heading("cost") && !table.has_heading(&own) && table.is_given("cost");
         if reverse.is_some() && is_other && !table.is_given("reverse_cost") {
-            return Err(table.header_error(format!(
-                "the cost is taken from {heading:?}; name its reverse too, with --columns reverse_cost=..."
-            )));
+            return Err(table
+                .header_error(format!("the cost is taken from {heading:?}"))
+                .advise("name its reverse too, with {}", [Term::columns(&["reverse_cost"])]));
         }
         let back = match reverse {
             Some(column) => Back::Cost(column),

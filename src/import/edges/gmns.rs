@@ -3,8 +3,9 @@
 use std::path::{Path, PathBuf};
 
 use crate::build::Loader;
-use crate::error::{Error, Result};
+use crate::error::{Diagnostic, Error, Result, Term};
 use crate::graph::{Coordinates, Cost};
+use crate::import::source::inapplicable;
 use crate::import::table::{Column, Row, Table, TableOptions};
 use crate::import::{Profile, survey};
 
@@ -54,10 +55,9 @@ pub(super) struct Config {
 impl Config {
     pub fn read(folder: &Path, options: &TableOptions, loader: &mut Loader) -> Result<Self> {
         if find(folder, "movement").is_some() {
-            loader.note(
-                "The table movement.csv is not read; give forbidden turns with --restrictions."
-                    .into(),
-            );
+            let note = Diagnostic::from("The table movement.csv is not read");
+            loader
+                .note(note.advise("give forbidden turns with {}.", [Term::Option("restrictions")]));
         }
         let Some(path) = find(folder, "config") else { return Ok(Self::default()) };
         let (mut table, mut row) = (Table::open(path, options)?, Row::new());
@@ -96,16 +96,17 @@ impl Uses {
             None if links.is_given("allowed_uses") => return Ok(None),
             None => {
                 if links.column("allowed_uses")?.is_some() {
-                    loader.note("Every link is kept whatever its allowed_uses; --profile keeps those of one kind of traveller.".into());
+                    let note = Diagnostic::from("Every link is kept whatever its allowed_uses");
+                    let advice = "{} keeps those of one kind of traveller.";
+                    loader.note(note.advise(advice, [Term::Option("profile")]));
                 }
                 return Ok(None);
             }
         };
-        let cause =
-            "--profile does not apply to a table without the column allowed_uses; leave it out";
-        let column = links
-            .column("allowed_uses")?
-            .ok_or_else(|| Error::unsupported(cause).in_file(links.path()))?;
+
+        let column = links.column("allowed_uses")?.ok_or_else(|| {
+            inapplicable("profile", "a table without the column allowed_uses", links.path())
+        })?;
         Ok(Some(Self { column, names }))
     }
 
@@ -129,8 +130,7 @@ impl Times {
         let Some(speed) = links.column("free_speed")? else { return Ok(None) };
         let (Some((_, metres)), Some(metres_a_second)) = (config.length, config.speed) else {
             loader.note(
-                "There is no metric time, as no config.csv gives the units long_length and speed."
-                    .into(),
+                "There is no metric time, as no config.csv gives the units long_length and speed.",
             );
             return Ok(None);
         };

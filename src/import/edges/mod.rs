@@ -18,7 +18,7 @@ use super::survey::Survey;
 use super::table::{Column, Row, Table, TableOptions};
 use super::{Import, Profile, restrictions};
 use crate::build::{Edge, Loader};
-use crate::error::{Error, Result};
+use crate::error::{Diagnostic, Error, Result, Term};
 use crate::graph::Coordinates;
 
 pub(super) fn read(import: &Import, loader: &mut Loader) -> Result<()> {
@@ -69,17 +69,13 @@ impl<'a> EdgeTable<'a> {
         let (costs, line) = (CostColumns::find(&mut table, cost)?, LineColumns::find(&mut table)?);
         let (id, name) = (id_column(&mut table)?, table.column("name")?);
         if costs.is_one_way() && config.is_none() {
-            loader.note(
-                "The table has no column reverse_cost, so each row is a one-way edge.".into(),
-            );
+            loader.note("The table has no column reverse_cost, so each row is a one-way edge.");
         }
         if config.is_some()
             && !line.has_geometry()
             && gmns::find(folder(&path), "geometry").is_some()
         {
-            loader.note(
-                "The table geometry.csv is not read, so the links are drawn straight.".into(),
-            );
+            loader.note("The table geometry.csv is not read, so the links are drawn straight.");
         }
         let uses = Uses::find(&mut table, import.profile, loader)?;
         Ok(Self {
@@ -125,12 +121,20 @@ impl<'a> EdgeTable<'a> {
         if let Some(name) =
             positions::COLUMNS.iter().find(|name| self.import.tables.heading(name).is_some())
         {
-            return Err(Error::unsupported(format!(
-                "--columns names {name:?}, a column of the node table; give that with --nodes"
-            )));
+            let cause = Diagnostic::of_option(
+                "columns",
+                format!("names {name:?}, a column of the node table"),
+            );
+            return Err(
+                Error::unsupported(cause).advise("give that with {}", [Term::Option("nodes")])
+            );
         }
         if !self.line.exist() {
-            let cause = "--coordinates has no effect, as the table has no positions; give them with --nodes";
+            let cause = Diagnostic::of_option(
+                "coordinates",
+                "has no effect, as the table has no positions",
+            )
+            .advise("give them with {}", [Term::Option("nodes")]);
             return self
                 .import
                 .coordinates
@@ -242,7 +246,7 @@ impl<'a> EdgeTable<'a> {
             } else {
                 "no link's allowed_uses includes the profile"
             };
-            return Err(self.table.header_error(cause.into()));
+            return Err(self.table.header_error(cause));
         }
         self.table.report(loader);
         line_ends.map_or(Ok(()), |(line_ends, coordinates)| {

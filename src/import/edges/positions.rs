@@ -8,7 +8,7 @@ use crate::bytes::{Cursor, Put};
 use crate::error::Result;
 use crate::graph::{Coordinates, Id, Point};
 use crate::import::Import;
-use crate::import::survey::Survey;
+use crate::import::survey::{Survey, read_as_planar};
 use crate::import::table::{Column, Row, Table};
 use crate::scratch::Sorter;
 
@@ -63,7 +63,7 @@ pub(super) fn read_nodes(
         }
         if nodes.table.has_heading("x") && survey.looks_geographic() {
             known = Some(Coordinates::Planar);
-            loader.note("The columns x and y are read as planar; if they are degrees, pass --coordinates geographic.".into());
+            loader.note(read_as_planar("The columns x and y"));
         }
         nodes = Nodes::open(path, import, loader)?;
     }
@@ -78,7 +78,7 @@ pub(super) fn read_nodes(
         loader.add_node(id, Some(point)).map_err(|error| row.blame(error))?;
     }
     if row.line() == 0 {
-        return Err(nodes.table.header_error("the table has a header but no nodes".into()));
+        return Err(nodes.table.header_error("the table has a header but no nodes"));
     }
     nodes.table.report(loader);
     Ok(())

@@ -7,7 +7,7 @@ use serde_json::Value;
 use super::feature::{Properties, as_text};
 use super::scan::Scanner;
 use crate::build::Reporter;
-use crate::error::{Error, Result};
+use crate::error::{Error, Result, Term};
 use crate::graph::{Id, Point};
 use crate::import::places::{Intake, middle};
 use crate::import::source;
@@ -25,9 +25,11 @@ pub(in crate::import) fn read_places(
 ) -> Result<()> {
     if options.decimal_mark.is_some() || !options.restricted(&PROPERTIES, false).columns.is_empty()
     {
-        let cause =
-            "of the table options, GeoJSON takes only --encoding and --columns id=...,name=...";
-        return Err(Error::unsupported(cause).in_file(path));
+        let error = Error::unsupported("not all the table options apply to GeoJSON").in_file(path);
+        return Err(error.advise(
+            "it takes only {} and {}",
+            [Term::Option("encoding"), Term::columns(&PROPERTIES)],
+        ));
     }
     let text = Text::new(source::open(path, Reporter::default())?, options.encoding.as_deref());
     let mut scanner = Scanner::new(text.map_err(|error| error.in_file(path))?);
@@ -35,7 +37,7 @@ pub(in crate::import) fn read_places(
         read_feature(feature, line, options, intake).map_err(|error| error.at(path, line))
     });
     scanned.map_err(|error| error.at(path, scanner.line))?;
-    intake.read.notes.extend(scanner.text.note(path));
+    intake.read.diagnostics.extend(scanner.text.note(path));
     Ok(())
 }
 
@@ -60,9 +62,7 @@ fn read_feature(
     };
     let id = match id {
         Some(id) => Id::from(id.strip_suffix(".0").unwrap_or(&id)),
-        None => {
-            intake.number("give each feature an id, or name a property with --columns id=...")?
-        }
+        None => intake.number("give each feature an id, or name a property with {}")?,
     };
     let mut points = Vec::new();
     collect_geometry(feature.get("geometry").unwrap_or(feature), &mut points)?;

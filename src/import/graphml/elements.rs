@@ -9,7 +9,7 @@ use quick_xml::escape::resolve_predefined_entity;
 use quick_xml::events::{BytesStart, Event};
 
 use crate::build::Reporter;
-use crate::error::{Error, Result};
+use crate::error::{Diagnostic, Error, Result};
 use crate::import::source;
 use crate::import::text::{Text, count_lines};
 
@@ -73,7 +73,7 @@ pub(super) fn read(
     encoding: Option<&str>,
     reporter: Reporter,
     mut visit: impl FnMut(&Element) -> Result<()>,
-) -> Result<Option<String>> {
+) -> Result<Option<Diagnostic>> {
     let mut source = source::open(path, reporter)?;
     let declared = source.fill_buf().ok().and_then(declared_encoding);
     let text =

@@ -2,7 +2,7 @@
 
 use super::row::{Column, excerpt};
 use super::{Table, names};
-use crate::error::{Error, Result};
+use crate::error::{Diagnostic, Error, Result, Term};
 
 impl Table {
     /// Every column, in the order of the [`header`](Self::header).
@@ -82,15 +82,13 @@ impl Table {
             .filter(|entry| test(entry.1));
         match (found.next(), found.next()) {
             (Some((_, first)), Some((_, second))) => {
-                let advice = if first == second {
-                    "rename one".into()
-                } else {
-                    format!("choose with --columns {name}=...")
-                };
-                let (first, second) = (excerpt(first), excerpt(second));
-                Err(self.header_error(format!(
-                    "the columns {first} and {second} could both be {name}; {advice}"
-                )))
+                let [one, other] = [first, second].map(excerpt);
+                let error = self
+                    .header_error(format!("the columns {one} and {other} could both be {name}"));
+                Err(match first == second {
+                    true => error.advise("rename one", []),
+                    false => error.advise("choose with {}", [Term::columns(&[name])]),
+                })
             }
             (first, _) => Ok(first.map(|entry| Column(entry.0))),
         }
@@ -101,12 +99,13 @@ impl Table {
             self.header().iter().take(20).map(|heading| excerpt(heading.trim())).collect();
         let more = if self.header().len() > shown.len() { " and more" } else { "" };
         self.header_error(format!(
-            "there is no column {what}: the header has {}{more}; rename a column, or name it with --columns {name}=...",
+            "there is no column {what}: the header has {}{more}",
             shown.join(", ")
         ))
+        .advise("rename a column, or name it with {}", [Term::columns(&[name])])
     }
 
-    pub(in crate::import) fn header_error(&self, cause: String) -> Error {
+    pub(in crate::import) fn header_error(&self, cause: impl Into<Diagnostic>) -> Error {
         Error::input(cause).at(self.path(), self.header_line)
     }
 
@@ -121,11 +120,10 @@ impl Table {
                 let mut asked = self.asked.clone();
                 asked.sort();
                 asked.dedup();
-                let cause = format!(
-                    "--columns names {name:?}, but this table is read for {}",
-                    asked.join(", ")
-                );
-                Err(Error::unsupported(cause).in_file(self.path()))
+                let cause =
+                    format!("names {name:?}, but this table is read for {}", asked.join(", "));
+                Err(Error::unsupported(Diagnostic::of_option("columns", cause))
+                    .in_file(self.path()))
             }
         }
     }

@@ -24,7 +24,7 @@ use self::split::{Cells, MAX_CELLS, MAX_RECORD_BYTES, split};
 use super::source;
 use super::text::Text;
 use crate::build::{Loader, Reporter};
-use crate::error::{Error, Result};
+use crate::error::{Diagnostic, Error, Result};
 
 /// How much text is searched for the header, and then for the decimal mark.
 const SAMPLE_BYTES: usize = 128 << 10;
@@ -63,7 +63,7 @@ pub struct Table {
     /// Whether the row before began with a digit.
     numbered: bool,
     asked: Vec<String>,
-    notes: Vec<String>,
+    notes: Vec<Diagnostic>,
 }
 
 impl std::fmt::Debug for Table {
@@ -184,8 +184,13 @@ impl Table {
         self.has_header
     }
 
-    /// What had to be guessed so far, a sentence each.
+    /// What had to be guessed so far, a sentence each, in the command's terms.
     pub fn notes(&self) -> Vec<String> {
+        self.diagnostics().iter().map(Diagnostic::to_string).collect()
+    }
+
+    /// The [`notes`](Self::notes), for any other front end.
+    pub fn diagnostics(&self) -> Vec<Diagnostic> {
         self.text.note(self.path()).into_iter().chain(self.notes.iter().cloned()).collect()
     }
 
@@ -197,7 +202,7 @@ impl Table {
 
     /// Hands the notes to a build's report.
     pub(super) fn report(&self, loader: &mut Loader) {
-        self.notes().into_iter().for_each(|note| loader.note(note));
+        self.diagnostics().into_iter().for_each(|note| loader.note(note));
     }
 
     /// Reads the next row that holds anything into `row`, or gives `false` at the end.
@@ -244,7 +249,7 @@ impl Table {
 
     /// Why a row as a whole cannot be trusted.
     #[inline]
-    fn fault(&self, cells: &Cells, open_quote: bool) -> Option<String> {
+    fn fault(&self, cells: &Cells, open_quote: bool) -> Option<Diagnostic> {
         let (found, wanted) = (cells.len(), self.width);
         let is_total = |cell: &str| {
             ["total", "totals", "sum", "grand total"]
@@ -256,17 +261,16 @@ impl Table {
         } else if self.numbered && is_total(cells.get(0)) {
             Some("this looks like a row of totals; remove it".into())
         } else if found < wanted {
-            Some(format!("the row has only {found} of the table's {wanted} cells"))
+            Some(format!("the row has only {found} of the table's {wanted} cells").into())
         } else if self.has_header
             && found > self.header().len()
             && cells.width() > self.header().len()
         {
             let separator = char::from(self.separator);
             Some(format!(
-                "the row has {found} cells for {wanted} columns; put quotes around a value that holds {separator:?}"
-            ))
+                "the row has {found} cells for {wanted} columns; put quotes around a value that holds {separator:?}").into())
         } else {
-            self.text.check(&cells.text).err().map(|error| error.message().into())
+            self.text.check(&cells.text).err().map(|error| error.diagnostic().clone())
         }
     }
 }

@@ -2,6 +2,8 @@
 
 use std::borrow::Cow;
 
+use crate::error::{Error, Result, Term};
+
 /// What stands between a number's whole part and its fraction.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
@@ -128,7 +130,7 @@ impl Rule {
 
     /// `text` in the spelling that Rust parses, or the end of a sentence that says what is wrong.
     #[inline]
-    pub fn plain(self, text: &str) -> Result<Cow<'_, str>, &'static str> {
+    pub fn plain(self, text: &str) -> Result<Cow<'_, str>> {
         use DecimalMark::{Comma, Point};
         let mut marks = text.bytes().filter(|&byte| !byte.is_ascii_digit() && byte != b'-');
         match (marks.next(), marks.next(), self) {
@@ -142,9 +144,10 @@ impl Rule {
             _ => {}
         }
         let plain = match (self, Point.read(text), Comma.read(text)) {
-            (_, None, None) => return Err("is not a number"),
+            (_, None, None) => return Err(Error::input("is not a number")),
             (Self::Given(Point), None, _) | (Self::Given(Comma), _, None) => {
-                return Err("does not have the decimal mark that --decimal names");
+                let error = Error::input("does not have the decimal mark that was given");
+                return Err(error.advise("check {}", [Term::Option("decimal")]));
             }
             (_, Some(only), None) | (_, None, Some(only)) => only,
             (_, Some(one), Some(other)) if one == other => one,
@@ -153,9 +156,9 @@ impl Rule {
             (Self::Likely(Point) | Self::Degrees, Some(plain), _) if text.contains('.') => plain,
             (Self::Likely(Comma) | Self::Degrees, _, Some(plain)) if text.contains(',') => plain,
             _ => {
-                return Err(
-                    "may have a decimal mark or a thousands separator; pass --decimal point or --decimal comma",
-                );
+                let marks = ["point", "comma"].map(|mark| Term::Setting("decimal", mark.into()));
+                let error = Error::input("may have a decimal mark or a thousands separator");
+                return Err(error.advise("pass {} or {}", marks));
             }
         };
         Ok(plain.into())

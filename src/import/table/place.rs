@@ -2,7 +2,7 @@
 
 use super::row::{Column, Row};
 use super::{Table, names};
-use crate::error::Result;
+use crate::error::{Diagnostic, Result, Term};
 use crate::graph::Place;
 
 /// The columns of a [`Table`] that together give a place.
@@ -50,15 +50,13 @@ impl Table {
                 let is_id =
                     names::canonical(&heading) == node || names::plain(&heading).contains("node");
                 let (used, other) = if is_id {
-                    (
-                        format!("column {heading}"),
-                        format!("{}=...,{}=...", pairs[0][0], pairs[0][1]),
-                    )
+                    (format!("column {heading}"), Term::columns(&[&pairs[0][0], &pairs[0][1]]))
                 } else {
-                    ("position".into(), format!("{node}={heading}"))
+                    ("position".into(), Term::Columns(vec![(node.into(), heading)]))
                 };
                 let file = self.path().display();
-                self.notes.push(format!("{file} gives a place in two ways. Its {used} is used; --columns {other} takes the other."));
+                let note = format!("{file} gives a place in two ways. Its {used} is used");
+                self.notes.push(Diagnostic::from(note).advise("{} takes the other.", [other]));
                 if is_id { Form::Node(column) } else { pair }
             }
             (_, Some(pair)) => pair,

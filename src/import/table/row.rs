@@ -6,7 +6,7 @@ use std::sync::Arc;
 
 use super::number::{Rule, narrow};
 use super::split::Cells;
-use crate::error::{Error, Result};
+use crate::error::{Diagnostic, Error, Result};
 use crate::graph::{Cost, Id};
 
 /// What spreadsheets and databases write where a value is missing.
@@ -43,7 +43,7 @@ pub struct Row {
     pub(super) schema: Arc<Schema>,
     pub(super) cells: Cells,
     pub(super) line: u64,
-    pub(super) fault: Option<String>,
+    pub(super) fault: Option<Diagnostic>,
 }
 
 impl Row {
@@ -84,7 +84,7 @@ impl Row {
     pub fn text(&self, column: Column) -> Result<&str> {
         match &self.fault {
             None => Ok(self.cells.get(column.0)),
-            Some(fault) => Err(self.error(fault)),
+            Some(fault) => Err(self.blame(Error::input(fault.clone()))),
         }
     }
 
@@ -154,7 +154,7 @@ impl Row {
     #[inline]
     fn plain(&self, column: Column) -> Result<Cow<'_, str>> {
         let rule = self.schema.rules.get(column.0).unwrap_or(&Rule::Unknown);
-        rule.plain(self.filled(column)?).map_err(|cause| self.wrong(column, cause))
+        rule.plain(self.filled(column)?).map_err(|error| self.about_cell(column, &error))
     }
 
     #[inline]
@@ -168,11 +168,13 @@ impl Row {
     /// `cause` ends a sentence about the cell.
     #[cold]
     pub(in crate::import) fn wrong(&self, column: Column, cause: &str) -> Error {
-        self.error(format!(
-            "{} in column {} {cause}",
-            excerpt(self.cells.get(column.0)),
-            self.heading(column)
-        ))
+        self.about_cell(column, &Error::input(cause))
+    }
+
+    #[cold]
+    fn about_cell(&self, column: Column, error: &Error) -> Error {
+        let cell = excerpt(self.cells.get(column.0));
+        self.blame(error.prefixed(&format!("{cell} in column {} ", self.heading(column))))
     }
 
     fn heading(&self, column: Column) -> String {

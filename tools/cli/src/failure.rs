@@ -9,6 +9,7 @@ pub const NO_ROUTE: u8 = 1;
 pub const BAD_INPUT: u8 = 2;
 pub const BAD_DATABASE: u8 = 3;
 pub const BAD_SERVICE: u8 = 4;
+pub const CANCELLED: u8 = 5;
 
 pub type Outcome = Result<ExitCode, Failure>;
 
@@ -22,7 +23,7 @@ pub enum Failure {
 impl Failure {
     /// Blames a line of a table, unless the error is the database's.
     pub fn at_line(error: wayfile::Error, file: &std::path::Path, line: u64) -> Self {
-        if is_fatal(&error) {
+        if error.kind().is_fatal() {
             error.into()
         } else {
             Self::Usage(format!("{}, line {line}: {error}", file.display()))
@@ -37,22 +38,20 @@ impl Failure {
             }
             Self::Output(error) => (format!("cannot write the output: {error}"), BAD_INPUT),
             Self::Usage(message) => (message, BAD_INPUT),
-            Self::Library(error) if error.kind() == ErrorKind::Service => {
-                (error.to_string(), BAD_SERVICE)
-            }
-            Self::Library(error) => {
-                (error.to_string(), if is_fatal(&error) { BAD_DATABASE } else { BAD_INPUT })
-            }
+            Self::Library(error) => (error.to_string(), status_of(error.kind())),
         };
         tell(&format!("error: {message}"));
         status.into()
     }
 }
 
-/// Whether an error is the database's, so that no other question would fare better.
-pub fn is_fatal(error: &wayfile::Error) -> bool {
-    use ErrorKind::*;
-    matches!(error.kind(), Damaged | NewerFormat | Locked | Io)
+fn status_of(kind: ErrorKind) -> u8 {
+    match kind {
+        ErrorKind::Service => BAD_SERVICE,
+        ErrorKind::Cancelled => CANCELLED,
+        _ if kind.is_fatal() => BAD_DATABASE,
+        _ => BAD_INPUT,
+    }
 }
 
 /// Writes a line to standard error. If that is closed, there is nobody left to tell.

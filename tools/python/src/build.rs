@@ -11,6 +11,7 @@ use wayfile::{BuildOptions, BuildReport, Coordinates, Import};
 
 use crate::failure::{Result, check_signals};
 use crate::options::{Reading, Resources, choose};
+use crate::wording::notes;
 
 #[derive(FromPyObject)]
 #[pyo3(from_item_all)]
@@ -57,9 +58,9 @@ impl Plan {
 #[pyfunction]
 pub fn build(py: Python<'_>, path: PathBuf, plan: Plan) -> Result<Vec<String>> {
     let import = plan.import()?;
-    Ok(py
-        .detach(|| until_interrupted(plan.options(), |options| import.build(&path, options)))?
-        .notes)
+    let report =
+        py.detach(|| until_interrupted(plan.options(), |options| import.build(&path, options)))?;
+    Ok(notes(&report.diagnostics))
 }
 
 /// Builds on another thread, since only the caller's sees signals. A signal unwinds the build from

@@ -5,6 +5,8 @@ use std::path::{Path, PathBuf};
 use pyo3::prelude::*;
 use wayfile::ErrorKind;
 
+use crate::wording::worded;
+
 pub type Result<T = ()> = std::result::Result<T, Failure>;
 
 /// An error that can be made without the interpreter's lock.
@@ -51,7 +53,7 @@ impl Failure {
     /// Blames an entry of an array, unless the fault is the database's.
     pub fn in_row(mut self, row: usize) -> Self {
         if let Self::Wayfile(cause) = &mut self
-            && !matches!(cause.kind, ErrorKind::Damaged | ErrorKind::Io)
+            && !cause.kind.is_fatal()
         {
             cause.message = format!("row {row}: {}", cause.message);
         }
@@ -63,7 +65,7 @@ impl From<&wayfile::Error> for Failure {
     fn from(error: &wayfile::Error) -> Self {
         Self::Wayfile(Box::new(Cause {
             kind: error.kind(),
-            message: error.message().to_owned(),
+            message: worded(error.diagnostic()),
             file: error.file().map(Path::to_owned),
             line: error.line(),
             page: error.page(),
@@ -98,6 +100,7 @@ impl From<Failure> for PyErr {
             ErrorKind::NewerFormat => "NewerFormatError",
             ErrorKind::Locked => "LockedError",
             ErrorKind::Io => "StorageError",
+            ErrorKind::Cancelled => "CancelledError",
             _ => "Error",
         };
         let arguments = (message, file.map(PathBuf::into_os_string), line, page);

@@ -8,6 +8,7 @@ mod many;
 mod options;
 mod router;
 mod values;
+mod wording;
 mod writer;
 
 use pyo3::prelude::*;

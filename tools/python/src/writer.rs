@@ -11,6 +11,7 @@ use wayfile::{ErrorKind, TrafficOptions, WriteOptions, Writer};
 use crate::failure::{Failure, Result, check_signals};
 use crate::options::{Reading, Resources, Rules, choose};
 use crate::values::AnyId;
+use crate::wording::notes;
 
 /// How many rows were read, the lines of those that matched no road, and notes on the table.
 type Tally = (u64, Vec<u64>, Vec<String>);
@@ -118,7 +119,7 @@ impl Transaction {
                 (or_first(metric, writer), ChangeTable::open(&file, &reading.options()?)?);
             let (rows, unmatched) =
                 tally(&file, &mut table, |change| writer.change_metric(&metric, change))?;
-            Ok((rows, unmatched, table.notes()))
+            Ok((rows, unmatched, notes(&table.diagnostics())))
         })
     }
 
@@ -157,12 +158,12 @@ impl Transaction {
         self.step(py, |writer| {
             let mut editor = writer.edit_places(set)?;
             snap_distance.map_or(Ok(()), |distance| editor.set_snap_distance(distance))?;
-            let mut read =
-                PlaceFile::new(file).tables(reading.options()?).read_into(&mut editor)?;
+            let read = PlaceFile::new(file).tables(reading.options()?).read_into(&mut editor)?;
             let repeated = editor.finish()?.repeated;
             let note = |id| format!("the id {id} is given more than once; the last one counts");
-            read.notes.extend(repeated.iter().map(note));
-            Ok((read.taken, read.left_out, read.reasons, read.notes))
+            let mut notes = notes(&read.diagnostics);
+            notes.extend(repeated.iter().map(note));
+            Ok((read.taken, read.left_out, read.reasons, notes))
         })
     }
 
@@ -204,7 +205,7 @@ impl Transaction {
                 return Err(Failure::input("no row gives times for a road of this network"));
             }
             load.finish()?;
-            Ok((rows, unmatched, table.notes()))
+            Ok((rows, unmatched, notes(&table.diagnostics())))
         })
     }
 

@@ -10,6 +10,7 @@ seconds = db.batch(origins, destinations)
 from ._build import build
 from ._database import Database, open
 from ._errors import (
+    CancelledError,
     DamagedError,
     Error,
     InputError,
@@ -28,6 +29,7 @@ from ._values import Commit, Info, Metric, OnEdge, Reach, Route, Rows
 from ._writer import Writer, compact, write
 
 __all__ = [
+    "CancelledError",
     "Commit",
     "Constraints",
     "DamagedError",

@@ -62,6 +62,10 @@ class StorageError(Error):
     """The system failed to read or write the database or a temporary file."""
 
 
+class CancelledError(Error):
+    """The query was cancelled, or passed its deadline."""
+
+
 class StaleError(Error):
     """An unpickled handle found another database or commit at its path."""
 

@@ -46,9 +46,7 @@ pub(super) fn parse(source: Source, memory: usize, extract: &mut dyn Receiver) -
 fn in_block(error: Error, offset: u64) -> Error {
     match error.file() {
         Some(_) => error,
-        None => {
-            Error::new(error.kind(), format!("in the block at byte {offset}: {}", error.message()))
-        }
+        None => error.prefixed(&format!("in the block at byte {offset}: ")),
     }
 }
 

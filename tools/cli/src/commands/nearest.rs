@@ -14,7 +14,7 @@ use wayfile::import::{Row, Table};
 use wayfile::{Cost, Database, Method, Neighbour, Place, Query, Time, When};
 
 use self::sheet::{Sheet, ending, places_json};
-use crate::failure::{Failure, Outcome, is_fatal, tell};
+use crate::failure::{Failure, Outcome, tell};
 use crate::itinerary::{metric_named, spoken};
 use crate::options::{Asking, Open, Threads, output_path};
 use crate::output::{counted, joined, print_json, printable};
@@ -230,7 +230,7 @@ impl Arguments {
             self.find(query, from)
         };
         let answer = |start: &Start| match start.place.as_ref().map(&mut find) {
-            Ok(Err(error)) if is_fatal(&error) => Err(error),
+            Ok(Err(error)) if error.kind().is_fatal() => Err(error),
             Ok(found) => Ok(found.map_err(|error| error.to_string())),
             Err(error) => Ok(Err(error.message().to_owned())),
         };

@@ -13,7 +13,7 @@ use serde_json::json;
 use wayfile::{BatchOptions, Cost, CostTable, Query, TableBands};
 
 use self::list::List;
-use crate::failure::{Outcome, is_fatal};
+use crate::failure::Outcome;
 use crate::options::{Asking, Open, Threads, output_path};
 use crate::output::io_json;
 use crate::progress::Bar;
@@ -76,7 +76,7 @@ pub fn run(arguments: Arguments) -> Outcome {
         }
     }
     let mut bands = match bands(&mut query, &lists, &options) {
-        Err(error) if !is_fatal(&error) => {
+        Err(error) if !error.kind().is_fatal() => {
             for list in &mut lists {
                 list.sift(&mut checker, &options)?;
                 list.refuse_faults()?;
