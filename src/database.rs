@@ -9,7 +9,7 @@ use crate::draw::{self, DrawReport, Picture};
 use crate::error::{Error, Result};
 use crate::graph::Graph;
 use crate::inspect::{self, Info, Node};
-use crate::nearby::{PlaceSet, StoredPlace};
+use crate::places::{PlaceSet, StoredPlace};
 use crate::query::{Query, QueryOptions};
 use crate::store::{self, IoMode, IoStats, PageRun, Reader, SMALLEST_POOL, Store};
 

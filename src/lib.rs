@@ -42,6 +42,7 @@
 //! | answer many trips at once | [`Query::batch`], [`Query::table`], [`Query::reach`] |
 //! | change a file that is in use | [`Writer`], [`Database::latest`] |
 //! | show an error in your own program's terms | [`Error::diagnostic`] |
+//! | stop a query | [`Query::set_deadline`], [`Query::set_cancel_token`] |
 //! | see what was read | [`Query::last_io`], [`Database::io`] |
 //!
 //! Most examples ask the four-node [`sample::village`].
@@ -70,6 +71,7 @@ compile_error!("Wayfile needs a Unix-like system");
 mod batch;
 mod build;
 mod bytes;
+mod cancel;
 mod contents;
 mod database;
 mod draw;
@@ -78,10 +80,15 @@ mod graph;
 #[cfg(feature = "import")]
 pub mod import;
 mod inspect;
-mod nearby;
+mod nearest;
+#[doc(hidden)]
+pub mod parallel;
+mod places;
 mod query;
+mod reach;
 #[cfg(feature = "remote")]
 pub mod remote;
+mod route;
 pub mod sample;
 mod scratch;
 mod search;
@@ -89,12 +96,14 @@ mod sections;
 mod size;
 mod sketch;
 mod store;
+mod table;
 mod traffic;
 mod tree;
 mod write;
 
-pub use batch::{Answer, BatchOptions, CostTable, Reach, ReachOptions, Status, TableBands, Trip};
+pub use batch::{Answer, BatchOptions, Status, Trip};
 pub use build::{BuildOptions, BuildReport, Edge, Loader, Progress, Restriction};
+pub use cancel::CancelToken;
 pub use database::{Database, OpenOptions};
 pub use draw::{DrawReport, Picture};
 pub use error::{Diagnostic, Error, ErrorKind, Result, Term};
@@ -102,15 +111,16 @@ pub use graph::{Action, Change, Coordinates, Cost, Id, Place, Point, RoadKinds, 
 #[cfg(feature = "import")]
 pub use import::{Import, Profile};
 pub use inspect::{DerivedInfo, Info, MetricInfo, Node, SectionInfo, TrafficInfo};
-pub use nearby::{Neighbour, NewPlace, PlaceSetInfo, StoredPlace};
-pub use query::{CellEdge, CellKind, Cells, PlaceCell};
-pub use query::{
-    Departure, Details, Leg, Method, Nearby, Query, QueryOptions, Route, TimeBounds, Trace,
-};
+pub use nearest::{CellEdge, CellKind, Cells, Nearby, PlaceCell};
+pub use places::{Neighbour, NewPlace, PlaceSetInfo, StoredPlace};
+pub use query::{Method, Query, QueryOptions};
+pub use reach::{Reach, ReachOptions};
+pub use route::{Departure, Details, Leg, Route, TimeBounds, Trace};
 pub use search::{Area, Constraints, EdgeView};
 pub use size::parse_size;
 pub use sketch::DiskcpOptions;
 pub use store::{IoCounts, IoMode, IoStats, PageRun};
+pub use table::{CostTable, TableBands};
 pub use traffic::{TrafficOptions, TrafficReport, TravelTimes};
 pub use write::{
     CommitReport, CompactReport, PlaceEditor, PlacesReport, TrafficLoad, WriteOptions, Writer,

@@ -2,9 +2,6 @@
 
 use std::path::Path;
 
-/// Folders whose messages may still spell a flag or a command.
-const MAY_SPELL_FLAGS: &[&str] = &["batch/", "nearby/", "query/", "search/"];
-
 /// Each file's path under `src/`, and its text without comment lines.
 fn sources() -> Vec<(String, String)> {
     let root = Path::new(env!("CARGO_MANIFEST_DIR")).join("src");
@@ -35,7 +32,7 @@ fn only_terms_spell_flags_and_commands() {
     let is_flag = |after: &str| after.starts_with(|letter: char| letter.is_ascii_lowercase());
     let mut found = Vec::new();
     for (path, code) in sources() {
-        if path != "error.rs" && !MAY_SPELL_FLAGS.iter().any(|folder| path.starts_with(folder)) {
+        if path != "error.rs" {
             let lines = code
                 .lines()
                 .filter(|line| line.contains("`wayfile ") || line.split("--").skip(1).any(is_flag));

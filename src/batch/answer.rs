@@ -2,7 +2,7 @@
 
 use crate::error::{Error, Result};
 use crate::graph::{Cost, Place, Time, When};
-use crate::query::Route;
+use crate::route::{Route, Solution};
 
 /// One question of a batch.
 #[derive(Clone, Debug, PartialEq)]
@@ -72,11 +72,20 @@ impl Answer {
         Self(Outcome::Found { cost, route, approximate, departure: None })
     }
 
-    pub(super) fn leaving(mut self, time: Option<Time>) -> Self {
-        if let Outcome::Found { departure, .. } = &mut self.0 {
-            *departure = time.map(Box::new);
-        }
-        self
+    /// The answer of a single route.
+    pub(super) fn solved(found: Result<Option<Solution>>) -> Result<Self> {
+        let found = match found {
+            Ok(found) => found,
+            Err(error) => return Self::failed(error),
+        };
+        Ok(found.map_or_else(Self::default, |Solution { cost, departure, route }| {
+            Self(Outcome::Found {
+                cost,
+                route,
+                approximate: false,
+                departure: departure.map(Box::new),
+            })
+        }))
     }
 
     /// The answer to a trip that met an error. One that is the database's ends the batch.
@@ -114,7 +123,7 @@ impl Answer {
         if let Outcome::Found { route, .. } = &self.0 { route.as_deref() } else { None }
     }
 
-    /// The same route, to keep.
+    /// Its [`route`](Self::route), to keep.
     pub fn into_route(self) -> Option<Route> {
         if let Outcome::Found { route, .. } = self.0 { route.map(|route| *route) } else { None }
     }

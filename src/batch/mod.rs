@@ -1,21 +1,19 @@
-//! Many routes at once: batches of trips, tables, and everything within a cost.
+//! Batches: many trips in one call.
 
 mod answer;
 mod options;
 mod order;
-mod reach;
 mod shared;
 mod sharing;
-mod table;
 mod window;
 
 pub use answer::{Answer, Status, Trip};
 pub use options::BatchOptions;
-pub use reach::{Reach, ReachOptions};
-pub use table::{CostTable, TableBands};
+pub(crate) use order::of_places as locating_order;
 
 use crate::error::Result;
-use crate::query::{Ask, Query, Router};
+use crate::query::{Context, CostModel, Query};
+use crate::route;
 
 impl Query {
     /// Answers many trips, on several threads. The answers are in the trips' order.
@@ -24,7 +22,8 @@ impl Query {
     /// answer. Only an error of the database or of the options fails the whole call.
     ///
     /// Trips share pages and work within one call, so give it thousands at a time. Beyond 65,536
-    /// for each thread, the exact methods gain nothing more.
+    /// for each thread, the exact methods gain nothing more. The shared-execution methods take
+    /// [`BatchOptions::SHARED_TRIPS`] at a time.
     ///
     /// ```
     /// use wayfile::{BatchOptions, Status, Trip};
@@ -40,19 +39,29 @@ impl Query {
     /// ```
     pub fn batch(&mut self, trips: &[Trip], options: &BatchOptions) -> Result<Vec<Answer>> {
         options.check()?;
-        self.ask(|router| answer(router, trips, options))
+        self.ask(|context, costs| options.run(costs, || answer(context, costs, trips, options)))
     }
 }
 
-fn answer(router: &mut Router, trips: &[Trip], options: &BatchOptions) -> Result<Vec<Answer>> {
-    options.check_sharing(router.method())?;
-    let has_times = trips.iter().any(|trip| trip.when().is_some());
-    // An empty batch tells nothing of whether its trips would have times.
-    let is_timed =
-        has_times || router.clock.is_some() || (trips.is_empty() && router.method().is_tdfp());
-    router.method().admit(Ask::Batch, is_timed)?;
-    match router.method().is_shared() {
-        true => shared::answer(router, trips, options),
-        false => window::answer_exactly(router, trips, options),
+fn answer(
+    context: &mut Context,
+    costs: &CostModel<'_>,
+    trips: &[Trip],
+    options: &BatchOptions,
+) -> Result<Vec<Answer>> {
+    let method = costs.method;
+    options.check_sharing(method)?;
+    if !method.is_shared() {
+        route::check_method(method)?;
+    }
+    if costs.clock.is_some() || trips.iter().any(|trip| trip.when().is_some()) {
+        method.check_timed()?;
+    } else if !trips.is_empty() {
+        // An empty batch tells nothing of whether its trips would have times.
+        method.check_untimed()?;
+    }
+    match method.is_shared() {
+        true => shared::answer(context, costs, trips, options),
+        false => window::answer_exactly(context, costs, trips, options),
     }
 }

@@ -1,7 +1,17 @@
 //! Settings for batches and tables.
 
-use super::sharing::Sharing;
 use crate::error::{Error, Result};
+use crate::parallel;
+use crate::query::CostModel;
+
+/// The settings of the shared-execution methods.
+#[derive(Clone, Copy, Debug, Default)]
+pub(super) struct Sharing {
+    pub cache_size: Option<u64>,
+    pub influence: Option<f64>,
+    pub threshold: Option<f64>,
+    pub min_group: Option<usize>,
+}
 
 /// Settings for [`Query::batch`](crate::Query::batch) and for tables.
 ///
@@ -12,18 +22,24 @@ use crate::error::{Error, Result};
 #[must_use]
 pub struct BatchOptions {
     threads: usize,
-    pub(super) paths: bool,
+    pub(crate) paths: bool,
     pub(super) error: Option<f64>,
     pub(super) sharing: Sharing,
 }
 
 impl BatchOptions {
+    /// How many trips of a batch the shared-execution methods divide and answer together. Their
+    /// approximate answers depend on which trips those are, so a host that cuts a long input into
+    /// batches gets the same answers as for the whole if it cuts at multiples of this.
+    pub const SHARED_TRIPS: usize = 1 << 20;
+
     /// The defaults: costs only, on every core.
     pub fn new() -> Self {
         Self::default()
     }
 
-    /// The most threads that answer, the caller's among them. 0, the default, is one for each core.
+    /// The most threads that answer, the caller's among them. The default, 0, leaves it to
+    /// [`QueryOptions::threads`](crate::QueryOptions::threads), and so is usually one for each core.
     pub fn threads(mut self, threads: usize) -> Self {
         self.threads = threads;
         self
@@ -41,14 +57,13 @@ impl BatchOptions {
         self
     }
 
-    pub(super) fn thread_count(&self) -> usize {
-        match self.threads {
-            0 => std::thread::available_parallelism().map_or(1, usize::from),
-            threads => threads.min(1024),
-        }
+    /// Runs `work` on the threads that these options allow, or else the query's.
+    pub(crate) fn run<T>(&self, costs: &CostModel<'_>, work: impl FnOnce() -> T) -> T {
+        let threads = if self.threads > 0 { self.threads } else { costs.options.threads };
+        parallel::with_threads(threads, work)
     }
 
-    pub(super) fn check(&self) -> Result<()> {
+    pub(crate) fn check(&self) -> Result<()> {
         match self.error {
             Some(share) if !(share.is_finite() && share >= 0.0) => Err(Error::input(format!(
                 "the error {share} is no share of a cost; give zero or more, such as 0.05"

@@ -18,7 +18,7 @@ pub(super) fn interleave(pair: [u32; 2]) -> u64 {
 
 /// The places' numbers in an order for locating them: ids as their index has them, and coordinates
 /// along a curve. Equal places are neighbours, as a rule.
-pub(super) fn of_places<'a>(graph: &Graph, places: impl Iterator<Item = &'a Place>) -> Vec<usize> {
+pub(crate) fn of_places<'a>(graph: &Graph, places: impl Iterator<Item = &'a Place>) -> Vec<usize> {
     let unsigned = |number: i32| number.cast_unsigned() ^ 1 << 31;
     let key = |place: &Place| match place {
         Place::Node(id) | Place::OnEdge(id, _) => id.key().cast_unsigned(),

@@ -1,6 +1,6 @@
 //! The settings of the shared-execution methods, and which method can honour which.
 
-use super::options::BatchOptions;
+use super::options::{BatchOptions, Sharing};
 use crate::error::{Error, Result};
 use crate::query::Method;
 
@@ -9,14 +9,6 @@ const DEFAULT_CACHE_BYTES: u64 = 64 << 20;
 
 /// Mahmud et al.'s choice.
 const DEFAULT_MIN_GROUP: usize = 30;
-
-#[derive(Clone, Copy, Debug, Default)]
-pub(super) struct Sharing {
-    cache_size: Option<u64>,
-    influence: Option<f64>,
-    threshold: Option<f64>,
-    min_group: Option<usize>,
-}
 
 impl BatchOptions {
     /// For the methods with caches: the most bytes of one cache, and of all those that are kept
@@ -49,7 +41,7 @@ impl BatchOptions {
     }
 
     /// Refuses the settings that `method` has no use for, or cannot keep.
-    pub(super) fn check_sharing(&self, method: Method) -> Result<()> {
+    pub(crate) fn check_sharing(&self, method: Method) -> Result<()> {
         let Sharing { cache_size, influence, threshold, min_group } = self.sharing;
         let refuse = |cause: &str| Err(method.refusal(cause));
         let has_cache =

@@ -7,8 +7,10 @@ use super::options::BatchOptions;
 use super::order;
 use crate::error::Result;
 use crate::graph::{Anchor, Direction, Located, NO_WAY, Place, RecentLeaves, Spot, Vertex};
-use crate::query::Router;
-use crate::tree::PairSweeper;
+use crate::parallel;
+use crate::query::{Context, CostModel, Index, Waypoint, Workload};
+use crate::route::{self, Output};
+use crate::tree::{PairSweeper, Tables};
 
 /// The most trips that are reordered together.
 const LARGEST_WINDOW: usize = 1 << 16;
@@ -20,14 +22,20 @@ const SMALLEST_SWEPT_WINDOW: usize = 1 << 11;
 const FEWEST_SWEPT: usize = 32;
 
 pub(super) fn answer_exactly(
-    router: &mut Router,
+    context: &mut Context,
+    costs: &CostModel<'_>,
     trips: &[Trip],
     options: &BatchOptions,
 ) -> Result<Vec<Answer>> {
     let untimed = trips.iter().filter(|trip| trip.when().is_none()).count();
-    let swept = untimed > 0 && router.can_sweep(untimed as u64)?;
-    let searches = !swept || untimed < trips.len();
-    let (threads, paths) = (options.thread_count(), options.paths);
+    // Asking once for all lets every thread help with any private matrices.
+    let index = (untimed > 0).then(|| costs.index(context, Workload::Routes(untimed as u64)));
+    let tables = match index.transpose()? {
+        Some(Index::Exact(tables)) if !costs.method.is_diskcp() => Some(tables),
+        _ => None,
+    };
+    let searches = tables.is_none() || untimed < trips.len();
+    let (threads, paths) = (parallel::threads(), options.paths);
     // Searches differ much in length, so their threads need several windows each to end together.
     let rounds = if searches && threads > 1 { 8 } else { 1 };
     let windows =
@@ -37,10 +45,12 @@ pub(super) fn answer_exactly(
 
     let mut answers: Vec<Answer> = trips.iter().map(|_| Answer::default()).collect();
     let windows = trips.chunks(size).zip(answers.chunks_mut(size));
-    router.share_out(threads, windows, |router, buffers, (trips, answers)| {
-        let mut window = Window { router, buffers, trips, answers };
-        window.locate(swept && !paths)?;
-        if swept && !paths { window.sweep() } else { window.route_each(paths) }
+    let output = if paths { Output::Route } else { Output::Cost };
+    let tables = tables.filter(|_| !paths);
+    parallel::for_each(context, windows, |context, buffers, (trips, answers)| {
+        let mut window = Window { context, costs, buffers, trips, answers, tables, output };
+        window.locate()?;
+        window.answer()
     })?;
     Ok(answers)
 }
@@ -69,15 +79,19 @@ impl End {
 #[derive(Default)]
 struct Buffers {
     ends: Vec<[End; 2]>,
-    details: Vec<Located>,
+    details: Vec<Waypoint>,
     /// One for each of the details, if the window is swept.
     anchors: Vec<Anchor>,
     sweeper: PairSweeper,
-    costs: Vec<u64>,
+    swept_costs: Vec<u64>,
 }
 
 struct Window<'a> {
-    router: &'a mut Router,
+    context: &'a mut Context,
+    costs: &'a CostModel<'a>,
+    /// The tables on which its trips are swept together, if they can be.
+    tables: Option<Tables<'a>>,
+    output: Output,
     buffers: &'a mut Buffers,
     trips: &'a [Trip],
     answers: &'a mut [Answer],
@@ -87,7 +101,7 @@ const DIRECTIONS: [Direction; 2] = [Direction::Forward, Direction::Backward];
 
 impl Window<'_> {
     /// Finds every end. A trip with one that cannot be found has its answer after this.
-    fn locate(&mut self, with_anchors: bool) -> Result<()> {
+    fn locate(&mut self) -> Result<()> {
         let Buffers { ends, details, anchors, .. } = self.buffers;
         ends.clear();
         ends.resize(self.trips.len(), Default::default());
@@ -96,35 +110,39 @@ impl Window<'_> {
         let places = self.trips.iter().flat_map(Trip::stops);
         let recent = &mut RecentLeaves::default();
         let mut latest: [Option<(&Place, End)>; 2] = [None; 2];
-        for number in order::of_places(&self.router.contents.graph, places) {
+        for number in order::of_places(self.costs.graph(), places) {
             let (trip, side) = (number / 2, number % 2);
             let place = &self.trips[trip].stops[side];
             if let Some((_, end)) = latest[side].filter(|&(known, _)| known == place) {
                 ends[trip][side] = end;
                 continue;
             }
-            ends[trip][side] = match self.router.locate_near(place, recent) {
-                Ok(Located { spot: Spot::Node(vertex, count), snap: None, .. }) => {
-                    End::Node(vertex, count)
-                }
-                Ok(located) => {
-                    // This reads the same leaf, whose pages are at hand now.
-                    if with_anchors {
-                        anchors.push(self.router.anchor(
-                            &located.spot,
-                            DIRECTIONS[side],
-                            recent,
-                        )?);
+            ends[trip][side] =
+                match self.costs.resolve_near(&mut self.context.reader, place, recent) {
+                    Ok(Waypoint {
+                        snapped: Located { spot: Spot::Node(vertex, count), snap: None, .. },
+                        ..
+                    }) => End::Node(vertex, count),
+                    Ok(waypoint) => {
+                        let (reader, spot) = (&mut self.context.reader, &waypoint.snapped.spot);
+                        // This reads the same leaf, whose pages are at hand now.
+                        if self.tables.is_some() {
+                            anchors.push(self.costs.anchor_near(
+                                reader,
+                                spot,
+                                DIRECTIONS[side],
+                                recent,
+                            )?);
+                        }
+                        let end = End::Detailed(spot.leaf(), details.len() as u32);
+                        details.push(waypoint);
+                        end
                     }
-                    let end = End::Detailed(located.spot.leaf(), details.len() as u32);
-                    details.push(located);
-                    end
-                }
-                Err(error) => {
-                    self.answers[trip].fail_at(side, error)?;
-                    continue;
-                }
-            };
+                    Err(error) => {
+                        self.answers[trip].fail_at(side, error)?;
+                        continue;
+                    }
+                };
             latest[side] = Some((place, ends[trip][side]));
         }
         Ok(())
@@ -138,47 +156,37 @@ impl Window<'_> {
         order::by_key(keyed.collect())
     }
 
-    fn route_each(&mut self, with_paths: bool) -> Result<()> {
-        self.in_order().into_iter().try_for_each(|trip| self.route(trip, with_paths))
-    }
-
     /// Answers one trip as a single route.
-    fn route(&mut self, trip: usize, with_path: bool) -> Result<()> {
-        let located = self.buffers.ends[trip].map(|end| match end {
+    fn route(&mut self, trip: usize) -> Result<()> {
+        let waypoints = self.buffers.ends[trip].map(|end| match end {
             End::Failed => None,
             End::Node(vertex, count) => {
-                Some(Located { spot: Spot::Node(vertex, count), snap: None, on_island: false })
+                let spot = Spot::Node(vertex, count);
+                Some(Waypoint {
+                    snapped: Located { spot, snap: None, on_island: false },
+                    mainland: None,
+                })
             }
             End::Detailed(_, number) => Some(self.buffers.details[number as usize].clone()),
         });
-        let [Some(from), Some(to)] = located else { return Ok(()) };
-        let (usual, router, asked) = (self.router.clock, &mut *self.router, &self.trips[trip]);
-        let found = asked
-            .when()
-            .map_or(Ok(()), |when| router.set_clock(Some(when)))
-            .and_then(|()| router.located_trip(&asked.stops, &mut [from, to], with_path));
-        router.clock = usual;
-        self.answers[trip] = match found {
-            Ok(Some((cost, route))) => {
-                Answer::found(cost, route, false).leaving(router.departure.take())
-            }
-            Ok(None) => Answer::default(),
-            Err(error) => Answer::failed(error)?,
-        };
+        let [Some(from), Some(to)] = waypoints else { return Ok(()) };
+        let costs = self.trips[trip].when().map_or(Ok(*self.costs), |when| self.costs.at(when));
+        let found =
+            costs.and_then(|costs| route::solve(self.context, &costs, &[from, to], self.output));
+        self.answers[trip] = Answer::solved(found)?;
         Ok(())
     }
 
-    /// Finds the costs in passes over the tree. The few trips that those leave out go singly.
-    fn sweep(&mut self) -> Result<()> {
+    /// Finds the costs in passes over the tree if it can. The trips that those leave out go singly.
+    fn answer(&mut self) -> Result<()> {
         let order = self.in_order();
-        if order.len() < FEWEST_SWEPT {
-            return self.route_each(false);
-        }
-        let passes = order.len().div_ceil(self.router.tables().0.most_ends());
+        let Some(tables) = self.tables.filter(|_| order.len() >= FEWEST_SWEPT) else {
+            return order.into_iter().try_for_each(|trip| self.route(trip));
+        };
+        let passes = order.len().div_ceil(tables.most_ends());
         let (mut swept, mut single) = (Vec::new(), Vec::new());
         for trips in order.chunks(order.len().div_ceil(passes)) {
-            let Buffers { ends, details, anchors, sweeper, costs } = self.buffers;
-            let (tables, reader) = self.router.tables();
+            let Buffers { ends, details, anchors, sweeper, swept_costs } = self.buffers;
             for &trip in trips {
                 let anchor = |side: usize| match ends[trip][side] {
                     End::Failed => None,
@@ -200,19 +208,19 @@ impl Window<'_> {
                     _ => single.push(trip),
                 }
             }
-            sweeper.run(reader, tables, costs)?;
-            let on_island = |end: &End| match *end {
-                End::Detailed(_, number) => details[number as usize].on_island,
+            sweeper.run(&mut self.context.reader, tables, swept_costs)?;
+            let may_move = |end: &End| match *end {
+                End::Detailed(_, number) => details[number as usize].mainland.is_some(),
                 _ => false,
             };
-            for (trip, &units) in swept.drain(..).zip(&*costs) {
+            for (trip, &units) in swept.drain(..).zip(&*swept_costs) {
                 if units != NO_WAY {
                     self.answers[trip] = Answer::found(tables.metric.cost(units), None, false);
-                } else if ends[trip].iter().any(on_island) {
+                } else if ends[trip].iter().any(may_move) {
                     single.push(trip);
                 }
             }
-            single.drain(..).try_for_each(|trip| self.route(trip, false))?;
+            single.drain(..).try_for_each(|trip| self.route(trip))?;
         }
         Ok(())
     }

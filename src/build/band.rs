@@ -73,8 +73,10 @@ impl Pile {
         let capacity = (settings.memory as u64 / 4 / BYTES_PER_BAND_EDGE).min(1 << 28);
         let mut cuts = Vec::new();
         for direction in (0..DIRECTIONS).step_by(2) {
-            let (first, second) =
-                rayon::join(|| self.cut(direction, capacity), || self.cut(direction + 1, capacity));
+            let (first, second) = crate::parallel::join(
+                || self.cut(direction, capacity),
+                || self.cut(direction + 1, capacity),
+            );
             cuts.extend(first?.into_iter().chain(second?));
         }
         cuts.retain(|cut| cut.left.min(self.count - cut.left) > self.count / 16);

@@ -1,6 +1,5 @@
 //! A part of the network that is small enough to partition in memory.
 
-use rayon::slice::ParallelSliceMut;
 use rustc_hash::FxHashMap;
 
 use super::adjacency::Adjacency;
@@ -11,6 +10,7 @@ use super::record::{Placed, Spooled};
 use crate::bytes::Cursor;
 use crate::error::Result;
 use crate::graph::{Key, MAX_ARCS};
+use crate::parallel;
 
 /// An edge, or a lone node.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
@@ -66,7 +66,7 @@ impl Chunk {
         let components = Components::new(&Adjacency::directed(nodes.len(), arcs.iter().copied()));
         drop(arcs);
 
-        entries.par_sort_unstable();
+        parallel::sort(&mut entries);
         let mut links: Vec<Link> = Vec::new();
         for (first, entry) in (0..).zip(&entries) {
             match links.last_mut() {

@@ -95,7 +95,8 @@ impl Loader {
     /// Partitions the network, computes its matrices and writes the file.
     pub fn finish(self) -> Result<BuildReport> {
         let threads = self.threads();
-        let mut report = threads.install(|| pipeline::run(self.settings, self.spool))?;
+        let mut report =
+            crate::parallel::with_threads(threads, || pipeline::run(self.settings, self.spool))?;
         report.diagnostics.splice(..0, self.notes);
         report.notes = report.diagnostics.iter().map(Diagnostic::to_string).collect();
         Ok(report)
@@ -140,8 +141,8 @@ impl Loader {
         self.settings.reporter.clone()
     }
 
-    /// The build's threads. Parallel work, sorting included, belongs inside their `install`.
-    pub(crate) fn threads(&self) -> std::sync::Arc<rayon::ThreadPool> {
-        self.settings.threads.clone()
+    /// The most threads that the build may have. 0 is one for each core.
+    pub(crate) fn threads(&self) -> usize {
+        self.settings.scratch.threads()
     }
 }

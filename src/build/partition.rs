@@ -1,11 +1,10 @@
 //! Dividing a chunk's edges in two, again and again, by inertial flow.
 
-use rayon::prelude::*;
-
 use super::adjacency::Adjacency;
 use super::cut::{DIRECTIONS, Side, minimum_cuts, project};
 use super::embed::embed;
 use crate::graph::{Cell, MAX_ARCS};
+use crate::parallel;
 
 /// The most vertices in a leaf of several links. Larger leaves have longer rows; smaller ones make
 /// a path cross more of them.
@@ -83,11 +82,11 @@ impl Partitioner {
         {
             return Plan { nodes, content: Content::Leaf(piece.links), separator: 0 };
         }
-        let parallel = piece.links.len() > PARALLEL_LINKS;
-        let goes_right = self.bisect(&piece, parallel);
+        let is_large = piece.links.len() > PARALLEL_LINKS;
+        let goes_right = self.bisect(&piece, is_large);
         let ([left, right], separator) = divide(piece, &goes_right);
-        let halves = if parallel {
-            rayon::join(|| self.plan(left), || self.plan(right)).into()
+        let halves = if is_large {
+            parallel::join(|| self.plan(left), || self.plan(right)).into()
         } else {
             [self.plan(left), self.plan(right)]
         };
@@ -116,7 +115,7 @@ impl Partitioner {
     }
 
     /// Says for each link whether it goes to the right. Neither side is empty.
-    fn bisect(&self, piece: &Piece, parallel: bool) -> Vec<bool> {
+    fn bisect(&self, piece: &Piece, is_large: bool) -> Vec<bool> {
         let pairs = piece.links.iter().map(|link| link.nodes);
         let cells = match self.has_positions {
             true => piece.nodes.iter().map(|node| node.cell).collect(),
@@ -129,8 +128,8 @@ impl Partitioner {
         let attempt = |direction: usize| Attempt::new(piece, &graph, &cells, direction);
         let sparser = |a: Attempt, b: Attempt| if b.sparsity < a.sparsity { b } else { a };
         // Two at a time, so that the memory taken does not grow with the thread count.
-        let pair = |first: usize| match parallel {
-            true => (first..first + 2).into_par_iter().map(attempt).reduce_with(sparser),
+        let pair = |first: usize| match is_large {
+            true => parallel::map(first..first + 2, attempt).into_iter().reduce(sparser),
             false => (first..first + 2).map(attempt).reduce(sparser),
         };
         let Some(Attempt { sides, direction, .. }) =

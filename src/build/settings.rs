@@ -1,9 +1,6 @@
 //! A build's options, checked and with their defaults filled in.
 
 use std::path::PathBuf;
-use std::sync::Arc;
-
-use rayon::ThreadPool;
 
 use super::options::{BuildOptions, Reporter};
 use crate::error::{Error, Result, Term};
@@ -18,13 +15,12 @@ pub(super) struct Settings {
     pub memory: usize,
     pub fragment_size: u32,
     pub scratch: Scratch,
-    pub threads: Arc<ThreadPool>,
     pub reporter: Reporter,
 }
 
 impl Settings {
     pub fn new(path: PathBuf, options: &BuildOptions) -> Result<Self> {
-        let (memory, threads, scratch) = options.resources.resolve(&path)?;
+        let (memory, scratch) = options.resources.resolve(&path)?;
         let fragment_size = options.fragment_size.unwrap_or(DEFAULT_FRAGMENT_SIZE);
         if fragment_size < 2 {
             return Err(Error::input(
@@ -39,7 +35,6 @@ impl Settings {
             memory,
             fragment_size,
             scratch,
-            threads,
             reporter: options.reporter.clone(),
         })
     }

@@ -7,7 +7,7 @@ use super::painter::{Class, Painter};
 use super::svg::{BACKGROUND, FOREGROUND, Svg};
 use crate::contents::Contents;
 use crate::error::Result;
-use crate::nearby::{CellIndex, PlaceSet};
+use crate::places::{CellIndex, PlaceSet};
 use crate::store::Reader;
 
 /// Of the places in a square of this many pixels, one gets a dot.

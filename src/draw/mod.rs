@@ -17,7 +17,7 @@ use std::io::Write;
 
 use crate::contents::Contents;
 use crate::error::Result;
-use crate::query::Trace;
+use crate::route::Trace;
 use canvas::Canvas;
 use caption::Caption;
 use pen::Pen;

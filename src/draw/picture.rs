@@ -5,7 +5,7 @@ use std::ops::RangeInclusive;
 use crate::contents::Contents;
 use crate::error::{Error, Result};
 use crate::graph::Point;
-use crate::query::Trace;
+use crate::route::Trace;
 
 const WIDTHS: RangeInclusive<u32> = 600..=4000;
 

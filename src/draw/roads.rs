@@ -8,7 +8,7 @@ use super::painter::{Class, Painter, UNDERLAY};
 use super::svg::Svg;
 use crate::contents::Contents;
 use crate::error::{Error, Result};
-use crate::query::Trace;
+use crate::route::Trace;
 use crate::store::Reader;
 
 /// Draws the roads in view, and returns the number of fragments that the trace read.

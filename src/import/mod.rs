@@ -127,7 +127,7 @@ impl Import {
         let format = Format::of(&self.network)?;
         self.check_options(format)?;
         let mut loader = Loader::new(output.as_ref(), options)?;
-        loader.threads().install(|| self.read(format, &mut loader))?;
+        crate::parallel::with_threads(loader.threads(), || self.read(format, &mut loader))?;
         loader.finish()
     }
 

@@ -8,7 +8,7 @@ use super::table::{Row, Table, TableOptions};
 use super::{geojson, osm};
 use crate::error::{Diagnostic, Error, ErrorKind, Result, Term};
 use crate::graph::{Id, Point, box_round};
-use crate::nearby::NewPlace;
+use crate::places::NewPlace;
 use crate::scratch::Scratch;
 use crate::write::PlaceEditor;
 

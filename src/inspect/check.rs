@@ -2,7 +2,7 @@
 
 use crate::contents::Contents;
 use crate::error::{Error, ErrorKind, Result};
-use crate::nearby::{CellIndex, PlaceSet, Stamp, verify_cells};
+use crate::places::{CellIndex, PlaceSet, Stamp, verify_cells};
 use crate::store::{self, Reader};
 use crate::{sketch, traffic, tree};
 

@@ -2,7 +2,7 @@
 
 use crate::contents::Contents;
 use crate::graph::{Coordinates, Cost, Point, RoadKinds};
-use crate::nearby::{CellIndex, PlaceSet, PlaceSetInfo};
+use crate::places::{CellIndex, PlaceSet, PlaceSetInfo};
 use crate::store::{FORMAT_VERSION, PAGE_SIZE};
 
 /// A database's counts and sizes.

@@ -1,9 +1,14 @@
-//! The methods, their names, and what each can serve.
+//! The methods, their names, and what each needs. Each family of queries says which it takes.
 
 use std::fmt;
 use std::str::FromStr;
 
-use crate::error::{Error, Result};
+use crate::error::{Error, Result, Term};
+use crate::graph::{Metric, When};
+use crate::search::{Clock, traffic_of};
+use crate::sketch::{self, Bounds};
+use crate::store::Snapshot;
+use crate::traffic::Labels;
 
 /// How answers are found. A query that its method cannot serve fails with
 /// [`ErrorKind::Unsupported`](crate::ErrorKind).
@@ -62,54 +67,70 @@ pub enum Method {
     TimeExpanded,
 }
 
-/// The kinds of query.
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub(crate) enum Ask {
-    /// One route, or a table of them.
-    Routes,
-    Batch,
-    Reach,
-    Nearest,
-}
-
 impl Method {
-    /// The one place that says which method serves which kind of query, with a time or without.
-    #[inline]
-    pub(crate) fn admit(self, ask: Ask, has_time: bool) -> Result<()> {
-        use Method::*;
-        let finds_places = matches!(self, Expansion | Cells | TimeExpanded);
-        let cause = match (self, ask) {
-            (Auto | Dijkstra, _) => return Ok(()),
-            (_, Ask::Reach) if self != Recompute => {
-                "cannot find everything within a cost; use auto or dijkstra"
-            }
-            (_, Ask::Nearest) if !finds_places && !matches!(self, Astar | Recompute) => {
-                "does not find nearest places; use auto, expansion, cells or time-expanded"
-            }
-            (_, Ask::Routes | Ask::Batch) if finds_places => {
-                "finds nearest places, and no routes; use auto"
-            }
-            (_, Ask::Routes) if self.is_shared() => {
-                "answers only a batch of trips; use `auto` for anything else"
-            }
-            _ if has_time => return self.admit_time(),
-            (UTdfp | BTdfp, _) => {
-                "finds routes through traffic; give a time with --depart or --arrive"
-            }
-            (TimeExpanded, _) => "needs a time; give one with --depart",
-            _ => return Ok(()),
-        };
-        Err(self.refusal(cause))
+    /// The clock of a trip that leaves or arrives at a time. Fails if the metric has no traffic, or
+    /// the method can use it in no kind of query.
+    pub(super) fn clock(self, metric: &Metric, when: When) -> Result<Clock> {
+        let clock = Clock::new(metric, when)?;
+        self.check_timed().map(|()| clock)
     }
 
-    /// Fails if it can use a time in no kind of query.
-    pub(super) fn admit_time(self) -> Result<()> {
+    /// Fails if it knows nothing of the time of day.
+    pub(crate) fn check_timed(self) -> Result<()> {
         if self == Self::Recompute || self.is_diskcp() || self.is_shared() {
             return Err(self.refusal(
                 "knows nothing of the time of day; use auto, dijkstra, astar, u-tdfp or b-tdfp",
             ));
         }
         Ok(())
+    }
+
+    /// Fails if it needs a time.
+    #[inline]
+    pub(crate) fn check_untimed(self) -> Result<()> {
+        let [depart, arrive] = ["depart", "arrive"].map(Term::Option);
+        match self {
+            Self::UTdfp | Self::BTdfp => Err(self
+                .refusal("finds routes through traffic")
+                .advise("give a time with {} or {}", [depart, arrive])),
+            Self::TimeExpanded => {
+                Err(self.refusal("needs a time").advise("give one with {}", [depart]))
+            }
+            _ => Ok(()),
+        }
+    }
+
+    /// Fails if it needs an index that the metric lacks, or that is stale.
+    pub(super) fn check_indexes(self, snapshot: &Snapshot, metric: &Metric) -> Result<()> {
+        self.diskcp_bounds(snapshot, metric)?;
+        self.labels(snapshot, metric).map(drop)
+    }
+
+    /// The bounds by which it prunes DiskCP's search, if it does.
+    pub(crate) fn diskcp_bounds(
+        self,
+        snapshot: &Snapshot,
+        metric: &Metric,
+    ) -> Result<Option<Bounds>> {
+        let index = match self {
+            Self::DiskcpBsdm => sketch::Index::Bsdm,
+            Self::DiskcpXhop => sketch::Index::Xhop,
+            _ => return Ok(None),
+        };
+        Bounds::open(snapshot, metric, index).map(Some)
+    }
+
+    /// The distance labels that are its potential, if it has such.
+    pub(crate) fn labels(self, snapshot: &Snapshot, metric: &Metric) -> Result<Option<Labels>> {
+        if !self.is_tdfp() {
+            return Ok(None);
+        }
+        traffic_of(metric)?;
+        let missing = || {
+            self.refusal(&format!("needs the distance labels of the metric {:?}", metric.name))
+                .advise("build them with {}", [Term::Operation("index", "DB labels".into())])
+        };
+        Labels::open(snapshot, &metric.name)?.ok_or_else(missing).map(Some)
     }
 
     /// `cause` completes "the method …".
@@ -127,11 +148,20 @@ impl Method {
         )
     }
 
+    pub(crate) fn finds_places(self) -> bool {
+        matches!(self, Self::Expansion | Self::Cells | Self::TimeExpanded)
+    }
+
+    #[inline]
+    pub(super) fn uses_matrices(self) -> bool {
+        !matches!(self, Self::Dijkstra | Self::Expansion | Self::TimeExpanded) && !self.is_shared()
+    }
+
     pub(crate) fn is_tdfp(self) -> bool {
         matches!(self, Self::UTdfp | Self::BTdfp)
     }
 
-    pub(super) fn is_diskcp(self) -> bool {
+    pub(crate) fn is_diskcp(self) -> bool {
         matches!(self, Self::Diskcp | Self::DiskcpBsdm | Self::DiskcpXhop)
     }
 }

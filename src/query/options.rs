@@ -22,10 +22,11 @@ pub struct QueryOptions {
     pub(super) metric: Option<String>,
     pub(super) method: Method,
     pub(super) constraints: Constraints,
-    pub(super) diskcp: DiskcpOptions,
+    pub(crate) diskcp: DiskcpOptions,
     pub(super) when: Option<When>,
     pub(super) search_memory: u64,
     pub(super) snap_distance: Option<f64>,
+    pub(crate) threads: usize,
 }
 
 impl Default for QueryOptions {
@@ -38,6 +39,7 @@ impl Default for QueryOptions {
             when: None,
             search_memory: 1 << 30,
             snap_distance: None,
+            threads: 0,
         }
     }
 }
@@ -95,7 +97,15 @@ impl QueryOptions {
         self
     }
 
-    pub(super) fn memory_limit(&self) -> usize {
+    /// The most threads that a query runs on, the caller's among them. 0, the default, is one for
+    /// each core. Only batches, tables and the computing of private matrices use more than one.
+    /// A count in [`BatchOptions`](crate::BatchOptions::threads) takes precedence.
+    pub fn threads(mut self, threads: usize) -> Self {
+        self.threads = threads;
+        self
+    }
+
+    pub(crate) fn memory_limit(&self) -> usize {
         usize::try_from(self.search_memory).unwrap_or(usize::MAX)
     }
 

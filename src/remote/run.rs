@@ -1,6 +1,6 @@
 //! A batch of users: their parties, served on some threads, and their answers.
 
-use std::sync::Arc;
+use std::convert::Infallible;
 
 use parking_lot::Mutex;
 use rustc_hash::FxHashSet;
@@ -12,8 +12,10 @@ use super::party::{self, Party, Share};
 use super::site::Site;
 use super::survey::{Map, Survey};
 use crate::error::{Error, ErrorKind, Result};
-use crate::graph::{Cost, Id, Point, Spot};
-use crate::store::{Reader, Snapshot};
+use crate::graph::{Cost, Id, Point};
+use crate::parallel;
+use crate::query::{Stops, Waypoint};
+use crate::store::Reader;
 
 /// A place, and about how long it takes to get there.
 #[derive(Clone, Debug, PartialEq)]
@@ -56,7 +58,6 @@ struct Tally {
 }
 
 struct Run<'a> {
-    snapshot: &'a Arc<Snapshot>,
     map: Map<'a>,
     client: &'a Client,
     plan: Plan,
@@ -65,32 +66,33 @@ struct Run<'a> {
 }
 
 /// Where a user meets the network.
-pub(crate) struct Start {
-    spot: Spot,
-    /// What stands in for a spot on an island from which no place can be reached.
-    mainland: Option<Spot>,
+pub(super) struct Start {
+    waypoint: [Waypoint; 1],
     heading: Option<f64>,
 }
 
 impl Start {
-    pub fn new(user: &User, spot: Spot, mainland: Option<Spot>) -> Result<Self> {
+    pub fn new(user: &User, waypoint: Waypoint) -> Result<Self> {
         match user.heading {
             Some(heading) if !(0.0..=360.0).contains(&heading) => {
                 Err(Error::input(format!("the heading {heading} is not from 0 to 360 degrees")))
             }
-            heading => Ok(Self { spot, mainland, heading }),
+            heading => Ok(Self { waypoint: [waypoint], heading }),
         }
     }
 
     fn site(&self, map: Map<'_>, reader: &mut Reader) -> Result<Site> {
-        let mut site = map.site(reader, &self.spot)?;
-        if let Some(mainland) = &self.mainland {
+        let [Waypoint { snapped, mainland }] = &self.waypoint;
+        let reaching = |stops: Stops<'_>| {
+            let site = map.site(reader, &stops.get(0).spot)?;
             let mut survey = Survey::new(map, reader);
             survey.restart(&site)?;
-            if survey.next(f64::INFINITY, 1)?.is_empty() {
-                site = map.site(reader, mainland)?;
-            }
-        }
+            Ok((!survey.next(f64::INFINITY, 1)?.is_empty()).then_some(site))
+        };
+        // A start that cannot move is spared the search for a first place.
+        let found =
+            if mainland.is_some() { Stops::first_answer(&self.waypoint, reaching)? } else { None };
+        let mut site = found.map_or_else(|| map.site(reader, &snapped.spot), Ok)?;
         if let Some(heading) = self.heading {
             site.face(heading);
         }
@@ -99,8 +101,8 @@ impl Start {
 }
 
 /// Answers each user that has a start.
-pub(crate) fn run(
-    (snapshot, reader): (&Arc<Snapshot>, &mut Reader),
+pub(super) fn run(
+    reader: &mut Reader,
     map: Map<'_>,
     starts: Vec<Result<Start>>,
     options: &ServiceOptions,
@@ -117,7 +119,7 @@ pub(crate) fn run(
     }
     let shares = vec![(Share::Places(Vec::new()), 0); sites.len()];
     let tally = Mutex::new(Tally { shares, report: Estimates::default() });
-    let run = Run { snapshot, map, client, plan, sites, tally };
+    let run = Run { map, client, plan, sites, tally };
     if run.plan.k > 0 {
         let mut users: Vec<usize> = (0..run.sites.len()).collect();
         run.serve(reader, &users, run.plan.by_junction);
@@ -160,27 +162,24 @@ impl Run<'_> {
             .for_each(|&(user, _)| tally.shares[user].1 += 1);
         drop(tally);
         let queue = Mutex::new(parties.iter());
-        std::thread::scope(|scope| {
-            for _ in 1..self.plan.threads.min(parties.len()) {
-                // If the system gives no more threads, those that there are do the work.
-                let _ = std::thread::Builder::new().spawn_scoped(scope, || {
-                    let mut reader = Reader::new(self.snapshot);
-                    reader.begin_query();
-                    self.work(&mut reader, &queue);
-                    reader.end_query();
-                });
-            }
-            self.work(reader, &queue);
+        let threads = self.plan.threads.min(parties.len()).max(1);
+        let Ok(()) = parallel::with_threads(threads, || {
+            parallel::for_each(reader, 0..threads, |reader, (): &mut (), _| {
+                self.work(reader, &queue);
+                Ok::<_, Infallible>(())
+            })
         });
     }
 
     fn work(&self, reader: &mut Reader, queue: &Mutex<std::slice::Iter<'_, Party>>) {
+        let interrupt = reader.interrupt.clone();
         let mut survey = Survey::new(self.map, reader);
         let mut caller =
             Caller { client: self.client, plan: &self.plan, usage: Usage::default(), too_fast: 0 };
         let next = || queue.lock().next().filter(|_| self.tally.lock().report.stopped.is_none());
         while let Some(party) = next() {
-            let served = party.serve(&mut caller, &mut survey, &self.sites);
+            let served =
+                interrupt.check().and_then(|()| party.serve(&mut caller, &mut survey, &self.sites));
             let mut tally = self.tally.lock();
             tally.report.origins += 1;
             match served {

@@ -10,7 +10,7 @@ use crate::error::{Error, Result};
 use crate::graph::{
     Coordinates, Direction, Graph, Grid, Id, Key, LeafCosts, Metric, NO_WAY, Spot, Step,
 };
-use crate::search::{Guide, Search};
+use crate::search::{Search, StoredWeights, Weights, ZeroPotential};
 use crate::store::Reader;
 
 /// How many leaves are remembered from one origin to the next.
@@ -123,7 +123,11 @@ impl Sheets<'_> {
     }
 }
 
-impl Guide for Sheets<'_> {
+impl Weights for Sheets<'_> {
+    fn stored(&self) -> StoredWeights<'_> {
+        StoredWeights { graph: self.map.graph, metric: self.map.metric }
+    }
+
     fn cost(&mut self, reader: &mut Reader, step: Step, weight: u64, _: u64) -> Result<u64> {
         let length = self.get(reader, step.leaf)?.millimetres.get(usize::from(step.arc));
         Ok(length.filter(|_| weight != NO_WAY).copied().unwrap_or(NO_WAY))
@@ -182,7 +186,7 @@ impl<'a> Survey<'a> {
             self.search.begin_at(
                 self.reader,
                 graph,
-                &mut self.sheets,
+                &mut ZeroPotential,
                 end.junction.vertex,
                 length,
             )?;
@@ -209,8 +213,8 @@ impl<'a> Survey<'a> {
     }
 
     fn advance(&mut self) -> Result<()> {
-        let Map { graph, metric, .. } = self.sheets.map;
-        let Some(settled) = self.search.next(self.reader, graph, metric, &mut self.sheets)? else {
+        let Some(settled) = self.search.next(self.reader, &mut self.sheets, &mut ZeroPotential)?
+        else {
             self.horizon = NO_WAY;
             return Ok(());
         };

@@ -6,7 +6,7 @@ use crate::build::{BuildOptions, Edge, Loader};
 use crate::database::Database;
 use crate::error::Result;
 use crate::graph::{Cost, Place, Point, RoadKinds, Time};
-use crate::nearby::NewPlace;
+use crate::places::NewPlace;
 use crate::traffic::{TrafficOptions, TravelTimes};
 use crate::write::Writer;
 

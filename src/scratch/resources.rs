@@ -1,16 +1,13 @@
 //! The memory, threads and scratch folder that a build or a writer may use.
 
 use std::path::{Path, PathBuf};
-use std::sync::Arc;
-
-use rayon::{ThreadPool, ThreadPoolBuilder};
 
 use super::spill::Scratch;
 use crate::error::{Error, Result};
+use crate::parallel::MOST_THREADS;
 use crate::store::NewFile;
 
 const SMALLEST_MEMORY: u64 = 256 << 10;
-const MOST_THREADS: usize = 1024;
 
 /// What the user asked for.
 #[derive(Clone, Debug, Default)]
@@ -21,8 +18,8 @@ pub(crate) struct Resources {
 }
 
 impl Resources {
-    /// The budget in bytes, the threads, and the scratch folder for work on `database`.
-    pub fn resolve(&self, database: &Path) -> Result<(usize, Arc<ThreadPool>, Scratch)> {
+    /// The budget in bytes, and the scratch folder with its threads, for work on `database`.
+    pub fn resolve(&self, database: &Path) -> Result<(usize, Scratch)> {
         let memory = self.memory.unwrap_or_else(|| (machine_memory() / 4).max(64 << 20));
         if memory < SMALLEST_MEMORY {
             return Err(Error::input(format!(
@@ -34,20 +31,15 @@ impl Resources {
                 "the number of threads must be from 1 to {MOST_THREADS}"
             )));
         }
-        let scratch =
-            Scratch::new(self.temp_dir.as_deref().unwrap_or(NewFile::folder_of(database)));
+        let scratch = Scratch::new(
+            self.temp_dir.as_deref().unwrap_or(NewFile::folder_of(database)),
+            self.threads.unwrap_or(0),
+        );
         if self.temp_dir.is_some() {
             // A wrong folder should show now, and not when the first spill comes.
             scratch.file()?;
         }
-        let threads = ThreadPoolBuilder::new().num_threads(self.threads.unwrap_or(0)).build();
-        let threads =
-            threads.map_err(|error| Error::io("start threads", std::io::Error::other(error)))?;
-        Ok((
-            usize::try_from(memory).unwrap_or(usize::MAX).min(usize::MAX / 16),
-            Arc::new(threads),
-            scratch,
-        ))
+        Ok((usize::try_from(memory).unwrap_or(usize::MAX).min(usize::MAX / 16), scratch))
     }
 }
 

@@ -5,11 +5,10 @@ use std::collections::BinaryHeap;
 use std::collections::binary_heap::PeekMut;
 use std::ops::Range;
 
-use rayon::slice::ParallelSliceMut;
-
 use super::spill::{BUFFER_BYTES, Position, Scratch, Spill};
 use crate::bytes::{Cursor, Put};
 use crate::error::Result;
+use crate::parallel;
 
 pub(crate) type SortKey = (i64, i64);
 
@@ -59,7 +58,7 @@ impl Sorter {
     }
 
     fn write_run(&mut self) -> Result<()> {
-        self.entries.par_sort_unstable();
+        parallel::with_threads(self.scratch.threads(), || parallel::sort(&mut self.entries));
         for entry in self.entries.drain(..) {
             self.runs.push(entry.key, entry.payload(&self.payloads))?;
         }
@@ -70,7 +69,7 @@ impl Sorter {
 
     pub fn finish(mut self) -> Result<Sorted> {
         if self.runs.ranges.is_empty() {
-            self.entries.par_sort_unstable();
+            parallel::with_threads(self.scratch.threads(), || parallel::sort(&mut self.entries));
             return Ok(Sorted(Source::Memory {
                 entries: self.entries,
                 payloads: self.payloads,
@@ -222,7 +221,7 @@ mod tests {
         let mut expected = records.clone();
         expected.sort_by_key(|record| record.0);
         for memory in [100, 20_000, 1 << 24] {
-            let scratch = Scratch::new(folder.path());
+            let scratch = Scratch::new(folder.path(), 2);
             let mut sorter = Sorter::new(&scratch, memory);
             records.iter().for_each(|(key, payload)| sorter.push(*key, payload).unwrap());
             let (mut sorted, mut found) = (sorter.finish().unwrap(), Vec::new());

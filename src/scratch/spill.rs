@@ -19,11 +19,17 @@ pub(crate) struct Scratch(Arc<Folder>);
 struct Folder {
     path: PathBuf,
     written: AtomicU64,
+    threads: usize,
 }
 
 impl Scratch {
-    pub fn new(path: &Path) -> Self {
-        Self(Arc::new(Folder { path: path.to_owned(), written: AtomicU64::new(0) }))
+    pub fn new(path: &Path, threads: usize) -> Self {
+        Self(Arc::new(Folder { path: path.to_owned(), written: AtomicU64::new(0), threads }))
+    }
+
+    /// The most threads that the work which uses it may have, sorting included. 0 is one for each core.
+    pub fn threads(&self) -> usize {
+        self.0.threads
     }
 
     /// The bytes written to temporary files so far.

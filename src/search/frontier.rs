@@ -1,14 +1,14 @@
-//! The search's state and its step. The state grows by a block of labels for each leaf touched.
+//! Dijkstra's algorithm and A*: the state of a search, and settling one vertex. The state grows by a block of labels for each leaf touched.
 
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
 use rustc_hash::FxHashMap;
 
-use super::guide::Guide;
-use crate::error::{Error, Result};
+use super::weights::{Potential, StoredWeights, Weights};
+use crate::error::{Error, Result, Term};
 use crate::graph::{
-    Direction, Graph, LARGEST_COST, Leaf, Metric, NO_WAY, Path, Step, Vertex, cost_overflow,
+    Direction, Graph, LARGEST_COST, Leaf, NO_WAY, Path, Step, Vertex, cost_overflow,
 };
 use crate::store::Reader;
 
@@ -75,7 +75,7 @@ pub(crate) struct Search {
     /// How many entries were put into the queue or taken from it, over all searches.
     pub queue_operations: u64,
     /// Once `settled` is this, [`Search::next`] finds nothing more.
-    pub give_up_at: u64,
+    give_up_at: u64,
 }
 
 impl Search {
@@ -97,6 +97,11 @@ impl Search {
         }
     }
 
+    /// The bytes that its state may take.
+    pub fn memory(&self) -> usize {
+        self.limit
+    }
+
     pub fn restart(&mut self, direction: Direction) {
         self.direction = direction;
         self.blocks.drain(..).for_each(|block| _ = self.numbers.remove(&block.leaf));
@@ -107,17 +112,24 @@ impl Search {
         self.countdown = u32::MAX;
     }
 
+    /// Runs `work`, in which at most `budget` vertices are settled. `None` if it used them up.
+    pub fn with_budget<T>(&mut self, budget: u64, work: impl FnOnce(&mut Self) -> T) -> Option<T> {
+        self.give_up_at = self.settled.saturating_add(budget);
+        let done = work(self);
+        (self.settled < std::mem::replace(&mut self.give_up_at, u64::MAX)).then_some(done)
+    }
+
     /// Lets the search begin at a vertex, which it costs `cost` to reach.
     pub fn begin_at(
         &mut self,
         reader: &mut Reader,
         graph: &Graph,
-        guide: &mut impl Guide,
+        potential: &mut impl Potential,
         vertex: Vertex,
         cost: u64,
     ) -> Result<()> {
         let slot = self.slot(reader, graph, vertex)?;
-        self.reach(reader, guide, slot, cost, AT_START)
+        self.reach(reader, potential, slot, cost, AT_START)
     }
 
     /// No vertex still to be settled has a lower bound. It is [`NO_WAY`] if none is left.
@@ -127,7 +139,7 @@ impl Search {
     }
 
     /// Orders what waits by another potential, which prunes nothing. The costs stay.
-    pub fn rekey(&mut self, reader: &mut Reader, guide: &mut impl Guide) -> Result<()> {
+    pub fn rekey(&mut self, reader: &mut Reader, potential: &mut impl Potential) -> Result<()> {
         let mut entries = std::mem::take(&mut self.queue).into_vec();
         entries.retain(|entry| {
             self.label(Slot(entry.0 as u32)).is_ok_and(|label| self.marks[label].1)
@@ -135,7 +147,7 @@ impl Search {
         for Reverse(entry) in &mut entries {
             let slot = Slot(*entry as u32);
             let bound = self.costs[self.label(slot)?]
-                .saturating_add(guide.potential(reader, self.vertex(slot))?);
+                .saturating_add(potential.at(reader, self.vertex(slot))?);
             *entry = u128::from(bound) << 64 | u128::from(*entry as u64);
         }
         self.queue = entries.into();
@@ -156,22 +168,22 @@ impl Search {
     pub fn next(
         &mut self,
         reader: &mut Reader,
-        graph: &Graph,
-        metric: &Metric,
-        guide: &mut impl Guide,
+        weights: &mut impl Weights,
+        potential: &mut impl Potential,
     ) -> Result<Option<Settled>> {
         let is_copy = !self.copies.is_empty();
         let Some((slot, bound)) = self.copies.pop().or_else(|| self.pop()) else { return Ok(None) };
         let (block, index) = (self.blocks[slot.block() as usize], slot.vertex());
         let cost = self.costs[block.first_label + usize::from(index)];
+        let StoredWeights { graph, metric } = weights.stored();
         let leaf = graph.leaf_at(reader, block.offset)?;
         if !block.is_entered {
             self.blocks[slot.block() as usize].is_entered = true;
             metric.hint_weights(reader, &leaf);
-            guide.enter(reader, block.leaf, leaf.arcs())?;
+            weights.prefetch(reader, block.leaf, leaf.arcs())?;
         }
         if !is_copy && usize::from(index) < leaf.boundary() {
-            self.settle_copies(reader, graph, slot, bound)?;
+            self.settle_copies(reader, weights.stored().graph, slot, bound)?;
         }
         let forward = self.direction == Direction::Forward;
         let (mut arcs, far) = match forward {
@@ -179,14 +191,14 @@ impl Search {
             false => (0..leaf.arcs() as u8, leaf.tails()),
         };
         if !arcs.is_empty() {
-            let weights = metric.weights_of(reader, &leaf, arcs.clone())?;
+            let stored = weights.stored().metric.weights_of(reader, &leaf, arcs.clone())?;
             let mut inward = leaf.in_arcs(index);
             while let Some(arc) = if forward { arcs.next() } else { inward.next() } {
                 let weight =
-                    guide.cost(reader, Step { leaf: block.leaf, arc }, weights.get(arc), cost)?;
+                    weights.cost(reader, Step { leaf: block.leaf, arc }, stored.get(arc), cost)?;
                 self.reach(
                     reader,
-                    guide,
+                    potential,
                     Slot::new(slot.block(), far[usize::from(arc)]),
                     cost.saturating_add(weight),
                     arc,
@@ -224,15 +236,15 @@ impl Search {
     fn reach(
         &mut self,
         reader: &mut Reader,
-        guide: &mut impl Guide,
+        potential: &mut impl Potential,
         slot: Slot,
         cost: u64,
         arc: u8,
     ) -> Result<()> {
         let label = self.label(slot)?;
         if cost < self.costs[label] {
-            let potential = guide.potential(reader, self.vertex(slot))?;
-            let bound = cost.saturating_add(potential);
+            let estimate = potential.at(reader, self.vertex(slot))?;
+            let bound = cost.saturating_add(estimate);
             (self.costs[label], self.marks[label]) = (cost, (arc, bound <= LARGEST_COST));
             if bound <= LARGEST_COST {
                 self.countdown = self.countdown.wrapping_sub(1);
@@ -240,7 +252,7 @@ impl Search {
                 self.queue.push(Reverse(
                     u128::from(bound) << 64 | u128::from(self.countdown) << 32 | u128::from(slot.0),
                 ));
-            } else if potential != NO_WAY {
+            } else if estimate != NO_WAY {
                 return Err(cost_overflow());
             }
         }
@@ -261,9 +273,10 @@ impl Search {
             + self.queue.len() * 16;
         if bytes > self.limit || self.blocks.len() == MOST_BLOCKS {
             let cause = format!("the search needs more than {} bytes of state", self.limit);
-            return Err(Error::limit(format!(
-                "{cause}; raise the limit with --search-memory, or use the method `auto`"
-            )));
+            return Err(Error::limit(cause).advise(
+                "raise the limit with {}, or use the method `auto`",
+                [Term::Option("search_memory")],
+            ));
         }
         let offset = graph.leaf_offset(reader, vertex.leaf)?;
         let leaf = graph.leaf_at(reader, offset)?;

@@ -1,19 +1,23 @@
-//! The one search loop, which is Dijkstra's algorithm or A* as its guide says, and constraints.
+//! The one search loop, which is Dijkstra's algorithm or A* as its potential says, and the weights
+//! that it runs on: stored, constrained, or time-dependent.
 
 mod arc_costs;
 mod area;
+mod clock;
 mod constraints;
 mod frontier;
-mod guide;
+mod query_weights;
 mod route;
 mod rule;
 mod stored_rule;
-mod timed;
+mod weights;
 
 pub(crate) use arc_costs::ArcCosts;
 pub use area::Area;
+pub(crate) use clock::{Clock, traffic_of};
 pub use constraints::{Constraints, EdgeView};
-pub(crate) use frontier::Search;
-pub(crate) use guide::{Guide, Plain};
+pub(crate) use frontier::{Search, Settled};
+pub(crate) use query_weights::{QueryWeights, Timing};
+pub(crate) use route::PathRequest;
 pub(crate) use rule::Rule;
-pub(crate) use timed::{Clock, Timed, Timing, traffic_of};
+pub(crate) use weights::{Potential, StoredWeights, Subgraph, Weights, ZeroPotential};

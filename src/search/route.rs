@@ -1,68 +1,89 @@
 //! A search from one anchor to another.
 
 use super::frontier::Search;
-use super::guide::Guide;
+use super::weights::{Potential, Weights};
 use crate::error::Result;
-use crate::graph::{Anchor, Direction, Graph, Metric, Path, Vertex};
+use crate::graph::{Anchor, Direction, Ends, Path, Vertex};
 use crate::store::Reader;
+
+/// One shortest path that is wanted.
+pub(crate) struct PathRequest<'a> {
+    /// Where the search begins: the source, or the target if it runs backward.
+    pub start: &'a Anchor,
+    pub goal: &'a Anchor,
+    pub direction: Direction,
+    /// A cost that is this or more need not be found.
+    pub limit: u64,
+    /// It gets the path if there is one.
+    pub path: Option<&'a mut Path>,
+}
+
+impl<'a> PathRequest<'a> {
+    /// The cost between two ends, by a search in this direction.
+    #[inline]
+    pub fn between(ends: &'a Ends, direction: Direction, limit: u64) -> Self {
+        let (start, goal) = match direction {
+            Direction::Forward => (&ends.source, &ends.target),
+            Direction::Backward => (&ends.target, &ends.source),
+        };
+        Self { start, goal, direction, limit, path: None }
+    }
+}
 
 impl Search {
     /// Starts anew from every way out of an anchor, or into it.
     pub fn begin(
         &mut self,
         reader: &mut Reader,
-        graph: &Graph,
-        guide: &mut impl Guide,
-        (anchor, direction): (&Anchor, Direction),
+        weights: &mut impl Weights,
+        potential: &mut impl Potential,
+        anchor: &Anchor,
+        direction: Direction,
     ) -> Result<()> {
         self.restart(direction);
         for approach in anchor.open() {
-            let cost = guide.approach_cost(reader, anchor.leaf, approach, 0)?;
+            let cost = weights.approach_cost(reader, anchor.leaf, approach, 0)?;
             let vertex = Vertex { leaf: anchor.leaf, index: approach.vertex };
-            self.begin_at(reader, graph, guide, vertex, cost)?;
+            self.begin_at(reader, weights.stored().graph, potential, vertex, cost)?;
         }
         Ok(())
     }
 
-    /// The least cost below `limit` from one anchor to the other. If there is one, `path` gets its way.
+    /// The least cost from a request's start to its goal, if that is below its limit.
     pub fn route(
         &mut self,
         reader: &mut Reader,
-        network: (&Graph, &Metric),
-        guide: &mut impl Guide,
-        [source, target]: [&Anchor; 2],
-        limit: u64,
-        path: Option<&mut Path>,
+        weights: &mut impl Weights,
+        potential: &mut impl Potential,
+        request: &mut PathRequest<'_>,
     ) -> Result<Option<u64>> {
-        self.begin(reader, network.0, guide, (source, Direction::Forward))?;
-        self.run_to(reader, network, guide, target, limit, path)
+        self.begin(reader, weights, potential, request.start, request.direction)?;
+        self.finish_route(reader, weights, potential, request)
     }
 
-    /// Goes on with a search that has begun, as [`route`](Self::route) does.
-    pub fn run_to(
+    /// The rest of [`route`](Self::route), for a search that has begun.
+    pub fn finish_route(
         &mut self,
         reader: &mut Reader,
-        (graph, metric): (&Graph, &Metric),
-        guide: &mut impl Guide,
-        goal: &Anchor,
-        limit: u64,
-        path: Option<&mut Path>,
+        weights: &mut impl Weights,
+        potential: &mut impl Potential,
+        request: &mut PathRequest<'_>,
     ) -> Result<Option<u64>> {
-        let (mut best, mut last) = (limit, None);
-        while let Some(settled) = self.next(reader, graph, metric, guide)? {
+        let (goal, mut best, mut last) = (request.goal, request.limit, None);
+        while let Some(settled) = self.next(reader, weights, potential)? {
             if settled.vertex.leaf == goal.leaf
-                && let Some((rest, _)) =
-                    guide.best_approach(reader, goal, settled.vertex.index, settled.cost)?
-                && settled.cost.saturating_add(rest) < best
+                && let Some(rest) =
+                    weights.best_approach(reader, goal, settled.vertex.index, settled.cost)?
+                && settled.cost.saturating_add(rest.cost) < best
             {
-                (best, last) = (settled.cost + rest, Some(settled.vertex));
+                (best, last) = (settled.cost + rest.cost, Some(settled.vertex));
             }
             if settled.bound >= best {
                 break;
             }
         }
-        if let (Some(last), Some(path)) = (last, path) {
-            self.trace(reader, graph, last, path)?;
+        if let (Some(last), Some(path)) = (last, &mut request.path) {
+            self.trace(reader, weights.stored().graph, last, path)?;
         }
         Ok(last.map(|_| best))
     }

@@ -6,7 +6,7 @@ use super::area::mark_areas;
 use super::constraints::{Constraints, EdgeView};
 use crate::error::{Error, Result};
 use crate::graph::{
-    Amendment, Bounds, Coordinates, EdgeRef, Graph, Id, Leaf, LeafCosts, Metric, NO_WAY,
+    Amendment, Bounds, Coordinates, EdgeRef, Graph, Id, Leaf, LeafCosts, Metric, NO_WAY, RoadKinds,
 };
 use crate::store::Reader;
 
@@ -29,6 +29,8 @@ pub(crate) struct Rule {
     pub least_ratio: f64,
     /// The places among the what-ifs of those that match nothing.
     pub unmatched: Vec<usize>,
+    /// Whether any constraint was given, even one that changes nothing here.
+    pub has_constraints: bool,
 }
 
 impl Rule {
@@ -39,6 +41,7 @@ impl Rule {
             locals: FxHashMap::default(),
             least_ratio: 1.0,
             unmatched: Vec::new(),
+            has_constraints: false,
         }
     }
 
@@ -48,10 +51,11 @@ impl Rule {
         metric: &Metric,
         constraints: &Constraints,
     ) -> Result<Self> {
-        let mut rule = Self::plain(metric);
-        let Constraints { kinds, max_edge_cost, areas, predicates, .. } = constraints;
+        let mut rule = Self { has_constraints: !constraints.is_empty(), ..Self::plain(metric) };
+        let Constraints { max_edge_cost, areas, predicates, .. } = constraints;
         rule.general = Constraints {
-            kinds: *kinds,
+            // A kind that no road has forbids nothing.
+            kinds: RoadKinds(constraints.kinds.0 & graph.record.kinds),
             max_edge_cost: *max_edge_cost,
             areas: areas.clone(),
             predicates: predicates.clone(),

@@ -7,9 +7,8 @@ use super::sets::{Sketch, malformed};
 use super::skeleton::{Node, Scope, Skeleton};
 use crate::error::Result;
 use crate::graph::{Direction, NO_WAY, Path, Vertex};
-use crate::search::Search;
+use crate::search::{Search, ZeroPotential};
 use crate::store::Reader;
-use crate::tree::Tables;
 
 /// The distances from the source to its fragment's boundary, by a search of the roads.
 pub(super) fn leave(
@@ -18,16 +17,16 @@ pub(super) fn leave(
     roads: &mut Search,
     source: &End<'_>,
 ) -> Result<Vec<u64>> {
-    let (Tables { graph, metric, .. }, fence) = (sketch.tables, &mut source.fence());
+    let (graph, inside) = (sketch.tables.graph, &mut source.roads(sketch.tables));
     let boundary = sketch.tables.boundary_vertices(reader, &source.fragment)?;
     let mut costs = vec![NO_WAY; boundary.len()];
     let places: FxHashMap<Vertex, usize> = boundary.into_iter().zip(0..).collect();
     roads.restart(Direction::Forward);
     for approach in source.anchor.open() {
         let vertex = Vertex { leaf: source.anchor.leaf, index: approach.vertex };
-        roads.begin_at(reader, graph, fence, vertex, approach.cost)?;
+        roads.begin_at(reader, graph, &mut ZeroPotential, vertex, approach.cost)?;
     }
-    while let Some(settled) = roads.next(reader, graph, metric, fence)? {
+    while let Some(settled) = roads.next(reader, inside, &mut ZeroPotential)? {
         places.get(&settled.vertex).inspect(|&&place| costs[place] = settled.cost);
     }
     Ok(costs)
@@ -42,7 +41,7 @@ pub(super) fn arrive(
     target: &End<'_>,
     limit: u64,
 ) -> Result<Option<(u64, Node)>> {
-    let (Tables { graph, metric, .. }, fence) = (scope.sketch.tables, &mut target.fence());
+    let (graph, inside) = (scope.sketch.tables.graph, &mut target.roads(scope.sketch.tables));
     let boundary = scope.sketch.tables.boundary_vertices(reader, &target.fragment)?;
     let (mut best, mut last, mut entries) = (limit, None, FxHashMap::default());
     roads.restart(Direction::Forward);
@@ -51,11 +50,11 @@ pub(super) fn arrive(
             let Some(cost) = skeleton.close(reader, scope)? else { continue };
             if let Some(node) = skeleton.closed_in(target.fragment.number) {
                 let vertex = boundary[usize::from(node.place)];
-                roads.begin_at(reader, graph, fence, vertex, cost)?;
+                roads.begin_at(reader, graph, &mut ZeroPotential, vertex, cost)?;
                 entries.insert(vertex, node);
             }
             skeleton.relax(reader, scope)?;
-        } else if let Some(settled) = roads.next(reader, graph, metric, fence)?
+        } else if let Some(settled) = roads.next(reader, inside, &mut ZeroPotential)?
             && settled.vertex.leaf == target.anchor.leaf
             && let Some(approach) = target.anchor.best_at(settled.vertex.index)
             && settled.cost.saturating_add(approach.cost) < best

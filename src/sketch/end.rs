@@ -1,14 +1,13 @@
 //! One end of a query, joined to the boundary of its fragment.
 
-use std::ops::Range;
 use std::sync::Arc;
 
 use super::sets::{Border, Decoded, Sketch};
 use crate::error::Result;
-use crate::graph::{Anchor, Direction, NO_WAY, Step, Vertex};
-use crate::search::Guide;
+use crate::graph::{Anchor, Direction, NO_WAY, Vertex};
+use crate::search::{StoredWeights, Subgraph};
 use crate::store::Reader;
-use crate::tree::Placed;
+use crate::tree::{Placed, Tables};
 
 pub(super) struct End<'a> {
     pub anchor: &'a Anchor,
@@ -63,17 +62,9 @@ impl<'a> End<'a> {
         nearest.collect()
     }
 
-    pub fn fence(&self) -> Fence {
-        Fence(self.fragment.leaves.clone())
-    }
-}
-
-/// Keeps a search of the roads inside some leaves.
-pub(super) struct Fence(Range<u32>);
-
-impl Guide for Fence {
-    #[inline]
-    fn cost(&mut self, _: &mut Reader, step: Step, weight: u64, _: u64) -> Result<u64> {
-        Ok(if self.0.contains(&step.leaf) { weight } else { NO_WAY })
+    /// The roads of its fragment.
+    pub fn roads<'b>(&self, tables: Tables<'b>) -> Subgraph<'b> {
+        let stored = StoredWeights { graph: tables.graph, metric: tables.metric };
+        Subgraph { stored, leaves: self.fragment.leaves.clone() }
     }
 }

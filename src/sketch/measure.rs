@@ -3,7 +3,6 @@
 use std::sync::Arc;
 
 use parking_lot::Mutex;
-use rayon::prelude::*;
 
 use super::bounds::{Bounds, Index, IndexRecord, Span};
 use super::options::DiskcpOptions;
@@ -15,6 +14,7 @@ use super::sets::{SKETCH, Sketch, malformed};
 use super::skeleton::{Scope, Skeleton};
 use crate::error::{Error, ErrorKind, Result, Term};
 use crate::graph::{Direction, NO_WAY};
+use crate::parallel;
 use crate::store::{Reader, Section, SectionId, Snapshot, Transaction};
 use crate::tree::Tables;
 
@@ -167,7 +167,7 @@ impl Plan {
         if self.hops > 0 {
             records::emit_table(&self.rows, sink)?;
         }
-        let threads = (self.memory / 2 / BYTES_PER_THREAD).clamp(1, rayon::current_num_threads());
+        let threads = (self.memory / 2 / BYTES_PER_THREAD).clamp(1, parallel::threads());
         let longest = self.rows.iter().max().map_or(1, |&row| row as usize);
         let rows = (self.memory / 8 / threads / longest).clamp(1, ROWS_PER_TASK);
         let surveyor = |_| {
@@ -188,7 +188,8 @@ impl Plan {
                 }
                 Ok(bytes)
             };
-            let done: Result<Vec<Vec<u8>>> = surveyors.par_iter().enumerate().map(task).collect();
+            let done: Result<Vec<Vec<u8>>> =
+                parallel::map(surveyors.iter().enumerate(), task).into_iter().collect();
             done?.iter().try_for_each(|bytes| sink(bytes))?;
         }
         Ok(())

@@ -9,7 +9,7 @@ use super::sets::Sketch;
 use super::skeleton::{Node, Scope, Skeleton};
 use crate::error::Result;
 use crate::graph::{Anchor, Direction, NO_WAY, Path};
-use crate::search::Search;
+use crate::search::{PathRequest, Search, ZeroPotential};
 use crate::store::Reader;
 use crate::tree::Passage;
 
@@ -37,11 +37,11 @@ impl Diskcp {
         Self { options, skeleton: Skeleton::new(limit), lower_bounds: 0, second_passes: 0 }
     }
 
-    /// The work of all queries, given the search of the roads that they used.
-    pub fn counters(&self, roads: &Search) -> [(&'static str, u64); 6] {
+    /// The work of all queries, without that of their searches of the roads.
+    pub fn counters(&self) -> [(&'static str, u64); 6] {
         [
             ("lower_bounds", self.lower_bounds),
-            ("queue_operations", self.skeleton.queue_operations + roads.queue_operations),
+            ("queue_operations", self.skeleton.queue_operations),
             ("boundary_nodes_closed", self.skeleton.closed),
             ("super_edges_relaxed", self.skeleton.arcs_relaxed),
             ("matrices_read", self.skeleton.decoded.matrices_read),
@@ -66,9 +66,15 @@ impl Diskcp {
         let source_fragment = source.fragment.number;
         let mut best = None;
         if source_fragment == target.fragment.number {
-            let (network, fence) =
-                ((sketch.tables.graph, sketch.tables.metric), &mut source.fence());
-            best = roads.route(reader, network, fence, anchors, limit, path.as_deref_mut())?;
+            let ([start, goal], direction) = (anchors, Direction::Forward);
+            let request =
+                &mut PathRequest { start, goal, direction, limit, path: path.as_deref_mut() };
+            best = roads.route(
+                reader,
+                &mut source.roads(sketch.tables),
+                &mut ZeroPotential,
+                request,
+            )?;
         }
 
         let pruner = bounds.map(|bounds| Pruner {

@@ -9,6 +9,7 @@ use super::catalog::SectionId;
 use super::page::PAYLOAD;
 use super::pool::Frame;
 use super::reader::Reader;
+use super::snapshot::Snapshot;
 use crate::error::{Error, Result};
 
 /// Some sections as they would be after some writes. A [`Reader`] sees it once it is attached.
@@ -29,6 +30,11 @@ impl Overlay {
                 .map(|&base| Layer { base, pages: FxHashMap::default() })
                 .collect(),
         }
+    }
+
+    /// The id under which a reader of `snapshot` reads a layer.
+    pub fn section(snapshot: &Snapshot, layer: usize) -> SectionId {
+        SectionId(snapshot.sections.len() + layer)
     }
 
     /// The memory that it takes.

@@ -14,13 +14,18 @@ use super::page::{self, PAGE_SIZE, PAYLOAD, PageId};
 use super::page_map::{self, Link};
 use super::pool::{Access, Frame, SLACK};
 use super::snapshot::Snapshot;
+use crate::cancel::Interrupt;
 use crate::error::{Error, Result};
+use crate::parallel::Worker;
 
 /// The most pages that one read call fetches.
 const LONGEST_READ: u64 = 32;
 
 /// The processor notices a longer run of reads by itself.
 const MOST_HINTED: usize = 8 << 10;
+
+/// Of so many requests for a section's pages, one checks whether the query is to stop.
+const CHECK_INTERVAL: u64 = 1024;
 
 const FEWEST_SHORTCUTS: usize = 64;
 const MOST_SHORTCUTS: usize = 1 << 16;
@@ -87,6 +92,8 @@ pub(crate) struct Reader {
     /// The section whose records are being noted, and the offsets of those asked for.
     watched: Option<SectionId>,
     seen: FxHashSet<u64>,
+    /// Checked at every miss, and at intervals among the hits.
+    pub interrupt: Interrupt,
 }
 
 impl Reader {
@@ -107,6 +114,7 @@ impl Reader {
             tally: snapshot.store.ledger.open(&snapshot.names),
             watched: None,
             seen: FxHashSet::default(),
+            interrupt: Interrupt::default(),
         }
     }
 
@@ -121,9 +129,13 @@ impl Reader {
         self.access = if scanning { Access::Scan } else { Access::Lookup };
     }
 
-    /// Shows an overlay in place of any earlier one. Returns the ids under which its layers are
-    /// read; the stored sections keep theirs.
-    pub fn attach(&mut self, overlay: &Arc<Overlay>) -> Vec<SectionId> {
+    /// Shows an overlay in place of any earlier one. Its layers are read under the ids that
+    /// [`Overlay::section`] gives; the stored sections keep theirs.
+    #[inline]
+    pub fn attach(&mut self, overlay: &Arc<Overlay>) {
+        if self.overlay.as_ref().is_some_and(|own| Arc::ptr_eq(own, overlay)) {
+            return;
+        }
         // Page numbers are never used twice, so no shortcut leads into an earlier overlay.
         let mut first_page =
             self.extents.last().map_or(1, |last| last.first_page + page::pages_for(last.length));
@@ -134,7 +146,6 @@ impl Reader {
             self.extents.push(extent);
         }
         self.overlay = Some(overlay.clone());
-        (self.snapshot.sections.len()..self.extents.len()).map(SectionId).collect()
     }
 
     /// Starts the counts of a query from zero.
@@ -155,13 +166,6 @@ impl Reader {
                 .iter_mut()
                 .zip(&self.counts)
                 .for_each(|(sum, &counts)| *sum += counts);
-        }
-    }
-
-    /// Moves the counts of another reader's current query into this one's.
-    pub fn take_counts(&mut self, other: &mut Self) {
-        for (sum, counts) in self.counts.iter_mut().zip(&mut other.counts) {
-            *sum += std::mem::take(counts);
         }
     }
 
@@ -306,7 +310,11 @@ impl Reader {
     #[inline(always)]
     fn frame(&mut self, section: SectionId, index: u64, last_wanted: u64) -> Result<Arc<Frame>> {
         let extent = self.extents[section.0];
-        self.counts[extent.base.0].pages_requested += 1;
+        let requested = &mut self.counts[extent.base.0].pages_requested;
+        *requested += 1;
+        if requested.is_multiple_of(CHECK_INTERVAL) {
+            self.check_interrupt()?;
+        }
         let page = extent.first_page + index;
         let shortcut = &self.shortcuts[page as usize & (self.shortcuts.len() - 1)];
         if shortcut.page == page
@@ -316,6 +324,11 @@ impl Reader {
             return Ok(frame);
         }
         self.frame_from_pool(section, index, last_wanted)
+    }
+
+    #[cold]
+    fn check_interrupt(&self) -> Result<()> {
+        self.interrupt.check()
     }
 
     #[inline(never)]
@@ -340,6 +353,7 @@ impl Reader {
                     frame
                 }
                 None => {
+                    self.check_interrupt()?;
                     let pages = self.missing_run(base, index, id, last_wanted)?;
                     self.load(base, id, pages)?
                 }
@@ -425,6 +439,21 @@ impl Reader {
         let frame = admit(0)?;
         (1..pages).try_for_each(|index| admit(index).map(drop))?;
         Ok(frame)
+    }
+}
+
+impl Worker for Reader {
+    fn fork(&self) -> Self {
+        let mut fork = Self::new(&self.snapshot);
+        (fork.access, fork.interrupt) = (self.access, self.interrupt.clone());
+        self.overlay.iter().for_each(|overlay| fork.attach(overlay));
+        fork
+    }
+
+    fn merge(&mut self, mut other: Self) {
+        for (sum, counts) in self.counts.iter_mut().zip(&mut other.counts) {
+            *sum += std::mem::take(counts);
+        }
     }
 }
 

@@ -7,8 +7,8 @@ use std::ops::Range;
 
 use crate::bytes::Put;
 use crate::error::{Error, Result};
-use crate::graph::{Anchor, Direction, Lane, NO_WAY, Step, Vertex};
-use crate::search::{Guide, Search};
+use crate::graph::{Anchor, Direction, Lane, NO_WAY, Vertex};
+use crate::search::{Search, StoredWeights, Subgraph, ZeroPotential};
 use crate::store::{Reader, SectionId, Snapshot, View, decode_record};
 use crate::tree::{Subtree, Sweeper, Tables};
 
@@ -125,15 +125,6 @@ impl Estimate {
     }
 }
 
-/// Keeps a search to the arcs of some leaves.
-struct Within<'a>(&'a Range<u32>);
-
-impl Guide for Within<'_> {
-    fn cost(&mut self, _: &mut Reader, step: Step, weight: u64, _: u64) -> Result<u64> {
-        Ok(if self.0.contains(&step.leaf) { weight } else { NO_WAY })
-    }
-}
-
 /// Labels that are about to be computed.
 pub(crate) struct LabelPlan<'a> {
     /// The lower-bound graph.
@@ -206,7 +197,9 @@ impl<'a> LabelPlan<'a> {
         leaves: &Range<u32>,
         direction: Direction,
     ) -> Result<()> {
-        let (Tables { graph, metric, .. }, guide) = (self.lower, &mut Within(leaves));
+        let Tables { graph, metric, .. } = self.lower;
+        let inside =
+            &mut Subgraph { stored: StoredWeights { graph, metric }, leaves: leaves.clone() };
         search.restart(direction);
         for number in leaves.clone() {
             let leaf = graph.leaf(reader, number)?;
@@ -214,11 +207,17 @@ impl<'a> LabelPlan<'a> {
                 // The ring of a border vertex's copies leaves the partition at one of them.
                 let next = graph.link(reader, leaf.first_link().saturating_add(index.into()))?;
                 if !leaves.contains(&next.leaf) {
-                    search.begin_at(reader, graph, guide, Vertex { leaf: number, index }, 0)?;
+                    search.begin_at(
+                        reader,
+                        graph,
+                        &mut ZeroPotential,
+                        Vertex { leaf: number, index },
+                        0,
+                    )?;
                 }
             }
         }
-        while search.next(reader, graph, metric, guide)?.is_some() {}
+        while search.next(reader, inside, &mut ZeroPotential)?.is_some() {}
         Ok(())
     }
 }

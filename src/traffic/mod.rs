@@ -21,7 +21,7 @@ pub(crate) use labels::{LabelPlan, Labels};
 pub(crate) use lower::write_windows;
 pub(crate) use planner::Planner;
 pub(crate) use readings::{Readings, readings};
-pub(crate) use request::Request;
+pub(crate) use request::TimedSearch;
 pub(crate) use shelf::Shelf;
 pub(crate) use tdfp::{bidirectional, unidirectional};
 pub(crate) use verify::verify;

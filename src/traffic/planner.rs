@@ -1,13 +1,12 @@
 //! Fastest paths by A* on the tree's field, over the lower-bound metrics.
 
 use super::choice::SLOT;
-use super::request::{Request, slackened};
+use super::request::{Fastest, TimedSearch};
 use super::windows::Windows;
 use crate::error::Result;
 use crate::graph::{Direction, NO_WAY};
-use crate::search::{Clock, Search};
-use crate::store::Reader;
-use crate::tree::{Blend, Field, Sweeper};
+use crate::search::Clock;
+use crate::tree::{Blend, Field, Sweeper, Tables};
 
 /// How many slots past a stretch's end its window is followed, in case the trip takes longer.
 const FORESIGHT: u64 = 8;
@@ -123,15 +122,16 @@ impl Planner {
     /// About how long the trip takes, or `None` if there is no way.
     fn guess(
         &mut self,
-        reader: &mut Reader,
-        request: &Request<'_, '_>,
-        (windows, slots): (&Windows, &Slots),
+        TimedSearch { reader, request, .. }: &mut TimedSearch<'_, '_>,
+        real: Tables<'_>,
+        windows: &Windows,
+        slots: &Slots,
     ) -> Result<Option<u64>> {
         let mut ends = [request.start, request.goal];
-        if request.clock.direction == Direction::Backward {
+        if request.direction == Direction::Backward {
             ends.reverse();
         }
-        let lower = windows.tables(request.tables, windows.whole_day());
+        let lower = windows.tables(real, windows.whole_day());
         let Some(least) = self.sweeper.route(reader, lower, ends, None)? else { return Ok(None) };
         let (mut left, mut time) = (least as f64, 0.0);
         for index in 0..slots.count as u64 {
@@ -145,30 +145,37 @@ impl Planner {
         Ok(Some(NO_WAY))
     }
 
-    /// Answers a request as [`Request::search`] does. No path has gained more than `slack` on the
-    /// lower-bound graph. Unless `windowed`, the whole day's bounds serve throughout.
+    /// A* on the distances of the lower-bound graph, which hold all day. `real` is the metric.
+    pub fn by_least_times(
+        &mut self,
+        timed: &mut TimedSearch<'_, '_>,
+        real: Tables<'_>,
+        windows: &Windows,
+    ) -> Result<Fastest> {
+        let ([_, goal], [_, to_goal]) = (timed.least_ends()?, &mut self.fields);
+        let tables = windows.tables(real, windows.whole_day());
+        to_goal.centre_on(timed.reader, tables, &goal, timed.request.direction.opposite())?;
+        timed.run(|reader, vertex| to_goal.distance(reader, tables, vertex))
+    }
+
+    /// A* on the distances of the windows in which the trip passes each region.
     ///
     /// The windows are chosen for a guess at the trip's time. If the trip found outlasts them it
     /// may not be the fastest, but it is a real one, so windows for its time are sure to last.
-    pub fn route(
+    pub fn by_windows(
         &mut self,
-        reader: &mut Reader,
-        search: &mut Search,
-        request: &mut Request<'_, '_>,
-        (windows, slack, windowed): (&Windows, u64, bool),
-    ) -> Result<(Option<u64>, u64)> {
-        let (real, clock) = (request.tables, request.clock);
+        timed: &mut TimedSearch<'_, '_>,
+        real: Tables<'_>,
+        windows: &Windows,
+        clock: Clock,
+    ) -> Result<Fastest> {
+        let (slack, limit) = (timed.slack, timed.request.limit);
         let second = 10_u64.pow(real.metric.record.decimals.into());
         let slots = Slots::new(clock, second, windows.record.covers.len());
-        let mut time = match windowed {
-            true => match self.guess(reader, request, (windows, &slots))? {
-                Some(time) => time.min(request.limit),
-                None => return Ok((None, NO_WAY)),
-            },
-            false => NO_WAY,
+        let Some(guess) = self.guess(timed, real, windows, &slots)? else {
+            return Ok(Fastest { time: None, first_bound: NO_WAY });
         };
-        let [start, goal] =
-            [request.at_best(reader, request.start)?, request.at_best(reader, request.goal)?];
+        let ([start, goal], mut time) = (timed.least_ends()?, guess.min(limit));
         loop {
             let mut chooser = Chooser { windows, slots: &slots, time, reach: NO_WAY };
             let throughout = chooser.window(0, 0);
@@ -176,7 +183,7 @@ impl Planner {
                 (windows.tables(real, throughout), chooser.can_better(throughout));
             let [from_start, to_goal] = &mut self.fields;
             if blends {
-                from_start.centre_on(reader, tables, &start, clock.direction)?;
+                from_start.centre_on(timed.reader, tables, &start, clock.direction)?;
             }
             let choose = &mut |before: u64, after: u64| {
                 let window =
@@ -185,21 +192,18 @@ impl Planner {
             };
             let mut blend = blends.then_some(Blend { start: (from_start, tables), choose });
             to_goal.centre_blended(
-                reader,
+                timed.reader,
                 tables,
                 (&goal, clock.direction.opposite()),
                 blend.as_mut(),
             )?;
-            let (found, bound) = request.search(reader, search, |reader, vertex| {
-                Ok(slackened(
-                    to_goal.blended_distance(reader, tables, vertex, blend.as_mut())?,
-                    slack,
-                ))
+            let found = timed.run(|reader, vertex| {
+                to_goal.blended_distance(reader, tables, vertex, blend.as_mut())
             })?;
             // With no limit, finding nothing means that there is no way at any time.
-            time = found.unwrap_or(request.limit);
+            time = found.time.unwrap_or(limit);
             if time <= chooser.reach || time == NO_WAY {
-                return Ok((found, bound));
+                return Ok(found);
             }
             self.repeats += 1;
         }

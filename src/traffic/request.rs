@@ -1,88 +1,59 @@
 //! What all searches for a fastest path share.
 
 use crate::error::Result;
-use crate::graph::{Anchor, NO_WAY, Part, Path, Step, Vertex};
-use crate::search::{Clock, Guide, Search, Timed, Timing};
+use crate::graph::{Anchor, NO_WAY, Vertex};
+use crate::search::{PathRequest, QueryWeights, Search};
 use crate::store::Reader;
-use crate::tree::Tables;
 
-/// One fastest path that is wanted.
-pub(crate) struct Request<'a, 'b> {
-    pub tables: Tables<'a>,
-    /// The costs, by `clock`.
-    pub timed: Timed<'a>,
-    pub clock: Clock,
-    /// The end that has the clock, and the other one.
-    pub start: &'a Anchor,
-    pub goal: &'a Anchor,
-    /// A time that is this or more need not be found.
-    pub limit: u64,
-    pub path: Option<&'b mut Path>,
+/// One fastest path that is wanted, and the means to search for it.
+pub(crate) struct TimedSearch<'a, 'b> {
+    pub reader: &'a mut Reader,
+    pub search: &'a mut Search,
+    pub weights: QueryWeights<'a>,
+    /// Its start is the end that has the clock.
+    pub request: &'a mut PathRequest<'b>,
+    /// No path has gained more than this on the lower-bound graph.
+    pub slack: u64,
 }
 
-impl Request<'_, '_> {
-    /// An anchor whose approaches cost their least times.
-    pub(super) fn at_best(&mut self, reader: &mut Reader, anchor: &Anchor) -> Result<Anchor> {
-        let mut anchor = anchor.clone();
-        self.timed.timing = Timing::Least;
-        for approach in &mut anchor.approaches {
-            approach.cost = self.timed.approach_cost(reader, anchor.leaf, approach, 0)?;
-        }
-        self.timed.timing = Timing::At(self.clock);
-        Ok(anchor)
+pub(crate) struct Fastest {
+    pub time: Option<u64>,
+    /// The lower bound on it with which the search began.
+    pub first_bound: u64,
+}
+
+impl TimedSearch<'_, '_> {
+    /// The start and the goal, with approaches that cost their least times.
+    pub(super) fn least_ends(&mut self) -> Result<[Anchor; 2]> {
+        let Self { reader, weights, request, .. } = self;
+        Ok([
+            weights.least_anchor(reader, request.start)?,
+            weights.least_anchor(reader, request.goal)?,
+        ])
     }
 
-    /// A* with a potential. Returns the least time, and the lower
-    /// bound with which the search began.
-    pub fn search(
+    /// A*, given each vertex's `distance` to the goal on the lower-bound graph.
+    pub(super) fn run(
         &mut self,
-        reader: &mut Reader,
-        search: &mut Search,
-        potential: impl FnMut(&mut Reader, Vertex) -> Result<u64>,
-    ) -> Result<(Option<u64>, u64)> {
-        let (network, timed) = ((self.tables.graph, self.tables.metric), &mut self.timed);
-        let guide = &mut Guided { timed, potential };
-        search.begin(reader, network.0, guide, (self.start, self.clock.direction))?;
-        let (bound, path) = (search.least_bound(), self.path.as_deref_mut());
-        Ok((search.run_to(reader, network, guide, self.goal, self.limit, path)?, bound))
+        distance: impl FnMut(&mut Reader, Vertex) -> Result<u64>,
+    ) -> Result<Fastest> {
+        let Self { reader, search, weights, request, slack } = self;
+        let potential = &mut less_slack(distance, *slack);
+        search.begin(reader, weights, potential, request.start, request.direction)?;
+        let first_bound = search.least_bound();
+        Ok(Fastest { time: search.finish_route(reader, weights, potential, request)?, first_bound })
     }
 }
 
-/// Travel times with a potential.
-pub(super) struct Guided<'a, 'b, P> {
-    pub timed: &'b mut Timed<'a>,
-    pub potential: P,
-}
-
-impl<P: FnMut(&mut Reader, Vertex) -> Result<u64>> Guide for Guided<'_, '_, P> {
-    #[inline]
-    fn enter(&mut self, reader: &mut Reader, leaf: u32, arcs: usize) -> Result<()> {
-        self.timed.enter(reader, leaf, arcs)
-    }
-
-    #[inline(always)]
-    fn cost(&mut self, reader: &mut Reader, step: Step, weight: u64, so_far: u64) -> Result<u64> {
-        self.timed.cost(reader, step, weight, so_far)
-    }
-
-    #[inline(always)]
-    fn potential(&mut self, reader: &mut Reader, vertex: Vertex) -> Result<u64> {
-        (self.potential)(reader, vertex)
-    }
-
-    fn part_cost(
-        &mut self,
-        reader: &mut Reader,
-        part: (u32, Part),
-        weight: u64,
-        so_far: u64,
-    ) -> Result<u64> {
-        self.timed.part_cost(reader, part, weight, so_far)
-    }
-}
-
-/// A bound less what paths may have gained since it was computed.
+/// A potential: a distance, less what paths may have gained since it was computed.
 #[inline]
-pub(super) fn slackened(bound: u64, slack: u64) -> u64 {
-    if bound == NO_WAY { bound } else { bound.saturating_sub(slack) }
+pub(super) fn less_slack(
+    mut distance: impl FnMut(&mut Reader, Vertex) -> Result<u64>,
+    slack: u64,
+) -> impl FnMut(&mut Reader, Vertex) -> Result<u64> {
+    #[inline(always)]
+    move |reader, vertex| {
+        let bound = distance(reader, vertex)?;
+        Ok(if bound == NO_WAY { bound } else { bound.saturating_sub(slack) })
+    }
 }

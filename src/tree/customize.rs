@@ -4,8 +4,6 @@ use std::ops::Range;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicU64, Ordering};
 
-use rayon::prelude::*;
-
 use super::kernel::Block;
 use super::layout::{Matrices, Table, Tree};
 use super::leaf_tables::{self, LeafTables};
@@ -13,6 +11,7 @@ use super::region::{Child, Region};
 use super::region_tables::RegionTables;
 use crate::error::{Error, Result};
 use crate::graph::{Graph, Lane, Leaf, MetricRecord, NO_WAY};
+use crate::parallel;
 use crate::store::{Reader, Section, Snapshot, Transaction};
 
 /// A subtree with no more leaves to compute than this is one thread's work.
@@ -228,16 +227,18 @@ impl Run<'_> {
                 })
                 .collect();
         }
-        let task = |worker: &mut Worker<L>, (child, leaves): &(Child, Range<u32>)| {
-            Ok((
-                self.subtree(worker, *child, leaves.clone(), None)?,
-                std::mem::take(&mut worker.patches),
-            ))
-        };
-        let done: Vec<_> = children
-            .par_iter()
-            .map_init(|| Worker::new(self.job.snapshot), task)
-            .collect::<Result<_>>()?;
+        let mut done: Vec<_> = children.iter().map(|_| (None, Vec::new())).collect();
+        let tasks = children.iter().zip(&mut done);
+        parallel::for_each(
+            &mut (),
+            tasks,
+            |(), worker: &mut Option<_>, ((child, leaves), done)| {
+                let worker = worker.get_or_insert_with(|| Worker::new(self.job.snapshot));
+                let closure = self.subtree(worker, *child, leaves.clone(), None)?;
+                *done = (closure, std::mem::take(&mut worker.patches));
+                Ok::<_, Error>(())
+            },
+        )?;
         let (closures, patches): (Vec<_>, Vec<_>) = done.into_iter().unzip();
         worker.patches.extend(patches.into_iter().flatten());
         Ok(closures)

@@ -4,6 +4,7 @@ use std::sync::Arc;
 
 use super::customize::Customization;
 use super::layout::{Matrices, Table, Tree};
+use super::sweep::Tables;
 use crate::error::Result;
 use crate::graph::Metric;
 use crate::store::{Overlay, Reader};
@@ -12,6 +13,7 @@ use crate::store::{Overlay, Reader};
 pub(crate) struct PrivateMatrices {
     overlay: Arc<Overlay>,
     metric: Metric,
+    matrices: Matrices,
 }
 
 impl PrivateMatrices {
@@ -31,20 +33,17 @@ impl PrivateMatrices {
         };
         let fits = job.run(stored.wide, &mut metric.record.peaks, sink)?.is_ok()
             && overlay.bytes() <= limit;
-        Ok(fits.then(|| Self { overlay: Arc::new(overlay), metric }))
+        let sections = std::array::from_fn(|table| Overlay::section(job.snapshot, table));
+        metric.weights = sections[Table::Weights as usize];
+        let matrices = Matrices::of_sections(sections, stored.wide);
+        Ok(fits.then(|| Self { overlay: Arc::new(overlay), metric, matrices }))
     }
 
-    /// Shows the tables to a reader. The result stands in for the stored metric, in sweeps and fields.
-    pub fn attach(&self, reader: &mut Reader) -> (Metric, Matrices) {
-        let sections = reader.attach(&self.overlay);
-        let metric = Metric { weights: sections[Table::Weights as usize], ..self.metric.clone() };
-        (
-            metric,
-            Matrices::of_sections(
-                std::array::from_fn(|table| sections[table]),
-                self.metric.record.wide,
-            ),
-        )
+    /// Shows them to a reader, for which the result then stands in for the `stored` tables.
+    #[inline]
+    pub fn tables<'a>(&'a self, reader: &mut Reader, stored: Tables<'a>) -> Tables<'a> {
+        reader.attach(&self.overlay);
+        Tables { metric: &self.metric, matrices: &self.matrices, ..stored }
     }
 }
 

@@ -7,7 +7,7 @@ use crate::bytes::Put;
 use crate::contents::Contents;
 use crate::error::{Error, ErrorKind, Result};
 use crate::graph::Metric;
-use crate::nearby::{CellIndex, PlaceSet, Slots, Stamp, Survey};
+use crate::places::{CellIndex, PlaceSet, Slots, Stamp, Survey};
 use crate::store::{Reader, Section};
 
 /// The leaves that changed from one revision to a later one.

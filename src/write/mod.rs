@@ -17,11 +17,10 @@ use std::fmt;
 use std::path::Path;
 use std::sync::Arc;
 
-use rayon::ThreadPool;
-
 use crate::contents::Contents;
 use crate::error::{Error, Result};
 use crate::graph::Change;
+use crate::parallel;
 use crate::scratch::Scratch;
 use crate::search::Constraints;
 use crate::store::{self, Device, Reader, Store, Transaction};
@@ -56,7 +55,6 @@ pub use traffic::TrafficLoad;
 /// ```
 pub struct Writer {
     work: Work,
-    threads: Arc<ThreadPool>,
     /// Looks up the roads that changes name. Those are the same in every state.
     reader: Reader,
     pending: Option<Pending>,
@@ -96,7 +94,7 @@ impl Writer {
     }
 
     fn on_device(path: &Path, device: Arc<dyn Device>, options: &WriteOptions) -> Result<Self> {
-        let (memory, threads, scratch) = options.resources.resolve(path)?;
+        let (memory, scratch) = options.resources.resolve(path)?;
         let pool = (memory as u64 / 8).clamp(store::SMALLEST_POOL, 64 << 20);
         let contents =
             Arc::new(Contents::open_to_write(Store::on_device(path, device, pool).newest()?)?);
@@ -122,7 +120,6 @@ impl Writer {
         };
         Ok(Self {
             work,
-            threads,
             reader,
             pending: None,
             changed: !warnings.is_empty(),
@@ -251,7 +248,7 @@ impl Writer {
                 "an earlier step of this transaction failed; drop the writer and begin again",
             ));
         }
-        let result = self.threads.install(|| step(&mut self.work));
+        let result = parallel::with_threads(self.work.scratch.threads(), || step(&mut self.work));
         self.broken = result.is_err();
         result.map_err(|error| self.work.contents.blame(error))
     }

@@ -6,7 +6,7 @@ use super::{Work, cells};
 use crate::bytes::{Cursor, Put};
 use crate::error::{Error, Result};
 use crate::graph::Id;
-use crate::nearby::{PlaceSet, SetRecord};
+use crate::places::{PlaceSet, SetRecord};
 use crate::scratch::{Sorter, Spill};
 use crate::store::{Reader, Section};
 

@@ -6,7 +6,7 @@ use super::place_merge::{Merged, PUT, PlacesReport, REMOVE, tagged};
 use super::{Work, Writer, cells};
 use crate::error::{Error, Result};
 use crate::graph::{Coordinates, Id, LeafCosts, Metric, Place, Snapper, Spot};
-use crate::nearby::{CellIndex, NewPlace, PlaceSet, SetRecord};
+use crate::places::{CellIndex, NewPlace, PlaceSet, SetRecord};
 use crate::scratch::Sorter;
 use crate::store::Reader;
 

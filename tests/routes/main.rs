@@ -4,6 +4,7 @@
 mod support;
 
 mod batch;
+mod cancel;
 mod cases;
 mod constraints;
 #[cfg(feature = "import")]
@@ -13,5 +14,7 @@ mod io_counts;
 mod places;
 #[cfg(feature = "import")]
 mod real_networks;
+mod recompute;
 mod sample_city;
 mod shared;
+mod threads;

@@ -27,6 +27,11 @@ fn answer(query: &mut Query, jobs: &[Job]) -> Result<(Vec<Option<Cost>>, Vec<f64
 }
 
 fn main() -> Result {
+    // One thread, also for recomputing, since Dijkstra has one.
+    wayfile::parallel::with_threads(1, run)
+}
+
+fn run() -> Result {
     let (network, folder) = (Network::named("new-york")?, tempfile::tempdir()?);
     let path = folder.path().join("avoid.way");
     network.build(&path)?;
@@ -68,8 +73,6 @@ fn main() -> Result {
         ("no edge over 400 m, for one query", singly(&everywhere)),
     ];
 
-    // One thread, also for recomputing, since Dijkstra has one.
-    rayon::ThreadPoolBuilder::new().num_threads(1).build_global()?;
     let whole = median((0..5).map(|_| timed(|| database.recompute_and_discard()).1).collect());
     println!("recomputing the whole metric: {:.0} ms", 1e3 * whole);
     let query = |method: Method| database.query_with(&QueryOptions::new().method(method));

@@ -20,12 +20,11 @@ fn recomputation(network: &Network, path: &Path) -> Result {
     let mut metric = routingkit_cch::CCHMetric::new(&hierarchy, network.weights.clone());
     let database = Database::open(path)?;
     for threads in [1, 2] {
-        let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).build()?;
         let (mut peer, mut checked) = (Vec::new(), Vec::new());
         for _ in 0..7 {
             let weights = network.weights.clone();
             peer.push(timed(|| metric.reset(weights)).1);
-            let (done, seconds) = timed(|| pool.install(|| database.recompute_and_discard()));
+            let (done, seconds) = timed(|| wayfile::parallel::with_threads(threads, || database.recompute_and_discard()));
             checked.push(done.map(|()| seconds)?);
         }
         let (peer, ours) = (1e3 * median(peer), 1e3 * median(checked));

@@ -4,23 +4,24 @@ use std::cmp::Reverse;
 
 use parking_lot::Mutex;
 
-use super::Kept;
 use super::answer::{Found, Worker};
 use super::decompose::{Grouping, Subset, co_cluster, groups, search_space, zigzag};
+use super::kept::Kept;
 use super::searcher::{Buffers, Searcher};
 use super::trip::Trips;
-use crate::batch::{Answer, BatchOptions, Trip};
+use crate::batch::{Answer, BatchOptions};
 use crate::error::{ErrorKind, Result};
-use crate::query::{Method, Router};
+use crate::parallel;
+use crate::query::{Context, CostModel, Method};
+use crate::route::{self, Output, Route};
 
 /// The global cache is made from the first so-manyth of a batch, which stands for a log of queries.
 const LOG_SHARE: usize = 5;
 
 pub(super) struct Batch<'a> {
-    pub method: Method,
+    pub costs: &'a CostModel<'a>,
     pub options: &'a BatchOptions,
     pub kept: &'a Kept,
-    pub asked: &'a [Trip],
     pub trips: &'a Trips,
     pub answers: Mutex<Vec<Answer>>,
 }
@@ -29,7 +30,7 @@ impl Batch<'_> {
     pub fn decompose(&self) -> Vec<Subset> {
         let (trips, lines) = (self.trips, &self.trips.lines[..]);
         let plain = |subsets: Vec<Vec<u32>>| subsets.into_iter().map(Subset::from).collect();
-        match (self.method, self.kept.survey.get()) {
+        match (self.costs.method, self.kept.survey.get()) {
             _ if lines.is_empty() => Vec::new(),
             (Method::Zigzag, Some(survey)) => zigzag(lines, &survey.roads.frame),
             (Method::SearchSpace, Some(survey)) => search_space(lines, &survey.roads),
@@ -48,46 +49,45 @@ impl Batch<'_> {
         }
     }
 
-    pub fn answer(self, router: &mut Router) -> Result<Vec<Answer>> {
+    pub fn answer(self, context: &mut Context) -> Result<Vec<Answer>> {
         let (subsets, limit) = (self.decompose(), self.options.cache_limit());
-        router.count("subsets", subsets.len() as u64);
+        context.counters.add([("subsets", subsets.len() as u64)]);
         let plain =
             |subsets: Vec<Subset>| subsets.into_iter().map(|subset| (subset.members, ())).collect();
-        match self.method {
+        match self.costs.method {
             Method::Zigzag | Method::SearchSpace => {
                 let lent = self.kept.shelf.lock().lend(subsets);
-                self.run(router, lent, |worker, members, mut cache| {
+                self.run(context, lent, |worker, members, mut cache| {
                     worker.by_fans(members, Some((&mut cache.paths, limit)))?;
                     self.kept.shelf.lock().keep(cache, members.len(), limit);
                     Ok(())
                 })
             }
-            Method::GlobalCache => self.by_global_cache(router),
-            Method::Region => self.run(router, plain(subsets), |worker, members, ()| {
+            Method::GlobalCache => self.by_global_cache(context),
+            Method::Region => self.run(context, plain(subsets), |worker, members, ()| {
                 worker.region(members, self.options.error_bound())
             }),
             Method::Group => {
-                self.run(router, plain(subsets), |worker, members, ()| worker.group(members))
+                self.run(context, plain(subsets), |worker, members, ()| worker.group(members))
             }
             _ => self
-                .run(router, plain(subsets), |worker, members, ()| worker.by_fans(members, None)),
+                .run(context, plain(subsets), |worker, members, ()| worker.by_fans(members, None)),
         }?;
         Ok(self.answers.into_inner())
     }
 
     /// One cache for all. The log fills it, longest first, and it stays as it is for the rest.
-    fn by_global_cache(&self, router: &mut Router) -> Result<()> {
+    fn by_global_cache(&self, context: &mut Context) -> Result<()> {
         let (trips, limit) = (self.trips, self.options.cache_limit());
-        let is_logged = |&trip: &u32| {
-            (trips.rows[trip as usize] as usize) < self.asked.len().div_ceil(LOG_SHARE)
-        };
+        let logged = self.answers.lock().len().div_ceil(LOG_SHARE);
+        let is_logged = |&trip: &u32| (trips.rows[trip as usize] as usize) < logged;
         let (log, rest): (Vec<u32>, Vec<u32>) = trips.numbers().into_iter().partition(is_logged);
         let mut cache = std::mem::take(&mut *self.kept.global.lock());
-        self.run(router, vec![(log, &mut cache)], |worker, log, cache| {
+        self.run(context, vec![(log, &mut cache)], |worker, log, cache| {
             log.iter().try_for_each(|&trip| worker.alone(trip, Some((&mut *cache, limit))))
         })?;
         let shares = rest.chunks(16).map(|share| (share.to_vec(), ())).collect();
-        self.run(router, shares, |worker, share, ()| {
+        self.run(context, shares, |worker, share, ()| {
             share.iter().try_for_each(|&trip| worker.by_fixed_cache(trip, &cache))
         })?;
         if cache.bytes() <= limit {
@@ -99,27 +99,26 @@ impl Batch<'_> {
     /// Answers subsets on all threads, the largest first so that the threads end together.
     fn run<T: Send>(
         &self,
-        router: &mut Router,
+        context: &mut Context,
         mut subsets: Vec<(Vec<u32>, T)>,
         work: impl Fn(&mut Worker<'_>, &[u32], T) -> Result<()> + Sync,
     ) -> Result<()> {
         subsets.sort_by_key(|subset| Reverse(subset.0.len()));
-        let threads = self.options.thread_count();
-        router.share_out(
-            threads,
+        parallel::for_each(
+            context,
             subsets.into_iter(),
-            |router, buffers: &mut Buffers, (members, with)| {
-                let searcher = Searcher::new(router, self.kept.survey.get(), buffers);
-                let mut worker = Worker::new(searcher, self.trips, self.options.paths);
+            |context, buffers: &mut Buffers, (members, with)| {
+                let searcher = Searcher::new(context, self.costs, self.kept.survey.get(), buffers);
+                let mut worker = Worker::new(searcher, self.costs, self.trips, self.options.paths);
                 match work(&mut worker, &members, with) {
                     // A search that is too large for several trips may do for each.
                     Err(error) if error.kind() == ErrorKind::Limit => worker.each_alone(&members),
                     done => done?,
                 }
                 let (found, counters) = worker.end();
-                counters.into_iter().for_each(|(name, count)| router.count(name, count));
+                context.counters.add(counters);
                 found.into_iter().try_for_each(|(trip, found)| {
-                    let answer = found.and_then(|found| self.write(router, trip, found));
+                    let answer = found.and_then(|found| self.write(context, trip, found));
                     self.answers.lock()[self.trips.rows[trip as usize] as usize] =
                         answer.or_else(Answer::failed)?;
                     Ok(())
@@ -128,21 +127,24 @@ impl Batch<'_> {
         )
     }
 
-    fn write(&self, router: &mut Router, trip: u32, found: Option<Found>) -> Result<Answer> {
-        let located = self.trips.ends(trip).map(|end| &end.located);
-        if let Some(Found { units, way, approximate }) = found {
-            let cost = router.metric().cost(units);
-            let route = way.map(|way| router.route_along(cost, located, *way)).transpose()?;
-            return Ok(Answer::found(cost, route, approximate));
-        }
-        if !located.iter().any(|end| end.on_island) {
-            return Ok(Answer::default());
-        }
-        // As in a single route, a coordinate on an island may stand for one on the mainland.
-        let stops = &self.asked[self.trips.rows[trip as usize] as usize].stops;
-        let moved = router.by_method(Method::Dijkstra, |router| {
-            router.located_trip(stops, &mut located.map(Clone::clone), self.options.paths)
-        });
-        Ok(moved?.map_or_else(Answer::default, |(cost, route)| Answer::found(cost, route, false)))
+    fn write(&self, context: &mut Context, trip: u32, found: Option<Found>) -> Result<Answer> {
+        let (costs, waypoints) = (self.costs, self.trips.ends(trip).map(|end| &end.waypoint));
+        let Some(Found { units, leg, approximate }) = found else {
+            if waypoints.iter().all(|waypoint| waypoint.mainland.is_none()) {
+                return Ok(Answer::default());
+            }
+            // An end on an island may move, as in a single route. That too reads no matrix.
+            let costs = &CostModel { method: Method::Dijkstra, ..*costs };
+            let output = if self.options.paths { Output::Route } else { Output::Cost };
+            return Answer::solved(route::solve(
+                context,
+                costs,
+                &waypoints.map(Clone::clone),
+                output,
+            ));
+        };
+        let stops = waypoints.into_iter().map(|waypoint| &waypoint.snapped);
+        let route = leg.map(|leg| Route::new(&mut context.reader, costs, stops, [*leg], None));
+        Ok(Answer::found(costs.metric().cost(units), route.transpose()?, approximate))
     }
 }

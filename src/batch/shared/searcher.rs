@@ -4,12 +4,12 @@
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
-use super::space::{Positions, Space, Xyz, chord};
+use super::space::{Positions, Xyz, chord};
 use super::survey::{Bound, Survey};
 use crate::error::Result;
-use crate::graph::{Anchor, Direction, Graph, Path, Point, Step, Vertex};
-use crate::query::Router;
-use crate::search::{ArcCosts, Guide, Rule, Search};
+use crate::graph::{Anchor, Direction, Graph, Path, Point, Vertex};
+use crate::query::{Context, CostModel};
+use crate::search::{QueryWeights, Search};
 use crate::store::Reader;
 
 /// What a thread keeps from one search to the next.
@@ -42,40 +42,12 @@ fn approaches(anchors: &[Anchor]) -> impl Iterator<Item = (Vertex, u64)> {
     })
 }
 
-/// A rule's costs, and the straight line to a point as the potential.
-struct StraightLine<'a> {
-    graph: &'a Graph,
-    rule: &'a Rule,
-    costs: &'a mut ArcCosts,
-    positions: &'a mut Positions<Xyz>,
-    aim: Option<(&'a Space, Xyz)>,
-    bound: Bound,
-}
-
-impl Guide for StraightLine<'_> {
-    #[inline]
-    fn cost(&mut self, reader: &mut Reader, step: Step, weight: u64, _: u64) -> Result<u64> {
-        self.costs.get(reader, self.graph, self.rule, step, weight)
-    }
-
-    /// It leaves out the bound's slack, which is the same for every vertex. The search runs on for
-    /// that much longer instead.
-    #[inline]
-    fn potential(&mut self, reader: &mut Reader, vertex: Vertex) -> Result<u64> {
-        let Some((space, aim)) = self.aim else { return Ok(0) };
-        let position =
-            self.positions.get(reader, self.graph, vertex, |cell| space.solid_at(cell))?;
-        Ok(self.bound.estimate(chord(position, aim)))
-    }
-}
-
 pub(super) struct Searcher<'a> {
     pub reader: &'a mut Reader,
     pub graph: &'a Graph,
-    pub rule: &'a Rule,
+    pub weights: QueryWeights<'a>,
     /// Without coordinates there is none, and every search is Dijkstra's.
     survey: Option<&'a Survey>,
-    pub costs: &'a mut ArcCosts,
     search: &'a mut Search,
     buffers: &'a mut Buffers,
     pub searches: u64,
@@ -83,13 +55,13 @@ pub(super) struct Searcher<'a> {
 
 impl<'a> Searcher<'a> {
     pub fn new(
-        router: &'a mut Router,
+        Context { reader, arc_costs, search, .. }: &'a mut Context,
+        costs: &CostModel<'a>,
         survey: Option<&'a Survey>,
         buffers: &'a mut Buffers,
     ) -> Self {
-        let Router { reader, contents, prepared, arc_costs: costs, search, .. } = router;
-        let (graph, rule) = (&contents.graph, &prepared.rule);
-        Self { reader, graph, rule, survey, costs, search, buffers, searches: 0 }
+        let (graph, weights) = (costs.graph(), costs.weights(arc_costs));
+        Self { reader, graph, weights, survey, search, buffers, searches: 0 }
     }
 
     /// The point amid some points, at which to aim.
@@ -127,26 +99,36 @@ impl<'a> Searcher<'a> {
         // Arcs below the bound's scale make A* settle some vertices again, and weights can be
         // contrived to make that endless. No arc is below the lowest scale.
         self.searches += 1;
-        self.search.give_up_at =
-            self.search.settled.saturating_add(2 * self.graph.record.arcs + 64);
-        let reached = self.run(direction, starts, goals, (aim, bound));
-        if self.search.settled < std::mem::replace(&mut self.search.give_up_at, u64::MAX) {
-            return reached;
+        let budget = 2 * self.graph.record.arcs + 64;
+        match self.run(direction, starts, goals, aim.zip(Some(bound)), budget)? {
+            Some(reached) => Ok(reached),
+            None => Ok(self
+                .run(direction, starts, goals, aim.zip(Some(safe)), u64::MAX)?
+                .unwrap_or_default()),
         }
-        self.run(direction, starts, goals, (aim, safe))
     }
 
+    /// One search towards an `aim`, with its bound. `None` if it settles more than `budget` vertices.
     fn run(
         &mut self,
         direction: Direction,
         starts: &[Anchor],
         goals: &[Goal<'_>],
-        (aim, bound): (Option<Xyz>, Bound),
-    ) -> Result<Vec<Reached>> {
-        let Self { reader, graph, rule, survey, costs, search, .. } = self;
+        aim: Option<(Xyz, Bound)>,
+        budget: u64,
+    ) -> Result<Option<Vec<Reached>>> {
+        let Self { reader, graph, weights, survey, search, .. } = self;
         let Buffers { positions, exits } = &mut *self.buffers;
-        let aim = survey.map(|survey| &survey.space).zip(aim);
-        let guide = &mut StraightLine { graph, rule, costs, positions, aim, bound };
+        let (slack, last) =
+            (aim.map_or(0, |(_, bound)| bound.slack), search.settled.saturating_add(budget));
+        // The potential leaves out the bound's slack, which is equal for every vertex. The search
+        // runs on for that much longer instead.
+        let potential = &mut |reader: &mut Reader, vertex: Vertex| {
+            let (Some(survey), Some((aim, bound))) = (*survey, &aim) else { return Ok(0) };
+            let position =
+                positions.get(reader, graph, vertex, |cell| survey.space.solid_at(cell))?;
+            Ok(bound.estimate(chord(position, *aim)))
+        };
 
         // A better way to a goal would pass a vertex whose key is below the goal's cost plus its margin.
         let mut margins = vec![None::<i128>; goals.len()];
@@ -154,7 +136,7 @@ impl<'a> Searcher<'a> {
         exits.shrink_to(4 * goals.len());
         for ((number, goal), margin) in (0..).zip(goals).zip(&mut margins) {
             for (vertex, cost) in approaches(goal.anchors) {
-                let key = i128::from(guide.potential(reader, vertex)?) + i128::from(bound.slack);
+                let key = i128::from(potential(reader, vertex)?) + i128::from(slack);
                 *margin = (*margin).max(Some(key - i128::from(cost)));
                 exits.entry(vertex).or_default().push((number, cost));
             }
@@ -174,9 +156,12 @@ impl<'a> Searcher<'a> {
 
         search.restart(direction);
         for (vertex, cost) in approaches(starts) {
-            search.begin_at(reader, graph, guide, vertex, cost)?;
+            search.begin_at(reader, graph, potential, vertex, cost)?;
         }
-        while let Some(settled) = search.next(reader, graph, &rule.metric, guide)? {
+        while let Some(settled) = search.next(reader, weights, potential)? {
+            if search.settled >= last {
+                return Ok(None);
+            }
             for &(goal, cost) in exits.get(&settled.vertex).into_iter().flatten() {
                 let (best, cost) = (&mut best[goal as usize], settled.cost.saturating_add(cost));
                 if cost < best.0 {
@@ -191,7 +176,7 @@ impl<'a> Searcher<'a> {
                 break;
             }
         }
-        Ok(best.into_iter().map(|(cost, vertex)| Some((cost, vertex?))).collect())
+        Ok(Some(best.into_iter().map(|(cost, vertex)| Some((cost, vertex?))).collect()))
     }
 
     /// The way between the last search's start and a vertex that it reached, in the direction of travel.

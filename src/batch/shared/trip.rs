@@ -4,8 +4,10 @@ use super::decompose::{Fan, Line, fans};
 use super::space::{Positions, Space};
 use crate::batch::{Answer, Trip, order};
 use crate::error::{Error, Result};
-use crate::graph::{Cell, Located, Place, Point, RecentLeaves, Spot};
-use crate::query::Router;
+use crate::graph::{Cell, Place, Point, RecentLeaves, Spot};
+use crate::parallel;
+use crate::query::{Context, CostModel, Waypoint};
+use crate::store::Reader;
 
 /// The most trips that one thread places at a time.
 const LARGEST_SHARE: usize = 1 << 16;
@@ -14,7 +16,7 @@ const LARGEST_SHARE: usize = 1 << 16;
 pub(super) type EndKey = (u64, u64);
 
 pub(super) struct End {
-    pub located: Located,
+    pub waypoint: Waypoint,
     /// The origin, on a network without coordinates.
     pub point: Point,
 }
@@ -31,23 +33,23 @@ pub(super) struct Trips {
 impl Trips {
     /// A trip with an end that cannot be found gets its answer here.
     pub fn place(
-        router: &mut Router,
+        context: &mut Context,
+        costs: &CostModel<'_>,
         trips: &[Trip],
         answers: &mut [Answer],
-        threads: usize,
     ) -> Result<Self> {
         if u32::try_from(trips.len()).is_err() {
             return Err(Error::limit("a batch has at most 4,294,967,295 trips; divide it"));
         }
         let mut ends: Vec<[Option<End>; 2]> = trips.iter().map(|_| [None, None]).collect();
-        let size = trips.len().div_ceil(threads).clamp(256, LARGEST_SHARE);
+        let size = trips.len().div_ceil(parallel::threads()).clamp(256, LARGEST_SHARE);
         let shares = trips.chunks(size).zip(answers.chunks_mut(size)).zip(ends.chunks_mut(size));
-        router.share_out(threads, shares, |router, positions, ((trips, answers), ends)| {
+        parallel::for_each(context, shares, |context, positions, ((trips, answers), ends)| {
             let (places, recent) =
                 (trips.iter().flat_map(Trip::stops), &mut RecentLeaves::default());
-            for number in order::of_places(&router.contents.graph, places) {
+            for number in order::of_places(costs.graph(), places) {
                 let (row, side) = (number / 2, number % 2);
-                match find(router, &trips[row].stops[side], recent, positions) {
+                match find(&mut context.reader, costs, &trips[row].stops[side], recent, positions) {
                     Ok(end) => ends[row][side] = Some(end),
                     Err(error) => answers[row].fail_at(side, error)?,
                 }
@@ -55,7 +57,7 @@ impl Trips {
             Ok(())
         })?;
 
-        let space = Space::of(&router.contents.graph);
+        let space = Space::of(costs.graph());
         let line = |ends: &[Option<End>; 2]| {
             let points = [ends[0].as_ref()?.point, ends[1].as_ref()?.point];
             Some(space.map_or(Line::default(), |space| Line::new(points.map(|at| space.flat(at)))))
@@ -83,8 +85,8 @@ impl Trips {
 
     pub fn keys(&self, trip: u32) -> [EndKey; 2] {
         self.ends(trip).map(|end| {
-            let leaf = u64::from(end.located.spot.leaf()) << 32;
-            match &end.located.spot {
+            let leaf = u64::from(end.waypoint.snapped.spot.leaf()) << 32;
+            match &end.waypoint.snapped.spot {
                 Spot::Node(vertex, _) => (leaf | u64::from(vertex.index), 0),
                 // The first edge decides which others lie on top of it, if any count.
                 Spot::Edges(_, edges) => {
@@ -96,13 +98,14 @@ impl Trips {
 }
 
 fn find(
-    router: &mut Router,
+    reader: &mut Reader,
+    costs: &CostModel<'_>,
     place: &Place,
     recent: &mut RecentLeaves,
     positions: &mut Positions<Cell>,
 ) -> Result<End> {
-    let located = router.locate_near(place, recent)?;
-    let (reader, graph) = (&mut router.reader, &router.contents.graph);
+    let (waypoint, graph) = (costs.resolve_near(reader, place, recent)?, costs.graph());
+    let located = &waypoint.snapped;
     let point = match (located.snap, &located.spot, graph.record.grid) {
         (Some(snap), ..) => Some(snap.point),
         (_, &Spot::Node(vertex, _), Some(grid)) => {
@@ -110,5 +113,5 @@ fn find(
         }
         (_, spot, _) => graph.position(reader, spot)?,
     };
-    Ok(End { located, point: point.unwrap_or_default() })
+    Ok(End { waypoint, point: point.unwrap_or_default() })
 }

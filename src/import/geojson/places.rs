@@ -13,7 +13,7 @@ use crate::import::places::{Intake, middle};
 use crate::import::source;
 use crate::import::table::{TableOptions, excerpt};
 use crate::import::text::Text;
-use crate::nearby::NewPlace;
+use crate::places::NewPlace;
 
 const PROPERTIES: [&str; 2] = ["id", "name"];
 

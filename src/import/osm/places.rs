@@ -15,7 +15,7 @@ use crate::graph::{Cell, Id};
 use crate::import::format::Format;
 use crate::import::places::{Intake, middle};
 use crate::import::source;
-use crate::nearby::NewPlace;
+use crate::places::NewPlace;
 use crate::scratch::{Sorter, Spill};
 
 /// Chooses OpenStreetMap objects: `amenity=fuel`, or `shop` for any value but `no`.

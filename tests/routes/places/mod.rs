@@ -1,5 +1,7 @@
 //! Places between nodes, coordinates and turn rules, against brute force.
 
+#[cfg(feature = "import")]
+mod islands;
 mod mid_edge;
 mod snapping;
 mod turn_rules;

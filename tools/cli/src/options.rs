@@ -100,12 +100,9 @@ impl Threads {
         self.threads.map(usize::from)
     }
 
-    /// Sizes the process's pool, in which private matrices are computed too. Returns its size.
-    pub fn start(&self) -> Result<usize, Failure> {
-        let pool = rayon::ThreadPoolBuilder::new().num_threads(self.given().unwrap_or(0));
-        pool.build_global()
-            .map_err(|error| Failure::Usage(format!("cannot start the threads: {error}")))?;
-        Ok(rayon::current_num_threads())
+    /// Runs a command so that all its work, private matrices included, keeps to these threads.
+    pub fn run<T>(&self, command: impl FnOnce() -> T) -> T {
+        wayfile::parallel::with_threads(self.given().unwrap_or(0), command)
     }
 }
 

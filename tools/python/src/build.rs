@@ -2,15 +2,13 @@
 
 use std::panic::resume_unwind;
 use std::path::PathBuf;
-use std::sync::atomic::{AtomicBool, Ordering};
-use std::sync::{Arc, mpsc};
-use std::time::Duration;
 
 use pyo3::prelude::*;
-use wayfile::{BuildOptions, BuildReport, Coordinates, Import};
+use wayfile::{BuildOptions, BuildReport, CancelToken, Coordinates, Import};
 
-use crate::failure::{Result, check_signals};
+use crate::failure::Result;
 use crate::options::{Reading, Resources, choose};
+use crate::signals::until_interrupted;
 use crate::wording::notes;
 
 #[derive(FromPyObject)]
@@ -58,38 +56,23 @@ impl Plan {
 #[pyfunction]
 pub fn build(py: Python<'_>, path: PathBuf, plan: Plan) -> Result<Vec<String>> {
     let import = plan.import()?;
-    let report =
-        py.detach(|| until_interrupted(plan.options(), |options| import.build(&path, options)))?;
+    let report = py.detach(|| {
+        build_until_interrupted(plan.options(), |options| import.build(&path, options))
+    })?;
     Ok(notes(&report.diagnostics))
 }
 
-/// Builds on another thread, since only the caller's sees signals. A signal unwinds the build from
-/// its next report of progress, which drops the unfinished file.
-fn until_interrupted(
+/// A signal unwinds the build from its next report of progress, which drops the unfinished file.
+fn build_until_interrupted(
     options: BuildOptions,
     build: impl FnOnce(&BuildOptions) -> wayfile::Result<BuildReport> + Send,
 ) -> Result<BuildReport> {
-    let interrupted = Arc::new(AtomicBool::new(false));
-    let watched = interrupted.clone();
+    let token = CancelToken::new();
+    let watched = token.clone();
     let options = options.progress(move |_| {
-        if watched.load(Ordering::Relaxed) {
+        if watched.is_cancelled() {
             resume_unwind(Box::new(()));
         }
     });
-    std::thread::scope(|scope| {
-        let (alive, ended) = mpsc::channel::<()>();
-        let builder = scope.spawn(move || {
-            let _alive = alive;
-            build(&options)
-        });
-        while ended.recv_timeout(Duration::from_millis(50)) == Err(mpsc::RecvTimeoutError::Timeout)
-        {
-            if let Err(signal) = check_signals() {
-                interrupted.store(true, Ordering::Relaxed);
-                drop(builder.join());
-                return Err(signal);
-            }
-        }
-        Ok(builder.join().unwrap_or_else(|panic| resume_unwind(panic))?)
-    })
+    until_interrupted(&token, || build(&options))
 }

@@ -7,6 +7,7 @@ mod failure;
 mod many;
 mod options;
 mod router;
+mod signals;
 mod values;
 mod wording;
 mod writer;

@@ -4,17 +4,16 @@ use std::ops::Range;
 use std::time::{Duration, Instant};
 
 use pyo3::prelude::*;
-use wayfile::{BatchOptions, Cost, ErrorKind, Id, Method, Place, Query, Time, Trip, When};
+use wayfile::{
+    BatchOptions, CancelToken, Cost, ErrorKind, Id, Method, Place, Query, Time, Trip, When,
+};
 
 use crate::failure::{Failure, Result, check_signals};
+use crate::signals::until_interrupted;
 use crate::values::{Places, missing, number, times};
 
 /// How long a piece should take.
 const PIECE: Duration = Duration::from_millis(500);
-
-/// The trips that the shared-execution methods get at once. Their answers depend on it, so the
-/// clock must not choose it.
-const SHARED_PIECE: usize = 1 << 16;
 
 /// Works through `count` rows in pieces of `sizes.start` rows, or more if they are quick.
 fn in_pieces(
@@ -90,7 +89,9 @@ pub fn batch(
         }
         Ok(())
     };
-    let sizes = if method.is_shared() { SHARED_PIECE..SHARED_PIECE } else { 16..1 << 19 };
+    // The shared-execution methods' answers depend on the pieces, so the clock must not choose those.
+    let shared = BatchOptions::SHARED_TRIPS..BatchOptions::SHARED_TRIPS;
+    let sizes = if method.is_shared() { shared } else { 16..1 << 19 };
     in_pieces(count, sizes, |piece| {
         trips.clear();
         rows.clear();
@@ -103,7 +104,14 @@ pub fn batch(
                 Err(failure) => fail(row, failure)?,
             }
         }
-        for (&row, answer) in rows.iter().zip(&query.batch(&trips, options)?) {
+        let answers = if method.is_shared() {
+            let token = CancelToken::new();
+            query.set_cancel_token(Some(token.clone()));
+            until_interrupted(&token, || query.batch(&trips, options))?
+        } else {
+            query.batch(&trips, options)?
+        };
+        for (&row, answer) in rows.iter().zip(&answers) {
             (costs[row], approximate[row]) = (number(answer.cost()), answer.is_approximate());
             answer.error().map_or(Ok(()), |error| fail(row, error.into()))?;
         }

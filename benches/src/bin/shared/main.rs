@@ -58,7 +58,7 @@ fn errors(method: Method, answers: &[Answer], best: &[Answer]) -> Result<[f64; 3
 impl Bench {
     /// A query object that knows the snapshot, and has computed nothing for it.
     fn query(&self, method: Method) -> Result<Query> {
-        let options = QueryOptions::new().method(method).search_memory(self.search_memory);
+        let options = QueryOptions::new().threads(1).method(method).search_memory(self.search_memory);
         Ok(self.database.query_with(&options.constraints(self.snapshot.clone()))?)
     }
 
@@ -146,7 +146,6 @@ fn main() -> Result {
     let (network, folder) = (Network::named("new-york")?, tempfile::tempdir()?);
     let path = folder.path().join("shared.way");
     network.build(&path)?;
-    rayon::ThreadPoolBuilder::new().num_threads(1).build_global()?;
 
     // One arc in ten is up to twice as slow, which leaves no stored matrix standing.
     let (rng, arcs) = (&mut fastrand::Rng::with_seed(1), network.tails.len() as u64);

@@ -5,6 +5,7 @@ use smallvec::SmallVec;
 use super::super::searcher::Searcher;
 use crate::error::Result;
 use crate::graph::{Anchor, Key, Leaf, Path, Step, Vertex};
+use crate::search::Weights;
 
 /// A vertex, whichever leaf's copy it is: its node, and which of that node's histories.
 pub(super) type Station = (Key, u8);
@@ -38,15 +39,15 @@ impl Searcher<'_> {
     }
 
     pub(super) fn course(&mut self, path: &Path) -> Result<Course> {
-        let Self { reader, graph, rule, costs, .. } = self;
+        let Self { reader, graph, weights, .. } = self;
         let (mut course, mut cost) = (Vec::with_capacity(path.nodes.len()), 0_u64);
         course.push((station(&graph.leaf(reader, path.first.leaf)?, path.first.index), 0));
         for steps in path.steps.chunk_by(|a, b| a.leaf == b.leaf) {
             let leaf = graph.leaf(reader, steps[0].leaf)?;
-            let weights = rule.metric.weights(reader, &leaf)?;
+            let stored = weights.rule.metric.weights(reader, &leaf)?;
             for &step in steps {
                 let head = leaf.ends(step.arc)?[1];
-                let weight = costs.get(reader, graph, rule, step, weights.get(step.arc))?;
+                let weight = weights.cost(reader, step, stored.get(step.arc), cost)?;
                 cost = cost.saturating_add(weight);
                 course.push((station(&leaf, head), cost));
             }

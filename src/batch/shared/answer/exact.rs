@@ -4,7 +4,7 @@ use smallvec::{SmallVec, smallvec};
 
 use super::super::searcher::Goal;
 use super::cache::PathCache;
-use super::{MOST_TRACED, Worker, limit};
+use super::worker::{MOST_TRACED, Worker, limit};
 use crate::error::Result;
 use crate::graph::{Anchor, Direction, Ends, NO_WAY, Path, Vertex};
 

@@ -1,7 +1,7 @@
 //! Mahmud et al.'s answer to a cluster: one path from region to region, which every trip joins.
 
 use super::super::searcher::Goal;
-use super::{MOST_TRACED, Worker};
+use super::worker::{MOST_TRACED, Worker};
 use crate::error::Result;
 use crate::graph::{Anchor, Direction, NO_WAY, Path, Vertex};
 

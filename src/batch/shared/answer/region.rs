@@ -6,7 +6,7 @@
 //! d(u, s), d(s, u), d(v, t) and d(t, v) be within 2r*, which implies it.
 
 use super::super::searcher::Goal;
-use super::{MOST_TRACED, Worker, limit};
+use super::worker::{MOST_TRACED, Worker, limit};
 use crate::error::Result;
 use crate::graph::{Anchor, Direction, Ends, Path, Vertex};
 

@@ -10,12 +10,12 @@ use std::io::{BufRead, Read};
 use std::ops::Range;
 
 use flate2::{Decompress, FlushDecompress, Status};
-use rayon::prelude::*;
 
 use super::object;
 use super::object::Receiver;
 use crate::error::{Error, Result};
 use crate::import::source::{self, Source};
+use crate::parallel;
 use wire::{Message, malformed};
 
 /// The format's own limits.
@@ -33,7 +33,7 @@ pub(super) fn parse(source: Source, memory: usize, extract: &mut dyn Receiver) -
         let roomy = current.iter().map(|block| block.bytes.capacity()).sum::<usize>() <= memory / 2;
         let read = || current.into_iter().try_for_each(|block| block.read(extract));
         current = if roomy {
-            let (done, next) = rayon::join(read, || blocks.unpack_some(memory / 2));
+            let (done, next) = parallel::join(read, || blocks.unpack_some(memory / 2));
             done.and(next)?
         } else {
             read()?;
@@ -146,7 +146,7 @@ impl Blocks {
     /// The next few blocks, decompressed side by side. There are none at the end of the file.
     fn unpack_some(&mut self, memory: usize) -> Result<Vec<Block>> {
         let (mut blocks, mut held, mut largest) = (Vec::new(), 0, 0);
-        while blocks.len() < 4 * rayon::current_num_threads()
+        while blocks.len() < 4 * parallel::threads()
             && held + largest <= memory
             && !self.at_end()?
         {
@@ -158,7 +158,7 @@ impl Blocks {
             }
         }
         // Collected first, so that the error is that of the earliest block however threads race.
-        let results: Vec<Result<()>> = blocks.par_iter_mut().map(Block::inflate).collect();
+        let results: Vec<Result<()>> = parallel::map(blocks.iter_mut(), Block::inflate);
         results.into_iter().collect::<Result<()>>().map(|()| blocks)
     }
 

@@ -8,10 +8,9 @@ use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 use std::time::{Duration, Instant};
 
-use rayon::prelude::*;
 use serde_json::json;
 use wayfile::import::{Row, Table};
-use wayfile::{Cost, Database, Method, Neighbour, Place, Query, Time, When};
+use wayfile::{Cost, Database, Method, Neighbour, Place, Query, Time, When, parallel};
 
 use self::sheet::{Sheet, ending, places_json};
 use crate::failure::{Failure, Outcome, tell};
@@ -65,9 +64,6 @@ pub struct Arguments {
 
 pub fn run(arguments: Arguments) -> Outcome {
     let database = arguments.open.open()?;
-    if arguments.outside.service.is_none() {
-        arguments.threads.start()?;
-    }
     let query = match arguments.queries {
         Some(_) => arguments.asking.query_for_table(&database)?,
         None => arguments.asking.query(&database)?,
@@ -78,11 +74,11 @@ pub fn run(arguments: Arguments) -> Outcome {
     if arguments.is_approximate() {
         tell("note: the method `time-expanded` is approximate: costs and their order may be wrong");
     }
-    match (&arguments.from, &arguments.queries) {
-        (Some(from), _) => arguments.answer_one(&database, query, from)?,
-        (_, Some(path)) => arguments.answer_table(&database, query, path)?,
-        _ => return Err(Failure::Usage("give --from or --queries".into())),
-    }
+    arguments.threads.run(|| match (&arguments.from, &arguments.queries) {
+        (Some(from), _) => arguments.answer_one(&database, query, from),
+        (_, Some(path)) => arguments.answer_table(&database, query, path),
+        _ => Err(Failure::Usage("give --from or --queries".into())),
+    })?;
     Ok(ExitCode::SUCCESS)
 }
 
@@ -160,7 +156,7 @@ impl Arguments {
         mut query: Query,
         path: &Path,
     ) -> Result<(), Failure> {
-        let mut queries = vec![query.clone(); rayon::current_num_threads()];
+        let mut queries = vec![query.clone(); parallel::threads()];
         let mut table = Table::open(path, &self.asking.reading.options())?;
         let (id, at) = (table.first_column(&["id", "query"])?, table.place_columns("")?);
         let depart = if self.ignore_times { None } else { table.column("depart")? };
@@ -187,10 +183,11 @@ impl Arguments {
         let (mut time, mut faults) = (Duration::ZERO, 0);
         while !starts.is_empty() {
             let began = Instant::now();
-            let shares = starts.par_chunks(starts.len().div_ceil(queries.len())).zip(&mut queries);
-            let answers: Vec<Vec<_>> = shares
-                .map(|(starts, query)| self.answer_rows(query, starts))
-                .collect::<Result<_, _>>()?;
+            let shares = starts.chunks(starts.len().div_ceil(queries.len())).zip(&mut queries);
+            let answers: Vec<Vec<_>> =
+                parallel::map(shares, |(starts, query)| self.answer_rows(query, starts))
+                    .into_iter()
+                    .collect::<Result<_, _>>()?;
             time += began.elapsed();
             for (start, answer) in starts.iter().zip(answers.iter().flatten()) {
                 faults += u64::from(answer.is_err());

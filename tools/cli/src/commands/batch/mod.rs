@@ -8,7 +8,7 @@ use std::path::PathBuf;
 use std::process::ExitCode;
 use std::time::{Duration, Instant};
 
-use wayfile::{Answer, BatchOptions, Method, Query, Trip, When};
+use wayfile::{BatchOptions, Method, When, parallel};
 
 use self::input::Input;
 use self::output::{Form, Output};
@@ -80,8 +80,12 @@ impl Sharing {
 }
 
 pub fn run(arguments: Arguments) -> Outcome {
-    let Arguments { open, pairs, paths, json, asking, .. } = &arguments;
-    let (database, threads) = (open.open()?, arguments.threads.start()?);
+    arguments.threads.run(|| answer(&arguments))
+}
+
+fn answer(arguments: &Arguments) -> Outcome {
+    let Arguments { open, pairs, paths, json, asking, .. } = arguments;
+    let (database, threads) = (open.open()?, parallel::threads());
     let mut query = asking.query_for_table(&database)?;
     let options = arguments.sharing.apply(BatchOptions::new().threads(threads).paths(*paths));
     // Options that the method refuses should leave no output behind.
@@ -111,10 +115,14 @@ pub fn run(arguments: Arguments) -> Outcome {
     let (mut time, mut answered) = (Duration::ZERO, None);
     while !window.rows.is_empty() {
         // While one window is answered, the last is written and the next is read.
-        let (done, next) = meanwhile(threads > 1, (&mut query, &window.trips, &options), || {
+        let chores = || {
             answered.take().map_or(Ok(()), |(rows, answers)| output.write(rows, answers))?;
             bar.show(&counted(output.rows, "row"), 0, 0);
             std::io::Result::Ok(input.read(&pace))
+        };
+        let (next, done) = parallel::join(chores, || {
+            let start = Instant::now();
+            query.batch(&window.trips, &options).map(|answers| (answers, start.elapsed()))
         });
         let (next, (answers, took)) = (next?, done?);
         time += took;
@@ -143,24 +151,4 @@ pub fn run(arguments: Arguments) -> Outcome {
         stats::print(&database, rows, time, [&query]);
     }
     Ok(ExitCode::SUCCESS)
-}
-
-/// Answers some trips, and does the `chores` at the same time if it may be `parallel`.
-fn meanwhile<T>(
-    parallel: bool,
-    (query, trips, options): (&mut Query, &[Trip], &BatchOptions),
-    chores: impl FnOnce() -> T,
-) -> (wayfile::Result<(Vec<Answer>, Duration)>, T) {
-    let mut answer = || {
-        let start = Instant::now();
-        query.batch(trips, options).map(|answers| (answers, start.elapsed()))
-    };
-    let mut answers = None;
-    let done = rayon::in_place_scope(|scope| {
-        if parallel {
-            scope.spawn(|_| answers = Some(answer()));
-        }
-        chores()
-    });
-    (answers.unwrap_or_else(answer), done)
 }

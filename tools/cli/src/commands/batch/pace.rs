@@ -2,14 +2,11 @@
 
 use std::time::Duration;
 
-use wayfile::{Answer, Method};
+use wayfile::{Answer, BatchOptions, Method};
 
 /// The exact methods share nothing over more rows than this, on one thread.
 const ROWS_PER_THREAD: usize = 1 << 16;
 const MOST_ROWS: usize = 1 << 18;
-
-/// The shared-execution methods find more alike trips the more they see.
-const MOST_SHARED_ROWS: usize = 1 << 20;
 
 /// With routes there are fewer, since the next rows' may be far longer than the last ones'.
 const MOST_ROUTES: usize = 1 << 14;
@@ -35,7 +32,11 @@ pub struct Pace {
 impl Pace {
     pub fn new(method: Method, timed: bool, paths: bool, threads: usize) -> Self {
         let shared = method.is_shared();
-        let most = if shared { MOST_SHARED_ROWS } else { MOST_ROWS.min(ROWS_PER_THREAD * threads) };
+        let most = if shared {
+            BatchOptions::SHARED_TRIPS
+        } else {
+            MOST_ROWS.min(ROWS_PER_THREAD * threads)
+        };
         // The shared methods' answers depend on the windows, which so may not depend on the clock.
         let searches = !shared && (timed || !matches!(method, Method::Auto | Method::Recompute));
         let rows = match (searches, paths) {

@@ -8,9 +8,8 @@ use std::path::PathBuf;
 use std::process::ExitCode;
 use std::time::Instant;
 
-use rayon::prelude::*;
 use serde_json::json;
-use wayfile::{BatchOptions, Cost, CostTable, Query, TableBands};
+use wayfile::{BatchOptions, Cost, CostTable, Query, TableBands, parallel};
 
 use self::list::List;
 use crate::failure::Outcome;
@@ -52,9 +51,13 @@ pub struct Arguments {
 }
 
 pub fn run(arguments: Arguments) -> Outcome {
-    let Arguments { open, asking, keep_going, .. } = &arguments;
+    arguments.threads.run(|| answer(&arguments))
+}
+
+fn answer(arguments: &Arguments) -> Outcome {
+    let Arguments { open, asking, keep_going, .. } = arguments;
     let reading = &asking.reading;
-    let (database, threads) = (open.open()?, arguments.threads.start()?);
+    let (database, threads) = (open.open()?, parallel::threads());
     let (mut query, options) =
         (asking.query_for_table(&database)?, BatchOptions::new().threads(threads));
     // What the method refuses is no fault of any row.
@@ -169,10 +172,10 @@ impl<'a> Sheet<'a> {
         let mut texts = vec![Vec::new(); step.min(rows.len())];
         for first in rows.clone().step_by(step) {
             let texts = &mut texts[..step.min(rows.end - first)];
-            texts
-                .par_iter_mut()
-                .enumerate()
-                .try_for_each(|(row, text)| self.render(first + row, band, text))?;
+            let render = |(row, text): (usize, &mut Vec<u8>)| self.render(first + row, band, text);
+            parallel::map(texts.iter_mut().enumerate(), render)
+                .into_iter()
+                .collect::<io::Result<()>>()?;
             texts.iter().try_for_each(|text| writer.text(text))?;
         }
         Ok(())

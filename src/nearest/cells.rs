@@ -1,0 +1,205 @@
+//! The public face of tight and loose cells.
+
+use std::fmt;
+
+use super::errand::Errand;
+use super::neighbours::candidates_at;
+use crate::error::{Error, Result, Term};
+use crate::graph::{Bounds, Direction, Graph, Id, Place, Point};
+use crate::places::{CellIndex, CellRecord, PlaceSet, Site, StoredPlace};
+use crate::query::{Context, Query, Stops};
+use crate::store::Reader;
+
+/// Which of a place's two cells.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum CellKind {
+    /// Where it is the nearest place at every time.
+    Tight,
+    /// Where it may be the nearest at some time.
+    Loose,
+}
+
+/// One place's cells.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct PlaceCell {
+    /// The place.
+    pub place: StoredPlace,
+    /// The nodes in its tight cell.
+    pub tight_nodes: u64,
+    /// The nodes in its loose cell, which holds the tight one.
+    pub loose_nodes: u64,
+    /// The places that a trip out of its loose cell can meet next, ascending.
+    pub neighbours: Vec<Id>,
+    site: Site,
+}
+
+/// An edge of a cell.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct CellEdge {
+    /// The edge's id.
+    pub edge: Id,
+    /// Whether all of it is in the tight cell. If not, some of it may be in the loose one.
+    pub tight: bool,
+    /// Its line. It is empty if the network has no coordinates.
+    pub points: Vec<Point>,
+}
+
+/// The cells of one set in a query object's metric. Without traffic they are the network Voronoi
+/// diagram.
+///
+/// ```
+/// # let folder = tempfile::tempdir().unwrap();
+/// # let path = folder.path().join("village.way");
+/// # let database = wayfile::sample::village(&path)?;
+/// # let mut query = database.query();
+/// // With one place, that is the nearest at any time.
+/// assert_eq!(query.cells("wells")?.holding("farm")?, ["new".into()]);
+/// # Ok::<(), wayfile::Error>(())
+/// ```
+pub struct Cells<'a> {
+    query: &'a mut Query,
+    set: PlaceSet,
+    index: CellIndex,
+}
+
+impl Query {
+    /// The cells of a set. Fails if it has none, or there are constraints.
+    pub fn cells(&mut self, set: &str) -> Result<Cells<'_>> {
+        let (set, index) = self.ask(|_, costs| {
+            if !costs.rule().is_plain() {
+                return Err(Error::unsupported("cells cannot honour constraints")
+                    .advise("store those with {}", [Term::operation("metric add")]));
+            }
+            let (snapshot, graph) = (&costs.contents.snapshot, costs.graph());
+            Ok((
+                PlaceSet::open(snapshot, set)?,
+                CellIndex::open(snapshot, graph, set, costs.metric())?,
+            ))
+        })?;
+        Ok(Cells { query: self, set, index })
+    }
+}
+
+fn ids(reader: &mut Reader, set: &PlaceSet, sites: &[Site]) -> Result<Vec<Id>> {
+    let mut ids = sites.iter().map(|site| site.id(reader, set)).collect::<Result<Vec<_>>>()?;
+    ids.sort_unstable();
+    Ok(ids)
+}
+
+fn describe(
+    reader: &mut Reader,
+    graph: &Graph,
+    set: &PlaceSet,
+    (site, cell): (Site, CellRecord),
+) -> Result<PlaceCell> {
+    let at = site.in_set(reader, set)?.at;
+    let [tight_nodes, loose_nodes] = cell.nodes;
+    Ok(PlaceCell {
+        place: set.describe(reader, graph, at)?,
+        tight_nodes,
+        loose_nodes,
+        neighbours: ids(reader, set, &cell.neighbours)?,
+        site,
+    })
+}
+
+fn no_coordinates() -> Error {
+    Error::unsupported("the network has no coordinates")
+}
+
+impl Cells<'_> {
+    /// The places whose loose cells hold a start, ascending, with no search. Whenever a trip leaves
+    /// there, its nearest place is among them. If there is one, the start is in its tight cell.
+    pub fn holding(&mut self, start: impl Into<Place>) -> Result<Vec<Id>> {
+        let Self { query, set, index } = self;
+        query.ask(|Context { reader, arc_costs, .. }, costs| {
+            let start = [costs.resolve(reader, &start.into())?];
+            let sites = Stops::first_answer(&start, |stops| {
+                let source = &costs.anchor(reader, &stops.get(0).spot, Direction::Forward)?;
+                let errand =
+                    &mut Errand { reader, weights: costs.weights(arc_costs), set: *set, source };
+                Ok(Some(candidates_at(errand, index)?.0).filter(|sites| !sites.is_empty()))
+            })?;
+            ids(reader, set, &sites.unwrap_or_default())
+        })
+    }
+
+    /// The place whose tight cell has all nodes of the quad-tree's block round a point, if there
+    /// is one. This needs no snapping. It is exact at a node's position, and a guess between nodes.
+    pub fn block_at(&mut self, point: Point) -> Result<Option<Id>> {
+        let Self { query, set, index } = self;
+        query.ask(|Context { reader, .. }, costs| {
+            let grid = costs.graph().record.grid.ok_or_else(no_coordinates)?;
+            if !(point.x + point.y).is_finite() {
+                return Err(Error::input(format!(
+                    "{} is not a possible coordinate",
+                    Place::Point(point)
+                )));
+            }
+            let site = index.block_at(reader, grid.cell(point))?;
+            site.map(|site| site.id(reader, set)).transpose()
+        })
+    }
+
+    /// Every place's cells.
+    pub fn all(&mut self) -> Result<Vec<PlaceCell>> {
+        let Self { query, set, index } = self;
+        query.ask(|Context { reader, .. }, costs| {
+            let mut all = Vec::new();
+            for leaf in 0..costs.graph().record.leaves {
+                for cell in index.cells_of(reader, leaf)? {
+                    all.push(describe(reader, costs.graph(), set, cell)?);
+                }
+            }
+            Ok(all)
+        })
+    }
+
+    /// The cells of one kind that may meet the box between two corners, from their R-tree. None
+    /// that does is missing, and some close by may be among them.
+    pub fn meeting(&mut self, kind: CellKind, corners: [Point; 2]) -> Result<Vec<PlaceCell>> {
+        let Self { query, set, index } = self;
+        query.ask(|Context { reader, .. }, costs| {
+            let grid = costs.graph().record.grid.ok_or_else(no_coordinates)?;
+            let mut window = Bounds::default();
+            for corner in corners.map(|corner| grid.cell(corner)) {
+                window.cover(Bounds { low: corner, high: corner });
+            }
+            let found = index.meeting(reader, window, kind == CellKind::Loose)?;
+            found.into_iter().map(|cell| describe(reader, costs.graph(), set, cell)).collect()
+        })
+    }
+
+    /// The edges of a place's loose cell. `cell` is one that these cells gave.
+    pub fn edges(&mut self, cell: &PlaceCell) -> Result<Vec<CellEdge>> {
+        let Self { query, set, index } = self;
+        query.ask(|Context { reader, .. }, costs| {
+            let mut entries = Vec::new();
+            if cell.site.leaf < costs.graph().record.leaves {
+                set.read_leaf(reader, cell.site.leaf, &mut entries)?;
+            }
+            if entries.iter().all(|entry| entry.key != cell.site.key) {
+                return Err(Error::input("the cell is of another set or commit"));
+            }
+            let mut edges = Vec::new();
+            index.for_each_edge(reader, (costs.graph(), set), cell.site, |edge| {
+                edges.push(CellEdge {
+                    edge: edge.id,
+                    tight: edge.is_tight,
+                    points: edge.points.to_vec(),
+                });
+                Ok(())
+            })?;
+            Ok(edges)
+        })
+    }
+}
+
+impl fmt::Debug for Cells<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Cells").field("places", &self.set.record.places).finish_non_exhaustive()
+    }
+}

@@ -1,0 +1,176 @@
+//! Bringing cells up to date after some leaves' weights or places have changed.
+//!
+//! A first build is the repair of nothing, with every leaf changed.
+
+use std::collections::{BTreeMap, BTreeSet};
+use std::sync::Arc;
+
+use super::flood::{Flood, Growth};
+use super::records::Mask;
+use super::section::CellIndex;
+use super::sheet::{BYTES_PER_MEMBER, Sheets, UNREACHED};
+use super::slots::Slots;
+use crate::error::{Error, ErrorKind, Result};
+use crate::graph::{Graph, Metric, NO_WAY};
+use crate::places::set::PlaceSet;
+use crate::search::Rule;
+use crate::store::{Reader, Snapshot};
+
+/// Takes a record's slot and its bytes.
+pub(crate) type Emit<'a> = dyn FnMut(u64, &[u8]) -> Result<()> + 'a;
+
+/// The most memory that `check` gives to one set's cells.
+const CHECK_BUDGET: usize = 1 << 30;
+
+/// The cells round some changes, worked out anew.
+pub(crate) struct Survey<'a> {
+    pub(super) sheets: Sheets<'a>,
+    /// The places whose loose cells were grown, each with the leaves that it has now.
+    pub(super) grown: BTreeMap<u32, Vec<u32>>,
+    /// The leaves that were said to have changed.
+    pub(super) dirty: Vec<u32>,
+}
+
+impl<'a> Survey<'a> {
+    /// `old` is the cells before the changes, with the leaves that changed. The survey takes at
+    /// most `budget` bytes, and fails with [`ErrorKind::Limit`] if that is too little.
+    pub fn new(
+        snapshot: &Arc<Snapshot>,
+        (graph, metric): (&'a Graph, &Metric),
+        set: PlaceSet,
+        old: Option<(&'a CellIndex, Vec<u32>)>,
+        budget: usize,
+    ) -> Result<Self> {
+        let (old, dirty) = old.unzip();
+        let reader = Reader::for_scan(snapshot);
+        let sheets = Sheets::new(reader, (graph, Rule::plain(metric)), (set, old), budget);
+        let dirty = dirty.unwrap_or_else(|| (0..graph.record.leaves).collect());
+        let mut survey = Self { sheets, grown: BTreeMap::new(), dirty };
+        survey.find_owners()?;
+        survey.unsettled()?.into_iter().try_for_each(|place| survey.grow(place))?;
+        Ok(survey)
+    }
+
+    /// How many loose cells were grown.
+    pub fn cells_grown(&self) -> u64 {
+        self.grown.len() as u64
+    }
+
+    /// The leaves of a place's loose cell as it is stored.
+    pub(super) fn stored_leaves(&mut self, place: u32) -> Result<Vec<u32>> {
+        let Sheets { old, reader, places, .. } = &mut self.sheets;
+        old.map_or(Ok(Vec::new()), |old| Ok(old.cell(reader, places[place as usize].site)?.leaves))
+    }
+
+    /// Forgets what the owners in the changed leaves own anywhere, and floods that again. Labels
+    /// that get better spread as far as they go.
+    fn find_owners(&mut self) -> Result<()> {
+        let (mut doubted, mut leaves) = (BTreeSet::new(), BTreeSet::from_iter(self.dirty.clone()));
+        for &leaf in &self.dirty {
+            let number = self.sheets.sheet(leaf)?;
+            let owners = self.sheets.sheets[number].owners.iter();
+            doubted.extend(owners.filter(|owner| owner.0 != NO_WAY).map(|owner| owner.1));
+        }
+        for &place in &doubted {
+            leaves.extend(self.stored_leaves(place)?);
+        }
+        let (sheets, mut flood) = (&mut self.sheets, Flood::new(Growth::Owners));
+        for &leaf in &leaves {
+            let number = sheets.sheet(leaf)?;
+            for vertex in 0..sheets.sheets[number].owners.len() {
+                match sheets.sheets[number].owners[vertex] {
+                    (NO_WAY, _) => {}
+                    (_, owner) if doubted.contains(&owner) => {
+                        sheets.sheets[number].owners[vertex] = UNREACHED;
+                    }
+                    (cost, _) => flood.wake(sheets, number, vertex as u8, cost),
+                }
+            }
+        }
+        for leaf in leaves {
+            sheets.residents(leaf)?.try_for_each(|place| flood.seed(sheets, place))?;
+        }
+        flood.run(sheets)
+    }
+
+    /// The places that lie, or have loose cells, where a weight, a place or a ceiling has changed.
+    /// No other cell can grow or shrink: its first new or lost vertex would be in such a leaf.
+    fn unsettled(&mut self) -> Result<BTreeSet<u32>> {
+        let (sheets, mut places) = (&mut self.sheets, BTreeSet::new());
+        for number in 0..sheets.sheets.len() {
+            let (leaf, vertices) = (sheets.sheets[number].leaf, sheets.sheets[number].owners.len());
+            if self.dirty.binary_search(&leaf).is_ok()
+                || sheets.stored(leaf, vertices)?.0 != sheets.sheets[number].owners
+            {
+                let sheet = &sheets.sheets[number];
+                places.extend(sheet.members.iter().chain(&sheet.doors).map(|member| member.0));
+            }
+        }
+        Ok(places)
+    }
+
+    fn grow(&mut self, place: u32) -> Result<()> {
+        // A loose cell that has any vertex has one in its place's leaf.
+        let home = self.sheets.sheet(self.sheets.places[place as usize].site.leaf)?;
+        if self.sheets.sheets[home].members.iter().any(|member| member.0 == place) {
+            for leaf in self.stored_leaves(place)? {
+                let number = self.sheets.sheet(leaf)?;
+                self.sheets.sheets[number].members.retain(|member| member.0 != place);
+            }
+        }
+        let (sheets, mut flood) = (&mut self.sheets, Flood::new(Growth::Loose(place)));
+        flood.seed(sheets, place)?;
+        flood.run(sheets)?;
+        sheets.charge(flood.wetted.len() * BYTES_PER_MEMBER)?;
+        let mut leaves = Vec::with_capacity(flood.wetted.len());
+        for number in flood.wetted {
+            let sheet = &mut sheets.sheets[number];
+            let costs = (0..=u8::MAX).zip(std::mem::take(&mut sheet.trial));
+            let mask: Mask =
+                costs.filter(|vertex| vertex.1 != NO_WAY).map(|vertex| vertex.0).collect();
+            sheet.members.push((place, mask));
+            leaves.push(sheet.leaf);
+        }
+        leaves.sort_unstable();
+        self.grown.insert(place, leaves);
+        Ok(())
+    }
+}
+
+/// Works out a set's cells afresh, and compares them with the stored ones. Of cells too large for
+/// that, it only reads each leaf's records.
+pub(crate) fn verify(
+    snapshot: &Arc<Snapshot>,
+    (graph, metric): (&Graph, &Metric),
+    set: PlaceSet,
+    cells: &CellIndex,
+) -> Result<()> {
+    let reader = &mut Reader::for_scan(snapshot);
+    let mut unseen = vec![true; Slots::new(graph).count() as usize];
+    let compare = |reader: &mut Reader, slot: u64, expected: &[u8]| match cells.read(
+        reader,
+        slot,
+        |stored| Ok(stored == expected),
+    )? {
+        true => Ok(()),
+        false => Err(Error::damaged("a place set's cells do not match its places and metric")),
+    };
+    let emit: &mut Emit<'_> = &mut |slot, bytes| {
+        unseen[slot as usize] = false;
+        compare(reader, slot, bytes)
+    };
+    match Survey::new(snapshot, (graph, metric), set, None, CHECK_BUDGET)
+        .and_then(|all| all.emit(emit))
+    {
+        Ok(()) => (0..)
+            .zip(unseen)
+            .filter(|slot| slot.1)
+            .try_for_each(|slot| compare(reader, slot.0, &[])),
+        Err(error) if error.kind() == ErrorKind::Limit => {
+            (0..graph.record.leaves).try_for_each(|leaf| {
+                cells.patch(reader, leaf).and(cells.cells_of(reader, leaf)).map(drop)
+            })
+        }
+        Err(error) => Err(error),
+    }
+}

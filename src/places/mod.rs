@@ -1,0 +1,14 @@
+//! Place sets and their cells, as they are stored.
+
+mod arrival;
+mod cells;
+mod set;
+mod values;
+
+pub(crate) use arrival::{Arrival, add_arrivals};
+pub(crate) use cells::{
+    CellIndex, CellRecord, Mask, Site, Slots, Stamp, Survey, malformed as malformed_cells,
+    verify as verify_cells,
+};
+pub(crate) use set::{Entry, PlaceRef, PlaceSet, SetRecord};
+pub use values::{Neighbour, NewPlace, PlaceSetInfo, StoredPlace};

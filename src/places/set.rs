@@ -1,0 +1,266 @@
+//! A place set in the file: a directory by leaf, then the places in order of leaf.
+
+use std::ops::Range;
+
+use serde::{Deserialize, Serialize};
+use smallvec::SmallVec;
+
+use super::values::{NewPlace, StoredPlace};
+use crate::bytes::{Cursor, Put};
+use crate::error::{Error, Result, Term};
+use crate::graph::{Graph, Id, Key, Lane, Place, Spot, Vertex};
+use crate::store::{Reader, Section, SectionId, Snapshot, decode_record};
+
+/// The catalog record of a `places` section.
+#[derive(Clone, Copy, Debug, Default, Serialize, Deserialize)]
+pub(crate) struct SetRecord {
+    pub places: u64,
+    /// Goes up whenever a place changes.
+    pub revision: u64,
+    /// Whether cells are kept for it.
+    pub has_cells: bool,
+}
+
+/// A place, by where its entry lies. It holds for one commit.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub(crate) struct PlaceRef {
+    pub offset: u64,
+    pub leaf: u32,
+}
+
+/// What a search needs of a place.
+#[derive(Clone, Debug)]
+pub(crate) struct Entry {
+    pub at: PlaceRef,
+    pub key: Key,
+    pub spot: Spot,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct PlaceSet {
+    pub record: SetRecord,
+    section: SectionId,
+}
+
+#[cold]
+fn malformed() -> Error {
+    Error::damaged("a place's entry is malformed")
+}
+
+impl PlaceSet {
+    pub const KIND: &str = "places";
+
+    pub fn section_name(name: &str) -> String {
+        format!("{}:{name}", Self::KIND)
+    }
+
+    fn sections(snapshot: &Snapshot) -> impl Iterator<Item = (&str, &Section)> {
+        snapshot.sections.iter().filter(|section| section.version == 1).filter_map(|section| {
+            Some((section.name.strip_prefix(Self::KIND)?.strip_prefix(':')?, section))
+        })
+    }
+
+    /// The sets' names, in the order in which they were made.
+    pub fn names(snapshot: &Snapshot) -> impl Iterator<Item = &str> {
+        Self::sections(snapshot).map(|(name, _)| name)
+    }
+
+    pub fn find(snapshot: &Snapshot, name: &str) -> Result<Option<Self>> {
+        let open = |(_, section): (_, &Section)| {
+            let record = decode_record(&section.record)?;
+            Ok(Self { record, section: snapshot.require(&section.name)? })
+        };
+        Self::sections(snapshot).find(|set| set.0 == name).map(open).transpose()
+    }
+
+    pub fn open(snapshot: &Snapshot, name: &str) -> Result<Self> {
+        Self::find(snapshot, name)?.ok_or_else(|| {
+            let names: Vec<&str> = Self::names(snapshot).collect();
+            let missing = Error::not_found(format!("there is no place set {name:?}"));
+            match names.is_empty() {
+                true => missing.advise("{} makes one", [Term::operation("places add")]),
+                false => missing.advise(&format!("the database has {}", names.join(", ")), []),
+            }
+        })
+    }
+
+    /// Where a leaf's entries start. They end where the next leaf's start.
+    #[inline]
+    pub fn start_of(&self, reader: &mut Reader, leaf: u32) -> Result<u64> {
+        let start = u64::read(&reader.view(self.section, 8 * u64::from(leaf), 8)?);
+        reader.hint(self.section, start, 1);
+        Ok(start)
+    }
+
+    /// About how many places lie in `some` of all `leaves`, by the bytes that they take.
+    pub fn about_how_many(
+        &self,
+        reader: &mut Reader,
+        some: Range<u32>,
+        leaves: u32,
+    ) -> Result<u64> {
+        let mut bytes = |leaves: Range<u32>| {
+            Ok::<_, Error>(
+                self.start_of(reader, leaves.end)?
+                    .saturating_sub(self.start_of(reader, leaves.start)?),
+            )
+        };
+        let share = bytes(some)? as f64 / bytes(0..leaves)?.max(1) as f64;
+        Ok((share * self.record.places as f64) as u64)
+    }
+
+    /// Replaces `entries` by a leaf's, which are in order of key.
+    pub fn read_leaf(
+        &self,
+        reader: &mut Reader,
+        leaf: u32,
+        entries: &mut Vec<Entry>,
+    ) -> Result<()> {
+        entries.clear();
+        let range = reader.view(self.section, 8 * u64::from(leaf), 16)?;
+        let (mut offset, end) = (u64::at(&range, 0), u64::at(&range, 1));
+        while offset < end {
+            let bytes = reader.record(self.section, offset)?;
+            entries.push(Self::decode(PlaceRef { offset, leaf }, &mut Cursor(&bytes))?);
+            offset += bytes.len() as u64;
+        }
+        if offset == end { Ok(()) } else { Err(malformed()) }
+    }
+
+    pub fn entry(&self, reader: &mut Reader, at: PlaceRef) -> Result<Entry> {
+        Self::decode(at, &mut Cursor(&reader.record(self.section, at.offset)?))
+    }
+
+    /// An entry as it is stored.
+    pub fn bytes(&self, reader: &mut Reader, at: PlaceRef) -> Result<Vec<u8>> {
+        Ok(reader.record(self.section, at.offset)?.to_vec())
+    }
+
+    pub fn encode(place: &NewPlace, spot: &Spot, bytes: &mut Vec<u8>) {
+        bytes.clear();
+        bytes.put_u32(0);
+        bytes.put_u64(place.id.key() as u64);
+        match spot {
+            Spot::Node(vertex, count) => bytes.extend([0, vertex.index, *count]),
+            Spot::Edges(_, edges) => {
+                bytes.push(edges.len() as u8);
+                for &(edge, fraction) in edges {
+                    bytes.push(edge);
+                    bytes.put_f64(fraction);
+                }
+            }
+        }
+        bytes.put_slice(place.id.text().unwrap_or_default().as_bytes());
+        bytes.put_slice(place.name.as_bytes());
+        match &place.at {
+            Place::Node(id) => {
+                bytes.push(0);
+                bytes.put_slice(id.to_string().as_bytes());
+            }
+            Place::Point(point) => {
+                bytes.push(1);
+                bytes.put_f64(point.x);
+                bytes.put_f64(point.y);
+            }
+            Place::OnEdge(id, fraction) => {
+                bytes.push(2);
+                bytes.put_slice(id.to_string().as_bytes());
+                bytes.put_f64(*fraction);
+            }
+        }
+        (bytes.len() as u32).write(bytes);
+    }
+
+    #[inline]
+    fn decode(at: PlaceRef, cursor: &mut Cursor<'_>) -> Result<Entry> {
+        cursor.u32()?;
+        let key = cursor.u64()? as Key;
+        let spot = match cursor.u8()? {
+            0 => Spot::Node(Vertex { leaf: at.leaf, index: cursor.u8()? }, cursor.u8()?),
+            count => {
+                let mut edges = SmallVec::new();
+                for _ in 0..count {
+                    let (edge, fraction) = (cursor.u8()?, cursor.f64()?);
+                    if !(0.0..=1.0).contains(&fraction) {
+                        return Err(malformed());
+                    }
+                    edges.push((edge, fraction));
+                }
+                Spot::Edges(at.leaf, edges)
+            }
+        };
+        Ok(Entry { at, key, spot })
+    }
+
+    /// Reads an entry as far as its name.
+    fn decode_label<'a>(at: PlaceRef, cursor: &mut Cursor<'a>) -> Result<(Entry, Id, &'a str)> {
+        let entry = Self::decode(at, cursor)?;
+        let id = match cursor.text()? {
+            "" => Id::from(entry.key),
+            text => Id::from(text),
+        };
+        Ok((entry, id, cursor.text()?))
+    }
+
+    /// The id in the bytes of an entry.
+    pub fn id_in(bytes: &[u8]) -> Result<Id> {
+        Ok(Self::decode_label(PlaceRef { offset: 0, leaf: 0 }, &mut Cursor(bytes))?.1)
+    }
+
+    /// A place's id and name.
+    pub fn label(&self, reader: &mut Reader, at: PlaceRef) -> Result<(Id, String)> {
+        let bytes = reader.record(self.section, at.offset)?;
+        Self::decode_label(at, &mut Cursor(&bytes)).map(|(_, id, name)| (id, name.to_owned()))
+    }
+
+    /// All that is known of a place.
+    pub fn describe(
+        &self,
+        reader: &mut Reader,
+        graph: &Graph,
+        at: PlaceRef,
+    ) -> Result<StoredPlace> {
+        let bytes = reader.record(self.section, at.offset)?;
+        let cursor = &mut Cursor(&bytes);
+        let (entry, id, name) = Self::decode_label(at, cursor)?;
+        let given = match cursor.u8()? {
+            0 => Place::node(cursor.text()?),
+            1 => Place::point(cursor.f64()?, cursor.f64()?),
+            2 => Place::on_edge(cursor.text()?, cursor.f64()?),
+            _ => return Err(malformed()),
+        };
+        let (leaf, geometry) = graph.leaf_with_geometry(reader, at.leaf)?;
+        let is_real = match &entry.spot {
+            Spot::Node(vertex, count) => {
+                usize::from(vertex.index) < leaf.vertices()
+                    && leaf.node_vertices(vertex.index)
+                        == (vertex.index..vertex.index.saturating_add(*count))
+            }
+            Spot::Edges(_, edges) => edges.iter().all(|on| geometry.edges().contains(&on.0)),
+        };
+        if !is_real || id.key() != entry.key {
+            return Err(malformed());
+        }
+        let on_road = graph.position(reader, &entry.spot)?;
+        Ok(StoredPlace { id, name: name.to_owned(), at: given, on_road })
+    }
+
+    /// Checks that every entry is whole and lies on the network.
+    pub fn verify(&self, reader: &mut Reader, graph: &Graph) -> Result<()> {
+        let (mut count, mut entries) = (0, Vec::new());
+        for leaf in 0..graph.record.leaves {
+            self.read_leaf(reader, leaf, &mut entries)?;
+            if !entries.is_sorted_by(|a, b| a.key < b.key) {
+                return Err(malformed());
+            }
+            entries
+                .iter()
+                .try_for_each(|entry| self.describe(reader, graph, entry.at).map(drop))?;
+            count += entries.len() as u64;
+        }
+        match count == self.record.places {
+            true => Ok(()),
+            false => Err(Error::damaged("a place set's count does not match its places")),
+        }
+    }
+}

@@ -1,0 +1,219 @@
+//! The best route from one stop to the next, by the algorithm that the query's index allows.
+
+use super::result::RouteLeg;
+use super::time_dependent::{self, TimeDependent};
+use crate::error::{ErrorKind, Result};
+use crate::graph::{Direction, Leaf, NO_WAY, Path, Spot, Vertex, scale_bound};
+use crate::query::{Buffers, Context, CostModel, Counters, Index, Method, QueryOptions, Workload};
+use crate::search::{PathRequest, StoredWeights, ZeroPotential};
+use crate::sketch::{Diskcp, Question, Sketch};
+use crate::store::Reader;
+use crate::tree::{Bypass, Changes, Field, Sweeper, Tables};
+
+/// Up to this many changed leaves, `auto` searches an overlay and not the whole graph.
+const MOST_OVERLAID_LEAVES: usize = 128;
+
+/// What a vertex settled on the overlay costs, in vertices settled by A* on the graph.
+const OVERLAY_EFFORT: u64 = 3;
+
+/// How much of a route is wanted.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Output {
+    Cost,
+    Route,
+}
+
+/// Fails if the method finds no single routes.
+#[inline]
+pub(crate) fn check_method(method: Method) -> Result<()> {
+    if method.finds_places() {
+        return Err(method.refusal("finds nearest places, and no routes; use auto"));
+    }
+    if method.is_shared() {
+        return Err(method.refusal("answers only a batch of trips; use `auto` for anything else"));
+    }
+    Ok(())
+}
+
+/// The state of each algorithm.
+struct Algorithms {
+    sweeper: Sweeper,
+    field: Field,
+    bypass: Bypass,
+    diskcp: Option<Diskcp>,
+    time_dependent: Option<TimeDependent>,
+}
+
+struct RouteBuffers {
+    algorithms: Algorithms,
+    /// A path grows here, and is then copied at its final size.
+    path: Path,
+}
+
+impl Buffers for RouteBuffers {
+    fn new(_: &QueryOptions) -> Self {
+        let (bypass, diskcp, time_dependent, path) = Default::default();
+        let (sweeper, field) = (Sweeper::new(), Field::new());
+        Self { algorithms: Algorithms { sweeper, field, bypass, diskcp, time_dependent }, path }
+    }
+
+    fn count(&self, counters: &mut Counters) {
+        let Algorithms { bypass, diskcp, time_dependent, .. } = &self.algorithms;
+        counters.add([("settled", bypass.settled)]);
+        counters.add(diskcp.iter().flat_map(Diskcp::counters));
+        counters.add(time_dependent.iter().flat_map(TimeDependent::counters));
+    }
+}
+
+/// The best route from one spot to another. [`Output::Route`] needs any clock to run forward.
+#[inline]
+pub(super) fn leg(
+    context: &mut Context,
+    costs: &CostModel<'_>,
+    from: &Spot,
+    to: &Spot,
+    output: Output,
+) -> Result<Option<RouteLeg>> {
+    check_method(costs.method)?;
+    let ends = costs.ends(&mut context.reader, from, to)?;
+    let (direct, direction) = match costs.clock {
+        Some(clock) => {
+            let weights = &mut costs.weights(&mut context.arc_costs);
+            (weights.direct(&mut context.reader, &ends)?, clock.direction)
+        }
+        None => costs.method.check_untimed().map(|()| (ends.direct, Direction::Forward))?,
+    };
+    let limit = direct.map_or(NO_WAY, |(cost, _)| cost);
+
+    let mut buffers = context.take_buffers::<RouteBuffers>(costs.options);
+    let path = (output == Output::Route).then_some(&mut buffers.path);
+    let request = &mut PathRequest { path, ..PathRequest::between(&ends, direction, limit) };
+    let found = buffers.algorithms.shortest_path(context, costs, request, Workload::OneSearch);
+    let found = found.map(|found| found.filter(|&cost| cost < limit));
+    let path = request.path.as_deref().filter(|_| matches!(found, Ok(Some(_)))).cloned();
+    context.put_buffers(buffers);
+
+    Ok(match (found?, path) {
+        (Some(_), Some(path)) if costs.clock.is_some() => {
+            Some(time_dependent::timed_leg(context, costs, &ends, path)?)
+        }
+        (Some(cost), path) => Some(RouteLeg::through(cost, &ends, path)),
+        (None, _) => direct.map(|(cost, part)| RouteLeg::direct(cost, &ends, part)),
+    })
+}
+
+impl Algorithms {
+    #[inline]
+    fn shortest_path(
+        &mut self,
+        context: &mut Context,
+        costs: &CostModel<'_>,
+        request: &mut PathRequest<'_>,
+        workload: Workload,
+    ) -> Result<Option<u64>> {
+        let (index, anchors) = (costs.index(context, workload)?, [request.start, request.goal]);
+        match index {
+            Index::Exact(tables) if costs.method.is_diskcp() => {
+                self.diskcp(context, costs, tables, request)
+            }
+            Index::Exact(tables) => self.sweeper.route(
+                &mut context.reader,
+                tables,
+                anchors,
+                request.path.as_deref_mut(),
+            ),
+            Index::TrafficBound(tables, bounds) => {
+                let new = || TimeDependent::new(costs.options.memory_limit());
+                let algorithm = self.time_dependent.get_or_insert_with(new);
+                algorithm.fastest_path(context, costs, tables, bounds, request)
+            }
+            Index::LowerBound(tables, ratio) => {
+                self.search_or_recompute(context, costs, Some((tables, ratio)), request, workload)
+            }
+            Index::None => self.search_or_recompute(context, costs, None, request, workload),
+        }
+    }
+
+    fn diskcp(
+        &mut self,
+        Context { reader, search, .. }: &mut Context,
+        costs: &CostModel<'_>,
+        tables: Tables<'_>,
+        request: &mut PathRequest<'_>,
+    ) -> Result<Option<u64>> {
+        let (snapshot, options) = (&costs.contents.snapshot, costs.options);
+        let bounds = costs.method.diskcp_bounds(snapshot, costs.metric())?;
+        let question = Question {
+            sketch: Sketch::new(snapshot, tables),
+            bounds: bounds.and_then(|bounds| bounds.scaled(costs.rule().least_ratio)),
+            anchors: [request.start, request.goal],
+            limit: request.limit,
+        };
+        let new = || Diskcp::new(options.diskcp, options.memory_limit());
+        let diskcp = self.diskcp.get_or_insert_with(new);
+        diskcp.route(reader, search, question, request.path.as_deref_mut())
+    }
+
+    /// Searches, with the stored distances times a ratio as the potential if they are a `bound`.
+    /// If `auto` runs out of budget or of memory on the way, it asks for private matrices after all.
+    #[inline(never)]
+    fn search_or_recompute(
+        &mut self,
+        context: &mut Context,
+        costs: &CostModel<'_>,
+        bound: Option<(Tables<'_>, f64)>,
+        request: &mut PathRequest<'_>,
+        workload: Workload,
+    ) -> Result<Option<u64>> {
+        let is_auto = costs.method == Method::Auto && costs.clock.is_none();
+        if is_auto && costs.rule().reach(costs.graph()) <= MOST_OVERLAID_LEAVES {
+            return self.search_overlay(&mut context.reader, costs, request);
+        }
+        let may_recompute = is_auto && matches!(workload, Workload::OneSearch);
+        let budget = if may_recompute { costs.settle_budget() } else { u64::MAX };
+        let (Context { reader, search, arc_costs, .. }, field) = (&mut *context, &mut self.field);
+        let before = search.settled;
+        let found = search.with_budget(budget, |search| match bound {
+            Some((tables, ratio)) => {
+                field.centre_on(reader, tables, request.goal, Direction::Backward)?;
+                let potential = &mut |reader: &mut Reader, vertex: Vertex| {
+                    Ok(scale_bound(field.distance(reader, tables, vertex)?, ratio))
+                };
+                search.route(reader, &mut costs.weights(arc_costs), potential, request)
+            }
+            None if costs.rule().is_plain() && costs.clock.is_none() => {
+                let weights = &mut StoredWeights { graph: costs.graph(), metric: costs.metric() };
+                search.route(reader, weights, &mut ZeroPotential, request)
+            }
+            None => {
+                search.route(reader, &mut costs.weights(arc_costs), &mut ZeroPotential, request)
+            }
+        });
+        costs.note_search(search.settled - before);
+        match found {
+            Some(Err(error)) if may_recompute && error.kind() == ErrorKind::Limit => {}
+            Some(found) => return found,
+            None => {}
+        }
+        self.shortest_path(context, costs, request, Workload::Routes(u64::MAX))
+    }
+
+    fn search_overlay(
+        &mut self,
+        reader: &mut Reader,
+        costs: &CostModel<'_>,
+        request: &mut PathRequest<'_>,
+    ) -> Result<Option<u64>> {
+        let (tables, rule) = (costs.contents.tables(costs.constrained.metric), costs.rule());
+        let weights = &|reader: &mut Reader, number: u32, leaf: &Leaf, weights: &mut [u64]| {
+            rule.copy_weights(reader, tables.graph, number, leaf, weights)
+        };
+        let leaves = rule.changed_leaves(reader, tables.graph, usize::MAX)?.unwrap_or_default();
+        let changes = Changes { leaves, weights, least_ratio: rule.least_ratio };
+        let (anchors, before) = ([request.start, request.goal], self.bypass.settled);
+        let path = request.path.as_deref_mut();
+        let found = self.bypass.route(reader, (tables, &mut self.field), changes, anchors, path);
+        costs.note_search(OVERLAY_EFFORT * (self.bypass.settled - before));
+        found
+    }
+}

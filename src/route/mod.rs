@@ -1,0 +1,84 @@
+//! Routes from one place to another, through any stops between.
+
+mod departures;
+mod details;
+mod leg;
+mod result;
+mod time_bounds;
+mod time_dependent;
+mod trace;
+mod trip;
+
+pub use departures::Departure;
+pub use details::{Details, Leg};
+pub(crate) use leg::{Output, check_method};
+pub use result::Route;
+pub(crate) use result::RouteLeg;
+pub use time_bounds::TimeBounds;
+pub use trace::Trace;
+pub(crate) use trip::{Solution, cost_between, solve};
+
+use crate::error::Result;
+use crate::graph::{Cost, Place};
+use crate::query::Query;
+
+impl Query {
+    /// The cost of the best route, or `None` if there is no route.
+    ///
+    /// ```
+    /// # let folder = tempfile::tempdir().unwrap();
+    /// # let path = folder.path().join("village.way");
+    /// # let database = wayfile::sample::village(&path)?;
+    /// # let mut query = database.query();
+    /// assert_eq!(query.cost("mill", wayfile::Place::on_edge(2, 0.5))?, Some(85.into()));
+    /// # Ok::<(), wayfile::Error>(())
+    /// ```
+    pub fn cost(&mut self, from: impl Into<Place>, to: impl Into<Place>) -> Result<Option<Cost>> {
+        self.cost_via(&[from.into(), to.into()])
+    }
+
+    /// The cost of the best route through two or more stops, in their order.
+    pub fn cost_via(&mut self, stops: &[Place]) -> Result<Option<Cost>> {
+        Ok(self.solve(stops, Output::Cost)?.map(|solution| solution.cost))
+    }
+
+    /// The best route with its nodes and edges, or `None` if there is no route.
+    ///
+    /// ```
+    /// # let folder = tempfile::tempdir().unwrap();
+    /// # let path = folder.path().join("village.way");
+    /// # let database = wayfile::sample::village(&path)?;
+    /// # let mut query = database.query();
+    /// let route = query.route("mill", "station")?.unwrap();
+    /// assert!(route.nodes().eq(["mill".into(), "church".into(), "station".into()]));
+    /// assert!(route.edges().eq([1.into(), 2.into()]));
+    /// # Ok::<(), wayfile::Error>(())
+    /// ```
+    pub fn route(&mut self, from: impl Into<Place>, to: impl Into<Place>) -> Result<Option<Route>> {
+        self.route_via(&[from.into(), to.into()])
+    }
+
+    /// The best route through two or more stops, in their order. After a stop, the route may
+    /// leave in any direction.
+    ///
+    /// ```
+    /// # let folder = tempfile::tempdir().unwrap();
+    /// # let path = folder.path().join("village.way");
+    /// # let database = wayfile::sample::village(&path)?;
+    /// # let mut query = database.query();
+    /// let route = query.route_via(&["mill".into(), "farm".into(), "church".into()])?.unwrap();
+    /// assert_eq!(route.cost(), 220.into());
+    /// # Ok::<(), wayfile::Error>(())
+    /// ```
+    pub fn route_via(&mut self, stops: &[Place]) -> Result<Option<Route>> {
+        Ok(self.solve(stops, Output::Route)?.and_then(|solution| Some(*solution.route?)))
+    }
+
+    #[inline]
+    fn solve(&mut self, stops: &[Place], output: Output) -> Result<Option<Solution>> {
+        self.last_departure = None;
+        let found = self.ask(|context, costs| trip::through(context, costs, stops, output))?;
+        self.last_departure = found.as_ref().and_then(|solution| solution.departure);
+        Ok(found)
+    }
+}

@@ -1,0 +1,241 @@
+//! Working out a table's cells, a tile for each task.
+
+use rustc_hash::FxHashMap;
+
+use super::stops::Stop;
+use crate::error::Result;
+use crate::graph::{Anchor, Direction, NO_WAY};
+use crate::parallel;
+use crate::query::{Context, CostModel, Index, Method, Workload};
+use crate::route;
+use crate::search::{Settled, Weights, ZeroPotential};
+use crate::tree::{TableSweeper, Tables};
+
+/// The most cells in a tile that is swept, and the fewest for which one is halved to share it out.
+const LARGEST_TILE: usize = 1 << 20;
+const SMALLEST_TILE: usize = 1 << 14;
+
+/// From this many targets on, one search for them all beats a guided search for each.
+const FEWEST_SEARCHED_TOGETHER: usize = 32;
+
+#[derive(Clone, Copy)]
+pub(super) enum Plan<'a> {
+    /// Dense products on these tables.
+    Sweep(Tables<'a>),
+    /// Dijkstra's algorithm from each source, until it has every target.
+    OneToMany,
+    /// A single route for each cell.
+    Routes,
+}
+
+struct Tile<'a> {
+    sources: &'a [&'a Stop],
+    targets: &'a [&'a Stop],
+    cells: Vec<&'a mut [u64]>,
+}
+
+impl<'a> Plan<'a> {
+    /// The plan for a table of so many sources and targets.
+    pub fn choose(
+        context: &mut Context,
+        costs: &CostModel<'a>,
+        sources: usize,
+        targets: usize,
+    ) -> Result<Self> {
+        let cells = (sources as u64).saturating_mul(targets as u64);
+        let index = (cells > 0).then(|| costs.index(context, Workload::Routes(cells)));
+        Ok(match index.transpose()? {
+            Some(Index::Exact(tables)) if !costs.method.is_diskcp() => Self::Sweep(tables),
+            _ => Self::searching(costs, targets),
+        })
+    }
+
+    /// The plan for costs that the tree does not hold.
+    pub fn searching(costs: &CostModel<'_>, targets: usize) -> Self {
+        match costs.method {
+            // Each cell then has a departure of its own.
+            _ if costs.clock.is_some_and(|clock| clock.direction == Direction::Backward) => {
+                Self::Routes
+            }
+            Method::Dijkstra => Self::OneToMany,
+            Method::Auto if targets >= FEWEST_SEARCHED_TOGETHER => Self::OneToMany,
+            _ => Self::Routes,
+        }
+    }
+
+    /// The costs row after row, with [`NO_WAY`] where there is no route.
+    pub fn fill(
+        self,
+        context: &mut Context,
+        costs: &CostModel<'_>,
+        sources: &[&Stop],
+        targets: &[&Stop],
+    ) -> Result<Vec<u64>> {
+        let mut cells = vec![0; sources.len() * targets.len()];
+        if cells.is_empty() {
+            return Ok(cells);
+        }
+        let [height, width] = self.tile_size([sources.len(), targets.len()]);
+        let mut tiles = Vec::new();
+        for (sources, cells) in sources.chunks(height).zip(cells.chunks_mut(height * targets.len()))
+        {
+            let first = tiles.len();
+            let tile =
+                |targets| Tile { sources, targets, cells: Vec::with_capacity(sources.len()) };
+            tiles.extend(targets.chunks(width).map(tile));
+            for row in cells.chunks_mut(targets.len()) {
+                for (tile, part) in tiles[first..].iter_mut().zip(row.chunks_mut(width)) {
+                    tile.cells.push(part);
+                }
+            }
+        }
+        parallel::for_each(context, tiles.into_iter(), |context, sweeper, mut tile| {
+            // Where sources have clocks, a tile has one source.
+            let clock = tile.sources[0].clock.as_deref().copied().or(costs.clock);
+            let costs = &CostModel { clock, ..*costs };
+            match self {
+                Self::Sweep(tables) => tile.sweep(context, costs, tables, sweeper)?,
+                Self::OneToMany => tile.search(context, costs)?,
+                Self::Routes => return tile.route(context, costs, |_, _| true),
+            }
+            tile.stay_on_edges(context, costs)
+        })?;
+        Ok(cells)
+    }
+
+    fn tile_size(self, whole: [usize; 2]) -> [usize; 2] {
+        let longest = match self {
+            Self::OneToMany => return [1, whole[1]],
+            Self::Routes => return [1, whole[1].min(16)],
+            Self::Sweep(tables) => tables.most_ends(),
+        };
+        // Every tile climbs from all its ends, so square ones climb least.
+        let mut size = whole;
+        let share =
+            (whole[0] * whole[1]).div_ceil(parallel::threads()).clamp(SMALLEST_TILE, LARGEST_TILE);
+        while size[0] * size[1] > share || size[0].max(size[1]) > longest {
+            let longer = &mut size[usize::from(size[1] > size[0])];
+            *longer = longer.div_ceil(2);
+        }
+        size
+    }
+}
+
+impl Tile<'_> {
+    fn sweep(
+        &mut self,
+        context: &mut Context,
+        costs: &CostModel<'_>,
+        tables: Tables<'_>,
+        sweeper: &mut TableSweeper,
+    ) -> Result<()> {
+        let sides = [self.sources, self.targets];
+        let fit = sides.map(|stops| {
+            Vec::from_iter(stops.iter().map(|stop| tables.can_start_at(&stop.anchor)))
+        });
+        let nowhere = Anchor { leaf: 0, approaches: Default::default() };
+        let anchors = [0, 1].map(|side| {
+            let stops = sides[side].iter().zip(&fit[side]);
+            Vec::from_iter(stops.map(|(stop, &fit)| if fit { &stop.anchor } else { &nowhere }))
+        });
+        sweeper.run(&mut context.reader, tables, [&anchors[0], &anchors[1]], &mut self.cells)?;
+        if fit.iter().flatten().all(|&fit| fit) {
+            return Ok(());
+        }
+        self.route(context, costs, |row, column| !(fit[0][row] && fit[1][column]))
+    }
+
+    /// Fills the `wanted` cells with single routes.
+    fn route(
+        &mut self,
+        context: &mut Context,
+        costs: &CostModel<'_>,
+        wanted: impl Fn(usize, usize) -> bool,
+    ) -> Result<()> {
+        for (row, (source, cells)) in self.sources.iter().zip(&mut self.cells).enumerate() {
+            for (column, target) in self.targets.iter().enumerate() {
+                if wanted(row, column) {
+                    cells[column] =
+                        route::cost_between(context, costs, &source.spot, &target.spot)?
+                            .unwrap_or(NO_WAY);
+                }
+            }
+        }
+        Ok(())
+    }
+
+    fn search(
+        &mut self,
+        Context { reader, search, arc_costs, .. }: &mut Context,
+        costs: &CostModel<'_>,
+    ) -> Result<()> {
+        let mut waiting = FxHashMap::<_, Vec<_>>::default();
+        for (column, Stop { anchor, .. }) in self.targets.iter().copied().enumerate() {
+            for approach in anchor.open() {
+                waiting.entry((anchor.leaf, approach.vertex)).or_default().push((column, approach));
+            }
+        }
+        let reachable =
+            self.targets.iter().filter(|target| target.anchor.open().next().is_some()).count();
+        for (source, cells) in self.sources.iter().zip(&mut self.cells) {
+            cells.fill(NO_WAY);
+            let (mut missing, mut dearest) = (reachable, 0);
+            let weights = &mut costs.weights(arc_costs);
+            search.begin(
+                reader,
+                weights,
+                &mut ZeroPotential,
+                &source.anchor,
+                Direction::Forward,
+            )?;
+            // A target may still get cheaper by another approach, until the search passes its cost.
+            while let Some(Settled { vertex, cost, .. }) =
+                search.next(reader, weights, &mut ZeroPotential)?
+                && (missing > 0 || cost < dearest)
+            {
+                for &(column, approach) in
+                    waiting.get(&(vertex.leaf, vertex.index)).into_iter().flatten()
+                {
+                    let total = cost.saturating_add(weights.approach_cost(
+                        reader,
+                        vertex.leaf,
+                        approach,
+                        cost,
+                    )?);
+                    if cells[column] == NO_WAY && total != NO_WAY {
+                        (missing, dearest) = (missing - 1, total.max(dearest));
+                    }
+                    cells[column] = total.min(cells[column]);
+                }
+            }
+        }
+        Ok(())
+    }
+
+    /// Lowers the cells whose two places lie on one edge to the stretch between them.
+    fn stay_on_edges(
+        &mut self,
+        Context { reader, arc_costs, .. }: &mut Context,
+        costs: &CostModel<'_>,
+    ) -> Result<()> {
+        fn arcs(stop: &Stop) -> impl Iterator<Item = (u32, u8)> {
+            let parts = stop.anchor.approaches.iter().filter_map(|approach| approach.part);
+            parts.map(|part| (stop.anchor.leaf, part.arc))
+        }
+        let (mut on_arc, mut columns) = (FxHashMap::<_, Vec<usize>>::default(), Vec::new());
+        for (column, target) in self.targets.iter().enumerate() {
+            arcs(target).for_each(|arc| on_arc.entry(arc).or_default().push(column));
+        }
+        for (source, cells) in self.sources.iter().zip(&mut self.cells) {
+            columns.extend(arcs(source).filter_map(|arc| on_arc.get(&arc)).flatten().copied());
+            columns.sort_unstable();
+            columns.dedup();
+            for column in columns.drain(..) {
+                let ends = costs.ends(reader, &source.spot, &self.targets[column].spot)?;
+                let direct = costs.weights(arc_costs).direct(reader, &ends)?;
+                cells[column] = direct.map_or(NO_WAY, |(cost, _)| cost).min(cells[column]);
+            }
+        }
+        Ok(())
+    }
+}
