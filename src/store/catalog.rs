@@ -2,6 +2,7 @@
 
 use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
+use xxhash_rust::xxh3::{xxh3_64, xxh3_64_with_seed};
 
 use super::page::pages_for;
 use super::page_map::Link;
@@ -67,6 +68,12 @@ impl Section {
 
     pub fn pages(&self) -> u64 {
         pages_for(self.length)
+    }
+
+    /// Equal in two commits of a file only if the content is, since a page is never changed in place.
+    pub(super) fn content_hash(&self) -> u64 {
+        let place = [self.root, self.length].map(u64::to_le_bytes);
+        xxh3_64_with_seed(place.as_flattened(), xxh3_64(self.name.as_bytes()))
     }
 
     pub(super) fn root(&self) -> Link {

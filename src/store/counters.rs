@@ -20,8 +20,14 @@ pub struct IoCounts {
     pub pages_read: u64,
     /// Reads issued. One may bring several pages.
     pub read_calls: u64,
-    /// Pages pushed out of the pool to make room for those read.
+    /// Pages and blocks pushed out of the pool to make room for others.
     pub evictions: u64,
+    /// Requests for a derived block: a table that is computed from pages and kept in the pool.
+    pub blocks_requested: u64,
+    /// Blocks that were computed, since the pool did not have them.
+    pub blocks_derived: u64,
+    /// The size of those blocks.
+    pub bytes_derived: u64,
 }
 
 impl IoCounts {
@@ -42,7 +48,7 @@ impl IoCounts {
             misses: pages,
             pages_read: pages,
             read_calls: 1,
-            evictions: 0,
+            ..Self::default()
         }
     }
 }
@@ -55,6 +61,9 @@ impl AddAssign for IoCounts {
         self.pages_read += other.pages_read;
         self.read_calls += other.read_calls;
         self.evictions += other.evictions;
+        self.blocks_requested += other.blocks_requested;
+        self.blocks_derived += other.blocks_derived;
+        self.bytes_derived += other.bytes_derived;
     }
 }
 
@@ -78,7 +87,9 @@ impl IoStats {
     pub(super) fn add(&mut self, section: &str, counts: IoCounts) {
         match self.0.get_mut(section) {
             Some(sum) => *sum += counts,
-            None if counts.pages_requested > 0 => drop(self.0.insert(section.to_owned(), counts)),
+            None if counts != IoCounts::default() => {
+                self.0.insert(section.to_owned(), counts);
+            }
             None => {}
         }
     }

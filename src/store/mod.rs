@@ -20,6 +20,7 @@ mod page_map;
 mod pool;
 mod reader;
 mod run;
+mod shortcuts;
 mod snapshot;
 mod survey;
 mod transaction;
@@ -37,7 +38,8 @@ pub(crate) use new_file::NewFile;
 pub(crate) use overlay::Overlay;
 pub(crate) use page::{PAGE_SIZE, PAYLOAD};
 pub(crate) use pool::SMALLEST_POOL;
-pub(crate) use reader::{Reader, View};
+#[allow(unused_imports)]
+pub(crate) use reader::{DerivedKey, Reader, View};
 pub(crate) use snapshot::{Snapshot, Store};
 pub use survey::PageRun;
 pub(crate) use survey::{damaged_pages, page_runs};

@@ -2,6 +2,7 @@
 
 use std::collections::hash_map::Entry;
 use std::sync::Arc;
+use std::sync::atomic::{AtomicU64, Ordering};
 
 use rustc_hash::FxHashMap;
 
@@ -19,15 +20,22 @@ pub(crate) struct Overlay {
 
 pub(super) struct Layer {
     pub base: SectionId,
+    /// Stands for the layer's content in the keys of derived blocks. No other layer has it.
+    pub serial: u64,
     pub pages: FxHashMap<u64, Arc<Frame>>,
 }
 
 impl Overlay {
     pub fn over(sections: &[SectionId]) -> Self {
+        static LAYERS: AtomicU64 = AtomicU64::new(0);
         Self {
             layers: sections
                 .iter()
-                .map(|&base| Layer { base, pages: FxHashMap::default() })
+                .map(|&base| Layer {
+                    base,
+                    serial: LAYERS.fetch_add(1, Ordering::Relaxed),
+                    pages: FxHashMap::default(),
+                })
                 .collect(),
         }
     }
@@ -51,7 +59,7 @@ impl Overlay {
         mut offset: u64,
         mut bytes: &[u8],
     ) -> Result<()> {
-        let Layer { base, pages } = &mut self.layers[layer];
+        let Layer { base, pages, .. } = &mut self.layers[layer];
         while !bytes.is_empty() {
             let (index, start) = (offset / PAYLOAD as u64, (offset % PAYLOAD as u64) as usize);
             let (now, later) = bytes.split_at(bytes.len().min(PAYLOAD - start));

@@ -1,4 +1,4 @@
-//! The buffer pool: verified pages under a byte budget, in sharded LRU lists.
+//! The buffer pool: verified pages and derived blocks under a byte budget, in sharded LRU lists.
 
 use std::convert::Infallible;
 use std::hash::BuildHasher;
@@ -8,8 +8,9 @@ use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering};
 use lru::LruCache;
 use parking_lot::Mutex;
 use rustc_hash::FxBuildHasher;
+use smallvec::SmallVec;
 
-use super::page::{PAGE_SIZE, PageId};
+use super::page::{PAYLOAD, PageId};
 
 /// The smallest budget that is accepted.
 pub(crate) const SMALLEST_POOL: u64 = 256 << 10;
@@ -17,8 +18,12 @@ pub(crate) const SMALLEST_POOL: u64 = 256 << 10;
 /// Bytes that can be read past a frame's content, so that vector loads need no special last step.
 pub(super) const SLACK: usize = 64;
 
-/// What a page costs the budget: its bytes, its frames, its list entry and the allocator's headers.
-pub(super) const FRAME_COST: u64 = PAGE_SIZE as u64 + 384;
+/// What an entry costs the budget beyond its bytes: its frames, its place in a list and the
+/// allocator's headers.
+const OVERHEAD: u64 = 328;
+
+/// What a page costs the budget.
+pub(super) const FRAME_COST: u64 = (PAYLOAD + SLACK) as u64 + OVERHEAD;
 
 /// Threads take turns at this many frames of a page. With one, they would spend their time
 /// passing its reference count from core to core.
@@ -30,7 +35,19 @@ fn stripe_of_this_thread() -> usize {
     STRIPE.with(|&stripe| stripe)
 }
 
-/// A hold on a page in memory. Whoever has the `Arc` has the page pinned.
+/// What the pool holds.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub(super) enum Key {
+    Page(PageId),
+    /// A block that was derived from the content with the hash `source`.
+    Derived {
+        source: u64,
+        kind: u8,
+        number: u32,
+    },
+}
+
+/// A hold on a page or a block in memory. Whoever has the `Arc` has it pinned.
 pub(super) struct Frame {
     pub bytes: Arc<[u8]>,
     /// Set by readers that reach the frame without going through its shard. Its page is moved to
@@ -63,6 +80,10 @@ impl Frame {
         frame
     }
 
+    fn cost(&self) -> u64 {
+        self.bytes.len() as u64 + OVERHEAD
+    }
+
     #[inline]
     pub fn touch(&self) {
         if !self.used.load(Ordering::Relaxed) {
@@ -79,7 +100,7 @@ pub(super) enum Access {
     Scan,
 }
 
-/// A page in the pool: a frame for each stripe that has asked for it, and so at least one.
+/// A page or a block in the pool: a frame for each stripe that has asked for it, and so at least one.
 #[derive(Default)]
 struct Entry([Option<Arc<Frame>>; STRIPES]);
 
@@ -92,7 +113,11 @@ impl Entry {
         self.0[stripe].clone()
     }
 
-    /// Whether the page is pinned, or was used since this was last asked.
+    fn cost(&self) -> u64 {
+        self.0.iter().flatten().next().map_or(0, |frame| frame.cost())
+    }
+
+    /// Whether it is pinned, or was used since this was last asked.
     fn is_wanted(&self) -> bool {
         self.0.iter().flatten().fold(false, |wanted, frame| {
             let used = frame.used.load(Ordering::Relaxed);
@@ -104,7 +129,38 @@ impl Entry {
     }
 }
 
-type List = LruCache<PageId, Entry, FxBuildHasher>;
+struct List {
+    entries: LruCache<Key, Entry, FxBuildHasher>,
+    /// What they cost the budget.
+    bytes: u64,
+}
+
+impl List {
+    fn new() -> Self {
+        Self { entries: LruCache::unbounded_with_hasher(FxBuildHasher), bytes: 0 }
+    }
+
+    fn put(&mut self, key: Key, entry: Entry) -> &mut Entry {
+        self.bytes += entry.cost();
+        self.entries.get_or_insert_mut(key, || entry)
+    }
+
+    fn take(&mut self, key: Key) -> Option<Entry> {
+        self.entries.pop(&key).inspect(|entry| self.bytes -= entry.cost())
+    }
+
+    /// Takes out the least recently used entry that is not pinned.
+    fn evict(&mut self) -> Option<Entry> {
+        for _ in 0..2 * self.entries.len() {
+            let (&key, entry) = self.entries.peek_lru()?;
+            if !entry.is_wanted() {
+                return self.take(key);
+            }
+            self.entries.promote(&key);
+        }
+        None
+    }
+}
 
 #[repr(align(128))]
 struct Shard(Mutex<Lists>);
@@ -114,103 +170,121 @@ struct Lists {
     scanned: List,
 }
 
+impl Lists {
+    fn contains(&self, key: Key) -> bool {
+        self.looked_up.entries.contains(&key) || self.scanned.entries.contains(&key)
+    }
+}
+
 pub(super) struct Pool {
     shards: Box<[Shard]>,
-    frames_per_shard: usize,
+    bytes_per_shard: u64,
 }
 
 impl Pool {
     pub fn new(bytes: u64) -> Self {
-        let frames = usize::try_from(bytes / FRAME_COST).unwrap_or(usize::MAX).max(1);
-        let count = (frames / 128).clamp(1, 64);
-        let list = || List::unbounded_with_hasher(FxBuildHasher);
-        let shards =
-            (0..count).map(|_| Shard(Mutex::new(Lists { looked_up: list(), scanned: list() })));
-        Self { shards: shards.collect(), frames_per_shard: frames / count }
+        let count = (bytes / FRAME_COST / 128).clamp(1, 64);
+        let shard = |_| Shard(Mutex::new(Lists { looked_up: List::new(), scanned: List::new() }));
+        Self {
+            shards: (0..count).map(shard).collect(),
+            bytes_per_shard: (bytes / count).max(FRAME_COST),
+        }
     }
 
     /// How many pages fit.
     pub fn capacity(&self) -> usize {
-        self.frames_per_shard * self.shards.len()
+        self.room_for(FRAME_COST)
     }
 
-    fn shard(&self, id: PageId) -> &Mutex<Lists> {
-        &self.shards[(FxBuildHasher.hash_one(id.number) >> 8) as usize % self.shards.len()].0
+    /// How many frames of this one's size fit.
+    pub fn capacity_for(&self, frame: &Frame) -> usize {
+        self.room_for(frame.cost())
     }
 
-    pub fn get(&self, id: PageId, access: Access) -> Option<Arc<Frame>> {
-        let Lists { looked_up, scanned } = &mut *self.shard(id).lock();
+    fn room_for(&self, cost: u64) -> usize {
+        usize::try_from(self.bytes_per_shard / cost * self.shards.len() as u64)
+            .unwrap_or(usize::MAX)
+    }
+
+    fn shard(&self, key: Key) -> &Mutex<Lists> {
+        &self.shards[(FxBuildHasher.hash_one(key) >> 8) as usize % self.shards.len()].0
+    }
+
+    pub fn get(&self, key: Key, access: Access) -> Option<Arc<Frame>> {
+        let Lists { looked_up, scanned } = &mut *self.shard(key).lock();
         match access {
-            Access::Scan => looked_up.peek_mut(&id).or_else(|| scanned.get_mut(&id))?.frame(),
-            Access::Lookup => looked_up.get_mut(&id).and_then(Entry::frame).or_else(|| {
-                let entry = scanned.pop(&id)?;
-                looked_up.get_or_insert_mut(id, || entry).frame()
-            }),
+            Access::Scan => {
+                looked_up.entries.peek_mut(&key).or_else(|| scanned.entries.get_mut(&key))?.frame()
+            }
+            Access::Lookup => (looked_up.entries.get_mut(&key).and_then(Entry::frame))
+                .or_else(|| looked_up.put(key, scanned.take(key)?).frame()),
         }
     }
 
-    pub fn contains(&self, id: PageId) -> bool {
-        let lists = self.shard(id).lock();
-        lists.looked_up.contains(&id) || lists.scanned.contains(&id)
+    pub fn contains(&self, key: Key) -> bool {
+        self.shard(key).lock().contains(key)
     }
 
-    /// Adds a page, and returns how many were evicted for it.
-    pub fn insert(&self, id: PageId, frame: Arc<Frame>, access: Access) -> u64 {
-        // Declared before the lock is taken, so that its memory is freed after that is released.
-        let mut _victim = None;
-        let Lists { looked_up, scanned } = &mut *self.shard(id).lock();
-        if looked_up.contains(&id) || scanned.contains(&id) {
+    /// Adds a frame, and returns how many entries were evicted for it. One that is larger than a
+    /// shard stays the caller's alone.
+    pub fn insert(&self, key: Key, frame: Arc<Frame>, access: Access) -> u64 {
+        // Declared before the lock is taken, so that their memory is freed after that is released.
+        let mut victims = SmallVec::<[Entry; 4]>::new();
+        let mut lists = self.shard(key).lock();
+        let Some(room) = self.bytes_per_shard.checked_sub(frame.cost()) else { return 0 };
+        if lists.contains(key) {
             return 0;
         }
-        let mut evicted = 0;
-        while looked_up.len() + scanned.len() >= self.frames_per_shard {
+        let Lists { looked_up, scanned } = &mut *lists;
+        while looked_up.bytes + scanned.bytes > room {
             let scans_pay = match access {
-                Access::Scan => scanned.len() * 4 >= self.frames_per_shard,
-                Access::Lookup => scanned.len() * 8 > self.frames_per_shard,
+                Access::Scan => scanned.bytes >= self.bytes_per_shard / 4,
+                Access::Lookup => scanned.bytes > self.bytes_per_shard / 8,
             };
             let (first, second) = if scans_pay {
                 (&mut *scanned, &mut *looked_up)
             } else {
                 (&mut *looked_up, &mut *scanned)
             };
-            _victim = evict(first).or_else(|| evict(second));
-            if _victim.is_none() {
-                // Every frame is pinned. The caller has its page, but the pool does not grow.
-                return evicted;
-            }
-            evicted += 1;
+            let Some(victim) = first.evict().or_else(|| second.evict()) else {
+                // Every frame is pinned. The caller has its own, but the pool does not grow.
+                return victims.len() as u64;
+            };
+            victims.push(victim);
         }
         let mut entry = Entry::default();
         entry.0[stripe_of_this_thread()] = Some(frame);
-        if access == Access::Scan { scanned } else { looked_up }.put(id, entry);
-        evicted
+        if access == Access::Scan { scanned } else { looked_up }.put(key, entry);
+        victims.len() as u64
     }
-}
-
-/// Takes out the least recently used page that is not pinned.
-fn evict(list: &mut List) -> Option<Entry> {
-    for _ in 0..2 * list.len() {
-        let (&id, entry) = list.peek_lru()?;
-        if !entry.is_wanted() {
-            return list.pop_lru().map(|(_, entry)| entry);
-        }
-        list.promote(&id);
-    }
-    None
 }
 
 #[cfg(test)]
 mod tests {
     use super::*;
 
-    fn id(number: u32) -> PageId {
-        PageId { number, generation: 1 }
+    fn id(number: u32) -> Key {
+        Key::Page(PageId { number, generation: 1 })
+    }
+
+    #[test]
+    fn blocks_share_the_budget_with_pages_by_their_size() {
+        let pool = Pool::new(4 * FRAME_COST);
+        for number in 0..4 {
+            pool.insert(id(number), Frame::new(&[0; PAYLOAD]), Access::Lookup);
+        }
+        let block = |number| Key::Derived { source: 0, kind: 0, number };
+        let add =
+            |number, bytes| pool.insert(block(number), Frame::new(&vec![0; bytes]), Access::Lookup);
+        assert_eq!([add(0, 100), add(1, 100), add(2, 2 * PAYLOAD)], [1, 0, 2]);
+        assert_eq!([0, 1, 2, 3].map(|n| pool.contains(id(n))), [false, false, false, true]);
+        assert_eq!((add(3, 5 * PAYLOAD), pool.contains(block(3))), (0, false));
     }
 
     #[test]
     fn evicts_the_least_recently_used_page_that_is_not_pinned() {
         let pool = Pool::new(3 * FRAME_COST);
-        let add = |number| pool.insert(id(number), Frame::new(&[]), Access::Lookup);
+        let add = |number| pool.insert(id(number), Frame::new(&[0; PAYLOAD]), Access::Lookup);
         assert_eq!([add(1), add(2), add(3)], [0; 3]);
         let pinned = pool.get(id(1), Access::Lookup);
         pool.get(id(2), Access::Lookup);
@@ -225,7 +299,7 @@ mod tests {
         for number in 0..1000 {
             pool.insert(
                 id(number),
-                Frame::new(&[]),
+                Frame::new(&[0; PAYLOAD]),
                 if number < 100 { Access::Lookup } else { Access::Scan },
             );
         }

@@ -1,18 +1,18 @@
 //! One thread's way into a snapshot: every page request goes through here and is counted.
 
-use std::ops::Deref;
-use std::sync::{Arc, Weak};
+use std::ops::{Deref, Range};
+use std::sync::Arc;
 
 use rustc_hash::FxHashSet;
 
 use super::catalog::SectionId;
 use super::counters::{IoCounts, IoStats, Tally};
 use super::device::read_pages;
-use super::hint::{self, LINE};
-use super::overlay::Overlay;
+use super::overlay::{Layer, Overlay};
 use super::page::{self, PAGE_SIZE, PAYLOAD, PageId};
 use super::page_map::{self, Link};
-use super::pool::{Access, Frame, SLACK};
+use super::pool::{Access, Frame, Key, SLACK};
+use super::shortcuts::Shortcuts;
 use super::snapshot::Snapshot;
 use crate::cancel::Interrupt;
 use crate::error::{Error, Result};
@@ -27,10 +27,7 @@ const MOST_HINTED: usize = 8 << 10;
 /// Of so many requests for a section's pages, one checks whether the query is to stop.
 const CHECK_INTERVAL: u64 = 1024;
 
-const FEWEST_SHORTCUTS: usize = 64;
-const MOST_SHORTCUTS: usize = 1 << 16;
-
-/// Some bytes of a section. Their page stays pinned while the view lives.
+/// Some bytes of a section, or a derived block. Their frame stays pinned while the view lives.
 #[derive(Clone)]
 pub(crate) struct View {
     frame: Arc<Frame>,
@@ -39,6 +36,11 @@ pub(crate) struct View {
 }
 
 impl View {
+    #[inline(always)]
+    fn whole(frame: Arc<Frame>) -> Self {
+        Self { length: frame.bytes.len() - SLACK, frame, start: 0 }
+    }
+
     /// The bytes, followed by at least 64 more of no meaning.
     #[inline]
     pub fn padded(&self) -> &[u8] {
@@ -55,17 +57,15 @@ impl Deref for View {
     }
 }
 
-/// The way to a frame that this reader has used before.
-///
-/// It skips the page map, the shard's lock and its list, which would otherwise take most of a
-/// query's time. Being weak, it neither pins the frame nor keeps its memory.
-#[derive(Clone, Default)]
-struct Shortcut {
-    /// The page's number among the pages of all sections, from 1.
-    page: u64,
-    frame: Weak<Frame>,
-    /// Where the frame's bytes are or were, for hints.
-    address: usize,
+/// Names a block that is computed from the file and kept in the pool.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) struct DerivedKey {
+    /// The section or overlay layer on which the block depends. The block is served to no commit
+    /// in which that differs, and to no other overlay.
+    pub section: SectionId,
+    /// Which of the things that are derived from that section it is. Small numbers are cheapest.
+    pub kind: u8,
+    pub number: u32,
 }
 
 #[derive(Clone, Copy)]
@@ -81,9 +81,10 @@ pub(crate) struct Reader {
     /// The snapshot's sections, then the overlay's layers.
     extents: Vec<Extent>,
     overlay: Option<Arc<Overlay>>,
-    shortcuts: Vec<Shortcut>,
-    /// Pool hits that a longer table of shortcuts might have saved.
-    collisions: usize,
+    /// By a page's number among the pages of all sections.
+    shortcuts: Shortcuts,
+    /// By section, kind and number.
+    block_shortcuts: Vec<Vec<Shortcuts>>,
     access: Access,
     /// The counts of the current query, or of the last one once it is `settled`.
     counts: Vec<IoCounts>,
@@ -106,8 +107,8 @@ impl Reader {
             snapshot: snapshot.clone(),
             extents: extents.collect(),
             overlay: None,
-            shortcuts: vec![Shortcut::default(); FEWEST_SHORTCUTS],
-            collisions: 0,
+            shortcuts: Shortcuts::default(),
+            block_shortcuts: Vec::new(),
             access: Access::Lookup,
             counts: vec![IoCounts::default(); snapshot.sections.len()],
             settled: false,
@@ -140,6 +141,7 @@ impl Reader {
         let mut first_page =
             self.extents.last().map_or(1, |last| last.first_page + page::pages_for(last.length));
         self.extents.truncate(self.snapshot.sections.len());
+        self.block_shortcuts.truncate(self.snapshot.sections.len());
         for layer in &overlay.layers {
             let extent = Extent { first_page, ..self.extents[layer.base.0] };
             first_page += page::pages_for(extent.length);
@@ -199,16 +201,7 @@ impl Reader {
         let mut start = (offset % PAYLOAD as u64) as usize;
         let mut end = start + length.min(MOST_HINTED);
         loop {
-            let shortcut = &self.shortcuts[page as usize & (self.shortcuts.len() - 1)];
-            if shortcut.page == page {
-                // The reference counts lie just before the frame.
-                hint::prefetch(shortcut.frame.as_ptr().addr().wrapping_sub(16));
-                let mut line = (shortcut.address + start) & !(LINE - 1);
-                while line < shortcut.address + end.min(PAYLOAD) {
-                    hint::prefetch(line);
-                    line += LINE;
-                }
-            }
+            self.shortcuts.hint(page, start..end.min(PAYLOAD));
             if end <= PAYLOAD {
                 return;
             }
@@ -315,15 +308,10 @@ impl Reader {
         if requested.is_multiple_of(CHECK_INTERVAL) {
             self.check_interrupt()?;
         }
-        let page = extent.first_page + index;
-        let shortcut = &self.shortcuts[page as usize & (self.shortcuts.len() - 1)];
-        if shortcut.page == page
-            && let Some(frame) = shortcut.frame.upgrade()
-        {
-            frame.touch();
-            return Ok(frame);
+        match self.shortcuts.get(extent.first_page + index) {
+            Some(frame) => Ok(frame),
+            None => self.frame_from_pool(section, index, last_wanted),
         }
-        self.frame_from_pool(section, index, last_wanted)
     }
 
     #[cold]
@@ -339,19 +327,13 @@ impl Reader {
         last_wanted: u64,
     ) -> Result<Arc<Frame>> {
         let Extent { first_page, base, .. } = self.extents[section.0];
-        let layer = section.0.checked_sub(self.snapshot.sections.len());
-        let private =
-            layer.and_then(|layer| self.overlay.as_ref()?.layers[layer].pages.get(&index).cloned());
+        let private = self.layer(section).and_then(|layer| layer.pages.get(&index).cloned());
         let frame = if let Some(frame) = private {
-            self.note_collision();
             frame
         } else {
             let id = self.locate(base, index)?;
-            match self.snapshot.store.pool.get(id, self.access) {
-                Some(frame) => {
-                    self.note_collision();
-                    frame
-                }
+            match self.snapshot.store.pool.get(Key::Page(id), self.access) {
+                Some(frame) => frame,
                 None => {
                     self.check_interrupt()?;
                     let pages = self.missing_run(base, index, id, last_wanted)?;
@@ -359,35 +341,19 @@ impl Reader {
                 }
             }
         };
-        let page = first_page + index;
-        let slot = page as usize & (self.shortcuts.len() - 1);
-        self.shortcuts[slot] =
-            Shortcut { page, frame: Arc::downgrade(&frame), address: frame.bytes.as_ptr().addr() };
+        self.shortcuts.insert(first_page + index, &frame, self.snapshot.store.pool.capacity());
         Ok(frame)
     }
 
-    /// The table starts small, so that a short-lived reader is cheap, and grows with use.
-    fn note_collision(&mut self) {
-        self.collisions += 1;
-        let useful =
-            (2 * self.snapshot.store.pool.capacity()).min(self.snapshot.page_count() as usize);
-        let size = self.shortcuts.len();
-        if self.collisions > size && size < useful.min(MOST_SHORTCUTS) {
-            self.collisions = 0;
-            for shortcut in
-                std::mem::replace(&mut self.shortcuts, vec![Shortcut::default(); 2 * size])
-            {
-                let slot = shortcut.page as usize & (2 * size - 1);
-                self.shortcuts[slot] = shortcut;
-            }
-        }
+    fn layer(&self, section: SectionId) -> Option<&Layer> {
+        self.overlay.as_ref()?.layers.get(section.0.checked_sub(self.snapshot.sections.len())?)
     }
 
     fn locate(&mut self, section: SectionId, index: u64) -> Result<PageId> {
         let stored = self.snapshot.section(section);
         page_map::locate(stored.root(), stored.pages(), index, |table, entry| {
             self.counts[section.0].pages_requested += 1;
-            let pooled = self.snapshot.store.pool.get(table, self.access);
+            let pooled = self.snapshot.store.pool.get(Key::Page(table), self.access);
             Link::in_table(&pooled.map_or_else(|| self.load(section, table, 1), Ok)?.bytes, entry)
         })
     }
@@ -404,7 +370,7 @@ impl Reader {
         let mut pages = 1;
         while pages < LONGEST_READ.min(room) && index + pages <= last_wanted {
             let next = self.locate(section, index + pages)?;
-            if next != first.after(pages)? || self.snapshot.store.pool.contains(next) {
+            if next != first.after(pages)? || self.snapshot.store.pool.contains(Key::Page(next)) {
                 break;
             }
             pages += 1;
@@ -433,12 +399,83 @@ impl Reader {
                 }
                 page::verify(page, id)
             })?;
-            counts.evictions += store.pool.insert(id, frame.clone(), self.access);
+            counts.evictions += store.pool.insert(Key::Page(id), frame.clone(), self.access);
             Ok(frame)
         };
         let frame = admit(0)?;
         (1..pages).try_for_each(|index| admit(index).map(drop))?;
         Ok(frame)
+    }
+}
+
+#[allow(dead_code)]
+impl Reader {
+    /// A derived block. If the pool does not have it, `derive` computes it.
+    #[inline(always)]
+    pub fn derived(
+        &mut self,
+        key: DerivedKey,
+        derive: impl FnOnce(&mut Self) -> Result<Vec<u8>>,
+    ) -> Result<View> {
+        if let Some(view) = self.derived_if_present(key) {
+            return Ok(view);
+        }
+        self.check_interrupt()?;
+        let pool_key = self.pool_key(key);
+        let frame = Frame::new(&derive(self)?);
+        self.admit_derived(self.extents[key.section.0].base, pool_key, &frame);
+        self.remember_block(key, &frame);
+        Ok(View::whole(frame))
+    }
+
+    /// A derived block, if the pool has it.
+    #[inline(always)]
+    pub fn derived_if_present(&mut self, key: DerivedKey) -> Option<View> {
+        self.counts[self.extents[key.section.0].base.0].blocks_requested += 1;
+        let known = self.shortcuts_of(key).and_then(|table| table.get(key.number.into()));
+        known.or_else(|| self.block_from_pool(key)).map(View::whole)
+    }
+
+    /// Says that some bytes of a derived block will be viewed soon. It derives nothing.
+    #[inline(always)]
+    pub fn hint_derived(&self, key: DerivedKey, bytes: Range<usize>) {
+        if let Some(table) = self.shortcuts_of(key) {
+            table.hint(key.number.into(), bytes.start..bytes.end.min(bytes.start + MOST_HINTED));
+        }
+    }
+
+    #[inline(always)]
+    fn shortcuts_of(&self, key: DerivedKey) -> Option<&Shortcuts> {
+        self.block_shortcuts.get(key.section.0)?.get(usize::from(key.kind))
+    }
+
+    fn pool_key(&self, DerivedKey { section, kind, number }: DerivedKey) -> Key {
+        let source = match self.layer(section) {
+            Some(layer) => layer.serial,
+            None => self.snapshot.content_hashes[section.0],
+        };
+        Key::Derived { source, kind, number }
+    }
+
+    #[inline(never)]
+    fn block_from_pool(&mut self, key: DerivedKey) -> Option<Arc<Frame>> {
+        let frame = self.snapshot.store.pool.get(self.pool_key(key), self.access)?;
+        self.remember_block(key, &frame);
+        Some(frame)
+    }
+
+    fn admit_derived(&mut self, section: SectionId, key: Key, frame: &Arc<Frame>) {
+        let counts = &mut self.counts[section.0];
+        counts.blocks_derived += 1;
+        counts.bytes_derived += (frame.bytes.len() - SLACK) as u64;
+        counts.evictions += self.snapshot.store.pool.insert(key, frame.clone(), self.access);
+    }
+
+    fn remember_block(&mut self, key: DerivedKey, frame: &Arc<Frame>) {
+        self.block_shortcuts.resize_with(self.extents.len(), Vec::new);
+        let (kinds, kind) = (&mut self.block_shortcuts[key.section.0], usize::from(key.kind));
+        kinds.resize_with(kinds.len().max(kind + 1), Shortcuts::default);
+        kinds[kind].insert(key.number.into(), frame, self.snapshot.store.pool.capacity_for(frame));
     }
 }
 
@@ -461,5 +498,53 @@ impl Drop for Reader {
     fn drop(&mut self) {
         self.end_query();
         self.snapshot.store.ledger.close(&self.tally);
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::store::catalog::Section;
+    use crate::store::snapshot::Store;
+    use crate::store::transaction::Transaction;
+
+    #[test]
+    fn a_block_is_served_only_while_its_section_is_the_same() -> Result<()> {
+        let (path, file) = ("".as_ref(), Arc::new(tempfile::tempfile().unwrap()));
+        let mut transaction = Transaction::create(path, file.clone(), 1);
+        transaction.put(Section::new("changes"), &[1])?;
+        transaction.put(Section::new("stays"), &[2])?;
+        transaction.commit()?;
+        let store = Store::on_device(path, file, 1 << 20);
+        let first = store.newest()?;
+        let key = |section| DerivedKey { section, kind: 1, number: 70 };
+        let doubled = |reader: &mut Reader, section| {
+            let derive = |reader: &mut Reader| Ok(reader.view(section, 0, 1)?.repeat(2));
+            reader.derived(key(section), derive).unwrap().to_vec()
+        };
+        let (changes, stays, mut reader) = (SectionId(0), SectionId(1), Reader::new(&first));
+        let blocks = [changes, stays, changes].map(|section| doubled(&mut reader, section));
+        assert_eq!(blocks, [[1, 1], [2, 2], [1, 1]]);
+        let counts = reader.query_stats().total();
+        assert_eq!(
+            [counts.blocks_requested, counts.blocks_derived, counts.bytes_derived],
+            [3, 2, 4]
+        );
+
+        for value in [5, 6] {
+            let mut overlay = Overlay::over(&[changes]);
+            overlay.write(&mut reader, 0, 0, &[value])?;
+            reader.attach(&Arc::new(overlay));
+            assert_eq!(doubled(&mut reader, Overlay::section(&first, 0)), [value; 2]);
+        }
+
+        let mut transaction = Transaction::after(&first)?;
+        transaction.write("changes", 0, &[3])?;
+        transaction.commit()?;
+        let mut later = Reader::new(&store.newest()?);
+        assert!(later.derived_if_present(key(stays)).is_some());
+        assert!(later.derived_if_present(key(changes)).is_none());
+        assert_eq!([doubled(&mut later, changes), doubled(&mut reader, changes)], [[3, 3], [1, 1]]);
+        Ok(())
     }
 }

@@ -119,12 +119,14 @@ pub(crate) struct Snapshot {
     pub sections: Vec<Section>,
     pub(super) slots: Slots,
     pub(super) names: Arc<[String]>,
+    pub(super) content_hashes: Vec<u64>,
 }
 
 impl Snapshot {
     pub(super) fn new(store: Arc<Store>, slots: Slots, sections: Vec<Section>) -> Arc<Self> {
         let names = sections.iter().map(|section| section.name.clone()).collect();
-        Arc::new(Self { store, sections, slots, names })
+        let content_hashes = sections.iter().map(Section::content_hash).collect();
+        Arc::new(Self { store, sections, slots, names, content_hashes })
     }
 
     /// The commit's number. A build is commit 1.

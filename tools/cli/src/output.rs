@@ -93,6 +93,9 @@ pub fn io_json(counts: IoCounts) -> Value {
         "hits": counts.hits(),
         "misses": counts.misses,
         "evictions": counts.evictions,
+        "blocks_requested": counts.blocks_requested,
+        "blocks_derived": counts.blocks_derived,
+        "bytes_derived": counts.bytes_derived,
     })
 }
 

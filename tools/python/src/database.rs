@@ -67,8 +67,9 @@ impl Snapshot {
         }
     }
 
-    /// For each section: requests, hits, misses, pages, bytes and calls read, and evictions.
-    fn io(&self) -> Vec<(String, [u64; 7])> {
+    /// For each section: requests, hits, misses, pages, bytes and calls read, evictions, and blocks
+    /// requested, blocks derived and bytes derived.
+    fn io(&self) -> Vec<(String, [u64; 10])> {
         let row = |(name, it): (&str, wayfile::IoCounts)| {
             let (requested, read) = (it.pages_requested, it.pages_read);
             let counts = [
@@ -79,6 +80,9 @@ impl Snapshot {
                 it.bytes_read(),
                 it.read_calls,
                 it.evictions,
+                it.blocks_requested,
+                it.blocks_derived,
+                it.bytes_derived,
             ];
             (name.to_owned(), counts)
         };

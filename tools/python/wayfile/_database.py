@@ -26,6 +26,7 @@ if TYPE_CHECKING:
     from typing_extensions import Unpack
 
 _IO = ["pages_requested", "hits", "misses", "pages_read", "bytes_read", "read_calls", "evictions"]
+_IO += ["blocks_requested", "blocks_derived", "bytes_derived"]
 
 
 def open(
@@ -299,7 +300,7 @@ class Database:
         return Info(**info)
 
     def io(self) -> pd.DataFrame:
-        """The pages requested and read since the file was opened, a row for each section."""
+        """The pages read and blocks derived since the file was opened, a row for each section."""
         counts = dict(self._snapshot.io())
         sections = pd.Index(list(counts), name="section")
         return pd.DataFrame(list(counts.values()), sections, columns=_IO, dtype=np.int64)
