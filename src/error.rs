@@ -282,7 +282,7 @@ impl Error {
         self
     }
 
-    /// Blames a line of an input file, unless the error has its place already.
+    /// Blames a line of an input file, unless the error names a file already.
     pub(crate) fn at(mut self, file: &Path, line: u64) -> Self {
         if self.0.file.is_none() {
             self.0.file = Some(file.to_owned());

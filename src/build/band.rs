@@ -4,7 +4,7 @@ use rustc_hash::FxHashMap;
 
 use super::adjacency::Adjacency;
 use super::cut::{DIRECTIONS, Side, minimum_cuts, project};
-use super::record::{End, Placed};
+use super::record::{End, JoinedEdge};
 use super::settings::Settings;
 use crate::error::Result;
 use crate::graph::{Cell, Key};
@@ -16,8 +16,8 @@ const BYTES_PER_CHUNK_EDGE: u64 = 170;
 /// What an edge of a band takes while the band is cut.
 const BYTES_PER_BAND_EDGE: u64 = 110;
 
-/// Placed edges, with an even sample of their positions.
-pub(super) struct Pile {
+/// A run of joined edges on disk, with an even sample of their positions.
+pub(super) struct EdgeRun {
     pub records: Spill,
     pub count: u64,
     sample: Vec<(Cell, Key)>,
@@ -26,14 +26,14 @@ pub(super) struct Pile {
     record: Vec<u8>,
 }
 
-impl Pile {
+impl EdgeRun {
     pub fn new(settings: &Settings) -> Self {
         let records = Spill::new(&settings.scratch, settings.memory / 64);
         let sample_size = (settings.memory / 8192).clamp(256, 1 << 18) & !1;
         Self { records, count: 0, sample: Vec::new(), sample_size, stride: 1, record: Vec::new() }
     }
 
-    pub fn push(&mut self, edge: &Placed<'_>) -> Result<()> {
+    pub fn push(&mut self, edge: &JoinedEdge<'_>) -> Result<()> {
         if self.count.is_multiple_of(self.stride) {
             if self.sample.len() == self.sample_size {
                 self.sample = self.sample.iter().copied().step_by(2).collect();
@@ -47,7 +47,7 @@ impl Pile {
         self.records.push(&self.record)
     }
 
-    /// The budget under which the pile is partitioned in memory. It may take five eighths.
+    /// The budget under which the run is partitioned in memory. It may take five eighths.
     pub fn budget_needed(&self) -> u64 {
         // Chunks number their edges and bytes in 32 bits.
         if self.records.len() >= 1 << 31 {
@@ -57,17 +57,17 @@ impl Pile {
         }
     }
 
-    fn for_each(&self, mut visit: impl FnMut(Placed<'_>) -> Result<bool>) -> Result<bool> {
+    fn for_each(&self, mut visit: impl FnMut(JoinedEdge<'_>) -> Result<bool>) -> Result<bool> {
         let mut records = self.records.records();
         while let Some(record) = records.next()? {
-            if !visit(Placed::read(record)?)? {
+            if !visit(JoinedEdge::read(record)?)? {
                 return Ok(false);
             }
         }
         Ok(true)
     }
 
-    /// Two piles that share few nodes, neither of them empty. The pile has at least two edges.
+    /// Two runs that share few nodes, neither of them empty. The run has at least two edges.
     pub fn halve(self, settings: &Settings) -> Result<[Self; 2]> {
         // Two bands at a time whatever the thread count, so that the file does not depend on it.
         let capacity = (settings.memory as u64 / 4 / BYTES_PER_BAND_EDGE).min(1 << 28);
@@ -108,8 +108,12 @@ impl Pile {
         ranks.sort_unstable();
         let mut reach = (0.4 * capacity as f64 / self.count as f64).min(0.25) * ranks.len() as f64;
         for _ in 0..3 {
-            let (middle, steps) = (ranks.len() / 2, reach as usize);
-            let band = Band { direction, low: ranks[middle - steps], high: ranks[middle + steps] };
+            let (middle, half_width) = (ranks.len() / 2, reach as usize);
+            let band = Band {
+                direction,
+                low: ranks[middle - half_width],
+                high: ranks[middle + half_width],
+            };
             if let Some(loaded) = self.load(band, capacity)? {
                 return Ok(Some(loaded.cut(band)));
             }
@@ -143,7 +147,7 @@ impl Pile {
     }
 }
 
-/// A node's place in the order along a direction. The key breaks ties.
+/// A node's position in the order along a direction. The key breaks ties.
 type Rank = (i64, Key);
 
 #[derive(Clone, Copy)]
@@ -165,7 +169,7 @@ impl Band {
 
     /// For an edge that lies wholly to one side: whether that is the right.
     #[inline]
-    fn outside(&self, edge: &Placed<'_>) -> Option<bool> {
+    fn outside(&self, edge: &JoinedEdge<'_>) -> Option<bool> {
         let side = self.side(&edge.ends[0]);
         (side != Side::Between && side == self.side(&edge.ends[1])).then_some(side == Side::Right)
     }
@@ -184,7 +188,7 @@ struct Loaded {
 
 struct BandCut {
     band: Band,
-    /// For each edge that touches the band, in the pile's order.
+    /// For each edge that touches the band, in the run's order.
     goes_right: Vec<bool>,
     left: u64,
     separator: usize,
@@ -198,7 +202,7 @@ impl BandCut {
 
 impl Loaded {
     fn cut(self, band: Band) -> BandCut {
-        // A node inside the band with edges in other piles is in a higher separator: cutting it is free.
+        // A node inside the band with edges in other runs is in a higher separator: cutting it is free.
         let is_cut_already = |node: u32| {
             self.terminals[node as usize] == Side::Between && self.unseen[node as usize] > 0
         };

@@ -3,10 +3,10 @@
 use rustc_hash::FxHashMap;
 
 use super::adjacency::Adjacency;
-use super::band::Pile;
+use super::band::EdgeRun;
 use super::components::Components;
 use super::partition::{Link, Node, Piece};
-use super::record::{Placed, Spooled};
+use super::record::{JoinedEdge, Spooled};
 use crate::bytes::Cursor;
 use crate::error::Result;
 use crate::graph::{Key, MAX_ARCS};
@@ -29,18 +29,18 @@ pub(super) struct Chunk {
 }
 
 impl Chunk {
-    /// Loads a pile, and returns its graph too.
-    pub fn load(pile: Pile) -> Result<(Self, Piece)> {
-        let mut bytes = vec![0; pile.records.len() as usize];
-        pile.records.read_at(&mut bytes, 0)?;
+    /// Loads a run of edges, and returns its graph too.
+    pub fn load(run: EdgeRun) -> Result<(Self, Piece)> {
+        let mut bytes = vec![0; run.records.len() as usize];
+        run.records.read_at(&mut bytes, 0)?;
         let (mut entries, mut arcs) =
-            (Vec::with_capacity(pile.count as usize), Vec::with_capacity(pile.count as usize));
-        drop(pile);
+            (Vec::with_capacity(run.count as usize), Vec::with_capacity(run.count as usize));
+        drop(run);
         let (mut nodes, mut unseen) = (Vec::new(), Vec::new());
         let (mut numbers, mut cursor) = (FxHashMap::<Key, u32>::default(), Cursor(&bytes));
         while !cursor.is_empty() {
             let start = (bytes.len() - cursor.0.len()) as u32;
-            let edge = Placed::read(cursor.slice()?)?;
+            let edge = JoinedEdge::read(cursor.slice()?)?;
             let [a, b] = edge.ends.map(|end| {
                 let number = *numbers.entry(end.key).or_insert_with(|| {
                     nodes.push(Node { cell: end.cell, vertices: end.vertices, on_boundary: false });
@@ -84,12 +84,12 @@ impl Chunk {
     }
 
     /// The edges of some links, each with its component class.
-    pub fn edges(&self, links: &[Link]) -> Result<Vec<(Placed<'_>, u8)>> {
+    pub fn edges(&self, links: &[Link]) -> Result<Vec<(JoinedEdge<'_>, u8)>> {
         let entries =
             links.iter().flat_map(|link| &self.entries[link.first as usize..][..link.edges.into()]);
         let read = |entry: &Entry| {
             Ok((
-                Placed::read(Cursor(&self.bytes[entry.start as usize..]).slice()?)?,
+                JoinedEdge::read(Cursor(&self.bytes[entry.start as usize..]).slice()?)?,
                 self.components.class_of(entry.nodes),
             ))
         };

@@ -16,7 +16,7 @@ impl Components {
     /// Tarjan's algorithm, with a stack of its own.
     pub fn new(graph: &Adjacency) -> Self {
         let (mut of_node, mut sizes) = (vec![UNSEEN; graph.len()], Vec::new());
-        // A node's place on `open` serves as its index, and `low` is the least place it can reach.
+        // A node's position on the stack `open` serves as its index, and `low` is its low-link.
         let mut low = vec![UNSEEN; graph.len()];
         let (mut open, mut calls) = (Vec::new(), Vec::new());
         for root in 0..graph.len() as u32 {
@@ -27,7 +27,7 @@ impl Components {
                     calls.push((node, open.len() as u32, 0_u32));
                     open.push(node);
                 }
-                let Some((node, place, arc)) = calls.last_mut() else { break };
+                let Some((node, index, arc)) = calls.last_mut() else { break };
                 match graph.of(*node).get(*arc as usize) {
                     Some(&next) if low[next as usize] == UNSEEN => entering = Some(next),
                     Some(&next) => {
@@ -37,9 +37,9 @@ impl Components {
                         *arc += 1;
                     }
                     None => {
-                        if low[*node as usize] == *place {
-                            sizes.push(open.len() as u32 - *place);
-                            open.drain(*place as usize..).for_each(|member| {
+                        if low[*node as usize] == *index {
+                            sizes.push(open.len() as u32 - *index);
+                            open.drain(*index as usize..).for_each(|member| {
                                 of_node[member as usize] = sizes.len() as u32 - 1
                             });
                         }

@@ -47,7 +47,7 @@ pub(super) fn install_nodes(
     transaction.install(Section::new(names::LINKS), run)
 }
 
-/// Indexes edges by their own ids or by those of their bends. A record is an edge's place, then
+/// Indexes edges by their own ids or by those of their bends. A record is an edge's location, then
 /// the id's text if it has one.
 pub(super) fn install_edges(
     settings: &Settings,

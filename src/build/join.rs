@@ -1,7 +1,7 @@
 //! Joining each edge to what is known of its two nodes, by two external sorts.
 
-use super::band::Pile;
-use super::record::{End, Origin, Placed, Spooled, id_of};
+use super::band::EdgeRun;
+use super::record::{End, JoinedEdge, Origin, Spooled, id_of};
 use super::settings::Settings;
 use super::spool::{Files, NODE_ROW};
 use super::turns::Turns;
@@ -37,10 +37,11 @@ pub(super) fn collision(first: &[u8], second: &[u8]) -> Error {
 }
 
 impl Join<'_> {
-    /// All placed edges and lone nodes, and the number of nodes.
-    pub fn run(&self, mut mentions: Sorted, edge_count: u64) -> Result<(Pile, u64)> {
+    /// All joined edges and lone nodes, and the number of nodes.
+    pub fn run(&self, mut mentions: Sorted, edge_count: u64) -> Result<(EdgeRun, u64)> {
         let Settings { scratch, memory, reporter, .. } = self.settings;
-        let (mut pile, mut by_edge) = (Pile::new(self.settings), Sorter::new(scratch, memory / 3));
+        let (mut run, mut by_edge) =
+            (EdgeRun::new(self.settings), Sorter::new(scratch, memory / 3));
         let (mut node, mut record, mut nodes, mut done) = (Mentions::default(), Vec::new(), 0, 0);
         while let Some(((key, _), _)) = mentions.peek() {
             self.gather(&mut mentions, key, &mut node)?;
@@ -59,7 +60,7 @@ impl Join<'_> {
             end.write(&mut record);
             node.ends.iter().try_for_each(|&number| by_edge.push((number, 0), &record))?;
             if degree == 0 {
-                pile.push(&Placed { ends: [end; 2], arcs: &[], rest: &node.text })?;
+                run.push(&JoinedEdge { ends: [end; 2], arcs: &[], rest: &node.text })?;
             }
             (nodes, done) = (nodes + 1, done + u64::from(degree));
             if nodes % 65_536 == 0 {
@@ -77,12 +78,12 @@ impl Join<'_> {
             };
             let edge = Spooled::read(rest)?;
             self.turns.arcs_of(&edge, &mut arcs);
-            pile.push(&Placed { ends: [next_end()?, next_end()?], arcs: &arcs, rest })?;
+            run.push(&JoinedEdge { ends: [next_end()?, next_end()?], arcs: &arcs, rest })?;
             if edge.number % 65_536 == 0 {
                 reporter.report("joining", done + 2 * edge.number, 4 * edge_count);
             }
         }
-        Ok((pile, nodes))
+        Ok((run, nodes))
     }
 
     fn gather(&self, mentions: &mut Sorted, key: Key, node: &mut Mentions) -> Result<()> {

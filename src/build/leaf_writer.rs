@@ -2,7 +2,7 @@
 
 use super::adjacency::Adjacency;
 use super::id_writer::{install_edges, install_nodes};
-use super::record::{Details, End, Placed, Spooled};
+use super::record::{Details, End, JoinedEdge, Spooled};
 use super::settings::Settings;
 use crate::error::{Error, Result};
 use crate::graph::{
@@ -14,7 +14,7 @@ use crate::store::{Section, Transaction};
 
 /// A node on the boundary of a leaf or a region.
 #[derive(Clone, Copy)]
-pub(super) struct Joint {
+pub(super) struct BoundaryNode {
     pub end: End,
     /// How many of its edge ends are inside.
     pub inside: u32,
@@ -26,23 +26,24 @@ pub(super) struct WrittenLeaf {
     pub offset: u64,
     pub vertices: u8,
     /// In order of key.
-    pub boundary: Vec<Joint>,
+    pub boundary: Vec<BoundaryNode>,
 }
 
 struct LeafNode<'a> {
-    joint: Joint,
+    /// It is on the boundary only if some of its edge ends are outside.
+    candidate: BoundaryNode,
     text: &'a str,
     first_vertex: u8,
 }
 
 impl LeafNode<'_> {
     fn on_boundary(&self) -> bool {
-        self.joint.inside < self.joint.end.degree
+        self.candidate.inside < self.candidate.end.degree
     }
 }
 
 struct LeafEdge<'a> {
-    placed: &'a Placed<'a>,
+    joined: &'a JoinedEdge<'a>,
     spooled: Spooled<'a>,
     details: Details<'a>,
     component_class: u8,
@@ -88,19 +89,19 @@ impl<'a> LeafWriter<'a> {
     }
 
     /// Writes the next leaf, from its edges with their component classes.
-    pub fn write(&mut self, placed: &[(Placed<'_>, u8)]) -> Result<WrittenLeaf> {
+    pub fn write(&mut self, joined: &[(JoinedEdge<'_>, u8)]) -> Result<WrittenLeaf> {
         let number = self.record.leaves;
         self.record.leaves =
             number.checked_add(1).ok_or_else(|| Error::limit("the network has too many edges"))?;
-        let (nodes, edges) = collect(placed)?;
+        let (nodes, edges) = collect(joined)?;
         let (nodes, order) = number_vertices(nodes, &edges);
         let first_vertex = |end: &End| {
-            nodes[nodes.partition_point(|node| node.joint.end.key < end.key)].first_vertex
+            nodes[nodes.partition_point(|node| node.candidate.end.key < end.key)].first_vertex
         };
 
         let (mut topology, mut geometry) = (LeafDraft::default(), GeometryDraft::default());
         for node in order.iter().map(|&index| &nodes[index]) {
-            let End { key, cell, vertices, .. } = node.joint.end;
+            let End { key, cell, vertices, .. } = node.candidate.end;
             let link =
                 if node.on_boundary() { self.links + u64::from(node.first_vertex) } else { 0 };
             self.nodes.push(
@@ -117,8 +118,8 @@ impl<'a> LeafWriter<'a> {
         }
         let mut arcs = Vec::new();
         for (index, edge) in (0..=u8::MAX).zip(&edges) {
-            let ends = edge.placed.ends.each_ref().map(first_vertex);
-            for &[backward, from, to] in edge.placed.arcs {
+            let ends = edge.joined.ends.each_ref().map(first_vertex);
+            for &[backward, from, to] in edge.joined.arcs {
                 arcs.push((
                     ends[usize::from(backward)] + from,
                     ends[usize::from(1 - backward)] + to,
@@ -161,7 +162,7 @@ impl<'a> LeafWriter<'a> {
         self.record.arcs += arcs.len() as u64;
         self.links += topology.boundary as u64;
         let boundary =
-            nodes.iter().filter(|node| node.on_boundary()).map(|node| node.joint).collect();
+            nodes.iter().filter(|node| node.on_boundary()).map(|node| node.candidate).collect();
         Ok(WrittenLeaf { number, offset, vertices: topology.node_keys.len() as u8, boundary })
     }
 
@@ -245,33 +246,35 @@ impl<'a> LeafWriter<'a> {
 }
 
 /// A leaf's nodes in order of key, and its edges in the order of the input.
-fn collect<'a>(placed: &'a [(Placed<'a>, u8)]) -> Result<(Vec<LeafNode<'a>>, Vec<LeafEdge<'a>>)> {
+fn collect<'a>(
+    joined: &'a [(JoinedEdge<'a>, u8)],
+) -> Result<(Vec<LeafNode<'a>>, Vec<LeafEdge<'a>>)> {
     let (mut nodes, mut edges) =
-        (Vec::with_capacity(2 * placed.len()), Vec::with_capacity(placed.len()));
+        (Vec::with_capacity(2 * joined.len()), Vec::with_capacity(joined.len()));
     let node = |end: End, inside: u32, text: &'a str| LeafNode {
-        joint: Joint { end, inside },
+        candidate: BoundaryNode { end, inside },
         text,
         first_vertex: 0,
     };
-    for (placed, component_class) in placed {
-        if placed.arcs.is_empty() {
+    for (joined, component_class) in joined {
+        if joined.arcs.is_empty() {
             nodes.push(node(
-                placed.ends[0],
+                joined.ends[0],
                 0,
-                std::str::from_utf8(placed.rest).unwrap_or_default(),
+                std::str::from_utf8(joined.rest).unwrap_or_default(),
             ));
             continue;
         }
-        let spooled = Spooled::read(placed.rest)?;
+        let spooled = Spooled::read(joined.rest)?;
         let details = spooled.details()?;
-        nodes.extend([0, 1].map(|end| node(placed.ends[end], 1, details.end_texts[end])));
-        edges.push(LeafEdge { placed, spooled, details, component_class: *component_class });
+        nodes.extend([0, 1].map(|end| node(joined.ends[end], 1, details.end_texts[end])));
+        edges.push(LeafEdge { joined, spooled, details, component_class: *component_class });
     }
     edges.sort_unstable_by_key(|edge| edge.spooled.number);
-    nodes.sort_unstable_by_key(|node| node.joint.end.key);
+    nodes.sort_unstable_by_key(|node| node.candidate.end.key);
     nodes.dedup_by(|next, node| {
-        let same = next.joint.end.key == node.joint.end.key;
-        node.joint.inside += u32::from(same);
+        let same = next.candidate.end.key == node.candidate.end.key;
+        node.candidate.inside += u32::from(same);
         same
     });
     Ok((nodes, edges))
@@ -282,7 +285,7 @@ fn number_vertices<'a>(
     mut nodes: Vec<LeafNode<'a>>,
     edges: &[LeafEdge<'_>],
 ) -> (Vec<LeafNode<'a>>, Vec<usize>) {
-    let index_of = |key: Key| nodes.partition_point(|node| node.joint.end.key < key) as u32;
+    let index_of = |key: Key| nodes.partition_point(|node| node.candidate.end.key < key) as u32;
     let pairs: Vec<[u32; 2]> = edges.iter().map(|edge| edge.spooled.ends.map(index_of)).collect();
     let graph = Adjacency::undirected(nodes.len(), pairs.iter().copied());
     let (mut order, mut seen, mut next) =
@@ -303,7 +306,7 @@ fn number_vertices<'a>(
     order.sort_by_key(|&node| if nodes[node].on_boundary() { node } else { usize::MAX });
     order.iter().fold(0, |first_vertex, &node| {
         nodes[node].first_vertex = first_vertex;
-        first_vertex + nodes[node].joint.end.vertices
+        first_vertex + nodes[node].candidate.end.vertices
     });
     (nodes, order)
 }

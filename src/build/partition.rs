@@ -91,7 +91,7 @@ impl Partitioner {
             [self.plan(left), self.plan(right)]
         };
 
-        // A fragment must stay a region of its own, since its closure is the distance database.
+        // A fragment must stay a region of its own, since its boundary matrix is the distance database.
         let is_fragment =
             |half: &Plan| half.nodes <= self.fragment_size && nodes > self.fragment_size;
         let inner = |half: &Plan| match &half.content {
@@ -155,9 +155,9 @@ impl Partitioner {
     }
 }
 
-/// The value and index that are `place`th in the order of both.
-fn rank_at(values: &[i64], place: usize) -> (i64, u32) {
-    *values.iter().copied().zip(0..).collect::<Vec<_>>().select_nth_unstable(place).1
+/// The value and index that are `rank`th in the order of both.
+fn rank_at(values: &[i64], rank: usize) -> (i64, u32) {
+    *values.iter().copied().zip(0..).collect::<Vec<_>>().select_nth_unstable(rank).1
 }
 
 /// The best cut between the first and the last quarter of the nodes along one direction.

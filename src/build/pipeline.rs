@@ -1,6 +1,6 @@
 //! The stages of a build, in order.
 
-use super::band::Pile;
+use super::band::EdgeRun;
 use super::chunk::Chunk;
 use super::join::Join;
 use super::leaf_writer::LeafWriter;
@@ -33,18 +33,18 @@ pub(super) fn run(settings: Settings, mut spool: Spool) -> Result<BuildReport> {
             .into(),
         );
     }
-    let (pile, record) = place_edges(&settings, spool, &mut report)?;
+    let (run, record) = join_edges(&settings, spool, &mut report)?;
     let path = settings.path.clone();
-    write_file(settings, pile, record, metrics, &mut report)
+    write_file(settings, run, record, metrics, &mut report)
         .map_err(|error| error.in_file(&path))?;
     Ok(report)
 }
 
-fn place_edges(
+fn join_edges(
     settings: &Settings,
     spool: Spool,
     report: &mut BuildReport,
-) -> Result<(Pile, GraphRecord)> {
+) -> Result<(EdgeRun, GraphRecord)> {
     let grid = spool.grid();
     let Spool {
         edges,
@@ -60,14 +60,14 @@ fn place_edges(
     settings.reporter.report("joining", 0, 4 * edge_count);
     let turns = Turns::compile(&restrictions, &edges, &files)?;
     drop(restrictions);
-    let (pile, nodes) = Join { settings, edges: &edges, files: &files, turns: &turns, grid }
+    let (run, nodes) = Join { settings, edges: &edges, files: &files, turns: &turns, grid }
         .run(mentions.finish()?, edge_count)?;
     if nodes == 0 {
         return Err(Error::input("the network has no nodes"));
     }
-    if grid.is_none() && pile.budget_needed() > settings.memory as u64 {
+    if grid.is_none() && run.budget_needed() > settings.memory as u64 {
         let cause = "a network without coordinates must be partitioned in memory, and this one does not fit the budget";
-        return Err(match pile.budget_needed() {
+        return Err(match run.budget_needed() {
             u64::MAX => Error::limit(cause).advise("give its nodes' positions", []),
             needed => Error::limit(cause)
                 .advise("give its nodes' positions, or build with {} or more", budget_of(needed)),
@@ -85,7 +85,7 @@ fn place_edges(
     (report.nodes, report.edges) = (nodes, edge_count);
     (report.restrictions, report.unmatched_restrictions) = (turns.compiled, turns.unmatched);
     Ok((
-        pile,
+        run,
         GraphRecord {
             nodes,
             edges: edge_count,
@@ -101,7 +101,7 @@ fn place_edges(
 
 fn write_file(
     settings: Settings,
-    pile: Pile,
+    run: EdgeRun,
     record: GraphRecord,
     metrics: Vec<(String, MetricRecord)>,
     report: &mut BuildReport,
@@ -111,11 +111,11 @@ fn write_file(
     let partitioner =
         Partitioner { fragment_size: settings.fragment_size, has_positions: record.grid.is_some() };
     let tree = TreeWriter::new(&settings, LeafWriter::new(&settings, record, &records));
-    let mut division =
-        Division { settings: &settings, partitioner, tree, done: 0, total: pile.count };
-    let top = division.divide(pile)?;
+    let mut bisection =
+        RecursiveBisection { settings: &settings, partitioner, tree, done: 0, total: run.count };
+    let top = bisection.divide(run)?;
     settings.reporter.report("indexing", 0, 0);
-    let weights = division.tree.install(&mut transaction, top)?;
+    let weights = bisection.tree.install(&mut transaction, top)?;
 
     let snapshot = &transaction.preview((settings.memory as u64 / 16).min(16 << 20))?;
     let (graph, tree) = (&Graph::open(snapshot)?, &Tree::open(snapshot)?);
@@ -148,7 +148,7 @@ fn write_file(
     settings.output.publish(Some(WAIT_FOR_WRITER))
 }
 
-struct Division<'a> {
+struct RecursiveBisection<'a> {
     settings: &'a Settings,
     partitioner: Partitioner,
     tree: TreeWriter<'a>,
@@ -156,17 +156,17 @@ struct Division<'a> {
     total: u64,
 }
 
-impl Division<'_> {
-    /// Halves a pile until its parts fit in memory, and writes its subtree.
-    fn divide(&mut self, pile: Pile) -> Result<Subtree> {
+impl RecursiveBisection<'_> {
+    /// Halves a run of edges until its parts fit in memory, and writes its subtree.
+    fn divide(&mut self, run: EdgeRun) -> Result<Subtree> {
         self.settings.reporter.report("partitioning", self.done, self.total);
-        if pile.count > 1 && pile.budget_needed() > self.settings.memory as u64 {
-            let [left, right] = pile.halve(self.settings)?;
+        if run.count > 1 && run.budget_needed() > self.settings.memory as u64 {
+            let [left, right] = run.halve(self.settings)?;
             let children = vec![self.divide(left)?, self.divide(right)?];
             return self.tree.join(children);
         }
-        self.done += pile.count;
-        let (chunk, piece) = Chunk::load(pile)?;
+        self.done += run.count;
+        let (chunk, piece) = Chunk::load(run)?;
         self.tree.write(&chunk, self.partitioner.plan(piece), false)
     }
 }

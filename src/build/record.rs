@@ -1,6 +1,6 @@
 //! How an edge is written in temporary files.
 //!
-//! A *spooled* edge is what the loader was given. A *placed* edge is that, after a prefix with
+//! A *spooled* edge is what the loader was given. A *joined* edge is that, after a prefix with
 //! everything else that its leaf needs to know, so that no later stage has to look anything up.
 
 use super::edge::Edge;
@@ -181,17 +181,17 @@ impl End {
 }
 
 /// An arc of an edge: whether it runs backward, and which of their nodes' vertices it joins.
-pub(super) type Turn = [u8; 3];
+pub(super) type EdgeArc = [u8; 3];
 
-/// A placed edge. A node without edges travels as one that has no arcs and both ends there.
-pub(super) struct Placed<'a> {
+/// A joined edge. A node without edges travels as one that has no arcs and both ends there.
+pub(super) struct JoinedEdge<'a> {
     pub ends: [End; 2],
-    pub arcs: &'a [Turn],
+    pub arcs: &'a [EdgeArc],
     /// The spooled edge, or a lone node's text.
     pub rest: &'a [u8],
 }
 
-impl<'a> Placed<'a> {
+impl<'a> JoinedEdge<'a> {
     pub fn write(&self, record: &mut Vec<u8>) {
         self.ends.iter().for_each(|end| end.write(record));
         record.put_slice(self.arcs.as_flattened());

@@ -3,11 +3,11 @@
 use crate::error::{Error, Result};
 use crate::graph::{Cost, MAX_DECIMALS, MetricRecord};
 
-/// The most that a metric's weights may add up to, in its units. It leaves 64-bit lanes room for
+/// The most that a metric's weights may add up to, in its units. It leaves 64-bit distances room for
 /// the sums that a query forms.
 const LARGEST_TOTAL: f64 = (1_u64 << 56) as f64;
 
-/// While the weights add up to less than this, 32-bit lanes suffice and finer units cost nothing.
+/// While the weights add up to less than this, 32-bit distances suffice and finer units cost nothing.
 const CHEAP_TOTAL: f64 = (1_u64 << 26) as f64;
 
 /// What has been seen of one metric's costs.

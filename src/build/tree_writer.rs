@@ -1,7 +1,7 @@
 //! Writing the tree bottom-up, and laying out the tables that every metric will have.
 
 use super::chunk::Chunk;
-use super::leaf_writer::{Joint, LeafWriter};
+use super::leaf_writer::{BoundaryNode, LeafWriter};
 use super::partition::{Content, Plan};
 use super::settings::{Settings, budget_of};
 use crate::error::{Error, Result};
@@ -12,18 +12,18 @@ use crate::tree::{Child, Fragment, LeafEntry, RegionDraft, Table, TreeRecord, na
 /// The most vertices in a region. Computing one takes cubic time.
 const LARGEST_REGION: usize = 16_000;
 
-/// What each entry of a region's matrix takes while it is computed, with wide lanes.
+/// What each entry of a region's matrix takes while it is computed, with 64-bit distances.
 const BYTES_PER_ENTRY: usize = 32;
 
 /// A leaf or region that is written, and waits for its parent.
 pub(super) struct Subtree {
     child: Child,
     /// In order of key.
-    boundary: Vec<Joint>,
+    boundary: Vec<BoundaryNode>,
 }
 
-fn vertices(joints: &[Joint]) -> usize {
-    joints.iter().map(|joint| usize::from(joint.end.vertices)).sum()
+fn vertices(nodes: &[BoundaryNode]) -> usize {
+    nodes.iter().map(|node| usize::from(node.end.vertices)).sum()
 }
 
 pub(super) struct TreeWriter<'a> {
@@ -103,36 +103,36 @@ impl<'a> TreeWriter<'a> {
 
     /// Writes the region whose children are the latest subtrees written.
     pub fn join(&mut self, children: Vec<Subtree>) -> Result<Subtree> {
-        let mut joints: Vec<Joint> =
+        let mut nodes: Vec<BoundaryNode> =
             children.iter().flat_map(|child| &child.boundary).copied().collect();
-        let slots = vertices(&joints);
-        joints.sort_unstable_by_key(|joint| joint.end.key);
-        joints.dedup_by(|next, joint| {
-            let same = next.end.key == joint.end.key;
-            joint.inside += if same { next.inside } else { 0 };
+        let slots = vertices(&nodes);
+        nodes.sort_unstable_by_key(|node| node.end.key);
+        nodes.dedup_by(|next, node| {
+            let same = next.end.key == node.end.key;
+            node.inside += if same { next.inside } else { 0 };
             same
         });
-        let on_boundary = |joint: &Joint| joint.inside < joint.end.degree;
-        let boundary: Vec<Joint> = joints.iter().copied().filter(on_boundary).collect();
-        let (size, outer) = (vertices(&joints), vertices(&boundary));
+        let on_boundary = |node: &BoundaryNode| node.inside < node.end.degree;
+        let boundary: Vec<BoundaryNode> = nodes.iter().copied().filter(on_boundary).collect();
+        let (size, outer) = (vertices(&nodes), vertices(&boundary));
         self.check_size(size, slots)?;
 
         let mut next = [outer, 0];
-        let firsts: Vec<usize> = joints
+        let firsts: Vec<usize> = nodes
             .iter()
-            .map(|joint| {
-                let next = &mut next[usize::from(on_boundary(joint))];
-                std::mem::replace(next, *next + usize::from(joint.end.vertices))
+            .map(|node| {
+                let next = &mut next[usize::from(on_boundary(node))];
+                std::mem::replace(next, *next + usize::from(node.end.vertices))
             })
             .collect();
         let numbers = |child: &Subtree| -> Vec<u16> {
-            let first = |joint: &Joint| {
-                firsts[joints.partition_point(|known| known.end.key < joint.end.key)] as u16
+            let first = |node: &BoundaryNode| {
+                firsts[nodes.partition_point(|known| known.end.key < node.end.key)] as u16
             };
             child
                 .boundary
                 .iter()
-                .flat_map(|joint| (first(joint)..).take(joint.end.vertices.into()))
+                .flat_map(|node| (first(node)..).take(node.end.vertices.into()))
                 .collect()
         };
         let highest = children.iter().map(|child| child.child.height).max().unwrap_or(0);

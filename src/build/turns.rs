@@ -7,7 +7,7 @@
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::edge::Restriction;
-use super::record::{Origin, Spooled, Turn};
+use super::record::{EdgeArc, Origin, Spooled};
 use super::spool::Files;
 use crate::error::{Error, Result};
 use crate::graph::{Id, Key, MAX_VERTICES};
@@ -21,7 +21,7 @@ const MOST_ATTEMPTS: usize = 1_000_000;
 
 /// An edge in one direction.
 #[derive(Clone, Copy)]
-struct Way {
+struct DirectedEdge {
     /// Twice the edge's number, plus one if it is taken backward.
     code: u64,
     tail: Key,
@@ -40,7 +40,7 @@ struct State {
     /// Which of its node's vertices this is.
     vertex: u8,
     forbidden: Vec<u64>,
-    /// If there are any, every other way on is forbidden.
+    /// If there are any, every other onward edge is forbidden.
     allowed: Vec<u64>,
 }
 
@@ -87,9 +87,11 @@ impl Turns {
     }
 
     /// Adds those of a rule's sequences that can be driven, and says whether there were any.
-    fn add(&mut self, mandatory: bool, sequences: &[Vec<Way>]) -> Result<bool> {
+    fn add(&mut self, mandatory: bool, sequences: &[Vec<DirectedEdge>]) -> Result<bool> {
         let mut any = false;
-        for sequence in sequences.iter().filter(|sequence| sequence.iter().all(|way| way.exists)) {
+        for sequence in
+            sequences.iter().filter(|sequence| sequence.iter().all(|directed| directed.exists))
+        {
             let mut state = 0;
             for pair in sequence.windows(2) {
                 state = self.extend(state, pair[0])?;
@@ -98,18 +100,21 @@ impl Turns {
                 }
             }
             if !mandatory {
-                self.states[state as usize].forbidden.extend(sequence.last().map(|way| way.code));
+                self.states[state as usize]
+                    .forbidden
+                    .extend(sequence.last().map(|directed| directed.code));
             }
             any = true;
         }
         Ok(any)
     }
 
-    fn extend(&mut self, parent: u32, way: Way) -> Result<u32> {
-        if let Some(&state) = self.next.get(&(parent, way.code)) {
+    fn extend(&mut self, parent: u32, directed: DirectedEdge) -> Result<u32> {
+        if let Some(&state) = self.next.get(&(parent, directed.code)) {
             return Ok(state);
         }
-        let (state, here) = (self.states.len() as u32, self.at_node.entry(way.head).or_default());
+        let (state, here) =
+            (self.states.len() as u32, self.at_node.entry(directed.head).or_default());
         here.push(state);
         if here.len() >= MOST_VERTICES_PER_NODE {
             let most = MOST_VERTICES_PER_NODE - 1;
@@ -120,13 +125,13 @@ impl Turns {
         let depth = self.states[parent as usize].depth + 1;
         self.states.push(State {
             parent,
-            code: way.code,
+            code: directed.code,
             depth,
-            node: way.head,
+            node: directed.head,
             vertex: here.len() as u8,
             ..State::default()
         });
-        self.next.insert((parent, way.code), state);
+        self.next.insert((parent, directed.code), state);
         Ok(state)
     }
 
@@ -168,24 +173,26 @@ impl Turns {
     }
 
     /// Replaces `arcs` by those of an edge.
-    pub fn arcs_of(&self, edge: &Spooled<'_>, arcs: &mut Vec<Turn>) {
+    pub fn arcs_of(&self, edge: &Spooled<'_>, arcs: &mut Vec<EdgeArc>) {
         arcs.clear();
-        for (backward, way) in (0..).zip(ways_of(edge)).filter(|(_, way)| way.exists) {
+        for (backward, directed) in
+            (0..).zip(directions_of(edge)).filter(|(_, directed)| directed.exists)
+        {
             for &state in [0]
                 .iter()
-                .chain(self.states_at(way.tail))
-                .filter(|&&state| !self.forbids(state, way.code))
+                .chain(self.states_at(directed.tail))
+                .filter(|&&state| !self.forbids(state, directed.code))
             {
-                let arrival = &self.states[self.follow(state, way.code) as usize];
-                debug_assert!(arrival.vertex == 0 || arrival.node == way.head);
+                let arrival = &self.states[self.follow(state, directed.code) as usize];
+                debug_assert!(arrival.vertex == 0 || arrival.node == directed.head);
                 arcs.push([backward, self.states[state as usize].vertex, arrival.vertex]);
             }
         }
     }
 }
 
-fn ways_of(edge: &Spooled<'_>) -> [Way; 2] {
-    [0, 1].map(|backward| Way {
+fn directions_of(edge: &Spooled<'_>) -> [DirectedEdge; 2] {
+    [0, 1].map(|backward| DirectedEdge {
         code: 2 * edge.number + backward as u64,
         tail: edge.ends[backward],
         head: edge.ends[1 - backward],
@@ -197,21 +204,25 @@ fn ways_of(edge: &Spooled<'_>) -> [Way; 2] {
 fn named_roads(
     restrictions: &[(Restriction, Origin)],
     edges: &Spill,
-) -> Result<FxHashMap<Key, Vec<Way>>> {
+) -> Result<FxHashMap<Key, Vec<DirectedEdge>>> {
     let named: FxHashSet<Key> =
         restrictions.iter().flat_map(|(rule, _)| &rule.edges).map(|id| id.key()).collect();
-    let (mut roads, mut records) = (FxHashMap::<Key, Vec<Way>>::default(), edges.records());
+    let (mut roads, mut records) =
+        (FxHashMap::<Key, Vec<DirectedEdge>>::default(), edges.records());
     while let Some(record) = records.next()?.filter(|_| !named.is_empty()) {
         let edge = Spooled::read(record)?;
         if named.contains(&edge.id) {
-            roads.entry(edge.id).or_default().extend(ways_of(&edge));
+            roads.entry(edge.id).or_default().extend(directions_of(&edge));
         }
     }
     Ok(roads)
 }
 
 /// Every sequence of directed edges that a restriction describes, drivable or not.
-fn sequences(restriction: &Restriction, roads: &FxHashMap<Key, Vec<Way>>) -> Result<Vec<Vec<Way>>> {
+fn sequences(
+    restriction: &Restriction,
+    roads: &FxHashMap<Key, Vec<DirectedEdge>>,
+) -> Result<Vec<Vec<DirectedEdge>>> {
     let ids = &restriction.edges;
     let road = |id: &Id| {
         roads.get(&id.key()).ok_or_else(|| {
@@ -219,11 +230,12 @@ fn sequences(restriction: &Restriction, roads: &FxHashMap<Key, Vec<Way>>) -> Res
         })
     };
     let roads = ids.iter().map(road).collect::<Result<Vec<_>>>()?;
-    let starts = roads[0]
-        .iter()
-        .filter(|way| restriction.junction.as_ref().is_none_or(|node| node.key() == way.head));
+    let starts = roads[0].iter().filter(|directed| {
+        restriction.junction.as_ref().is_none_or(|node| node.key() == directed.head)
+    });
     // Each entry is a sequence, the road that it is on, and where in the sequence that road began.
-    let mut open: Vec<(Vec<Way>, usize, usize)> = starts.map(|&way| (vec![way], 0, 0)).collect();
+    let mut open: Vec<(Vec<DirectedEdge>, usize, usize)> =
+        starts.map(|&directed| (vec![directed], 0, 0)).collect();
     let (mut found, mut attempts) = (Vec::new(), 0);
     while let Some((sequence, index, began)) = open.pop() {
         if index + 1 == roads.len() {
@@ -237,17 +249,18 @@ fn sequences(restriction: &Restriction, roads: &FxHashMap<Key, Vec<Way>>) -> Res
             ));
         }
         let last = sequence[sequence.len() - 1];
-        let with = |way: &Way| [&sequence[..], &[*way]].concat();
-        let same_edge = |a: &Way, b: &Way| a.code / 2 == b.code / 2;
-        let onward = roads[index + 1].iter().filter(|way| way.tail == last.head);
-        let onward = onward.filter(|way| ids[index] != ids[index + 1] || same_edge(way, &last));
-        open.extend(onward.map(|way| (with(way), index + 1, sequence.len())));
+        let with = |directed: &DirectedEdge| [&sequence[..], &[*directed]].concat();
+        let same_edge = |a: &DirectedEdge, b: &DirectedEdge| a.code / 2 == b.code / 2;
+        let onward = roads[index + 1].iter().filter(|directed| directed.tail == last.head);
+        let onward =
+            onward.filter(|directed| ids[index] != ids[index + 1] || same_edge(directed, &last));
+        open.extend(onward.map(|directed| (with(directed), index + 1, sequence.len())));
         if index > 0 {
-            let further = roads[index].iter().filter(|way| {
-                way.tail == last.head
-                    && !sequence[began..].iter().any(|taken| same_edge(taken, way))
+            let further = roads[index].iter().filter(|directed| {
+                directed.tail == last.head
+                    && !sequence[began..].iter().any(|taken| same_edge(taken, directed))
             });
-            open.extend(further.map(|way| (with(way), index, began)));
+            open.extend(further.map(|directed| (with(directed), index, began)));
         }
     }
     if found.is_empty() {

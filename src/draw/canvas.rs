@@ -53,7 +53,7 @@ impl Canvas {
             Some(route) => (2.0 * SURROUNDINGS * longest(route)).max(longest(whole) / 1000.0),
             None => 0.0,
         };
-        // One grid step gives an extent even to a network that lies on a point.
+        // One grid unit gives an extent even to a network that lies on a point.
         let extent = extent([low, high]).map(|side| side + padding + 1.0 / grid.steps_per_unit);
 
         let width = f64::from(picture.width);

@@ -42,7 +42,7 @@ fn wrapped(text: &str, pixels: f64, size: f64) -> Vec<String> {
 
 fn counted(number: u64, noun: &str) -> String {
     let mut digits = number.to_string();
-    (1..digits.len()).rev().skip(2).step_by(3).for_each(|place| digits.insert(place, ','));
+    (1..digits.len()).rev().skip(2).step_by(3).for_each(|index| digits.insert(index, ','));
     format!("{digits} {noun}{}", if number == 1 { "" } else { "s" })
 }
 

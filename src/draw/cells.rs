@@ -13,12 +13,12 @@ use crate::store::Reader;
 /// Of the places in a square of this many pixels, one gets a dot.
 const SPACING: f64 = 4.0;
 
-pub(super) struct Shown {
+pub(super) struct CellLayer {
     pub set: PlaceSet,
     index: CellIndex,
 }
 
-impl Shown {
+impl CellLayer {
     pub fn open(contents: &Contents, set: &str, metric: Option<&str>) -> Result<Self> {
         let (snapshot, (metric, _)) =
             (&contents.snapshot, &contents.metrics[contents.metric_index(metric)?]);

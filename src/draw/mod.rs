@@ -38,7 +38,7 @@ pub(crate) fn draw(
     let cells = picture
         .cells
         .as_ref()
-        .map(|(set, metric)| cells::Shown::open(contents, set, metric.as_deref()))
+        .map(|(set, metric)| cells::CellLayer::open(contents, set, metric.as_deref()))
         .transpose()?;
     let caption = Caption::new(contents, picture, &canvas);
     let (width, height) = (canvas.size[0], canvas.size[1] + caption.height());

@@ -51,14 +51,14 @@ impl Class {
 }
 
 /// How finely roads are drawn. Lengths are in dots.
-struct Grain {
+struct Resolution {
     dots_per_pixel: f64,
     /// A segment is drawn only if it is the first in some square of this side.
     square: i32,
     line_width: f64,
 }
 
-impl Grain {
+impl Resolution {
     /// The more edges there are for each pixel, the coarser.
     fn new(edges: u64, canvas: &Canvas) -> Self {
         let (dots_per_pixel, square, line_width) = match canvas.size[0].powi(2) / edges as f64 {
@@ -73,7 +73,7 @@ impl Grain {
 /// The fragment that is being drawn, and the traces of those before it.
 pub(super) struct Painter<'a> {
     pub canvas: &'a Canvas,
-    grain: Grain,
+    resolution: Resolution,
     /// What has not been written yet, by class.
     pending: [Segments; 3],
     /// What the roads that are being drawn belong to.
@@ -88,16 +88,16 @@ pub(super) struct Painter<'a> {
 impl<'a> Painter<'a> {
     /// A painter for so many `edges` in view.
     pub fn new(canvas: &'a Canvas, edges: u64) -> Self {
-        let grain = Grain::new(edges, canvas);
-        let corner = dot(canvas.size, grain.dots_per_pixel);
+        let resolution = Resolution::new(edges, canvas);
+        let corner = dot(canvas.size, resolution.dots_per_pixel);
         Self {
             canvas,
             pending: Default::default(),
             group: "",
             colour: None,
-            inked: Marks::new(corner, grain.square),
-            coloured: Marks::new(corner, (NEIGHBOURHOOD * grain.dots_per_pixel) as i32),
-            grain,
+            inked: Marks::new(corner, resolution.square),
+            coloured: Marks::new(corner, (NEIGHBOURHOOD * resolution.dots_per_pixel) as i32),
+            resolution,
         }
     }
 
@@ -105,8 +105,8 @@ impl<'a> Painter<'a> {
     pub fn begin_roads(&self, svg: &mut Svg<'_>) -> Result<()> {
         svg.line(&format!(
             r#"<g id="roads" transform="scale({})" stroke-width="{}">"#,
-            1.0 / self.grain.dots_per_pixel,
-            self.grain.line_width
+            1.0 / self.resolution.dots_per_pixel,
+            self.resolution.line_width
         ))
     }
 
@@ -127,7 +127,7 @@ impl<'a> Painter<'a> {
     pub fn add(&mut self, class: Class, line: &[Point]) {
         for stretch in self.canvas.visible(line) {
             for pair in stretch.windows(2) {
-                let [from, to] = [0, 1].map(|end| dot(pair[end], self.grain.dots_per_pixel));
+                let [from, to] = [0, 1].map(|end| dot(pair[end], self.resolution.dots_per_pixel));
                 self.pending[class as usize].add(from, to);
             }
         }
@@ -144,7 +144,7 @@ impl<'a> Painter<'a> {
                 (0..).zip(&mut clashes).for_each(|(bit, sum)| *sum += u64::from(marks >> bit & 1));
             }
         }
-        let in_turn = (0..COLOURS.len()).map(|step| (fragment as usize + step) % COLOURS.len());
+        let in_turn = (0..COLOURS.len()).map(|shift| (fragment as usize + shift) % COLOURS.len());
         in_turn.min_by_key(|&colour| clashes[colour]).unwrap_or(0)
     }
 
@@ -175,7 +175,7 @@ impl<'a> Painter<'a> {
             }
             let data = pen.finish();
             if !data.is_empty() {
-                let attributes = class.attributes(self.grain.line_width);
+                let attributes = class.attributes(self.resolution.line_width);
                 paths += &format!(r#"<path{attributes} d="{data}"/>"#);
             }
         }

@@ -23,9 +23,9 @@ impl Pen {
 
     fn go(&mut self, to: Dot) {
         let from = self.at.replace(to).unwrap_or_default();
-        for step in [0, 1].map(|axis| i64::from(to[axis]) - i64::from(from[axis])) {
-            let gap = if step < 0 || self.data.ends_with('m') { "" } else { " " };
-            let _ = write!(self.data, "{gap}{step}");
+        for delta in [0, 1].map(|axis| i64::from(to[axis]) - i64::from(from[axis])) {
+            let gap = if delta < 0 || self.data.ends_with('m') { "" } else { " " };
+            let _ = write!(self.data, "{gap}{delta}");
         }
     }
 

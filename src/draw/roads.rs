@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use super::canvas::Canvas;
-use super::cells::Shown;
+use super::cells::CellLayer;
 use super::painter::{Class, Painter, UNDERLAY};
 use super::svg::Svg;
 use crate::contents::Contents;
@@ -14,7 +14,7 @@ use crate::store::Reader;
 /// Draws the roads in view, and returns the number of fragments that the trace read.
 pub(super) fn draw(
     contents: &Contents,
-    (trace, cells_shown): (Option<&Trace>, Option<&Shown>),
+    (trace, cells_shown): (Option<&Trace>, Option<&CellLayer>),
     canvas: &Canvas,
     svg: &mut Svg<'_>,
 ) -> Result<u64> {

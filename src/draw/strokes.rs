@@ -65,8 +65,8 @@ fn straightest(all: &[[Dot; 2]], used: &[bool], stroke: &[Dot]) -> Option<usize>
     let (behind, end) = (stroke[stroke.len().saturating_sub(3)], stroke[stroke.len() - 1]);
     let heading = offset(behind, end);
     let progress = |segment: usize| {
-        let step = offset(end, all[segment][1]);
-        (heading[0] * step[0] + heading[1] * step[1]) / step[0].hypot(step[1])
+        let delta = offset(end, all[segment][1]);
+        (heading[0] * delta[0] + heading[1] * delta[1]) / delta[0].hypot(delta[1])
     };
     (all.partition_point(|segment| segment[0] < end)..all.len())
         .take_while(|&segment| all[segment][0] == end)
@@ -131,10 +131,10 @@ impl Marks {
 
     /// Marks the squares along a segment, and returns whether any lacked the mark.
     pub fn cover(&mut self, from: Dot, to: Dot, mark: u8) -> bool {
-        let steps = (to[0] - from[0]).abs().max((to[1] - from[1]).abs()) / self.side + 1;
+        let samples = (to[0] - from[0]).abs().max((to[1] - from[1]).abs()) / self.side + 1;
         let mut any_new = false;
-        for step in 0..=steps {
-            let dot = [0, 1].map(|axis| from[axis] + (to[axis] - from[axis]) * step / steps);
+        for sample in 0..=samples {
+            let dot = [0, 1].map(|axis| from[axis] + (to[axis] - from[axis]) * sample / samples);
             let square = self.near(dot, [0, 0]);
             any_new |= *square & mark == 0;
             *square |= mark;

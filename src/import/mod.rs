@@ -2,6 +2,7 @@
 //! traffic, places and areas (cargo feature `import`).
 
 mod changes;
+mod coordinates;
 mod dimacs;
 mod direction;
 mod edges;
@@ -13,7 +14,6 @@ mod places;
 mod record;
 mod restrictions;
 mod source;
-mod survey;
 mod table;
 mod text;
 mod traffic;

@@ -44,12 +44,12 @@ pub struct PlacesRead {
 }
 
 /// Takes a reader's places to the editor.
-pub(super) struct Intake<'a, 'b> {
+pub(super) struct PlaceSink<'a, 'b> {
     editor: &'a mut PlaceEditor<'b>,
     pub read: PlacesRead,
 }
 
-impl Intake<'_, '_> {
+impl PlaceSink<'_, '_> {
     /// Where a reader may spill, and the memory that it may take.
     pub fn room(&self) -> (Scratch, usize) {
         self.editor.room()
@@ -148,21 +148,21 @@ impl PlaceFile {
     /// Puts the file's places into a set. A place that lies on no road is left out and reported;
     /// anything unreadable is an error.
     pub fn read_into(&self, editor: &mut PlaceEditor<'_>) -> Result<PlacesRead> {
-        let (path, mut intake) = (&self.path, Intake { editor, read: PlacesRead::default() });
+        let (path, mut sink) = (&self.path, PlaceSink { editor, read: PlacesRead::default() });
         match self.format()? {
-            Format::GeoJson => geojson::read_places(path, &self.tables, &mut intake),
+            Format::GeoJson => geojson::read_places(path, &self.tables, &mut sink),
             format @ (Format::OsmPbf | Format::OsmXml) => {
-                osm::read_places((path, format), &self.tags, &mut intake)
+                osm::read_places((path, format), &self.tags, &mut sink)
                     .map_err(|error| error.in_file(path))
             }
-            _ => read_table(path, &self.tables, &mut intake),
+            _ => read_table(path, &self.tables, &mut sink),
         }?;
-        intake.read.notes = intake.read.diagnostics.iter().map(Diagnostic::to_string).collect();
-        Ok(intake.read)
+        sink.read.notes = sink.read.diagnostics.iter().map(Diagnostic::to_string).collect();
+        Ok(sink.read)
     }
 }
 
-fn read_table(path: &Path, options: &TableOptions, intake: &mut Intake<'_, '_>) -> Result<()> {
+fn read_table(path: &Path, options: &TableOptions, sink: &mut PlaceSink<'_, '_>) -> Result<()> {
     let mut table = Table::open(path, options)?;
     let id = table.first_column(&["id", "place", "place_id", "poi_id", "osm_id", "fid"])?;
     // The synonyms of `name` are those of a street's.
@@ -172,15 +172,15 @@ fn read_table(path: &Path, options: &TableOptions, intake: &mut Intake<'_, '_>) 
     while table.read(&mut row)? {
         let id = match id {
             Some(column) => row.id(column)?,
-            None => intake
+            None => sink
                 .number("add a column id, or name one with {}")
                 .map_err(|error| error.in_file(path))?,
         };
         let name = name.map(|column| row.text(column)).transpose()?.unwrap_or_default();
         let place = NewPlace::new(id, row.place(at)?).name(name);
-        intake.put(&place, Some(row.line())).map_err(|error| row.blame(error))?;
+        sink.put(&place, Some(row.line())).map_err(|error| row.blame(error))?;
     }
-    intake.read.diagnostics.extend(table.diagnostics());
+    sink.read.diagnostics.extend(table.diagnostics());
     Ok(())
 }
 

@@ -6,7 +6,7 @@ use super::options::Plan;
 use super::service::{Reply, Request};
 use crate::error::Error;
 
-/// Why an inquiry ended without an answer.
+/// Why an origin's search ended without an answer.
 pub(super) enum Halt {
     /// The service cannot route from this origin. Others may fare better.
     Stranded(&'static str),

@@ -6,8 +6,8 @@ use std::collections::BinaryHeap;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::options::Strategy;
+use super::range_search::Candidate;
 use super::site::{End, Junction, Site};
-use super::survey::Candidate;
 use crate::graph::Key;
 
 /// Where a group's request leads.

@@ -34,7 +34,7 @@ struct Account {
 }
 
 #[derive(Serialize, Deserialize)]
-enum Kept {
+enum CachedReply {
     Route(f64, Vec<[f64; 2]>, Vec<f64>),
     NoRoute,
     NoStart,
@@ -44,7 +44,7 @@ pub(super) struct Ledger {
     folder: PathBuf,
     /// A service's name, to a day and its count.
     counts: sled::Tree,
-    /// A scope and a request, to the times of storing and of expiry, and a [`Kept`].
+    /// A scope and a request, to the times of storing and of expiry, and a [`CachedReply`].
     replies: sled::Tree,
     name: String,
     scope: Vec<u8>,
@@ -201,13 +201,13 @@ impl Ledger {
             return Ok(None);
         }
         Ok(match decode_record(kept) {
-            Ok(Kept::Route(seconds, points, segment_seconds)) => {
+            Ok(CachedReply::Route(seconds, points, segment_seconds)) => {
                 let points = points.into_iter().map(|[x, y]| Point::new(x, y)).collect();
                 let directions = Directions { seconds, points, segment_seconds };
                 directions.flaw().is_none().then_some(Reply::Route(directions))
             }
-            Ok(Kept::NoRoute) => Some(Reply::NoRoute),
-            Ok(Kept::NoStart) => Some(Reply::NoStart),
+            Ok(CachedReply::NoRoute) => Some(Reply::NoRoute),
+            Ok(CachedReply::NoStart) => Some(Reply::NoStart),
             Err(_) => None,
         })
     }
@@ -222,10 +222,10 @@ impl Ledger {
         let kept = match reply {
             Reply::Route(Directions { seconds, points, segment_seconds }) => {
                 let points = points.iter().map(|point| [point.x, point.y]).collect();
-                Kept::Route(*seconds, points, segment_seconds.clone())
+                CachedReply::Route(*seconds, points, segment_seconds.clone())
             }
-            Reply::NoRoute => Kept::NoRoute,
-            Reply::NoStart => Kept::NoStart,
+            Reply::NoRoute => CachedReply::NoRoute,
+            Reply::NoStart => CachedReply::NoStart,
         };
         let expiry = now.checked_add(lifetime).map_or(u64::MAX, milliseconds);
         // A route too long for a record is not kept.

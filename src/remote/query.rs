@@ -2,8 +2,8 @@
 
 use super::client::Client;
 use super::options::{ServiceOptions, User};
+use super::range_search::Map;
 use super::run::{Estimates, Start, run};
-use super::survey::Map;
 use crate::error::{Error, Result};
 use crate::places::PlaceSet;
 use crate::query::{Context, CostModel, Method, Query};

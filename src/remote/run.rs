@@ -1,4 +1,4 @@
-//! A batch of users: their parties, served on some threads, and their answers.
+//! A batch of users: their groups, served on some threads, and their answers.
 
 use std::convert::Infallible;
 
@@ -8,9 +8,9 @@ use rustc_hash::FxHashSet;
 use super::caller::Caller;
 use super::client::{Client, Usage};
 use super::options::{Plan, ServiceOptions, User};
-use super::party::{self, Party, Share};
+use super::range_search::{Map, RangeSearch};
 use super::site::Site;
-use super::survey::{Map, Survey};
+use super::user_group::{self, Outcome, UserGroup};
 use crate::error::{Error, ErrorKind, Result};
 use crate::graph::{Cost, Id, Point};
 use crate::parallel;
@@ -52,8 +52,8 @@ pub struct Estimates {
 
 /// What all threads write to.
 struct Tally {
-    /// For each site, what its parties have found, and how many of them are still to be served.
-    shares: Vec<(Share, usize)>,
+    /// For each site, what its groups have found, and how many of them are still to be served.
+    outcomes: Vec<(Outcome, usize)>,
     report: Estimates,
 }
 
@@ -85,9 +85,9 @@ impl Start {
         let [Waypoint { snapped, mainland }] = &self.waypoint;
         let reaching = |stops: Stops<'_>| {
             let site = map.site(reader, &stops.get(0).spot)?;
-            let mut survey = Survey::new(map, reader);
-            survey.restart(&site)?;
-            Ok((!survey.next(f64::INFINITY, 1)?.is_empty()).then_some(site))
+            let mut range = RangeSearch::new(map, reader);
+            range.restart(&site)?;
+            Ok((!range.next(f64::INFINITY, 1)?.is_empty()).then_some(site))
         };
         // A start that cannot move is spared the search for a first place.
         let found =
@@ -117,26 +117,26 @@ pub(super) fn run(
         }
         numbers.push(start.map(|_| number));
     }
-    let shares = vec![(Share::Places(Vec::new()), 0); sites.len()];
-    let tally = Mutex::new(Tally { shares, report: Estimates::default() });
+    let outcomes = vec![(Outcome::Places(Vec::new()), 0); sites.len()];
+    let tally = Mutex::new(Tally { outcomes, report: Estimates::default() });
     let run = Run { map, client, plan, sites, tally };
     if run.plan.k > 0 {
         let mut users: Vec<usize> = (0..run.sites.len()).collect();
         run.serve(reader, &users, run.plan.by_junction);
-        users.retain(|&user| matches!(run.tally.lock().shares[user].0, Share::Apart));
+        users.retain(|&user| matches!(run.tally.lock().outcomes[user].0, Outcome::Apart));
         run.serve(reader, &users, false);
     }
-    let Tally { shares, mut report } = run.tally.into_inner();
+    let Tally { outcomes, mut report } = run.tally.into_inner();
     if let Some(error) = report.stopped.take_if(|error| error.kind() != ErrorKind::Service) {
         return Err(error);
     }
-    report.answers = numbers.into_iter().map(|number| answer(&shares[number?])).collect();
+    report.answers = numbers.into_iter().map(|number| answer(&outcomes[number?])).collect();
     Ok(report)
 }
 
-fn answer(share: &(Share, usize)) -> Result<Vec<Estimate>> {
-    match share {
-        (Share::Places(places), 0) => {
+fn answer(outcome: &(Outcome, usize)) -> Result<Vec<Estimate>> {
+    match outcome {
+        (Outcome::Places(places), 0) => {
             let estimates = places.iter().map(|(time, target)| Estimate {
                 id: target.id.clone(),
                 name: target.name.clone(),
@@ -145,7 +145,7 @@ fn answer(share: &(Share, usize)) -> Result<Vec<Estimate>> {
             });
             Ok(estimates.collect())
         }
-        (Share::Stranded(cause), _) => Err(Error::not_found(*cause)),
+        (Outcome::Stranded(cause), _) => Err(Error::not_found(*cause)),
         _ => Err(Error::new(ErrorKind::Service, "the run stopped before this was answered")),
     }
 }
@@ -153,16 +153,16 @@ fn answer(share: &(Share, usize)) -> Result<Vec<Estimate>> {
 impl Run<'_> {
     /// Answers `users` afresh. The caller's thread takes part, with its `reader`.
     fn serve(&self, reader: &mut Reader, users: &[usize], by_junction: bool) {
-        let parties = party::form(&self.sites, users, by_junction);
+        let groups = user_group::form(&self.sites, users, by_junction);
         let mut tally = self.tally.lock();
-        users.iter().for_each(|&user| tally.shares[user] = (Share::Places(Vec::new()), 0));
-        parties
+        users.iter().for_each(|&user| tally.outcomes[user] = (Outcome::Places(Vec::new()), 0));
+        groups
             .iter()
-            .flat_map(|party| &party.members)
-            .for_each(|&(user, _)| tally.shares[user].1 += 1);
+            .flat_map(|group| &group.members)
+            .for_each(|&(user, _)| tally.outcomes[user].1 += 1);
         drop(tally);
-        let queue = Mutex::new(parties.iter());
-        let threads = self.plan.threads.min(parties.len()).max(1);
+        let queue = Mutex::new(groups.iter());
+        let threads = self.plan.threads.min(groups.len()).max(1);
         let Ok(()) = parallel::with_threads(threads, || {
             parallel::for_each(reader, 0..threads, |reader, (): &mut (), _| {
                 self.work(reader, &queue);
@@ -171,21 +171,21 @@ impl Run<'_> {
         });
     }
 
-    fn work(&self, reader: &mut Reader, queue: &Mutex<std::slice::Iter<'_, Party>>) {
+    fn work(&self, reader: &mut Reader, queue: &Mutex<std::slice::Iter<'_, UserGroup>>) {
         let interrupt = reader.interrupt.clone();
-        let mut survey = Survey::new(self.map, reader);
+        let mut range = RangeSearch::new(self.map, reader);
         let mut caller =
             Caller { client: self.client, plan: &self.plan, usage: Usage::default(), too_fast: 0 };
         let next = || queue.lock().next().filter(|_| self.tally.lock().report.stopped.is_none());
-        while let Some(party) = next() {
+        while let Some(group) = next() {
             let served =
-                interrupt.check().and_then(|()| party.serve(&mut caller, &mut survey, &self.sites));
+                interrupt.check().and_then(|()| group.serve(&mut caller, &mut range, &self.sites));
             let mut tally = self.tally.lock();
             tally.report.origins += 1;
             match served {
-                Ok(shares) => {
-                    for (&(user, _), share) in party.members.iter().zip(shares) {
-                        self.merge(&mut tally.shares[user], share);
+                Ok(outcomes) => {
+                    for (&(user, _), outcome) in group.members.iter().zip(outcomes) {
+                        self.merge(&mut tally.outcomes[user], outcome);
                     }
                 }
                 Err(error) => _ = tally.report.stopped.get_or_insert(error),
@@ -194,13 +194,13 @@ impl Run<'_> {
         let report = &mut self.tally.lock().report;
         report.usage.add(caller.usage);
         report.too_fast += caller.too_fast;
-        report.settled += survey.settled();
+        report.settled += range.settled();
     }
 
-    fn merge(&self, (known, pending): &mut (Share, usize), share: Share) {
+    fn merge(&self, (known, pending): &mut (Outcome, usize), outcome: Outcome) {
         *pending -= 1;
-        match (&mut *known, share) {
-            (Share::Places(places), Share::Places(more)) => {
+        match (&mut *known, outcome) {
+            (Outcome::Places(places), Outcome::Places(more)) => {
                 let mut seen = FxHashSet::default();
                 places.extend(more);
                 places.sort_by(|a, b| (a.0, &a.1.id).cmp(&(b.0, &b.1.id)));
@@ -209,7 +209,7 @@ impl Run<'_> {
                 });
                 places.truncate(self.plan.k);
             }
-            (Share::Places(_), other) => *known = other,
+            (Outcome::Places(_), other) => *known = other,
             _ => {}
         }
     }

@@ -6,7 +6,7 @@ use std::fmt;
 use std::path::Path;
 
 use super::junctions::{self, Block};
-use super::land::{self, Spot};
+use super::land::{self, Position};
 use super::plan::{self, Class, Road};
 use crate::build::{BuildOptions, BuildReport, Edge, Loader, Restriction};
 use crate::draw::Picture;
@@ -39,18 +39,18 @@ const GRASS: [u8; 3] = [0x14, 0x2e, 0x29];
 /// ```
 pub struct City {
     roads: Vec<Road>,
-    junctions: Vec<Spot>,
+    junctions: Vec<Position>,
     blocks: Vec<Block>,
 }
 
 /// A spot's longitude and latitude, to some decimals.
-fn point([east, north]: Spot, decimals: i32) -> Point {
+fn point([east, north]: Position, decimals: i32) -> Point {
     let degrees = [east / CENTRE.y.to_radians().cos(), north].map(|far| far / METRES_PER_DEGREE);
     let round = |value: f64| (value * 10_f64.powi(decimals)).round() / 10_f64.powi(decimals);
     Point::new(round(CENTRE.x + degrees[0]), round(CENTRE.y + degrees[1]))
 }
 
-fn points(line: &[Spot]) -> Vec<Point> {
+fn points(line: &[Position]) -> Vec<Point> {
     line.iter().map(|&spot| point(spot, 7)).collect()
 }
 
@@ -124,7 +124,7 @@ impl City {
 
     fn name_and_kinds(&self, block: &Block) -> (String, RoadKinds) {
         let Road { name, class, .. } = &self.roads[block.road];
-        let is_midstream = |&[x, y]: &Spot| (land::river(x, 0.0)[1] - y).abs() < 40.0;
+        let is_midstream = |&[x, y]: &Position| (land::river(x, 0.0)[1] - y).abs() < 40.0;
         match (class, block.line.iter().any(is_midstream)) {
             (Class::Motorway, true) => {
                 (format!("{name} Toll Bridge"), RoadKinds::MOTORWAY | RoadKinds::TOLL)
@@ -147,7 +147,7 @@ impl City {
             blocks.filter(move |(_, block)| self.roads[block.road].class == class)
         };
         // Avenues are drawn outwards, so an inbound driver arrives at a block's source.
-        let inbound: BTreeMap<usize, (usize, [Spot; 2])> = of_class(Class::Avenue)
+        let inbound: BTreeMap<usize, (usize, [Position; 2])> = of_class(Class::Avenue)
             .map(|(index, block)| (block.ends[0], (index, [block.line[1], block.line[0]])))
             .collect();
         let mut rules = Vec::new();

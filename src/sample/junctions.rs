@@ -1,6 +1,6 @@
 //! Cutting roads into blocks where they cross.
 
-use super::land::{Spot, between};
+use super::land::{Position, between};
 use super::plan::Road;
 
 /// The stretch of a road between two junctions.
@@ -8,29 +8,29 @@ pub(super) struct Block {
     pub road: usize,
     pub ends: [usize; 2],
     /// From end to end.
-    pub line: Vec<Spot>,
+    pub line: Vec<Position>,
 }
 
 /// How far along each of two segments they cross.
-fn crossing([a, b]: [Spot; 2], [c, d]: [Spot; 2]) -> Option<[f64; 2]> {
+fn crossing([a, b]: [Position; 2], [c, d]: [Position; 2]) -> Option<[f64; 2]> {
     let area = turn([a, b], [c, d]);
     let shares = [turn([a, c], [c, d]) / area, turn([a, c], [a, b]) / area];
     shares.iter().all(|share| (0.0..1.0).contains(share)).then_some(shares)
 }
 
 /// The cross product of two segments: positive if the second points to the left of the first.
-pub(super) fn turn([a, b]: [Spot; 2], [c, d]: [Spot; 2]) -> f64 {
+pub(super) fn turn([a, b]: [Position; 2], [c, d]: [Position; 2]) -> f64 {
     (b[0] - a[0]) * (d[1] - c[1]) - (b[1] - a[1]) * (d[0] - c[0])
 }
 
 /// The junctions, and the blocks between them. What lies beyond a road's last junction is left out.
-pub(super) fn cut(roads: &[Road]) -> (Vec<Spot>, Vec<Block>) {
-    let mut segments: Vec<(usize, usize, [Spot; 2])> = Vec::new();
+pub(super) fn cut(roads: &[Road]) -> (Vec<Position>, Vec<Block>) {
+    let mut segments: Vec<(usize, usize, [Position; 2])> = Vec::new();
     for (number, road) in roads.iter().enumerate() {
         let pairs = road.line.windows(2).enumerate();
         segments.extend(pairs.map(|(index, pair)| (number, index, [pair[0], pair[1]])));
     }
-    let west = |[a, b]: [Spot; 2]| a[0].min(b[0]);
+    let west = |[a, b]: [Position; 2]| a[0].min(b[0]);
     segments.sort_by(|a, b| west(a.2).total_cmp(&west(b.2)));
 
     // For each road: its junctions, each with its place on the line in segments.

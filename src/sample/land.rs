@@ -2,7 +2,7 @@
 
 use std::f64::consts::TAU;
 
-pub(super) type Spot = [f64; 2];
+pub(super) type Position = [f64; 2];
 
 /// Half the width and half the height of the ring motorway.
 const RADII: [f64; 2] = [2900.0, 1560.0];
@@ -11,18 +11,18 @@ const RADII: [f64; 2] = [2900.0, 1560.0];
 pub(super) const AVENUES: [f64; 9] = [0.12, 0.78, 1.5, 2.2, 2.85, 3.6, 4.3, 5.0, 5.68];
 
 /// Each park's centre and radius.
-pub(super) const PARKS: [(Spot, f64); 4] = [
+pub(super) const PARKS: [(Position, f64); 4] = [
     ([-1150.0, 500.0], 190.0),
     ([1750.0, 640.0], 220.0),
     ([-520.0, -1210.0], 160.0),
     ([1000.0, -1000.0], 130.0),
 ];
 
-pub(super) fn distance(a: Spot, b: Spot) -> f64 {
+pub(super) fn distance(a: Position, b: Position) -> f64 {
     (a[0] - b[0]).hypot(a[1] - b[1])
 }
 
-pub(super) fn between(a: Spot, b: Spot, share: f64) -> Spot {
+pub(super) fn between(a: Position, b: Position, share: f64) -> Position {
     [0, 1].map(|axis| a[axis] + share * (b[axis] - a[axis]))
 }
 
@@ -37,13 +37,13 @@ fn wobble(angle: f64) -> f64 {
 }
 
 /// The spot at an angle, and at a `reach` that is 0 at the centre and 1 on the motorway.
-pub(super) fn polar(reach: f64, angle: f64) -> Spot {
+pub(super) fn polar(reach: f64, angle: f64) -> Position {
     let reach = reach * wobble(angle);
     [reach * RADII[0] * angle.cos(), reach * RADII[1] * angle.sin()]
 }
 
 /// The inverse of [`polar`].
-pub(super) fn reach_and_angle([x, y]: Spot) -> (f64, f64) {
+pub(super) fn reach_and_angle([x, y]: Position) -> (f64, f64) {
     let (x, y) = (x / RADII[0], y / RADII[1]);
     let angle = y.atan2(x);
     (x.hypot(y) / wobble(angle), angle)
@@ -55,7 +55,7 @@ pub(super) fn twist(reach: f64) -> f64 {
 }
 
 /// The avenue that lies clockwise of a spot, and the angle to the nearest one.
-pub(super) fn sector(spot: Spot) -> (usize, f64) {
+pub(super) fn sector(spot: Position) -> (usize, f64) {
     let (reach, angle) = reach_and_angle(spot);
     let past = AVENUES.map(|avenue| (angle - twist(reach) - avenue).rem_euclid(TAU));
     let sector = (0..past.len()).min_by(|&a, &b| past[a].total_cmp(&past[b])).unwrap_or(0);
@@ -63,29 +63,33 @@ pub(super) fn sector(spot: Spot) -> (usize, f64) {
 }
 
 /// The spot at `x` whose `side` is -1 on the river's south quay, 0 midstream and 1 on the north quay.
-pub(super) fn river(x: f64, side: f64) -> Spot {
+pub(super) fn river(x: f64, side: f64) -> Position {
     let middle = -330.0 + 0.13 * x + 250.0 * (x / 760.0 - 1.75).sin() + 45.0 * (x / 270.0).sin();
     [x, middle + side * (112.0 + 0.008 * x + 14.0 * (x / 410.0).cos())]
 }
 
 /// Whether a spot lies between the quays.
-pub(super) fn is_wet([x, y]: Spot) -> bool {
+pub(super) fn is_wet([x, y]: Position) -> bool {
     river(x, -1.0)[1] < y && y < river(x, 1.0)[1]
 }
 
-pub(super) fn park_edge((centre, radius): (Spot, f64), angle: f64) -> Spot {
+pub(super) fn park_edge((centre, radius): (Position, f64), angle: f64) -> Position {
     let radius = radius * (1.0 + 0.16 * (2.0 * angle + radius).sin() + 0.07 * (3.0 * angle).cos());
     [centre[0] + radius * angle.cos(), centre[1] + radius * angle.sin()]
 }
 
-pub(super) fn is_in_park(spot: Spot) -> bool {
+pub(super) fn is_in_park(spot: Position) -> bool {
     PARKS.into_iter().any(|park @ (centre, _)| {
         let edge = park_edge(park, (spot[1] - centre[1]).atan2(spot[0] - centre[0]));
         distance(centre, spot) < distance(centre, edge)
     })
 }
 
-/// A curve's spots at `steps + 1` even values from `from` to `to`.
-pub(super) fn curve([from, to]: [f64; 2], steps: usize, at: impl Fn(f64) -> Spot) -> Vec<Spot> {
-    (0..=steps).map(|step| at(from + (to - from) * step as f64 / steps as f64)).collect()
+/// A curve's spots at `segments + 1` even values from `from` to `to`.
+pub(super) fn curve(
+    [from, to]: [f64; 2],
+    segments: usize,
+    at: impl Fn(f64) -> Position,
+) -> Vec<Position> {
+    (0..=segments).map(|index| at(from + (to - from) * index as f64 / segments as f64)).collect()
 }

@@ -2,7 +2,7 @@
 
 use std::f64::consts::TAU;
 
-use super::land::{self, AVENUES, PARKS, Spot, chance, curve, is_in_park, is_wet, polar};
+use super::land::{self, AVENUES, PARKS, Position, chance, curve, is_in_park, is_wet, polar};
 
 /// The reaches of the boulevard round the old town, and of the one round the inner districts.
 const BOULEVARDS: [f64; 2] = [0.27, 0.62];
@@ -70,7 +70,7 @@ pub(super) struct Road {
     pub class: Class,
     pub one_way: bool,
     /// A ring ends on the spot where it starts.
-    pub line: Vec<Spot>,
+    pub line: Vec<Position>,
 }
 
 pub(super) fn roads() -> Vec<Road> {
@@ -82,15 +82,15 @@ pub(super) fn roads() -> Vec<Road> {
     roads
 }
 
-fn ring(steps: usize, at: impl Fn(f64) -> Spot) -> Vec<Spot> {
-    let mut line = curve([0.0, TAU], steps, at);
-    line[steps] = line[0];
+fn ring(segments: usize, at: impl Fn(f64) -> Position) -> Vec<Position> {
+    let mut line = curve([0.0, TAU], segments, at);
+    line[segments] = line[0];
     line
 }
 
 /// The stretches of a line that are allowed, each with one more spot at both ends so that it
 /// crosses the road at its border.
-fn stretches(line: &[Spot], allowed: impl Fn(usize) -> bool) -> Vec<Vec<Spot>> {
+fn stretches(line: &[Position], allowed: impl Fn(usize) -> bool) -> Vec<Vec<Position>> {
     let (mut start, mut stretches) = (0, Vec::new());
     let flags: Vec<bool> = (0..line.len()).map(allowed).collect();
     for run in flags.chunk_by(|a, b| a == b) {
@@ -140,7 +140,7 @@ fn main_roads() -> Vec<Road> {
     roads
 }
 
-fn add_street(roads: &mut Vec<Road>, district: usize, one_way: bool, line: Vec<Spot>) {
+fn add_street(roads: &mut Vec<Road>, district: usize, one_way: bool, line: Vec<Position>) {
     let (number, round) = (roads.len(), roads.len() / STEMS.len());
     let prefix = PREFIXES[round / SUFFIXES.len() % PREFIXES.len()];
     let suffix = SUFFIXES[(round + number) % SUFFIXES.len()];
@@ -148,9 +148,9 @@ fn add_street(roads: &mut Vec<Road>, district: usize, one_way: bool, line: Vec<S
     roads.push(Road { name, class: Class::Street(district), one_way, line });
 }
 
-/// One-way rings in alternate directions, and lanes across them.
+/// One-way rings in alternate directions, and alleys across them.
 fn old_town(roads: &mut Vec<Road>) {
-    let mut add = |one_way, line: Vec<Spot>| {
+    let mut add = |one_way, line: Vec<Position>| {
         for stretch in stretches(&line, |at| !is_wet(line[at])) {
             add_street(roads, 0, one_way, stretch);
         }
@@ -171,7 +171,7 @@ fn old_town(roads: &mut Vec<Road>) {
 fn district(roads: &mut Vec<Road>, belt: usize, sector: usize) {
     let (number, [inner, outer]) = (belt * AVENUES.len() + sector, BELTS[belt]);
     let is_suburb = belt + 1 == BELTS.len();
-    let contains = |spot: Spot| {
+    let contains = |spot: Position| {
         let (reach, angle) = land::reach_and_angle(spot);
         if reach < inner || reach > outer || spot[1].abs() > NORTH_EDGE {
             return false;

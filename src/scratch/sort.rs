@@ -136,14 +136,14 @@ impl Merge {
         let mut merge = Self { runs: Vec::new(), heads: BinaryHeap::new() };
         for (run, range) in (0..).zip(ranges) {
             let mut position = Position::new(range.start, range.end, block);
-            merge.heads.extend(Self::step(&mut position, run, spill)?.map(Reverse));
+            merge.heads.extend(Self::next_head(&mut position, run, spill)?.map(Reverse));
             merge.runs.push(position);
         }
         Ok(merge)
     }
 
     #[inline]
-    fn step(
+    fn next_head(
         position: &mut Position,
         run: u32,
         spill: &Spill,
@@ -166,7 +166,7 @@ impl Merge {
     fn advance(&mut self, spill: &Spill) -> Result<()> {
         if let Some(mut head) = self.heads.peek_mut() {
             let run = head.0.1;
-            match Self::step(&mut self.runs[run as usize], run, spill)? {
+            match Self::next_head(&mut self.runs[run as usize], run, spill)? {
                 Some(next) => head.0 = next,
                 None => drop(PeekMut::pop(head)),
             }

@@ -11,7 +11,7 @@ use crate::error::{Error, Result};
 /// The largest catalog, and the most that decoding any record of it may allocate.
 pub(super) const LARGEST_CATALOG: usize = 4 << 20;
 
-/// A section's place in its snapshot's catalog.
+/// A section's index in its snapshot's catalog.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub(crate) struct SectionId(pub(super) usize);
 

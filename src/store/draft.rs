@@ -16,7 +16,7 @@ pub(super) struct Draft {
     length: u64,
     /// The pages in memory, and whether each differs from what is on disk.
     waiting: BTreeMap<u64, (Vec<u8>, bool)>,
-    /// The new places of the pages that were written.
+    /// The new numbers of the pages that were written.
     moved: BTreeMap<u64, PageId>,
     tables: FxHashMap<PageId, Vec<u8>>,
 }
@@ -91,8 +91,8 @@ impl Draft {
             let mut run: RunWriter = output.reserve((count * PAYLOAD) as u64)?;
             now.iter().try_for_each(|(_, (page, _))| run.append(page))?;
             let first = output.finish(run)?;
-            for (step, (index, _)) in (0..).zip(now) {
-                if let Some(superseded) = self.moved.insert(*index, first.after(step)?) {
+            for (offset, (index, _)) in (0..).zip(now) {
+                if let Some(superseded) = self.moved.insert(*index, first.after(offset)?) {
                     output.allocator.release(superseded, 1);
                 }
             }

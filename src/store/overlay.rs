@@ -51,7 +51,7 @@ impl Overlay {
             * super::pool::FRAME_COST as usize
     }
 
-    /// Changes bytes of the section that was given at place `layer`. A page is copied when it first differs.
+    /// Changes bytes of the section that was given at index `layer`. A page is copied when it first differs.
     pub fn write(
         &mut self,
         reader: &mut Reader,

@@ -118,7 +118,7 @@ pub(super) trait Tables {
 }
 
 /// The root of a section that had `old_pages`, now has `pages`, and whose pages `moved` (in
-/// ascending order, every added one among them) have new places.
+/// ascending order, every added one among them) have new page numbers.
 pub(super) fn relink(
     root: Link,
     old_pages: u64,

@@ -95,9 +95,9 @@ impl Transaction {
     pub fn install(&mut self, mut section: Section, run: RunWriter) -> Result<()> {
         section.length = run.length;
         section.root = Link::Run(self.output.finish(run)?).encode();
-        let place = self.position(&section.name).unwrap_or(self.sections.len());
+        let index = self.position(&section.name).unwrap_or(self.sections.len());
         self.remove(&section.name)?;
-        self.sections.insert(place, section);
+        self.sections.insert(index, section);
         Ok(())
     }
 
@@ -110,8 +110,8 @@ impl Transaction {
 
     /// Removes a section, if there is one of that name.
     pub fn remove(&mut self, name: &str) -> Result<()> {
-        let Some(place) = self.position(name) else { return Ok(()) };
-        let mut section = self.sections.remove(place);
+        let Some(index) = self.position(name) else { return Ok(()) };
+        let mut section = self.sections.remove(index);
         if let Some(draft) = self.drafts.remove(name) {
             draft.settle(&mut self.output, &mut section)?;
         }
@@ -131,7 +131,7 @@ impl Transaction {
         self.sections.iter().position(|section| section.name == name)
     }
 
-    fn place_of(&self, name: &str) -> Result<usize> {
+    fn index_of(&self, name: &str) -> Result<usize> {
         self.position(name)
             .ok_or_else(|| Error::damaged(format!("the section {name:?} is missing")))
     }
@@ -146,15 +146,15 @@ impl Transaction {
 
     /// Replaces a section's catalog record.
     pub fn set_record(&mut self, name: &str, record: &impl serde::Serialize) -> Result<()> {
-        let place = self.place_of(name)?;
-        self.sections[place].record = encode_record(record)?;
+        let index = self.index_of(name)?;
+        self.sections[index].record = encode_record(record)?;
         Ok(())
     }
 
     /// Changes bytes of a section. Only pages that come out different are written. An `offset`
     /// at the section's end makes it longer.
     pub fn write(&mut self, name: &str, offset: u64, bytes: &[u8]) -> Result<()> {
-        let section = &self.sections[self.place_of(name)?];
+        let section = &self.sections[self.index_of(name)?];
         let draft = match self.drafts.get_mut(name) {
             Some(draft) => draft,
             None => self.drafts.entry(name.to_owned()).or_insert_with(|| Draft::of(section)),

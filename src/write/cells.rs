@@ -1,4 +1,4 @@
-//! Keeping every set's cells right, as the last step of a commit.
+//! Keeping every set's cells right, as the last stage of a commit.
 
 use std::collections::{BTreeMap, BTreeSet};
 
@@ -11,7 +11,7 @@ use crate::places::{CellIndex, PlaceSet, Slots, Stamp, Survey};
 use crate::store::{Reader, Section};
 
 /// The leaves that changed from one revision to a later one.
-struct Trail {
+struct DirtySet {
     from: u64,
     to: u64,
     leaves: BTreeSet<u32>,
@@ -19,27 +19,27 @@ struct Trail {
 
 /// What a transaction has changed, by the name of a metric or of a set.
 ///
-/// A revision that was made without a note here, as by loading traffic, breaks the trail, and the
+/// A revision that was made without a note here, as by loading traffic, breaks the chain, and the
 /// cells are then built afresh.
 #[derive(Default)]
-pub(crate) struct Trails(BTreeMap<String, Trail>);
+pub(crate) struct DirtySets(BTreeMap<String, DirtySet>);
 
-impl Trails {
+impl DirtySets {
     /// Notes the leaves that change from `revision` to the next.
     pub fn note(&mut self, name: &str, revision: u64, leaves: impl IntoIterator<Item = u32>) {
-        let mut trail = self.0.remove(name).filter(|trail| trail.to == revision).unwrap_or(Trail {
-            from: revision,
-            to: revision,
-            leaves: BTreeSet::new(),
-        });
-        trail.to = revision.wrapping_add(1);
-        trail.leaves.extend(leaves);
-        self.0.insert(name.to_owned(), trail);
+        let mut dirty = self
+            .0
+            .remove(name)
+            .filter(|dirty| dirty.to == revision)
+            .unwrap_or(DirtySet { from: revision, to: revision, leaves: BTreeSet::new() });
+        dirty.to = revision.wrapping_add(1);
+        dirty.leaves.extend(leaves);
+        self.0.insert(name.to_owned(), dirty);
     }
 
     fn between(&self, name: &str, from: u64, to: u64) -> Option<BTreeSet<u32>> {
-        let trail = self.0.get(name).filter(|trail| (trail.from, trail.to) == (from, to));
-        if from == to { Some(BTreeSet::new()) } else { trail.map(|trail| trail.leaves.clone()) }
+        let dirty = self.0.get(name).filter(|dirty| (dirty.from, dirty.to) == (from, to));
+        if from == to { Some(BTreeSet::new()) } else { dirty.map(|dirty| dirty.leaves.clone()) }
     }
 }
 
@@ -85,8 +85,8 @@ fn update(
         return Ok(());
     }
     let changes = stored.as_ref().and_then(|old| {
-        let weights = work.weight_trails.between(&metric.name, old.stamp.metric, stamp.metric)?;
-        let places = work.place_trails.between(name, old.stamp.set, stamp.set)?;
+        let weights = work.dirty_weights.between(&metric.name, old.stamp.metric, stamp.metric)?;
+        let places = work.dirty_places.between(name, old.stamp.set, stamp.set)?;
         Some((old, weights.union(&places).copied().collect::<Vec<_>>()))
     });
     // Past this, a repair only reads more and leaves more unused room.

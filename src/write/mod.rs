@@ -59,23 +59,23 @@ pub struct Writer {
     reader: Reader,
     pending: Option<Pending>,
     warnings: Vec<String>,
-    /// Whether a step has changed the transaction, and whether one failed halfway.
+    /// Whether a stage has changed the transaction, and whether one failed halfway.
     changed: bool,
     broken: bool,
 }
 
-/// What each step of a transaction works with.
+/// What each stage of a transaction works with.
 pub(crate) struct Work {
     pub transaction: Transaction,
-    /// The state when the step began, or at its last [`refresh`](Self::refresh).
+    /// The state when the stage began, or at its last [`refresh`](Self::refresh).
     pub contents: Arc<Contents>,
     /// The budget in bytes. The pool through which `contents` is read takes an eighth.
     pub memory: usize,
     pub scratch: Scratch,
     pub report: CommitReport,
     /// The leaves whose weights and whose places have changed, for the repair of cells.
-    weight_trails: cells::Trails,
-    place_trails: cells::Trails,
+    dirty_weights: cells::DirtySets,
+    dirty_places: cells::DirtySets,
     pool: u64,
 }
 
@@ -107,15 +107,15 @@ impl Writer {
             commit: contents.snapshot.generation().into(),
             ..CommitReport::default()
         };
-        let (weight_trails, place_trails) = Default::default();
+        let (dirty_weights, dirty_places) = Default::default();
         let work = Work {
             transaction,
             contents,
             memory,
             scratch,
             report,
-            weight_trails,
-            place_trails,
+            dirty_weights,
+            dirty_places,
             pool,
         };
         Ok(Self {
@@ -177,7 +177,7 @@ impl Writer {
     /// Returns a metric to its imported weights.
     pub fn reset_metric(&mut self, metric: &str) -> Result<()> {
         let index = weights::changeable(&self.work.contents, Some(metric))?;
-        self.step(|work| weights::reset(work, index))
+        self.stage(|work| weights::reset(work, index))
     }
 
     /// Adds a metric that is `base` under some constraints, with matrices of its own.
@@ -200,7 +200,7 @@ impl Writer {
     /// ```
     pub fn add_metric(&mut self, name: &str, base: &str, constraints: &Constraints) -> Result<()> {
         let plan = derived::Plan::new(&self.work.contents, name, base, constraints, true)?;
-        self.step(|work| plan.write(work))
+        self.stage(|work| plan.write(work))
     }
 
     /// As [`add_metric`](Self::add_metric), but the new metric keeps today's weights of `base`, and
@@ -212,27 +212,27 @@ impl Writer {
         constraints: &Constraints,
     ) -> Result<()> {
         let plan = derived::Plan::new(&self.work.contents, name, base, constraints, false)?;
-        self.step(|work| plan.write(work))
+        self.stage(|work| plan.write(work))
     }
 
     /// Removes a metric with all its indexes. The last one cannot go, nor one that another follows.
     pub fn remove_metric(&mut self, name: &str) -> Result<()> {
         let sections = derived::sections_to_remove(&self.work.contents, name)?;
-        self.step(|work| {
+        self.stage(|work| {
             cells::remove(work, |_, metric| metric == name)?;
             sections.iter().try_for_each(|section| work.transaction.remove(section))
         })
     }
 
-    /// Runs one step on the build's threads, after the changes that are waiting. A failure may have
+    /// Runs one stage on the build's threads, after the changes that are waiting. A failure may have
     /// left half of it done, so the transaction is then lost.
-    pub(crate) fn step<T: Send>(
+    pub(crate) fn stage<T: Send>(
         &mut self,
-        step: impl FnOnce(&mut Work) -> Result<T> + Send,
+        stage: impl FnOnce(&mut Work) -> Result<T> + Send,
     ) -> Result<T> {
         self.apply_pending()?;
         self.changed = true;
-        self.guarded(|work| step(work).and_then(|result| work.refresh().map(|()| result)))
+        self.guarded(|work| stage(work).and_then(|result| work.refresh().map(|()| result)))
     }
 
     fn apply_pending(&mut self) -> Result<()> {
@@ -242,13 +242,13 @@ impl Writer {
         Ok(())
     }
 
-    fn guarded<T: Send>(&mut self, step: impl FnOnce(&mut Work) -> Result<T> + Send) -> Result<T> {
+    fn guarded<T: Send>(&mut self, stage: impl FnOnce(&mut Work) -> Result<T> + Send) -> Result<T> {
         if std::mem::replace(&mut self.broken, true) {
             return Err(Error::input(
                 "an earlier step of this transaction failed; drop the writer and begin again",
             ));
         }
-        let result = parallel::with_threads(self.work.scratch.threads(), || step(&mut self.work));
+        let result = parallel::with_threads(self.work.scratch.threads(), || stage(&mut self.work));
         self.broken = result.is_err();
         result.map_err(|error| self.work.contents.blame(error))
     }

@@ -101,7 +101,7 @@ pub struct CommitReport {
     pub leaves_recomputed: u64,
     /// The changes whose cost was rounded to the metric's resolution.
     pub rounded: u64,
-    /// The metrics that outgrew 32-bit lanes and were rewritten with 64.
+    /// The metrics that outgrew 32-bit distances and were rewritten with 64.
     pub widened: Vec<String>,
     /// The indexes that this commit left stale, by section name.
     pub stale_indexes: Vec<String>,

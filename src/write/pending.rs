@@ -1,4 +1,4 @@
-//! Changes of weights that wait for the next step of a transaction.
+//! Changes of weights that wait for the next stage of a transaction.
 
 use super::Work;
 use super::weights::Revision;

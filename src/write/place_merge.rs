@@ -125,7 +125,7 @@ impl Merged {
     }
 
     pub fn write(self, work: &mut Work, name: &str, record: SetRecord) -> Result<()> {
-        work.place_trails.note(name, record.revision.wrapping_sub(1), self.touched);
+        work.dirty_places.note(name, record.revision.wrapping_sub(1), self.touched);
         cells::remove(work, |set, _| set == name && !record.has_cells)?;
         let leaves = work.contents.graph.record.leaves;
         let directory = 8 * (u64::from(leaves) + 1);

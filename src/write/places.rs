@@ -73,7 +73,7 @@ impl Writer {
     /// Removes a place set with its cells.
     pub fn remove_place_set(&mut self, set: &str) -> Result<()> {
         PlaceSet::open(&self.work.contents.snapshot, set)?;
-        self.step(|work| {
+        self.stage(|work| {
             cells::remove(work, |name, _| name == set)?;
             work.transaction.remove(&PlaceSet::section_name(set))
         })
@@ -183,7 +183,7 @@ impl PlaceEditor<'_> {
         let first = writer.work.transaction.first_revision();
         let revision = old.map_or(first, |old| old.record.revision.wrapping_add(1));
         let record = SetRecord { places: report.places, revision, has_cells };
-        writer.step(|work| merged.write(work, &name, record)).map(|()| report)
+        writer.stage(|work| merged.write(work, &name, record)).map(|()| report)
     }
 }
 

@@ -7,7 +7,7 @@ use crate::sketch::Plan;
 impl Writer {
     /// Builds a metric's boundary-set distance matrix, for [`Method::DiskcpBsdm`](crate::Method).
     ///
-    /// It takes 12 bytes for each pair of boundary sets, or 24 with 64-bit lanes, and past 1 GiB is
+    /// It takes 12 bytes for each pair of boundary sets, or 24 with 64-bit distances, and past 1 GiB is
     /// refused with [`ErrorKind::Limit`](crate::ErrorKind). Any later change of the metric makes it
     /// stale, until it is built again.
     ///
@@ -40,13 +40,13 @@ impl Writer {
     }
 
     fn build_bounds(&mut self, metric: &str, hops: u8) -> Result<()> {
-        // A refusal comes before the step, and so leaves the transaction usable.
+        // A refusal comes before the stage, and so leaves the transaction usable.
         self.apply_pending()?;
         let contents = self.work.contents.clone();
         let metric = contents.metric_index(Some(metric))?;
         let plan = Plan::new(&contents.snapshot, contents.tables(metric), hops, self.work.memory)
             .map_err(|error| contents.blame(error))?;
-        self.step(|work| {
+        self.stage(|work| {
             let (snapshot, tables) = (&contents.snapshot, contents.tables(metric));
             plan.write_sketch(&mut work.transaction, snapshot, tables)?;
             Plan::write_packed(&mut work.transaction, snapshot, tables)?;

@@ -81,7 +81,7 @@ impl Writer {
         if self.work.contents.metrics[index].0.traffic.is_none() {
             return Ok(false);
         }
-        self.step(|work| {
+        self.stage(|work| {
             for kind in Traffic::KINDS {
                 work.transaction.remove(&format!("{kind}:{metric}"))?;
             }
@@ -111,7 +111,7 @@ impl TrafficLoad<'_> {
     /// Checks the profiles and writes them. After an error here the transaction is lost.
     pub fn finish(self) -> Result<TrafficReport> {
         let Self { writer, metric, options, sorter, .. } = self;
-        writer.step(|work| {
+        writer.stage(|work| {
             let report = write(work, metric, &options, sorter)?;
             announce(work, metric).map(|()| report)
         })

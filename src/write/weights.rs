@@ -12,7 +12,7 @@ use crate::tree::{Customization, Table, write_metric};
 /// A record of edits begins with its length, spare room included.
 const EDITS_HEADER: usize = 4;
 
-/// A metric's place in `contents`, unless it follows another.
+/// A metric's index in `contents`, unless it follows another.
 pub(super) fn changeable(contents: &Contents, name: Option<&str>) -> Result<usize> {
     let index = contents.metric_index(name)?;
     let metric = &contents.metrics[index].0;
@@ -156,7 +156,7 @@ impl Revision {
         };
         let (names, mut record) =
             (Table::ALL.map(|table| table.section_name(&metric.name)), metric.record.clone());
-        work.weight_trails.note(&metric.name, record.revision, touched.iter().copied());
+        work.dirty_weights.note(&metric.name, record.revision, touched.iter().copied());
         record.revision = record.revision.wrapping_add(1);
         let sink = &mut |table: Table, offset: u64, bytes: &[u8]| {
             work.transaction.write(&names[table as usize], offset, bytes)

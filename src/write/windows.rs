@@ -19,7 +19,7 @@ impl Writer {
     pub fn build_labels(&mut self, metric: &str) -> Result<()> {
         let index = self.work.contents.metric_index(Some(metric))?;
         traffic_of(&self.work.contents.metrics[index].0)?;
-        self.step(|work| write_labels(work, index))
+        self.stage(|work| write_labels(work, index))
     }
 }
 

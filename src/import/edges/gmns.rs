@@ -7,7 +7,7 @@ use crate::error::{Diagnostic, Error, Result, Term};
 use crate::graph::{Coordinates, Cost};
 use crate::import::source::inapplicable;
 use crate::import::table::{Column, Row, Table, TableOptions};
-use crate::import::{Profile, survey};
+use crate::import::{Profile, coordinates};
 
 /// Units of length, with their size in metres.
 const LENGTHS: [(&str, f64); 4] = [
@@ -73,7 +73,7 @@ impl Config {
         };
         let (length, speed) =
             (unit(&LENGTHS, value(length?)?), unit(&SPEEDS, value(speed?)?).map(|unit| unit.1));
-        Ok(Self { length, speed, coordinates: survey::from_crs(&value(crs?)?) })
+        Ok(Self { length, speed, coordinates: coordinates::from_crs(&value(crs?)?) })
     }
 }
 

@@ -12,9 +12,9 @@ use self::columns::{CostColumns, LineColumns, edge_id, id_column};
 use self::gmns::{Config, Times, Uses};
 use self::metric::MetricRows;
 use self::orientation::{Backwards, Orientation};
-use self::positions::{Ends, SURVEYED_ROWS};
+use self::positions::{Ends, SAMPLED_ROWS};
+use super::coordinates::CoordinateDetector;
 use super::direction::Directions;
-use super::survey::Survey;
 use super::table::{Column, Row, Table, TableOptions};
 use super::{Import, Profile, restrictions};
 use crate::build::{Edge, Loader};
@@ -145,15 +145,15 @@ impl<'a> EdgeTable<'a> {
             .coordinates
             .or(self.line.in_degrees.then_some(Coordinates::Geographic))
             .or(stated);
-        let (mut table, mut row, mut line, mut survey) =
-            (self.reopen(loader)?, Row::new(), Vec::new(), Survey::default());
-        for _ in 0..SURVEYED_ROWS {
+        let (mut table, mut row, mut line, mut detector) =
+            (self.reopen(loader)?, Row::new(), Vec::new(), CoordinateDetector::default());
+        for _ in 0..SAMPLED_ROWS {
             if known.is_none() && table.read(&mut row)? {
                 self.line.read(&row, &mut line)?;
-                line.iter().for_each(|&point| survey.observe(point));
+                line.iter().for_each(|&point| detector.observe(point));
             }
         }
-        survey.settle(known, loader).map(Some)
+        detector.settle(known, loader).map(Some)
     }
 
     fn prepare_metrics(&self, loader: &mut Loader) -> Result<(Option<Times>, Vec<MetricRows<'a>>)> {

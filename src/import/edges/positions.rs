@@ -8,7 +8,7 @@ use crate::bytes::{Cursor, Put};
 use crate::error::Result;
 use crate::graph::{Coordinates, Id, Point};
 use crate::import::Import;
-use crate::import::survey::{Survey, read_as_planar};
+use crate::import::coordinates::{CoordinateDetector, read_as_planar};
 use crate::import::table::{Column, Row, Table};
 use crate::scratch::Sorter;
 
@@ -16,7 +16,7 @@ use crate::scratch::Sorter;
 pub(super) const COLUMNS: [&str; 5] = ["node", "lon", "lat", "x", "y"];
 
 /// How many rows are looked at to tell degrees from planar units.
-pub(super) const SURVEYED_ROWS: usize = 10_000;
+pub(super) const SAMPLED_ROWS: usize = 10_000;
 
 struct Nodes {
     table: Table,
@@ -54,20 +54,20 @@ pub(super) fn read_nodes(
     let (mut nodes, mut row) = (Nodes::open(path, import, loader)?, Row::new());
     let mut known =
         import.coordinates.or(nodes.in_degrees.then_some(Coordinates::Geographic)).or(stated);
-    let mut survey = Survey::default();
+    let mut detector = CoordinateDetector::default();
     if known.is_none() {
-        for _ in 0..SURVEYED_ROWS {
+        for _ in 0..SAMPLED_ROWS {
             if nodes.table.read(&mut row)? {
-                survey.observe(nodes.point(&row)?);
+                detector.observe(nodes.point(&row)?);
             }
         }
-        if nodes.table.has_heading("x") && survey.looks_geographic() {
+        if nodes.table.has_heading("x") && detector.looks_geographic() {
             known = Some(Coordinates::Planar);
             loader.note(read_as_planar("The columns x and y"));
         }
         nodes = Nodes::open(path, import, loader)?;
     }
-    survey.settle(known, loader)?;
+    detector.settle(known, loader)?;
     loader.set_file(path);
     while nodes.table.read(&mut row)? {
         loader.set_line(row.line());

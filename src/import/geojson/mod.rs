@@ -11,9 +11,9 @@ mod scan;
 pub use self::areas::read_areas;
 use self::feature::Road;
 use self::scan::Scanner;
+use super::coordinates::{self, CoordinateDetector};
 use super::direction::Directions;
 use super::record::{put_cost, take_cost};
-use super::survey::{self, Survey};
 use super::text::Text;
 use super::{Import, source};
 use crate::build::{Edge, Loader};
@@ -25,7 +25,7 @@ use crate::scratch::{Sorted, Sorter, Spill};
 pub(super) use self::places::read_places;
 
 /// Points are the same if they agree to seven decimals: a centimetre, in degrees.
-const STEPS_PER_UNIT: f64 = 1e7;
+const FIXED_POINT_SCALE: f64 = 1e7;
 
 pub(super) fn read(import: &Import, loader: &mut Loader) -> Result<()> {
     let path = &import.network;
@@ -37,7 +37,7 @@ pub(super) fn read(import: &Import, loader: &mut Loader) -> Result<()> {
         road.and_then(|road| roads.push(road, line)).map_err(|error| error.at(path, line))
     });
     scanned.map_err(|error| error.at(path, scanner.line))?;
-    let Roads { spill, points, survey, features, without_line, has_costs, .. } = roads;
+    let Roads { spill, points, detector, features, without_line, has_costs, .. } = roads;
     let Some(has_costs) = has_costs else {
         return Err(Error::input("the file holds no lines, so no roads").in_file(path));
     };
@@ -50,10 +50,10 @@ pub(super) fn read(import: &Import, loader: &mut Loader) -> Result<()> {
 
     // The standard says degrees, so only a `crs` or the positions themselves can say otherwise.
     let stated = match scanner.crs["properties"]["name"].as_str() {
-        Some(name) => survey::from_crs(name),
-        None => survey.is_on_earth().then_some(Coordinates::Geographic),
+        Some(name) => coordinates::from_crs(name),
+        None => detector.is_on_earth().then_some(Coordinates::Geographic),
     };
-    let coordinates = survey.settle(import.coordinates.or(stated), loader)?;
+    let coordinates = detector.settle(import.coordinates.or(stated), loader)?;
     if has_costs {
         loader.add_metric("cost")?;
     }
@@ -80,7 +80,7 @@ struct Roads {
     /// Each point's number in the file, and whether a line ends there, by position.
     points: Sorter,
     point_count: u64,
-    survey: Survey,
+    detector: CoordinateDetector,
     features: u64,
     without_line: u64,
     has_costs: Option<bool>,
@@ -95,7 +95,7 @@ impl Roads {
             spill,
             points,
             point_count: 0,
-            survey: Survey::default(),
+            detector: CoordinateDetector::default(),
             features: 0,
             without_line: 0,
             has_costs: None,
@@ -130,13 +130,14 @@ impl Roads {
             for (index, &point) in line.iter().enumerate() {
                 record.put_f64(point.x);
                 record.put_f64(point.y);
-                self.survey.observe(point);
+                self.detector.observe(point);
                 self.point_count += 1;
                 // As bits, the rounded numbers cannot overflow; adding zero makes -0 and 0 one.
-                let step = |value: f64| ((value * STEPS_PER_UNIT).round() + 0.0).to_bits() as i64;
+                let fixed_point =
+                    |value: f64| ((value * FIXED_POINT_SCALE).round() + 0.0).to_bits() as i64;
                 let is_end = index == 0 || index + 1 == line.len();
                 self.points.push(
-                    (step(point.x), step(point.y)),
+                    (fixed_point(point.x), fixed_point(point.y)),
                     &(self.point_count << 1 | u64::from(is_end)).to_le_bytes(),
                 )?;
             }
@@ -219,10 +220,10 @@ impl Cutter {
                 edge = edge.costs(forward, backward);
             }
             before += length;
-            let steps =
-                if self.coordinates == Coordinates::Geographic { 1e3 } else { STEPS_PER_UNIT };
+            let scale =
+                if self.coordinates == Coordinates::Geographic { 1e3 } else { FIXED_POINT_SCALE };
             let [forward, backward] =
-                directions.costs(Some(Cost::from_f64((length * steps).round() / steps)?));
+                directions.costs(Some(Cost::from_f64((length * scale).round() / scale)?));
             loader.add_edge(edge.costs(forward, backward))?;
         }
         Ok(())

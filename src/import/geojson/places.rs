@@ -9,7 +9,7 @@ use super::scan::Scanner;
 use crate::build::Reporter;
 use crate::error::{Error, Result, Term};
 use crate::graph::{Id, Point};
-use crate::import::places::{Intake, middle};
+use crate::import::places::{PlaceSink, middle};
 use crate::import::source;
 use crate::import::table::{TableOptions, excerpt};
 use crate::import::text::Text;
@@ -21,7 +21,7 @@ const PROPERTIES: [&str; 2] = ["id", "name"];
 pub(in crate::import) fn read_places(
     path: &Path,
     options: &TableOptions,
-    intake: &mut Intake<'_, '_>,
+    sink: &mut PlaceSink<'_, '_>,
 ) -> Result<()> {
     if options.decimal_mark.is_some() || !options.restricted(&PROPERTIES, false).columns.is_empty()
     {
@@ -34,10 +34,10 @@ pub(in crate::import) fn read_places(
     let text = Text::new(source::open(path, Reporter::default())?, options.encoding.as_deref());
     let mut scanner = Scanner::new(text.map_err(|error| error.in_file(path))?);
     let scanned = scanner.features(&mut |feature, line| {
-        read_feature(feature, line, options, intake).map_err(|error| error.at(path, line))
+        read_feature(feature, line, options, sink).map_err(|error| error.at(path, line))
     });
     scanned.map_err(|error| error.at(path, scanner.line))?;
-    intake.read.diagnostics.extend(scanner.text.note(path));
+    sink.read.diagnostics.extend(scanner.text.note(path));
     Ok(())
 }
 
@@ -45,7 +45,7 @@ fn read_feature(
     feature: &Value,
     line: u64,
     options: &TableOptions,
-    intake: &mut Intake<'_, '_>,
+    sink: &mut PlaceSink<'_, '_>,
 ) -> Result<()> {
     let properties = Properties(&feature["properties"]);
     let id = match options.heading("id") {
@@ -62,16 +62,16 @@ fn read_feature(
     };
     let id = match id {
         Some(id) => Id::from(id.strip_suffix(".0").unwrap_or(&id)),
-        None => intake.number("give each feature an id, or name a property with {}")?,
+        None => sink.number("give each feature an id, or name a property with {}")?,
     };
     let mut points = Vec::new();
     collect_geometry(feature.get("geometry").unwrap_or(feature), &mut points)?;
     let Some(point) = middle(points) else {
-        intake.leave_out(&id, Some(line), "it has no position");
+        sink.leave_out(&id, Some(line), "it has no position");
         return Ok(());
     };
     let name = as_text(properties.get(options.heading("name").unwrap_or("name")));
-    intake.put(&NewPlace::new(id, point).name(name), Some(line))
+    sink.put(&NewPlace::new(id, point).name(name), Some(line))
 }
 
 fn collect_geometry(geometry: &Value, points: &mut Vec<Point>) -> Result<()> {

@@ -94,7 +94,7 @@ pub(super) fn read(
         let ended = match reader.read_event_into(&mut buffer) {
             Ok(Event::Eof) if parser.depth == 0 => return Ok(reader.get_ref().text.note(path)),
             Ok(event) => {
-                reader.get_ref().text.check(&event).and_then(|()| parser.step(&event, line))
+                reader.get_ref().text.check(&event).and_then(|()| parser.handle(&event, line))
             }
             Err(error) => Err(reader.get_mut().failure.take().unwrap_or_else(|| malformed(error))),
         };
@@ -139,7 +139,7 @@ struct Parser {
 
 impl Parser {
     /// Gives the element that `event` ends, if it ends one.
-    fn step(&mut self, event: &Event<'_>, line: u64) -> Result<Option<Element>> {
+    fn handle(&mut self, event: &Event<'_>, line: u64) -> Result<Option<Element>> {
         match event {
             Event::Start(_) if self.depth == MAX_DEPTH => {
                 return Err(Error::limit("the XML nests more than 64 deep"));

@@ -3,8 +3,8 @@
 mod elements;
 
 use self::elements::{Element, Kind};
+use super::coordinates::{self, CoordinateDetector};
 use super::direction::Directions;
-use super::survey::{self, Survey};
 use super::table::excerpt;
 use super::{Import, wkt};
 use crate::build::{Edge, Loader};
@@ -37,7 +37,7 @@ pub(super) fn read(import: &Import, loader: &mut Loader) -> Result<()> {
     } else {
         (["lon", "lat"], Some(Coordinates::Geographic))
     };
-    overview.survey.settle(import.coordinates.or(stated), loader)?;
+    overview.detector.settle(import.coordinates.or(stated), loader)?;
     loader.set_file(path);
     let mut line = Vec::new();
     elements::read(path, encoding, loader.reporter(), |element| {
@@ -56,7 +56,7 @@ pub(super) fn read(import: &Import, loader: &mut Loader) -> Result<()> {
 /// What the first pass learns.
 #[derive(Default)]
 struct Overview {
-    survey: Survey,
+    detector: CoordinateDetector,
     stated: Option<Coordinates>,
     has_x: bool,
     has_crs: bool,
@@ -70,12 +70,12 @@ impl Overview {
         match element.kind {
             Kind::Graph => {
                 self.has_crs = !element.get("crs").is_empty();
-                self.stated = survey::from_crs(element.get("crs"));
+                self.stated = coordinates::from_crs(element.get("crs"));
             }
             Kind::Node => {
                 let point = position(element, ["x", "y"])?;
                 self.has_x |= point.is_some();
-                point.into_iter().for_each(|point| self.survey.observe(point));
+                point.into_iter().for_each(|point| self.detector.observe(point));
             }
             Kind::Edge { .. } => {
                 for (index, metric) in METRICS.iter().enumerate() {

@@ -15,7 +15,7 @@ use crate::scratch::{Sorted, Sorter, Spill};
 /// How many records pass between two reports of progress.
 pub(super) const REPORT_EVERY: u64 = 1 << 16;
 
-/// A place where a road passes a node that the file holds.
+/// A point where a road passes a node that the file holds.
 #[derive(Clone, Copy)]
 pub(super) struct Visit {
     pub id: i64,
@@ -114,9 +114,14 @@ impl Joined {
                 self.visits.peek().filter(|next| next.0.0 < first + count)
             {
                 let mut payload = Cursor(payload);
-                let (node, place) = (Node::decode([0; 2], &mut payload)?, payload.varint()?);
-                visits[(number - first) as usize] =
-                    Some(Visit { id, node, rank: place >> 1, shared: place & 1 == 1 });
+                let (node, rank_and_flag) =
+                    (Node::decode([0; 2], &mut payload)?, payload.varint()?);
+                visits[(number - first) as usize] = Some(Visit {
+                    id,
+                    node,
+                    rank: rank_and_flag >> 1,
+                    shared: rank_and_flag & 1 == 1,
+                });
                 self.visits.advance()?;
             }
             first += count;

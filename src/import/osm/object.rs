@@ -7,8 +7,8 @@ use crate::graph::{Cell, Point};
 /// and a relation 32,000 members.
 const MAX_PARTS: usize = 100_000;
 
-/// OpenStreetMap stores positions in these steps.
-pub(super) const STEPS_PER_DEGREE: f64 = 1e7;
+/// OpenStreetMap stores positions in these units.
+pub(super) const UNITS_PER_DEGREE: f64 = 1e7;
 
 /// An object's keys and values.
 #[derive(Clone, Copy)]
@@ -102,17 +102,17 @@ pub(super) fn push_part<T>(parts: &mut Vec<T>, part: T) -> Result<()> {
     Ok(())
 }
 
-/// A node's position from its longitude and latitude in steps, or `None` for the value that
+/// A node's position from its longitude and latitude in units, or `None` for the value that
 /// writers use to say that they do not know it.
 #[inline]
 pub(super) fn position(node: i64, [lon, lat]: [i64; 2]) -> Result<Option<Cell>> {
-    const QUARTER_TURN: u64 = 90 * STEPS_PER_DEGREE as u64;
+    const QUARTER_TURN: u64 = 90 * UNITS_PER_DEGREE as u64;
     if lon.unsigned_abs() <= 2 * QUARTER_TURN && lat.unsigned_abs() <= QUARTER_TURN {
         Ok(Some([lon as i32, lat as i32]))
     } else if [lon, lat] == [i64::from(i32::MAX); 2] {
         Ok(None)
     } else {
-        let [lon, lat] = [lon, lat].map(|steps| steps as f64 / STEPS_PER_DEGREE);
+        let [lon, lat] = [lon, lat].map(|units| units as f64 / UNITS_PER_DEGREE);
         Err(Error::input(format!(
             "node {node} is not on the Earth: longitude {lon}, latitude {lat}"
         )))
@@ -120,7 +120,7 @@ pub(super) fn position(node: i64, [lon, lat]: [i64; 2]) -> Result<Option<Cell>> 
 }
 
 pub(super) fn point(cell: Cell) -> Point {
-    Point::new(f64::from(cell[0]) / STEPS_PER_DEGREE, f64::from(cell[1]) / STEPS_PER_DEGREE)
+    Point::new(f64::from(cell[0]) / UNITS_PER_DEGREE, f64::from(cell[1]) / UNITS_PER_DEGREE)
 }
 
 pub(super) fn history_file() -> Error {

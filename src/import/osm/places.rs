@@ -13,7 +13,7 @@ use crate::bytes::{Cursor, Put};
 use crate::error::{Error, Result};
 use crate::graph::{Cell, Id};
 use crate::import::format::Format;
-use crate::import::places::{Intake, middle};
+use crate::import::places::{PlaceSink, middle};
 use crate::import::source;
 use crate::places::NewPlace;
 use crate::scratch::{Sorter, Spill};
@@ -47,7 +47,7 @@ impl Tag {
 }
 
 /// The places, numbered as they come, and the nodes that say where each is.
-struct Harvest<'a> {
+struct PlaceCollector<'a> {
     tags: &'a [Tag],
     count: u64,
     /// Each place's id and name.
@@ -61,7 +61,7 @@ struct Harvest<'a> {
     is_second_pass: bool,
 }
 
-impl Harvest<'_> {
+impl PlaceCollector<'_> {
     /// The number of the place that an object is, if it is one.
     fn pick(&mut self, letter: char, id: i64, tags: Tags<'_>) -> Result<Option<u64>> {
         if self.is_second_pass || !self.tags.iter().any(|tag| tag.is_among(tags)) {
@@ -80,7 +80,7 @@ impl Harvest<'_> {
     }
 }
 
-impl Receiver for Harvest<'_> {
+impl Receiver for PlaceCollector<'_> {
     fn node(&mut self, id: i64, position: Option<Cell>, tags: Tags<'_>) -> Result<()> {
         if let Some(cell) = position.filter(|_| !self.is_second_pass) {
             self.nodes.push(id, Node { cell, obstacle: 0 })?;
@@ -122,10 +122,10 @@ impl Receiver for Harvest<'_> {
 pub(in crate::import) fn read_places(
     (path, format): (&Path, Format),
     tags: &[Tag],
-    intake: &mut Intake<'_, '_>,
+    sink: &mut PlaceSink<'_, '_>,
 ) -> Result<()> {
-    let (scratch, memory) = intake.room();
-    let mut harvest = Harvest {
+    let (scratch, memory) = sink.room();
+    let mut collector = PlaceCollector {
         tags,
         count: 0,
         labels: Spill::new(&scratch, memory / 8),
@@ -137,14 +137,14 @@ pub(in crate::import) fn read_places(
     loop {
         let source = source::open(path, Reporter::default())?;
         match format {
-            Format::OsmPbf => pbf::parse(source, memory / 4, &mut harvest),
-            _ => xml::parse(source, path, &mut harvest),
+            Format::OsmPbf => pbf::parse(source, memory / 4, &mut collector),
+            _ => xml::parse(source, path, &mut collector),
         }?;
-        if std::mem::replace(&mut harvest.is_second_pass, true) || harvest.outlines.is_empty() {
+        if std::mem::replace(&mut collector.is_second_pass, true) || collector.outlines.is_empty() {
             break;
         }
     }
-    let Harvest { labels, corners, nodes, .. } = harvest;
+    let PlaceCollector { labels, corners, nodes, .. } = collector;
     let (mut corners, mut positions) = (corners.finish()?, Sorter::new(&scratch, memory / 4));
     nodes.scan(|nodes| {
         while let Some(((id, _), _)) = corners.peek() {
@@ -168,8 +168,8 @@ pub(in crate::import) fn read_places(
         }
         let id = Id::from(label.text()?);
         match middle(points) {
-            Some(point) => intake.put(&NewPlace::new(id, point).name(label.text()?), None)?,
-            None => intake.leave_out(&id, None, "the file has none of its nodes"),
+            Some(point) => sink.put(&NewPlace::new(id, point).name(label.text()?), None)?,
+            None => sink.leave_out(&id, None, "the file has none of its nodes"),
         }
         place += 1;
     }

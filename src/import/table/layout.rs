@@ -12,7 +12,7 @@ const SEARCHED_ROWS: usize = 100;
 pub(super) struct Layout {
     pub separator: u8,
     /// The header, or the first row of a table that has none.
-    pub first: Top,
+    pub first: TopRow,
     pub has_header: bool,
     /// The line of a row above the header that looks like data.
     pub stray_line: Option<u64>,
@@ -20,7 +20,7 @@ pub(super) struct Layout {
 
 /// A row near the top of the file.
 #[derive(Clone, Default)]
-pub(super) struct Top {
+pub(super) struct TopRow {
     pub cells: Cells,
     /// The bytes and the lines before the row, and up to its end.
     pub start: (usize, u64),
@@ -62,7 +62,7 @@ impl Layout {
 
     fn with(separator: u8, text: &str, ended: bool, options: &TableOptions) -> Option<Self> {
         let rows = top_rows(separator, text, ended, options);
-        let filled = |row: &Top| row.cells.filled().count();
+        let filled = |row: &TopRow| row.cells.filled().count();
         let mut counts: Vec<usize> = rows.iter().map(filled).collect();
         counts.sort_unstable();
         let usual = *counts.get(counts.len() / 2)?;
@@ -75,7 +75,7 @@ impl Layout {
             None if numeric => 0,
             None => rows.iter().position(|row| filled(row) >= usual)?,
         };
-        let is_data = |row: &&Top| {
+        let is_data = |row: &&TopRow| {
             row.cells.width() == rows[index].cells.width()
                 && filled(row) > 1
                 && row.cells.filled().any(is_number)
@@ -102,7 +102,7 @@ fn declared_separator(text: &str) -> Option<u8> {
     }
 }
 
-fn top_rows(separator: u8, text: &str, ended: bool, options: &TableOptions) -> Vec<Top> {
+fn top_rows(separator: u8, text: &str, ended: bool, options: &TableOptions) -> Vec<TopRow> {
     let is_name = |cell: &&str| {
         let plain = names::plain(cell);
         names::is_known(&plain)
@@ -113,7 +113,7 @@ fn top_rows(separator: u8, text: &str, ended: bool, options: &TableOptions) -> V
         let Some(extent) = split(&text[start.0..], ended, separator, &mut cells) else { break };
         let end = (start.0 + extent.bytes, start.1 + extent.lines);
         if cells.width() > 0 && (start.0 > 0 || declared_separator(text).is_none()) {
-            rows.push(Top {
+            rows.push(TopRow {
                 cells: cells.clone(),
                 start,
                 end,

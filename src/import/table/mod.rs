@@ -31,7 +31,7 @@ const SAMPLE_BYTES: usize = 128 << 10;
 
 /// A CSV file, read row by row in bounded memory.
 ///
-/// The compression, encoding, separator, decimal mark and the header's place are taken from the
+/// The compression, encoding, separator, decimal mark and the header's line are taken from the
 /// file. Look up the columns first, then read the rows, then show the user the
 /// [`notes`](Self::notes).
 ///

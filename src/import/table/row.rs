@@ -67,13 +67,13 @@ impl Row {
         size_of::<Self>() + self.cells.text.len() + 8 * self.cells.len()
     }
 
-    /// An error of the caller's own, placed at this row.
+    /// An error of the caller's own, with this row's file and line.
     #[cold]
     pub fn error(&self, cause: impl Into<String>) -> Error {
         self.blame(Error::input(cause))
     }
 
-    /// Places an error at this row, unless it has a place already.
+    /// Gives an error this row's file and line, unless it names a file already.
     #[cold]
     pub fn blame(&self, error: Error) -> Error {
         error.at(&self.schema.path, self.line)

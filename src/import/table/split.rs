@@ -124,8 +124,8 @@ pub(super) fn split(text: &str, ended: bool, separator: u8, cells: &mut Cells) -
         } else {
             let length = bytes[plain_until..].iter().position(|&byte| ends_cell(byte));
             let end = length.map_or(bytes.len(), |length| plain_until + length);
-            let place = |offset: usize| (cells.text.len() + offset - copied) as u32;
-            cells.ranges.push(place(at)..place(end));
+            let in_cells = |offset: usize| (cells.text.len() + offset - copied) as u32;
+            cells.ranges.push(in_cells(at)..in_cells(end));
             at = end;
         }
         extent.bytes = match bytes[at..] {

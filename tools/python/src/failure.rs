@@ -32,7 +32,7 @@ impl Failure {
         Self::new(ErrorKind::Input, message.into())
     }
 
-    /// Blames a line of a table, unless the error has its place already.
+    /// Blames a line of a table, unless the error names a file already.
     pub fn at_line(error: wayfile::Error, file: &Path, line: u64) -> Self {
         let mut failure = Self::from(error);
         if let Self::Wayfile(cause) = &mut failure

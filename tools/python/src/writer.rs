@@ -82,7 +82,7 @@ fn or_first(metric: Option<String>, writer: &Writer) -> String {
 
 impl Transaction {
     /// An error ends the transaction, so that half a table can never be committed.
-    fn step<T: Send>(
+    fn with_writer<T: Send>(
         &self,
         py: Python<'_>,
         work: impl FnOnce(&mut Writer) -> Result<T> + Send,
@@ -104,7 +104,7 @@ impl Transaction {
     }
 
     fn warnings(&self, py: Python<'_>) -> Result<Vec<String>> {
-        self.step(py, |writer| Ok(writer.warnings().to_vec()))
+        self.with_writer(py, |writer| Ok(writer.warnings().to_vec()))
     }
 
     fn update(
@@ -114,7 +114,7 @@ impl Transaction {
         metric: Option<String>,
     ) -> Result<Tally> {
         let (file, reading) = table;
-        self.step(py, |writer| {
+        self.with_writer(py, |writer| {
             let (metric, mut table) =
                 (or_first(metric, writer), ChangeTable::open(&file, &reading.options()?)?);
             let (rows, unmatched) =
@@ -124,7 +124,7 @@ impl Transaction {
     }
 
     fn reset(&self, py: Python<'_>, metric: Option<String>) -> Result {
-        self.step(py, |writer| Ok(writer.reset_metric(&or_first(metric, writer))?))
+        self.with_writer(py, |writer| Ok(writer.reset_metric(&or_first(metric, writer))?))
     }
 
     fn add_metric(
@@ -135,7 +135,7 @@ impl Transaction {
         rules: Rules,
         frozen: bool,
     ) -> Result {
-        self.step(py, |writer| {
+        self.with_writer(py, |writer| {
             let add = if frozen { Writer::add_frozen_metric } else { Writer::add_metric };
             let base = or_first(base, writer);
             Ok(add(writer, name, &base, &rules.constraints()?)?)
@@ -143,7 +143,7 @@ impl Transaction {
     }
 
     fn remove_metric(&self, py: Python<'_>, name: &str) -> Result {
-        self.step(py, |writer| Ok(writer.remove_metric(name)?))
+        self.with_writer(py, |writer| Ok(writer.remove_metric(name)?))
     }
 
     /// Returns how many were taken and left out, why the first few were, and notes on the table.
@@ -155,7 +155,7 @@ impl Transaction {
         snap_distance: Option<f64>,
     ) -> Result<(u64, u64, Vec<String>, Vec<String>)> {
         let (file, reading) = table;
-        self.step(py, |writer| {
+        self.with_writer(py, |writer| {
             let mut editor = writer.edit_places(set)?;
             snap_distance.map_or(Ok(()), |distance| editor.set_snap_distance(distance))?;
             let read = PlaceFile::new(file).tables(reading.options()?).read_into(&mut editor)?;
@@ -169,7 +169,7 @@ impl Transaction {
 
     /// Without `ids`, the whole set goes.
     fn remove_places(&self, py: Python<'_>, set: &str, ids: Option<Vec<AnyId>>) -> Result {
-        self.step(py, |writer| {
+        self.with_writer(py, |writer| {
             let Some(ids) = ids else { return Ok(writer.remove_place_set(set)?) };
             let mut editor = writer.edit_places(set)?;
             let absent = |what| Err(Failure::new(ErrorKind::NotFound, what));
@@ -192,7 +192,7 @@ impl Transaction {
         repair: bool,
     ) -> Result<Tally> {
         let ((file, reading), [metric, unit, time_zone]) = (table, names);
-        self.step(py, |writer| {
+        self.with_writer(py, |writer| {
             let units = [("seconds", TrafficUnit::Seconds), ("kmh", TrafficUnit::Speed)];
             let unit = unit.map(|unit| choose("unit", &unit, &units)).transpose()?;
             let mut table = TrafficTable::open(&file, &reading.options()?, unit)?;
@@ -210,7 +210,7 @@ impl Transaction {
     }
 
     fn remove_traffic(&self, py: Python<'_>, metric: Option<String>) -> Result<bool> {
-        self.step(py, |writer| Ok(writer.remove_traffic(&or_first(metric, writer))?))
+        self.with_writer(py, |writer| Ok(writer.remove_traffic(&or_first(metric, writer))?))
     }
 
     /// Returns the commit's number, the pages written, the costs rounded and the indexes left stale.

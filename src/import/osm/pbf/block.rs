@@ -11,7 +11,7 @@ use crate::import::osm::object::{self, Kind, Member, Receiver, Role, Tags, push_
 /// The most strings in a block. Real blocks have some thousands.
 const MAX_STRINGS: usize = 2_000_000;
 
-const NANODEGREES_PER_STEP: i64 = 100;
+const NANODEGREES_PER_UNIT: i64 = 100;
 
 // The fields that nodes, ways and relations have alike.
 const ID: u64 = 1;
@@ -73,13 +73,13 @@ struct Scale {
 impl Scale {
     #[inline]
     fn position(&self, node: i64, stored: [i64; 2]) -> Result<Option<Cell>> {
-        let steps = |axis: usize| {
+        let units = |axis: usize| {
             let nanodegrees =
                 stored[axis].saturating_mul(self.granularity).saturating_add(self.offsets[axis]);
-            nanodegrees.saturating_add(nanodegrees.signum() * NANODEGREES_PER_STEP / 2)
-                / NANODEGREES_PER_STEP
+            nanodegrees.saturating_add(nanodegrees.signum() * NANODEGREES_PER_UNIT / 2)
+                / NANODEGREES_PER_UNIT
         };
-        object::position(node, [steps(0), steps(1)])
+        object::position(node, [units(0), units(1)])
     }
 }
 

@@ -1,6 +1,6 @@
 //! OpenStreetMap XML, as the API, Overpass, JOSM and the usual converters write it.
 
-mod meter;
+mod counting;
 
 use std::borrow::Cow;
 use std::path::Path;
@@ -10,11 +10,11 @@ use quick_xml::{Reader, XmlVersion};
 use smallvec::SmallVec;
 
 use super::object::Receiver;
-use super::object::{self, Kind, Member, Role, STEPS_PER_DEGREE, Tags, push_part};
+use super::object::{self, Kind, Member, Role, Tags, UNITS_PER_DEGREE, push_part};
 use crate::error::{Error, Result};
 use crate::graph::Cell;
 use crate::import::source::{self, Source};
-use meter::Meter;
+use counting::CountingReader;
 
 /// The deepest nesting. Real files reach four levels.
 const MAX_DEPTH: usize = 32;
@@ -23,7 +23,7 @@ const MAX_DEPTH: usize = 32;
 const MAX_TAG_BYTES: usize = 4 << 20;
 
 pub(super) fn parse(source: Source, path: &Path, extract: &mut dyn Receiver) -> Result<()> {
-    let mut reader = Reader::from_reader(Meter::new(source));
+    let mut reader = Reader::from_reader(CountingReader::new(source));
     let (mut document, mut buffer) = (Document::default(), Vec::new());
     loop {
         buffer.clear();
@@ -106,14 +106,14 @@ fn position(node: i64, lon: &Value<'_>, lat: &Value<'_>) -> Result<Option<Cell>>
     if lon.is_none() && lat.is_none() {
         return Ok(None);
     }
-    let steps = |value, name| {
+    let units = |value, name| {
         let text = required(value, name)?;
         match text.trim().parse::<f64>() {
-            Ok(degrees) if degrees.is_finite() => Ok((degrees * STEPS_PER_DEGREE).round() as i64),
+            Ok(degrees) if degrees.is_finite() => Ok((degrees * UNITS_PER_DEGREE).round() as i64),
             _ => Err(Error::input(format!("the {name} {:?} is not a number", shortened(text)))),
         }
     };
-    object::position(node, [steps(lon, "lon")?, steps(lat, "lat")?])
+    object::position(node, [units(lon, "lon")?, units(lat, "lat")?])
 }
 
 /// Where the parser is in the file.

@@ -1,7 +1,7 @@
 //! `wayfile nearest`
 
+mod answers;
 mod service;
-mod sheet;
 
 use std::io::{self, Write};
 use std::path::{Path, PathBuf};
@@ -12,7 +12,7 @@ use serde_json::json;
 use wayfile::import::{Row, Table};
 use wayfile::{Cost, Database, Method, Neighbour, Place, Query, Time, When, parallel};
 
-use self::sheet::{Sheet, ending, places_json};
+use self::answers::{AnswerWriter, ending, places_json};
 use crate::failure::{Failure, Outcome, tell};
 use crate::itinerary::{metric_named, spoken};
 use crate::options::{Asking, Open, Threads, output_path};
@@ -59,7 +59,7 @@ pub struct Arguments {
     #[command(flatten)]
     asking: Asking,
     #[command(flatten)]
-    outside: service::Outside,
+    outside: service::ServiceArguments,
 }
 
 pub fn run(arguments: Arguments) -> Outcome {
@@ -101,10 +101,10 @@ impl Arguments {
     }
 
     /// Where the answers to the table of `queries` go.
-    fn sheet(&self, queries: &Path) -> Result<Sheet, Failure> {
+    fn answer_writer(&self, queries: &Path) -> Result<AnswerWriter, Failure> {
         let inputs = self.asking.files().chain([queries, &self.open.database]);
         let writer = Writer::create(self.output.as_deref(), self.json, inputs)?;
-        Ok(Sheet::begin(writer, self.json, self.is_approximate())?)
+        Ok(AnswerWriter::begin(writer, self.json, self.is_approximate())?)
     }
 
     fn find(&self, query: &mut Query, from: &Place) -> wayfile::Result<Vec<Neighbour>> {
@@ -179,7 +179,7 @@ impl Arguments {
         }
         // What the method refuses is no fault of any row.
         query.check_nearest(&self.set)?;
-        let mut sheet = self.sheet(path)?;
+        let mut output = self.answer_writer(path)?;
         let (mut time, mut faults) = (Duration::ZERO, 0);
         while !starts.is_empty() {
             let began = Instant::now();
@@ -195,11 +195,11 @@ impl Arguments {
                     let (file, line) = (path.display(), start.line);
                     tell(&format!("warning: {file}, line {line}: {}", printable(cause)));
                 }
-                sheet.write((&start.id, start.line), answer.as_ref().map_err(String::as_str))?;
+                output.write((&start.id, start.line), answer.as_ref().map_err(String::as_str))?;
             }
             starts = read_window(&mut table)?;
         }
-        sheet.finish(database, json!({}))?;
+        output.finish(database, json!({}))?;
         tell_notes(&table);
         if faults > 0 {
             let (file, rows) = (path.display(), counted(count, "row"));

@@ -11,7 +11,7 @@ use wayfile::remote::{
 };
 use wayfile::{Database, Error, ErrorKind, Place, Query};
 
-use super::sheet::{ending, places_json};
+use super::answers::{ending, places_json};
 use super::{Arguments, FAULTS_SHOWN};
 use crate::failure::{Failure, tell};
 use crate::options::parse_positive_duration;
@@ -22,7 +22,7 @@ use crate::tables::{label, tell_notes};
 
 #[derive(clap::Args)]
 #[command(next_help_heading = "Service options")]
-pub struct Outside {
+pub struct ServiceArguments {
     /// Estimate by the live times, in seconds, of a server with OSRM's route API; --threads is then
     /// the requests under way at once, 1 by default
     #[arg(long, value_name = "URL")]
@@ -59,7 +59,7 @@ pub struct Outside {
     service_state: Option<PathBuf>,
 }
 
-impl Outside {
+impl ServiceArguments {
     fn client(&self, url: &str, database: &Path) -> wayfile::Result<Client> {
         let osrm = self.timeout.into_iter().fold(Osrm::new(url)?, Osrm::timeout);
         let osrm = self.service_radius.into_iter().fold(osrm, Osrm::radius);
@@ -74,7 +74,7 @@ impl Outside {
     }
 }
 
-struct Errand<'a> {
+struct ServiceRun<'a> {
     arguments: &'a Arguments,
     database: &'a Database,
     query: Query,
@@ -98,20 +98,20 @@ pub fn run(
     options = arguments.within.into_iter().fold(options, ServiceOptions::within);
     options = outside.top_speed.into_iter().fold(options, ServiceOptions::top_speed);
     let client = outside.client(url, &arguments.open.database)?;
-    let mut errand =
-        Errand { arguments, database, query, client, options, effort: Default::default() };
+    let mut run =
+        ServiceRun { arguments, database, query, client, options, effort: Default::default() };
     match (&arguments.from, &arguments.queries) {
-        (Some(from), _) => errand.answer_one(from)?,
-        (_, Some(path)) => errand.answer_table(path)?,
+        (Some(from), _) => run.answer_one(from)?,
+        (_, Some(path)) => run.answer_table(path)?,
         _ => return Err(Failure::Usage("give --from or --queries".into())),
     }
     if arguments.asking.stats {
-        stats::print(database, errand.effort.0, errand.effort.1, [&errand.query]);
+        stats::print(database, run.effort.0, run.effort.1, [&run.query]);
     }
     Ok(())
 }
 
-impl Errand<'_> {
+impl ServiceRun<'_> {
     fn ask(&mut self, users: &[User]) -> wayfile::Result<Estimates> {
         let (bar, start) = (Bar::new(), Instant::now());
         bar.show("asking the service", 0, 0);
@@ -171,20 +171,20 @@ impl Errand<'_> {
         // All that can be refused is refused before the output is emptied or a request is paid for.
         self.ask(&[])?;
         let (labels, users) = self.read_users(path)?;
-        let mut sheet = self.arguments.sheet(path)?;
+        let mut output = self.arguments.answer_writer(path)?;
         let (found, mut answered, mut faults) = (self.ask(&users)?, 0, Vec::new());
         tell(&format!("note: the costs are estimates, by {}", self.bill(found.usage)));
         let (rows, mut answers) = (counted(labels.len() as u64, "row"), found.answers.into_iter());
         for Label { query, line, fault } in labels {
             let Some(answer) = fault.map(Err).or_else(|| answers.next()) else { break };
-            sheet.write((&query, line), answer.as_ref().map_err(Error::message))?;
+            output.write((&query, line), answer.as_ref().map_err(Error::message))?;
             match answer {
                 Ok(_) => answered += 1,
                 Err(error) if error.kind() == ErrorKind::Service => {}
                 Err(error) => faults.push((line, error.message().to_owned())),
             }
         }
-        sheet.finish(self.database, json!({"requests": found.usage.requests}))?;
+        output.finish(self.database, json!({"requests": found.usage.requests}))?;
         for (line, cause) in faults.iter().take(FAULTS_SHOWN as usize) {
             tell(&format!("warning: {}, line {line}: {}", path.display(), printable(cause)));
         }

@@ -93,10 +93,10 @@ fn answer(arguments: &Arguments) -> Outcome {
     let inputs =
         [&*arguments.sources, &arguments.targets, &open.database].into_iter().chain(asking.files());
     let mut writer = Writer::create(arguments.output.as_deref(), arguments.json, inputs)?;
-    let (sheet, bar) =
-        (Sheet::new(&lists, arguments.json), Bar::beside(arguments.output.is_none()));
+    let (formatter, bar) =
+        (CostFormatter::new(&lists, arguments.json), Bar::beside(arguments.output.is_none()));
     let ([sources, targets], mut written) = (&lists, 0);
-    sheet.begin(&mut writer)?;
+    formatter.begin(&mut writer)?;
     loop {
         bar.show("table", written as u64, sources.labels.len() as u64);
         start = Instant::now();
@@ -105,7 +105,7 @@ fn answer(arguments: &Arguments) -> Outcome {
         let end = band
             .as_ref()
             .map_or(sources.labels.len(), |band| sources.rows[band.sources().end - 1] + 1);
-        sheet.write(&mut writer, std::mem::replace(&mut written, end)..end, band.as_ref())?;
+        formatter.write(&mut writer, std::mem::replace(&mut written, end)..end, band.as_ref())?;
         if band.is_none() {
             break;
         }
@@ -131,14 +131,14 @@ fn bands<'a>(
 }
 
 /// Turns costs into text.
-struct Sheet<'a> {
+struct CostFormatter<'a> {
     lists: &'a [List; 2],
     json: bool,
     /// Each source's and each target's cell of CSV, with the comma after it.
     cells: [Vec<Vec<u8>>; 2],
 }
 
-impl<'a> Sheet<'a> {
+impl<'a> CostFormatter<'a> {
     fn new(lists: &'a [List; 2], json: bool) -> Self {
         let cell = |label: &String| {
             let mut cell = Vec::new();
@@ -168,10 +168,10 @@ impl<'a> Sheet<'a> {
         rows: Range<usize>,
         band: Option<&CostTable>,
     ) -> io::Result<()> {
-        let step = (CELLS_AT_ONCE / self.cells[1].len().max(1)).max(1);
-        let mut texts = vec![Vec::new(); step.min(rows.len())];
-        for first in rows.clone().step_by(step) {
-            let texts = &mut texts[..step.min(rows.end - first)];
+        let rows_at_once = (CELLS_AT_ONCE / self.cells[1].len().max(1)).max(1);
+        let mut texts = vec![Vec::new(); rows_at_once.min(rows.len())];
+        for first in rows.clone().step_by(rows_at_once) {
+            let texts = &mut texts[..rows_at_once.min(rows.end - first)];
             let render = |(row, text): (usize, &mut Vec<u8>)| self.render(first + row, band, text);
             parallel::map(texts.iter_mut().enumerate(), render)
                 .into_iter()

@@ -35,14 +35,14 @@ pub fn places_json<'a>(places: impl IntoIterator<Item: Into<Found<'a>>>) -> Valu
     places.into_iter().map(Into::into).map(to_json).collect()
 }
 
-pub struct Sheet {
+pub struct AnswerWriter {
     writer: Writer,
     json: bool,
     approximate: bool,
     is_empty: bool,
 }
 
-impl Sheet {
+impl AnswerWriter {
     pub fn begin(mut writer: Writer, json: bool, approximate: bool) -> io::Result<Self> {
         let header = ["query", "rank", "place", "cost"].into_iter();
         match json {

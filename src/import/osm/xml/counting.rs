@@ -9,7 +9,7 @@ const MAX_PIECE_BYTES: usize = 1 << 20;
 
 const BUFFER_BYTES: usize = 32 << 10;
 
-pub(super) struct Meter {
+pub(super) struct CountingReader {
     source: Source,
     buffer: Vec<u8>,
     /// How much of the buffer has been taken.
@@ -18,7 +18,7 @@ pub(super) struct Meter {
     piece: usize,
 }
 
-impl Meter {
+impl CountingReader {
     pub fn new(source: Source) -> Self {
         Self { source, buffer: Vec::new(), taken: 0, line: 1, piece: 0 }
     }
@@ -34,7 +34,7 @@ impl Meter {
     }
 }
 
-impl Read for Meter {
+impl Read for CountingReader {
     fn read(&mut self, into: &mut [u8]) -> io::Result<usize> {
         let length = self.fill_buf()?.read(into)?;
         self.consume(length);
@@ -42,7 +42,7 @@ impl Read for Meter {
     }
 }
 
-impl BufRead for Meter {
+impl BufRead for CountingReader {
     #[inline]
     fn fill_buf(&mut self) -> io::Result<&[u8]> {
         if self.is_over_limit() {

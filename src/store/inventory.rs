@@ -21,7 +21,7 @@ pub struct PageRun {
     pub count: u64,
     /// A section's name, or `header`, `catalog`, `free-list` or `free`.
     pub owner: String,
-    /// The first page's place in its section. `None` for the section's page tables and for
+    /// The first page's index in its section. `None` for the section's page tables and for
     /// pages of no section.
     pub index: Option<u64>,
     /// The commit that wrote the pages. `None` for the header and for free pages.

@@ -6,25 +6,25 @@ use std::sync::Arc;
 use rustc_hash::FxHashMap;
 
 use super::caller::{Caller, Halt};
-use super::inquiry::{inquire, milliseconds, tenths};
+use super::nearest::{k_nearest, milliseconds, tenths};
+use super::range_search::{RangeSearch, Target};
 use super::service::Request;
 use super::site::{End, Site};
-use super::survey::{Survey, Target};
 use super::turns::Probe;
 use crate::error::Result;
 use crate::graph::Key;
 
-/// A user, and the end of its road by which it joins the party. `None` if it is at the origin.
+/// A user, and the end of its road by which it joins the group. `None` if it is at the origin.
 pub(super) type Member = (usize, Option<usize>);
 
-pub(super) struct Party {
+pub(super) struct UserGroup {
     origin: Site,
     pub members: Vec<Member>,
 }
 
-/// What a party found for one of its members.
+/// What a group found for one of its members.
 #[derive(Clone)]
-pub(super) enum Share {
+pub(super) enum Outcome {
     /// Places with their milliseconds, in no order. One may be there twice.
     Places(Vec<(u64, Arc<Target>)>),
     /// The service does not lead from the user to the junction as our map does, or knows no such
@@ -55,35 +55,35 @@ fn exits(site: &Site) -> impl Iterator<Item = (usize, &End)> {
     site.ends.iter().enumerate().filter(|(_, end)| end.leaves)
 }
 
-/// Puts `users`, which are places in `sites`, into parties, in the order in which they first appear.
+/// Puts `users`, which are indexes into `sites`, into groups, in the order in which they first appear.
 ///
 /// With `by_junction`, a user on a road joins the junction ahead, or both if it could go either
-/// way. That is unless its shares of their requests add up to a whole inquiry: then one of its
+/// way. That is unless its shares of their requests add up to a whole search: then one of its
 /// own costs no more, and is closer to the truth.
-pub(super) fn form(sites: &[Site], users: &[usize], by_junction: bool) -> Vec<Party> {
+pub(super) fn form(sites: &[Site], users: &[usize], by_junction: bool) -> Vec<UserGroup> {
     let mut sizes = FxHashMap::<Key, u32>::default();
     for (_, end) in users.iter().flat_map(|&user| exits(&sites[user])) {
         *sizes.entry(end.junction.key).or_default() += 1;
     }
-    let (mut parties, mut numbers) = (Vec::<Party>::new(), FxHashMap::default());
+    let (mut groups, mut numbers) = (Vec::<UserGroup>::new(), FxHashMap::default());
     let mut join = |origin: Site, member: Member| {
-        let number = *numbers.entry(Origin::of(&origin)).or_insert(parties.len());
-        if number == parties.len() {
-            parties.push(Party { origin, members: Vec::new() });
+        let number = *numbers.entry(Origin::of(&origin)).or_insert(groups.len());
+        if number == groups.len() {
+            groups.push(UserGroup { origin, members: Vec::new() });
         }
-        parties[number].members.push(member);
+        groups[number].members.push(member);
     };
     for &user in users {
         let site = &sites[user];
-        let burden: f64 =
+        let request_share: f64 =
             exits(site).map(|(_, end)| f64::from(sizes[&end.junction.key]).recip()).sum();
-        if by_junction && site.ends.len() == 2 && burden > 0.0 && burden < 1.0 {
+        if by_junction && site.ends.len() == 2 && request_share > 0.0 && request_share < 1.0 {
             exits(site).for_each(|(side, end)| join(Site::at(end.junction), (user, Some(side))));
         } else {
             join(site.clone(), (user, None));
         }
     }
-    parties
+    groups
 }
 
 /// How a member comes to the origin.
@@ -91,7 +91,7 @@ pub(super) fn form(sites: &[Site], users: &[usize], by_junction: bool) -> Vec<Pa
 struct Approach {
     /// The seconds for a metre of its road.
     pace: f64,
-    /// Its place among the probes.
+    /// Its index among the probes.
     probe: usize,
 }
 
@@ -101,14 +101,14 @@ impl Approach {
     }
 }
 
-impl Party {
-    /// A share for each member.
+impl UserGroup {
+    /// An outcome for each member.
     pub fn serve(
         &self,
         caller: &mut Caller<'_>,
-        survey: &mut Survey<'_>,
+        range: &mut RangeSearch<'_>,
         sites: &[Site],
-    ) -> Result<Vec<Share>> {
+    ) -> Result<Vec<Outcome>> {
         let mut probes = vec![None];
         let approaches = self.approaches(caller, sites, &mut probes)?;
         // A member's approach, and its milliseconds to the origin.
@@ -118,35 +118,35 @@ impl Party {
                 .map(|approach| (approach, approach.milliseconds(sites[user].ends[side].metres))),
         };
         let Some(least) = self.members.iter().filter_map(lead).map(|lead| lead.1).min() else {
-            return Ok(vec![Share::Apart; self.members.len()]);
+            return Ok(vec![Outcome::Apart; self.members.len()]);
         };
         let within = match caller.plan.within {
             u64::MAX => u64::MAX,
             limit => limit.saturating_sub(least),
         };
-        let rankings = match inquire(caller, survey, &self.origin, &probes, within) {
+        let rankings = match k_nearest(caller, range, &self.origin, &probes, within) {
             Ok(rankings) => rankings,
             Err(Halt::Failed(error)) => return Err(error),
             Err(Halt::Stranded(cause)) => {
-                let share =
-                    |member: &Member| member.1.map_or(Share::Stranded(cause), |_| Share::Apart);
-                return Ok(self.members.iter().map(share).collect());
+                let outcome =
+                    |member: &Member| member.1.map_or(Outcome::Stranded(cause), |_| Outcome::Apart);
+                return Ok(self.members.iter().map(outcome).collect());
             }
         };
-        let share = |member @ &(user, side): &Member| {
-            let Some((approach, lead)) = lead(member) else { return Ok(Share::Apart) };
+        let outcome = |member @ &(user, side): &Member| {
+            let Some((approach, lead)) = lead(member) else { return Ok(Outcome::Apart) };
             let onwards = rankings[approach.probe].best.iter();
             let mut places: Vec<_> = onwards
                 .map(|((time, _), target)| (time.saturating_add(lead), target.clone()))
                 .collect();
             for (place, _) in
-                survey.on_road(&sites[user])?.into_iter().filter(|on| Some(on.1) == side)
+                range.on_road(&sites[user])?.into_iter().filter(|on| Some(on.1) == side)
             {
                 places.push((approach.milliseconds(place.metres), place.target));
             }
-            Ok(Share::Places(places))
+            Ok(Outcome::Places(places))
         };
-        self.members.iter().map(share).collect()
+        self.members.iter().map(outcome).collect()
     }
 
     /// The approach by each road and direction on which members come, from one request for the
@@ -157,11 +157,11 @@ impl Party {
         sites: &[Site],
         probes: &mut Vec<Option<Probe>>,
     ) -> Result<FxHashMap<(u64, usize), Option<Approach>>> {
-        let mut comers: Vec<(&Site, usize)> =
+        let mut arrivals: Vec<(&Site, usize)> =
             self.members.iter().filter_map(|&(user, side)| Some((&sites[user], side?))).collect();
-        comers.sort_by(|a, b| b.0.ends[b.1].metres.total_cmp(&a.0.ends[a.1].metres));
+        arrivals.sort_by(|a, b| b.0.ends[b.1].metres.total_cmp(&a.0.ends[a.1].metres));
         let mut approaches = FxHashMap::default();
-        for (site, side) in comers {
+        for (site, side) in arrivals {
             let Entry::Vacant(entry) = approaches.entry((site.road, side)) else { continue };
             let end = &site.ends[side];
             let request =

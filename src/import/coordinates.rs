@@ -6,14 +6,14 @@ use crate::graph::{Coordinates, Point};
 
 /// What some positions look like.
 #[derive(Default)]
-pub(super) struct Survey {
+pub(super) struct CoordinateDetector {
     points: u64,
     off_earth: bool,
     /// The points with three decimals or more. In degrees, fewer could not tell streets apart.
     fine: u64,
 }
 
-impl Survey {
+impl CoordinateDetector {
     pub fn observe(&mut self, point: Point) {
         let is_fine = |value: f64| (value * 100.0 - (value * 100.0).round()).abs() > 1e-6;
         self.points += 1;

@@ -61,15 +61,15 @@ pub(super) struct Candidate {
     pub metres: f64,
 }
 
-/// What a survey needs of a leaf. It holds no page.
-struct Sheet {
+/// What a range search needs of a leaf. It holds no page.
+struct DecodedLeaf {
     /// For each arc.
     millimetres: Vec<u64>,
     /// For each vertex.
     junctions: Vec<Key>,
     targets: Vec<Arc<Target>>,
     /// A junction, a target that is entered from it, and the millimetres between. Sorted.
-    gates: Vec<(Key, usize, u64)>,
+    entrances: Vec<(Key, usize, u64)>,
 }
 
 /// Rounded down, since the distances are lower bounds.
@@ -78,13 +78,13 @@ fn millimetres(metres: f64) -> u64 {
 }
 
 /// The guide of a search by length.
-struct Sheets<'a> {
+struct LeafLengths<'a> {
     map: Map<'a>,
-    known: FxHashMap<u32, Sheet>,
+    known: FxHashMap<u32, DecodedLeaf>,
 }
 
-impl Sheets<'_> {
-    fn get(&mut self, reader: &mut Reader, leaf: u32) -> Result<&Sheet> {
+impl LeafLengths<'_> {
+    fn get(&mut self, reader: &mut Reader, leaf: u32) -> Result<&DecodedLeaf> {
         if !self.known.contains_key(&leaf) {
             if self.known.len() == REMEMBERED_LEAVES {
                 self.known.clear();
@@ -94,7 +94,7 @@ impl Sheets<'_> {
         Ok(&self.known[&leaf])
     }
 
-    fn load(&self, reader: &mut Reader, leaf: u32) -> Result<Sheet> {
+    fn load(&self, reader: &mut Reader, leaf: u32) -> Result<DecodedLeaf> {
         let (Map { graph, metric, places, .. }, grid) = (self.map, self.map.grid()?);
         let costs = LeafCosts::load(reader, graph, metric, leaf)?;
         let (mut line, mut lengths) = (Vec::new(), Vec::new());
@@ -102,28 +102,28 @@ impl Sheets<'_> {
             costs.geometry.line(edge, &mut line)?;
             lengths.push(millimetres(grid.segment_lengths(&line).sum()));
         }
-        let (mut targets, mut gates) = (Vec::new(), Vec::new());
+        let (mut targets, mut entrances) = (Vec::new(), Vec::new());
         for (id, name, spot) in places(reader, leaf)? {
             let site = Site::new(grid, &costs, &spot)?;
             let entries = site.ends.iter().filter(|end| end.enters);
-            gates.extend(
+            entrances.extend(
                 entries.map(|end| (end.junction.key, targets.len(), millimetres(end.metres))),
             );
             targets.push(Arc::new(Target { id, name, site }));
         }
-        gates.sort_unstable();
+        entrances.sort_unstable();
         let edges = costs.geometry.arc_edges().iter();
         let vertices = 0..costs.leaf.vertices() as u8;
-        Ok(Sheet {
+        Ok(DecodedLeaf {
             millimetres: edges.map(|&edge| lengths[usize::from(edge)]).collect(),
             junctions: vertices.map(|vertex| costs.leaf.node_key(vertex)).collect(),
             targets,
-            gates,
+            entrances,
         })
     }
 }
 
-impl Weights for Sheets<'_> {
+impl Weights for LeafLengths<'_> {
     fn stored(&self) -> StoredWeights<'_> {
         StoredWeights { graph: self.map.graph, metric: self.map.metric }
     }
@@ -135,9 +135,9 @@ impl Weights for Sheets<'_> {
 }
 
 /// A range query that can be widened.
-pub(super) struct Survey<'a> {
+pub(super) struct RangeSearch<'a> {
     reader: &'a mut Reader,
-    sheets: Sheets<'a>,
+    lengths: LeafLengths<'a>,
     search: Search,
     /// No vertex still to be settled is nearer. [`NO_WAY`] once there is none.
     horizon: u64,
@@ -146,11 +146,11 @@ pub(super) struct Survey<'a> {
     given: FxHashSet<Id>,
 }
 
-impl<'a> Survey<'a> {
+impl<'a> RangeSearch<'a> {
     pub fn new(map: Map<'a>, reader: &'a mut Reader) -> Self {
         Self {
             reader,
-            sheets: Sheets { map, known: FxHashMap::default() },
+            lengths: LeafLengths { map, known: FxHashMap::default() },
             search: Search::new(map.memory),
             horizon: NO_WAY,
             waiting: BTreeMap::new(),
@@ -165,12 +165,12 @@ impl<'a> Survey<'a> {
 
     /// The places that a site reaches without passing a junction, each with the end beyond it.
     pub fn on_road(&mut self, site: &Site) -> Result<Vec<(Candidate, usize)>> {
-        let sheet = self.sheets.get(self.reader, site.ends[0].junction.vertex.leaf)?;
+        let leaf = self.lengths.get(self.reader, site.ends[0].junction.vertex.leaf)?;
         let ahead = |target: &Arc<Target>| {
             let (metres, side) = site.along_to(&target.site)?;
             Some((Candidate { target: target.clone(), metres }, side))
         };
-        Ok(sheet.targets.iter().filter_map(ahead).collect())
+        Ok(leaf.targets.iter().filter_map(ahead).collect())
     }
 
     pub fn restart(&mut self, origin: &Site) -> Result<()> {
@@ -182,7 +182,7 @@ impl<'a> Survey<'a> {
         };
         self.waiting = self.on_road(origin)?.into_iter().map(entry).collect();
         for end in origin.ends.iter().filter(|end| end.leaves) {
-            let (graph, length) = (self.sheets.map.graph, millimetres(end.metres));
+            let (graph, length) = (self.lengths.map.graph, millimetres(end.metres));
             self.search.begin_at(
                 self.reader,
                 graph,
@@ -213,19 +213,20 @@ impl<'a> Survey<'a> {
     }
 
     fn advance(&mut self) -> Result<()> {
-        let Some(settled) = self.search.next(self.reader, &mut self.sheets, &mut ZeroPotential)?
+        let Some(settled) = self.search.next(self.reader, &mut self.lengths, &mut ZeroPotential)?
         else {
             self.horizon = NO_WAY;
             return Ok(());
         };
         self.horizon = settled.cost;
-        let sheet = self.sheets.get(self.reader, settled.vertex.leaf)?;
-        let Some(&key) = sheet.junctions.get(usize::from(settled.vertex.index)) else {
+        let leaf = self.lengths.get(self.reader, settled.vertex.leaf)?;
+        let Some(&key) = leaf.junctions.get(usize::from(settled.vertex.index)) else {
             return Err(Error::damaged("a search reached no vertex"));
         };
-        let gates = &sheet.gates[sheet.gates.partition_point(|gate| gate.0 < key)..];
-        for &(_, index, length) in gates.iter().take_while(|gate| gate.0 == key) {
-            let target = &sheet.targets[index];
+        let entrances =
+            &leaf.entrances[leaf.entrances.partition_point(|entrance| entrance.0 < key)..];
+        for &(_, index, length) in entrances.iter().take_while(|entrance| entrance.0 == key) {
+            let target = &leaf.targets[index];
             if !self.given.contains(&target.id) {
                 let length = settled.cost.saturating_add(length);
                 self.waiting.insert((length, target.id.clone()), target.clone());

@@ -9,9 +9,9 @@ use super::caller::{Caller, Halt};
 use super::directions::{Directions, bearing};
 use super::grouping::{Goal, Group, group};
 use super::options::Strategy;
+use super::range_search::{Candidate, RangeSearch, Target};
 use super::service::Request;
 use super::site::{Junction, Site};
-use super::survey::{Candidate, Survey, Target};
 use super::turns::{Probe, Turns};
 use crate::graph::{Id, Key, Point};
 
@@ -56,12 +56,12 @@ pub(super) fn milliseconds(seconds: f64) -> u64 {
 }
 
 /// A route from the origin, and the delay of turning into it for each ranking.
-struct Way {
+struct OutboundRoute {
     route: Directions,
     delays: Vec<f64>,
 }
 
-struct Inquiry<'a, 'b> {
+struct NearestSearch<'a, 'b> {
     caller: &'a mut Caller<'b>,
     origin: &'a Site,
     /// In milliseconds.
@@ -69,24 +69,24 @@ struct Inquiry<'a, 'b> {
     turns: Turns<'a>,
     rankings: Vec<Ranking>,
     /// Every reply, by the bits of its destination.
-    replies: FxHashMap<[u64; 2], Option<Arc<Way>>>,
+    replies: FxHashMap<[u64; 2], Option<Arc<OutboundRoute>>>,
     /// The replies that were asked for a junction's sake.
-    junctions: FxHashMap<Key, Option<Arc<Way>>>,
+    junctions: FxHashMap<Key, Option<Arc<OutboundRoute>>>,
     /// The places with an estimated time, under each end of their roads that is yet to be asked for.
-    hopefuls: FxHashMap<Key, Vec<Arc<Target>>>,
+    provisional: FxHashMap<Key, Vec<Arc<Target>>>,
     dead_ends: u32,
 }
 
 /// The k nearest places that `origin` reaches `within` so many milliseconds, for each of `probes`.
-pub(super) fn inquire(
+pub(super) fn k_nearest(
     caller: &mut Caller<'_>,
-    survey: &mut Survey<'_>,
+    range: &mut RangeSearch<'_>,
     origin: &Site,
     probes: &[Option<Probe>],
     within: u64,
 ) -> Result<Vec<Ranking>, Halt> {
     let plan = caller.plan;
-    let mut inquiry = Inquiry {
+    let mut search = NearestSearch {
         caller,
         origin,
         within,
@@ -94,26 +94,25 @@ pub(super) fn inquire(
         rankings: vec![Ranking::default(); probes.len()],
         replies: FxHashMap::default(),
         junctions: FxHashMap::default(),
-        hopefuls: FxHashMap::default(),
+        provisional: FxHashMap::default(),
         dead_ends: 0,
     };
-    survey.restart(origin)?;
+    range.restart(origin)?;
     // The range at top speed is far wider than the answer needs, so it is searched ring by ring.
     let mut count = plan.k.saturating_mul(2);
     loop {
-        let ring = survey.next(inquiry.reach(), count)?;
+        let ring = range.next(search.reach(), count)?;
         if ring.is_empty() {
-            return Ok(inquiry.rankings);
+            return Ok(search.rankings);
         }
-        for group in group(plan.strategy, origin, ring, |key| inquiry.junctions.contains_key(&key))
-        {
-            inquiry.serve(group)?;
+        for group in group(plan.strategy, origin, ring, |key| search.junctions.contains_key(&key)) {
+            search.serve(group)?;
         }
         count = count.saturating_mul(GROWTH);
     }
 }
 
-impl Inquiry<'_, '_> {
+impl NearestSearch<'_, '_> {
     /// The metres beyond which no place can enter the answer, even at top speed.
     fn reach(&self) -> f64 {
         let plan = self.caller.plan;
@@ -127,9 +126,9 @@ impl Inquiry<'_, '_> {
         }
     }
 
-    /// Notes that a place is so many seconds from the origin by a `way`.
-    fn offer(&mut self, target: &Arc<Target>, way: &Way, seconds: f64) {
-        for (ranking, &delay) in self.rankings.iter_mut().zip(&way.delays) {
+    /// Notes that a place is so many seconds from the origin by an `outbound` route.
+    fn offer(&mut self, target: &Arc<Target>, outbound: &OutboundRoute, seconds: f64) {
+        for (ranking, &delay) in self.rankings.iter_mut().zip(&outbound.delays) {
             let time = milliseconds(seconds + tenths(delay));
             if time <= self.within {
                 ranking.offer(target, time, self.caller.plan.k);
@@ -137,16 +136,17 @@ impl Inquiry<'_, '_> {
         }
     }
 
-    fn ask(&mut self, to: Point) -> Result<Option<Arc<Way>>, Halt> {
+    fn ask(&mut self, to: Point) -> Result<Option<Arc<OutboundRoute>>, Halt> {
         let key = [to.x, to.y].map(f64::to_bits);
         if let Some(reply) = self.replies.get(&key) {
             return Ok(reply.clone());
         }
         let request = Request { from: self.origin.point, heading: self.origin.heading, to };
         let reply = match self.caller.route(&request)? {
-            Some(route) => {
-                Some(Arc::new(Way { delays: self.turns.at_start(self.caller, &route, to)?, route }))
-            }
+            Some(route) => Some(Arc::new(OutboundRoute {
+                delays: self.turns.at_start(self.caller, &route, to)?,
+                route,
+            })),
             None => None,
         };
         self.dead_ends = if reply.is_some() { 0 } else { self.dead_ends + 1 };
@@ -160,13 +160,15 @@ impl Inquiry<'_, '_> {
     }
 
     /// Asks for a place's own time.
-    fn measure(&mut self, candidate: &Candidate) -> Result<Option<Arc<Way>>, Halt> {
+    fn measure(&mut self, candidate: &Candidate) -> Result<Option<Arc<OutboundRoute>>, Halt> {
         if candidate.metres > self.reach() {
             return Ok(None);
         }
-        let way = self.ask(candidate.target.site.point)?;
-        way.iter().for_each(|way| self.offer(&candidate.target, way, way.route.seconds));
-        Ok(way)
+        let outbound = self.ask(candidate.target.site.point)?;
+        outbound
+            .iter()
+            .for_each(|outbound| self.offer(&candidate.target, outbound, outbound.route.seconds));
+        Ok(outbound)
     }
 
     fn serve(&mut self, Group { goal, mut members }: Group) -> Result<(), Halt> {
@@ -183,11 +185,11 @@ impl Inquiry<'_, '_> {
                 members.retain(|member| !self.estimate(&member.target));
             }
             Goal::Furthest => {
-                if let Some(way) = self.measure(furthest)? {
+                if let Some(outbound) = self.measure(furthest)? {
                     let end = furthest.metres;
                     members.retain(|Candidate { target, metres }| {
-                        let time = way.route.passing(target.site.point, end - metres);
-                        time.map(|time| self.offer(target, &way, tenths(time))).is_none()
+                        let time = outbound.route.passing(target.site.point, end - metres);
+                        time.map(|time| self.offer(target, &outbound, tenths(time))).is_none()
                     });
                 }
             }
@@ -200,7 +202,7 @@ impl Inquiry<'_, '_> {
     fn ask_junction(&mut self, junction: Junction) -> Result<(), Halt> {
         let route = self.ask(junction.point)?;
         self.junctions.insert(junction.key, route);
-        for target in self.hopefuls.remove(&junction.key).unwrap_or_default() {
+        for target in self.provisional.remove(&junction.key).unwrap_or_default() {
             self.estimate(&target);
         }
         Ok(())
@@ -210,8 +212,10 @@ impl Inquiry<'_, '_> {
     fn estimate(&mut self, target: &Arc<Target>) -> bool {
         let (site, mut is_estimated) = (&target.site, false);
         for end in &site.ends {
-            let Some(Some(way)) = self.junctions.get(&end.junction.key).cloned() else { continue };
-            let route = &way.route;
+            let Some(Some(outbound)) = self.junctions.get(&end.junction.key).cloned() else {
+                continue;
+            };
+            let route = &outbound.route;
             let passing = route.passing(site.point, end.metres).filter(|_| end.leaves);
             let beyond = || {
                 let turn = self.turns.at_end(route, bearing(end.junction.point, site.point));
@@ -220,13 +224,13 @@ impl Inquiry<'_, '_> {
             let time =
                 if end.metres == 0.0 { Some(route.seconds) } else { passing.or_else(beyond) };
             if let Some(seconds) = time {
-                self.offer(target, &way, tenths(seconds));
+                self.offer(target, &outbound, tenths(seconds));
                 is_estimated = true;
             }
         }
         for end in site.ends.iter().filter(|_| is_estimated) {
             if !self.junctions.contains_key(&end.junction.key) {
-                self.hopefuls.entry(end.junction.key).or_default().push(target.clone());
+                self.provisional.entry(end.junction.key).or_default().push(target.clone());
             }
         }
         is_estimated
