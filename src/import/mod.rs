@@ -9,8 +9,11 @@ mod edges;
 mod format;
 mod geojson;
 mod graphml;
+mod inputs;
 mod osm;
+mod place_sink;
 mod places;
+mod profile;
 mod record;
 mod restrictions;
 mod source;
@@ -19,13 +22,16 @@ mod text;
 mod traffic;
 mod wkt;
 
-use std::path::{Path, PathBuf};
+use std::path::Path;
 
 pub use self::changes::ChangeTable;
 use self::format::Format;
 pub use self::geojson::read_areas;
-pub use self::osm::{Profile, Tag};
-pub use self::places::{PlaceFile, PlacesRead};
+pub use self::inputs::Import;
+pub use self::osm::Tag;
+pub use self::place_sink::PlacesRead;
+pub use self::places::PlaceFile;
+pub use self::profile::Profile;
 // The command reads its own tables with these.
 #[doc(hidden)]
 pub use self::table::{Column, PlaceColumns, Row, Table};
@@ -33,84 +39,8 @@ pub use self::table::{DecimalMark, TableOptions};
 pub use self::traffic::{TrafficTable, TrafficUnit};
 use crate::build::{BuildOptions, BuildReport, Loader};
 use crate::error::{Diagnostic, Error, Result, Term};
-use crate::graph::Coordinates;
-
-/// The files from which a database is built. Their formats are recognised by content, and an
-/// option that the format cannot honour is refused.
-///
-/// ```
-/// use wayfile::{BuildOptions, Database, Import};
-/// # let folder = tempfile::tempdir()?;
-/// # let [edges, path] = ["edges.csv", "town.way"].map(|name| folder.path().join(name));
-/// std::fs::write(&edges, "id,source,target,cost\n1,a,b,2.5\n2,b,c,4\n")?;
-/// Import::new(&edges).build(&path, &BuildOptions::new())?;
-/// assert_eq!(Database::open(&path)?.query().cost("a", "c")?, Some("6.5".parse()?));
-/// # Ok::<(), Box<dyn std::error::Error>>(())
-/// ```
-#[derive(Clone, Debug)]
-#[must_use]
-pub struct Import {
-    network: PathBuf,
-    profile: Option<Profile>,
-    nodes: Option<PathBuf>,
-    metrics: Vec<(String, PathBuf)>,
-    restrictions: Option<PathBuf>,
-    coordinates: Option<Coordinates>,
-    tables: TableOptions,
-}
 
 impl Import {
-    /// The file that holds the roads, or the folder of a GMNS network.
-    pub fn new(network: impl Into<PathBuf>) -> Self {
-        Self {
-            network: network.into(),
-            profile: None,
-            nodes: None,
-            metrics: Vec::new(),
-            restrictions: None,
-            coordinates: None,
-            tables: TableOptions::new(),
-        }
-    }
-
-    /// Who travels. On OpenStreetMap's ways the default is a car; a GMNS network keeps every link.
-    pub fn profile(mut self, profile: Profile) -> Self {
-        self.profile = Some(profile);
-        self
-    }
-
-    /// The file that holds the nodes' positions.
-    pub fn nodes(mut self, file: impl Into<PathBuf>) -> Self {
-        self.nodes = Some(file.into());
-        self
-    }
-
-    /// A further metric, from a file with the same edges and other costs. DIMACS arcs must come
-    /// in the same order; a table's rows are matched by id.
-    pub fn metric(mut self, name: impl Into<String>, file: impl Into<PathBuf>) -> Self {
-        self.metrics.push((name.into(), file.into()));
-        self
-    }
-
-    /// A table whose column `path` lists forbidden sequences of edge ids.
-    pub fn restrictions(mut self, file: impl Into<PathBuf>) -> Self {
-        self.restrictions = Some(file.into());
-        self
-    }
-
-    /// What the positions in a table, GraphML or GeoJSON mean, whatever they look like.
-    pub fn coordinates(mut self, coordinates: Coordinates) -> Self {
-        self.coordinates = Some(coordinates);
-        self
-    }
-
-    /// How the tables are read. The columns `node`, `lon`, `lat`, `x` and `y` are the node
-    /// table's, `path` is the restrictions', and all others are the edge table's.
-    pub fn tables(mut self, options: TableOptions) -> Self {
-        self.tables = options;
-        self
-    }
-
     /// Reads the files and writes a database at `output`.
     pub fn build(&self, output: impl AsRef<Path>, options: &BuildOptions) -> Result<BuildReport> {
         let metrics = self.metrics.iter().map(|metric| &metric.1);

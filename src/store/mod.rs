@@ -5,6 +5,7 @@
 
 mod catalog;
 mod compact;
+mod copy_on_write;
 mod counters;
 mod device;
 mod draft;

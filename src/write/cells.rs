@@ -1,7 +1,5 @@
 //! Keeping every set's cells right, as the last stage of a commit.
 
-use std::collections::{BTreeMap, BTreeSet};
-
 use super::Work;
 use crate::bytes::Put;
 use crate::contents::Contents;
@@ -9,39 +7,6 @@ use crate::error::{Error, ErrorKind, Result};
 use crate::graph::Metric;
 use crate::places::{CellIndex, PlaceSet, Slots, Stamp, Survey};
 use crate::store::{Reader, Section};
-
-/// The leaves that changed from one revision to a later one.
-struct DirtySet {
-    from: u64,
-    to: u64,
-    leaves: BTreeSet<u32>,
-}
-
-/// What a transaction has changed, by the name of a metric or of a set.
-///
-/// A revision that was made without a note here, as by loading traffic, breaks the chain, and the
-/// cells are then built afresh.
-#[derive(Default)]
-pub(crate) struct DirtySets(BTreeMap<String, DirtySet>);
-
-impl DirtySets {
-    /// Notes the leaves that change from `revision` to the next.
-    pub fn note(&mut self, name: &str, revision: u64, leaves: impl IntoIterator<Item = u32>) {
-        let mut dirty = self
-            .0
-            .remove(name)
-            .filter(|dirty| dirty.to == revision)
-            .unwrap_or(DirtySet { from: revision, to: revision, leaves: BTreeSet::new() });
-        dirty.to = revision.wrapping_add(1);
-        dirty.leaves.extend(leaves);
-        self.0.insert(name.to_owned(), dirty);
-    }
-
-    fn between(&self, name: &str, from: u64, to: u64) -> Option<BTreeSet<u32>> {
-        let dirty = self.0.get(name).filter(|dirty| (dirty.from, dirty.to) == (from, to));
-        if from == to { Some(BTreeSet::new()) } else { dirty.map(|dirty| dirty.leaves.clone()) }
-    }
-}
 
 /// Removes the cells whose set's name and metric's name pass a test.
 pub(super) fn remove(work: &mut Work, test: impl Fn(&str, &str) -> bool) -> Result<()> {

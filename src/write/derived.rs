@@ -119,17 +119,21 @@ fn derive(work: &mut Work, metric: usize, rule: &Rule, leaves: &[u32]) -> Result
             Ok(())
         })?;
     }
-    revision.finish(work).map(drop)
+    finish_with_followers(work, revision).map(drop)
 }
 
-/// Carries a change of some leaves of `base` over to the metrics that follow it.
-pub(super) fn follow(work: &mut Work, base: &str, leaves: &[u32]) -> Result<()> {
+/// Recomputes a revised metric and those that follow it. Returns whether anything changed.
+pub(super) fn finish_with_followers(work: &mut Work, revision: Revision) -> Result<bool> {
+    let (first, leaves) = (revision.index, revision.recompute(work)?);
+    if leaves.is_empty() {
+        return Ok(false);
+    }
     // A metric comes after the one that it follows, so this cannot go round in circles.
-    let first = work.contents.metric_index(Some(base))?;
+
     for index in first + 1..work.contents.metrics.len() {
         let contents = work.contents.clone();
-        let metric = &contents.metrics[index].0;
-        if metric.followed() == Some(base) {
+        let (base, metric) = (&contents.metrics[first].0, &contents.metrics[index].0);
+        if metric.followed() == Some(&base.name) {
             let (reader, section) = (
                 &mut Reader::new(&contents.snapshot),
                 contents.snapshot.require(&rule_name(&metric.name))?,
@@ -139,15 +143,10 @@ pub(super) fn follow(work: &mut Work, base: &str, leaves: &[u32]) -> Result<()> 
                 0,
                 contents.snapshot.section(section).length as usize,
             )?)?;
-            derive(
-                work,
-                index,
-                &Rule::new(reader, &contents.graph, &contents.metrics[first].0, &constraints)?,
-                leaves,
-            )?;
+            derive(work, index, &Rule::new(reader, &contents.graph, base, &constraints)?, &leaves)?;
         }
     }
-    Ok(())
+    Ok(true)
 }
 
 /// The names of all sections that a metric has or may have by the time it is removed.

@@ -4,6 +4,7 @@ mod cells;
 #[cfg(test)]
 mod crash_tests;
 mod derived;
+mod dirty;
 mod options;
 mod pending;
 mod place_merge;
@@ -12,19 +13,19 @@ mod sketch;
 mod traffic;
 mod weights;
 mod windows;
+mod work;
 
 use std::fmt;
 use std::path::Path;
 use std::sync::Arc;
 
-use crate::contents::Contents;
 use crate::error::{Error, Result};
 use crate::graph::Change;
 use crate::parallel;
-use crate::scratch::Scratch;
 use crate::search::Constraints;
-use crate::store::{self, Device, Reader, Store, Transaction};
+use crate::store::{self, Device, Reader};
 use pending::Pending;
+use work::Work;
 
 pub use options::{CommitReport, CompactReport, WriteOptions};
 pub use place_merge::PlacesReport;
@@ -64,26 +65,12 @@ pub struct Writer {
     broken: bool,
 }
 
-/// What each stage of a transaction works with.
-pub(crate) struct Work {
-    pub transaction: Transaction,
-    /// The state when the stage began, or at its last [`refresh`](Self::refresh).
-    pub contents: Arc<Contents>,
-    /// The budget in bytes. The pool through which `contents` is read takes an eighth.
-    pub memory: usize,
-    pub scratch: Scratch,
-    pub report: CommitReport,
-    /// The leaves whose weights and whose places have changed, for the repair of cells.
-    dirty_weights: cells::DirtySets,
-    dirty_places: cells::DirtySets,
-    pool: u64,
-}
-
-impl Work {
-    /// Makes `contents` show everything that has been written.
-    pub fn refresh(&mut self) -> Result<()> {
-        self.contents = Arc::new(Contents::open(self.transaction.preview(self.pool)?)?);
-        Ok(())
+impl WriteOptions {
+    /// Takes the writer's lock, and begins a transaction on the newest commit.
+    pub fn open(&self, path: impl AsRef<Path>) -> Result<Writer> {
+        let path = path.as_ref();
+        let file = store::lock_for_writing(path, self.wait).map_err(|error| error.in_file(path))?;
+        Writer::on_device(path, Arc::new(file), self).map_err(|error| error.in_file(path))
     }
 }
 
@@ -95,29 +82,8 @@ impl Writer {
 
     fn on_device(path: &Path, device: Arc<dyn Device>, options: &WriteOptions) -> Result<Self> {
         let (memory, scratch) = options.resources.resolve(path)?;
-        let pool = (memory as u64 / 8).clamp(store::SMALLEST_POOL, 64 << 20);
-        let contents =
-            Arc::new(Contents::open_to_write(Store::on_device(path, device, pool).newest()?)?);
-        let (transaction, reader, warnings) = (
-            Transaction::after(&contents.snapshot)?,
-            Reader::new(&contents.snapshot),
-            contents.warnings(),
-        );
-        let report = CommitReport {
-            commit: contents.snapshot.generation().into(),
-            ..CommitReport::default()
-        };
-        let (dirty_weights, dirty_places) = Default::default();
-        let work = Work {
-            transaction,
-            contents,
-            memory,
-            scratch,
-            report,
-            dirty_weights,
-            dirty_places,
-            pool,
-        };
+        let work = Work::begin(path, device, memory, scratch)?;
+        let (reader, warnings) = (Reader::new(&work.contents.snapshot), work.contents.warnings());
         Ok(Self {
             work,
             reader,
@@ -177,7 +143,10 @@ impl Writer {
     /// Returns a metric to its imported weights.
     pub fn reset_metric(&mut self, metric: &str) -> Result<()> {
         let index = weights::changeable(&self.work.contents, Some(metric))?;
-        self.stage(|work| weights::reset(work, index))
+        self.stage(|work| {
+            let revision = weights::reset(work, index)?;
+            derived::finish_with_followers(work, revision).map(drop)
+        })
     }
 
     /// Adds a metric that is `base` under some constraints, with matrices of its own.
@@ -226,10 +195,7 @@ impl Writer {
 
     /// Runs one stage on the build's threads, after the changes that are waiting. A failure may have
     /// left half of it done, so the transaction is then lost.
-    pub(crate) fn stage<T: Send>(
-        &mut self,
-        stage: impl FnOnce(&mut Work) -> Result<T> + Send,
-    ) -> Result<T> {
+    fn stage<T: Send>(&mut self, stage: impl FnOnce(&mut Work) -> Result<T> + Send) -> Result<T> {
         self.apply_pending()?;
         self.changed = true;
         self.guarded(|work| stage(work).and_then(|result| work.refresh().map(|()| result)))

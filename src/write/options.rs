@@ -4,13 +4,12 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 use std::time::Duration;
 
-use super::Writer;
 use crate::contents::Contents;
 use crate::error::{Error, Result};
 use crate::scratch::Resources;
 use crate::store::{self, Store};
 
-/// Settings for a [`Writer`], and for compaction.
+/// Settings for a [`Writer`](crate::Writer), and for compaction.
 ///
 /// ```
 /// # let folder = tempfile::tempdir().unwrap();
@@ -25,7 +24,7 @@ use crate::store::{self, Store};
 #[must_use]
 pub struct WriteOptions {
     pub(super) resources: Resources,
-    wait: Duration,
+    pub(super) wait: Duration,
 }
 
 impl Default for WriteOptions {
@@ -63,13 +62,6 @@ impl WriteOptions {
     pub fn temp_dir(mut self, folder: impl Into<PathBuf>) -> Self {
         self.resources.temp_dir = Some(folder.into());
         self
-    }
-
-    /// Takes the writer's lock, and begins a transaction on the newest commit.
-    pub fn open(&self, path: impl AsRef<Path>) -> Result<Writer> {
-        let path = path.as_ref();
-        let file = store::lock_for_writing(path, self.wait).map_err(|error| error.in_file(path))?;
-        Writer::on_device(path, Arc::new(file), self).map_err(|error| error.in_file(path))
     }
 
     /// Gives a file's free pages back to the system, by writing a copy and putting that in its place.

@@ -1,6 +1,7 @@
 //! Changes of weights that wait for the next stage of a transaction.
 
 use super::Work;
+use super::derived::finish_with_followers;
 use super::weights::Revision;
 use crate::bytes::{Cursor, Put};
 use crate::error::Result;
@@ -71,7 +72,7 @@ impl Pending {
                     Ok(())
                 })?;
             }
-            changed |= revision.finish(work)?;
+            changed |= finish_with_followers(work, revision)?;
         }
         Ok(changed)
     }

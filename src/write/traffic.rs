@@ -9,6 +9,7 @@ use crate::graph::{
     time_zone,
 };
 use crate::scratch::{Sorter, Spill};
+use crate::search::traffic_of;
 use crate::store::{PAYLOAD, Reader, Section};
 use crate::traffic::{Readings, Shelf, TrafficOptions, TrafficReport, TravelTimes, readings};
 use crate::tree::Table;
@@ -73,6 +74,14 @@ impl Writer {
             record: Vec::new(),
             added: 0,
         })
+    }
+
+    /// Builds the distance labels of a metric that has traffic, for [`Method::UTdfp`](crate::Method)
+    /// and [`Method::BTdfp`](crate::Method). Later commits keep them true.
+    pub fn build_labels(&mut self, metric: &str) -> Result<()> {
+        let index = self.work.contents.metric_index(Some(metric))?;
+        traffic_of(&self.work.contents.metrics[index].0)?;
+        self.stage(|work| super::windows::write_labels(work, index))
     }
 
     /// Takes a metric's traffic away. Returns whether it had any.

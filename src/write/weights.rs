@@ -25,7 +25,8 @@ pub(super) fn changeable(contents: &Contents, name: Option<&str>) -> Result<usiz
     }
 }
 
-pub(super) fn reset(work: &mut Work, metric: usize) -> Result<()> {
+/// The revision that returns a metric to its imported weights.
+pub(super) fn reset(work: &mut Work, metric: usize) -> Result<Revision> {
     let mut revision = Revision::new(work, metric);
     for leaf in 0..work.contents.graph.record.leaves {
         if LeafCosts::edits_offset(&mut revision.reader, &revision.metric, leaf)?.is_some() {
@@ -35,12 +36,12 @@ pub(super) fn reset(work: &mut Work, metric: usize) -> Result<()> {
             })?;
         }
     }
-    revision.finish(work).map(drop)
+    Ok(revision)
 }
 
 /// One metric's next state, gathered leaf by leaf in ascending order.
 pub(super) struct Revision {
-    index: usize,
+    pub index: usize,
     metric: Metric,
     reader: Reader,
     /// The leaves whose weights or edits changed.
@@ -123,11 +124,10 @@ impl Revision {
         transaction.write(&offsets, 8 * u64::from(number), &(offset + 1).to_le_bytes())
     }
 
-    /// Recomputes what the changes have dirtied, here and in the metrics that follow this one.
-    /// Returns whether there were any.
-    pub fn finish(self, work: &mut Work) -> Result<bool> {
+    /// Recomputes what the changes have dirtied in this metric alone, and returns the changed leaves.
+    pub fn recompute(self, work: &mut Work) -> Result<Vec<u32>> {
         if self.touched.is_empty() {
-            return Ok(false);
+            return Ok(Vec::new());
         }
         let Self { index, metric, touched, dirty, offsets, weights: spill, .. } = self;
         let contents = work.contents.clone();
@@ -181,6 +181,6 @@ impl Revision {
         );
         work.refresh()?;
         super::windows::follow(work, &contents, index, &dirty)?;
-        super::derived::follow(work, &metric.name, &touched).map(|()| true)
+        Ok(touched)
     }
 }

@@ -1,10 +1,10 @@
 //! Keeping a metric's lower bounds for traffic true, and close.
 
-use super::{Work, Writer};
+use super::Work;
 use crate::contents::Contents;
 use crate::error::Result;
 use crate::scratch::matrix_memory;
-use crate::search::{Rule, traffic_of};
+use crate::search::Rule;
 use crate::store::{Reader, Section};
 use crate::traffic::{LabelPlan, Labels, Windows, write_windows};
 
@@ -13,17 +13,7 @@ use crate::traffic::{LabelPlan, Labels, Windows, write_windows};
 const MOST_SECONDS_GAINED: u64 = 20;
 const MOST_THOUSANDTHS_LOST: u64 = 10;
 
-impl Writer {
-    /// Builds the distance labels of a metric that has traffic, for [`Method::UTdfp`](crate::Method)
-    /// and [`Method::BTdfp`](crate::Method). Later commits keep them true.
-    pub fn build_labels(&mut self, metric: &str) -> Result<()> {
-        let index = self.work.contents.metric_index(Some(metric))?;
-        traffic_of(&self.work.contents.metrics[index].0)?;
-        self.stage(|work| write_labels(work, index))
-    }
-}
-
-fn write_labels(work: &mut Work, index: usize) -> Result<()> {
+pub(super) fn write_labels(work: &mut Work, index: usize) -> Result<()> {
     let contents = work.contents.clone();
     let (real, reader) = (contents.tables(index), &mut Reader::new(&contents.snapshot));
     let windows = Windows::open(&contents.snapshot, real)?;

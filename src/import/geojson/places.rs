@@ -9,7 +9,7 @@ use super::scan::Scanner;
 use crate::build::Reporter;
 use crate::error::{Error, Result, Term};
 use crate::graph::{Id, Point};
-use crate::import::places::{PlaceSink, middle};
+use crate::import::place_sink::{PlaceSink, middle};
 use crate::import::source;
 use crate::import::table::{TableOptions, excerpt};
 use crate::import::text::Text;

@@ -1,12 +1,13 @@
 //! Receives objects from a parser, and keeps what the profile needs of them.
 
 use super::nodes::{Node, NodeStore};
-use super::object::{self, Member, Receiver, Tags};
-use super::profile::Profile;
+use super::object::{Member, Receiver, Tags};
+use super::records::Objects;
 use super::tables::Rules;
 use super::turns;
 use crate::error::Result;
 use crate::graph::Cell;
+use crate::import::Profile;
 use crate::scratch::{Scratch, Sorter};
 
 /// How many objects of each kind the file holds.
@@ -66,48 +67,5 @@ impl Receiver for Extract {
     fn relation(&mut self, id: i64, members: &[Member], tags: Tags<'_>) -> Result<()> {
         self.counts.relations += 1;
         self.relations.push(id, tags, |record| turns::encode(self.rules, members, tags, record))
-    }
-}
-
-/// A record for each way, or for each relation. That of an object of no use is empty: it is kept
-/// only to notice another copy that says otherwise.
-pub(super) struct Objects {
-    kind: &'static str,
-    sorter: Sorter,
-    record: Vec<u8>,
-}
-
-impl Objects {
-    fn new(kind: &'static str, sorter: Sorter) -> Self {
-        Self { kind, sorter, record: Vec::new() }
-    }
-
-    fn push(&mut self, id: i64, tags: Tags<'_>, encode: impl FnOnce(&mut Vec<u8>)) -> Result<()> {
-        // Overpass repeats objects without their tags, which is no contradiction.
-        if tags.0.is_empty() {
-            return Ok(());
-        }
-        self.record.clear();
-        encode(&mut self.record);
-        self.sorter.push((id, 0), &self.record)
-    }
-
-    /// Visits each object of use once, in the order of the ids.
-    pub fn for_each(self, mut visit: impl FnMut(i64, &[u8]) -> Result<()>) -> Result<()> {
-        let Self { kind, sorter, mut record } = self;
-        let mut sorted = sorter.finish()?;
-        let mut last = None;
-        while let Some(((id, _), payload)) = sorted.peek() {
-            if last.replace(id) != Some(id) {
-                payload.clone_into(&mut record);
-                if !record.is_empty() {
-                    visit(id, &record)?;
-                }
-            } else if payload != record {
-                return Err(object::conflict(kind, id));
-            }
-            sorted.advance()?;
-        }
-        Ok(())
     }
 }

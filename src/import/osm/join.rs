@@ -4,8 +4,8 @@
 //! ids. Sorted by node, the mentions meet the positions and show which nodes are junctions. Sorted
 //! back by number, they follow the roads again.
 
-use super::extract::Objects;
 use super::nodes::{Node, NodeScan, NodeStore};
+use super::records::Objects;
 use super::road::Road;
 use crate::build::Loader;
 use crate::bytes::{Cursor, Put};

@@ -12,6 +12,7 @@ mod object;
 mod pbf;
 mod places;
 mod profile;
+mod records;
 mod road;
 mod tables;
 mod turns;
@@ -20,10 +21,9 @@ mod xml;
 
 pub use places::Tag;
 pub(super) use places::read_places;
-pub use profile::Profile;
 
-use super::Import;
 use super::source::{self, Source};
+use super::{Import, Profile};
 use crate::build::Loader;
 use crate::error::{Error, Result};
 use extract::Extract;

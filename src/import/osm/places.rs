@@ -13,7 +13,7 @@ use crate::bytes::{Cursor, Put};
 use crate::error::{Error, Result};
 use crate::graph::{Cell, Id};
 use crate::import::format::Format;
-use crate::import::places::{PlaceSink, middle};
+use crate::import::place_sink::{PlaceSink, middle};
 use crate::import::source;
 use crate::places::NewPlace;
 use crate::scratch::{Sorter, Spill};

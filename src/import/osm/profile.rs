@@ -1,36 +1,15 @@
 //! Applies a profile's tables to the tags of a way or a node.
 
-use std::fmt;
-use std::str::FromStr;
-
 use super::nodes::{BLOCKED, Obstacle};
 use super::object::{self, Tags};
 use super::road::Road;
 use super::tables::{self, Access, Barriers, Entry, Rules, TagSet};
 use super::values;
-use crate::error::{Error, Result};
 use crate::graph::RoadKinds;
+use crate::import::Profile;
 
 /// OpenStreetMap's own limit on a value.
 const MAX_NAME_CHARACTERS: usize = 255;
-
-/// Who travels: this decides which OpenStreetMap ways are roads, and how fast they are.
-///
-/// ```
-/// assert_eq!("bike".parse::<wayfile::Profile>()?, wayfile::Profile::Bike);
-/// # Ok::<(), wayfile::Error>(())
-/// ```
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-#[non_exhaustive]
-pub enum Profile {
-    /// A private car.
-    #[default]
-    Car,
-    /// A bicycle.
-    Bike,
-    /// A walker.
-    Foot,
-}
 
 impl Profile {
     pub(super) fn rules(self) -> &'static Rules {
@@ -39,25 +18,6 @@ impl Profile {
             Self::Bike => &tables::BIKE,
             Self::Foot => &tables::FOOT,
         }
-    }
-}
-
-impl fmt::Display for Profile {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.write_str(self.rules().name)
-    }
-}
-
-impl FromStr for Profile {
-    type Err = Error;
-
-    fn from_str(name: &str) -> Result<Self> {
-        let found = [Self::Car, Self::Bike, Self::Foot]
-            .into_iter()
-            .find(|profile| profile.rules().name == name);
-        found.ok_or_else(|| {
-            Error::input(format!("there is no profile {name:?}; choose car, bike or foot"))
-        })
     }
 }
 

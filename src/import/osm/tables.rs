@@ -33,7 +33,6 @@ pub(super) enum Barriers {
 }
 
 pub(super) struct Rules {
-    pub name: &'static str,
     /// The access keys that name this traveller, the most specific first.
     pub modes: Values,
     /// Whether the plain `oneway` and `restriction` keys apply.
@@ -115,7 +114,6 @@ const CLIMBS: Values = &["demanding_alpine_hiking", "difficult_alpine_hiking"];
 const OPPOSITE: Values = &["opposite", "opposite_lane", "opposite_track", "opposite_share_busway"];
 
 pub(super) static CAR: Rules = Rules {
-    name: "car",
     modes: &["motorcar", "motor_vehicle", "vehicle"],
     is_vehicle: true,
     keeps_to_limit: true,
@@ -160,7 +158,6 @@ pub(super) static CAR: Rules = Rules {
 };
 
 pub(super) static BIKE: Rules = Rules {
-    name: "bike",
     modes: &["bicycle", "vehicle"],
     is_vehicle: true,
     keeps_to_limit: false,
@@ -198,7 +195,6 @@ pub(super) static BIKE: Rules = Rules {
 };
 
 pub(super) static FOOT: Rules = Rules {
-    name: "foot",
     modes: &["foot"],
     is_vehicle: false,
     keeps_to_limit: false,

@@ -1,7 +1,7 @@
 //! Turn restriction relations.
 
-use super::extract::Objects;
 use super::object::{self, Kind, Member, Role, Tags};
+use super::records::Objects;
 use super::tables::Rules;
 use crate::build::{Loader, Restriction};
 use crate::bytes::{Cursor, Put};

@@ -1,0 +1,46 @@
+//! The kinds of traveller.
+
+use std::fmt;
+use std::str::FromStr;
+
+use crate::error::{Error, Result};
+
+/// Who travels: this decides which OpenStreetMap ways are roads, and how fast they are.
+///
+/// ```
+/// assert_eq!("bike".parse::<wayfile::Profile>()?, wayfile::Profile::Bike);
+/// # Ok::<(), wayfile::Error>(())
+/// ```
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Profile {
+    /// A private car.
+    #[default]
+    Car,
+    /// A bicycle.
+    Bike,
+    /// A walker.
+    Foot,
+}
+
+impl fmt::Display for Profile {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(match self {
+            Self::Car => "car",
+            Self::Bike => "bike",
+            Self::Foot => "foot",
+        })
+    }
+}
+
+impl FromStr for Profile {
+    type Err = Error;
+
+    fn from_str(name: &str) -> Result<Self> {
+        let found =
+            [Self::Car, Self::Bike, Self::Foot].into_iter().find(|it| it.to_string() == name);
+        found.ok_or_else(|| {
+            Error::input(format!("there is no profile {name:?}; choose car, bike or foot"))
+        })
+    }
+}
