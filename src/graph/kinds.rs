@@ -1,8 +1,11 @@
 //! Kinds of road that a query can avoid.
 
 use std::ops::BitOr;
+use std::str::FromStr;
 
-/// A set of road kinds. Combine them with `|`.
+use crate::error::{Error, Result};
+
+/// A set of road kinds. Combine them with `|`, or parse one from its name.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub struct RoadKinds(pub(crate) u8);
 
@@ -15,6 +18,11 @@ impl RoadKinds {
     pub const MOTORWAY: Self = Self(2);
     /// A ferry crossing.
     pub const FERRY: Self = Self(4);
+    /// Every kind.
+    pub const ALL: Self = Self(7);
+
+    const NAMED: [(Self, &str); 3] =
+        [(Self::TOLL, "toll"), (Self::MOTORWAY, "motorway"), (Self::FERRY, "ferry")];
 
     /// Whether the two sets share a kind.
     pub fn intersects(self, other: Self) -> bool {
@@ -23,9 +31,20 @@ impl RoadKinds {
 
     /// The names of the kinds in the set, such as `toll`.
     pub fn names(self) -> impl Iterator<Item = &'static str> {
-        [(Self::TOLL, "toll"), (Self::MOTORWAY, "motorway"), (Self::FERRY, "ferry")]
+        Self::NAMED
             .into_iter()
             .filter_map(move |(kind, name)| self.intersects(kind).then_some(name))
+    }
+}
+
+impl FromStr for RoadKinds {
+    type Err = Error;
+
+    fn from_str(name: &str) -> Result<Self> {
+        Self::NAMED.iter().find(|named| named.1 == name).map(|named| named.0).ok_or_else(|| {
+            let names = Self::NAMED.map(|named| named.1).join(", ");
+            Error::input(format!("a kind of road is one of {names}, not {name:?}"))
+        })
     }
 }
 

@@ -229,3 +229,12 @@ fn a_search_stops_at_its_memory_limit() {
     assert_eq!(query.cost(0, 6399).unwrap_err().kind(), ErrorKind::Limit);
     assert!(query.cost(0, 1).unwrap().is_some());
 }
+
+#[test]
+fn a_road_kind_parses_from_its_name() {
+    use wayfile::RoadKinds;
+    let parsed: Vec<RoadKinds> = RoadKinds::ALL.names().map(|name| name.parse().unwrap()).collect();
+    assert_eq!(parsed, [RoadKinds::TOLL, RoadKinds::MOTORWAY, RoadKinds::FERRY]);
+    let error = "bridge".parse::<RoadKinds>().unwrap_err();
+    assert!(error.message().contains("toll, motorway, ferry"), "{error}");
+}

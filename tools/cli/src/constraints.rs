@@ -2,7 +2,8 @@
 
 use std::path::{Path, PathBuf};
 
-use clap::{Args, ValueEnum};
+use clap::Args;
+use clap::builder::{PossibleValuesParser, TypedValueParser};
 use wayfile::import::{ChangeTable, TableOptions, read_areas};
 use wayfile::{Constraints, Cost, Database, Query, RoadKinds};
 
@@ -10,21 +11,8 @@ use crate::failure::{Failure, tell};
 use crate::tables::Reading;
 use crate::writing::Unmatched;
 
-#[derive(Clone, Copy, ValueEnum)]
-enum Kind {
-    Toll,
-    Motorway,
-    Ferry,
-}
-
-impl Kind {
-    fn as_set(&self) -> RoadKinds {
-        match self {
-            Self::Toll => RoadKinds::TOLL,
-            Self::Motorway => RoadKinds::MOTORWAY,
-            Self::Ferry => RoadKinds::FERRY,
-        }
-    }
+fn road_kind() -> impl TypedValueParser<Value = RoadKinds> {
+    PossibleValuesParser::new(RoadKinds::ALL.names()).try_map(|name| name.parse())
 }
 
 #[derive(Args)]
@@ -40,8 +28,8 @@ pub struct Constraining {
     #[arg(long, value_name = "FILE.geojson")]
     avoid_area: Vec<PathBuf>,
     /// Keep off a kind of road; may be repeated
-    #[arg(long, value_enum, value_name = "KIND", value_delimiter = ',')]
-    avoid: Vec<Kind>,
+    #[arg(long, value_parser = road_kind(), value_name = "KIND", value_delimiter = ',')]
+    avoid: Vec<RoadKinds>,
     /// Take no edge that costs more than this
     #[arg(long, value_name = "COST", allow_negative_numbers = true)]
     max_edge_cost: Option<Cost>,
@@ -80,7 +68,7 @@ impl Constraining {
         for file in &self.avoid_area {
             constraints = read_areas(file)?.into_iter().fold(constraints, Constraints::avoid_area);
         }
-        let kinds = self.avoid.iter().map(Kind::as_set);
+        let kinds = self.avoid.iter().copied();
         constraints = self
             .max_edge_cost
             .into_iter()
@@ -100,7 +88,7 @@ impl Constraining {
 
     /// Warns of the kinds to avoid that no road is marked as, since many inputs mark none.
     pub fn tell_unmarked(&self, database: &Database) {
-        let kinds = self.avoid.iter().map(Kind::as_set);
+        let kinds = self.avoid.iter().copied();
         let unmarked = kinds.filter(|&kind| !database.info().road_kinds.intersects(kind));
         for name in unmarked.flat_map(RoadKinds::names) {
             tell(&format!("warning: no road is marked as {name}, so none is avoided for it"));

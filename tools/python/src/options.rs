@@ -5,7 +5,7 @@ use std::path::PathBuf;
 
 use pyo3::prelude::*;
 use wayfile::import::{ChangeTable, DecimalMark, TableOptions, read_areas};
-use wayfile::{Constraints, Cost, QueryOptions, RoadKinds, When};
+use wayfile::{Constraints, Cost, QueryOptions, When};
 
 use crate::failure::{Failure, Result};
 use crate::values::AnyId;
@@ -56,12 +56,7 @@ impl Rules {
             self.avoid_edges.into_iter().fold(Constraints::new(), Constraints::avoid_edge);
         all = self.avoid_nodes.into_iter().fold(all, Constraints::avoid_node);
         for kind in &self.avoid {
-            let kinds = [
-                ("toll", RoadKinds::TOLL),
-                ("motorway", RoadKinds::MOTORWAY),
-                ("ferry", RoadKinds::FERRY),
-            ];
-            all = all.avoid(choose("avoid", kind, &kinds)?);
+            all = all.avoid(kind.parse()?);
         }
         for file in &self.avoid_areas {
             all = read_areas(file)?.into_iter().fold(all, Constraints::avoid_area);
