@@ -89,7 +89,7 @@ impl EdgeRun {
         self.for_each(|edge| {
             seen += 1;
             let right = match &best {
-                // Nothing like a road network: any halves will do, and the tree refuses them if they share too much.
+                // No balanced cut: split by order. The tree refuses a separator that is too large.
                 None => seen > self.count / 2,
                 Some(cut) => cut.band.outside(&edge).unwrap_or_else(|| {
                     in_band += 1;
@@ -107,6 +107,7 @@ impl EdgeRun {
             self.sample.iter().map(|&(cell, key)| (project(cell, direction), key)).collect();
         ranks.sort_unstable();
         let mut reach = (0.4 * capacity as f64 / self.count as f64).min(0.25) * ranks.len() as f64;
+        // The sample only estimates how many edges the band holds, so narrow it if it overflows.
         for _ in 0..3 {
             let (middle, half_width) = (ranks.len() / 2, reach as usize);
             let band = Band {
@@ -180,6 +181,7 @@ impl Band {
 struct Loaded {
     pairs: Vec<[u32; 2]>,
     terminals: Vec<Side>,
+    /// Each node's projection on the band's direction.
     pull: Vec<i64>,
     /// How many of each node's edge ends are not among `pairs`.
     unseen: Vec<u32>,

@@ -27,16 +27,19 @@ impl Components {
                     calls.push((node, open.len() as u32, 0_u32));
                     open.push(node);
                 }
+                // Each call holds a node, its index, and the next of its arcs to follow.
                 let Some((node, index, arc)) = calls.last_mut() else { break };
                 match graph.of(*node).get(*arc as usize) {
                     Some(&next) if low[next as usize] == UNSEEN => entering = Some(next),
                     Some(&next) => {
+                        // A visited node without a component is still on the stack.
                         if of_node[next as usize] == UNSEEN {
                             low[*node as usize] = low[*node as usize].min(low[next as usize]);
                         }
                         *arc += 1;
                     }
                     None => {
+                        // The node is the root of a component: all that lies above it on the stack.
                         if low[*node as usize] == *index {
                             sizes.push(open.len() as u32 - *index);
                             open.drain(*index as usize..).for_each(|member| {

@@ -46,7 +46,7 @@ pub(super) fn minimum_cuts(graph: &Adjacency, terminals: &[Side], pull: &[i64]) 
     [from_left, flow.cut()]
 }
 
-/// Paths that share no node.
+/// A flow, as vertex-disjoint paths from the sources to the sinks.
 ///
 /// Think of each node as an entrance and an exit, joined by an arc of capacity one. From an
 /// entrance there is only ever one way on: through the node if it is unused, and otherwise back
@@ -115,6 +115,7 @@ impl<'a> Flow<'a> {
         added
     }
 
+    /// A depth-first search of the residual graph. Returns the entrance that leads to a sink.
     fn search(&mut self, start: u32) -> Option<u32> {
         self.stack.clear();
         self.stack.push((start, TERMINAL));
@@ -147,6 +148,7 @@ impl<'a> Flow<'a> {
         None
     }
 
+    /// Sends a unit of flow along the augmenting path that ends at `entrance`, from back to front.
     fn reroute(&mut self, mut entrance: u32) {
         loop {
             let before = self.reached[entrance as usize];
@@ -160,7 +162,8 @@ impl<'a> Flow<'a> {
         }
     }
 
-    /// After a round that added nothing: the nodes whose entrance was reached and whose exit was not.
+    /// The minimum cut, once the flow is maximal: the nodes whose entrance was reached and whose
+    /// exit was not.
     fn cut(&self) -> Vec<Side> {
         let other = if self.source == Side::Left { Side::Right } else { Side::Left };
         let entered =

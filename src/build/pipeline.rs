@@ -8,7 +8,7 @@ use super::options::BuildReport;
 use super::partition::Partitioner;
 use super::settings::{Settings, budget_of};
 use super::spool::Spool;
-use super::tree_writer::{Subtree, TreeWriter};
+use super::tree_writer::{Level, Subtree, TreeWriter};
 use super::turns::Turns;
 use crate::error::{Error, Result};
 use crate::graph::{Graph, GraphRecord, Leaf, MetricRecord};
@@ -167,6 +167,6 @@ impl RecursiveBisection<'_> {
         }
         self.done += run.count;
         let (chunk, piece) = Chunk::load(run)?;
-        self.tree.write(&chunk, self.partitioner.plan(piece), false)
+        self.tree.write(&chunk, self.partitioner.plan(piece), Level::AboveFragments)
     }
 }

@@ -22,6 +22,13 @@ pub(super) struct Subtree {
     boundary: Vec<BoundaryNode>,
 }
 
+/// Where the parent of a subtree lies in the tree.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Level {
+    AboveFragments,
+    InFragment,
+}
+
 fn vertices(nodes: &[BoundaryNode]) -> usize {
     nodes.iter().map(|node| usize::from(node.end.vertices)).sum()
 }
@@ -57,9 +64,10 @@ impl<'a> TreeWriter<'a> {
         offset
     }
 
-    /// Writes what was planned for a chunk. `in_fragment` says that a part of one is meant.
-    pub fn write(&mut self, chunk: &Chunk, plan: Plan, in_fragment: bool) -> Result<Subtree> {
-        let is_fragment = !in_fragment && plan.nodes <= self.settings.fragment_size;
+    /// Writes what was planned for a chunk.
+    pub fn write(&mut self, chunk: &Chunk, plan: Plan, level: Level) -> Result<Subtree> {
+        let is_fragment =
+            level == Level::AboveFragments && plan.nodes <= self.settings.fragment_size;
         let subtree = match plan.content {
             Content::Leaf(links) => {
                 let leaf = self.leaves.write(&chunk.edges(&links)?)?;
@@ -81,9 +89,10 @@ impl<'a> TreeWriter<'a> {
                 Subtree { child, boundary: leaf.boundary }
             }
             Content::Region(plans) => {
+                let level = if is_fragment { Level::InFragment } else { level };
                 let children = plans
                     .into_iter()
-                    .map(|plan| self.write(chunk, plan, in_fragment || is_fragment))
+                    .map(|plan| self.write(chunk, plan, level))
                     .collect::<Result<_>>()?;
                 self.join(children)?
             }

@@ -135,6 +135,7 @@ impl Turns {
         Ok(state)
     }
 
+    /// Sets the automaton's failure links, the shallowest states first.
     fn link_suffixes(&mut self) {
         let mut order: Vec<usize> =
             (0..self.states.len()).filter(|&state| self.states[state].depth > 1).collect();
@@ -152,6 +153,7 @@ impl Turns {
         })
     }
 
+    /// The automaton's transition from `state` by the directed edge `code`.
     fn follow(&self, state: u32, code: u64) -> u32 {
         self.suffixes(state).find_map(|suffix| self.next.get(&(suffix, code)).copied()).unwrap_or(0)
     }
@@ -251,10 +253,12 @@ fn sequences(
         let last = sequence[sequence.len() - 1];
         let with = |directed: &DirectedEdge| [&sequence[..], &[*directed]].concat();
         let same_edge = |a: &DirectedEdge, b: &DirectedEdge| a.code / 2 == b.code / 2;
+        // Go on to the next road. One id twice in a row means a U-turn on the same edge.
         let onward = roads[index + 1].iter().filter(|directed| directed.tail == last.head);
         let onward =
             onward.filter(|directed| ids[index] != ids[index + 1] || same_edge(directed, &last));
         open.extend(onward.map(|directed| (with(directed), index + 1, sequence.len())));
+        // Or stay on a via road that has several edges, taking none of them twice.
         if index > 0 {
             let further = roads[index].iter().filter(|directed| {
                 directed.tail == last.head

@@ -29,7 +29,8 @@ impl CellLayer {
     /// Paints the tight cells in view over the roads.
     pub fn paint(
         &self,
-        (contents, reader): (&Contents, &mut Reader),
+        contents: &Contents,
+        reader: &mut Reader,
         painter: &mut Painter<'_>,
         svg: &mut Svg<'_>,
     ) -> Result<()> {

@@ -57,7 +57,7 @@ pub(crate) fn draw(
         ))?;
     }
     let fragments_read =
-        roads::draw(contents, (picture.trace.as_ref(), cells.as_ref()), &canvas, svg)?;
+        roads::draw(contents, picture.trace.as_ref(), cells.as_ref(), &canvas, svg)?;
     cells.map(|cells| cells.draw_places(contents, &canvas, svg)).transpose()?;
     if let Some(trace) = &picture.trace {
         draw_route(trace, &canvas, svg)?;

@@ -14,7 +14,8 @@ use crate::store::Reader;
 /// Draws the roads in view, and returns the number of fragments that the trace read.
 pub(super) fn draw(
     contents: &Contents,
-    (trace, cells_shown): (Option<&Trace>, Option<&CellLayer>),
+    trace: Option<&Trace>,
+    cells_shown: Option<&CellLayer>,
     canvas: &Canvas,
     svg: &mut Svg<'_>,
 ) -> Result<u64> {
@@ -62,7 +63,7 @@ pub(super) fn draw(
         }
         painter.write(number, read, svg)?;
     }
-    cells_shown.map(|cells| cells.paint((contents, reader), &mut painter, svg)).transpose()?;
+    cells_shown.map(|cells| cells.paint(contents, reader, &mut painter, svg)).transpose()?;
     svg.line("</g>").map(|()| fragments_read)
 }
 

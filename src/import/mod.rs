@@ -70,7 +70,7 @@ impl Import {
             Format::OsmPbf => osm::read_pbf(self, loader),
             Format::OsmXml => osm::read_xml(self, loader),
         }?;
-        let options = self.tables.restricted(&restrictions::COLUMNS, true);
+        let options = self.tables.only_columns(&restrictions::COLUMNS);
         self.restrictions
             .iter()
             .try_for_each(|path| restrictions::read(path, &options, self.profile.is_some(), loader))
@@ -81,7 +81,7 @@ impl Import {
         let has_restrictions = self.restrictions.is_some();
         let mut tables = self.tables.clone();
         if has_restrictions {
-            tables = tables.restricted(&restrictions::COLUMNS, false);
+            tables = tables.without_columns(&restrictions::COLUMNS);
         } else if tables.heading("path").is_some() {
             let cause =
                 Diagnostic::of_option("columns", "names \"path\", a column of the restrictions");

@@ -83,7 +83,7 @@ impl PlaceFile {
         match self.format()? {
             Format::GeoJson => geojson::read_places(path, &self.tables, &mut sink),
             format @ (Format::OsmPbf | Format::OsmXml) => {
-                osm::read_places((path, format), &self.tags, &mut sink)
+                osm::read_places(path, format, &self.tags, &mut sink)
                     .map_err(|error| error.in_file(path))
             }
             _ => read_table(path, &self.tables, &mut sink),

@@ -66,7 +66,7 @@ impl Text {
         &self.window[self.start..]
     }
 
-    /// The same as bytes, for readers that may stop inside a character.
+    /// The [`rest`](Self::rest) as bytes, for readers that may stop inside a character.
     #[inline]
     pub fn bytes(&self) -> &[u8] {
         &self.window.as_bytes()[self.start..]

@@ -61,6 +61,15 @@ struct Binary<'a> {
     big_endian: bool,
 }
 
+/// The header of a geometry in well-known binary.
+struct Head {
+    kind: u64,
+    /// How many numbers each point has beyond two.
+    extra: u64,
+    /// Its parts or its points.
+    count: u64,
+}
+
 impl Binary<'_> {
     fn number(&mut self, bytes: usize) -> Option<u64> {
         let digits = self.digits.split_off(..2 * bytes)?;
@@ -70,8 +79,7 @@ impl Binary<'_> {
         Some(if self.big_endian { value } else { value.swap_bytes() >> (64 - 8 * bytes) })
     }
 
-    /// A geometry's kind, how many numbers each point has beyond two, and its count of parts or points.
-    fn head(&mut self) -> Option<(u64, u64, u64)> {
+    fn head(&mut self) -> Option<Head> {
         self.big_endian = self.number(1)? == 0;
         let code = self.number(4)?;
         // PostGIS marks height, measure and reference system in the top bits; ISO counts in thousands.
@@ -80,26 +88,23 @@ impl Binary<'_> {
         if system == 1 {
             self.number(4)?;
         }
-        Some((code % 1000, height + measure + (code / 1000).div_ceil(2), self.number(4)?))
+        let extra = height + measure + (code / 1000).div_ceil(2);
+        Some(Head { kind: code % 1000, extra, count: self.number(4)? })
     }
 
-    fn part(
-        &mut self,
-        (kind, extra, points): (u64, u64, u64),
-        line: &mut Vec<Point>,
-    ) -> Option<()> {
+    fn part(&mut self, Head { kind, extra, count }: Head, line: &mut Vec<Point>) -> Option<()> {
         let point = |_| {
             let point =
                 Point::new(f64::from_bits(self.number(8)?), f64::from_bits(self.number(8)?));
             (0..extra).try_for_each(|_| self.number(8).map(drop)).map(|()| point)
         };
-        (kind == LINE).then_some(()).and_then(|()| extend(line, (0..points).map(point)))
+        (kind == LINE).then_some(()).and_then(|()| extend(line, (0..count).map(point)))
     }
 
     fn whole(mut self, line: &mut Vec<Point>) -> Option<()> {
         match self.head()? {
-            (LINES, _, parts) => {
-                (0..parts).try_for_each(|_| self.head().and_then(|head| self.part(head, line)))?
+            Head { kind: LINES, count, .. } => {
+                (0..count).try_for_each(|_| self.head().and_then(|head| self.part(head, line)))?
             }
             head => self.part(head, line)?,
         }

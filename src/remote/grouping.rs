@@ -90,7 +90,7 @@ fn home(origin: &Site, site: &Site) -> Option<usize> {
     }
 }
 
-/// A greedy vertex cover of the candidates' roads: each chosen junction, with its turn.
+/// A greedy vertex cover of the candidates' roads: each chosen junction, with its rank of choice.
 ///
 /// The junction that leads into the most uncovered roads goes first, and of equals the one that
 /// has the nearest candidate. Known junctions cost nothing, and so come before all others.
@@ -98,7 +98,8 @@ fn cover<'a>(
     candidates: impl Iterator<Item = &'a Candidate>,
     is_known: impl Fn(Key) -> bool,
 ) -> FxHashMap<Key, usize> {
-    // A road that can be entered at both ends is apart from the stretch of it that cannot.
+    // For each junction: the distance of its nearest candidate, and the roads that it enters.
+    // A road's stretches with one entrance and with two count as different roads.
     let mut roads = FxHashMap::<Key, (u64, Vec<(u64, usize)>)>::default();
     for Candidate { target, metres } in candidates {
         let road = (target.site.road, entries(&target.site).count());
@@ -118,6 +119,7 @@ fn cover<'a>(
     let (mut covered, mut chosen) = (FxHashSet::default(), FxHashMap::default());
     while let Some((known, degree, nearest, key)) = queue.pop() {
         let own = &roads[&key].1;
+        // Degrees in the queue may be stale: an entry that has lost roads goes back in.
         match own.iter().filter(|road| !covered.contains(*road)).count() {
             0 => {}
             left if left < degree => queue.push((known, left, nearest, key)),

@@ -216,6 +216,7 @@ impl NearestSearch<'_, '_> {
                 continue;
             };
             let route = &outbound.route;
+            // The route to the junction passes the place, or else is extended along its road.
             let passing = route.passing(site.point, end.metres).filter(|_| end.leaves);
             let beyond = || {
                 let turn = self.turns.at_end(route, bearing(end.junction.point, site.point));
@@ -228,6 +229,7 @@ impl NearestSearch<'_, '_> {
                 is_estimated = true;
             }
         }
+        // A later reply for the other end may improve the estimate.
         for end in site.ends.iter().filter(|_| is_estimated) {
             if !self.junctions.contains_key(&end.junction.key) {
                 self.provisional.entry(end.junction.key).or_default().push(target.clone());

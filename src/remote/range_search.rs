@@ -198,6 +198,7 @@ impl<'a> RangeSearch<'a> {
     pub fn next(&mut self, reach: f64, count: usize) -> Result<Vec<Candidate>> {
         let (reach, mut ring) = (millimetres(reach).min(NO_WAY - 1), Vec::new());
         while ring.len() < count {
+            // A place's distance is final once it is below the horizon. Until then, settle vertices.
             match self.waiting.first_entry() {
                 Some(first) if first.key().0 < self.horizon && first.key().0 <= reach => {
                     let ((length, id), target) = first.remove_entry();

@@ -52,10 +52,20 @@ pub struct Estimates {
 
 /// What all threads write to.
 struct Tally {
-    /// For each site, what its groups have found, and how many of them are still to be served.
-    outcomes: Vec<(Outcome, usize)>,
+    /// One for each site.
+    outcomes: Vec<Merged>,
     report: Estimates,
 }
+
+/// What a user's groups have found so far.
+#[derive(Clone)]
+struct Merged {
+    known: Outcome,
+    /// How many of them are still to be served.
+    pending: usize,
+}
+
+const NOTHING_YET: Merged = Merged { known: Outcome::Places(Vec::new()), pending: 0 };
 
 struct Run<'a> {
     map: Map<'a>,
@@ -117,13 +127,14 @@ pub(super) fn run(
         }
         numbers.push(start.map(|_| number));
     }
-    let outcomes = vec![(Outcome::Places(Vec::new()), 0); sites.len()];
+    let outcomes = vec![NOTHING_YET; sites.len()];
     let tally = Mutex::new(Tally { outcomes, report: Estimates::default() });
     let run = Run { map, client, plan, sites, tally };
     if run.plan.k > 0 {
         let mut users: Vec<usize> = (0..run.sites.len()).collect();
         run.serve(reader, &users, run.plan.by_junction);
-        users.retain(|&user| matches!(run.tally.lock().outcomes[user].0, Outcome::Apart));
+        // Those who could not be served through a junction are asked for from where they are.
+        users.retain(|&user| matches!(run.tally.lock().outcomes[user].known, Outcome::Apart));
         run.serve(reader, &users, false);
     }
     let Tally { outcomes, mut report } = run.tally.into_inner();
@@ -134,8 +145,8 @@ pub(super) fn run(
     Ok(report)
 }
 
-fn answer(outcome: &(Outcome, usize)) -> Result<Vec<Estimate>> {
-    match outcome {
+fn answer(merged: &Merged) -> Result<Vec<Estimate>> {
+    match (&merged.known, merged.pending) {
         (Outcome::Places(places), 0) => {
             let estimates = places.iter().map(|(time, target)| Estimate {
                 id: target.id.clone(),
@@ -155,11 +166,11 @@ impl Run<'_> {
     fn serve(&self, reader: &mut Reader, users: &[usize], by_junction: bool) {
         let groups = user_group::form(&self.sites, users, by_junction);
         let mut tally = self.tally.lock();
-        users.iter().for_each(|&user| tally.outcomes[user] = (Outcome::Places(Vec::new()), 0));
+        users.iter().for_each(|&user| tally.outcomes[user] = NOTHING_YET);
         groups
             .iter()
             .flat_map(|group| &group.members)
-            .for_each(|&(user, _)| tally.outcomes[user].1 += 1);
+            .for_each(|member| tally.outcomes[member.user].pending += 1);
         drop(tally);
         let queue = Mutex::new(groups.iter());
         let threads = self.plan.threads.min(groups.len()).max(1);
@@ -184,8 +195,8 @@ impl Run<'_> {
             tally.report.origins += 1;
             match served {
                 Ok(outcomes) => {
-                    for (&(user, _), outcome) in group.members.iter().zip(outcomes) {
-                        self.merge(&mut tally.outcomes[user], outcome);
+                    for (member, outcome) in group.members.iter().zip(outcomes) {
+                        self.merge(&mut tally.outcomes[member.user], outcome);
                     }
                 }
                 Err(error) => _ = tally.report.stopped.get_or_insert(error),
@@ -197,7 +208,7 @@ impl Run<'_> {
         report.settled += range.settled();
     }
 
-    fn merge(&self, (known, pending): &mut (Outcome, usize), outcome: Outcome) {
+    fn merge(&self, Merged { known, pending }: &mut Merged, outcome: Outcome) {
         *pending -= 1;
         match (&mut *known, outcome) {
             (Outcome::Places(places), Outcome::Places(more)) => {

@@ -35,8 +35,8 @@ pub(super) struct End {
 #[derive(Clone, Debug)]
 pub(super) struct Site {
     pub point: Point,
-    /// The same for all sites on one line between two junctions, even where its two directions
-    /// are two edges. Their `ends` are then in the same order.
+    /// A hash of the road's junctions and line, so it is equal for a road's two directions even
+    /// where those are two edges. Sites with equal hashes have their `ends` in the same order.
     pub road: u64,
     /// Both ends of its road, or the one junction on which it lies.
     pub ends: SmallVec<[End; 2]>,
@@ -81,6 +81,7 @@ impl Site {
             for arc in geometry.arcs_of(edge) {
                 let reversed = geometry.is_reversed(arc);
                 let along = if reversed { 1.0 - fraction } else { fraction };
+                // The end at which the arc starts. A twin edge may be drawn the other way round.
                 let tail = usize::from(reversed == (twin == line));
                 ends[tail].enters |= costs.cost_of(Part { arc, from: 0.0, to: along })? != NO_WAY;
                 ends[1 - tail].leaves |=

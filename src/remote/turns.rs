@@ -38,12 +38,13 @@ pub(super) struct Turns<'a> {
     /// The bearing of each road out, and the delay of turning into it after each probe.
     exits: Vec<(f64, Vec<f64>)>,
     /// The seconds that all routes lost in turns, and the degrees that they turned.
-    lost: (f64, f64),
+    lost_seconds: f64,
+    turned_degrees: f64,
 }
 
 impl<'a> Turns<'a> {
     pub fn new(probes: &'a [Option<Probe>]) -> Self {
-        Self { probes, exits: Vec::new(), lost: (0.0, 0.0) }
+        Self { probes, exits: Vec::new(), lost_seconds: 0.0, turned_degrees: 0.0 }
     }
 
     /// For each probe, the delay of turning into a `route` from the origin `to` somewhere. The
@@ -55,7 +56,8 @@ impl<'a> Turns<'a> {
         to: Point,
     ) -> Result<Vec<f64>, Halt> {
         let (seconds, degrees) = route.turning();
-        self.lost = (self.lost.0 + seconds, self.lost.1 + degrees);
+        self.lost_seconds += seconds;
+        self.turned_degrees += degrees;
         let mut delays = vec![0.0; self.probes.len()];
         let Some(bearing) = route.first_bearing() else { return Ok(delays) };
         if let Some(exit) =
@@ -80,7 +82,7 @@ impl<'a> Turns<'a> {
 
     /// The delay of turning from the end of a route to a `bearing`, at the rate of the turns so far.
     pub fn at_end(&self, route: &Directions, bearing: f64) -> f64 {
-        let (seconds, degrees) = self.lost;
+        let (seconds, degrees) = (self.lost_seconds, self.turned_degrees);
         route.last_bearing().map_or(0.0, |last| angle(last, bearing) * seconds / degrees.max(360.0))
     }
 }

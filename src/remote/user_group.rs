@@ -14,8 +14,11 @@ use super::turns::Probe;
 use crate::error::Result;
 use crate::graph::Key;
 
-/// A user, and the end of its road by which it joins the group. `None` if it is at the origin.
-pub(super) type Member = (usize, Option<usize>);
+pub(super) struct Member {
+    pub user: usize,
+    /// The end of its road by which it joins the group. `None` if it is at the origin.
+    side: Option<usize>,
+}
 
 pub(super) struct UserGroup {
     origin: Site,
@@ -58,8 +61,8 @@ fn exits(site: &Site) -> impl Iterator<Item = (usize, &End)> {
 /// Puts `users`, which are indexes into `sites`, into groups, in the order in which they first appear.
 ///
 /// With `by_junction`, a user on a road joins the junction ahead, or both if it could go either
-/// way. That is unless its shares of their requests add up to a whole search: then one of its
-/// own costs no more, and is closer to the truth.
+/// way. A group of n costs each member 1/n of a search. If that adds up to 1 or more for a user,
+/// a search of its own costs no more and is more accurate, so it gets one.
 pub(super) fn form(sites: &[Site], users: &[usize], by_junction: bool) -> Vec<UserGroup> {
     let mut sizes = FxHashMap::<Key, u32>::default();
     for (_, end) in users.iter().flat_map(|&user| exits(&sites[user])) {
@@ -78,9 +81,11 @@ pub(super) fn form(sites: &[Site], users: &[usize], by_junction: bool) -> Vec<Us
         let request_share: f64 =
             exits(site).map(|(_, end)| f64::from(sizes[&end.junction.key]).recip()).sum();
         if by_junction && site.ends.len() == 2 && request_share > 0.0 && request_share < 1.0 {
-            exits(site).for_each(|(side, end)| join(Site::at(end.junction), (user, Some(side))));
+            exits(site).for_each(|(side, end)| {
+                join(Site::at(end.junction), Member { user, side: Some(side) })
+            });
         } else {
-            join(site.clone(), (user, None));
+            join(site.clone(), Member { user, side: None });
         }
     }
     groups
@@ -112,7 +117,7 @@ impl UserGroup {
         let mut probes = vec![None];
         let approaches = self.approaches(caller, sites, &mut probes)?;
         // A member's approach, and its milliseconds to the origin.
-        let lead = |&(user, side): &Member| match side {
+        let lead = |&Member { user, side }: &Member| match side {
             None => Some((Approach::default(), 0)),
             Some(side) => approaches[&(sites[user].road, side)]
                 .map(|approach| (approach, approach.milliseconds(sites[user].ends[side].metres))),
@@ -128,12 +133,13 @@ impl UserGroup {
             Ok(rankings) => rankings,
             Err(Halt::Failed(error)) => return Err(error),
             Err(Halt::Stranded(cause)) => {
-                let outcome =
-                    |member: &Member| member.1.map_or(Outcome::Stranded(cause), |_| Outcome::Apart);
+                let outcome = |member: &Member| {
+                    member.side.map_or(Outcome::Stranded(cause), |_| Outcome::Apart)
+                };
                 return Ok(self.members.iter().map(outcome).collect());
             }
         };
-        let outcome = |member @ &(user, side): &Member| {
+        let outcome = |member @ &Member { user, side }: &Member| {
             let Some((approach, lead)) = lead(member) else { return Ok(Outcome::Apart) };
             let onwards = rankings[approach.probe].best.iter();
             let mut places: Vec<_> = onwards
@@ -157,8 +163,11 @@ impl UserGroup {
         sites: &[Site],
         probes: &mut Vec<Option<Probe>>,
     ) -> Result<FxHashMap<(u64, usize), Option<Approach>>> {
-        let mut arrivals: Vec<(&Site, usize)> =
-            self.members.iter().filter_map(|&(user, side)| Some((&sites[user], side?))).collect();
+        let mut arrivals: Vec<(&Site, usize)> = self
+            .members
+            .iter()
+            .filter_map(|&Member { user, side }| Some((&sites[user], side?)))
+            .collect();
         arrivals.sort_by(|a, b| b.0.ends[b.1].metres.total_cmp(&a.0.ends[a.1].metres));
         let mut approaches = FxHashMap::default();
         for (site, side) in arrivals {

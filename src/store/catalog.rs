@@ -52,7 +52,7 @@ impl Section {
         }
     }
 
-    /// The same, for readers to ignore if they do not know it.
+    /// Marks the section as one that readers ignore if they do not know its kind.
     pub fn optional(self) -> Self {
         Self { need: Need::NOBODY, ..self }
     }

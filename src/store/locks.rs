@@ -21,15 +21,21 @@ fn request(kind: i32, bytes: &Range<u64>) -> nix::libc::flock {
     }
 }
 
-/// Marks `generations` as held or not.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Mark {
+    Held,
+    Released,
+}
+
+/// Takes or releases a reader's lock on `generations`.
 ///
 /// A failure is not reported: the file system then has no such locks, and a writer, who gets the
 /// same failure, keeps every page.
 #[cfg(target_os = "linux")]
-pub(super) fn mark(file: &File, generations: Range<u64>, held: bool) {
+pub(super) fn mark(file: &File, generations: Range<u64>, mark: Mark) {
     use nix::fcntl::{FcntlArg, fcntl};
     if !generations.is_empty() {
-        let kind = if held { nix::libc::F_RDLCK } else { nix::libc::F_UNLCK };
+        let kind = if mark == Mark::Held { nix::libc::F_RDLCK } else { nix::libc::F_UNLCK };
         let _ = fcntl(file, FcntlArg::F_OFD_SETLK(&request(kind, &generations)));
     }
 }
@@ -39,6 +45,7 @@ pub(super) fn mark(file: &File, generations: Range<u64>, held: bool) {
 pub(super) fn held(file: &File) -> Option<Vec<Range<u64>>> {
     use nix::fcntl::{FcntlArg, fcntl};
     let (mut held, mut unasked) = (Vec::new(), vec![ALL]);
+    // The system reports one conflicting lock at a time, so ask again on both sides of each.
     while let Some(range) = unasked.pop() {
         let mut answer = request(nix::libc::F_WRLCK, &range);
         fcntl(file, FcntlArg::F_OFD_GETLK(&mut answer)).ok()?;
@@ -54,7 +61,7 @@ pub(super) fn held(file: &File) -> Option<Vec<Range<u64>>> {
 }
 
 #[cfg(not(target_os = "linux"))]
-pub(super) fn mark(_: &File, _: Range<u64>, _: bool) {}
+pub(super) fn mark(_: &File, _: Range<u64>, _: Mark) {}
 
 #[cfg(not(target_os = "linux"))]
 pub(super) fn held(_: &File) -> Option<Vec<Range<u64>>> {

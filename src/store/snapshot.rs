@@ -53,7 +53,7 @@ impl Store {
         // could take this one's pages.
         let mut holders = self.holders.lock();
         if let Some(file) = self.device.file() {
-            locks::mark(file, locks::ALL, true);
+            locks::mark(file, locks::ALL, locks::Mark::Held);
         }
         let found = Slots::read(&*self.device)
             .and_then(|slots| Ok((slots, self.read_catalog(&slots.newest)?)));
@@ -70,7 +70,7 @@ impl Store {
         let Some(file) = self.device.file() else { return };
         let mut start = 0;
         for end in holders.keys().map(|&generation| generation.into()).chain([locks::ALL.end]) {
-            locks::mark(file, start..end, false);
+            locks::mark(file, start..end, locks::Mark::Released);
             start = end + 1;
         }
     }

@@ -24,7 +24,7 @@ pub(super) fn keep_up(work: &mut Work) -> Result<()> {
     for name in PlaceSet::names(&contents.snapshot) {
         let set = PlaceSet::open(&contents.snapshot, name)?;
         for (metric, _) in contents.metrics.iter().filter(|_| set.record.has_cells) {
-            match update(work, &contents, (name, set), metric) {
+            match update(work, &contents, name, set, metric) {
                 // Nothing but the method `cells` needs them, so the commit goes on without.
                 Err(error) if error.kind() == ErrorKind::Limit => {
                     let section = CellIndex::section_name(name, &metric.name);
@@ -41,7 +41,8 @@ pub(super) fn keep_up(work: &mut Work) -> Result<()> {
 fn update(
     work: &mut Work,
     Contents { snapshot, graph, .. }: &Contents,
-    (name, set): (&str, PlaceSet),
+    name: &str,
+    set: PlaceSet,
     metric: &Metric,
 ) -> Result<()> {
     let (stamp, section) = (Stamp::of(&set, metric), CellIndex::section_name(name, &metric.name));

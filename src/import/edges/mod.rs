@@ -54,11 +54,11 @@ impl<'a> EdgeTable<'a> {
     fn open(path: PathBuf, import: &'a Import, loader: &mut Loader) -> Result<Self> {
         let options = import
             .tables
-            .restricted(&positions::COLUMNS, false)
-            .restricted(&restrictions::COLUMNS, false);
+            .without_columns(&positions::COLUMNS)
+            .without_columns(&restrictions::COLUMNS);
         let mut table = Table::start(&path, &options, &[], loader.reporter())?;
         let config = gmns::is_link_table(&table)
-            .then(|| Config::read(folder(&path), &options.restricted(&[], true), loader));
+            .then(|| Config::read(folder(&path), &options.only_columns(&[]), loader));
         let config = config.transpose()?;
         let ends = [table.require("source")?, table.require("target")?];
         let is_length = config.is_some()
@@ -176,7 +176,7 @@ impl<'a> EdgeTable<'a> {
         if let Some((unit, _)) = config.and_then(|config| config.length) {
             loader.set_unit(name, unit)?;
         }
-        let (options, mut metrics) = (self.options.restricted(&[], true), Vec::new());
+        let (options, mut metrics) = (self.options.only_columns(&[]), Vec::new());
         for (name, path) in &self.import.metrics {
             loader.add_metric(name)?;
             let memory = loader.importer_memory() / 2 / self.import.metrics.len();

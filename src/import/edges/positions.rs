@@ -28,7 +28,7 @@ struct Nodes {
 impl Nodes {
     fn open(path: &Path, import: &Import, loader: &Loader) -> Result<Self> {
         let mut table =
-            Table::start(path, &import.tables.restricted(&COLUMNS, true), &[], loader.reporter())?;
+            Table::start(path, &import.tables.only_columns(&COLUMNS), &[], loader.reporter())?;
         let id = table
             .first_column(&["node", "id", "osmid"])?
             .ok_or_else(|| table.missing("id", "node"))?;

@@ -23,8 +23,7 @@ pub(in crate::import) fn read_places(
     options: &TableOptions,
     sink: &mut PlaceSink<'_, '_>,
 ) -> Result<()> {
-    if options.decimal_mark.is_some() || !options.restricted(&PROPERTIES, false).columns.is_empty()
-    {
+    if options.decimal_mark.is_some() || !options.without_columns(&PROPERTIES).columns.is_empty() {
         let error = Error::unsupported("not all the table options apply to GeoJSON").in_file(path);
         return Err(error.advise(
             "it takes only {} and {}",

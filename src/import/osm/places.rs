@@ -120,7 +120,8 @@ impl Receiver for PlaceCollector<'_> {
 
 /// A way or a relation stands at the middle of its box. Ids are `n`, `w` or `r` and the object's.
 pub(in crate::import) fn read_places(
-    (path, format): (&Path, Format),
+    path: &Path,
+    format: Format,
     tags: &[Tag],
     sink: &mut PlaceSink<'_, '_>,
 ) -> Result<()> {

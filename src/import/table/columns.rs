@@ -32,7 +32,7 @@ impl Table {
         tests.into_iter().find_map(|test| self.only(name, test).transpose()).transpose()
     }
 
-    /// The same as [`column`](Self::column), for one that the table must have.
+    /// The [`column`](Self::column) for `name`, or an error if the table has none.
     pub fn require(&mut self, name: &str) -> Result<Column> {
         self.column(name)?.ok_or_else(|| self.missing(name, name))
     }

@@ -39,10 +39,19 @@ impl TableOptions {
         self
     }
 
-    /// These options, with only the given columns that are among `names`, or only the others.
-    pub(in crate::import) fn restricted(&self, names: &[&str], among: bool) -> Self {
+    /// These options, with only the given columns that are among `names`.
+    pub(in crate::import) fn only_columns(&self, names: &[&str]) -> Self {
+        self.retain_columns(|name| names.contains(&name))
+    }
+
+    /// These options, without the given columns that are among `names`.
+    pub(in crate::import) fn without_columns(&self, names: &[&str]) -> Self {
+        self.retain_columns(|name| !names.contains(&name))
+    }
+
+    fn retain_columns(&self, keep: impl Fn(&str) -> bool) -> Self {
         let mut options = self.clone();
-        options.columns.retain(|given| names.contains(&names::plain(&given.0).as_str()) == among);
+        options.columns.retain(|given| keep(&names::plain(&given.0)));
         options
     }
 

@@ -86,6 +86,7 @@ pub(super) fn split(text: &str, ended: bool, separator: u8, cells: &mut Cells) -
             at = first;
         }
         let mut plain_until = at;
+        // A quoted cell's text, and the byte after it. Quotes count only if a cell ends there.
         let mut quoted = None;
         match bytes.get(first) {
             Some(b'"') => match closing_quote(bytes, first + 1) {
@@ -128,6 +129,8 @@ pub(super) fn split(text: &str, ended: bool, separator: u8, cells: &mut Cells) -
             cells.ranges.push(in_cells(at)..in_cells(end));
             at = end;
         }
+        // A separator starts another cell, and a line ending closes the record. A carriage return
+        // at the end of the window may yet be followed by a line feed.
         extent.bytes = match bytes[at..] {
             [] | [b'\r'] if !ended => return None,
             [] => at,

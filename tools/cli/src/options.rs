@@ -172,7 +172,7 @@ impl Asking {
         self.prepare(database, self.constraining.read_alone(&self.reading)?)
     }
 
-    /// The same for a command with a table of its own, which is the one that --columns means.
+    /// The query for a command with a table of its own: --columns means that, not the what-ifs.
     pub fn query_for_table(&self, database: &Database) -> Result<Query, Failure> {
         self.prepare(database, self.constraining.read(&self.reading.text_options())?)
     }

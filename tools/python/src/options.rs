@@ -38,6 +38,10 @@ impl Reading {
     }
 }
 
+/// A table's path, and how it is read.
+#[derive(FromPyObject)]
+pub struct TableFile(pub PathBuf, pub Reading);
+
 /// What routes may not do.
 #[derive(FromPyObject)]
 #[pyo3(from_item_all)]
@@ -47,7 +51,7 @@ pub struct Rules {
     avoid_nodes: Vec<AnyId>,
     avoid_areas: Vec<PathBuf>,
     max_edge_cost: Option<f64>,
-    what_if: Option<(PathBuf, Reading)>,
+    what_if: Option<TableFile>,
 }
 
 impl Rules {
@@ -64,7 +68,7 @@ impl Rules {
         if let Some(cost) = self.max_edge_cost {
             all = all.max_edge_cost(Cost::from_f64(cost)?);
         }
-        if let Some((file, reading)) = &self.what_if {
+        if let Some(TableFile(file, reading)) = &self.what_if {
             for row in ChangeTable::open(file, &reading.options()?)? {
                 all = all.what_if(row?.1);
             }

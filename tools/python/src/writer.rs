@@ -9,7 +9,7 @@ use wayfile::import::{ChangeTable, PlaceFile, TrafficTable, TrafficUnit};
 use wayfile::{ErrorKind, TrafficOptions, WriteOptions, Writer};
 
 use crate::failure::{Failure, Result, check_signals};
-use crate::options::{Reading, Resources, Rules, choose};
+use crate::options::{Resources, Rules, TableFile, choose};
 use crate::values::AnyId;
 use crate::wording::notes;
 
@@ -107,13 +107,8 @@ impl Transaction {
         self.with_writer(py, |writer| Ok(writer.warnings().to_vec()))
     }
 
-    fn update(
-        &self,
-        py: Python<'_>,
-        table: (PathBuf, Reading),
-        metric: Option<String>,
-    ) -> Result<Tally> {
-        let (file, reading) = table;
+    fn update(&self, py: Python<'_>, table: TableFile, metric: Option<String>) -> Result<Tally> {
+        let TableFile(file, reading) = table;
         self.with_writer(py, |writer| {
             let (metric, mut table) =
                 (or_first(metric, writer), ChangeTable::open(&file, &reading.options()?)?);
@@ -151,10 +146,10 @@ impl Transaction {
         &self,
         py: Python<'_>,
         set: &str,
-        table: (PathBuf, Reading),
+        table: TableFile,
         snap_distance: Option<f64>,
     ) -> Result<(u64, u64, Vec<String>, Vec<String>)> {
-        let (file, reading) = table;
+        let TableFile(file, reading) = table;
         self.with_writer(py, |writer| {
             let mut editor = writer.edit_places(set)?;
             snap_distance.map_or(Ok(()), |distance| editor.set_snap_distance(distance))?;
@@ -187,11 +182,11 @@ impl Transaction {
     fn load_traffic(
         &self,
         py: Python<'_>,
-        table: (PathBuf, Reading),
+        table: TableFile,
         names: [Option<String>; 3],
         repair: bool,
     ) -> Result<Tally> {
-        let ((file, reading), [metric, unit, time_zone]) = (table, names);
+        let (TableFile(file, reading), [metric, unit, time_zone]) = (table, names);
         self.with_writer(py, |writer| {
             let units = [("seconds", TrafficUnit::Seconds), ("kmh", TrafficUnit::Speed)];
             let unit = unit.map(|unit| choose("unit", &unit, &units)).transpose()?;

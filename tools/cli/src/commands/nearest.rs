@@ -12,7 +12,7 @@ use serde_json::json;
 use wayfile::import::{Row, Table};
 use wayfile::{Cost, Database, Method, Neighbour, Place, Query, Time, When, parallel};
 
-use self::answers::{AnswerWriter, ending, places_json};
+use self::answers::{Accuracy, AnswerWriter, ending, places_json};
 use crate::failure::{Failure, Outcome, tell};
 use crate::itinerary::{metric_named, spoken};
 use crate::options::{Asking, Open, Threads, output_path};
@@ -71,7 +71,7 @@ pub fn run(arguments: Arguments) -> Outcome {
     if let Some(url) = &arguments.outside.service {
         return service::run(&arguments, url, &database, query).map(|()| ExitCode::SUCCESS);
     }
-    if arguments.is_approximate() {
+    if matches!(arguments.accuracy(), Accuracy::Approximate) {
         tell("note: the method `time-expanded` is approximate: costs and their order may be wrong");
     }
     arguments.threads.run(|| match (&arguments.from, &arguments.queries) {
@@ -96,15 +96,18 @@ impl Arguments {
         usize::try_from(k).unwrap_or(usize::MAX)
     }
 
-    fn is_approximate(&self) -> bool {
-        self.asking.method == Method::TimeExpanded || self.outside.service.is_some()
+    fn accuracy(&self) -> Accuracy {
+        match self.asking.method == Method::TimeExpanded || self.outside.service.is_some() {
+            true => Accuracy::Approximate,
+            false => Accuracy::Exact,
+        }
     }
 
     /// Where the answers to the table of `queries` go.
     fn answer_writer(&self, queries: &Path) -> Result<AnswerWriter, Failure> {
         let inputs = self.asking.files().chain([queries, &self.open.database]);
         let writer = Writer::create(self.output.as_deref(), self.json, inputs)?;
-        Ok(AnswerWriter::begin(writer, self.json, self.is_approximate())?)
+        Ok(AnswerWriter::begin(writer, self.json, self.accuracy())?)
     }
 
     fn find(&self, query: &mut Query, from: &Place) -> wayfile::Result<Vec<Neighbour>> {
@@ -123,7 +126,7 @@ impl Arguments {
         let time = start.elapsed();
         if self.json {
             let places = json!({"places": places_json(&found)});
-            print_json(&joined(places, ending(database, self.is_approximate())))?;
+            print_json(&joined(places, ending(database, self.accuracy())))?;
         } else {
             self.describe(database, &found)?;
         }
@@ -195,7 +198,7 @@ impl Arguments {
                     let (file, line) = (path.display(), start.line);
                     tell(&format!("warning: {file}, line {line}: {}", printable(cause)));
                 }
-                output.write((&start.id, start.line), answer.as_ref().map_err(String::as_str))?;
+                output.write(&start.id, start.line, answer.as_ref().map_err(String::as_str))?;
             }
             starts = read_window(&mut table)?;
         }

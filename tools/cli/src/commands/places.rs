@@ -89,8 +89,8 @@ pub fn run(arguments: Arguments) -> Outcome {
     match arguments {
         Arguments::Add(arguments) => add(arguments),
         Arguments::Cells(arguments) => super::cells::run(arguments),
-        Arguments::KeepCells(arguments) => keep_cells(arguments, true),
-        Arguments::DropCells(arguments) => keep_cells(arguments, false),
+        Arguments::KeepCells(arguments) => set_cells(arguments, CellUpkeep::Keep),
+        Arguments::DropCells(arguments) => set_cells(arguments, CellUpkeep::Drop),
         Arguments::Remove(arguments) => remove(arguments),
         Arguments::List(List { open, set: None, json }) => list_sets(&open.open()?, json),
         Arguments::List(List { open, set: Some(set), json }) => list(&open.open()?, &set, json),
@@ -170,15 +170,21 @@ fn existing<'a>(writer: &'a mut wayfile::Writer, set: &str) -> Result<PlaceEdito
     })
 }
 
-fn keep_cells(Set { writing, set }: Set, keep: bool) -> Result<(), Failure> {
+#[derive(PartialEq)]
+enum CellUpkeep {
+    Keep,
+    Drop,
+}
+
+fn set_cells(Set { writing, set }: Set, upkeep: CellUpkeep) -> Result<(), Failure> {
     let mut writer = writing.begin()?;
     let mut editor = existing(&mut writer, &set)?;
-    editor.set_cells(keep);
+    editor.set_cells(upkeep == CellUpkeep::Keep);
     let places = editor.finish()?.places;
     let commit = writer.commit()?;
-    let done = match keep {
-        true => format!("Grew {}", counted(commit.cells_grown, "cell")),
-        false => format!("The set {set} has no cells now"),
+    let done = match upkeep {
+        CellUpkeep::Keep => format!("Grew {}", counted(commit.cells_grown, "cell")),
+        CellUpkeep::Drop => format!("The set {set} has no cells now"),
     };
     Ok(writing.report(&commit, &done, json!({"places": places}))?)
 }

@@ -79,7 +79,7 @@ pub fn run(arguments: Arguments) -> Outcome {
     if arguments.geojson {
         print_json(&feature(&database, &mut query, cost, route.as_ref())?)?;
     } else if arguments.json {
-        print_json(&to_json(&database, (cost, departure), route.as_ref(), !arguments.cost_only))?;
+        print_json(&to_json(&database, cost, departure, route.as_ref(), !arguments.cost_only))?;
     } else {
         let trip = itinerary::Trip {
             stops: &stops,
@@ -98,7 +98,8 @@ pub fn run(arguments: Arguments) -> Outcome {
 
 fn to_json(
     database: &Database,
-    (cost, departure): (Option<Cost>, Option<Time>),
+    cost: Option<Cost>,
+    departure: Option<Time>,
     route: Option<&Route>,
     with_path: bool,
 ) -> Value {
@@ -136,7 +137,7 @@ fn feature(
         let points = details.points.iter().cycle().take(details.points.len().max(2));
         json!({"type": "LineString", "coordinates": points.map(|point| [point.x, point.y]).collect::<Vec<_>>()})
     });
-    let mut properties = to_json(database, (cost, route.and_then(Route::departure)), route, true);
+    let mut properties = to_json(database, cost, route.and_then(Route::departure), route, true);
     properties["streets"] =
         details.iter().flat_map(itinerary::streets).map(|legs| &*legs[0].name).collect();
     if let attribution = database.info().attribution

@@ -35,27 +35,41 @@ pub fn places_json<'a>(places: impl IntoIterator<Item: Into<Found<'a>>>) -> Valu
     places.into_iter().map(Into::into).map(to_json).collect()
 }
 
+#[derive(Clone, Copy)]
+pub enum Accuracy {
+    Exact,
+    Approximate,
+}
+
+impl Accuracy {
+    /// A `cell` of the column that only approximate answers have.
+    fn cell(self, cell: &str) -> Option<&str> {
+        matches!(self, Self::Approximate).then_some(cell)
+    }
+}
+
 pub struct AnswerWriter {
     writer: Writer,
     json: bool,
-    approximate: bool,
+    accuracy: Accuracy,
     is_empty: bool,
 }
 
 impl AnswerWriter {
-    pub fn begin(mut writer: Writer, json: bool, approximate: bool) -> io::Result<Self> {
+    pub fn begin(mut writer: Writer, json: bool, accuracy: Accuracy) -> io::Result<Self> {
         let header = ["query", "rank", "place", "cost"].into_iter();
         match json {
             true => writer.text(br#"{"rows":["#)?,
-            false => writer.row(header.chain(approximate.then_some("approximate")))?,
+            false => writer.row(header.chain(accuracy.cell("approximate")))?,
         }
-        Ok(Self { writer, json, approximate, is_empty: true })
+        Ok(Self { writer, json, accuracy, is_empty: true })
     }
 
     /// Writes a query's places. Only JSON has room for the cause of there being no answer.
     pub fn write<'a>(
         &mut self,
-        (query, line): (&str, u64),
+        query: &str,
+        line: u64,
         answer: Result<impl IntoIterator<Item: Into<Found<'a>>>, &str>,
     ) -> io::Result<()> {
         let (status, places) =
@@ -69,7 +83,7 @@ impl AnswerWriter {
         for (Found { id, cost, .. }, rank) in places.map(Into::into).zip(1_u64..) {
             let cells = [rank.to_string(), id.to_string(), cost.to_string()];
             let cells = [query].into_iter().chain(cells.iter().map(String::as_str));
-            self.writer.row(cells.chain(self.approximate.then_some("true")))?;
+            self.writer.row(cells.chain(self.accuracy.cell("true")))?;
         }
         Ok(())
     }
@@ -77,7 +91,7 @@ impl AnswerWriter {
     /// JSON ends with the `members` given.
     pub fn finish(mut self, database: &Database, members: Value) -> io::Result<()> {
         if self.json {
-            let object = joined(members, ending(database, self.approximate)).to_string();
+            let object = joined(members, ending(database, self.accuracy)).to_string();
             self.writer.text(format!("\n],{}\n", &object[1..]).as_bytes())?;
         }
         self.writer.finish()
@@ -85,7 +99,10 @@ impl AnswerWriter {
 }
 
 /// The last members of every answer in JSON.
-pub fn ending(database: &Database, approximate: bool) -> Value {
+pub fn ending(database: &Database, accuracy: Accuracy) -> Value {
     let io = io_json(database.io().total());
-    if approximate { json!({"approximate": true, "io": io}) } else { json!({"io": io}) }
+    match accuracy {
+        Accuracy::Exact => json!({"io": io}),
+        Accuracy::Approximate => json!({"approximate": true, "io": io}),
+    }
 }

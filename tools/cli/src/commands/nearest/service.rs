@@ -11,7 +11,7 @@ use wayfile::remote::{
 };
 use wayfile::{Database, Error, ErrorKind, Place, Query};
 
-use super::answers::{ending, places_json};
+use super::answers::{Accuracy, ending, places_json};
 use super::{Arguments, FAULTS_SHOWN};
 use crate::failure::{Failure, tell};
 use crate::options::parse_positive_duration;
@@ -81,7 +81,8 @@ struct ServiceRun<'a> {
     client: Client,
     options: ServiceOptions,
     /// The users asked for, and how long that took.
-    effort: (u64, Duration),
+    users_asked: u64,
+    time: Duration,
 }
 
 pub fn run(
@@ -98,15 +99,22 @@ pub fn run(
     options = arguments.within.into_iter().fold(options, ServiceOptions::within);
     options = outside.top_speed.into_iter().fold(options, ServiceOptions::top_speed);
     let client = outside.client(url, &arguments.open.database)?;
-    let mut run =
-        ServiceRun { arguments, database, query, client, options, effort: Default::default() };
+    let mut run = ServiceRun {
+        arguments,
+        database,
+        query,
+        client,
+        options,
+        users_asked: 0,
+        time: Duration::ZERO,
+    };
     match (&arguments.from, &arguments.queries) {
         (Some(from), _) => run.answer_one(from)?,
         (_, Some(path)) => run.answer_table(path)?,
         _ => return Err(Failure::Usage("give --from or --queries".into())),
     }
     if arguments.asking.stats {
-        stats::print(database, run.effort.0, run.effort.1, [&run.query]);
+        stats::print(database, run.users_asked, run.time, [&run.query]);
     }
     Ok(())
 }
@@ -122,7 +130,7 @@ impl ServiceRun<'_> {
             &self.client,
         )?;
         bar.clear();
-        self.effort = (users.len() as u64, start.elapsed());
+        (self.users_asked, self.time) = (users.len() as u64, start.elapsed());
         if found.too_fast > 0 {
             let routes = counted(found.too_fast, "route");
             tell(&format!(
@@ -152,7 +160,7 @@ impl ServiceRun<'_> {
         let (places, mut out) = (found.answers.remove(0)?, io::stdout().lock());
         if self.arguments.json {
             let object = json!({"places": places_json(&places), "requests": found.usage.requests});
-            return Ok(print_json(&joined(object, ending(self.database, true)))?);
+            return Ok(print_json(&joined(object, ending(self.database, Accuracy::Approximate)))?);
         }
         let ids: Vec<String> =
             places.iter().map(|place| printable(&place.id.to_string())).collect();
@@ -177,7 +185,7 @@ impl ServiceRun<'_> {
         let (rows, mut answers) = (counted(labels.len() as u64, "row"), found.answers.into_iter());
         for Label { query, line, fault } in labels {
             let Some(answer) = fault.map(Err).or_else(|| answers.next()) else { break };
-            output.write((&query, line), answer.as_ref().map_err(Error::message))?;
+            output.write(&query, line, answer.as_ref().map_err(Error::message))?;
             match answer {
                 Ok(_) => answered += 1,
                 Err(error) if error.kind() == ErrorKind::Service => {}

@@ -12,13 +12,26 @@ use crate::tables::{label, tell_notes, time_in};
 /// How many rows that are left out are described.
 const FAULTS_SHOWN: usize = 20;
 
+/// Whether the column `depart` is read.
+#[derive(PartialEq)]
+pub enum Times {
+    Read,
+    Ignored,
+}
+
+#[derive(PartialEq, Eq, PartialOrd, Ord)]
+struct Fault {
+    row: usize,
+    cause: String,
+}
+
 pub struct List {
     pub path: PathBuf,
     /// For each row: its id, else its node, else its number.
     pub labels: Vec<String>,
     lines: Vec<u64>,
     /// The rows that have no place, and why.
-    faults: Vec<(usize, String)>,
+    faults: Vec<Fault>,
     /// The others, each with its place and its departure.
     pub rows: Vec<usize>,
     pub places: Vec<Place>,
@@ -26,14 +39,14 @@ pub struct List {
 }
 
 impl List {
-    pub fn read(path: &Path, options: &TableOptions, with_times: bool) -> Result<Self, Failure> {
+    pub fn read(path: &Path, options: &TableOptions, times: Times) -> Result<Self, Failure> {
         let mut table = Table::open_or_assume(path, options, &["node"])?;
         if !table.has_header() && table.header().len() > 1 {
             let cause = "the table begins with numbers; add a first line that names its columns";
             return Err(Failure::Usage(format!("{}: {cause}", path.display())));
         }
         let id = table.column("id")?;
-        let depart = if with_times { table.column("depart")? } else { None };
+        let depart = if times == Times::Read { table.column("depart")? } else { None };
         // A lone column of ids, sources or targets names nodes.
         let columns = match table.place_columns("") {
             Err(error) if table.header().len() == 1 => {
@@ -55,15 +68,17 @@ impl List {
                     list.places.push(place);
                     list.departures.push(time);
                 }
-                Err(error) => list.faults.push((number, error.message().into())),
+                Err(error) => {
+                    list.faults.push(Fault { row: number, cause: error.message().into() })
+                }
             }
         }
         tell_notes(&table);
         Ok(list)
     }
 
-    /// Makes faults of the rows that cannot even reach themselves: their place is not on the
-    /// network, or their time is not in its traffic.
+    /// Moves to the faults each row whose place is not on the network, or whose time does not suit
+    /// the traffic. A trip from the place to itself finds both out.
     pub fn sift(&mut self, query: &mut Query, options: &BatchOptions) -> Result<(), Failure> {
         let trip = |(place, time): (&Place, &Option<Time>)| {
             time.map(wayfile::When::Depart).into_iter().fold(Trip::new(place, place), Trip::at)
@@ -73,7 +88,9 @@ impl List {
         let mut kept = Vec::new();
         for (row, answer) in rows.zip(query.batch(&trips, options)?) {
             match answer.error() {
-                Some(error) => self.faults.push((row.0, error.message().into())),
+                Some(error) => {
+                    self.faults.push(Fault { row: row.0, cause: error.message().into() })
+                }
                 None => kept.push(row),
             }
         }
@@ -82,7 +99,7 @@ impl List {
         Ok(())
     }
 
-    fn describe(&self, (row, cause): &(usize, String)) -> String {
+    fn describe(&self, Fault { row, cause }: &Fault) -> String {
         format!("{}, line {}: {}", self.path.display(), self.lines[*row], printable(cause))
     }
 

@@ -11,7 +11,7 @@ use std::time::Instant;
 use serde_json::json;
 use wayfile::{BatchOptions, Cost, CostTable, Query, TableBands, parallel};
 
-use self::list::List;
+use self::list::{List, Times};
 use crate::failure::Outcome;
 use crate::options::{Asking, Open, Threads, output_path};
 use crate::output::io_json;
@@ -62,9 +62,10 @@ fn answer(arguments: &Arguments) -> Outcome {
         (asking.query_for_table(&database)?, BatchOptions::new().threads(threads));
     // What the method refuses is no fault of any row.
     query.table(&[], &[], &options)?;
+    let times = if arguments.ignore_times { Times::Ignored } else { Times::Read };
     let mut lists = [
-        List::read(&arguments.sources, &reading.options(), !arguments.ignore_times)?,
-        List::read(&arguments.targets, &reading.options_without("depart"), false)?,
+        List::read(&arguments.sources, &reading.options(), times)?,
+        List::read(&arguments.targets, &reading.options_without("depart"), Times::Ignored)?,
     ];
     if lists[0].departures.iter().any(Option::is_some) {
         Asking::check_times(&query, &arguments.sources)?;
