@@ -8,20 +8,13 @@ use super::scan::Scanner;
 use crate::build::Reporter;
 use crate::error::{Error, Result};
 use crate::graph::Point;
-use crate::import::source;
-use crate::import::text::Text;
 use crate::search::Area;
 
 /// Every polygon in a GeoJSON file. Any other geometry is an error, since it cannot be avoided.
 pub fn read_areas(path: impl AsRef<Path>) -> Result<Vec<Area>> {
     let path = path.as_ref();
-    let text = Text::new(source::open(path, Reporter::default())?, None);
-    let (mut scanner, mut areas) =
-        (Scanner::new(text.map_err(|error| error.in_file(path))?), Vec::new());
-    let scanned = scanner.features(&mut |feature, line| {
-        collect(feature, &mut areas).map_err(|error| error.at(path, line))
-    });
-    scanned.map_err(|error| error.at(path, scanner.line))?;
+    let mut areas = Vec::new();
+    Scanner::scan(path, None, Reporter::default(), |feature, _| collect(feature, &mut areas))?;
     if areas.is_empty() {
         Err(Error::input("the file holds no polygon").in_file(path))
     } else {

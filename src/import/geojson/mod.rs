@@ -11,11 +11,10 @@ mod scan;
 pub use self::areas::read_areas;
 use self::feature::Road;
 use self::scan::Scanner;
+use super::Import;
 use super::coordinates::{self, CoordinateDetector};
 use super::direction::Directions;
 use super::record::{put_cost, take_cost};
-use super::text::Text;
-use super::{Import, source};
 use crate::build::{Edge, Loader};
 use crate::bytes::{Cursor, Put};
 use crate::error::{Error, Result};
@@ -29,14 +28,10 @@ const FIXED_POINT_SCALE: f64 = 1e7;
 
 pub(super) fn read(import: &Import, loader: &mut Loader) -> Result<()> {
     let path = &import.network;
-    let text = Text::new(source::open(path, loader.reporter())?, import.tables.encoding.as_deref());
-    let (mut scanner, mut roads) =
-        (Scanner::new(text.map_err(|error| error.in_file(path))?), Roads::new(loader));
-    let scanned = scanner.features(&mut |feature, line| {
-        let road = Road::read(feature);
-        road.and_then(|road| roads.push(road, line)).map_err(|error| error.at(path, line))
-    });
-    scanned.map_err(|error| error.at(path, scanner.line))?;
+    let (encoding, mut roads) = (import.tables.encoding.as_deref(), Roads::new(loader));
+    let scanner = Scanner::scan(path, encoding, loader.reporter(), |feature, line| {
+        roads.push(Road::read(feature)?, line)
+    })?;
     let Roads { spill, points, detector, features, without_line, has_costs, .. } = roads;
     let Some(has_costs) = has_costs else {
         return Err(Error::input("the file holds no lines, so no roads").in_file(path));

@@ -10,9 +10,7 @@ use crate::build::Reporter;
 use crate::error::{Error, Result, Term};
 use crate::graph::{Id, Point};
 use crate::import::place_sink::{PlaceSink, middle};
-use crate::import::source;
 use crate::import::table::{TableOptions, excerpt};
-use crate::import::text::Text;
 use crate::places::NewPlace;
 
 const PROPERTIES: [&str; 2] = ["id", "name"];
@@ -30,12 +28,8 @@ pub(in crate::import) fn read_places(
             [Term::Option("encoding"), Term::columns(&PROPERTIES)],
         ));
     }
-    let text = Text::new(source::open(path, Reporter::default())?, options.encoding.as_deref());
-    let mut scanner = Scanner::new(text.map_err(|error| error.in_file(path))?);
-    let scanned = scanner.features(&mut |feature, line| {
-        read_feature(feature, line, options, sink).map_err(|error| error.at(path, line))
-    });
-    scanned.map_err(|error| error.at(path, scanner.line))?;
+    let visit = |feature: &Value, line| read_feature(feature, line, options, sink);
+    let scanner = Scanner::scan(path, options.encoding.as_deref(), Reporter::default(), visit)?;
     sink.read.diagnostics.extend(scanner.text.note(path));
     Ok(())
 }

@@ -1,8 +1,12 @@
 //! Takes a GeoJSON file's features one at a time, so that its size does not matter.
 
+use std::path::Path;
+
 use serde_json::{Map, Value};
 
+use crate::build::Reporter;
 use crate::error::{Error, Result};
+use crate::import::source;
 use crate::import::text::{Text, count_lines};
 
 /// The longest feature. A road of 100,000 points has about 4 MiB.
@@ -20,13 +24,26 @@ pub(super) struct Scanner {
 }
 
 impl Scanner {
-    pub fn new(text: Text) -> Self {
-        Self { text, line: 1, crs: Value::Null }
+    /// Calls `visit` with each feature of a file and its line, and gives any error its line.
+    pub fn scan(
+        path: &Path,
+        encoding: Option<&str>,
+        reporter: Reporter,
+        mut visit: impl FnMut(&Value, u64) -> Result<()>,
+    ) -> Result<Self> {
+        let text = Text::new(source::open(path, reporter)?, encoding)
+            .map_err(|error| error.in_file(path))?;
+        let mut scanner = Self { text, line: 1, crs: Value::Null };
+        scanner
+            .features(&mut |feature, line| {
+                visit(feature, line).map_err(|error| error.at(path, line))
+            })
+            .map_err(|error| error.at(path, scanner.line))?;
+        Ok(scanner)
     }
 
-    /// Calls `visit` with each feature and its line. The file may hold a collection, an array of
-    /// features, or features one after the other.
-    pub fn features(&mut self, visit: &mut impl FnMut(&Value, u64) -> Result<()>) -> Result<()> {
+    /// The file may hold a collection, an array of features, or features one after the other.
+    fn features(&mut self, visit: &mut impl FnMut(&Value, u64) -> Result<()>) -> Result<()> {
         while let Some(first) = self.peek()? {
             match first {
                 b'[' => self.array(visit)?,
