@@ -8,7 +8,7 @@ import pytest
 
 import wayfile
 
-EDGES = pd.DataFrame({"id": [1], "source": [1], "target": [2], "cost": [600]})
+EDGES = pd.DataFrame({"id": [1], "source": [1], "target": [2], "cost": [600], "reverse_cost": [9]})
 
 
 def traffic(path: Path, **columns: list[object]) -> None:
@@ -33,6 +33,7 @@ MISTAKES: dict[str, Callable[[Path], object]] = {
     "wait with `repair=True`": lambda path: traffic(
         path, time=["08:00", "08:10"], seconds=[3660, 60]
     ),
+    "`Writer.load_traffic`": lambda path: wayfile.open(path).cost(1, 2, depart="08:00"),
     "build it with the command `wayfile index`": lambda path: wayfile.open(path).cost(
         1, 2, method="diskcp-bsdm"
     ),
