@@ -1,7 +1,7 @@
 //! Changes to weights in the user's terms, and what they come to in the leaves.
 
 use super::cost::Cost;
-use super::edits::{Amendment, Operation};
+use super::edits::{Amendment, Operation, share_out};
 use super::id::Id;
 use super::lane::LARGEST_WEIGHT;
 use super::metric::Metric;
@@ -52,7 +52,7 @@ pub struct Change {
     pub(crate) either_way: bool,
 }
 
-/// What a change comes to.
+/// A change as operations on edges of leaves.
 #[derive(Default)]
 pub(crate) struct Resolved {
     pub amendments: Vec<Amendment>,
@@ -137,12 +137,10 @@ impl Change {
                 .iter()
                 .filter(|found| found.directions[usize::from(reversed(found))])
                 .collect();
-            let operations = action.operations(
-                metric,
-                &present,
-                matches!(self.target, Target::Edge(_)),
-                &mut resolved.rounded,
-            )?;
+            let operations = action.operations(metric, &self.target, &present)?;
+            if let (Action::Set(cost), false) = (action, present.is_empty()) {
+                resolved.rounded |= cost.parts().1 > metric.record.decimals;
+            }
             let amend = |(found, operation): (&&Found, Operation)| Amendment {
                 edge: found.edge,
                 reversed: reversed(found),
@@ -152,7 +150,7 @@ impl Change {
             resolved.amendments.extend(present.iter().zip(operations).map(amend));
             met[against] = !present.is_empty();
         }
-        // Closing a direction that does not exist asks for nothing that is not so already.
+        // A direction that the road lacks spoils the match, unless the change only closes it.
         let content = |side: usize| {
             met[side] || self.either_way || matches!(self.actions[side], None | Some(Action::Close))
         };
@@ -202,13 +200,10 @@ impl Change {
                     Target::Segment(ids) => {
                         let Some(bends) = geometry.shape_ids(edge.index)? else { continue };
                         let key = |id: i64| Id::from(id).key();
+                        let bends = bends.into_iter().map(key);
                         (
                             ids.map(key),
-                            [ends[0]]
-                                .into_iter()
-                                .chain(bends.into_iter().map(key))
-                                .chain([ends[1]])
-                                .collect(),
+                            [ends[0]].into_iter().chain(bends).chain([ends[1]]).collect(),
                         )
                     }
                 };
@@ -248,13 +243,12 @@ impl Action {
         }
     }
 
-    /// One for each of `roads`, which are `pieces` of one road or else separate ones.
+    /// One for each of the `roads` that a target names. Edges that share an id share a cost.
     fn operations(
         self,
         metric: &Metric,
+        target: &Target,
         roads: &[&Found],
-        pieces: bool,
-        rounded: &mut bool,
     ) -> Result<Vec<Operation>> {
         let in_units = |cost: Cost| match u64::try_from(cost.in_units(metric.record.decimals)) {
             Ok(units) if units <= LARGEST_WEIGHT => Ok(units),
@@ -264,17 +258,11 @@ impl Action {
             ))),
         };
         let same = match self {
-            Self::Set(cost) => {
-                let units = in_units(cost)?;
-                *rounded |= metric.cost(units) != cost && !roads.is_empty();
-                if pieces {
-                    let lengths: Vec<f64> = roads.iter().map(|road| road.length).collect();
-                    return Ok(super::edits::share_out(units, &lengths)
-                        .map(Operation::Set)
-                        .collect());
-                }
-                Operation::Set(units)
+            Self::Set(cost) if matches!(target, Target::Edge(_)) => {
+                let lengths: Vec<f64> = roads.iter().map(|road| road.length).collect();
+                return Ok(share_out(in_units(cost)?, &lengths).map(Operation::Set).collect());
             }
+            Self::Set(cost) => Operation::Set(in_units(cost)?),
             Self::Speed(0.0) | Self::Close => Operation::Close,
             Self::Speed(speed) => {
                 let seconds = |road: &&Found| {

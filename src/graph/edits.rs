@@ -24,12 +24,13 @@ pub(crate) struct Part {
     pub to: f64,
 }
 
-/// A `fraction` of a weight. Differences of these add up to the weight, whatever the rounding.
+/// A weight's share up to a `fraction`. A stretch costs the difference of two, so that stretches add
+/// up to the weight whatever the rounding.
 fn portion(weight: u64, fraction: f64) -> u64 {
     if fraction < 1.0 { ((weight as f64 * fraction).round() as u64).min(weight) } else { weight }
 }
 
-/// Where each of some lengths ends, as a fraction of them all. Without any length they count alike.
+/// The running sums of some lengths, as fractions of their total. If that is 0 they count alike.
 fn ends_of(lengths: &[f64]) -> impl Iterator<Item = f64> {
     let (total, count) = (lengths.iter().sum::<f64>(), lengths.len());
     lengths.iter().zip(1..).scan(0.0, move |sum, (length, number)| {
@@ -108,11 +109,8 @@ pub(crate) struct LeafCosts {
 
 impl LeafCosts {
     pub fn load(reader: &mut Reader, graph: &Graph, metric: &Metric, number: u32) -> Result<Self> {
-        let (leaf, geometry) = graph.leaf_with_geometry(reader, number)?;
-        let mut weights = vec![0; leaf.arcs()];
-        metric.copy_weights(reader, &leaf, &mut weights)?;
-        let mut costs =
-            Self { leaf, geometry, weights, grid: graph.record.grid, edits: Vec::new() };
+        let mut costs = Self::all_open(reader, graph, number)?;
+        metric.copy_weights(reader, &costs.leaf, &mut costs.weights)?;
         if let (Some([_, records]), Some(offset)) =
             (metric.edits, Self::edits_offset(reader, metric, number)?)
         {
@@ -208,16 +206,13 @@ impl LeafCosts {
             amendment;
         let arcs: SmallVec<[usize; 2]> = self.arcs(edge, reversed).collect();
         let Some(&arc) = arcs.first() else { return Ok(()) };
+        let weight = self.weights[arc];
         let whole = |weight: u64| smallvec![Piece { weight, closed: false }];
         let mut edit = match self.edit_of(edge, reversed) {
             Some(index) => self.edits.remove(index),
-            None => Edit {
-                edge,
-                reversed,
-                imported: self.weights[arc],
-                pieces: whole(self.weights[arc]),
-            },
+            None => Edit { edge, reversed, imported: weight, pieces: whole(weight) },
         };
+        // A whole edge is split into its segments when one of them is first changed.
         match (operation, segment, &edit.pieces[..]) {
             (Operation::Reset, ..) => edit.pieces = whole(edit.imported),
             (Operation::Set(weight), None, _) => edit.pieces = whole(weight),
@@ -243,12 +238,8 @@ impl LeafCosts {
                 Operation::Reset => {}
             }
         }
-        let open_sum = edit
-            .pieces
-            .iter()
-            .filter(|piece| piece.weight != NO_WAY)
-            .fold(0_u64, |sum, piece| sum.saturating_add(piece.weight));
-        if open_sum > LARGEST_WEIGHT {
+        let finite = edit.pieces.iter().map(|piece| piece.weight).filter(|&it| it != NO_WAY);
+        if finite.fold(0, u64::saturating_add) > LARGEST_WEIGHT {
             return Err(Error::limit(format!(
                 "the cost of edge {} would be too large",
                 self.geometry.edge_id(&self.leaf, arc as u8)?
@@ -273,10 +264,8 @@ impl LeafCosts {
     /// Returns every edge to what it was imported as.
     pub fn reset(&mut self) {
         for edit in std::mem::take(&mut self.edits) {
-            self.arcs(edit.edge, edit.reversed)
-                .collect::<Vec<_>>()
-                .into_iter()
-                .for_each(|arc| self.weights[arc] = edit.imported);
+            let arcs: Vec<usize> = self.arcs(edit.edge, edit.reversed).collect();
+            arcs.into_iter().for_each(|arc| self.weights[arc] = edit.imported);
         }
     }
 

@@ -43,7 +43,7 @@ impl LocalMap {
         (centre, (self.scale[0] / self.scale[1]) as f32, turn)
     }
 
-    /// A squared distance in steps north, and a little more.
+    /// Converts a squared distance to grid steps along y, rounded up by more than an `f32`'s error.
     #[inline]
     pub fn squared_steps(&self, squared: f64) -> f32 {
         (squared / self.scale[1] / self.scale[1] * (1.0 + 1e-6)) as f32

@@ -86,6 +86,8 @@ impl Path {
             let leaf = graph.leaf(reader, number)?;
             vertex(&leaf).map(|vertex| vertex - leaf.node_vertices(vertex).start)
         };
+        // `kept` is the path so far without cycles, and `seen` each of its vertices' index. It is
+        // written over the front of the path, and cut back whenever a vertex comes again.
         let mut kept = vec![(self.nodes[0], history(self.first.leaf, &|_| Ok(self.first.index))?)];
         seen.clear();
         seen.insert(kept[0], 0);

@@ -18,7 +18,8 @@ impl RecentLeaves {
     pub(super) fn get(
         &mut self,
         reader: &mut Reader,
-        (grid, tariff): (&Grid, &Tariff<'_>),
+        grid: &Grid,
+        tariff: &Tariff<'_>,
         number: u32,
     ) -> Result<&Roads> {
         match self.0.iter().position(|roads| roads.number == number) {
@@ -77,7 +78,7 @@ impl Roads {
         let [xs, ys, widths, heights] =
             [0, 1, 2, 3].map(|part| &self.boxes[part * count..][..count]);
         let ([x, y], squeeze, turn) = map.seen_from(self.origin);
-        // More than all rounding below can add to a gap.
+        // An upper bound on the rounding error of a gap, which keeps the result a lower bound.
         let slack = 1e-6 * (x.abs() + y.abs() + self.extent);
         let above_zero = |gap: f32| if gap > 0.0 { gap } else { 0.0 };
         let gaps = &mut room[..count];

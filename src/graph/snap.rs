@@ -23,6 +23,9 @@ const DEFAULT_REACH_METRES: f64 = 10_000.0;
 const MAINLAND_METRES: f64 = 1_000.0;
 const MAINLAND_SHARE: f64 = 0.1;
 
+/// The least component class, which islands have too.
+const ANY_CLASS: u8 = 0;
+
 /// Where a coordinate met the network.
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[non_exhaustive]
@@ -63,7 +66,7 @@ impl Snapper<'_> {
         self.locate_near(reader, place, &mut RecentLeaves::default())
     }
 
-    /// The same, and quicker for a coordinate that is near the last ones.
+    /// [`Self::locate`] with a cache of leaves: quicker for a coordinate near the last ones.
     #[inline]
     pub fn locate_near(
         &self,
@@ -100,7 +103,7 @@ impl Snapper<'_> {
         };
         let reach = self.reach(grid).min(snap.distance + further);
         let class = self.graph.record.mainland_class;
-        self.nearest(reader, grid, *point, (reach, class), &mut RecentLeaves::default())
+        self.nearest(reader, grid, *point, reach, class, &mut RecentLeaves::default())
     }
 
     fn diagonal(&self, grid: &Grid) -> f64 {
@@ -147,7 +150,7 @@ impl Snapper<'_> {
         let reach = self.reach(grid);
         let mut attempt = |point: Point| {
             if valid(point) {
-                self.nearest(reader, grid, point, (reach, 0), recent)
+                self.nearest(reader, grid, point, reach, ANY_CLASS, recent)
             } else {
                 Ok(None)
             }
@@ -174,18 +177,20 @@ impl Snapper<'_> {
         })
     }
 
+    /// The nearest point within `reach` on an open edge of at least a component class.
     fn nearest(
         &self,
         reader: &mut Reader,
         grid: &Grid,
         point: Point,
-        (reach, class): (f64, u8),
+        reach: f64,
+        least_class: u8,
         recent: &mut RecentLeaves,
     ) -> Result<Option<Located>> {
         let (map, room) = (LocalMap::new(grid, point), &mut [0.0; 256]);
         let (mut within, mut best, mut line) = (reach * reach, None::<Nearest>, Vec::new());
         self.graph.spatial.nearest_first(reader, &map, within, |reader, leaf| {
-            let roads = recent.get(reader, (grid, self.tariff), leaf)?;
+            let roads = recent.get(reader, grid, self.tariff, leaf)?;
             let (costs, gaps, mut most) =
                 (&roads.costs, roads.gaps(&map, room), map.squared_steps(within));
             // The edge with the nearest box goes first, and then rules out nearly all others.
@@ -197,7 +202,7 @@ impl Snapper<'_> {
             let first = gaps.iter().position(|gap| gap.to_bits().cast_signed() == least);
             for number in first.into_iter().chain(0..gaps.len()) {
                 let index = number as u8;
-                if gaps[number] > most || costs.geometry.edge(index).component_class < class {
+                if gaps[number] > most || costs.geometry.edge(index).component_class < least_class {
                     continue;
                 }
                 costs.geometry.line(index, &mut line)?;
@@ -218,7 +223,7 @@ impl Snapper<'_> {
         })?;
         let Some(Nearest { edge, segment, along }) = best else { return Ok(None) };
         let LeafCosts { leaf, geometry, .. } =
-            &recent.get(reader, (grid, self.tariff), edge.leaf)?.costs;
+            &recent.get(reader, grid, self.tariff, edge.leaf)?.costs;
 
         geometry.line(edge.index, &mut line)?;
         let on_road = grid.between(line[segment], line[segment + 1], along);

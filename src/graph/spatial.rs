@@ -69,7 +69,7 @@ impl SpatialIndex {
     }
 
     /// Visits leaves from the nearest on, while their boxes are within a squared distance.
-    /// `visit` returns that distance anew.
+    /// `visit` returns the new limit, which shrinks as nearer edges are found.
     pub fn nearest_first(
         &self,
         reader: &mut Reader,

@@ -81,7 +81,7 @@ impl Graph {
     }
 }
 
-/// An edge's two ends are its nodes, from which any edge may be taken.
+/// The spot at a `fraction` of an edge. At 0 and 1 it is the node, from which any edge may be taken.
 pub(super) fn spot_on(leaf: &Leaf, geometry: &Geometry, edge: EdgeRef, fraction: f64) -> Spot {
     if fraction > 0.0 && fraction < 1.0 {
         return Spot::Edges(edge.leaf, smallvec![(edge.index, fraction)]);

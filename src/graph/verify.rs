@@ -51,11 +51,8 @@ impl Graph {
                     indexed = (next.leaf < number).then_some(next);
                 }
                 if let Some(vertex) = indexed.filter(|_| leaf.node_vertices(index).start == index) {
-                    node_sum = node_sum.wrapping_add(mix(
-                        geometry.node_id(&leaf, index)?.key(),
-                        vertex.leaf,
-                        vertex.index,
-                    ));
+                    let key = geometry.node_id(&leaf, index)?.key();
+                    node_sum = node_sum.wrapping_add(mix(key, vertex.leaf, vertex.index));
                 }
             }
         }

@@ -32,12 +32,14 @@ pub(super) fn leave(
     Ok(costs)
 }
 
-/// Runs the skeleton search in step with one of the roads of the target's fragment, which each
-/// closed vertex of that boundary joins. Returns the least cost below `limit`, and where it enters.
+/// Interleaves the skeleton search, by cost, with a search of the roads of the target's fragment.
+/// Each vertex that the first closes on that fragment's boundary becomes a start of the second.
+/// Returns the least cost below `limit`, and the node at which its path enters the fragment.
 pub(super) fn arrive(
     reader: &mut Reader,
     scope: Scope<'_>,
-    (skeleton, roads): (&mut Skeleton, &mut Search),
+    skeleton: &mut Skeleton,
+    roads: &mut Search,
     target: &End<'_>,
     limit: u64,
 ) -> Result<Option<(u64, Node)>> {

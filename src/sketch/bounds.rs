@@ -3,7 +3,7 @@
 use serde::{Deserialize, Serialize};
 
 use super::records;
-use super::row::{self, Neighbour};
+use super::row::{self, Neighbour, Span};
 use super::sets::{SKETCH, malformed};
 use crate::bytes::Put;
 use crate::error::{Error, Result, Term};
@@ -27,7 +27,7 @@ impl Index {
     }
 }
 
-/// The catalog record of either.
+/// The catalog record of a `bsdm` or `xhop` section.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub(super) struct IndexRecord {
     pub revision: u64,
@@ -42,27 +42,13 @@ impl IndexRecord {
     pub fn span_bytes(&self) -> usize {
         3 * if self.wide { u64::BYTES } else { u32::BYTES }
     }
-}
 
-/// Bounds on the shortest distances between the vertices of one set and those of another.
-#[derive(Clone, Copy, Debug, Default)]
-pub(super) struct Span {
-    /// None from this set to the other is less: the paper's α.
-    pub least_out: u64,
-    /// None from the other set to this is less.
-    pub least_in: u64,
-    /// None from this set to the other is greater: the paper's β.
-    pub greatest_out: u64,
-}
-
-impl Span {
     /// Appends an entry of the matrix.
-    pub fn encode(&self, wide: bool, bytes: &mut Vec<u8>) {
-        for value in [self.least_out, self.least_in, self.greatest_out] {
-            if wide {
-                bytes.put_u64(u64::saturating(value));
-            } else {
-                bytes.put_u32(u32::saturating(value));
+    pub fn encode(&self, span: &Span, bytes: &mut Vec<u8>) {
+        for value in [span.least_out, span.least_in, span.greatest_out] {
+            match self.wide {
+                true => bytes.put_u64(u64::saturating(value)),
+                false => bytes.put_u32(u32::saturating(value)),
             }
         }
     }

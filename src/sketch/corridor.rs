@@ -5,7 +5,7 @@ use std::collections::{BinaryHeap, VecDeque};
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::bounds::{Bounds, Span};
+use super::bounds::Bounds;
 use super::row::Neighbour;
 use super::sets::{Decoded, Sketch};
 use crate::error::Result;
@@ -53,7 +53,8 @@ impl Pruner {
             }
             return Ok(upper);
         }
-        // A label bounds the way to some vertex of its set, and a β arc leads from any to any.
+        // Dijkstra's algorithm on the β arcs. A set's cost bounds the way to one of its vertices, and
+        // β holds from any vertex to any, so the sums are upper bounds.
         let entries: FxHashMap<u32, u64> = self.entries.iter().copied().collect();
         let mut chains = Chains::from(&self.exits);
         while let Some((set, cost)) = chains.close().filter(|&(_, cost)| cost < upper) {
@@ -131,8 +132,8 @@ impl Pruner {
     /// Lower bounds between an end and the sets, and how many were computed. A partial tree does not
     /// grow past a set that is not `allowed` at its cost.
     ///
-    /// A path gets one hop further at a time, so it can be cut into pieces that each span exactly x
-    /// hops, and a last shorter one. Chaining shorter arcs would be valid too, but nearly free.
+    /// Any path can be cut into pieces that each span exactly x hops, and a last shorter one. So only
+    /// arcs of x hops are chained: shorter ones often have α = 0, which would weaken the bounds.
     fn tree(
         &self,
         reader: &mut Reader,
@@ -158,12 +159,6 @@ impl Pruner {
             })?;
         }
         Ok((lower, closed))
-    }
-}
-
-impl Span {
-    fn least(&self, direction: Direction) -> u64 {
-        if direction == Direction::Forward { self.least_out } else { self.least_in }
     }
 }
 

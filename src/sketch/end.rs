@@ -15,7 +15,7 @@ pub(super) struct End<'a> {
     pub border: Arc<Border>,
     /// For each boundary vertex, its distance from or to the end inside the fragment.
     pub costs: Vec<u64>,
-    /// And for that way, the vertex of the anchor and the place at which it first meets the boundary.
+    /// For each boundary vertex, that path's vertex of the anchor and its first boundary vertex.
     pub ways: Vec<(Vertex, usize)>,
 }
 
@@ -40,10 +40,11 @@ impl<'a> End<'a> {
                 *known = (distance.saturating_add(approach.cost), vertex).min(*known);
             }
         }
+        // A climb need not count paths that pass the boundary, so one super arc is added to each.
         let mut costs = vec![NO_WAY; direct.len()];
         let mut ways = vec![Default::default(); direct.len()];
         for (met, (so_far, vertex)) in direct.into_iter().enumerate() {
-            let arcs = decoded.arcs(reader, sketch, (&border, met as u16), direction)?;
+            let arcs = decoded.arcs(reader, sketch, &border, met as u16, direction)?;
             for (place, &weight) in arcs.iter().enumerate() {
                 if so_far.saturating_add(weight) < costs[place] {
                     (costs[place], ways[place]) = (so_far + weight, (vertex, met));

@@ -4,12 +4,12 @@ use std::sync::Arc;
 
 use parking_lot::Mutex;
 
-use super::bounds::{Bounds, Index, IndexRecord, Span};
+use super::bounds::{Bounds, Index, IndexRecord};
 use super::options::DiskcpOptions;
 use super::outline::Outline;
 use super::packed::{self, PackedRecord};
 use super::records::{self, Sink};
-use super::row::{self, Neighbour};
+use super::row::{self, Neighbour, Span};
 use super::sets::{SKETCH, Sketch, malformed};
 use super::skeleton::{Scope, Skeleton};
 use crate::error::{Error, ErrorKind, Result, Term};
@@ -182,7 +182,7 @@ impl Plan {
                     let row = self.row(set);
                     let spans = surveyor.spans(self, set, &row)?;
                     match self.hops {
-                        0 => spans.iter().for_each(|span| span.encode(record.wide, &mut bytes)),
+                        0 => spans.iter().for_each(|span| record.encode(span, &mut bytes)),
                         _ => row::encode(&row, &spans, &mut bytes),
                     }
                 }
@@ -203,7 +203,7 @@ struct Surveyor<'a> {
     sketch: Sketch<'a>,
 }
 
-/// A boundary vertex, by a fragment and its place there.
+/// A boundary vertex, by a fragment and its index on that one's boundary.
 type Station = (u32, u16);
 
 impl Surveyor<'_> {
@@ -223,6 +223,8 @@ impl Surveyor<'_> {
         let own = self.members(plan.outline.sets[set as usize])?;
         let mut spans =
             vec![Span { least_out: NO_WAY, least_in: NO_WAY, greatest_out: 0 }; row.len()];
+        // An upper bound needs a search from each vertex alone. The lower bound inwards needs only
+        // one, backwards from all of them.
         let outward = own.chunks(1).map(|start| (start, Direction::Forward));
         for (starts, direction) in outward.chain([(&own[..], Direction::Backward)]) {
             let radius = self.search(starts, direction, &wanted, patience)?;

@@ -11,9 +11,9 @@ use crate::error::Result;
 use crate::graph::{Anchor, Direction, NO_WAY, Path};
 use crate::search::{PathRequest, Search, ZeroPotential};
 use crate::store::Reader;
-use crate::tree::Passage;
+use crate::tree::{FragmentEnd, Passage};
 
-/// What is asked.
+/// One route query, with the index that prunes it.
 pub(crate) struct Question<'a> {
     pub sketch: Sketch<'a>,
     /// With none, nothing is pruned.
@@ -129,8 +129,9 @@ impl Diskcp {
             let passage = Passage { across: sketch.place(reader, &border)?.top, from, to };
             sketch.closure(reader, &border)?.unchain(passage, &mut passages)?;
         }
-        let ends = [(start, &source.fragment, exit), (end, &target.fragment, entry)];
-        sketch.tables.fill(reader, ends, &passages, path)
+        let start = FragmentEnd { vertex: start, fragment: &source.fragment, boundary_index: exit };
+        let end = FragmentEnd { vertex: end, fragment: &target.fragment, boundary_index: entry };
+        sketch.tables.fill(reader, [start, end], &passages, path)
     }
 
     /// The least cost below `limit` of a skeleton path, and its last node.
@@ -151,7 +152,7 @@ impl Diskcp {
             skeleton.begin_at(node, cost);
         }
         if is_augmented {
-            return augmented::arrive(reader, scope, (skeleton, roads), target, limit);
+            return augmented::arrive(reader, scope, skeleton, roads, target, limit);
         }
         let (mut best, mut last) = (limit, None);
         let nearest = target.costs.iter().copied().min().unwrap_or(NO_WAY);

@@ -1,12 +1,29 @@
-//! A set's row in the x-hop graphs. Each bound is rounded to a byte, in the direction that keeps it true.
+//! A set's bounds to other sets. In the x-hop graphs each is rounded to a byte: lower bounds down,
+//! and upper bounds up.
 
-use super::bounds::Span;
 use crate::bytes::{Cursor, Put};
 use crate::error::Result;
-use crate::graph::NO_WAY;
+use crate::graph::{Direction, NO_WAY};
 
 /// The code for no way.
 const INFINITE: u8 = u8::MAX;
+
+/// Bounds on the shortest distances between the vertices of one set and those of another.
+#[derive(Clone, Copy, Debug, Default)]
+pub(super) struct Span {
+    /// None from this set to the other is less: the paper's α.
+    pub least_out: u64,
+    /// None from the other set to this is less.
+    pub least_in: u64,
+    /// None from this set to the other is greater: the paper's β.
+    pub greatest_out: u64,
+}
+
+impl Span {
+    pub fn least(&self, direction: Direction) -> u64 {
+        if direction == Direction::Forward { self.least_out } else { self.least_in }
+    }
+}
 
 /// Another set in a row.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
@@ -16,8 +33,8 @@ pub(super) struct Neighbour {
     pub is_outermost: bool,
 }
 
-/// What a row's codes stand for. They are square roots, so short distances keep some precision
-/// beside long ones.
+/// Turns a byte code into a distance. Codes grow as the square root of the distance, so short
+/// distances keep some precision beside long ones.
 #[derive(Clone, Copy)]
 struct Scale(u64);
 

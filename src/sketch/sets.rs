@@ -33,7 +33,7 @@ pub(super) struct Border {
     pub size: usize,
     /// In order of the other fragment.
     by_set: Vec<Member>,
-    /// The same, in order of their place on this boundary.
+    /// In order of their index on this boundary.
     by_vertex: Vec<Member>,
 }
 
@@ -150,7 +150,8 @@ impl<'a> Sketch<'a> {
             return if closure.size == border.size { Ok(closure) } else { Err(malformed()) };
         };
         // The fragment's steps are in the file, which bounds what a damaged record can allocate.
-        if 2 * (border.size as u64).pow(2) > self.tables.tree.length(Table::Steps, false) {
+        if 2 * (border.size as u64).pow(2) > self.tables.tree.record.lengths[Table::Steps as usize]
+        {
             return Err(malformed());
         }
         let record = records::read(reader, section, border.fragment)?;
@@ -164,7 +165,7 @@ pub(super) struct Decoded {
     capacity: usize,
     bytes: usize,
     borders: FxHashMap<u32, Arc<Border>>,
-    matrices: FxHashMap<(u32, bool), Vec<u64>>,
+    matrices: FxHashMap<(u32, Direction), Vec<u64>>,
     /// How many matrices were fetched from the distance database, since the beginning.
     pub matrices_read: u64,
 }
@@ -207,10 +208,11 @@ impl Decoded {
         &mut self,
         reader: &mut Reader,
         sketch: Sketch<'_>,
-        (border, vertex): (&Border, u16),
+        border: &Border,
+        vertex: u16,
         direction: Direction,
     ) -> Result<&[u64]> {
-        let key = (border.fragment, direction == Direction::Forward);
+        let key = (border.fragment, direction);
         if !self.matrices.contains_key(&key) {
             let matrix = sketch.closure(reader, border)?.chained(direction);
             self.make_room(size_of_val(&matrix[..]));

@@ -195,7 +195,7 @@ impl Skeleton {
     }
 
     /// Relaxes the arcs of the vertex closed last. By the triangle inequality, those of the one
-    /// fragment across which it was reached improve nothing.
+    /// fragment across which it was reached improve nothing. That fragment's copy is the first.
     pub fn relax(&mut self, reader: &mut Reader, scope: Scope<'_>) -> Result<()> {
         (usize::from(scope.options.successor_fragments)..self.copies.len())
             .try_for_each(|index| self.relax_across(reader, scope, self.copies[index]))
@@ -209,8 +209,7 @@ impl Skeleton {
         node: Node,
     ) -> Result<()> {
         let Block { border, first_label } = &self.blocks[node.block as usize];
-        let from = (&**border, node.place);
-        let arcs = self.decoded.arcs(reader, scope.sketch, from, scope.direction)?;
+        let arcs = self.decoded.arcs(reader, scope.sketch, border, node.place, scope.direction)?;
         let costs = &mut self.costs[*first_label..][..arcs.len()];
         let so_far = costs[usize::from(node.place)];
         self.arcs_relaxed += arcs.len() as u64 - 1;

@@ -2,9 +2,8 @@
 
 use fastrand::Rng;
 
-use super::bounds::Span;
 use super::outline::Outline;
-use super::row::{self, Neighbour};
+use super::row::{self, Neighbour, Span};
 use super::sets::Decoded;
 use super::{Bounds, Index, Sketch, packed};
 use crate::contents::Contents;

@@ -64,8 +64,10 @@ impl Labels {
         direction: Direction,
     ) -> Result<Estimate> {
         let (home, forward) = (self.leaf(reader, goal.leaf)?, direction == Direction::Forward);
-        let last =
-            goal.open().map(|it| home.get(it.vertex, !forward).saturating_add(it.cost)).min();
+        let last = goal
+            .open()
+            .map(|it| home.get(it.vertex, direction.opposite()).saturating_add(it.cost))
+            .min();
         let mut rests = Vec::new();
         for other in 0..self.partitions {
             let [from, to] =
@@ -74,7 +76,7 @@ impl Labels {
             let between = u64::read(&reader.view(self.section, 8 * entry, 8)?);
             rests.push(between.saturating_add(last.unwrap_or(NO_WAY)));
         }
-        Ok(Estimate { labels: self, forward, home: home.partition, rests, last: home })
+        Ok(Estimate { labels: self, direction, home: home.partition, rests, last: home })
     }
 }
 
@@ -86,12 +88,12 @@ struct LeafLabels {
 }
 
 impl LeafLabels {
-    /// A vertex's distance to its partition's border if `outward`, and else from it, rounded down.
+    /// A vertex's distance to its partition's border (forward) or from it, rounded down.
     #[inline]
-    fn get(&self, vertex: u8, outward: bool) -> u64 {
+    fn get(&self, vertex: u8, direction: Direction) -> u64 {
         let pairs = self.record[HEADER..].as_chunks::<2>().0;
         match pairs
-            .get(2 * usize::from(vertex) + usize::from(!outward))
+            .get(2 * usize::from(vertex) + usize::from(direction == Direction::Backward))
             .map(|&it| u16::from_le_bytes(it))
         {
             Some(NONE) | None => NO_WAY,
@@ -103,7 +105,7 @@ impl LeafLabels {
 /// Lower bounds on the way between any vertex and one goal. They are not consistent.
 pub(crate) struct Estimate {
     labels: Labels,
-    forward: bool,
+    direction: Direction,
     home: u16,
     /// For each partition, the least from its border on.
     rests: Vec<u64>,
@@ -121,7 +123,7 @@ impl Estimate {
             return Ok(0);
         }
         let rest = self.rests.get(usize::from(self.last.partition)).ok_or_else(malformed)?;
-        Ok(self.last.get(vertex.index, self.forward).saturating_add(*rest))
+        Ok(self.last.get(vertex.index, self.direction).saturating_add(*rest))
     }
 }
 

@@ -10,7 +10,7 @@ use crate::error::{Error, Result};
 use crate::graph::{Curve, Leaf, LeafCosts, NO_WAY, Step, Timetable};
 use crate::search::traffic_of;
 use crate::store::{Reader, Section, Snapshot, Transaction};
-use crate::tree::{Customization, Sink, Table, Tables};
+use crate::tree::{Customization, Sink, Table, Tables, WeightSource};
 
 /// What the lower-bound metrics may take for each node, and however few the nodes are.
 const BYTES_PER_NODE: u64 = 400;
@@ -18,9 +18,6 @@ const LEAST_BUDGET: u64 = 32 << 10;
 
 /// About how many profiles the choice of windows looks at.
 const SAMPLED: u64 = 1000;
-
-/// Fills in the least times of a leaf's arcs, given its number.
-pub(super) type Floors<'a> = dyn Fn(&mut Reader, u32, &Leaf, &mut [u64]) -> Result<()> + Sync + 'a;
 
 /// An arc's excess over its least time.
 pub(super) fn excess_of(
@@ -101,11 +98,13 @@ fn stretches(covers: &[u16], window: u8) -> Vec<Range<u32>> {
 }
 
 /// Sends the tables of all windows to `sink`, at their offsets in the sections, and raises the
-/// record's peaks. Returns whether the lanes hold them.
+/// record's peaks. `floors` gives the least times. Returns whether the lanes hold the tables.
 pub(super) fn compute(
-    (snapshot, tables): (&Arc<Snapshot>, Tables<'_>),
+    snapshot: &Arc<Snapshot>,
+    tables: Tables<'_>,
     record: &mut WindowsRecord,
-    (floors, memory): (&Floors<'_>, usize),
+    floors: &WeightSource<'_>,
+    memory: usize,
     sink: &mut Sink<'_>,
 ) -> Result<bool> {
     let (Tables { graph, tree, .. }, traffic) = (tables, traffic_of(tables.metric)?);
@@ -140,7 +139,8 @@ pub(super) fn compute(
 /// Writes the lower-bound metrics of a metric that has traffic, with `memory` bytes to work in.
 pub(crate) fn write_windows(
     transaction: &mut Transaction,
-    (snapshot, tables): (&Arc<Snapshot>, Tables<'_>),
+    snapshot: &Arc<Snapshot>,
+    tables: Tables<'_>,
     memory: usize,
 ) -> Result<()> {
     let budget = (BYTES_PER_NODE * tables.graph.record.nodes).max(LEAST_BUDGET);
@@ -161,7 +161,7 @@ pub(crate) fn write_windows(
         let sink = &mut |table: Table, offset: u64, bytes: &[u8]| {
             runs[table as usize].write(offset, bytes)
         };
-        if compute((snapshot, tables), &mut record, (floors, memory), sink)? {
+        if compute(snapshot, tables, &mut record, floors, memory, sink)? {
             let [weights, rows, matrices] =
                 Windows::section_names(&tables.metric.name).map(Section::new);
             let sections = [weights, rows, matrices.with_record(&record)?];

@@ -40,7 +40,7 @@ pub(crate) fn verify(snapshot: &Arc<Snapshot>, tables: Tables<'_>) -> Result<()>
         )
     };
     let mut record = windows.record.clone();
-    let fits = compute((snapshot, tables), &mut record, (floors, MEMORY), compare)?;
+    let fits = compute(snapshot, tables, &mut record, floors, MEMORY, compare)?;
     require(fits && record.peaks == windows.record.peaks, "windows")?;
 
     let Some(labels) = Labels::open(snapshot, &metric.name)? else { return Ok(()) };

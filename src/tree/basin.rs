@@ -1,21 +1,21 @@
 //! The distance from any vertex to the nearest of many targets, worked out on demand.
 //!
 //! It is a [`Field`](super::Field) whose climbs start in many leaves and merge on their way up.
-//! Each target may carry a surcharge. A sum that outgrows the lanes counts as their largest value,
-//! as does having no way, so every result is a lower bound and none prunes.
+//! Each target may carry a surcharge. A sum that outgrows the lanes, and having no way, both give
+//! the lanes' infinity as a finite number. So every result is a lower bound, and none is `NO_WAY`.
 
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
 use multiversion::multiversion;
 use rustc_hash::FxHashMap;
-use smallvec::SmallVec;
 
+use super::climb::infinities;
 use super::inside::Inside;
-use super::kernel::{Row, WIDTH};
+use super::kernel::Row;
 use super::region::{Region, malformed};
 use super::spread::{Span, Spread};
-use super::sweep::Tables;
+use super::tables::Tables;
 use crate::error::Result;
 use crate::graph::{Direction, Lane, Vertex};
 use crate::store::Reader;
@@ -31,8 +31,13 @@ struct Lanes<L> {
     known: Spread<L>,
     inside: Inside,
     rows: Vec<Row<L>>,
+    /// The distances from the boundary of the leaf or region that the climb is leaving.
+    boundary: Vec<L>,
+    /// The holders that the climb has yet to leave.
+    waiting: BinaryHeap<Reverse<u64>>,
 }
 
+#[derive(Default)]
 pub(crate) struct Basin {
     narrow: Lanes<u32>,
     wide: Lanes<u64>,
@@ -40,7 +45,7 @@ pub(crate) struct Basin {
 
 impl Basin {
     pub fn new() -> Self {
-        Self { narrow: Lanes::default(), wide: Lanes::default() }
+        Self::default()
     }
 
     /// Takes new targets: vertices, each with what it costs to end there.
@@ -50,10 +55,7 @@ impl Basin {
         tables: Tables<'_>,
         targets: &[(Vertex, u64)],
     ) -> Result<()> {
-        match tables.matrices.wide {
-            true => climb(&mut self.wide, reader, tables, targets),
-            false => climb(&mut self.narrow, reader, tables, targets),
-        }
+        in_lanes!(self, tables.matrices.wide, |lanes| climb(lanes, reader, tables, targets))
     }
 
     #[inline]
@@ -63,10 +65,7 @@ impl Basin {
         tables: Tables<'_>,
         vertex: Vertex,
     ) -> Result<u64> {
-        match tables.matrices.wide {
-            true => self.wide.distance(reader, tables, vertex),
-            false => self.narrow.distance(reader, tables, vertex),
-        }
+        in_lanes!(self, tables.matrices.wide, |lanes| lanes.distance(reader, tables, vertex))
     }
 }
 
@@ -82,55 +81,18 @@ impl<L: Lane> Lanes<L> {
 
     /// Passes the first `count` of `boundary` from a child to its parent.
     #[inline(always)]
-    fn hand_up(
-        &mut self,
-        parent: &Region,
-        child: usize,
-        count: usize,
-        waiting: &mut BinaryHeap<Reverse<u64>>,
-    ) -> Result<()> {
+    fn hand_up(&mut self, parent: &Region, child: usize, count: usize) -> Result<()> {
         let start = *self.holders.entry(parent.offset).or_insert_with(|| {
-            waiting.push(Reverse(parent.offset));
+            self.waiting.push(Reverse(parent.offset));
             self.climbed.resize(self.climbed.len() + parent.size(), L::INFINITY);
             self.climbed.len() - parent.size()
         });
         let known = &mut self.climbed[start..start + parent.size()];
-        for (number, &value) in
-            parent.numbers(parent.slots_of(child)?).zip(&self.known.boundary[..count])
+        for (number, &value) in parent.numbers(parent.slots_of(child)?).zip(&self.boundary[..count])
         {
             let least = known.get_mut(number).ok_or_else(malformed)?;
             *least = value.min(*least);
         }
-        Ok(())
-    }
-
-    #[inline(always)]
-    fn clear_boundary(&mut self, count: usize) {
-        self.known.boundary.clear();
-        self.known.boundary.resize(count + WIDTH, L::INFINITY);
-    }
-
-    /// Lowers a leaf's distances, which begin at `start`, by the ways to its own targets.
-    fn search_inside(
-        &mut self,
-        reader: &mut Reader,
-        tables: Tables<'_>,
-        number: u32,
-        start: usize,
-    ) -> Result<()> {
-        let first = self.targets.partition_point(|target| target.0.leaf < number);
-        let count = self.targets[first..].partition_point(|target| target.0.leaf == number);
-        if count == 0 {
-            return Ok(());
-        }
-        let starts = self.targets[first..first + count].iter().map(|&(at, cost)| (at.index, cost));
-        self.inside.search_from(reader, tables, (number, starts), Direction::Backward)?;
-        // The boundary's are exact already.
-        let own =
-            (0..=u8::MAX).zip(&mut self.known.values[start..]).skip(self.known.boundary.len());
-        own.for_each(|(vertex, value)| {
-            *value = L::saturating(self.inside.distance(vertex)).min(*value)
-        });
         Ok(())
     }
 }
@@ -145,51 +107,38 @@ fn climb<L: Lane>(
     basin.known.forget();
     basin.holders.clear();
     basin.climbed.clear();
+    basin.waiting.clear();
     let mut sorted = std::mem::take(&mut basin.targets);
     targets.clone_into(&mut sorted);
     sorted.sort_unstable();
-    let mut waiting = BinaryHeap::new();
     for together in sorted.chunk_by(|a, b| a.0.leaf == b.0.leaf) {
         let entry = tables.tree.leaf(reader, together[0].0.leaf)?;
+        let row = |&(at, cost): &(Vertex, u64)| (at.index.into(), L::saturating(cost));
         basin.rows.clear();
-        basin
-            .rows
-            .extend(together.iter().map(|&(at, cost)| (at.index.into(), L::saturating(cost))));
-        basin.clear_boundary(entry.boundary.into());
-        let rows = tables.rows::<L>(&entry, Direction::Backward);
-        rows.relax(reader, &basin.rows, &mut basin.known.boundary)?;
+        basin.rows.extend(together.iter().map(row));
+        let least = infinities(&mut basin.boundary, 0, entry.boundary.into());
+        tables.rows::<L>(&entry, Direction::Backward).relax(reader, &basin.rows, least)?;
         let parent = tables.tree.region(reader, entry.parent)?;
-        basin.hand_up(
-            &parent,
-            entry.index_in_parent.into(),
-            entry.boundary.into(),
-            &mut waiting,
-        )?;
+        basin.hand_up(&parent, entry.index_in_parent.into(), entry.boundary.into())?;
     }
     basin.targets = sorted;
-    // A region's record comes after those of all regions below it.
-    while let Some(Reverse(offset)) = waiting.pop() {
+    // A region's record comes after those of all regions below it, so children are left first.
+    while let Some(Reverse(offset)) = basin.waiting.pop() {
         let region = tables.tree.region(reader, offset)?;
         let Some((parent, child)) = region.parent() else { continue };
-        basin.clear_boundary(region.boundary);
         let known = &basin.climbed[basin.holders[&offset]..][..region.size()];
         let (boundary, separator) = known.split_at(region.boundary);
-        basin.known.boundary[..region.boundary].copy_from_slice(boundary);
+        let least = infinities(&mut basin.boundary, 0, region.boundary);
+        least[..region.boundary].copy_from_slice(boundary);
         basin.rows.clear();
         basin.rows.extend((0..).zip(separator.iter().copied()).filter(|row| row.1 < L::INFINITY));
-        let inward = tables.outward::<L>(&region, Direction::Backward);
-        inward.relax(reader, &basin.rows, &mut basin.known.boundary)?;
-        basin.hand_up(
-            &tables.tree.region(reader, parent)?,
-            child,
-            region.boundary,
-            &mut waiting,
-        )?;
+        tables.outward::<L>(&region, Direction::Backward).relax(reader, &basin.rows, least)?;
+        basin.hand_up(&tables.tree.region(reader, parent)?, child, region.boundary)?;
     }
     Ok(())
 }
 
-/// Works out the distances of a leaf's vertices, and first of the regions above it that lack them.
+/// Works out the distances of a leaf's vertices.
 #[multiversion(targets("x86_64+avx2"))]
 fn spread_to_leaf<L: Lane>(
     basin: &mut Lanes<L>,
@@ -197,43 +146,35 @@ fn spread_to_leaf<L: Lane>(
     tables: Tables<'_>,
     number: u32,
 ) -> Result<Span> {
-    basin.known.make_room();
+    let Lanes { targets, holders, climbed, known, inside, .. } = basin;
     let entry = tables.tree.leaf(reader, number)?;
     let rows = tables.rows::<L>(&entry, Direction::Forward);
     rows.hint::<L>(reader, entry.vertices.into());
-    let mut unknown = SmallVec::<[(Region, usize); 4]>::new();
-    let (mut next, mut above) = (Some((entry.parent, usize::from(entry.index_in_parent))), None);
-    while let Some((offset, child)) = next.take() {
-        let region = tables.tree.region(reader, offset)?;
-        if let Some(&start) = basin.known.regions.get(&offset) {
-            above = Some((region, start, child));
-        } else if unknown.len() <= usize::from(u8::MAX) {
-            next = region.parent();
-            unknown.push((region, child));
-        }
+    let parent = known.descend_to(
+        reader,
+        tables.tree,
+        entry.parent,
+        #[inline(always)]
+        |reader, region, boundary, separator| {
+            let separator = &mut separator[..region.separator];
+            tables.outward::<L>(region, Direction::Forward).combine(reader, boundary, separator)?;
+            // To a target inside the region, the way need not touch its boundary.
+            let Some(&held) = holders.get(&region.offset) else { return Ok(()) };
+            let climbed = &climbed[held + region.boundary..held + region.size()];
+            tables.across::<L>(region).combine(reader, climbed, separator)
+        },
+    )?;
+    let span @ (start, _) = known.add_leaf(reader, &parent, number, &entry, rows)?;
+    let own = &targets[targets.partition_point(|target| target.0.leaf < number)..];
+    let own = &own[..own.partition_point(|target| target.0.leaf == number)];
+    if !own.is_empty() {
+        let starts = own.iter().map(|&(at, cost)| (at.index, cost));
+        inside.search_from(reader, tables, number, starts, Direction::Backward)?;
+        // The boundary's distances are exact already.
+        let inner = (0..=u8::MAX).zip(&mut known.values[start..]).skip(entry.boundary.into());
+        inner.for_each(|(vertex, value)| {
+            *value = L::saturating(inside.distance(vertex)).min(*value)
+        });
     }
-    while let Some((region, child)) = unknown.pop() {
-        match &above {
-            Some((parent, start, child)) => {
-                basin.known.hand_down((parent, *start), *child, region.boundary)?
-            }
-            None if region.boundary == 0 => basin.known.boundary.clear(),
-            None => return Err(malformed()),
-        }
-        let start = basin.known.values.len();
-        basin.known.values.extend_from_slice(&basin.known.boundary);
-        basin.known.values.resize(start + region.size(), L::INFINITY);
-        let separator = &mut basin.known.values[start + region.boundary..];
-        let outward = tables.outward::<L>(&region, Direction::Forward);
-        outward.combine(reader, &basin.known.boundary, separator)?;
-        if let Some(&held) = basin.holders.get(&region.offset) {
-            let climbed = &basin.climbed[held + region.boundary..held + region.size()];
-            tables.across::<L>(&region).combine(reader, climbed, separator)?;
-        }
-        basin.known.regions.insert(region.offset, start);
-        above = Some((region, start, child));
-    }
-    let (parent, start, _) = above.ok_or_else(malformed)?;
-    let span = basin.known.add_leaf(reader, (&parent, start), (number, &entry), rows)?;
-    basin.search_inside(reader, tables, number, span.0).map(|()| span)
+    Ok(span)
 }

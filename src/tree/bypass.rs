@@ -13,7 +13,7 @@ use super::customize::WeightSource;
 use super::field::Field;
 use super::kernel::Block;
 use super::region::{Child, malformed};
-use super::sweep::Tables;
+use super::tables::Tables;
 use super::unpack::Unpacker;
 use crate::error::Result;
 use crate::graph::{Anchor, Direction, Lane, NO_WAY, Path, Vertex, check_cost};
@@ -30,7 +30,7 @@ pub(crate) struct Changes<'a> {
     pub least_ratio: f64,
 }
 
-/// A child of an opened region that is not itself opened.
+/// A cell of the overlay: a subtree that is crossed by its closure, or a leaf that is searched.
 struct Piece {
     child: Child,
     /// Where its vertices' labels lie in `members`: all for a leaf that is searched, else the boundary's.
@@ -45,7 +45,7 @@ enum Content {
     Arcs(usize),
 }
 
-/// A vertex's membership of a piece. Those of one vertex are chained.
+/// A vertex's copy in one piece. The copies of a vertex form a linked list.
 #[derive(Clone, Copy)]
 struct Member {
     label: u32,
@@ -115,13 +115,8 @@ impl Bypass {
         self.labels.clear();
         self.weights.clear();
         self.queue.clear();
-        self.open(
-            reader,
-            &mut Job { tables, changes, field },
-            tables.tree.root(),
-            0..tables.graph.record.leaves,
-            Vec::new(),
-        )?;
+        let job = &mut Job { tables, changes, field };
+        self.open(reader, job, tables.tree.root(), 0..tables.graph.record.leaves, Vec::new())?;
         self.costs.clear();
         self.costs.resize(self.labels.len(), NO_WAY);
 
@@ -133,6 +128,7 @@ impl Bypass {
             .map(|approach| Ok((self.label_of(source.leaf, approach.vertex)?, approach)))
             .collect::<Result<Vec<_>>>()?;
         let (mut best, mut first) = (NO_WAY, None);
+        // A* against the arcs. A label may be settled again, since a scaled potential is rounded.
         while let Some(Reverse((bound, label))) = self.queue.pop().filter(|next| next.0.0 < best) {
             check_cost(bound)?;
             if !std::mem::take(&mut self.labels[label as usize].waiting) {
@@ -151,10 +147,8 @@ impl Bypass {
             }?;
         }
         if let (Some((label, index)), Some(path)) = (first, path) {
-            path.restart(
-                &tables.graph.leaf(reader, source.leaf)?,
-                Vertex { leaf: source.leaf, index },
-            );
+            let start = Vertex { leaf: source.leaf, index };
+            path.restart(&tables.graph.leaf(reader, source.leaf)?, start);
             let last = self.trace(reader, tables, label, path)?;
             let end = target.open().find(|approach| {
                 self.label_of(target.leaf, approach.vertex).is_ok_and(|label| label == last)
@@ -170,7 +164,8 @@ impl Bypass {
         self.labels.len() as u32 - 1
     }
 
-    /// Adds a subtree, given the `labels` of its boundary.
+    /// Adds a subtree to the overlay, given the `labels` of its boundary. One that holds a changed
+    /// leaf is replaced by its children.
     fn open(
         &mut self,
         reader: &mut Reader,
@@ -180,10 +175,8 @@ impl Bypass {
         mut labels: Vec<u32>,
     ) -> Result<()> {
         let (tables, changed) = (job.tables, &job.changes.leaves);
-        if changed
-            .get(changed.partition_point(|&leaf| leaf < leaves.start))
-            .is_none_or(|&leaf| leaf >= leaves.end)
-        {
+        let next_changed = changed.get(changed.partition_point(|&leaf| leaf < leaves.start));
+        if next_changed.is_none_or(|&leaf| leaf >= leaves.end) {
             self.add_piece(top, &labels, Content::Closure(None));
             return Ok(());
         }
@@ -230,14 +223,14 @@ impl Bypass {
 
     /// The label of a vertex of a leaf that is searched. The pieces are in order of leaf.
     fn label_of(&self, leaf: u32, vertex: u8) -> Result<u32> {
-        let piece = self
-            .pieces
-            .get(self.pieces.partition_point(|piece| piece.child.first_leaf < leaf))
-            .ok_or_else(malformed)?;
-        Ok(self.members[piece.members.clone()]
-            .get(usize::from(vertex))
-            .ok_or_else(malformed)?
-            .label)
+        let index = self.pieces.partition_point(|piece| piece.child.first_leaf < leaf);
+        let members = &self.members[self.pieces.get(index).ok_or_else(malformed)?.members.clone()];
+        Ok(members.get(usize::from(vertex)).ok_or_else(malformed)?.label)
+    }
+
+    #[inline]
+    fn relax(&mut self, hop: Hop, cost: u64) {
+        self.reach(self.members[hop.from as usize].label, cost, Some(hop));
     }
 
     #[inline]
@@ -253,6 +246,7 @@ impl Bypass {
         }
     }
 
+    /// Relaxes the closure entries and arcs into a vertex, in each piece that has a copy of it.
     fn settle<L: Lane>(
         &mut self,
         reader: &mut Reader,
@@ -274,31 +268,19 @@ impl Bypass {
                         || tables.tree.closure_block::<L>(reader, tables.matrices, *child),
                         Ok,
                     )?);
-                    let row = reader.view(
-                        block.section,
-                        block.row_offset::<L>(index as u32),
-                        members.len() * L::BYTES,
-                    )?;
+                    let offset = block.row_offset::<L>(index as u32);
+                    let row = reader.view(block.section, offset, members.len() * L::BYTES)?;
                     for (from, entry) in members.zip(row.chunks_exact(L::BYTES)) {
-                        self.reach(
-                            self.members[from].label,
-                            cost.saturating_add(L::read(entry).widen()),
-                            Some(Hop { from: from as u32, to, arc: 0 }),
-                        );
+                        let hop = Hop { from: from as u32, to, arc: 0 };
+                        self.relax(hop, cost.saturating_add(L::read(entry).widen()));
                     }
                 }
                 &mut Content::Arcs(start) => {
                     let leaf = tables.graph.leaf_at(reader, child.offset)?;
                     for arc in leaf.in_arcs(index as u8) {
-                        let (from, weight) = (
-                            members.start + usize::from(leaf.ends(arc)?[0]),
-                            self.weights[start + usize::from(arc)],
-                        );
-                        self.reach(
-                            self.members[from].label,
-                            cost.saturating_add(weight),
-                            Some(Hop { from: from as u32, to, arc }),
-                        );
+                        let from = members.start as u32 + u32::from(leaf.ends(arc)?[0]);
+                        let weight = self.weights[start + usize::from(arc)];
+                        self.relax(Hop { from, to, arc }, cost.saturating_add(weight));
                     }
                 }
             }

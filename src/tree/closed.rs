@@ -6,13 +6,14 @@
 use multiversion::multiversion;
 
 use super::region::{Child, malformed};
-use super::sweep::Tables;
+use super::tables::Tables;
 use super::unpack::Passage;
 use crate::error::Result;
 use crate::graph::{Direction, Lane, NO_WAY};
 use crate::store::Reader;
 
-/// Floyd and Warshall's algorithm.
+/// Floyd-Warshall. A chain that outgrows the lanes becomes infinite. No shortest path is lost by
+/// that, since the lanes hold all that touch a boundary.
 #[multiversion(targets("x86_64+avx2"))]
 fn chain<L: Lane>(matrix: &mut [L], size: usize) {
     let mut onward = Vec::with_capacity(size);
@@ -75,7 +76,7 @@ impl Closure {
         matrix.into_iter().map(L::widen).collect()
     }
 
-    /// Drops each entry that a chain beats, or that two shorter distances add up to. By induction
+    /// Drops each entry that exceeds the true distance, or is the sum of two shorter ones. By induction
     /// on the distance, the rest give the same chains, even where some cost nothing.
     pub fn thin_out(&mut self) {
         let size = self.size;
@@ -99,7 +100,7 @@ impl Closure {
         Passage { across, mut from, to }: Passage,
         entries: &mut Vec<Passage>,
     ) -> Result<()> {
-        // Each vertex's distance to the end, and the next on its way.
+        // Dijkstra's algorithm from `to`. A label is a vertex's distance and its next vertex.
         let mut labels = vec![(NO_WAY, to); self.size];
         labels.get_mut(to).ok_or_else(malformed)?.0 = 0;
         let mut open: Vec<usize> = (0..self.size).collect();

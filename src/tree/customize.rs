@@ -4,7 +4,6 @@ use std::ops::Range;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicU64, Ordering};
 
-use super::kernel::Block;
 use super::layout::{Matrices, Table, Tree};
 use super::leaf_tables::{self, LeafTables};
 use super::region::{Child, Region};
@@ -73,12 +72,8 @@ impl Customization<'_> {
         let known = (0..usize::from(self.tree.record.height) + 2)
             .map(|level| peaks.get(level).copied().unwrap_or(0));
         let run = Run { job: self, peaks: known.map(AtomicU64::new).collect() };
-        run.subtree::<L>(
-            &mut Worker::new(self.snapshot),
-            self.tree.root(),
-            0..self.graph.record.leaves,
-            Some(sink),
-        )?;
+        let (worker, leaves) = (&mut Worker::<L>::new(self.snapshot), self.graph.record.leaves);
+        run.subtree(worker, self.tree.root(), 0..leaves, Some(sink))?;
         *peaks = run.peaks();
         Ok(if fits::<L>(peaks) { Ok(()) } else { Err(Overflow) })
     }
@@ -197,6 +192,7 @@ impl Run<'_> {
             let closures = self.children(worker, &children, count, in_pieces)?;
             self.region(worker, &region, &children, closures)?
         };
+        // An update stops rising at the first subtree whose closure has not changed.
         if self.job.dirty.is_some()
             && closure.is_some()
             && closure == self.stored_closure(&mut worker.reader, top)?
@@ -204,10 +200,9 @@ impl Run<'_> {
             closure = None;
         }
         if let Some(sink) = sink {
-            worker
-                .patches
-                .drain(..)
-                .try_for_each(|(table, offset, bytes)| sink(table, offset, &bytes))?;
+            for (table, offset, bytes) in worker.patches.drain(..) {
+                sink(table, offset, &bytes)?;
+            }
         }
         Ok(closure)
     }
@@ -246,16 +241,12 @@ impl Run<'_> {
 
     fn leaf<L: Lane>(&self, worker: &mut Worker<L>, child: Child) -> Result<Vec<L>> {
         let Worker { reader, leaf_tables: tables, patches } = worker;
-        let (leaf, entry) = (
-            self.job.graph.leaf_at(reader, child.offset)?,
-            self.job.tree.leaf(reader, child.first_leaf)?,
-        );
+        let leaf = self.job.graph.leaf_at(reader, child.offset)?;
+        let entry = self.job.tree.leaf(reader, child.first_leaf)?;
         let mut weights = vec![NO_WAY; leaf.arcs()];
         (self.job.weights)(reader, child.first_leaf, &leaf, &mut weights)?;
-        self.raise(
-            0,
-            weights.iter().copied().filter(|&weight| weight != NO_WAY).max().unwrap_or(0),
-        )?;
+        let largest = weights.iter().copied().filter(|&weight| weight != NO_WAY).max();
+        self.raise(0, largest.unwrap_or(0))?;
         let weights: Vec<L> = weights.into_iter().map(L::saturating).collect();
         leaf_tables::compute(tables, &leaf, &weights);
         self.raise(1, tables.peak)?;
@@ -281,10 +272,9 @@ impl Run<'_> {
         }
         let mut closures = Vec::with_capacity(children.len());
         for (closure, (child, _)) in changed.into_iter().zip(children) {
-            let closure = if closure.is_some() {
-                closure
-            } else {
-                self.stored_closure(&mut worker.reader, *child)?
+            let closure = match closure {
+                None => self.stored_closure(&mut worker.reader, *child)?,
+                new => new,
             };
             // With nothing stored, a child has no closure only because an overflow ended the run.
             let Some(closure) = closure else { return Ok(None) };
@@ -296,49 +286,13 @@ impl Run<'_> {
         let closure = tables.closure();
         worker.patches.push(patch(Table::Matrices, region.matrices(), &tables.matrices()));
         worker.patches.push(patch(Table::Closures, region.closure(), &closure));
-        worker.patches.push((
-            Table::Steps,
-            Table::Steps.stretch::<L>(region.steps()),
-            tables.steps(),
-        ));
+        let steps = Table::Steps.stretch::<L>(region.steps());
+        worker.patches.push((Table::Steps, steps, tables.steps()));
         Ok(Some(closure))
     }
 
     fn stored_closure<L: Lane>(&self, reader: &mut Reader, child: Child) -> Result<Option<Vec<L>>> {
-        self.job
-            .dirty
-            .map(|(_, matrices)| self.job.tree.closure(reader, &matrices, child))
-            .transpose()
-    }
-}
-
-impl Tree {
-    /// The distances among a leaf's or a region's boundary, a row for each destination.
-    pub fn closure<L: Lane>(
-        &self,
-        reader: &mut Reader,
-        matrices: &Matrices,
-        child: Child,
-    ) -> Result<Vec<L>> {
-        let block = self.closure_block::<L>(reader, matrices, child)?;
-        let bytes =
-            reader.view(block.section, block.offset, block.columns * block.columns * L::BYTES)?;
-        Ok(bytes.chunks_exact(L::BYTES).map(L::read).collect())
-    }
-
-    pub(super) fn closure_block<L: Lane>(
-        &self,
-        reader: &mut Reader,
-        matrices: &Matrices,
-        child: Child,
-    ) -> Result<Block> {
-        let (table, offset, columns) = if child.height == 0 {
-            let entry = self.leaf(reader, child.first_leaf)?;
-            (Table::Rows, entry.rows.saturating_add(4 * entry.block()), usize::from(entry.boundary))
-        } else {
-            let region = self.region(reader, child.offset)?;
-            (Table::Closures, region.closure(), region.boundary)
-        };
-        Ok(Block { section: matrices.section(table), offset: table.stretch::<L>(offset), columns })
+        let Some((_, matrices)) = &self.job.dirty else { return Ok(None) };
+        self.job.tree.closure(reader, matrices, child).map(Some)
     }
 }

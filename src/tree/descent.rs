@@ -10,15 +10,16 @@ use std::ops::Range;
 
 use multiversion::multiversion;
 
+use super::climb::Climb;
 use super::inside::Inside;
 use super::kernel::{Block, Row, WIDTH};
 use super::region::{Child, Region, malformed};
-use super::sweep::{Climb, Tables};
+use super::tables::Tables;
 use crate::error::Result;
 use crate::graph::{Anchor, Direction, Lane, NO_WAY};
 use crate::store::Reader;
 
-/// Gives a number that is the same for two leaves if nothing lies from the first up to the second.
+/// A prefix sum over the leaves: it is equal at both ends of a range of leaves that hold nothing.
 pub(crate) type Census<'a> = dyn Fn(&mut Reader, u32) -> Result<u64> + 'a;
 
 /// A region or a leaf that waits to be opened.
@@ -30,12 +31,14 @@ struct Closed {
     boundary: Range<usize>,
 }
 
+#[derive(Default)]
 struct Lanes<L> {
     climb: Climb<L>,
+    /// The source's leaf.
     home: u32,
     horizon: u64,
     /// The bound of what was opened last. The next descent expects to go about as far.
-    reached: u64,
+    reached: Option<u64>,
     inside: Inside,
     closed: Vec<Closed>,
     queue: BinaryHeap<Reverse<(u64, usize)>>,
@@ -50,10 +53,11 @@ struct Lanes<L> {
 pub(crate) enum Opened {
     Region,
     Leaf(u32),
-    /// All leaves will come again. Only what lies nearer than this was exact so far.
+    /// The descent restarts higher up, and repeats all leaves. Distances below this were exact.
     Anew(u64),
 }
 
+#[derive(Default)]
 pub(crate) struct Descent {
     narrow: Lanes<u32>,
     wide: Lanes<u64>,
@@ -64,7 +68,7 @@ pub(crate) struct Descent {
 
 impl Descent {
     pub fn new() -> Self {
-        Self { narrow: Lanes::new(), wide: Lanes::new(), is_wide: false, opened: 0 }
+        Self::default()
     }
 
     /// No approach of `source` may cost more than the metric's largest weight.
@@ -75,16 +79,17 @@ impl Descent {
         source: &Anchor,
     ) -> Result<()> {
         self.is_wide = tables.matrices.wide;
-        match self.is_wide {
-            true => start(&mut self.wide, reader, tables, source),
-            false => start(&mut self.narrow, reader, tables, source),
-        }
+        in_lanes!(self, self.is_wide, |lanes| start(lanes, reader, tables, source))
     }
 
     /// Nothing still to come is nearer than this. [`NO_WAY`] once nothing is left.
     #[inline]
     pub fn bound(&self) -> u64 {
-        if self.is_wide { self.wide.bound() } else { self.narrow.bound() }
+        in_lanes!(self, self.is_wide, |lanes| {
+            let exact =
+                if lanes.horizon == NO_WAY { NO_WAY } else { lanes.horizon.saturating_sub(1) };
+            lanes.queue.peek().map_or(exact, |next| next.0.0)
+        })
     }
 
     /// Opens what is nearest.
@@ -96,45 +101,17 @@ impl Descent {
         census: &Census<'_>,
     ) -> Result<Opened> {
         self.opened += 1;
-        match self.is_wide {
-            true => open(&mut self.wide, reader, tables, source, census),
-            false => open(&mut self.narrow, reader, tables, source, census),
-        }
+        in_lanes!(self, self.is_wide, |lanes| open(lanes, reader, tables, source, census))
     }
 
     /// The distance to a vertex of the leaf that was opened last, or [`NO_WAY`].
     #[inline]
     pub fn distance(&self, reader: &mut Reader, vertex: u8) -> Result<u64> {
-        match self.is_wide {
-            true => self.wide.distance(reader, vertex),
-            false => self.narrow.distance(reader, vertex),
-        }
+        in_lanes!(self, self.is_wide, |lanes| lanes.distance(reader, vertex))
     }
 }
 
 impl<L: Lane> Lanes<L> {
-    fn new() -> Self {
-        Self {
-            climb: Climb::new(Direction::Forward),
-            home: 0,
-            horizon: NO_WAY,
-            reached: NO_WAY,
-            inside: Inside::default(),
-            closed: Vec::new(),
-            queue: BinaryHeap::new(),
-            values: Vec::new(),
-            region: Vec::new(),
-            rows: Vec::new(),
-            leaf: None,
-        }
-    }
-
-    #[inline]
-    fn bound(&self) -> u64 {
-        let exact = if self.horizon == NO_WAY { NO_WAY } else { self.horizon - 1 };
-        self.queue.peek().map_or(exact, |next| next.0.0)
-    }
-
     #[inline(always)]
     fn queue_up(&mut self, bound: u64, closed: Closed) {
         self.queue.push(Reverse((bound, self.closed.len())));
@@ -163,8 +140,8 @@ fn start<L: Lane>(
     source: &Anchor,
 ) -> Result<()> {
     lanes.home = source.leaf;
-    lanes.climb.start(reader, tables, source)?;
-    let wanted = lanes.reached.saturating_mul(2);
+    lanes.climb.start(reader, tables, source, Direction::Forward)?;
+    let wanted = lanes.reached.map_or(NO_WAY, |reached| reached.saturating_mul(2));
     climb_beyond(lanes, reader, tables, wanted)
 }
 
@@ -201,7 +178,7 @@ fn climb_beyond<L: Lane>(
     Ok(())
 }
 
-/// A region's leaves end where those of the next child begin, of its parent or of one above that.
+/// A region's leaves end at the first leaf of its next sibling, or of an ancestor's next sibling.
 fn leaves_of(reader: &mut Reader, tables: Tables<'_>, region: &Region) -> Result<Range<u32>> {
     let (first, mut above) = (region.child(0)?.first_leaf, region.parent());
     while let Some((offset, index)) = above {
@@ -227,7 +204,7 @@ fn open<L: Lane>(
         climb_beyond(lanes, reader, tables, horizon.saturating_mul(2))?;
         return Ok(Opened::Anew(horizon));
     };
-    lanes.reached = bound;
+    lanes.reached = Some(bound);
     let closed = lanes.closed[index].clone();
     if closed.child.height == 0 {
         let number = closed.leaves.start;
@@ -251,6 +228,7 @@ fn open<L: Lane>(
         return Err(malformed());
     }
 
+    // The separator is reached through the boundary or, if the source is inside, by the climb.
     lanes.region.clear();
     lanes.region.extend_from_slice(&lanes.values[closed.boundary]);
     lanes.region.resize(region.size() + WIDTH, L::INFINITY);
@@ -261,17 +239,12 @@ fn open<L: Lane>(
         inward.hint::<L>(reader, region.separator);
         inward.combine(reader, boundary, &mut separator[..region.separator])?;
     }
-    if let Some(stop) = lanes.climb.stops.iter().find(|stop| stop.region == region.offset) {
-        let numbers = region.numbers(region.slots_of(stop.child)?);
-        lanes.rows.clear();
-        for (number, &value) in numbers.zip(&lanes.climb.values[stop.start..]) {
-            if number >= region.boundary && value < horizon {
-                lanes.rows.push(((number - region.boundary) as u32, value));
-            }
-        }
+    if lanes.climb.rows_in(&region, horizon, &mut lanes.rows)? {
         tables.across::<L>(&region).relax(reader, &lanes.rows, separator)?;
     }
 
+    // Each child that holds something is queued by the least distance to its boundary. The children
+    // are taken last first, since a child's leaves end where the next one's begin.
     let (mut after, mut end) = (None, closed.leaves.end);
     for index in (0..region.children).rev() {
         let (child, leaves) = region.child_before(index, end)?;

@@ -5,17 +5,37 @@
 
 use multiversion::multiversion;
 
-use super::blend::{Blend, Side, blended};
+use super::climb::Climb;
 use super::inside::Inside;
-use super::kernel::{Row, WIDTH};
-use super::layout::LeafEntry;
-use super::region::{Region, malformed};
-use super::spread::{Span, Spread};
-use super::sweep::{Climb, Tables};
+use super::kernel::Row;
+use super::layout::Matrices;
+use super::region::Region;
+use super::spread::{KnownRegion, Span, Spread};
+use super::tables::Tables;
 use crate::error::Result;
 use crate::graph::{Anchor, Direction, Lane, NO_WAY, Vertex};
 use crate::store::Reader;
 
+/// Chooses the matrices for each block of a field that is centred on a path's goal.
+///
+/// Each block of a region covers one subpath. The field of the path's start bounds how far along
+/// the path that subpath lies, so a metric that is a lower bound only there will do for the block.
+pub(crate) struct Blend<'a> {
+    /// The field of the path's start, and the metric that it was centred with.
+    pub start: (&'a mut Field, Tables<'a>),
+    /// Takes the least that the path costs before a subpath, and after it. All that it returns
+    /// must have the field's lanes.
+    pub choose: &'a mut dyn FnMut(u64, u64) -> Matrices,
+}
+
+/// The vertices of a region at which a subpath begins, as seen from the path's start.
+#[derive(Clone, Copy)]
+enum Side {
+    Boundary,
+    Separator,
+}
+
+#[derive(Default)]
 pub(crate) struct Field {
     narrow: Lanes<u32>,
     wide: Lanes<u64>,
@@ -23,7 +43,7 @@ pub(crate) struct Field {
 
 impl Field {
     pub fn new() -> Self {
-        Self { narrow: Lanes::new(), wide: Lanes::new() }
+        Self::default()
     }
 
     /// Makes this the field from a source ([`Direction::Forward`]) or towards a target.
@@ -40,7 +60,7 @@ impl Field {
         self.centre_blended(reader, tables, (anchor, direction), None)
     }
 
-    /// The same, with each block's matrices chosen by `blend`.
+    /// [`Self::centre_on`], with each block's matrices chosen by `blend`.
     pub fn centre_blended(
         &mut self,
         reader: &mut Reader,
@@ -51,16 +71,16 @@ impl Field {
         let mut anchor = anchor.clone();
         let open = anchor.approaches.iter_mut().filter(|approach| approach.cost != NO_WAY);
         open.for_each(|approach| approach.cost = approach.cost.min(tables.metric.largest_weight()));
-        if tables.matrices.wide {
-            centre(&mut self.wide, reader, tables, &anchor, direction, blend)
-        } else {
-            centre(&mut self.narrow, reader, tables, &anchor, direction, blend)
-        }
+        in_lanes!(self, tables.matrices.wide, |lanes| {
+            centre(lanes, reader, tables, &anchor, direction, blend)
+        })
     }
 
     /// The distances of a region's vertices if they have been worked out, and otherwise nothing.
     pub(super) fn known_in(&self, tables: Tables<'_>, region: &Region) -> Vec<u64> {
-        if tables.matrices.wide { self.wide.known_in(region) } else { self.narrow.known_in(region) }
+        in_lanes!(self, tables.matrices.wide, |lanes| {
+            lanes.known.region(region).iter().map(|value| value.widen()).collect()
+        })
     }
 
     /// The distance between the anchor and a vertex, or [`NO_WAY`].
@@ -74,7 +94,7 @@ impl Field {
         self.blended_distance(reader, tables, vertex, None)
     }
 
-    /// The same, in a field that was centred with this `blend`.
+    /// [`Self::distance`] in a field that was centred with this `blend`.
     #[inline(always)]
     pub fn blended_distance(
         &mut self,
@@ -83,35 +103,59 @@ impl Field {
         vertex: Vertex,
         blend: Option<&mut Blend<'_>>,
     ) -> Result<u64> {
-        if tables.matrices.wide {
-            self.wide.distance(reader, tables, vertex, blend)
-        } else {
-            self.narrow.distance(reader, tables, vertex, blend)
-        }
+        in_lanes!(self, tables.matrices.wide, |lanes| {
+            let span = match lanes.known.leaf(vertex.leaf) {
+                Some(span) => span,
+                None => spread_to_leaf(lanes, reader, tables, vertex.leaf, blend)?,
+            };
+            Ok(match lanes.known.get(span, vertex.index).map_or(NO_WAY, Lane::widen) {
+                // A path inside the anchor's leaf can be too long for a lane.
+                NO_WAY if vertex.leaf == lanes.home => lanes.inside.distance(vertex.index),
+                distance => distance,
+            })
+        })
     }
 
     /// The least distance between the anchor and one side of a region.
-    pub(super) fn nearest(
+    fn nearest(
         &mut self,
         reader: &mut Reader,
         tables: Tables<'_>,
         region: &Region,
         side: Side,
     ) -> Result<u64> {
-        if tables.matrices.wide {
-            nearest(&mut self.wide, reader, tables, region, side)
-        } else {
-            nearest(&mut self.narrow, reader, tables, region, side)
-        }
+        in_lanes!(self, tables.matrices.wide, |lanes| nearest(lanes, reader, tables, region, side))
     }
 }
 
+#[derive(Default)]
 struct Lanes<L> {
     climb: Climb<L>,
+    /// The anchor's leaf.
     home: u32,
     inside: Inside,
     known: Spread<L>,
+    /// The climb's distances to one separator: as a list, and with an entry for each vertex.
     rows: Vec<Row<L>>,
+    columns: Vec<L>,
+}
+
+/// The matrices for a subpath from one side of a region to any of some vertices, given the costs
+/// from each of those to the goal. Without a `blend` they are `own`.
+#[inline(always)]
+fn blended<L: Lane>(
+    blend: &mut Option<&mut Blend<'_>>,
+    reader: &mut Reader,
+    own: Tables<'_>,
+    region: &Region,
+    side: Side,
+    rests: impl Iterator<Item = L>,
+) -> Result<Matrices> {
+    let Some(Blend { start: (field, tables), choose }) = blend else { return Ok(*own.matrices) };
+    Ok(match rests.min().map_or(NO_WAY, L::widen) {
+        NO_WAY => *own.matrices,
+        rest => choose(field.nearest(reader, *tables, region, side)?, rest),
+    })
 }
 
 #[multiversion(targets("x86_64+avx2"))]
@@ -124,9 +168,9 @@ fn centre<L: Lane>(
     mut blend: Option<&mut Blend<'_>>,
 ) -> Result<()> {
     field.known.forget();
-    (field.home, field.climb.direction) = (anchor.leaf, direction);
+    field.home = anchor.leaf;
     field.inside.search(reader, tables, anchor, direction)?;
-    field.climb.start(reader, tables, anchor)?;
+    field.climb.start(reader, tables, anchor, direction)?;
     loop {
         let region = tables.tree.region(reader, field.climb.last().region)?;
         let rows = field.climb.enter(&region, L::INFINITY)?;
@@ -134,129 +178,48 @@ fn centre<L: Lane>(
             return Ok(());
         }
         let rests = field.climb.rows[..rows].iter().map(|row| row.1);
-        let matrices = &blended(&mut blend, reader, (tables, &region, Side::Boundary), rests)?;
+        let matrices = &blended(&mut blend, reader, tables, &region, Side::Boundary, rests)?;
         field.climb.leave(reader, Tables { matrices, ..tables }, &region, rows)?;
     }
 }
 
-impl<L: Lane> Lanes<L> {
-    fn new() -> Self {
-        let (inside, known, rows) = Default::default();
-        Self { climb: Climb::new(Direction::Backward), home: 0, inside, known, rows }
-    }
-
-    fn known_in(&self, region: &Region) -> Vec<u64> {
-        let values = self
-            .known
-            .regions
-            .get(&region.offset)
-            .map_or(&[][..], |&start| &self.known.values[start..start + region.size()]);
-        values.iter().map(|value| value.widen()).collect()
-    }
-
-    #[inline]
-    fn distance(
-        &mut self,
-        reader: &mut Reader,
-        tables: Tables<'_>,
-        vertex: Vertex,
-        blend: Option<&mut Blend<'_>>,
-    ) -> Result<u64> {
-        let span = match self.known.leaf(vertex.leaf) {
-            Some(span) => span,
-            None => spread_to_leaf(self, reader, tables, vertex.leaf, blend)?,
-        };
-        Ok(match self.known.get(span, vertex.index).map_or(NO_WAY, L::widen) {
-            // A path inside the anchor's leaf can be too long for a lane.
-            NO_WAY if vertex.leaf == self.home => self.inside.distance(vertex.index),
-            distance => distance,
-        })
-    }
-
-    /// The way from a vertex to the anchor runs against the anchor's climb.
-    fn against(&self) -> Direction {
-        self.climb.direction.opposite()
-    }
-
-    /// Works out a region's distances from those of its boundary, which are in `boundary`.
-    #[inline(always)]
-    fn spread(
-        &mut self,
-        reader: &mut Reader,
-        tables: Tables<'_>,
-        region: &Region,
-        blend: &mut Option<&mut Blend<'_>>,
-    ) -> Result<usize> {
-        let (start, stretch) = (self.known.values.len(), (tables, region, Side::Separator));
-        let matrices = &blended(blend, reader, stretch, self.known.boundary.iter().copied())?;
-        let outward = Tables { matrices, ..tables }.outward::<L>(region, self.against());
-        self.known.values.extend_from_slice(&self.known.boundary);
-        self.known.values.resize(start + region.size() + WIDTH, L::INFINITY);
-        let separator = &mut self.known.values[start + region.boundary..];
-        outward.combine(reader, &self.known.boundary, &mut separator[..region.separator])?;
-        if let Some(stop) = self.climb.stops.iter().find(|stop| stop.region == region.offset) {
+/// Works out the distances of the region at `offset`, unless they are known.
+#[inline(always)]
+fn descend_to<L: Lane>(
+    Lanes { climb, known, rows, columns, .. }: &mut Lanes<L>,
+    reader: &mut Reader,
+    tables: Tables<'_>,
+    offset: u64,
+    mut blend: Option<&mut Blend<'_>>,
+) -> Result<KnownRegion> {
+    known.descend_to(
+        reader,
+        tables.tree,
+        offset,
+        #[inline(always)]
+        |reader, region, boundary, separator| {
+            let (side, count) = (Side::Separator, region.separator);
+            let rests = boundary.iter().copied();
+            let matrices = &blended(&mut blend, reader, tables, region, side, rests)?;
+            let outward =
+                Tables { matrices, ..tables }.outward::<L>(region, climb.direction.opposite());
+            outward.combine(reader, boundary, &mut separator[..count])?;
+            if !climb.rows_in(region, L::INFINITY, rows)? {
+                return Ok(());
+            }
             // The anchor lies inside, so the way need not touch the boundary.
-            let climbed =
-                region.numbers(region.slots_of(stop.child)?).zip(&self.climb.values[stop.start..]);
-            self.rows.clear();
-            self.rows.extend(
-                climbed
-                    .filter(|&(number, _)| number >= region.boundary)
-                    .map(|(number, &value)| ((number - region.boundary) as u32, value)),
-            );
-            let matrices = &blended(blend, reader, stretch, self.rows.iter().map(|row| row.1))?;
+            let rests = rows.iter().map(|row| row.1);
+            let matrices = &blended(&mut blend, reader, tables, region, side, rests)?;
             let across = Tables { matrices, ..tables }.across::<L>(region);
-            if self.climb.direction == Direction::Forward {
-                across.relax(reader, &self.rows, separator)?;
-            } else {
-                self.known.boundary.clear();
-                self.known.boundary.resize(region.separator, L::INFINITY);
-                self.rows
-                    .iter()
-                    .for_each(|&(row, value)| self.known.boundary[row as usize] = value);
-                across.combine(reader, &self.known.boundary, &mut separator[..region.separator])?;
+            if climb.direction == Direction::Forward {
+                return across.relax(reader, rows, separator);
             }
-        }
-        self.known.values.truncate(start + region.size());
-        self.known.regions.insert(region.offset, start);
-        Ok(start)
-    }
-
-    /// A region, and where its distances start. They are worked out first, with those of the
-    /// regions above it, unless they are known.
-    #[inline(always)]
-    fn descend_to(
-        &mut self,
-        reader: &mut Reader,
-        tables: Tables<'_>,
-        offset: u64,
-        mut blend: Option<&mut Blend<'_>>,
-    ) -> Result<(Region, usize)> {
-        self.known.make_room();
-        let mut unknown = smallvec::SmallVec::<[Region; 4]>::new();
-        let (mut above, mut known) = (Some(offset), None);
-        while let Some(offset) = above.filter(|_| known.is_none()) {
-            let region = tables.tree.region(reader, offset)?;
-            above = region.parent().map(|(parent, _)| parent);
-            match self.known.regions.get(&offset) {
-                Some(&start) => known = Some((region, start)),
-                None if unknown.len() > usize::from(u8::MAX) => return Err(malformed()),
-                None => unknown.push(region),
-            }
-        }
-        while let Some(region) = unknown.pop() {
-            match (&known, region.parent()) {
-                (Some((parent, start)), Some((_, index))) => {
-                    self.known.hand_down((parent, *start), index, region.boundary)?
-                }
-                _ if region.boundary == 0 => self.known.boundary.clear(),
-                _ => return Err(malformed()),
-            }
-            let start = self.spread(reader, tables, &region, &mut blend)?;
-            known = Some((region, start));
-        }
-        known.ok_or_else(malformed)
-    }
+            columns.clear();
+            columns.resize(count, L::INFINITY);
+            rows.iter().for_each(|&(row, value)| columns[row as usize] = value);
+            across.combine(reader, columns, &mut separator[..count])
+        },
+    )
 }
 
 #[multiversion(targets("x86_64+avx2"))]
@@ -267,11 +230,10 @@ fn nearest<L: Lane>(
     region: &Region,
     side: Side,
 ) -> Result<u64> {
-    let (_, start) = field.descend_to(reader, tables, region.offset, None)?;
-    let (boundary, separator) =
-        field.known.values[start..start + region.size()].split_at(region.boundary);
+    descend_to(field, reader, tables, region.offset, None)?;
+    let (boundary, separator) = field.known.region(region).split_at(region.boundary);
     let values = if matches!(side, Side::Boundary) { boundary } else { separator };
-    Ok(values.iter().fold(L::INFINITY, |least, &value| least.min(value)).widen())
+    Ok(values.iter().copied().fold(L::INFINITY, L::min).widen())
 }
 
 /// Works out the distances of a leaf's vertices.
@@ -283,12 +245,10 @@ fn spread_to_leaf<L: Lane>(
     number: u32,
     blend: Option<&mut Blend<'_>>,
 ) -> Result<Span> {
-    let entry: LeafEntry = tables.tree.leaf(reader, number)?;
-    let rows = tables.rows::<L>(&entry, field.against());
-
-    let (parent, start) = field.descend_to(reader, tables, entry.parent, blend)?;
-    let span @ (start, _) =
-        field.known.add_leaf(reader, (&parent, start), (number, &entry), rows)?;
+    let entry = tables.tree.leaf(reader, number)?;
+    let rows = tables.rows::<L>(&entry, field.climb.direction.opposite());
+    let parent = descend_to(field, reader, tables, entry.parent, blend)?;
+    let span @ (start, _) = field.known.add_leaf(reader, &parent, number, &entry, rows)?;
     if number == field.home {
         (0..=u8::MAX).zip(&mut field.known.values[start..]).for_each(|(vertex, value)| {
             *value = L::saturating(field.inside.distance(vertex)).min(*value)

@@ -2,10 +2,11 @@
 
 use std::ops::Range;
 
+use super::climb::Climb;
 use super::layout::Tree;
 use super::region::{Child, Region, malformed};
-use super::sweep::{Climb, Tables};
-use super::unpack::{Passage, Unpacker};
+use super::tables::Tables;
+use super::unpack::{ClimbPrefix, Passage, Unpacker};
 use crate::error::Result;
 use crate::graph::{Anchor, Direction, Lane, Path, Vertex};
 use crate::store::Reader;
@@ -22,7 +23,15 @@ pub(crate) struct Placed {
     parent: Option<(u64, usize)>,
 }
 
-/// A vertex that a fragment has in common with another, by its place on both boundaries.
+/// A path's first or last vertex, with the vertex at which the path meets its fragment's boundary.
+#[derive(Clone, Copy)]
+pub(crate) struct FragmentEnd<'a> {
+    pub vertex: Vertex,
+    pub fragment: &'a Placed,
+    pub boundary_index: usize,
+}
+
+/// A vertex that a fragment has in common with another, by its index on both boundaries.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub(crate) struct Shared {
     pub other: u32,
@@ -60,7 +69,7 @@ impl Tree {
             carried.retain(|&(_, number)| number < region.boundary);
             above = region.parent();
         }
-        // Fewer subtrees than this lie at or above the fragments, unless damage shares children.
+        // A sound tree has fewer subtrees at or above the fragments. The limit stops a damaged one.
         for _ in 0..=2 * self.record.fragments {
             let Some((child, carried)) = descents.pop() else {
                 shared.sort_unstable();
@@ -79,7 +88,7 @@ impl Tree {
     }
 }
 
-/// Some vertices, each by a label and by its number in a region or on a child's boundary.
+/// Vertices, each by its index on the first boundary and its number in the present region or child.
 type Carried = Vec<(u16, usize)>;
 
 /// Notes each child, but for `except`, that has some of a region's vertices on its boundary.
@@ -111,21 +120,14 @@ impl Tables<'_> {
         let (top, boundary, parent) = if fragment.leaves > 1 {
             let region = self.tree.region(reader, fragment.region)?;
             let (offset, steps, height) = (region.offset, region.steps(), region.height());
-            (
-                Child { offset, steps, first_leaf, height, vertices: 0 },
-                region.boundary,
-                region.parent(),
-            )
+            let top = Child { offset, steps, first_leaf, height, vertices: 0 };
+            (top, region.boundary, region.parent())
         } else {
             let (entry, offset) =
                 (self.tree.leaf(reader, first_leaf)?, self.graph.leaf_offset(reader, first_leaf)?);
             let (steps, vertices) = (entry.steps, entry.vertices);
-            let parent = Some((entry.parent, entry.index_in_parent.into()));
-            (
-                Child { offset, steps, first_leaf, height: 0, vertices },
-                entry.boundary.into(),
-                parent,
-            )
+            let top = Child { offset, steps, first_leaf, height: 0, vertices };
+            (top, entry.boundary.into(), Some((entry.parent, entry.index_in_parent.into())))
         };
         if (top.height == 0) != (fragment.leaves == 1) || boundary != fragment.boundary as usize {
             return Err(malformed());
@@ -144,8 +146,7 @@ impl Tables<'_> {
         direction: Direction,
     ) -> Result<Vec<u64>> {
         fn widen<L: Lane>(climb: Climb<L>) -> Vec<u64> {
-            let stop = climb.last();
-            climb.values[stop.start..][..stop.length].iter().map(|value| value.widen()).collect()
+            climb.distances().iter().map(|value| value.widen()).collect()
         }
         let anchor = &Anchor::at(vertex.leaf, vertex.index);
         match self.matrices.wide {
@@ -162,8 +163,8 @@ impl Tables<'_> {
         anchor: &Anchor,
         direction: Direction,
     ) -> Result<Climb<L>> {
-        let mut climb = Climb::new(direction);
-        climb.start(reader, *self, anchor)?;
+        let mut climb = Climb::default();
+        climb.start(reader, *self, anchor, direction)?;
         while fragment.top.height > 0 && climb.last().region <= fragment.top.offset {
             let region = self.tree.region(reader, climb.last().region)?;
             let rows = climb.enter(&region, L::INFINITY)?;
@@ -172,13 +173,12 @@ impl Tables<'_> {
         if climb.last().length == fragment.boundary { Ok(climb) } else { Err(malformed()) }
     }
 
-    /// Makes `path` the way from a vertex to its fragment's boundary, along some passages, and from
-    /// a fragment's boundary to a vertex. Each end gives those three, and each passage is an entry
-    /// of a closure.
+    /// Makes `path` the way from the first end to its fragment's boundary, along `passages`, which
+    /// are entries of closures, and from the last end's boundary to that end.
     pub fn fill(
         &self,
         reader: &mut Reader,
-        ends: [(Vertex, &Placed, usize); 2],
+        ends: [FragmentEnd<'_>; 2],
         passages: &[Passage],
         path: &mut Path,
     ) -> Result<()> {
@@ -191,15 +191,18 @@ impl Tables<'_> {
     fn fill_in<L: Lane>(
         &self,
         reader: &mut Reader,
-        [(first, start, exit), (last, end, entry)]: [(Vertex, &Placed, usize); 2],
+        ends: [FragmentEnd<'_>; 2],
         passages: &[Passage],
         path: &mut Path,
     ) -> Result<()> {
-        let [source, target] = [first, last].map(|vertex| Anchor::at(vertex.leaf, vertex.index));
-        let forward = self.climb::<L>(reader, start, &source, Direction::Forward)?;
-        let backward = self.climb::<L>(reader, end, &target, Direction::Backward)?;
-        let ends = [(&forward, exit, &source), (&backward, entry, &target)];
-        Unpacker::default().unpack_passages(reader, *self, ends, passages, path)
+        let [source, target] = &ends.map(|end| Anchor::at(end.vertex.leaf, end.vertex.index));
+        let forward = &self.climb::<L>(reader, ends[0].fragment, source, Direction::Forward)?;
+        let backward = &self.climb::<L>(reader, ends[1].fragment, target, Direction::Backward)?;
+        let whole =
+            |(climb, anchor)| ClimbPrefix::<L> { climb, anchor, stop: climb.stops.len() - 1 };
+        let climbs = [(forward, source), (backward, target)].map(whole);
+        let vertices = ends.map(|end| end.boundary_index);
+        Unpacker::default().unpack(reader, *self, climbs, vertices, passages, path)
     }
 
     /// For each vertex of a fragment's boundary, a copy in one of the fragment's leaves.

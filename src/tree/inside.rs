@@ -3,7 +3,7 @@
 //! No stored distance bounds a path that touches no boundary, so these are summed in 64 bits
 //! whatever the metric's lanes. A caller that narrows one to a lane gets only a lower bound.
 
-use super::sweep::Tables;
+use super::tables::Tables;
 use crate::error::Result;
 use crate::graph::{Anchor, Direction, LARGEST_COST, NO_WAY, check_cost};
 use crate::store::Reader;
@@ -24,16 +24,17 @@ impl Inside {
         direction: Direction,
     ) -> Result<()> {
         let starts = anchor.open().map(|approach| (approach.vertex, approach.cost));
-        self.search_from(reader, tables, (anchor.leaf, starts), direction)
+        self.search_from(reader, tables, anchor.leaf, starts, direction)
     }
 
-    /// From some vertices of a leaf, each with a cost. Labels are corrected first in, first out,
-    /// which for so few arcs beats a heap.
+    /// Searches from some vertices of a leaf, each with a cost. It is Bellman-Ford with a FIFO
+    /// queue, which for so few arcs beats a heap.
     pub fn search_from(
         &mut self,
         reader: &mut Reader,
         tables: Tables<'_>,
-        (leaf, starts): (u32, impl Iterator<Item = (u8, u64)>),
+        leaf: u32,
+        starts: impl Iterator<Item = (u8, u64)>,
         direction: Direction,
     ) -> Result<()> {
         let leaf = tables.graph.leaf(reader, leaf)?;
@@ -43,7 +44,7 @@ impl Inside {
         } else {
             (leaf.heads(), leaf.tails())
         };
-        // Each vertex's arcs, as a list.
+        // Adjacency lists, linked through `next`.
         let (mut first, mut next) = ([NO_ARC; 256], [NO_ARC; 256]);
         for (arc, &vertex) in (0..NO_ARC).zip(near).rev() {
             next[usize::from(arc)] = std::mem::replace(&mut first[usize::from(vertex)], arc);
@@ -85,7 +86,7 @@ impl Inside {
     }
 }
 
-/// A ring of vertices, which holds none twice and so never overflows.
+/// A ring buffer of vertices, which holds none twice and so never overflows.
 struct Queue {
     ring: [u8; 512],
     waits: [bool; 256],

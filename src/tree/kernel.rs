@@ -26,12 +26,8 @@ pub(super) fn improve<L: Lane>(distance: &mut L, step: &mut L, candidate: L, hop
 /// The greatest value that is not infinite.
 #[inline(always)]
 pub(super) fn peak<L: Lane>(values: &[L]) -> u64 {
-    values
-        .iter()
-        .fold(L::default(), |peak, &value| {
-            peak.max(if value < L::INFINITY { value } else { L::default() })
-        })
-        .into()
+    let finite = |value: L| if value < L::INFINITY { value } else { L::default() };
+    values.iter().fold(L::default(), |peak, &value| peak.max(finite(value))).into()
 }
 
 /// A row of a matrix, and the cost of getting to it.
@@ -71,6 +67,7 @@ impl Block {
         let row_bytes = self.columns * L::BYTES;
         let Some(&(last, _)) = rows.last().filter(|_| row_bytes > 0) else { return Ok(()) };
         let end = self.row_offset::<L>(last) + row_bytes as u64;
+        // Each round takes the rows that lie wholly in the first one's page.
         while let Some(&(first, cost)) = rows.first() {
             let start = self.row_offset::<L>(first);
             let view = reader.view_towards(self.section, start, end)?;
@@ -78,12 +75,8 @@ impl Block {
                 |row: &&Row<L>| (row.0.wrapping_sub(first) as usize + 1) * row_bytes <= view.len();
             let mut count = rows.iter().take_while(inside).count();
             if count > 0 {
-                relax_in_page(
-                    view.padded(),
-                    row_bytes,
-                    &rows[..count],
-                    least[..self.columns.next_multiple_of(WIDTH)].as_chunks_mut().0,
-                );
+                let vectors = least[..self.columns.next_multiple_of(WIDTH)].as_chunks_mut().0;
+                relax_in_page(view.padded(), row_bytes, &rows[..count], vectors);
             } else {
                 // The row runs on into the next page.
                 let (mut piece, mut column) = (view, 0);
@@ -97,11 +90,8 @@ impl Block {
                     if column >= self.columns {
                         break;
                     }
-                    piece = reader.view_towards(
-                        self.section,
-                        start + (column * L::BYTES) as u64,
-                        end,
-                    )?;
+                    let offset = start + (column * L::BYTES) as u64;
+                    piece = reader.view_towards(self.section, offset, end)?;
                 }
                 count = 1;
             }

@@ -206,7 +206,7 @@ impl Tree {
         reader.hint(self.regions, offset, USUAL_REGION_BYTES);
     }
 
-    /// The same for a leaf's entry.
+    /// Says that a leaf's entry will be read soon.
     #[inline(always)]
     pub fn hint_leaf(&self, reader: &Reader, number: u32) {
         reader.hint(self.leaves, u64::from(number) * LeafEntry::BYTES, LeafEntry::BYTES as usize);
@@ -214,11 +214,8 @@ impl Tree {
 
     #[inline(always)]
     pub fn leaf(&self, reader: &mut Reader, number: u32) -> Result<LeafEntry> {
-        let bytes = reader.view(
-            self.leaves,
-            u64::from(number) * LeafEntry::BYTES,
-            LeafEntry::BYTES as usize,
-        )?;
+        let offset = u64::from(number) * LeafEntry::BYTES;
+        let bytes = reader.view(self.leaves, offset, LeafEntry::BYTES as usize)?;
         Ok(LeafEntry {
             rows: u64::at(&bytes, 0),
             steps: u64::at(&bytes, 1),

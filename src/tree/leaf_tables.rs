@@ -46,6 +46,7 @@ pub(super) fn compute<L: Lane>(tables: &mut LeafTables<L>, leaf: &Leaf, weights:
     let LeafTables { rows, steps, distance, step, .. } = tables;
     rows.resize(2 * vertices * boundary, L::default());
     steps.resize(2 * vertices * boundary, 0);
+    // The first block runs against the arcs, towards the boundary, and the second along them.
     for (block, (far, near)) in [(tails, heads), (heads, tails)].into_iter().enumerate() {
         let arcs = || far.iter().zip(near).zip(weights).zip(0..weights.len() as u32);
         for first in (0..boundary).step_by(WIDTH) {
@@ -64,13 +65,8 @@ pub(super) fn compute<L: Lane>(tables: &mut LeafTables<L>, leaf: &Leaf, weights:
                         (usize::from(far), distance[usize::from(near)], L::from(arc));
                     let (mut distances, mut steps) = (distance[far], step[far]);
                     for lane in 0..WIDTH {
-                        improve(
-                            &mut distances[lane],
-                            &mut steps[lane],
-                            through[lane].plus(weight),
-                            hop,
-                            zero,
-                        );
+                        let candidate = through[lane].plus(weight);
+                        improve(&mut distances[lane], &mut steps[lane], candidate, hop, zero);
                     }
                     (distance[far], step[far]) = (distances, steps);
                 };

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use super::customize::Customization;
 use super::layout::{Matrices, Table, Tree};
-use super::sweep::Tables;
+use super::tables::Tables;
 use crate::error::Result;
 use crate::graph::Metric;
 use crate::store::{Overlay, Reader};

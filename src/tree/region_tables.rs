@@ -35,6 +35,7 @@ impl<L: Lane> RegionTables<L> {
         let mut distance = vec![[L::INFINITY; WIDTH]; size * stride];
         let mut step = vec![[L::from(u16::MAX.into()); WIDTH]; size * stride];
         let (distances, steps) = (distance.as_flattened_mut(), step.as_flattened_mut());
+        // The children's closures are the arcs of the graph that Floyd-Warshall then closes.
         let mut slot = 0;
         for (numbers, closure) in numbers.iter().zip(closures) {
             for (&to, row) in numbers.iter().zip(closure.chunks_exact(numbers.len().max(1))) {

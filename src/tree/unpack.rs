@@ -1,10 +1,14 @@
 //! From a sweep's meeting point to the arcs of the path. It is table walks throughout: no search.
 
+use smallvec::SmallVec;
+
+use super::climb::Climb;
+use super::inside::Inside;
 use super::kernel::Row;
 use super::layout::{LeafEntry, Table};
 use super::leaf_tables::HAS_FREE_ARC;
 use super::region::{Child, Region, u16_at};
-use super::sweep::{Climb, Meeting, Sweep, Tables};
+use super::tables::Tables;
 use crate::error::{Error, Result};
 use crate::graph::{Anchor, Direction, Lane, Leaf, Path, Vertex};
 use crate::store::{Reader, View};
@@ -15,6 +19,21 @@ pub(crate) struct Passage {
     pub across: Child,
     pub from: usize,
     pub to: usize,
+}
+
+/// A climb from its anchor up to one of its stops.
+#[derive(Clone, Copy)]
+pub(super) struct ClimbPrefix<'a, L> {
+    pub climb: &'a Climb<L>,
+    pub anchor: &'a Anchor,
+    pub stop: usize,
+}
+
+/// A vertex by its number in a region, with a climb's distance to it.
+struct Reached<'a, L> {
+    region: &'a Region,
+    number: usize,
+    total: L,
 }
 
 /// How many passages have their regions pinned at a time.
@@ -38,92 +57,79 @@ fn broken() -> Error {
 }
 
 impl Unpacker {
+    /// Makes `path` the way to `last` that a search inside its leaf found.
+    pub fn unpack_inside(
+        &mut self,
+        reader: &mut Reader,
+        tables: Tables<'_>,
+        inside: &Inside,
+        last: Vertex,
+        path: &mut Path,
+    ) -> Result<()> {
+        let leaf = tables.graph.leaf(reader, last.leaf)?;
+        let index = self.trace_back(&leaf, last.index, |vertex| inside.arc(vertex))?;
+        path.restart(&leaf, Vertex { index, ..last });
+        self.finish(&leaf, last, path)
+    }
+
+    /// Makes `path` the way of this `cost` on which two climbs meet in a `separator` vertex.
+    pub fn unpack_meeting<L: Lane>(
+        &mut self,
+        reader: &mut Reader,
+        tables: Tables<'_>,
+        [source, target]: [ClimbPrefix<'_, L>; 2],
+        separator: usize,
+        cost: L,
+        path: &mut Path,
+    ) -> Result<()> {
+        let stop = target.climb.stops[target.stop];
+        let region = &tables.tree.region(reader, stop.region)?;
+        let number = region.boundary + separator;
+        let mut numbers = region.numbers(region.slots_of(stop.child)?);
+        let arrival = numbers.position(|other| other == number).ok_or_else(broken)?;
+        let rest = target.climb.values[stop.start + arrival];
+        let goal = Reached {
+            region,
+            number,
+            total: L::saturating(cost.into().saturating_sub(rest.into())),
+        };
+        let (departure, middle) = predecessor(reader, tables, source, goal)?;
+        self.unpack(reader, tables, [source, target], [departure, arrival], middle.as_slice(), path)
+    }
+
+    /// Makes `path` the way up the source's climb to the vertex `departure` of its stop, along the
+    /// `middle` passages, and from the vertex `arrival` down the target's climb.
     pub fn unpack<L: Lane>(
         &mut self,
         reader: &mut Reader,
         tables: Tables<'_>,
-        sweep: &Sweep<L>,
-        [source, target]: [&Anchor; 2],
+        [up, down]: [ClimbPrefix<'_, L>; 2],
+        [departure, arrival]: [usize; 2],
+        middle: &[Passage],
         path: &mut Path,
     ) -> Result<()> {
-        let (stops, separator) = match sweep.meeting {
-            Meeting::InRegion { stops, separator } => (stops, separator),
-            Meeting::InLeaf(last) => {
-                let last_leaf = tables.graph.leaf(reader, target.leaf)?;
-                let first = self.trace_back(&last_leaf, last, |vertex| sweep.inside.arc(vertex))?;
-                path.restart(&last_leaf, Vertex { leaf: source.leaf, index: first });
-                return self.finish(&last_leaf, Vertex { leaf: target.leaf, index: last }, path);
-            }
-        };
-
-        let [forward, backward] = &sweep.climbs;
-        let region = tables.tree.region(reader, forward.stops[stops[0]].region)?;
-        let (to, stop) = (region.boundary + separator, backward.stops[stops[1]]);
-        let arrival = region
-            .numbers(region.slots_of(stop.child)?)
-            .position(|number| number == to)
-            .ok_or_else(broken)?;
-        let total = L::saturating(
-            sweep.best.into().saturating_sub(backward.values[stop.start + arrival].into()),
-        );
-        let rows = &mut Vec::new();
-        self.passages.clear();
-        let departure =
-            self.explain(reader, tables, forward, (stops[0], &region), (to, total), rows)?;
-        let ends = [(forward, stops[0], departure, source), (backward, stops[1], arrival, target)];
-        self.walk(reader, tables, ends, &[], rows, path)
-    }
-
-    /// The path up the first climb to a vertex of its last stop, along some passages, and down the
-    /// second climb from a vertex of its last stop.
-    pub fn unpack_passages<L: Lane>(
-        &mut self,
-        reader: &mut Reader,
-        tables: Tables<'_>,
-        ends: [(&Climb<L>, usize, &Anchor); 2],
-        passages: &[Passage],
-        path: &mut Path,
-    ) -> Result<()> {
-        self.passages.clear();
-        let ends =
-            ends.map(|(climb, vertex, anchor)| (climb, climb.stops.len() - 1, vertex, anchor));
-        self.walk(reader, tables, ends, passages, &mut Vec::new(), path)
-    }
-
-    /// Each end is a climb, one of its stops, a vertex of that, and the climb's anchor.
-    #[inline(always)]
-    fn walk<L: Lane>(
-        &mut self,
-        reader: &mut Reader,
-        tables: Tables<'_>,
-        ends: [(&Climb<L>, usize, usize, &Anchor); 2],
-        passages: &[Passage],
-        rows: &mut Vec<Row<L>>,
-        path: &mut Path,
-    ) -> Result<()> {
-        let [(forward, up, departure, source), (backward, down, arrival, target)] = ends;
+        let (source, target) = (up.anchor, down.anchor);
         let last_leaf = tables.graph.leaf(reader, target.leaf)?;
-        let (first, exit) = self.descend(reader, tables, forward, (up, departure), source, rows)?;
+        self.passages.clear();
+        let (first, exit) = self.descend(reader, tables, up, departure)?;
         let topology = tables.graph.leaf_offset(reader, source.leaf)?;
-        let LeafEntry { steps, vertices, .. } = forward.leaf;
+        let LeafEntry { steps, vertices, .. } = up.climb.leaf;
         let across =
             Child { offset: topology, steps, first_leaf: source.leaf, height: 0, vertices };
         self.passages.push(Passage { across, from: first.into(), to: exit.into() });
         self.passages.reverse();
-        self.passages.extend(passages);
-        let (last, entry) =
-            self.descend(reader, tables, backward, (down, arrival), target, rows)?;
-        let LeafEntry { steps, vertices, .. } = backward.leaf;
+        self.passages.extend(middle);
+        let (last, entry) = self.descend(reader, tables, down, arrival)?;
+        // The target's leaf is walked backwards, by its second block of steps: each vertex's last arc.
+        let LeafEntry { steps, vertices, .. } = down.climb.leaf;
         let across =
-            Child { steps: steps.saturating_add(backward.leaf.block()), vertices, ..across };
+            Child { steps: steps.saturating_add(down.climb.leaf.block()), vertices, ..across };
         let way_in = Passage { across, from: 0, to: entry.into() };
         way_in.hint_steps(reader, tables);
 
         self.refine(reader, tables)?;
-        path.restart(
-            &tables.graph.leaf_at(reader, topology)?,
-            Vertex { leaf: source.leaf, index: first },
-        );
+        let first = Vertex { leaf: source.leaf, index: first };
+        path.restart(&tables.graph.leaf_at(reader, topology)?, first);
         let mut may_have_cycles = self.follow(reader, tables, path)?;
         let steps = way_in.steps(reader, tables)?;
         may_have_cycles |= steps.get(usize::from(entry)) == Some(&HAS_FREE_ARC);
@@ -197,72 +203,29 @@ impl Unpacker {
         self.last_arcs.iter().rev().try_for_each(|&arc| path.push(leaf, last.leaf, arc))
     }
 
-    /// Finds the vertex of the child's boundary through which a climb reached the vertex `goal` of
-    /// a region at the distance `total`, and notes the stretch between them.
-    fn explain<L: Lane>(
-        &mut self,
-        reader: &mut Reader,
-        tables: Tables<'_>,
-        climb: &Climb<L>,
-        (stop, region): (usize, &Region),
-        (goal, total): (usize, L),
-        rows: &mut Vec<Row<L>>,
-    ) -> Result<usize> {
-        let stop = climb.stops[stop];
-        let numbers = region.numbers(region.slots_of(stop.child)?);
-        rows.clear();
-        for (index, (number, &value)) in
-            numbers.clone().zip(&climb.values[stop.start..]).enumerate()
-        {
-            if number == goal && value == total {
-                return Ok(index);
-            }
-            if number >= region.boundary && value <= total {
-                rows.push(((number - region.boundary) as u32, value));
-            }
-        }
-        let (block, column) = match goal.checked_sub(region.boundary) {
-            Some(column) => (tables.across::<L>(region), column),
-            None => (tables.outward::<L>(region, climb.direction), goal),
-        };
-        let through = region.boundary
-            + rows[block.find(reader, rows, column, total)?.ok_or_else(broken)?].0 as usize;
-        let (from, to) =
-            if climb.direction == Direction::Forward { (through, goal) } else { (goal, through) };
-        let across = Child { offset: region.offset, height: region.height(), ..Child::default() };
-        self.passages.push(Passage { across, from, to });
-        numbers.clone().position(|number| number == through).ok_or_else(broken)
-    }
-
-    /// Follows a climb back down from one of a stop's vertices. Returns the anchor's vertex at
-    /// which it began, and the one by which it left its leaf.
+    /// Follows a climb back down from a vertex of a stop, and notes the passages. Returns the
+    /// anchor's vertex at which it began, and the one by which it left its leaf.
     fn descend<L: Lane>(
         &mut self,
         reader: &mut Reader,
         tables: Tables<'_>,
-        climb: &Climb<L>,
-        (top, mut vertex): (usize, usize),
-        anchor: &Anchor,
-        rows: &mut Vec<Row<L>>,
+        top: ClimbPrefix<'_, L>,
+        mut number: usize,
     ) -> Result<(u8, u8)> {
-        for stop in (0..top).rev() {
-            let total = climb.values[climb.stops[stop + 1].start + vertex];
-            let region = tables.tree.region(reader, climb.stops[stop].region)?;
-            vertex = self.explain(reader, tables, climb, (stop, &region), (vertex, total), rows)?;
+        let ClimbPrefix { climb, anchor, .. } = top;
+        for stop in (0..top.stop).rev() {
+            let total = climb.values[climb.stops[stop + 1].start + number];
+            let region = &tables.tree.region(reader, climb.stops[stop].region)?;
+            let goal = Reached { region, number, total };
+            let (before, passage) = predecessor(reader, tables, ClimbPrefix { stop, ..top }, goal)?;
+            self.passages.extend(passage);
+            number = before;
         }
-        rows.clear();
-        rows.extend(
-            anchor
-                .open()
-                .map(|approach| (u32::from(approach.vertex), L::saturating(approach.cost))),
-        );
-        let found = tables.rows::<L>(&climb.leaf, climb.direction).find(
-            reader,
-            rows,
-            vertex,
-            climb.values[vertex],
-        )?;
-        Ok((rows[found.ok_or_else(broken)?].0 as u8, vertex as u8))
+        let starts = anchor.open().map(|it| (u32::from(it.vertex), L::saturating(it.cost)));
+        let rows: SmallVec<[Row<L>; 4]> = starts.collect();
+        let block = tables.rows::<L>(&climb.leaf, climb.direction);
+        let found = block.find(reader, &rows, number, climb.values[number])?.ok_or_else(broken)?;
+        Ok((rows[found].0 as u8, number as u8))
     }
 
     /// Replaces each passage across a region by those across its children, until only leaves are
@@ -273,6 +236,7 @@ impl Unpacker {
         while self.passages.iter().any(|passage| passage.across.height > 0) {
             self.finer.clear();
             for passages in self.passages.chunks(PINNED) {
+                // First prefetch each region's row of steps, then walk them.
                 for &Passage { across, from, to } in
                     passages.iter().filter(|it| it.across.height > 0)
                 {
@@ -299,7 +263,7 @@ impl Unpacker {
                         None => self.finer.push(passage),
                     }
                 }
-                // Stretches that cost nothing can overlap, but not to this extent.
+                // Zero-cost passages can repeat arcs, but only a damaged file gives this many.
                 if self.finer.len() as u64 > 4 * tables.graph.record.arcs + 1024 {
                     return Err(broken());
                 }
@@ -310,6 +274,37 @@ impl Unpacker {
     }
 }
 
+/// Finds the vertex of a stop through which a climb reached `goal` in that stop's region. Returns it
+/// with the passage between the two, which is `None` if they are one vertex.
+fn predecessor<L: Lane>(
+    reader: &mut Reader,
+    tables: Tables<'_>,
+    ClimbPrefix { climb, stop, .. }: ClimbPrefix<'_, L>,
+    Reached { region, number: goal, total }: Reached<'_, L>,
+) -> Result<(usize, Option<Passage>)> {
+    let (stop, mut rows) = (climb.stops[stop], SmallVec::<[Row<L>; 128]>::new());
+    let mut numbers = region.numbers(region.slots_of(stop.child)?);
+    for (index, (number, &value)) in numbers.clone().zip(&climb.values[stop.start..]).enumerate() {
+        if number == goal && value == total {
+            return Ok((index, None));
+        }
+        if number >= region.boundary && value <= total {
+            rows.push(((number - region.boundary) as u32, value));
+        }
+    }
+    let (block, column) = match goal.checked_sub(region.boundary) {
+        Some(column) => (tables.across::<L>(region), column),
+        None => (tables.outward::<L>(region, climb.direction), goal),
+    };
+    let found = block.find(reader, &rows, column, total)?.ok_or_else(broken)?;
+    let through = region.boundary + rows[found].0 as usize;
+    let (from, to) =
+        if climb.direction == Direction::Forward { (through, goal) } else { (goal, through) };
+    let across = Child { offset: region.offset, height: region.height(), ..Child::default() };
+    let index = numbers.position(|number| number == through).ok_or_else(broken)?;
+    Ok((index, Some(Passage { across, from, to })))
+}
+
 impl Passage {
     /// Walks a region's row of `steps` towards `to`, and visits the passages across its children.
     #[inline(always)]
@@ -318,6 +313,7 @@ impl Passage {
             if self.from == self.to {
                 return Ok(());
             }
+            // The slot names both the child that is crossed next, and the vertex at which it is left.
             let slot = u16_at(steps, self.from);
             let index = region.child_with(slot);
             let (across, slots) = (region.child(index)?, region.slots_of(index)?);

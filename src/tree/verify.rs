@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use super::customize::{Customization, Sink};
 use super::layout::{Matrices, Table, Tree};
-use super::sweep::Tables;
+use super::tables::Tables;
 use crate::error::{Error, Result};
 use crate::graph::{Graph, Leaf, LeafCosts, Metric};
 use crate::store::{Reader, Snapshot};
@@ -58,10 +58,8 @@ pub(crate) fn recompute(
     let weights = &|reader: &mut Reader, _: u32, leaf: &Leaf, weights: &mut [u64]| {
         metric.copy_weights(reader, leaf, weights)
     };
-    let (job, mut peaks) = (
-        Customization { snapshot, graph, tree, weights, dirty: None, memory: MEMORY },
-        metric.record.peaks.clone(),
-    );
+    let job = Customization { snapshot, graph, tree, weights, dirty: None, memory: MEMORY };
+    let mut peaks = metric.record.peaks.clone();
     Ok(job.run(matrices.wide, &mut peaks, sink)?.is_ok() && peaks == metric.record.peaks)
 }
 

@@ -34,7 +34,7 @@ pub(super) fn renew(work: &mut Work, index: usize) -> Result<()> {
         let mut names = Windows::section_names(&tables.metric.name).into_iter().chain([labels]);
         return names.try_for_each(|name| work.transaction.remove(&name));
     }
-    write_windows(&mut work.transaction, (snapshot, tables), matrix_memory(work.memory))?;
+    write_windows(&mut work.transaction, snapshot, tables, matrix_memory(work.memory))?;
     work.refresh()?;
     if snapshot.find(&labels).is_some() { write_labels(work, index) } else { Ok(()) }
 }

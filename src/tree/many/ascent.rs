@@ -6,11 +6,9 @@ use super::panel::{Panel, Pick, Rows, most_picks};
 use crate::error::Result;
 use crate::graph::{Direction, Lane};
 use crate::store::Reader;
-use crate::tree::kernel::WIDTH;
+use crate::tree::kernel::{Block, WIDTH};
 use crate::tree::region::{Child, Region, malformed};
-use crate::tree::sweep::Tables;
-
-const DIRECTIONS: [Direction; 2] = [Direction::Forward, Direction::Backward];
+use crate::tree::tables::Tables;
 
 /// One approach of one end.
 #[derive(Clone, Copy)]
@@ -65,12 +63,9 @@ impl<L: Lane> Side<L> {
     /// Makes a group of the ends added since the last one.
     fn close_group(&mut self, child: usize, columns: usize) {
         let ends = self.groups.last().map_or(0, |group| group.ends.end)..self.owners.len();
-        self.groups.extend((!ends.is_empty()).then_some(Group {
-            child,
-            ends,
-            columns,
-            picks: 0..0,
-        }));
+        if !ends.is_empty() {
+            self.groups.push(Group { child, ends, columns, picks: 0..0 });
+        }
     }
 
     /// Lists the vertices of `region`'s separator that each group has reached.
@@ -107,6 +102,13 @@ pub(super) trait Meet<L> {
     }
 }
 
+/// A region with its leaves, and which child of its parent it is.
+struct Subtree {
+    top: Child,
+    leaves: Range<u32>,
+    index: usize,
+}
+
 /// The buffers of a pass.
 #[derive(Default)]
 pub(super) struct Ascent<L> {
@@ -114,7 +116,7 @@ pub(super) struct Ascent<L> {
     spare: Vec<[Side<L>; 2]>,
     panel: Panel<L>,
     starts: Vec<usize>,
-    /// The vertices on both a child's boundary and its parent's, by their places on each.
+    /// The vertices on both a child's boundary and its parent's, by their indexes on each.
     shared: Vec<(usize, usize)>,
 }
 
@@ -132,18 +134,20 @@ impl<L: Lane> Ascent<L> {
         if entries.iter().any(|side| side.last().is_some_and(|last| last.leaf >= leaves.end)) {
             return Err(malformed());
         }
-        self.region(reader, tables, (tables.tree.root(), leaves), entries, meet, None)
+        let root = Subtree { top: tables.tree.root(), leaves, index: 0 };
+        self.region(reader, tables, root, entries, meet, &mut Default::default())
     }
 
-    /// Handles a region and all below it. Its ends go on to `above`, from that one's given child.
+    /// Climbs through the region `top` and all below it, and lets its ends meet. Those that go on
+    /// are added to `above`.
     fn region(
         &mut self,
         reader: &mut Reader,
         tables: Tables<'_>,
-        (top, leaves): (Child, Range<u32>),
+        Subtree { top, leaves, index }: Subtree,
         mut entries: [&[Entry]; 2],
         meet: &mut impl Meet<L>,
-        above: Option<(&mut [Side<L>; 2], usize)>,
+        above: &mut [Side<L>; 2],
     ) -> Result<()> {
         let region = tables.tree.region(reader, top.offset)?;
         if region.height() != top.height {
@@ -161,27 +165,26 @@ impl<L: Lane> Ascent<L> {
                 continue;
             }
             if child.height == 0 {
-                leave_leaf(reader, tables, child.first_leaf, inside, (&mut sides, index))?;
+                leave_leaf(reader, tables, child.first_leaf, inside, &mut sides, index)?;
             } else {
-                self.region(
-                    reader,
-                    tables,
-                    (child, leaves),
-                    inside,
-                    meet,
-                    Some((&mut sides, index)),
-                )?;
+                let subtree = Subtree { top: child, leaves, index };
+                self.region(reader, tables, subtree, inside, meet, &mut sides)?;
             }
         }
         sides.iter_mut().try_for_each(|side| side.pick(&region))?;
         if sides.iter().all(|side| !side.owners.is_empty()) {
             meet.meet(reader, &region, &sides)?;
         }
-        if let Some((above, index)) = above.filter(|_| region.boundary > 0) {
-            for ((side, above), direction) in sides.iter().zip(above).zip(DIRECTIONS) {
-                for group in &side.groups {
-                    self.leave(reader, tables, (&region, direction), (side, group), meet, above)?;
-                }
+        if region.boundary > 0 {
+            for ((side, above), direction) in sides.iter().zip(above).zip(Direction::BOTH) {
+                self.leave(
+                    reader,
+                    &region,
+                    tables.outward::<L>(&region, direction),
+                    side,
+                    meet,
+                    above,
+                )?;
                 above.close_group(index, region.boundary);
             }
         }
@@ -189,35 +192,37 @@ impl<L: Lane> Ascent<L> {
         Ok(())
     }
 
-    /// Adds a group's distances to the boundary of `region` to `above`.
+    /// Adds a side's distances to the boundary of `region` to `above`, given its `outward` matrix.
     fn leave(
         &mut self,
         reader: &mut Reader,
-        tables: Tables<'_>,
-        (region, direction): (&Region, Direction),
-        (side, group): (&Side<L>, &Group),
+        region: &Region,
+        outward: Block,
+        side: &Side<L>,
         meet: &impl Meet<L>,
         above: &mut Side<L>,
     ) -> Result<()> {
-        let numbers = region.numbers(region.slots_of(group.child)?).enumerate();
-        self.shared.clear();
-        self.shared.extend(numbers.filter(|&(_, number)| number < region.boundary));
-        self.starts.clear();
-        let first = above.values.len();
-        for end in group.ends.clone().filter(|&end| meet.goes_on(side.owners[end])) {
-            let below = &side.values[side.starts[end]..];
-            let values = above.push(side.owners[end], region.boundary);
-            self.shared.iter().for_each(|&(column, number)| values[number] = below[column]);
-            self.starts.push(side.starts[end]);
-        }
-        if self.starts.is_empty() {
-            return Ok(());
-        }
-        for picks in side.picks(group).chunks(most_picks(region.boundary)) {
-            self.panel.load(reader, tables.outward::<L>(region, direction), picks)?;
-            let rows = Rows { values: &side.values, starts: &self.starts, picks };
-            let stride = region.boundary.next_multiple_of(WIDTH);
-            self.panel.multiply(rows, &mut above.values[first..], stride);
+        for group in &side.groups {
+            let numbers = region.numbers(region.slots_of(group.child)?).enumerate();
+            self.shared.clear();
+            self.shared.extend(numbers.filter(|&(_, number)| number < region.boundary));
+            self.starts.clear();
+            let first = above.values.len();
+            for end in group.ends.clone().filter(|&end| meet.goes_on(side.owners[end])) {
+                let below = &side.values[side.starts[end]..];
+                let values = above.push(side.owners[end], region.boundary);
+                self.shared.iter().for_each(|&(column, number)| values[number] = below[column]);
+                self.starts.push(side.starts[end]);
+            }
+            if self.starts.is_empty() {
+                continue;
+            }
+            for picks in side.picks(group).chunks(most_picks(region.boundary)) {
+                self.panel.load(reader, outward, picks)?;
+                let rows = Rows { values: &side.values, starts: &self.starts, picks };
+                let stride = region.boundary.next_multiple_of(WIDTH);
+                self.panel.multiply(rows, &mut above.values[first..], stride);
+            }
         }
         Ok(())
     }
@@ -229,11 +234,12 @@ fn leave_leaf<L: Lane>(
     tables: Tables<'_>,
     number: u32,
     entries: [&[Entry]; 2],
-    (above, child): (&mut [Side<L>; 2], usize),
+    above: &mut [Side<L>; 2],
+    child: usize,
 ) -> Result<()> {
     let leaf = tables.tree.leaf(reader, number)?;
     let columns = usize::from(leaf.boundary);
-    for ((entries, above), direction) in entries.into_iter().zip(above).zip(DIRECTIONS) {
+    for ((entries, above), direction) in entries.into_iter().zip(above).zip(Direction::BOTH) {
         let rows = tables.rows::<L>(&leaf, direction);
         for end in entries.chunk_by(|a, b| a.owner == b.owner) {
             let values = above.push(end[0].owner, columns);

@@ -7,7 +7,7 @@ use crate::graph::{Anchor, Lane};
 use crate::store::Reader;
 use crate::tree::kernel::WIDTH;
 use crate::tree::region::Region;
-use crate::tree::sweep::Tables;
+use crate::tree::tables::Tables;
 
 /// How many sources cross a separator at a time, so that their distances stay in the cache.
 const CROSSING: usize = 32;
@@ -48,10 +48,9 @@ impl PairSweeper {
         }
         let (entries, pairs) = ([&self.entries[0][..], &self.entries[1]], self.pairs as usize);
         costs.clear();
-        let done = match tables.matrices.wide {
-            false => self.narrow.run(reader, tables, entries, pairs, costs),
-            true => self.wide.run(reader, tables, entries, pairs, costs),
-        };
+        let done = in_lanes!(self, tables.matrices.wide, |lanes| {
+            lanes.run(reader, tables, entries, pairs, costs)
+        });
         self.entries.iter_mut().for_each(Vec::clear);
         self.pairs = 0;
         done
@@ -63,7 +62,7 @@ struct Pair<L> {
     best: L,
     /// No region further up can improve on `best`.
     done: bool,
-    /// The number of the last meeting at which the target was, with its group and its place there.
+    /// The number of the last meeting at which the target was, with its group and its index there.
     meeting: u32,
     group: u16,
     end: u32,
@@ -119,6 +118,7 @@ impl<L: Lane> Meet<L> for Meeting<'_, L> {
     fn meet(&mut self, reader: &mut Reader, region: &Region, sides: &[Side<L>; 2]) -> Result<()> {
         let ([sources, targets], stride) = (sides, region.separator.next_multiple_of(WIDTH));
         let Buffers { pairs, panel, owners, starts, crossed } = self.buffers;
+        // Stamp each pair whose target is here, so that its source can find that.
         self.number += 1;
         for (index, group) in targets.groups.iter().enumerate() {
             for end in group.ends.clone() {
@@ -136,12 +136,9 @@ impl<L: Lane> Meet<L> for Meeting<'_, L> {
                 }
                 // Any way still to be found passes the boundaries of both children.
                 let columns = targets.groups[usize::from(pair.group)].columns;
+                let rest = || nearest(targets, pair.end as usize, columns);
                 pair.done = pair.best < L::INFINITY
-                    && nearest(sources, end, group.columns).plus(nearest(
-                        targets,
-                        pair.end as usize,
-                        columns,
-                    )) >= pair.best;
+                    && nearest(sources, end, group.columns).plus(rest()) >= pair.best;
                 if !pair.done {
                     owners.push(sources.owners[end]);
                     starts.push(sources.starts[end]);
@@ -150,16 +147,14 @@ impl<L: Lane> Meet<L> for Meeting<'_, L> {
             if owners.is_empty() {
                 continue;
             }
+            // One product takes the sources across the separator. Each then meets its own target.
             for picks in sources.picks(group).chunks(most_picks(region.separator)) {
                 panel.load(reader, self.tables.across::<L>(region), picks)?;
                 for (owners, starts) in owners.chunks(CROSSING).zip(starts.chunks(CROSSING)) {
                     crossed.clear();
                     crossed.resize(owners.len() * stride, L::INFINITY);
-                    panel.multiply(
-                        Rows { values: &sources.values, starts, picks },
-                        crossed,
-                        stride,
-                    );
+                    let rows = Rows { values: &sources.values, starts, picks };
+                    panel.multiply(rows, crossed, stride);
                     for (&owner, crossed) in owners.iter().zip(crossed.chunks_exact(stride)) {
                         let pair = &mut pairs[owner as usize];
                         let rest = &targets.values[targets.starts[pair.end as usize]..];

@@ -17,9 +17,9 @@ const ROWS: usize = 4;
 /// A separator vertex on a child's boundary.
 #[derive(Clone, Copy)]
 pub(super) struct Pick {
-    /// Its place on that boundary.
+    /// Its index on that boundary.
     pub column: u16,
-    /// Its place in the separator.
+    /// Its index in the separator.
     pub separator: u16,
 }
 

@@ -8,7 +8,7 @@ use crate::store::Reader;
 use crate::tree::inside::Inside;
 use crate::tree::kernel::WIDTH;
 use crate::tree::region::Region;
-use crate::tree::sweep::Tables;
+use crate::tree::tables::Tables;
 
 /// The most targets in one product.
 const MOST_COLUMNS: usize = 256;
@@ -31,10 +31,7 @@ impl TableSweeper {
         cells: &mut [&mut [u64]],
     ) -> Result<()> {
         let sorted = anchors.map(Sorted::new);
-        match tables.matrices.wide {
-            false => self.narrow.run(reader, tables, &sorted, cells)?,
-            true => self.wide.run(reader, tables, &sorted, cells)?,
-        }
+        in_lanes!(self, tables.matrices.wide, |lanes| lanes.run(reader, tables, &sorted, cells))?;
         // The climbs miss the ways that stay in one leaf.
         let ([sources, targets], mut inside) = (anchors, Inside::default());
         let by_leaf = &sorted[1].order;
@@ -133,6 +130,7 @@ impl<L: Lane> Meet<L> for Meeting<'_, L> {
         crossed.resize(sources.owners.len() * stride, L::INFINITY);
         starts.clear();
         starts.extend((0..sources.owners.len()).map(|end| end * stride));
+        // First product: the sources, by the separator's matrix, to every separator vertex.
         for group in &sources.groups {
             for picks in sources.picks(group).chunks(most_picks(region.separator)) {
                 panel.load(reader, self.tables.across::<L>(region), picks)?;
@@ -141,7 +139,8 @@ impl<L: Lane> Meet<L> for Meeting<'_, L> {
                 panel.multiply(rows, &mut crossed[group.ends.start * stride..], stride);
             }
         }
-        // Ends that lead nowhere, or not out of some region below, leave gaps in the ranks.
+        // Second product: from there to the targets. It writes a rectangle of cells, so it runs for
+        // each two runs of consecutive ranks. Ends that have not reached this region leave gaps.
         let runs = sources.owners.chunk_by(|a, b| a + 1 == *b).scan(0, |end, run| {
             *end += run.len();
             Some((run[0] as usize, *end - run.len()..*end))
