@@ -1,12 +1,16 @@
-//! The real tables, GraphML and GeoJSON, against a floating-point Dijkstra on a reading of its own.
+//! The real tables, GraphML and GeoJSON, against the oracle on a reading of its own.
 
-use std::cmp::Reverse;
-use std::collections::{BinaryHeap, HashMap};
+use std::collections::HashMap;
 use std::io::Read;
 
 use wayfile::{BuildOptions, Coordinates, Import};
 
+use crate::support::model::{Model, Road};
+use crate::support::oracle::{Oracle, Position};
 use crate::support::{Built, shared};
+
+/// The oracle counts in whole numbers. This many to a unit of cost is far finer than any input.
+const SCALE: f64 = 1e12;
 
 #[derive(Default)]
 struct Arcs(HashMap<i64, Vec<(i64, f64)>>);
@@ -17,18 +21,15 @@ impl Arcs {
         self.0.entry(tail).or_default().extend((cost >= 0.0).then_some((head, cost)));
     }
 
-    /// The bits of floats from zero up sort as the floats do.
-    fn distances(&self, source: i64) -> HashMap<i64, f64> {
-        let (mut best, mut queue) = (HashMap::new(), BinaryHeap::from([Reverse((0, source))]));
-        while let Some(Reverse((bits, node))) = queue.pop() {
-            if *best.entry(node).or_insert(f64::from_bits(bits)) == f64::from_bits(bits) {
-                let open = self.0[&node].iter().filter(|arc| !best.contains_key(&arc.0));
-                queue.extend(
-                    open.map(|arc| Reverse(((f64::from_bits(bits) + arc.1).to_bits(), arc.0))),
-                );
-            }
-        }
-        best
+    /// The network with each node numbered by its index among the sorted `nodes`.
+    fn model(&self, nodes: &[i64]) -> Model {
+        let roads = nodes.iter().enumerate().flat_map(|(tail, id)| {
+            self.0[id].iter().map(move |(head, cost)| Road {
+                ends: [tail, nodes.binary_search(head).unwrap()],
+                costs: [Some((cost * SCALE).round() as u64), None],
+            })
+        });
+        Model { nodes: nodes.len(), roads: roads.collect(), ..Model::default() }
     }
 
     /// Builds the network, and compares 1,000 costs to within 0.01%.
@@ -39,15 +40,18 @@ impl Arcs {
         assert_eq!(database.info().coordinates, Some(coordinates));
         let mut nodes: Vec<i64> = self.0.keys().copied().collect();
         nodes.sort_unstable();
+        let oracle = Oracle::new(&self.model(&nodes));
+        let position = |id: &i64| Position::Node(nodes.binary_search(id).unwrap());
         let (mut rng, mut query, mut routes) = (fastrand::Rng::with_seed(3), database.query(), 0);
         for _ in 0..20 {
             let source = *rng.choice(&nodes).unwrap();
-            let expected = self.distances(source);
+            let mut search = oracle.search(&position(&source));
             let neighbours = self.0[&source].iter().map(|arc| &arc.0);
             for target in neighbours.chain((0..50).map(|_| rng.choice(&nodes).unwrap())) {
                 let found =
                     query.route(source, *target).unwrap().map(|route| route.cost().as_f64());
-                match (found, expected.get(target)) {
+                let expected = search.cost_to(&position(target)).map(|cost| cost as f64 / SCALE);
+                match (found, expected) {
                     (Some(found), Some(expected))
                         if (found - expected).abs() <= 1e-4 * expected =>
                     {

@@ -6,7 +6,8 @@ use std::sync::OnceLock;
 use fastrand::Rng;
 use wayfile::{BuildOptions, Import, Method, OpenOptions, QueryOptions};
 
-use crate::support::{Built, oracle, shared, whole};
+use crate::support::oracle::{self, Oracle, Position};
+use crate::support::{Built, shared, whole};
 
 fn build(folder: &Path, metrics: &[&str]) -> Built {
     let file = |metric: &str| folder.join(format!("{metric}.gr.gz"));
@@ -45,7 +46,7 @@ fn assert_built_exact(folder: &Path, built: &Built, metrics: &[&str], nodes: u64
     for &metric in metrics {
         let model = oracle::read_dimacs(&folder.join(format!("{metric}.gr.gz")));
         assert_eq!(database.info().edges, model.roads.len() as u64);
-        let out = oracle::ways_out(&model);
+        let oracle = Oracle::new(&model);
         let mut queries = [(Method::Auto, 200), (Method::Astar, 10), (Method::Dijkstra, 1)].map(
             |(method, targets)| {
                 let options = QueryOptions::new().metric(metric).method(method);
@@ -56,7 +57,7 @@ fn assert_built_exact(folder: &Path, built: &Built, metrics: &[&str], nodes: u64
         let mut routes = 0;
         for _ in 0..3 {
             let from = node();
-            let expected = oracle::dijkstra(&out, from);
+            let expected = oracle.search(&Position::Node(from)).costs_to_nodes();
             for (query, targets) in &mut queries {
                 for to in (0..*targets).map(|_| node()) {
                     let ends = [from, to].map(|node| model.id(node));

@@ -1,7 +1,6 @@
-//! Random places, and the cost to every one of them by a textbook search.
+//! Random places, and the cost to every one of them by the oracle.
 
-use std::cmp::Reverse;
-use std::collections::{BTreeMap, BinaryHeap, HashSet};
+use std::collections::BTreeMap;
 
 use fastrand::Rng;
 use wayfile::{BuildOptions, Id, NewPlace, Place, Query, Writer};
@@ -10,7 +9,7 @@ use super::SET;
 use crate::support::Built;
 use crate::support::changes::random_network;
 use crate::support::model::Model;
-use crate::support::oracle::ways_out;
+use crate::support::oracle::{Oracle, Position, Stretch};
 
 /// Places lie on eighths of an edge and costs are multiples of eight, so nothing is rounded.
 pub const PARTS: u64 = 8;
@@ -35,6 +34,13 @@ impl Stop {
         match self {
             Self::Inside(edge, _) if rng.bool() => Self::Inside(edge, rng.u64(1..PARTS)),
             same => same,
+        }
+    }
+
+    fn position(self) -> Position {
+        match self {
+            Self::Node(node) => Position::Node(node),
+            Self::Inside(edge, at) => Position::on_edge(edge, at as f64 / PARTS as f64),
         }
     }
 
@@ -103,52 +109,11 @@ impl Places {
         from: Stop,
         leg: impl Fn(usize, usize, [u64; 2], u64) -> Option<u64>,
     ) -> Vec<(u64, Id)> {
-        let along = |back: usize, at: u64| if back == 1 { PARTS - at } else { at };
-        let memory = model.forbidden.iter().map(Vec::len).max().unwrap_or(1) - 1;
-        let last = |walk: &[usize]| walk[walk.len().saturating_sub(memory)..].to_vec();
-        // Each time that an edge is begun: its direction, the eighth and the cost.
-        let mut begun = vec![Vec::new(); model.roads.len()];
-        let mut queue = BinaryHeap::new();
-        match from {
-            Stop::Node(node) => queue.push(Reverse((0, node, Vec::new()))),
-            Stop::Inside(edge, at) => {
-                for (back, at) in [0, 1].map(|back| (back, along(back, at))) {
-                    begun[edge].push((back, at, 0));
-                    let (head, rest) = (model.roads[edge].ends[1 - back], [at, PARTS]);
-                    queue.extend(
-                        leg(edge, back, rest, 0).map(|c| Reverse((c, head, last(&[edge])))),
-                    );
-                }
-            }
-        }
-        let (out, mut at_node, mut seen) =
-            (ways_out(model), vec![None; model.nodes], HashSet::new());
-        while let Some(Reverse((cost, node, history))) = queue.pop() {
-            if !seen.insert((node, history.clone())) {
-                continue;
-            }
-            at_node[node].get_or_insert(cost);
-            for &(head, _, edge) in &out[node] {
-                let walk = [&history[..], &[edge]].concat();
-                if model.forbidden.iter().any(|forbidden| walk.ends_with(forbidden)) {
-                    continue;
-                }
-                for back in (0..2).filter(|&back| model.roads[edge].ends[back] == node) {
-                    begun[edge].push((back, 0, cost));
-                    let whole = leg(edge, back, [0, PARTS], cost);
-                    queue.extend(whole.map(|whole| Reverse((cost + whole, head, last(&walk)))));
-                }
-            }
-        }
-        let cost_of = |stop: Stop| match stop {
-            Stop::Node(node) => at_node[node],
-            Stop::Inside(edge, at) => (begun[edge].iter())
-                .filter(|&&(back, start, _)| start <= along(back, at))
-                .filter_map(|&(back, start, cost)| {
-                    Some(cost + leg(edge, back, [start, along(back, at)], cost)?)
-                })
-                .min(),
-        };
+        let oracle = Oracle::new(model);
+        let mut search = oracle.search_by(&from.position(), |Stretch { arc, from, to }, so_far| {
+            leg(arc.edge, arc.back, [from, to].map(|at| (at * PARTS as f64) as u64), so_far)
+        });
+        let mut cost_of = |stop: Stop| search.cost_to(&stop.position());
         let mut ranked: Vec<_> =
             self.0.iter().filter_map(|(id, &stop)| Some((cost_of(stop)?, id.clone()))).collect();
         ranked.sort();

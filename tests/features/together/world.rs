@@ -1,13 +1,13 @@
 //! A network with its changes, traffic and places, and the right answers about it.
 
-use std::cmp::Reverse;
-use std::collections::{BTreeMap, BinaryHeap, HashSet};
+use std::collections::BTreeMap;
 
 use fastrand::Rng;
 use wayfile::{Constraints, NewPlace, Place, TrafficOptions, Writer};
 
 use crate::support::changes::{Bans, Changing};
 use crate::support::model::Model;
+use crate::support::oracle::{Oracle, Position};
 use crate::traffic::oracle::{DAY, Profile, Traffic};
 
 #[derive(Clone, Copy, Debug)]
@@ -22,6 +22,13 @@ impl Spot {
         match rng.bool() {
             true => Self::Node(rng.usize(..model.nodes)),
             false => Self::Along(rng.usize(..model.roads.len()), rng.i64(1..4)),
+        }
+    }
+
+    fn position(self) -> Position {
+        match self {
+            Self::Node(node) => Position::Node(node),
+            Self::Along(edge, quarters) => Position::on_edge(edge, quarters as f64 / 4.0),
         }
     }
 
@@ -124,42 +131,15 @@ impl World {
     }
 }
 
-/// The seconds from a node to each spot, leaving at `start` ticks, by a search over edge sequences.
+/// The seconds from a node to each spot, leaving at `start` ticks.
 pub fn seconds(traffic: &Traffic, source: usize, start: i64, spots: &[Spot]) -> Vec<Option<f64>> {
-    let Model { roads, forbidden, .. } = &traffic.model;
-    let (mut best, mut seen) = (vec![None; spots.len()], HashSet::new());
-    let mut reach = |index: usize, ticks: f64| {
-        let seconds = (ticks - start as f64) / traffic.ticks as f64;
-        best[index] = Some(best[index].map_or(seconds, |known: f64| known.min(seconds)));
-    };
-    let mut queue = BinaryHeap::from([Reverse((start, source, Vec::new()))]);
-    while let Some(Reverse((now, node, history))) = queue.pop() {
-        if !seen.insert((node, history.clone())) {
-            continue;
-        }
-        for (index, _) in
-            (0..).zip(spots).filter(|it| matches!(it.1, Spot::Node(at) if *at == node))
-        {
-            reach(index, now as f64);
-        }
-        let ways = (0..roads.len()).flat_map(|edge| [(edge, 0), (edge, 1)]);
-        for (edge, back) in ways.filter(|&(edge, back)| roads[edge].ends[back] == node) {
-            let mut walk = [&history[..], &[edge]].concat();
-            let allowed = !forbidden.iter().any(|sequence| walk.ends_with(sequence));
-            let Some(then) = traffic.cross(edge, back, now).filter(|_| allowed) else { continue };
-            for (index, spot) in spots.iter().enumerate() {
-                if let &Spot::Along(on, quarters) = spot
-                    && on == edge
-                {
-                    let share = [quarters, 4 - quarters][back] as f64 / 4.0;
-                    reach(index, now as f64 + share * (then - now) as f64);
-                }
-            }
-            while !forbidden.iter().any(|sequence| sequence.starts_with(&walk)) {
-                walk.remove(0);
-            }
-            queue.push(Reverse((then, roads[edge].ends[1 - back], walk)));
-        }
-    }
-    best
+    let oracle = Oracle::new(&traffic.model);
+    // The search counts quarters of a tick, so that no part of an edge is rounded.
+    let mut search = oracle.search_by(&Position::Node(source), |stretch, so_far| {
+        let now = start + so_far as i64 / 4;
+        let then = traffic.cross(stretch.arc.edge, stretch.arc.back, now)?;
+        Some(stretch.share_of(4 * (then - now) as u64))
+    });
+    let in_seconds = |quarters: u64| quarters as f64 / 4.0 / traffic.ticks as f64;
+    spots.iter().map(|spot| search.cost_to(&spot.position()).map(in_seconds)).collect()
 }

@@ -1,12 +1,10 @@
-//! Time-dependent Dijkstra in memory, in whole ticks. It shares no code with the library.
-
-use std::cmp::Reverse;
-use std::collections::{BinaryHeap, HashSet};
+//! Travel times for the oracle, in whole ticks. They share no code with the library.
 
 use fastrand::Rng;
 use wayfile::{Cost, Route, Time, TravelTimes};
 
 use crate::support::model::Model;
+use crate::support::oracle::{Oracle, Position, Stretch};
 
 pub const DAY: i64 = 86_400;
 
@@ -92,30 +90,13 @@ impl Traffic {
 
     /// The earliest arrival at every node, over walks that contain no forbidden sequence.
     pub fn arrivals(&self, source: usize, start: i64) -> Vec<Option<i64>> {
-        let Model { nodes, roads, forbidden, .. } = &self.model;
-        let mut out = vec![Vec::new(); *nodes];
-        for (edge, road) in roads.iter().enumerate() {
-            (0..2).for_each(|back| out[road.ends[back]].push((edge, back)));
-        }
-        let memory = forbidden.iter().map(Vec::len).max().unwrap_or(1) - 1;
-        let (mut best, mut seen) = (vec![None; *nodes], HashSet::new());
-        let mut queue = BinaryHeap::from([Reverse((start, source, Vec::new()))]);
-        while let Some(Reverse((now, node, history))) = queue.pop() {
-            if !seen.insert((node, history.clone())) {
-                continue;
-            }
-            best[node].get_or_insert(now);
-            for &(edge, back) in &out[node] {
-                let walk = [&history[..], &[edge]].concat();
-                if let Some(then) = self.cross(edge, back, now)
-                    && !forbidden.iter().any(|sequence| walk.ends_with(sequence))
-                {
-                    let recent = walk[walk.len().saturating_sub(memory)..].to_vec();
-                    queue.push(Reverse((then, roads[edge].ends[1 - back], recent)));
-                }
-            }
-        }
-        best
+        let oracle = Oracle::new(&self.model);
+        let mut search =
+            oracle.search_by(&Position::Node(source), |Stretch { arc, .. }, so_far| {
+                let now = start + so_far as i64;
+                Some((self.cross(arc.edge, arc.back, now)? - now) as u64)
+            });
+        search.costs_to_nodes().into_iter().map(|cost| Some(start + cost? as i64)).collect()
     }
 
     /// Asserts that a route between nodes is permitted, and passes each node when it says.

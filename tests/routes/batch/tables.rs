@@ -5,7 +5,8 @@ use wayfile::{
 
 use super::{any_options, any_place, islands, network};
 use crate::support::model::Model;
-use crate::support::{Built, oracle, whole};
+use crate::support::oracle::{self, Oracle, Position};
+use crate::support::{Built, whole};
 
 fn table(query: &mut Query, sources: &[Place], targets: &[Place]) -> CostTable {
     query.table(sources, targets, &BatchOptions::new().threads(3)).unwrap()
@@ -60,8 +61,10 @@ fn any_places_under_any_constraints_cost_what_single_routes_do() {
 fn bands_make_up_the_table() {
     let rng = &mut Rng::with_seed(3);
     let model = Model::grid(rng, 24);
-    let out = oracle::ways_out(&model);
-    let expected: Vec<_> = (0..model.nodes).map(|from| oracle::dijkstra(&out, from)).collect();
+    let oracle = Oracle::new(&model);
+    let expected: Vec<_> = (0..model.nodes)
+        .map(|from| oracle.search(&Position::Node(from)).costs_to_nodes())
+        .collect();
     let nodes =
         [500, 9000].map(|count| Vec::from_iter((0..count).map(|_| rng.usize(..model.nodes))));
     let [sources, targets] = nodes

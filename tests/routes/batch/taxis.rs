@@ -4,7 +4,8 @@ use wayfile::import::{Row, Table, TableOptions};
 use wayfile::{BatchOptions, OpenOptions, Place, Status, Trip};
 
 use crate::real_networks::new_york_built;
-use crate::support::{oracle, whole};
+use crate::support::oracle::{self, Oracle, Position};
+use crate::support::whole;
 
 #[test]
 fn taxi_trips_cost_what_single_routes_and_the_oracle_say() {
@@ -30,7 +31,7 @@ fn taxi_trips_cost_what_single_routes_and_the_oracle_say() {
     }
     assert!(answers.iter().filter(|answer| answer.status() == Status::Ok).count() > 18_000);
 
-    // The oracle knows only nodes, so it gets the first and the last of each route.
+    // The oracle does not snap, so it gets the first and the last of each route.
     let routes = query.batch(&trips[..2000], &BatchOptions::new().paths(true)).unwrap();
     let ends = routes.iter().filter_map(|answer| {
         let mut nodes = answer.route()?.nodes();
@@ -42,9 +43,9 @@ fn taxi_trips_cost_what_single_routes_and_the_oracle_say() {
     let [sources, targets] =
         [0, 1].map(|side| Vec::from_iter(ends.iter().map(|ends| Place::node(ends[side]))));
     let table = query.table(&sources[..12], &targets, &BatchOptions::new()).unwrap();
-    let out = oracle::ways_out(&oracle::read_dimacs(&folder.join("distance.gr.gz")));
+    let oracle = Oracle::new(&oracle::read_dimacs(&folder.join("distance.gr.gz")));
     for (row, &[from, to]) in ends[..12].iter().enumerate() {
-        let expected = oracle::dijkstra(&out, from as usize);
+        let expected = oracle.search(&Position::Node(from as usize)).costs_to_nodes();
         assert_eq!(whole(answers[row].cost()), expected[to as usize]);
         assert!(table.row(row).map(whole).eq(ends.iter().map(|ends| expected[ends[1] as usize])));
         let reach = query.reach(from, 50_000, &wayfile::ReachOptions::new()).unwrap();

@@ -1,7 +1,4 @@
-//! Routes that start, stop or end inside an edge, against a search of the graph cut at the stops.
-
-use std::cmp::Reverse;
-use std::collections::{BinaryHeap, HashSet};
+//! Routes that start, stop or end inside an edge, against the oracle.
 
 use fastrand::Rng;
 use wayfile::{BuildOptions, ErrorKind, Place, Point, Query, Route};
@@ -9,72 +6,14 @@ use wayfile::{BuildOptions, ErrorKind, Place, Point, Query, Route};
 use super::every_method;
 use crate::support::changes::{Bans, random_network};
 use crate::support::model::Model;
+use crate::support::oracle::{Oracle, Position};
 use crate::support::{Built, names, whole};
 
 /// Stops lie on eighths of an edge and costs are multiples of eight, so nothing is rounded.
 const PARTS: u64 = 8;
 
-#[derive(Clone, Debug, PartialEq)]
-enum Stop {
-    Node(usize),
-    /// Edges that lie on top of each other, each with the eighths from its source.
-    Inside(Vec<(usize, u64)>),
-}
-
-/// The least cost in the graph with a new node at each stop. A walk cannot turn round at those.
-fn oracle(model: &Model, stops: [&Stop; 2]) -> Option<u64> {
-    let node_of = |which: usize| match stops[which] {
-        Stop::Node(node) => *node,
-        stop => model.nodes + usize::from(stop != stops[0]),
-    };
-    let mut out = vec![Vec::new(); model.nodes + 2];
-    for (edge, road) in model.roads.iter().enumerate() {
-        let mut cuts = vec![(0, road.ends[0]), (PARTS, road.ends[1])];
-        for (which, stop) in stops.iter().enumerate() {
-            if let Stop::Inside(edges) = stop {
-                cuts.extend(
-                    edges.iter().filter(|on| on.0 == edge).map(|on| (on.1, node_of(which))),
-                );
-            }
-        }
-        cuts.sort();
-        cuts.dedup();
-        for (pair, back) in cuts.windows(2).flat_map(|pair| [(pair, 0), (pair, 1)]) {
-            let cost = road.costs[back].map(|cost| cost / PARTS * (pair[1].0 - pair[0].0));
-            out[pair[back].1].extend(cost.map(|cost| (pair[1 - back].1, cost, (edge, back))));
-        }
-    }
-    // A stop on an edge that is closed both ways is not in the graph at all.
-    if node_of(0) >= model.nodes && out[node_of(0)].is_empty() {
-        return None;
-    }
-    let memory = model.forbidden.iter().map(Vec::len).max().unwrap_or(1) - 1;
-    let mut queue = BinaryHeap::from([Reverse((0, node_of(0), None, Vec::new()))]);
-    let mut seen = HashSet::new();
-    while let Some(Reverse((cost, node, heading, history))) = queue.pop() {
-        if node == node_of(1) {
-            return Some(cost);
-        }
-        if !seen.insert((node, heading, history.clone())) {
-            continue;
-        }
-        for &(head, weight, way) in &out[node] {
-            let mut walk = history.clone();
-            walk.extend(heading.is_none().then_some(way.0));
-            if heading.is_none_or(|heading| heading == way)
-                && !model.forbidden.iter().any(|forbidden| walk.ends_with(forbidden))
-            {
-                walk.drain(..walk.len().saturating_sub(memory));
-                queue.push(Reverse((
-                    cost + weight,
-                    head,
-                    (head >= model.nodes).then_some(way),
-                    walk,
-                )));
-            }
-        }
-    }
-    None
+fn fraction(eighths: u64) -> f64 {
+    eighths as f64 / PARTS as f64
 }
 
 fn network(rng: &mut Rng) -> (Model, Built) {
@@ -121,20 +60,20 @@ fn positions_on_edges_with_stops_restrictions_and_constraints() {
             queries.iter_mut().for_each(|query| query.set_constraints(&constraints).unwrap());
             model = bans.apply(model);
         }
-        let mut edge = 0;
+        let (oracle, mut edge) = (Oracle::new(&model), 0);
         for _ in 0..20 {
             let (mut stops, mut places) = (Vec::new(), Vec::new());
             for _ in 0..rng.choice([2, 2, 2, 3, 4]).unwrap() {
                 edge = next_edge(&model, edge, rng);
                 let (eighths, road) = (rng.u64(..=PARTS), &model.roads[edge]);
                 stops.push(match eighths {
-                    0 | PARTS => Stop::Node(road.ends[usize::from(eighths > 0)]),
-                    _ => Stop::Inside(vec![(edge, eighths)]),
+                    0 | PARTS => Position::Node(road.ends[usize::from(eighths > 0)]),
+                    _ => Position::on_edge(edge, fraction(eighths)),
                 });
-                places.push(Place::on_edge(edge as u64 + 1, eighths as f64 / PARTS as f64));
+                places.push(Place::on_edge(edge as u64 + 1, fraction(eighths)));
             }
             let expected: Option<u64> =
-                stops.windows(2).map(|pair| oracle(&model, [&pair[0], &pair[1]])).sum();
+                stops.windows(2).map(|pair| oracle.search(&pair[0]).cost_to(&pair[1])).sum();
             joined += usize::from(expected.is_some());
             for query in &mut queries {
                 let case = format!("seed {seed}, {places:?}, {query:?}");
@@ -163,22 +102,26 @@ fn a_coordinate_may_use_every_edge_that_lies_under_it() {
         let Some(positions) = &model.positions else { continue };
         let largest = model.roads.iter().flat_map(|road| road.costs).flatten().max().unwrap();
         let (mut queries, mut edge) = (every_method(&built.open()), 0);
+        let oracle = Oracle::new(&model);
         for _ in 0..20 {
             let [(from, start), (to, end)] = [(); 2].map(|()| {
                 edge = next_edge(&model, edge, rng);
                 let (mut ends, eighths) = (model.roads[edge].ends, rng.u64(1..PARTS));
                 ends.sort();
-                let ([a, b], share) =
-                    (ends.map(|end| positions[end]), eighths as f64 / PARTS as f64);
+                let ([a, b], share) = (ends.map(|end| positions[end]), fraction(eighths));
                 let under = model.roads.iter().enumerate().filter_map(|(edge, road)| {
                     let reversed = (road.ends == [ends[1], ends[0]]).then_some(PARTS - eighths);
-                    Some((edge, (road.ends == ends).then_some(eighths).or(reversed)?))
+                    Some((edge, fraction((road.ends == ends).then_some(eighths).or(reversed)?)))
                 });
-                let stop = if a == b { Stop::Node(ends[0]) } else { Stop::Inside(under.collect()) };
+                let stop = if a == b {
+                    Position::Node(ends[0])
+                } else {
+                    Position::OnEdges(under.collect())
+                };
                 (stop, Point::new(a.x + share * (b.x - a.x), a.y + share * (b.y - a.y)))
             });
             // Without a route the ends may move off their islands, which has its own test.
-            let Some(expected) = oracle(&model, [&from, &to]) else { continue };
+            let Some(expected) = oracle.search(&from).cost_to(&to) else { continue };
             joined += 1;
             for query in &mut queries {
                 let case = format!("seed {seed}, {from:?} to {to:?}, {query:?}");

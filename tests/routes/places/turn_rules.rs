@@ -1,14 +1,12 @@
 //! Forbidden and mandatory turns between streets whose pieces share an id.
 
-use std::cmp::Reverse;
-use std::collections::{BinaryHeap, HashSet};
-
 use fastrand::Rng;
 use wayfile::{BuildOptions, Edge, Restriction};
 
 use super::every_method;
 use crate::support::model::Model;
-use crate::support::{Built, oracle, whole};
+use crate::support::oracle::{self, Arc, Oracle, Position, Restrictions};
+use crate::support::{Built, whole};
 
 const SIDE: usize = 6;
 const LONGEST_STREET: usize = 3;
@@ -71,34 +69,9 @@ impl Town {
         [vec![self.streets[walk[0].1]], ids].concat()
     }
 
-    fn distances(&self, from: usize, forbidden: &[&[Move]], only: &[&[Move]]) -> Vec<Option<u64>> {
-        let (mut best, mut seen) = (vec![None; self.model.nodes], HashSet::new());
-        let mut queue = BinaryHeap::from([Reverse((0, from, Vec::<Move>::new()))]);
-        while let Some(Reverse((cost, node, history))) = queue.pop() {
-            if !seen.insert((node, history.clone())) {
-                continue;
-            }
-            best[node].get_or_insert(cost);
-            for &(head, weight, edge) in &self.out[node] {
-                let mut walk = [&history[..], &[(head, edge)]].concat();
-                let strays = (0..history.len()).any(|start| {
-                    let begun = &history[start..];
-                    only.iter().any(|rule| rule.len() > begun.len() && rule.starts_with(begun))
-                        && !only.iter().any(|rule| rule.starts_with(&walk[start..]))
-                });
-                if !strays && !forbidden.iter().any(|rule| walk.ends_with(rule)) {
-                    let matters = |walk: &[Move]| {
-                        walk.is_empty()
-                            || forbidden.iter().chain(only).any(|rule| rule.starts_with(walk))
-                    };
-                    while !matters(&walk) {
-                        walk.remove(0);
-                    }
-                    queue.push(Reverse((cost + weight, head, walk)));
-                }
-            }
-        }
-        best
+    fn arcs(&self, walk: &[Move]) -> Vec<Arc> {
+        let back = |head: usize, edge: usize| usize::from(self.model.roads[edge].ends[0] == head);
+        walk.iter().map(|&(head, edge)| Arc { edge, back: back(head, edge) }).collect()
     }
 }
 
@@ -119,7 +92,7 @@ fn random_rules_agree_with_a_search_over_edge_sequences() {
                 town.ids(walk) == ids && junction.is_none_or(|node| node == walk[0].0)
             });
             let mandatory = rng.bool();
-            walks[usize::from(mandatory)].extend(named.map(Vec::as_slice));
+            walks[usize::from(mandatory)].extend(named.map(|walk| town.arcs(walk)));
             let rule = if mandatory { Restriction::only(ids) } else { Restriction::forbid(ids) };
             rules.push(junction.into_iter().fold(rule, |rule, node| rule.at_node(node as i64)));
         }
@@ -133,8 +106,10 @@ fn random_rules_agree_with_a_search_over_edge_sequences() {
             }
         });
         let mut queries = every_method(&built.open());
+        let [no, only] = walks;
+        let restricted = Oracle::with_restrictions(&town.model, Restrictions { no, only });
         for from in (0..town.model.nodes).step_by(3) {
-            let expected = town.distances(from, &walks[0], &walks[1]);
+            let expected = restricted.search(&Position::Node(from)).costs_to_nodes();
             detours += usize::from(expected != oracle::dijkstra(&town.out, from));
             for (to, expected) in expected.into_iter().enumerate() {
                 let route = queries[to % 4].route(from as i64, to as i64).unwrap();

@@ -81,7 +81,6 @@ fn a_bunch_of_long_trips_takes_a_few_searches() {
         [0, 1, 100, 101].iter().flat_map(|a| [0, 1, 100, 101].map(|b| [*a, 9898 + b])).collect();
     let trips: Vec<Trip> =
         pairs.iter().map(|pair| Trip::new(pair[0] as i64, pair[1] as i64)).collect();
-    let out = oracle::ways_out(&model);
     for (method, searches) in [(Method::Group, 3), (Method::Region, 5)] {
         let mut query = query(&built, method);
         let answers = query.batch(&trips, &BatchOptions::new()).unwrap();
@@ -91,7 +90,7 @@ fn a_bunch_of_long_trips_takes_a_few_searches() {
             "{method}"
         );
         for (pair, answer) in pairs.iter().zip(&answers) {
-            let least = oracle::dijkstra(&out, pair[0])[pair[1]].map(|cost| cost as f64);
+            let least = oracle::distances(&model, pair[0])[pair[1]].map(|cost| cost as f64);
             assert_promise(method, 0.05, answer, least, pair);
             assert!(answer.cost().unwrap().as_f64() < 1.05 * least.unwrap());
         }

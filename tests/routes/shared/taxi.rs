@@ -1,28 +1,12 @@
 //! Real taxi trips on the New York network.
 
-use std::cmp::Reverse;
-use std::collections::{BinaryHeap, HashSet};
 use std::io::{BufRead, BufReader};
 
 use wayfile::{BatchOptions, Method, Place, Trip};
 
 use super::{assert_promise, counter, methods, query};
 use crate::real_networks::new_york_built;
-use crate::support::oracle;
-
-/// Dijkstra's algorithm, which stops at the target.
-fn least(out: &[Vec<(usize, u64, usize)>], [from, to]: [usize; 2]) -> Option<f64> {
-    let (mut seen, mut queue) = (HashSet::new(), BinaryHeap::from([Reverse((0, from))]));
-    while let Some(Reverse((cost, node))) = queue.pop() {
-        if node == to {
-            return Some(cost as f64);
-        }
-        if seen.insert(node) {
-            queue.extend(out[node].iter().map(|way| Reverse((cost + way.1, way.0))));
-        }
-    }
-    None
-}
+use crate::support::oracle::{self, Oracle, Position};
 
 #[test]
 fn taxi_trips() {
@@ -38,9 +22,9 @@ fn taxi_trips() {
     let with_paths = BatchOptions::new().paths(true);
     let best = built.open().query().batch(&as_recorded, &with_paths).unwrap();
 
-    // The oracle knows only nodes, so it judges each trip from its first junction to its last.
+    // The oracle does not snap, so it judges each trip from its first junction to its last.
     let model = oracle::read_dimacs(&folder.join("distance.gr.gz"));
-    let out = oracle::ways_out(&model);
+    let oracle = Oracle::new(&model);
     let junctions = |route: &wayfile::Route| {
         Some(
             [route.nodes().next()?, route.nodes().next_back()?]
@@ -51,7 +35,8 @@ fn taxi_trips() {
         best.iter().filter_map(|answer| junctions(answer.route()?)).collect();
     let by_node: Vec<Trip> =
         pairs.iter().map(|pair| Trip::new(pair[0] as i64, pair[1] as i64)).collect();
-    let expected: Vec<_> = pairs.iter().map(|&pair| least(&out, pair)).collect();
+    let least = |[from, to]: [Position; 2]| Some(oracle.search(&from).cost_to(&to)? as f64);
+    let expected: Vec<_> = pairs.iter().map(|pair| least(pair.map(Position::Node))).collect();
     assert!(pairs.len() > 1400);
 
     let runs = methods().map(|method| (method, 0.05)).chain([(Method::Region, 0.3)]);
