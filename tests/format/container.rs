@@ -26,6 +26,10 @@ impl<'a> Bytes<'a> {
         self.uint(width) as usize
     }
 
+    pub fn float(&mut self) -> f64 {
+        f64::from_bits(self.uint(8))
+    }
+
     pub fn varint(&mut self) -> u64 {
         let byte = self.uint(1);
         if byte < 128 { byte } else { byte & 127 | self.varint() << 7 }

@@ -1,15 +1,22 @@
 //! Format version 1 is frozen: a file that the first release wrote must open, answer and take
 //! updates for good, and `format-spec.md` must be enough to read it.
 
+mod cells;
 mod chores;
 mod container;
 mod findings;
 mod golden;
 mod later;
+mod line;
+mod network;
 mod oracle;
+mod places;
 mod questions;
 mod reader;
+mod records;
 mod specimen;
+#[path = "../support/mod.rs"]
+mod support;
 
 use std::collections::BTreeSet;
 use std::path::PathBuf;
@@ -64,8 +71,7 @@ fn examine(copy: &Scratch, is_asked: impl Fn(&Question) -> bool) {
 
 #[test]
 fn the_golden_file_and_the_spec_have_every_kind_of_section() {
-    let source = include_str!("../../src/sections.rs").split("kind(\"").skip(1);
-    let known: BTreeSet<_> = source.map(|rest| rest.split('"').next().unwrap()).collect();
+    let known = support::sections::known_kinds();
     let file = Container::read(&golden());
     let filled = file.sections.iter().filter(|section| !section.content.is_empty());
     assert_eq!(known, filled.map(|section| section.name.split(':').next().unwrap()).collect());
@@ -100,7 +106,7 @@ fn dijkstra_on_the_edges_that_the_spec_gives_finds_the_same_answers() {
             count += 1;
         }
     }
-    assert_eq!(count, 17);
+    assert_eq!([count, questions::all().len()], [36; 2]);
 }
 
 #[test]

@@ -23,38 +23,58 @@ pub struct Arc {
     pub tail: Vertex,
     pub head: Vertex,
     pub edge: usize,
+    /// Whether it runs from its edge's target to its source.
+    pub is_back: bool,
     /// Its leaf, and its number there.
     pub home: [usize; 2],
+}
+
+pub struct Leaf {
+    /// An index into `Graph::edges`. The leaf's other edges follow.
+    pub first_edge: usize,
+    pub vertices: Vec<Vertex>,
 }
 
 #[derive(Default)]
 pub struct Graph {
     pub edges: Vec<Edge>,
     pub arcs: Vec<Arc>,
+    pub leaves: Vec<Leaf>,
+    pub restrictions: usize,
+    pub attribution: String,
+    /// The box round all edges, on the grid: low x, low y, high x, high y.
+    pub bounds: [i32; 4],
     /// Without positions, `None`.
     pub is_planar: Option<bool>,
     origin: [f64; 2],
     steps: f64,
 }
 
-fn id(key: i64, text: &str) -> String {
+pub fn id(key: i64, text: &str) -> String {
     if key < -(1 << 62) { text.into() } else { key.to_string() }
 }
 
 impl Graph {
     pub fn read(file: &Container) -> Self {
         let (mut graph, mut record) = (Self::default(), file.record("topology"));
-        let [_nodes, edges, arcs, _restrictions] = [(); 4].map(|()| record.size(8));
+        let [_nodes, edges, arcs, restrictions] = [(); 4].map(|()| record.size(8));
         let leaves = record.size(4);
-        record.take(1 + 1 + 16);
+        record.take(1 + 1);
+        graph.bounds = [(); 4].map(|()| record.uint(4) as i32);
         if record.uint(1) == 1 {
             graph.is_planar = Some(record.uint(4) == 1);
-            let [x, y, steps] = [(); 3].map(|()| f64::from_bits(record.uint(8)));
+            let [x, y, steps] = [(); 3].map(|()| record.float());
             (graph.origin, graph.steps) = ([x, y], steps);
         }
+        (graph.restrictions, graph.attribution) = (restrictions, text(record.counted()));
         (0..leaves).for_each(|leaf| graph.read_leaf(file, leaf));
         assert_eq!([graph.edges.len(), graph.arcs.len()], [edges, arcs]);
         graph
+    }
+
+    /// The cell of the grid that is nearest to a position.
+    pub fn cell(&self, position: [f64; 2]) -> [i32; 2] {
+        [0, 1].map(|axis| (position[axis] * self.steps - self.origin[axis]).round() as i32)
     }
 
     fn read_leaf(&mut self, file: &Container, leaf: usize) {
@@ -87,7 +107,9 @@ impl Graph {
             let earlier = node_keys[..number].iter().filter(|&&other| other == key).count();
             (id(key, &texts[node_texts.get(number).copied().unwrap_or(0)]), earlier)
         };
+        let is_back = |arc: usize| against[arc / 8] >> (arc % 8) & 1;
         let first_edge = self.edges.len();
+        self.leaves.push(Leaf { first_edge, vertices: (0..vertices as u8).map(vertex).collect() });
         for (edge, ends) in ends.chunks(3).enumerate() {
             let mut detail = Bytes(details.get(edge).copied().unwrap_or_default());
             let [_stray, name, id_text, bends] =
@@ -102,7 +124,6 @@ impl Graph {
                 bend_ids.push(bend_ids.last().unwrap_or(&0).wrapping_add(detail.signed()));
             }
             let arcs = [0, 1].map(|back| {
-                let is_back = |arc: usize| against[arc / 8] >> (arc % 8) & 1;
                 (0..arcs).find(|&arc| usize::from(arc_edges[arc]) == edge && is_back(arc) == back)
             });
             let position = |cell: &[i32; 2]| {
@@ -123,6 +144,7 @@ impl Graph {
             tail: vertex(tails[arc]),
             head: vertex(heads[arc]),
             edge: first_edge + usize::from(arc_edges[arc]),
+            is_back: is_back(arc) == 1,
             home: [leaf, arc],
         }));
     }
@@ -148,26 +170,55 @@ impl Weights {
 
     /// How long an open arc takes when it is entered at `now`, counted from Monday 00:00.
     pub fn time(&self, file: &Container, metric: &str, arc: &Arc, weight: i64, now: i64) -> i64 {
-        let [leaf, number] = arc.home;
-        let place = file.content(&format!("traffic:{metric}")).at(1022 * leaf + 4 * number).size(4);
-        if place == 0 {
+        let Some(Profile { lift, period, points }) = Profile::read(file, metric, arc) else {
             return weight;
-        }
-        let item = |place: usize| file.content(&format!("profiles:{metric}")).at(8 * place);
-        let mut profile = item(place);
-        let (lift, mut axis, shape) =
-            (profile.uint(8) as i64, item(profile.size(4)), item(profile.size(4)));
-        let (scale, width) = (f32::from_bits(profile.uint(4) as u32), 1 << profile.size(4));
-        let (count, period) = (axis.size(4), axis.uint(4) as i64 * self.scale);
-        let point = |index: usize| {
-            let (lap, index) = ((index / count) as i64, index % count);
-            let value = shape.at(width * (index + 1)).uint(width) as f64 * f64::from(scale);
-            (axis.at(4 * index).uint(4) as i64 * self.scale + lap * period, (value + 0.5) as i64)
         };
-        let now = point(0).0 + (now - point(0).0).rem_euclid(period);
+        let point = |index: usize| {
+            let (lap, (second, excess)) = (index / points.len(), points[index % points.len()]);
+            ((second + lap as i64 * period) * self.scale, excess)
+        };
+        let now = point(0).0 + (now - point(0).0).rem_euclid(period * self.scale);
         let next = (1..).find(|&index| point(index).0 > now).unwrap();
         let ((start, from), (end, to)) = (point(next - 1), point(next));
         let sum = from * (end - now) + to * (now - start);
         (weight + lift).max(0) + (2 * sum + end - start) / (2 * (end - start))
+    }
+
+    /// The least and the greatest time that an open arc takes.
+    pub fn time_range(file: &Container, metric: &str, arc: &Arc, weight: i64) -> [i64; 2] {
+        Profile::read(file, metric, arc).map_or([weight; 2], |Profile { lift, points, .. }| {
+            let least = (weight + lift).max(0);
+            [least, least + points.iter().map(|point| point.1).max().unwrap()]
+        })
+    }
+}
+
+struct Profile {
+    lift: i64,
+    /// In seconds.
+    period: i64,
+    /// Each point's second, and its excess.
+    points: Vec<(i64, i64)>,
+}
+
+impl Profile {
+    fn read(file: &Container, metric: &str, arc: &Arc) -> Option<Self> {
+        let [leaf, number] = arc.home;
+        let place = file.content(&format!("traffic:{metric}")).at(1022 * leaf + 4 * number).size(4);
+        if place == 0 {
+            return None;
+        }
+        let profiles = file.content(&format!("profiles:{metric}"));
+        let item = |place: usize| profiles.at(8 * place);
+        let mut profile = item(place);
+        let (lift, mut axis, shape) =
+            (profile.uint(8) as i64, item(profile.size(4)), item(profile.size(4)));
+        let (scale, width) = (f32::from_bits(profile.uint(4) as u32), 1 << profile.size(4));
+        let (count, period) = (axis.size(4), axis.uint(4) as i64);
+        let points = (0..count).map(|index| {
+            let value = shape.at(width * (index + 1)).uint(width) as f64 * f64::from(scale);
+            (axis.uint(4) as i64, (value + 0.5) as i64)
+        });
+        Some(Self { lift, period, points: points.collect() })
     }
 }

@@ -9,6 +9,7 @@ mod data;
 pub mod inputs;
 pub mod model;
 pub mod oracle;
+pub mod sections;
 
 use std::path::PathBuf;
 
