@@ -3,6 +3,7 @@
 
 mod support;
 
+use std::collections::BTreeSet;
 use std::os::unix::fs::FileExt;
 use std::path::Path;
 use std::sync::mpsc::{self, RecvTimeoutError};
@@ -14,7 +15,8 @@ use support::model::Model;
 use wayfile::{
     Action, Area, BatchOptions, BuildOptions, CellKind, Change, Constraints, Database, Edge, Error,
     ErrorKind, IoMode, Method, NewPlace, OpenOptions, PageRun, Place, Point, Query, QueryOptions,
-    ReachOptions, Restriction, Result, RoadKinds, Trip, WriteOptions,
+    ReachOptions, Restriction, Result, RoadKinds, Time, TrafficOptions, TravelTimes, Trip, When,
+    WriteOptions,
 };
 
 const PAGE: usize = 4096;
@@ -22,31 +24,40 @@ const PAYLOAD: usize = PAGE - 8;
 const HEADER_CHECKSUM: usize = 508;
 const SIDE: usize = 14;
 
-/// A file with every kind of section, both widths of lane, page tables and free pages.
+/// The kinds of section that serve queries by the clock.
+const TRAFFIC: [&str; 6] =
+    ["traffic", "profiles", "least-times", "least-rows", "windows", "labels"];
+
+/// A file with most kinds of section, both widths of lane, page tables and free pages.
 fn specimen(id_style: u8) -> (Built, Model) {
+    specimen_in_fragments(id_style, 40)
+}
+
+fn specimen_in_fragments(id_style: u8, fragment_size: u32) -> (Built, Model) {
     let model = Model { id_style, ..Model::grid(&mut Rng::with_seed(1), SIDE) };
     let place = |node: usize, shift: f64| {
         let Point { x, y } = model.positions.as_ref().unwrap()[node];
         Point::new((x + shift) / 1000.0, (y + shift) / 1000.0)
     };
-    let built = Built::with(&BuildOptions::new().fragment_size(40).threads(1), |loader| {
-        ["near", "wide"].into_iter().for_each(|name| loader.add_metric(name).unwrap());
-        (0..model.nodes)
-            .for_each(|node| loader.add_node(model.id(node), Some(place(node, 0.0))).unwrap());
-        for (index, road) in model.roads.iter().enumerate() {
-            let (bend, name) = ([place(road.ends[0], 0.3)], format!("Street {}", index / 9));
-            let (bend_id, cost) = ([1000 + index as i64], road.costs[0].unwrap());
-            let edge = Edge::new(model.id(road.ends[0]), model.id(road.ends[1]))
-                .two_way(cost)
-                .one_way(cost << 28)
-                .kinds(if index % 20 == 0 { RoadKinds::TOLL } else { RoadKinds::NONE });
-            let shaped = edge.clone().name(&name).shape(&bend).shape_ids(&bend_id);
-            loader.add_edge(if index % 3 == 0 { edge } else { shaped }).unwrap();
-        }
-        for edge in (1..300).step_by(7) {
-            loader.add_restriction(Restriction::forbid([edge, edge + 2]).optional()).unwrap();
-        }
-    });
+    let built =
+        Built::with(&BuildOptions::new().fragment_size(fragment_size).threads(1), |loader| {
+            ["near", "wide"].into_iter().for_each(|name| loader.add_metric(name).unwrap());
+            (0..model.nodes)
+                .for_each(|node| loader.add_node(model.id(node), Some(place(node, 0.0))).unwrap());
+            for (index, road) in model.roads.iter().enumerate() {
+                let (bend, name) = ([place(road.ends[0], 0.3)], format!("Street {}", index / 9));
+                let (bend_id, cost) = ([1000 + index as i64], road.costs[0].unwrap());
+                let edge = Edge::new(model.id(road.ends[0]), model.id(road.ends[1]))
+                    .two_way(cost)
+                    .one_way(cost << 28)
+                    .kinds(if index % 20 == 0 { RoadKinds::TOLL } else { RoadKinds::NONE });
+                let shaped = edge.clone().name(&name).shape(&bend).shape_ids(&bend_id);
+                loader.add_edge(if index % 3 == 0 { edge } else { shaped }).unwrap();
+            }
+            for edge in (1..300).step_by(7) {
+                loader.add_restriction(Restriction::forbid([edge, edge + 2]).optional()).unwrap();
+            }
+        });
     for round in 0..2 {
         let mut writer = write_options().open(&built.path).unwrap();
         for edge in (1 + round..360).step_by(40) {
@@ -66,6 +77,24 @@ fn specimen(id_style: u8) -> (Built, Model) {
         }
         writer.commit().unwrap();
     }
+    (built, model)
+}
+
+/// A specimen with traffic, and with fragments too large for a leaf, so that `closures` is not empty.
+fn specimen_with_every_kind_of_section() -> (Built, Model) {
+    let (built, model) = specimen_in_fragments(2, 90);
+    let mut writer = write_options().open(&built.path).unwrap();
+    let mut load = writer.load_traffic(&TrafficOptions::new().metric("near")).unwrap();
+    for edge in (1..360_u64).step_by(3) {
+        let times = TravelTimes::edge(edge)
+            .seconds(Time::of_day(0), 300 + edge)
+            .seconds(Time::of_day(8 * 3600), 900 + edge);
+        assert!(load.add(&times).unwrap());
+    }
+    load.finish().unwrap();
+    writer.build_labels("near").unwrap();
+    writer.build_bsdm("near").unwrap();
+    writer.commit().unwrap();
     (built, model)
 }
 
@@ -160,6 +189,17 @@ fn answers(database: &Database, model: &Model) -> Vec<Result<String>> {
     answers
 }
 
+/// Asks by the clock, with methods that between them read every section of traffic.
+fn timed_answers(database: &Database, model: &Model) -> Vec<Result<String>> {
+    let answer = |method| {
+        let when = When::Depart(Time::of_day(7 * 3600));
+        let mut query = database.query_with(&QueryOptions::new().method(method).when(when))?;
+        let route = query.route(model.id(0), model.id(model.nodes - 1))?.expect("no route");
+        Ok(format!("{} {}", route.cost(), support::names(route.nodes())))
+    };
+    [Method::Auto, Method::UTdfp].map(answer).into()
+}
+
 fn many_answers(query: &mut Query, places: &[Place]) -> Result<String> {
     let options = BatchOptions::new().threads(1);
     let trips = places.iter().flat_map(|from| places.iter().map(move |to| Trip::new(from, to)));
@@ -243,16 +283,25 @@ fn a_newer_format_is_refused_with_both_versions() {
     }
 }
 
+fn kind_of(run: &PageRun) -> &str {
+    run.owner.split(':').next().unwrap()
+}
+
 fn pages_of(run: &PageRun) -> std::ops::Range<usize> {
     run.first as usize..(run.first + run.count) as usize
 }
 
 #[test]
 fn a_flipped_bit_gives_the_right_answer_or_names_its_page() {
-    let ((built, model), mut rng) = (specimen(2), Rng::with_seed(3));
+    let ((built, model), mut rng) = (specimen_with_every_kind_of_section(), Rng::with_seed(3));
     let (file, runs) = (std::fs::read(&built.path).unwrap(), built.open().pages().unwrap());
     let right: Vec<String> = answers(&built.open(), &model).into_iter().flatten().collect();
     assert!(right.len() == 40 && right.iter().filter(|answer| *answer == "none").count() < 4);
+    let timed = timed_answers(&built.open(), &model).into_iter().map(Result::unwrap);
+    let right: Vec<String> = timed.chain(right).collect();
+    let sections = runs.iter().filter(|run| run.index.is_some());
+    let kinds: BTreeSet<_> = sections.map(kind_of).collect();
+    assert_eq!(kinds, support::sections::known_kinds());
     assert_eq!(runs.iter().map(|run| run.count as usize).sum::<usize>(), file.len() / PAGE);
     for (run, page) in runs.iter().flat_map(|run| pages_of(run).map(move |page| (run, page))) {
         let names_page = |error: &Error| {
@@ -268,7 +317,11 @@ fn a_flipped_bit_gives_the_right_answer_or_names_its_page() {
                     names_page(&error);
                 }
                 Ok(database) => {
-                    for (answer, right) in answers(&database, &model).iter().zip(&right) {
+                    let mut found = timed_answers(&database, &model);
+                    if !TRAFFIC.contains(&kind_of(run)) {
+                        found.extend(answers(&database, &model));
+                    }
+                    for (answer, right) in found.iter().zip(&right) {
                         match answer {
                             Ok(answer) => assert_eq!(answer, right, "{run:?}"),
                             Err(error) => names_page(error),
