@@ -217,17 +217,34 @@ fn a_writer_that_follows_a_dead_one_can_lose_power_too() {
     let before = disk.0.lock().operations;
     commit(&disk, 1).unwrap();
     let operations = disk.0.lock().operations - before;
+    // The states before and after the first writer's commit, each without and with the second's.
+    let [old, new] = [image.clone(), disk.0.lock().cached.clone()].map(|image| {
+        let healthy = Disk::new(&image, usize::MAX..usize::MAX);
+        commit(&healthy, 5).unwrap();
+        [&image, &healthy.0.lock().cached].map(|image| state_of(image, false))
+    });
+    assert!(old[0] != new[0] && old[0] != old[1] && new[0] != new[1] && old[1] != new[1]);
     // The first writer dies at one of its last steps, with the system's cache intact.
     for (first, second) in (operations - 5..operations)
         .flat_map(|first| (0..operations + 4).map(move |second| (first, second)))
     {
         let disk = Disk::new(&image, first..usize::MAX);
-        let _ = commit(&disk, 1);
+        let first_returned = commit(&disk, 1).is_ok();
+        let seen = state_of(&disk.0.lock().cached, false);
+        assert!(seen == new[0] || (seen == old[0] && !first_returned), "failure {first}");
+        let [_, followed] = if seen == new[0] { &new } else { &old };
         let done = disk.0.lock().operations;
         disk.0.lock().failing = done + second..usize::MAX;
-        let _ = commit(&disk, 5);
+        let second_returned = commit(&disk, 5).is_ok();
         for _ in 0..3 {
-            assert!(!state_of(&disk.after_power_cut(rng, 512), false).is_empty());
+            let found = state_of(&disk.after_power_cut(rng, 512), false);
+            assert!(!found.is_empty());
+            // What the second writer saw may not have been synced, unless the first one returned.
+            let is_earlier = found == seen || (found == old[0] && !first_returned);
+            assert!(
+                found == *followed || (is_earlier && !second_returned),
+                "failures {first} and {second}"
+            );
         }
     }
 }
