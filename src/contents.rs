@@ -38,7 +38,7 @@ impl Contents {
         refuse_unknown(&contents.snapshot, &[Need::NOBODY], "change").map(|()| contents)
     }
 
-    /// A metric's place in `metrics`. No name means the default.
+    /// A metric's index in `metrics`. No name means the default.
     pub fn metric_index(&self, name: Option<&str>) -> Result<usize> {
         let Some(name) = name else { return Ok(0) };
         self.metrics.iter().position(|(metric, _)| metric.name == name).ok_or_else(|| {
@@ -51,7 +51,7 @@ impl Contents {
         })
     }
 
-    /// The metric at a place in `metrics`, on the tree.
+    /// The metric at an index in `metrics`, on the tree.
     #[inline]
     pub fn tables(&self, metric: usize) -> Tables<'_> {
         let (metric, matrices) = &self.metrics[metric];
@@ -90,7 +90,7 @@ impl Contents {
 
     /// Names the file in an error that is the file's fault and not the question's.
     #[cold]
-    pub fn blame(&self, error: Error) -> Error {
-        if error.is_the_databases() { error.in_file(&self.snapshot.store.path) } else { error }
+    pub fn with_path(&self, error: Error) -> Error {
+        if error.is_storage_error() { error.in_file(&self.snapshot.store.path) } else { error }
     }
 }

@@ -108,8 +108,10 @@ impl Database {
         if store.is_replaced(location) {
             return options.open(location);
         }
-        let contents =
-            store.newest().and_then(Contents::open).map_err(|error| self.contents.blame(error))?;
+        let contents = store
+            .newest()
+            .and_then(Contents::open)
+            .map_err(|error| self.contents.with_path(error))?;
         Ok(Self { contents: Arc::new(contents), origin: self.origin.clone() })
     }
 
@@ -120,7 +122,7 @@ impl Database {
 
     /// A query object with other options. Fails if the database cannot honour one.
     pub fn query_with(&self, options: &QueryOptions) -> Result<Query> {
-        Query::new(&self.contents, options).map_err(|error| self.contents.blame(error))
+        Query::new(&self.contents, options).map_err(|error| self.contents.with_path(error))
     }
 
     /// Counts and sizes. This reads nothing.
@@ -176,7 +178,7 @@ impl Database {
     /// ```
     pub fn places(&self, set: &str) -> Result<impl Iterator<Item = Result<StoredPlace>> + use<>> {
         let set = PlaceSet::open(&self.contents.snapshot, set)
-            .map_err(|error| self.contents.blame(error))?;
+            .map_err(|error| self.contents.with_path(error))?;
         Ok(self.leaf_by_leaf(move |reader, graph, leaf| {
             let mut entries = Vec::new();
             set.read_leaf(reader, leaf, &mut entries)?;
@@ -201,7 +203,7 @@ impl Database {
             *failed = found.is_err();
             Some(match found {
                 Ok(items) => items.into_iter().map(Ok).collect(),
-                Err(error) => vec![Err(contents.blame(error))],
+                Err(error) => vec![Err(contents.with_path(error))],
             })
         });
         leaves.flatten()
@@ -211,7 +213,7 @@ impl Database {
     pub fn pages(&self) -> Result<Vec<PageRun>> {
         let mut problems = Vec::new();
         let runs = store::page_runs(&self.contents.snapshot, &mut problems);
-        problems.into_iter().next().map_or(Ok(runs), |error| Err(self.contents.blame(error)))
+        problems.into_iter().next().map_or(Ok(runs), |error| Err(self.contents.with_path(error)))
     }
 
     /// Writes a map of the network as SVG, in one pass over its roads. It needs coordinates.
@@ -230,7 +232,8 @@ impl Database {
     /// # Ok::<(), wayfile::Error>(())
     /// ```
     pub fn draw(&self, picture: &Picture, mut output: impl std::io::Write) -> Result<DrawReport> {
-        draw::draw(&self.contents, picture, &mut output).map_err(|error| self.contents.blame(error))
+        draw::draw(&self.contents, picture, &mut output)
+            .map_err(|error| self.contents.with_path(error))
     }
 
     /// Computes all tables of the first metric, as a commit would, and writes none. For benchmarks.
@@ -255,8 +258,8 @@ impl Database {
     /// ```
     pub fn check(&self) -> Result<Vec<Error>> {
         let problems =
-            inspect::check(&self.contents).map_err(|error| self.contents.blame(error))?;
-        Ok(problems.into_iter().map(|error| self.contents.blame(error)).collect())
+            inspect::check(&self.contents).map_err(|error| self.contents.with_path(error))?;
+        Ok(problems.into_iter().map(|error| self.contents.with_path(error)).collect())
     }
 }
 

@@ -297,7 +297,7 @@ impl Error {
     }
 
     /// Whether it ends a whole batch: the database is at fault, or the query was cancelled.
-    pub(crate) fn is_the_databases(&self) -> bool {
+    pub(crate) fn is_storage_error(&self) -> bool {
         self.0.kind.is_fatal()
     }
 

@@ -90,7 +90,7 @@ impl Answer {
 
     /// The answer to a trip that met an error. One that is the database's ends the batch.
     pub(super) fn failed(error: Error) -> Result<Self> {
-        if error.is_the_databases() { Err(error) } else { Ok(Self(Outcome::Failed(error))) }
+        if error.is_storage_error() { Err(error) } else { Ok(Self(Outcome::Failed(error))) }
     }
 
     /// Records the error of a trip's start (`side` 0) or end. Of two, a single route gives the start's.

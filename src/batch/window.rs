@@ -6,7 +6,9 @@ use super::answer::{Answer, Trip};
 use super::options::BatchOptions;
 use super::order;
 use crate::error::Result;
-use crate::graph::{Anchor, Direction, Located, NO_WAY, Place, RecentLeaves, Spot, Vertex};
+use crate::graph::{
+    Direction, Endpoint, Located, NO_WAY, Place, RecentLeaves, RoadPosition, Vertex,
+};
 use crate::parallel;
 use crate::query::{Context, CostModel, Index, Waypoint, Workload};
 use crate::route::{self, Output};
@@ -81,7 +83,7 @@ struct Buffers {
     ends: Vec<[End; 2]>,
     details: Vec<Waypoint>,
     /// One for each of the details, if the window is swept.
-    anchors: Vec<Anchor>,
+    endpoints: Vec<Endpoint>,
     sweeper: PairSweeper,
     swept_costs: Vec<u64>,
 }
@@ -102,11 +104,11 @@ const DIRECTIONS: [Direction; 2] = [Direction::Forward, Direction::Backward];
 impl Window<'_> {
     /// Finds every end. A trip with one that cannot be found has its answer after this.
     fn locate(&mut self) -> Result<()> {
-        let Buffers { ends, details, anchors, .. } = self.buffers;
+        let Buffers { ends, details, endpoints, .. } = self.buffers;
         ends.clear();
         ends.resize(self.trips.len(), Default::default());
         details.clear();
-        anchors.clear();
+        endpoints.clear();
         let places = self.trips.iter().flat_map(Trip::stops);
         let recent = &mut RecentLeaves::default();
         let mut latest: [Option<(&Place, End)>; 2] = [None; 2];
@@ -120,21 +122,23 @@ impl Window<'_> {
             ends[trip][side] =
                 match self.costs.resolve_near(&mut self.context.reader, place, recent) {
                     Ok(Waypoint {
-                        snapped: Located { spot: Spot::Node(vertex, count), snap: None, .. },
+                        snapped:
+                            Located { position: RoadPosition::Node(vertex, count), snap: None, .. },
                         ..
                     }) => End::Node(vertex, count),
                     Ok(waypoint) => {
-                        let (reader, spot) = (&mut self.context.reader, &waypoint.snapped.spot);
+                        let (reader, position) =
+                            (&mut self.context.reader, &waypoint.snapped.position);
                         // This reads the same leaf, whose pages are at hand now.
                         if self.tables.is_some() {
-                            anchors.push(self.costs.anchor_near(
+                            endpoints.push(self.costs.endpoint_near(
                                 reader,
-                                spot,
+                                position,
                                 DIRECTIONS[side],
                                 recent,
                             )?);
                         }
-                        let end = End::Detailed(spot.leaf(), details.len() as u32);
+                        let end = End::Detailed(position.leaf(), details.len() as u32);
                         details.push(waypoint);
                         end
                     }
@@ -161,9 +165,9 @@ impl Window<'_> {
         let waypoints = self.buffers.ends[trip].map(|end| match end {
             End::Failed => None,
             End::Node(vertex, count) => {
-                let spot = Spot::Node(vertex, count);
+                let position = RoadPosition::Node(vertex, count);
                 Some(Waypoint {
-                    snapped: Located { spot, snap: None, on_island: false },
+                    snapped: Located { position, snap: None, on_island: false },
                     mainland: None,
                 })
             }
@@ -186,16 +190,16 @@ impl Window<'_> {
         let passes = order.len().div_ceil(tables.most_ends());
         let (mut swept, mut single) = (Vec::new(), Vec::new());
         for trips in order.chunks(order.len().div_ceil(passes)) {
-            let Buffers { ends, details, anchors, sweeper, swept_costs } = self.buffers;
+            let Buffers { ends, details, endpoints, sweeper, swept_costs } = self.buffers;
             for &trip in trips {
-                let anchor = |side: usize| match ends[trip][side] {
+                let endpoint = |side: usize| match ends[trip][side] {
                     End::Failed => None,
                     End::Node(first, count) => {
-                        Some(Cow::Owned(Anchor::of_node(first, count, DIRECTIONS[side])))
+                        Some(Cow::Owned(Endpoint::of_node(first, count, DIRECTIONS[side])))
                     }
-                    End::Detailed(_, number) => Some(Cow::Borrowed(&anchors[number as usize])),
+                    End::Detailed(_, number) => Some(Cow::Borrowed(&endpoints[number as usize])),
                 };
-                match [anchor(0), anchor(1)] {
+                match [endpoint(0), endpoint(1)] {
                     [Some(from), Some(to)]
                         if from.leaf != to.leaf
                             && self.trips[trip].when().is_none()

@@ -113,7 +113,7 @@ impl Join<'_> {
                     .is_some_and(|earlier| Some(earlier) != cell)
                 {
                     let id = id_of(key, &String::from_utf8_lossy(text));
-                    return Err(self.files.blame(
+                    return Err(self.files.with_origin(
                         Error::input(format!("node {id} is given twice, at different positions")),
                         origin,
                     ));
@@ -135,7 +135,7 @@ impl Join<'_> {
             }
         }
         let id = id_of(key, &String::from_utf8_lossy(&node.text));
-        Ok(self.files.blame(
+        Ok(self.files.with_origin(
             Error::input(format!(
                 "node {id} has no position, though others have; add it to the nodes"
             )),

@@ -31,7 +31,7 @@ pub(super) const NODE_ROW: i64 = -1;
 pub(super) struct Files(Vec<PathBuf>);
 
 impl Files {
-    pub fn blame(&self, error: Error, origin: Origin) -> Error {
+    pub fn with_origin(&self, error: Error, origin: Origin) -> Error {
         match self.0.get((origin.file as usize).wrapping_sub(1)) {
             Some(file) if origin.line > 0 => error.at(file, origin.line),
             Some(file) => error.in_file(file),

@@ -77,11 +77,11 @@ impl<'a> TreeWriter<'a> {
                     ..LeafEntry::default()
                 };
                 entry.rows = self.lay_out(Table::Rows, 8 * entry.block() as usize);
-                entry.steps = self.lay_out(Table::Steps, 2 * entry.block() as usize);
+                entry.next_hops = self.lay_out(Table::NextHops, 2 * entry.block() as usize);
                 self.entries.append(&entry.encode())?;
                 let child = Child {
                     offset: leaf.offset,
-                    steps: entry.steps,
+                    next_hops: entry.next_hops,
                     first_leaf: leaf.number,
                     height: 0,
                     vertices: leaf.vertices,
@@ -153,8 +153,8 @@ impl<'a> TreeWriter<'a> {
                 .filter(|&height| height < u8::MAX)
                 .ok_or_else(|| Error::limit("the network cannot be divided evenly"))?,
             matrices: self.lay_out(Table::Matrices, 4 * (size - outer) * (size + outer)),
-            closure: self.lay_out(Table::Closures, 4 * outer * outer),
-            steps: self.lay_out(Table::Steps, 2 * size * size),
+            clique: self.lay_out(Table::Cliques, 4 * outer * outer),
+            next_hops: self.lay_out(Table::NextHops, 2 * size * size),
             children: children.iter().map(|child| (child.child, numbers(child))).collect(),
         };
         let offset = self.regions.append_unsplit(&draft.encode())?;
@@ -172,7 +172,7 @@ impl<'a> TreeWriter<'a> {
         self.record.largest_region = self.record.largest_region.max(size as u32);
         let child = Child {
             offset,
-            steps: draft.steps,
+            next_hops: draft.next_hops,
             first_leaf: children[0].child.first_leaf,
             height: draft.height,
             vertices: 0,

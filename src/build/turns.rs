@@ -74,7 +74,7 @@ impl Turns {
                 Err(_) if restriction.optional => Ok(false),
                 found => found.and_then(|found| turns.add(restriction.mandatory, &found)),
             };
-            match added.map_err(|error| files.blame(error, *origin))? {
+            match added.map_err(|error| files.with_origin(error, *origin))? {
                 // Forbidding what cannot be driven anyway is no fault of the data.
                 false if restriction.optional && (restriction.mandatory || !joins) => {
                     turns.unmatched += 1

@@ -54,7 +54,7 @@ impl Canvas {
             None => 0.0,
         };
         // One grid unit gives an extent even to a network that lies on a point.
-        let extent = extent([low, high]).map(|side| side + padding + 1.0 / grid.steps_per_unit);
+        let extent = extent([low, high]).map(|side| side + padding + 1.0 / grid.cells_per_unit);
 
         let width = f64::from(picture.width);
         let height = (width - 2.0 * MARGIN) * extent[1] / extent[0] + 2.0 * MARGIN;

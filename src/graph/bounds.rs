@@ -2,8 +2,8 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::lane::Lane;
 use super::point::{Cell, Coordinates, Grid};
+use super::word::Word;
 
 /// A box on the grid. The default is empty.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
@@ -61,5 +61,5 @@ impl Bounds {
     }
 }
 
-/// 180 degrees in steps of the geographic grid.
+/// 180 degrees in cells of the geographic grid.
 pub(super) const HALF_TURN: i32 = 1_800_000_000;

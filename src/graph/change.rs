@@ -3,10 +3,10 @@
 use super::cost::Cost;
 use super::edits::{Amendment, Operation, share_out};
 use super::id::Id;
-use super::lane::LARGEST_WEIGHT;
 use super::metric::Metric;
 use super::network::{EdgeRef, Graph};
 use super::point::Coordinates;
+use super::word::LARGEST_WEIGHT;
 use crate::error::{Error, Result};
 use crate::store::Reader;
 

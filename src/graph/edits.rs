@@ -7,11 +7,11 @@
 use smallvec::{SmallVec, smallvec};
 
 use super::geometry::Geometry;
-use super::lane::{LARGEST_WEIGHT, Lane, NO_WAY};
 use super::leaf::Leaf;
 use super::metric::Metric;
 use super::network::{EdgeRef, Graph};
 use super::point::Grid;
+use super::word::{LARGEST_WEIGHT, NO_WAY, Word};
 use crate::bytes::{Cursor, Put};
 use crate::error::{Error, Result};
 use crate::store::Reader;
@@ -96,7 +96,7 @@ impl Edit {
 }
 
 /// Gives the costs of a leaf, by its number: the stored ones, or those under some constraints.
-pub(crate) type Tariff<'a> = dyn Fn(&mut Reader, u32) -> Result<LeafCosts> + 'a;
+pub(crate) type LeafCostSource<'a> = dyn Fn(&mut Reader, u32) -> Result<LeafCosts> + 'a;
 
 pub(crate) struct LeafCosts {
     pub leaf: Leaf,

@@ -4,9 +4,9 @@ use std::ops::Range;
 
 use super::id::{Id, is_text};
 use super::kinds::RoadKinds;
-use super::lane::Lane;
 use super::leaf::Leaf;
 use super::point::Cell;
+use super::word::Word;
 use crate::bytes::{Cursor, Put};
 use crate::error::{Error, Result};
 use crate::store::View;
@@ -30,7 +30,7 @@ pub(crate) struct LeafEdge {
 /// What an edge has besides its ends.
 #[derive(Clone, Copy, Default)]
 pub(crate) struct Detail<'a> {
-    /// How many grid steps the shape strays outside the box of its ends.
+    /// How many grid cells the shape strays outside the box of its ends.
     pub bulge: u64,
     name: u64,
     id: u64,

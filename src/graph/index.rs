@@ -3,7 +3,7 @@
 use serde::{Deserialize, Serialize};
 
 use super::id::Key;
-use super::lane::Lane;
+use super::word::Word;
 use crate::error::{Error, Result};
 use crate::store::{PAYLOAD, Reader, SectionId, Snapshot, decode_record};
 

@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use super::id::Key;
-use super::lane::Lane;
+use super::word::Word;
 use crate::bytes::Put;
 use crate::error::{Error, Result};
 use crate::store::View;
@@ -103,13 +103,13 @@ impl Leaf {
         [HEADER_BYTES..self.edge_ids.at, self.first_out_at..self.view.len()]
     }
 
-    /// The first arc's place among all weights.
+    /// The first arc's index among all weights.
     #[inline(always)]
     pub fn first_arc(&self) -> u64 {
         u64::at(&self.view, 3)
     }
 
-    /// The first boundary vertex's place among all links.
+    /// The first boundary vertex's index among all links.
     #[inline(always)]
     pub fn first_link(&self) -> u64 {
         u64::at(&self.view, 4)

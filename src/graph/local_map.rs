@@ -14,8 +14,8 @@ pub(super) struct LocalMap {
 impl LocalMap {
     pub fn new(grid: &Grid, point: Point) -> Self {
         let centre = [
-            point.x * grid.steps_per_unit - grid.origin[0],
-            point.y * grid.steps_per_unit - grid.origin[1],
+            point.x * grid.cells_per_unit - grid.origin[0],
+            point.y * grid.cells_per_unit - grid.origin[1],
         ];
         let wraps = grid.coordinates == Coordinates::Geographic;
         let unit = if wraps {
@@ -23,17 +23,17 @@ impl LocalMap {
         } else {
             [1.0; 2]
         };
-        Self { centre, scale: unit.map(|length| length / grid.steps_per_unit), wraps }
+        Self { centre, scale: unit.map(|length| length / grid.cells_per_unit), wraps }
     }
 
     /// The shorter way east or west.
     #[inline]
-    fn eastward(&self, steps: f64) -> f64 {
+    fn eastward(&self, cells: f64) -> f64 {
         let half = f64::from(HALF_TURN);
-        if self.wraps && steps.abs() > half { steps - (2.0 * half).copysign(steps) } else { steps }
+        if self.wraps && cells.abs() > half { cells - (2.0 * half).copysign(cells) } else { cells }
     }
 
-    /// The centre in steps from `origin`, the length of a step east in steps north, and the steps
+    /// The centre in cells from `origin`, the length of a cell east in cells north, and the cells
     /// round the Earth.
     pub fn seen_from(&self, origin: Cell) -> ([f32; 2], f32, f32) {
         // Squares of these must not overflow.
@@ -43,9 +43,9 @@ impl LocalMap {
         (centre, (self.scale[0] / self.scale[1]) as f32, turn)
     }
 
-    /// Converts a squared distance to grid steps along y, rounded up by more than an `f32`'s error.
+    /// Converts a squared distance to grid cells along y, rounded up by more than an `f32`'s error.
     #[inline]
-    pub fn squared_steps(&self, squared: f64) -> f32 {
+    pub fn squared_cells(&self, squared: f64) -> f32 {
         (squared / self.scale[1] / self.scale[1] * (1.0 + 1e-6)) as f32
     }
 

@@ -6,9 +6,9 @@ use std::sync::Arc;
 use serde::{Deserialize, Serialize};
 
 use super::cost::{Cost, MAX_DECIMALS};
-use super::lane::Lane;
 use super::leaf::Leaf;
 use super::traffic::Traffic;
+use super::word::Word;
 use crate::error::{Error, Result};
 use crate::store::{Reader, Section, SectionId, Snapshot, View, decode_record};
 
@@ -19,7 +19,7 @@ pub(crate) struct MetricRecord {
     pub decimals: u8,
     /// Whether the input had digits beyond that.
     pub rounded: bool,
-    /// Whether lanes have 64 bits and not 32.
+    /// Whether words have 64 bits and not 32.
     pub wide: bool,
     /// Goes up whenever a weight changes. An index made from another revision is stale.
     pub revision: u64,

@@ -5,16 +5,15 @@
 //! *arc* from each vertex that may take it. A node with edges in several leaves has all its
 //! vertices in each, on that leaf's *boundary*; *links* join these copies in a ring.
 
-mod anchor;
 mod bounds;
 mod change;
 mod cost;
 mod edits;
+mod endpoint;
 mod geometry;
 mod id;
 mod index;
 mod kinds;
-mod lane;
 mod leaf;
 mod local_map;
 mod metric;
@@ -22,42 +21,43 @@ mod network;
 mod path;
 mod place;
 mod point;
+mod position;
 mod recent;
 mod snap;
 mod spatial;
-mod spot;
 mod time;
 mod traffic;
 mod verify;
+mod word;
 
-pub(crate) use anchor::{Anchor, Approach, Direction, Ends};
 pub(crate) use bounds::Bounds;
 pub use change::{Action, Change};
 pub(crate) use change::{Found, Target};
 pub use cost::Cost;
 pub(crate) use cost::MAX_DECIMALS;
 pub(crate) use edits::{Amendment, LeafCosts, Operation, Part};
+pub(crate) use endpoint::{AccessArc, Direction, Endpoint, Ends};
 pub(crate) use geometry::{EdgeDraft, GeometryDraft};
 pub use id::Id;
 pub(crate) use id::{Key, is_text};
 pub(crate) use index::{IndexInfo, KEYS_PER_PAGE};
 pub use kinds::RoadKinds;
-pub(crate) use lane::{LARGEST_COST, Lane, NO_WAY, check_cost, cost_overflow, scale_bound};
 pub(crate) use leaf::{Leaf, LeafDraft, MAX_ARCS, MAX_VERTICES, Vertex};
 pub(crate) use metric::{Derivation, Metric, MetricRecord};
 pub(crate) use network::{EdgeRef, Graph, GraphRecord, names};
-pub(crate) use path::{Path, Step};
+pub(crate) use path::{ArcRef, Path};
 pub use place::Place;
 pub(crate) use point::{Cell, Grid, METRES_PER_DEGREE, box_round};
 pub use point::{Coordinates, Point};
+pub(crate) use position::RoadPosition;
 pub(crate) use recent::RecentLeaves;
 pub use snap::Snap;
 pub(crate) use snap::{Located, Snapper};
 pub(crate) use spatial::BOX_FAN_OUT;
-pub(crate) use spot::Spot;
 pub(crate) use time::{DAY, WEEK, time_zone};
 pub use time::{Time, When};
 pub(crate) use traffic::{
     Curve, FINEST_TIME, LONGEST_TIME, POINTERS_PER_LEAF, Timetable, Traffic, TrafficRecord,
     interpolate, scaled_value,
 };
+pub(crate) use word::{LARGEST_COST, NO_WAY, Word, check_cost, cost_overflow, scale_bound};

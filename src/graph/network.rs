@@ -6,10 +6,10 @@ use super::bounds::Bounds;
 use super::geometry::Geometry;
 use super::id::Id;
 use super::index::Index;
-use super::lane::Lane;
 use super::leaf::{Leaf, Vertex};
 use super::point::Grid;
 use super::spatial::SpatialIndex;
+use super::word::Word;
 use crate::error::{Error, Result};
 use crate::store::{Reader, SectionId, Snapshot, decode_record};
 
@@ -44,7 +44,7 @@ pub(crate) struct GraphRecord {
     pub kinds: u8,
 }
 
-/// An edge, by its place in its leaf.
+/// An edge, by its index in its leaf.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub(crate) struct EdgeRef {
     pub leaf: u32,

@@ -8,11 +8,11 @@ use super::network::Graph;
 use crate::error::Result;
 use crate::store::Reader;
 
-/// An arc, by its place in its leaf.
+/// An arc, by its index in its leaf.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub(crate) struct Step {
+pub(crate) struct ArcRef {
     pub leaf: u32,
-    pub arc: u8,
+    pub index: u8,
 }
 
 /// Whole arcs from a vertex of the source's leaf to one of the target's.
@@ -22,10 +22,10 @@ pub(crate) struct Path {
     pub first: Vertex,
     /// Where it ends, in the target's leaf.
     pub last: Vertex,
-    pub steps: Vec<Step>,
-    /// One more than the steps.
+    pub arcs: Vec<ArcRef>,
+    /// One more than the arcs.
     pub nodes: Vec<Key>,
-    /// One for each step.
+    /// One for each arc.
     pub edges: Vec<Key>,
 }
 
@@ -33,7 +33,7 @@ impl Path {
     /// Empties the path and starts it at a vertex of `leaf`.
     pub fn restart(&mut self, leaf: &Leaf, first: Vertex) {
         self.first = first;
-        self.steps.clear();
+        self.arcs.clear();
         self.edges.clear();
         self.nodes.clear();
         self.nodes.push(leaf.node_key(first.index));
@@ -42,7 +42,7 @@ impl Path {
     /// Appends an arc of `leaf`, which has the given `number`.
     #[inline]
     pub fn push(&mut self, leaf: &Leaf, number: u32, arc: u8) -> Result<()> {
-        self.steps.push(Step { leaf: number, arc });
+        self.arcs.push(ArcRef { leaf: number, index: arc });
         self.nodes.push(leaf.node_key(leaf.ends(arc)?[1]));
         self.edges.push(leaf.edge_key(arc));
         Ok(())
@@ -66,7 +66,7 @@ impl Path {
             }
             let Some(&arc) = next_arcs.get(usize::from(from)) else { break };
             let Some(&head) = heads.get(usize::from(arc)) else { break };
-            self.steps.push(Step { leaf: number, arc });
+            self.arcs.push(ArcRef { leaf: number, index: arc });
             self.nodes.push(leaf.node_key(head));
             self.edges.push(leaf.edge_key(arc));
             from = head;
@@ -91,22 +91,22 @@ impl Path {
         let mut kept = vec![(self.nodes[0], history(self.first.leaf, &|_| Ok(self.first.index))?)];
         seen.clear();
         seen.insert(kept[0], 0);
-        for index in 0..self.steps.len() {
-            let step = self.steps[index];
+        for index in 0..self.arcs.len() {
+            let arc = self.arcs[index];
             let vertex =
-                (self.nodes[index + 1], history(step.leaf, &|leaf| Ok(leaf.ends(step.arc)?[1]))?);
+                (self.nodes[index + 1], history(arc.leaf, &|leaf| Ok(leaf.ends(arc.index)?[1]))?);
             if let Some(&earlier) = seen.get(&vertex) {
                 kept.drain(earlier + 1..).for_each(|cut| _ = seen.remove(&cut));
             } else {
                 let at = kept.len();
-                (self.steps[at - 1], self.edges[at - 1], self.nodes[at]) =
-                    (step, self.edges[index], vertex.0);
+                (self.arcs[at - 1], self.edges[at - 1], self.nodes[at]) =
+                    (arc, self.edges[index], vertex.0);
                 seen.insert(vertex, at);
                 kept.push(vertex);
             }
         }
         self.nodes.truncate(kept.len());
-        self.steps.truncate(kept.len() - 1);
+        self.arcs.truncate(kept.len() - 1);
         self.edges.truncate(kept.len() - 1);
         Ok(())
     }

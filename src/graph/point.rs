@@ -72,7 +72,7 @@ impl Coordinates {
     }
 }
 
-/// A position in grid steps.
+/// A position in grid cells.
 pub(crate) type Cell = [i32; 2];
 
 /// How the file spells [`Coordinates`]. It keeps serde out of the public API.
@@ -88,10 +88,10 @@ enum StoredCoordinates {
 pub(crate) struct Grid {
     #[serde(with = "StoredCoordinates")]
     pub coordinates: Coordinates,
-    /// The position of cell (0, 0), in steps.
+    /// The position of cell (0, 0), in cells.
     pub origin: [f64; 2],
-    /// Steps in one degree or planar unit.
-    pub steps_per_unit: f64,
+    /// NextHops in one degree or planar unit.
+    pub cells_per_unit: f64,
 }
 
 impl Grid {
@@ -99,23 +99,23 @@ impl Grid {
     /// plane the finest decimal one that spans them.
     pub fn covering(coordinates: Coordinates, low: Point, high: Point) -> Self {
         if coordinates == Coordinates::Geographic {
-            return Self { coordinates, origin: [0.0; 2], steps_per_unit: 1e7 };
+            return Self { coordinates, origin: [0.0; 2], cells_per_unit: 1e7 };
         }
         let span = (high.x - low.x).max(high.y - low.y);
-        let steps_per_unit = 10_f64.powi((2e9 / span).log10().floor().min(9.0) as i32);
-        let origin = [low.x, low.y].map(|value| (value * steps_per_unit).floor());
-        Self { coordinates, origin, steps_per_unit }
+        let cells_per_unit = 10_f64.powi((2e9 / span).log10().floor().min(9.0) as i32);
+        let origin = [low.x, low.y].map(|value| (value * cells_per_unit).floor());
+        Self { coordinates, origin, cells_per_unit }
     }
 
     #[inline]
     pub fn cell(&self, point: Point) -> Cell {
-        let step = |value: f64, origin: f64| (value * self.steps_per_unit - origin).round() as i32;
-        [step(point.x, self.origin[0]), step(point.y, self.origin[1])]
+        let cell = |value: f64, origin: f64| (value * self.cells_per_unit - origin).round() as i32;
+        [cell(point.x, self.origin[0]), cell(point.y, self.origin[1])]
     }
 
     #[inline]
     pub fn point(&self, cell: Cell) -> Point {
-        let value = |axis: usize| (f64::from(cell[axis]) + self.origin[axis]) / self.steps_per_unit;
+        let value = |axis: usize| (f64::from(cell[axis]) + self.origin[axis]) / self.cells_per_unit;
         Point::new(value(0), value(1))
     }
 

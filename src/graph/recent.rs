@@ -1,7 +1,7 @@
 //! Leaves made ready for snapping, and kept while the coordinates stay near them.
 
 use super::bounds::Bounds;
-use super::edits::{LeafCosts, Tariff};
+use super::edits::{LeafCostSource, LeafCosts};
 use super::local_map::LocalMap;
 use super::point::{Cell, Grid};
 use crate::error::Result;
@@ -10,7 +10,7 @@ use crate::store::Reader;
 /// How many leaves are kept. Each pins about two pages.
 const KEPT: usize = 6;
 
-/// The leaves used last, the latest first. They belong to one tariff.
+/// The leaves used last, the latest first. They belong to one source of costs.
 #[derive(Default)]
 pub(crate) struct RecentLeaves(Vec<Roads>);
 
@@ -19,14 +19,14 @@ impl RecentLeaves {
         &mut self,
         reader: &mut Reader,
         grid: &Grid,
-        tariff: &Tariff<'_>,
+        leaf_costs: &LeafCostSource<'_>,
         number: u32,
     ) -> Result<&Roads> {
         match self.0.iter().position(|roads| roads.number == number) {
             Some(index) => self.0[..=index].rotate_right(1),
             None => {
                 self.0.truncate(KEPT - 1);
-                self.0.insert(0, Roads::new(grid, number, tariff(reader, number)?)?);
+                self.0.insert(0, Roads::new(grid, number, leaf_costs(reader, number)?)?);
             }
         }
         Ok(&self.0[0])
@@ -43,7 +43,7 @@ pub(super) struct Roads {
     number: u32,
     pub costs: LeafCosts,
     origin: Cell,
-    /// All centres' x and y, in steps from the origin, then all half widths and half heights.
+    /// All centres' x and y, in cells from the origin, then all half widths and half heights.
     boxes: Vec<f32>,
     /// No box reaches further from the origin along an axis.
     extent: f32,
@@ -72,7 +72,7 @@ impl Roads {
     }
 
     /// For each edge, a lower bound on its squared distance from a map's centre, in the map's
-    /// [`squared_steps`](LocalMap::squared_steps). Single precision makes the loop a vector one.
+    /// [`squared_cells`](LocalMap::squared_cells). Single precision makes the loop a vector one.
     pub fn gaps<'a>(&self, map: &LocalMap, room: &'a mut [f32; 256]) -> &'a [f32] {
         let count = self.boxes.len() / 4;
         let [xs, ys, widths, heights] =

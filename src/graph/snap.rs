@@ -3,14 +3,14 @@
 use smallvec::SmallVec;
 
 use super::bounds::Bounds;
-use super::edits::{LeafCosts, Tariff};
+use super::edits::{LeafCostSource, LeafCosts};
 use super::geometry::Geometry;
 use super::local_map::LocalMap;
 use super::network::{EdgeRef, Graph};
 use super::place::Place;
 use super::point::{Cell, Coordinates, Grid, METRES_PER_DEGREE, Point};
+use super::position::{RoadPosition, position_on};
 use super::recent::RecentLeaves;
-use super::spot::{Spot, spot_on};
 use crate::error::{Error, Result};
 use crate::store::Reader;
 
@@ -38,7 +38,7 @@ pub struct Snap {
 
 #[derive(Clone, Debug)]
 pub(crate) struct Located {
-    pub spot: Spot,
+    pub position: RoadPosition,
     /// Only for a coordinate.
     pub snap: Option<Snap>,
     /// Whether a coordinate's nearest edge lies outside the large strong components.
@@ -50,7 +50,7 @@ pub(crate) struct Snapper<'a> {
     /// The furthest that a coordinate may be from a road, if not the default.
     pub reach: Option<f64>,
     /// Coordinates snap only to what this leaves open in some direction.
-    pub tariff: &'a Tariff<'a>,
+    pub leaf_costs: &'a LeafCostSource<'a>,
 }
 
 #[derive(Clone, Copy)]
@@ -74,15 +74,15 @@ impl Snapper<'_> {
         place: &Place,
         recent: &mut RecentLeaves,
     ) -> Result<Located> {
-        let spot = match place {
+        let position = match place {
             Place::Node(id) => match self.graph.find_node(reader, id)? {
-                Some((vertex, count)) => Spot::Node(vertex, count),
+                Some((vertex, count)) => RoadPosition::Node(vertex, count),
                 None => return Err(Error::not_found(format!("the network has no node {id}"))),
             },
             Place::OnEdge(id, fraction) => self.graph.on_edge(reader, id, *fraction)?,
             Place::Point(point) => return self.snap(reader, *point, recent),
         };
-        Ok(Located { spot, snap: None, on_island: false })
+        Ok(Located { position, snap: None, on_island: false })
     }
 
     /// The nearest place on the mainland to a coordinate that snapped to an island, if it is close.
@@ -190,9 +190,9 @@ impl Snapper<'_> {
         let (map, room) = (LocalMap::new(grid, point), &mut [0.0; 256]);
         let (mut within, mut best, mut line) = (reach * reach, None::<Nearest>, Vec::new());
         self.graph.spatial.nearest_first(reader, &map, within, |reader, leaf| {
-            let roads = recent.get(reader, grid, self.tariff, leaf)?;
+            let roads = recent.get(reader, grid, self.leaf_costs, leaf)?;
             let (costs, gaps, mut most) =
-                (&roads.costs, roads.gaps(&map, room), map.squared_steps(within));
+                (&roads.costs, roads.gaps(&map, room), map.squared_cells(within));
             // The edge with the nearest box goes first, and then rules out nearly all others.
             let least =
                 gaps.iter().fold(i32::MAX, |least, gap| least.min(gap.to_bits().cast_signed()));
@@ -214,7 +214,7 @@ impl Snapper<'_> {
                     if (squared < within || (squared == within && best.is_none_or(is_later)))
                         && costs.is_open(index, segment)
                     {
-                        (within, most) = (squared, map.squared_steps(squared));
+                        (within, most) = (squared, map.squared_cells(squared));
                         best = Some(Nearest { edge: EdgeRef { leaf, index }, segment, along });
                     }
                 }
@@ -223,19 +223,19 @@ impl Snapper<'_> {
         })?;
         let Some(Nearest { edge, segment, along }) = best else { return Ok(None) };
         let LeafCosts { leaf, geometry, .. } =
-            &recent.get(reader, grid, self.tariff, edge.leaf)?.costs;
+            &recent.get(reader, grid, self.leaf_costs, edge.leaf)?.costs;
 
         geometry.line(edge.index, &mut line)?;
         let on_road = grid.between(line[segment], line[segment + 1], along);
         let fraction = fraction_at(grid, &line, segment, along, on_road);
-        let mut spot = spot_on(leaf, geometry, edge, fraction);
-        if let Spot::Edges(_, edges) = &mut spot {
+        let mut position = position_on(leaf, geometry, edge, fraction);
+        if let RoadPosition::Edges(_, edges) = &mut position {
             add_twins(geometry, &line, edges)?;
         }
         let snap = Snap { point: on_road, distance: grid.coordinates.distance(point, on_road) };
         let on_island =
             geometry.edge(edge.index).component_class < self.graph.record.mainland_class;
-        Ok(Some(Located { spot, snap: Some(snap), on_island }))
+        Ok(Some(Located { position, snap: Some(snap), on_island }))
     }
 }
 

@@ -8,9 +8,9 @@ use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
 
-use super::lane::{Lane, NO_WAY};
-use super::path::Step;
+use super::path::ArcRef;
 use super::time::{DAY, WEEK};
+use super::word::{NO_WAY, Word};
 use crate::error::{Error, Result};
 use crate::store::{PAYLOAD, Reader, SectionId, Snapshot, View, decode_record};
 
@@ -172,7 +172,7 @@ impl<'a> Timetable<'a> {
         Ok(word >> (byte % 8 * 8) & u64::MAX >> (64 - (8 << width)))
     }
 
-    /// The places of a leaf's arcs' profiles.
+    /// The addresses of a leaf's arcs' profiles.
     #[inline(always)]
     fn pointers(&mut self, reader: &mut Reader, leaf: u32) -> Result<&View> {
         if self.leaf.as_ref().is_some_and(|pinned| pinned.0 != leaf) {
@@ -192,10 +192,10 @@ impl<'a> Timetable<'a> {
     /// Says that the profiles of a leaf's first `arcs` will be read soon. They lie together, with
     /// the shapes that no earlier leaf has.
     pub fn hint(&mut self, reader: &mut Reader, leaf: u32, arcs: usize) -> Result<()> {
-        let places = self.pointers(reader, leaf)?.as_chunks().0.iter().take(arcs);
+        let addresses = self.pointers(reader, leaf)?.as_chunks().0.iter().take(arcs);
         // 0 stands for no profile, and wraps out of the way.
-        let (before, last) = places
-            .map(|&place| u32::from_le_bytes(place))
+        let (before, last) = addresses
+            .map(|&address| u32::from_le_bytes(address))
             .fold((u32::MAX, 0), |(low, high), at| (low.min(at.wrapping_sub(1)), high.max(at)));
         if let Some(words) = last.checked_sub(before) {
             reader.hint(self.traffic.words, 8 * u64::from(before), 8 * (words as usize + 3));
@@ -205,17 +205,17 @@ impl<'a> Timetable<'a> {
 
     /// An arc's profile, if it has one.
     #[inline(always)]
-    pub fn curve(&mut self, reader: &mut Reader, step: Step) -> Result<Option<Curve>> {
-        let at = u64::from(u32::at(self.pointers(reader, step.leaf)?.padded(), step.arc.into()));
+    pub fn curve(&mut self, reader: &mut Reader, arc: ArcRef) -> Result<Option<Curve>> {
+        let at = u64::from(u32::at(self.pointers(reader, arc.leaf)?.padded(), arc.index.into()));
         if at == 0 {
             return Ok(None);
         }
-        let (lift, places, size) =
+        let (lift, addresses, size) =
             (self.word(reader, at)?, self.word(reader, at + 1)?, self.word(reader, at + 2)?);
         Ok(Some(Curve {
             lift: lift as i64,
-            axis: places as u32,
-            shape: (places >> 32) as u32,
+            axis: addresses as u32,
+            shape: (addresses >> 32) as u32,
             scale: f32::from_bits(size as u32),
             width: (size >> 32) as u8 & 3,
         }))

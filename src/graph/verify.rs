@@ -1,8 +1,8 @@
 //! Checking the graph's sections against each other.
 
-use super::lane::Lane;
 use super::leaf::Vertex;
 use super::network::{EdgeRef, Graph};
+use super::word::Word;
 use crate::error::{Error, Result};
 use crate::store::Reader;
 

@@ -2,8 +2,8 @@
 
 use std::fmt;
 
-use super::errand::Errand;
-use super::neighbours::candidates_at;
+use super::cell_candidates::candidates_at;
+use super::context::NearestContext;
 use crate::error::{Error, Result, Term};
 use crate::graph::{Bounds, Direction, Graph, Id, Place, Point};
 use crate::places::{CellIndex, CellRecord, PlaceSet, Site, StoredPlace};
@@ -69,7 +69,7 @@ impl Query {
     /// The cells of a set. Fails if it has none, or there are constraints.
     pub fn cells(&mut self, set: &str) -> Result<Cells<'_>> {
         let (set, index) = self.ask(|_, costs| {
-            if !costs.rule().is_plain() {
+            if !costs.constrained().is_plain() {
                 return Err(Error::unsupported("cells cannot honour constraints")
                     .advise("store those with {}", [Term::operation("metric add")]));
             }
@@ -118,10 +118,14 @@ impl Cells<'_> {
         query.ask(|Context { reader, arc_costs, .. }, costs| {
             let start = [costs.resolve(reader, &start.into())?];
             let sites = Stops::first_answer(&start, |stops| {
-                let source = &costs.anchor(reader, &stops.get(0).spot, Direction::Forward)?;
-                let errand =
-                    &mut Errand { reader, weights: costs.weights(arc_costs), set: *set, source };
-                Ok(Some(candidates_at(errand, index)?.0).filter(|sites| !sites.is_empty()))
+                let source = &costs.endpoint(reader, &stops.get(0).position, Direction::Forward)?;
+                let context = &mut NearestContext {
+                    reader,
+                    weights: costs.weights(arc_costs),
+                    set: *set,
+                    source,
+                };
+                Ok(Some(candidates_at(context, index)?.0).filter(|sites| !sites.is_empty()))
             })?;
             ids(reader, set, &sites.unwrap_or_default())
         })

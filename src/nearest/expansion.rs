@@ -6,7 +6,7 @@ use std::ops::Range;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::errand::{Errand, Ranked};
+use super::context::{NearestContext, Ranked};
 use crate::error::Result;
 use crate::graph::{Direction, NO_WAY, Vertex};
 use crate::places::{Arrival, Entry, PlaceRef};
@@ -69,7 +69,7 @@ impl Expansion {
     }
 
     /// Begins the search, unless that is done.
-    pub fn set_out(&mut self, errand: &mut Errand<'_>) -> Result<()> {
+    pub fn set_out(&mut self, context: &mut NearestContext<'_>) -> Result<()> {
         self.pause_at = u64::MAX;
         if std::mem::replace(&mut self.has_set_out, true) {
             return Ok(());
@@ -79,14 +79,14 @@ impl Expansion {
         self.hits.clear();
         self.given.clear();
         (self.front, self.last) = (0, None);
-        let Errand { reader, weights, source, .. } = errand;
+        let NearestContext { reader, weights, source, .. } = context;
         self.search.begin(reader, weights, &mut ZeroPotential, source, Direction::Forward)?;
         let leaf = source.leaf;
-        for index in self.ways_in(errand, leaf)? {
+        for index in self.ways_in(context, leaf)? {
             let arrival = self.arrivals[index];
-            if let Some((part, cost)) = errand.direct(&arrival)? {
+            if let Some((part, cost)) = context.direct(&arrival)? {
                 self.hit(
-                    errand.weights.part_cost(errand.reader, leaf, part, cost, 0)?,
+                    context.weights.part_cost(context.reader, leaf, part, cost, 0)?,
                     arrival.place,
                 );
             }
@@ -101,7 +101,7 @@ impl Expansion {
     }
 
     #[inline]
-    fn ways_in(&mut self, errand: &mut Errand<'_>, leaf: u32) -> Result<Range<usize>> {
+    fn ways_in(&mut self, context: &mut NearestContext<'_>, leaf: u32) -> Result<Range<usize>> {
         if let Some((_, ways)) = self.last.as_ref().filter(|last| last.0 == leaf) {
             return Ok(ways.clone());
         }
@@ -109,8 +109,8 @@ impl Expansion {
             Some(ways) => ways.clone(),
             None => {
                 let start = self.arrivals.len();
-                errand.set.read_leaf(errand.reader, leaf, &mut self.entries)?;
-                errand.add_arrivals(&self.entries, &mut self.arrivals)?;
+                context.set.read_leaf(context.reader, leaf, &mut self.entries)?;
+                context.add_arrivals(&self.entries, &mut self.arrivals)?;
                 self.arrivals[start..].sort_unstable_by_key(|arrival| arrival.vertex);
                 self.leaves.entry(leaf).or_insert(start..self.arrivals.len()).clone()
             }
@@ -122,27 +122,28 @@ impl Expansion {
     /// Searches until the front is at `goal` or a place is hit.
     pub fn advance(
         &mut self,
-        errand: &mut Errand<'_>,
+        context: &mut NearestContext<'_>,
         potential: &mut impl Potential,
         goal: u64,
     ) -> Result<()> {
         let hits = self.hits.len();
         while self.front < goal && self.hits.len() == hits && self.search.settled < self.pause_at {
-            let Some(settled) = self.search.next(errand.reader, &mut errand.weights, potential)?
+            let Some(settled) =
+                self.search.next(context.reader, &mut context.weights, potential)?
             else {
                 self.front = NO_WAY;
                 break;
             };
             self.front = self.front.max(settled.bound);
             let Vertex { leaf, index } = settled.vertex;
-            let mut ways = self.ways_in(errand, leaf)?;
+            let mut ways = self.ways_in(context, leaf)?;
             ways.start += self.arrivals[ways.clone()].partition_point(|way| way.vertex < index);
             for way in ways {
                 let Arrival { place, vertex, part, cost } = self.arrivals[way];
                 let rest = match part {
                     _ if vertex != index => break,
                     Some(part) => {
-                        errand.weights.part_cost(errand.reader, leaf, part, cost, settled.cost)?
+                        context.weights.part_cost(context.reader, leaf, part, cost, settled.cost)?
                     }
                     None => 0,
                 };
@@ -153,9 +154,13 @@ impl Expansion {
     }
 
     /// Goes on under another potential.
-    pub fn steer(&mut self, errand: &mut Errand<'_>, potential: &mut impl Potential) -> Result<()> {
+    pub fn steer(
+        &mut self,
+        context: &mut NearestContext<'_>,
+        potential: &mut impl Potential,
+    ) -> Result<()> {
         self.front = 0;
-        self.search.rekey(errand.reader, potential)
+        self.search.rekey(context.reader, potential)
     }
 
     /// The cheapest way so far to a place that has not been given.
@@ -176,10 +181,15 @@ impl Expansion {
 
     /// The nearest place that is left, unless it is further than `limit`, by a blind search that
     /// gives up once `until` vertices have been settled over all searches.
-    pub fn next(&mut self, errand: &mut Errand<'_>, limit: u64, until: u64) -> Result<Outcome> {
-        self.set_out(errand)?;
+    pub fn next(
+        &mut self,
+        context: &mut NearestContext<'_>,
+        limit: u64,
+        until: u64,
+    ) -> Result<Outcome> {
+        self.set_out(context)?;
         self.pause_at = until;
-        while (self.given.len() as u64) < errand.set.record.places {
+        while (self.given.len() as u64) < context.set.record.places {
             let best = self.best().filter(|best| best.0 <= limit);
             let goal = best.map_or(limit.saturating_add(1), |best| best.0);
             if self.front >= goal {
@@ -189,7 +199,7 @@ impl Expansion {
             if self.search.settled >= until {
                 return Ok(Outcome::Outgrown(self.front));
             }
-            self.advance(errand, &mut ZeroPotential, goal)?;
+            self.advance(context, &mut ZeroPotential, goal)?;
         }
         Ok(Outcome::Found(None))
     }

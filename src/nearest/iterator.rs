@@ -2,7 +2,7 @@
 
 use std::fmt;
 
-use super::errand::Ranked;
+use super::context::Ranked;
 use super::query::NearestQuery;
 use crate::error::{Error, Result};
 use crate::graph::{Cost, NO_WAY, Place};
@@ -102,7 +102,7 @@ impl<'a> Nearby<'a> {
     fn fail(&mut self, error: Error) -> Error {
         self.state = State::Ended;
         self.tied.clear();
-        self.query.costs.contents.blame(error)
+        self.query.costs.contents.with_path(error)
     }
 }
 

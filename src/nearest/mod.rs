@@ -1,19 +1,19 @@
 //! The nearest places by road.
 //!
-//! A `Shortlist` gives places in the order of their distance on the tree, which is the answer
+//! `Candidates` gives places in the order of their distance on the tree, which is the answer
 //! wherever the tree holds the query's costs. Under constraints or traffic it is a lower bound,
-//! and a `Pursuit` searches towards the best candidates. An `Expansion` is that search with no
+//! and a `MultiTargetSearch` searches towards the best candidates. An `Expansion` is that search with no
 //! potential.
 
+mod candidates;
+mod cell_candidates;
 mod cells;
-mod errand;
+mod context;
 mod expansion;
 mod iterator;
-mod neighbours;
-mod pursuit;
+mod multi_target;
 mod query;
 mod ranking;
-mod shortlist;
 
 pub use cells::{CellEdge, CellKind, Cells, PlaceCell};
 pub use iterator::Nearby;
@@ -56,7 +56,7 @@ impl Query {
             .and_then(|places| Ok((places, costs.resolve(&mut context.reader, &from)?)));
         let (places, start) = opened.map_err(|error| {
             context.reader.end_query();
-            costs.contents.blame(error)
+            costs.contents.with_path(error)
         })?;
         Ok(Nearby::new(NearestQuery::new(context, costs, places, start), from))
     }

@@ -1,12 +1,12 @@
 //! One query for the nearest places, by the algorithm that its index allows.
 
-use super::errand::{Errand, Ranked};
+use super::candidates::Candidates;
+use super::cell_candidates::candidates_at;
+use super::context::{NearestContext, Ranked};
 use super::expansion::{Expansion, Outcome};
-use super::neighbours::candidates_at;
-use super::pursuit::{Bounding, Pursuit};
-use super::shortlist::Shortlist;
+use super::multi_target::{LowerBounds, MultiTargetSearch};
 use crate::error::{Result, Term};
-use crate::graph::{Anchor, Direction, NO_WAY, Spot};
+use crate::graph::{Direction, Endpoint, NO_WAY, RoadPosition};
 use crate::places::{CellIndex, PlaceSet};
 use crate::query::{
     Buffers, Context, CostModel, Counters, Index, Method, QueryOptions, Stops, Waypoint, Workload,
@@ -43,7 +43,7 @@ pub(super) fn open(costs: &CostModel<'_>, set: &str) -> Result<Places> {
         }
     }
     let cells = match method {
-        Method::Cells if !costs.rule().is_plain() => {
+        Method::Cells if !costs.constrained().is_plain() => {
             return Err(method
                 .refusal("cannot honour constraints")
                 .advise("use auto, or store them with {}", [Term::operation("metric add")]));
@@ -55,8 +55,8 @@ pub(super) fn open(costs: &CostModel<'_>, set: &str) -> Result<Places> {
 }
 
 struct NearestBuffers {
-    shortlist: Shortlist,
-    pursuit: Pursuit,
+    candidates: Candidates,
+    multi_target: MultiTargetSearch,
     expansion: Expansion,
     /// What the last trip to a place cost, as a guess for the next.
     last_cost: u64,
@@ -66,18 +66,18 @@ struct NearestBuffers {
 
 impl Buffers for NearestBuffers {
     fn new(options: &QueryOptions) -> Self {
-        let (shortlist, pursuit) = (Shortlist::new(), Pursuit::new());
+        let (candidates, multi_target) = (Candidates::new(), MultiTargetSearch::new());
         let expansion = Expansion::new(options.memory_limit());
-        Self { shortlist, pursuit, expansion, last_cost: 0, tight_starts: 0 }
+        Self { candidates, multi_target, expansion, last_cost: 0, tight_starts: 0 }
     }
 
     fn count(&self, counters: &mut Counters) {
         counters.add([
             ("settled", self.expansion.search.settled),
             ("queue_operations", self.expansion.search.queue_operations),
-            ("regions_opened", self.shortlist.ranking.descent.opened),
-            ("target_rounds", self.pursuit.rounds),
-            ("cell_candidates", self.shortlist.neighbours.measured),
+            ("regions_opened", self.candidates.ranking.descent.opened),
+            ("target_rounds", self.multi_target.rounds),
+            ("cell_candidates", self.candidates.cells.measured),
             ("tight_cell_hits", self.tight_starts),
         ]);
     }
@@ -92,7 +92,7 @@ enum Plan<'a> {
     /// Lower bounds are to be chosen, for trips of this cost.
     ChooseBounds { cost: u64 },
     /// A* on these bounds.
-    Pursue(Bounding<'a>),
+    AStar(LowerBounds<'a>),
 }
 
 pub(super) struct NearestQuery<'a> {
@@ -100,7 +100,7 @@ pub(super) struct NearestQuery<'a> {
     pub costs: CostModel<'a>,
     pub places: Places,
     start: [Waypoint; 1],
-    source: Anchor,
+    source: Endpoint,
     index: Index<'a>,
     plan: Plan<'a>,
     /// Out of the context from the first use until the [`end`](Self::end).
@@ -116,7 +116,7 @@ impl<'a> NearestQuery<'a> {
     ) -> Self {
         let (buffers, plan) =
             (Some(context.take_buffers(costs.options)), Plan::Expand { until: 0 });
-        let (start, source) = ([start], Anchor::at(0, 0));
+        let (start, source) = ([start], Endpoint::at(0, 0));
         Self { context, costs, places, start, source, index: Index::None, plan, buffers }
     }
 
@@ -127,58 +127,61 @@ impl<'a> NearestQuery<'a> {
     }
 
     #[inline]
-    fn split(&mut self) -> (Errand<'_>, &mut NearestBuffers) {
+    fn split(&mut self) -> (NearestContext<'_>, &mut NearestBuffers) {
         let Self { context: Context { reader, arc_costs, .. }, costs, places, source, .. } = self;
-        let errand = Errand { reader, weights: costs.weights(arc_costs), set: places.set, source };
-        (errand, self.buffers.get_or_insert_with(|| Box::new(Buffers::new(costs.options))))
+        let context =
+            NearestContext { reader, weights: costs.weights(arc_costs), set: places.set, source };
+        (context, self.buffers.get_or_insert_with(|| Box::new(Buffers::new(costs.options))))
     }
 
     /// The nearest place, if a stored cell has both it and its cost.
     pub fn in_tight_cell(&mut self) -> Result<Option<Ranked>> {
         let cells = self.places.cells.clone().filter(|_| self.costs.metric().traffic.is_none());
         let Some(cells) = cells else { return Ok(None) };
-        let spot = &self.start[0].snapped.spot;
-        self.source = self.costs.anchor(&mut self.context.reader, spot, Direction::Forward)?;
-        let (mut errand, buffers) = self.split();
-        let (sites, Some(cost)) = candidates_at(&mut errand, &cells)? else { return Ok(None) };
+        let position = &self.start[0].snapped.position;
+        self.source =
+            self.costs.endpoint(&mut self.context.reader, position, Direction::Forward)?;
+        let (mut context, buffers) = self.split();
+        let (sites, Some(cost)) = candidates_at(&mut context, &cells)? else { return Ok(None) };
         buffers.tight_starts += 1;
-        Ok(Some((cost, sites[0].in_set(errand.reader, &errand.set)?.at)))
+        Ok(Some((cost, sites[0].in_set(context.reader, &context.set)?.at)))
     }
 
     /// Begins to find about `wanted` places.
     pub fn start(&mut self, wanted: usize) -> Result<()> {
         let start = self.start.clone();
-        let mut spot = &start[0].snapped.spot;
+        let mut position = &start[0].snapped.position;
         // A start that cannot move is spared the search for a first place.
         if start[0].mainland.is_some() {
             let reaching = Stops::first_answer(&start, |stops| {
-                self.begin_at(&stops.get(0).spot, 1)?;
-                Ok(self.next(NO_WAY)?.map(|_| &stops.get(0).spot))
+                self.begin_at(&stops.get(0).position, 1)?;
+                Ok(self.next(NO_WAY)?.map(|_| &stops.get(0).position))
             })?;
-            spot = reaching.unwrap_or(spot);
+            position = reaching.unwrap_or(position);
         }
-        let is_tight = self.begin_at(spot, wanted)?;
+        let is_tight = self.begin_at(position, wanted)?;
         self.split().1.tight_starts += u64::from(is_tight);
         Ok(())
     }
 
-    /// Returns whether the spot is in a tight cell.
-    fn begin_at(&mut self, spot: &Spot, wanted: usize) -> Result<bool> {
-        self.source = self.costs.anchor(&mut self.context.reader, spot, Direction::Forward)?;
+    /// Returns whether the position is in a tight cell.
+    fn begin_at(&mut self, position: &RoadPosition, wanted: usize) -> Result<bool> {
+        self.source =
+            self.costs.endpoint(&mut self.context.reader, position, Direction::Forward)?;
         self.index = self.costs.index(self.context, Workload::OneSearch)?;
         let (index, method, cells) = (self.index, self.costs.method, self.places.cells.clone());
-        let (mut errand, buffers) = self.split();
-        let holders = cells.as_ref().map(|cells| candidates_at(&mut errand, cells)).transpose()?;
+        let (mut context, buffers) = self.split();
+        let holders = cells.as_ref().map(|cells| candidates_at(&mut context, cells)).transpose()?;
         let is_tight = holders.as_ref().is_some_and(|(sites, _)| sites.len() == 1);
-        buffers.shortlist.begin(cells.as_ref().zip(holders.map(|(sites, _)| sites)));
+        buffers.candidates.begin(cells.as_ref().zip(holders.map(|(sites, _)| sites)));
         buffers.expansion.restart(wanted);
         self.plan = match index {
-            Index::Exact(tables) if tables.can_start_at(errand.source) => {
-                buffers.shortlist.restart(&mut errand, tables)?;
+            Index::Exact(tables) if tables.can_start_at(context.source) => {
+                buffers.candidates.restart(&mut context, tables)?;
                 Plan::Rank(tables)
             }
             Index::None => Plan::Expand { until: u64::MAX },
-            _ if method == Method::Auto && places_around(&mut errand)? >= wanted as u64 => {
+            _ if method == Method::Auto && places_around(&mut context)? >= wanted as u64 => {
                 Plan::Expand { until: buffers.expansion.search.settled + SETTLE_BUDGET }
             }
             _ => Plan::ChooseBounds { cost: buffers.last_cost },
@@ -187,15 +190,15 @@ impl<'a> NearestQuery<'a> {
     }
 
     /// The best lower bounds that hold for trips of this cost.
-    fn bounds_for(&self, cost: u64) -> Option<Bounding<'a>> {
-        let all_day = |tables, ratio| Bounding { tables, ratio, slack: 0, horizon: NO_WAY };
+    fn bounds_for(&self, cost: u64) -> Option<LowerBounds<'a>> {
+        let all_day = |tables, ratio| LowerBounds { tables, ratio, slack: 0, horizon: NO_WAY };
         Some(match self.index {
             Index::Exact(tables) => all_day(tables, 1.0),
             Index::LowerBound(tables, ratio) => all_day(tables, ratio),
             Index::TrafficBound(tables, bounds) => {
                 let (window, horizon) = bounds.windows.lasting(self.costs.clock?, cost);
                 let tables = bounds.windows.tables(tables, window);
-                Bounding { tables, ratio: 1.0, slack: bounds.slack, horizon }
+                LowerBounds { tables, ratio: 1.0, slack: bounds.slack, horizon }
             }
             Index::None => return None,
         })
@@ -207,23 +210,23 @@ impl<'a> NearestQuery<'a> {
             let (plan, costs) = (self.plan, self.costs);
             if let Plan::ChooseBounds { cost } = plan {
                 self.plan =
-                    self.bounds_for(cost).map_or(Plan::Expand { until: u64::MAX }, Plan::Pursue);
+                    self.bounds_for(cost).map_or(Plan::Expand { until: u64::MAX }, Plan::AStar);
             }
-            let (chosen, (mut errand, buffers)) = (self.plan, self.split());
-            let NearestBuffers { shortlist, pursuit, expansion, last_cost, .. } = buffers;
-            let (errand, before) = (&mut errand, expansion.search.settled);
+            let (chosen, (mut context, buffers)) = (self.plan, self.split());
+            let NearestBuffers { candidates, multi_target, expansion, last_cost, .. } = buffers;
+            let (context, before) = (&mut context, expansion.search.settled);
             let outcome = match chosen {
-                Plan::Rank(tables) => return shortlist.take(errand, tables, limit),
-                Plan::Expand { until } => expansion.next(errand, limit, until),
+                Plan::Rank(tables) => return candidates.take(context, tables, limit),
+                Plan::Expand { until } => expansion.next(context, limit, until),
                 Plan::ChooseBounds { .. } => continue,
-                Plan::Pursue(bounding) => {
+                Plan::AStar(bounds) => {
                     // New bounds put the candidates in another order. The search itself goes on.
                     if matches!(plan, Plan::ChooseBounds { .. }) {
-                        expansion.set_out(errand)?;
-                        shortlist.restart(errand, bounding.tables)?;
-                        pursuit.restart();
+                        expansion.set_out(context)?;
+                        candidates.restart(context, bounds.tables)?;
+                        multi_target.restart();
                     }
-                    pursuit.next(errand, expansion, shortlist, bounding, limit)
+                    multi_target.next(context, expansion, candidates, bounds, limit)
                 }
             };
             costs.note_search(expansion.search.settled - before);
@@ -239,8 +242,8 @@ impl<'a> NearestQuery<'a> {
 }
 
 /// About how many places lie in the leaves round the source's.
-fn places_around(errand: &mut Errand<'_>) -> Result<u64> {
-    let (home, leaves) = (errand.source.leaf, errand.weights.graph.record.leaves);
+fn places_around(context: &mut NearestContext<'_>) -> Result<u64> {
+    let (home, leaves) = (context.source.leaf, context.weights.graph.record.leaves);
     let last = leaves.min(home.saturating_add(NEIGHBOURHOOD + 1));
-    errand.set.about_how_many(errand.reader, home.saturating_sub(NEIGHBOURHOOD)..last, leaves)
+    context.set.about_how_many(context.reader, home.saturating_sub(NEIGHBOURHOOD)..last, leaves)
 }

@@ -3,9 +3,9 @@
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
-use super::errand::{Errand, Ranked};
+use super::context::{NearestContext, Ranked};
 use crate::error::Result;
-use crate::graph::{Anchor, NO_WAY};
+use crate::graph::{Endpoint, NO_WAY};
 use crate::places::{Arrival, Entry};
 use crate::store::Reader;
 use crate::tree::{Descent, Opened, Tables};
@@ -13,7 +13,7 @@ use crate::tree::{Descent, Opened, Tables};
 /// Every place of a set, by a best-first descent of the tree.
 pub(super) struct Ranking {
     pub descent: Descent,
-    source: Anchor,
+    source: Endpoint,
     /// The places of the leaves that have been opened.
     waiting: BinaryHeap<Reverse<Ranked>>,
     /// All places nearer than this were given before the descent began again.
@@ -27,7 +27,7 @@ impl Ranking {
         let (waiting, entries, arrivals) = Default::default();
         Self {
             descent: Descent::new(),
-            source: Anchor::at(0, 0),
+            source: Endpoint::at(0, 0),
             waiting,
             floor: 0,
             entries,
@@ -35,17 +35,17 @@ impl Ranking {
         }
     }
 
-    pub fn start(&mut self, errand: &mut Errand<'_>, tables: Tables<'_>) -> Result<()> {
+    pub fn start(&mut self, context: &mut NearestContext<'_>, tables: Tables<'_>) -> Result<()> {
         self.waiting.clear();
         self.floor = 0;
-        self.source = errand.least_source(tables.metric.largest_weight())?;
-        self.descent.start(errand.reader, tables, &self.source)
+        self.source = context.least_source(tables.metric.largest_weight())?;
+        self.descent.start(context.reader, tables, &self.source)
     }
 
-    fn open(&mut self, errand: &mut Errand<'_>, tables: Tables<'_>) -> Result<()> {
-        let set = errand.set;
-        let census = &|reader: &mut Reader, leaf: u32| set.start_of(reader, leaf);
-        let leaf = match self.descent.open(errand.reader, tables, &self.source, census)? {
+    fn open(&mut self, context: &mut NearestContext<'_>, tables: Tables<'_>) -> Result<()> {
+        let set = context.set;
+        let prefix_count = &|reader: &mut Reader, leaf: u32| set.start_of(reader, leaf);
+        let leaf = match self.descent.open(context.reader, tables, &self.source, prefix_count)? {
             Opened::Leaf(leaf) => leaf,
             Opened::Region => return Ok(()),
             Opened::Anew(floor) => {
@@ -54,12 +54,12 @@ impl Ranking {
                 return Ok(());
             }
         };
-        set.read_leaf(errand.reader, leaf, &mut self.entries)?;
+        set.read_leaf(context.reader, leaf, &mut self.entries)?;
         self.arrivals.clear();
-        errand.add_arrivals(&self.entries, &mut self.arrivals)?;
+        context.add_arrivals(&self.entries, &mut self.arrivals)?;
         for ways in self.arrivals.chunk_by(|a, b| a.place == b.place) {
             let cost =
-                errand.least_to(ways, |reader, vertex| self.descent.distance(reader, vertex))?;
+                context.least_to(ways, |reader, vertex| self.descent.distance(reader, vertex))?;
             if (self.floor..NO_WAY).contains(&cost) {
                 self.waiting.push(Reverse((cost, ways[0].place)));
             }
@@ -70,7 +70,7 @@ impl Ranking {
     /// The next one, unless it is further than `limit`.
     pub fn peek(
         &mut self,
-        errand: &mut Errand<'_>,
+        context: &mut NearestContext<'_>,
         tables: Tables<'_>,
         limit: u64,
     ) -> Result<Option<Ranked>> {
@@ -79,7 +79,7 @@ impl Ranking {
             if bound > limit || bound >= best.map_or(NO_WAY, |best| best.0) {
                 return Ok(best.filter(|best| best.0 <= limit));
             }
-            self.open(errand, tables)?;
+            self.open(context, tables)?;
         }
     }
 

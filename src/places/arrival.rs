@@ -2,7 +2,7 @@
 
 use super::set::{Entry, PlaceRef};
 use crate::error::Result;
-use crate::graph::{Anchor, Direction, LeafCosts, Part, Spot};
+use crate::graph::{Direction, Endpoint, LeafCosts, Part, RoadPosition};
 
 /// One way from a vertex to a place in its leaf.
 #[derive(Clone, Copy, Debug)]
@@ -24,9 +24,9 @@ pub(crate) fn add_arrivals(
     arrivals: &mut Vec<Arrival>,
 ) -> Result<()> {
     let mut costs = None;
-    for &Entry { at: place, ref spot, .. } in entries {
-        match spot {
-            Spot::Node(first, count) => arrivals.extend(
+    for &Entry { at: place, ref position, .. } in entries {
+        match position {
+            RoadPosition::Node(first, count) => arrivals.extend(
                 (first.index..first.index.saturating_add(*count)).map(|vertex| Arrival {
                     place,
                     vertex,
@@ -34,17 +34,17 @@ pub(crate) fn add_arrivals(
                     cost: 0,
                 }),
             ),
-            Spot::Edges(leaf, edges) => {
+            RoadPosition::Edges(leaf, edges) => {
                 let costs = match &mut costs {
                     Some(costs) => costs,
                     empty => empty.insert(load()?),
                 };
-                let anchor = Anchor::on_edges(costs, *leaf, edges, Direction::Backward)?;
-                arrivals.extend(anchor.approaches.iter().map(|approach| Arrival {
+                let endpoint = Endpoint::on_edges(costs, *leaf, edges, Direction::Backward)?;
+                arrivals.extend(endpoint.accesses.iter().map(|access| Arrival {
                     place,
-                    vertex: approach.vertex,
-                    part: approach.part,
-                    cost: approach.cost,
+                    vertex: access.vertex,
+                    part: access.part,
+                    cost: access.cost,
                 }));
             }
         }

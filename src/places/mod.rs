@@ -7,7 +7,7 @@ mod values;
 
 pub(crate) use arrival::{Arrival, add_arrivals};
 pub(crate) use cells::{
-    CellIndex, CellRecord, Mask, Site, Slots, Stamp, Survey, malformed as malformed_cells,
+    CellIndex, CellRecord, CellRepair, Mask, Site, Slots, Stamp, malformed as malformed_cells,
     verify as verify_cells,
 };
 pub(crate) use set::{Entry, PlaceRef, PlaceSet, SetRecord};

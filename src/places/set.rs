@@ -8,7 +8,7 @@ use smallvec::SmallVec;
 use super::values::{NewPlace, StoredPlace};
 use crate::bytes::{Cursor, Put};
 use crate::error::{Error, Result, Term};
-use crate::graph::{Graph, Id, Key, Lane, Place, Spot, Vertex};
+use crate::graph::{Graph, Id, Key, Place, RoadPosition, Vertex, Word};
 use crate::store::{Reader, Section, SectionId, Snapshot, decode_record};
 
 /// The catalog record of a `places` section.
@@ -33,7 +33,7 @@ pub(crate) struct PlaceRef {
 pub(crate) struct Entry {
     pub at: PlaceRef,
     pub key: Key,
-    pub spot: Spot,
+    pub position: RoadPosition,
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -136,13 +136,13 @@ impl PlaceSet {
         Ok(reader.record(self.section, at.offset)?.to_vec())
     }
 
-    pub fn encode(place: &NewPlace, spot: &Spot, bytes: &mut Vec<u8>) {
+    pub fn encode(place: &NewPlace, position: &RoadPosition, bytes: &mut Vec<u8>) {
         bytes.clear();
         bytes.put_u32(0);
         bytes.put_u64(place.id.key() as u64);
-        match spot {
-            Spot::Node(vertex, count) => bytes.extend([0, vertex.index, *count]),
-            Spot::Edges(_, edges) => {
+        match position {
+            RoadPosition::Node(vertex, count) => bytes.extend([0, vertex.index, *count]),
+            RoadPosition::Edges(_, edges) => {
                 bytes.push(edges.len() as u8);
                 for &(edge, fraction) in edges {
                     bytes.push(edge);
@@ -175,8 +175,8 @@ impl PlaceSet {
     fn decode(at: PlaceRef, cursor: &mut Cursor<'_>) -> Result<Entry> {
         cursor.u32()?;
         let key = cursor.u64()? as Key;
-        let spot = match cursor.u8()? {
-            0 => Spot::Node(Vertex { leaf: at.leaf, index: cursor.u8()? }, cursor.u8()?),
+        let position = match cursor.u8()? {
+            0 => RoadPosition::Node(Vertex { leaf: at.leaf, index: cursor.u8()? }, cursor.u8()?),
             count => {
                 let mut edges = SmallVec::new();
                 for _ in 0..count {
@@ -186,10 +186,10 @@ impl PlaceSet {
                     }
                     edges.push((edge, fraction));
                 }
-                Spot::Edges(at.leaf, edges)
+                RoadPosition::Edges(at.leaf, edges)
             }
         };
-        Ok(Entry { at, key, spot })
+        Ok(Entry { at, key, position })
     }
 
     /// Reads an entry as far as its name.
@@ -230,18 +230,20 @@ impl PlaceSet {
             _ => return Err(malformed()),
         };
         let (leaf, geometry) = graph.leaf_with_geometry(reader, at.leaf)?;
-        let is_real = match &entry.spot {
-            Spot::Node(vertex, count) => {
+        let is_real = match &entry.position {
+            RoadPosition::Node(vertex, count) => {
                 usize::from(vertex.index) < leaf.vertices()
                     && leaf.node_vertices(vertex.index)
                         == (vertex.index..vertex.index.saturating_add(*count))
             }
-            Spot::Edges(_, edges) => edges.iter().all(|on| geometry.edges().contains(&on.0)),
+            RoadPosition::Edges(_, edges) => {
+                edges.iter().all(|on| geometry.edges().contains(&on.0))
+            }
         };
         if !is_real || id.key() != entry.key {
             return Err(malformed());
         }
-        let on_road = graph.position(reader, &entry.spot)?;
+        let on_road = graph.position(reader, &entry.position)?;
         Ok(StoredPlace { id, name: name.to_owned(), at: given, on_road })
     }
 

@@ -1,19 +1,19 @@
 //! What things cost in one query: a metric, its constraints and a clock.
 
-use super::constrained::Constrained;
 use super::method::Method;
 use super::options::QueryOptions;
+use super::shared::SharedState;
 use crate::contents::Contents;
 use crate::error::Result;
-use crate::graph::{Anchor, Direction, Ends, Graph, Metric, Snapper, Spot, When};
-use crate::search::{ArcCosts, Clock, QueryWeights, Rule, Timing};
+use crate::graph::{Direction, Endpoint, Ends, Graph, Metric, RoadPosition, Snapper, When};
+use crate::search::{ArcCosts, Clock, ConstrainedMetric, QueryWeights, Timing};
 use crate::store::Reader;
 
 /// It never changes. A trip with a time of its own gets a copy with another clock.
 #[derive(Clone, Copy)]
 pub(crate) struct CostModel<'a> {
     pub contents: &'a Contents,
-    pub constrained: &'a Constrained,
+    pub shared: &'a SharedState,
     /// Without one, costs are static.
     pub clock: Option<Clock>,
     pub method: Method,
@@ -27,13 +27,13 @@ impl<'a> CostModel<'a> {
     }
 
     #[inline]
-    pub fn rule(&self) -> &'a Rule {
-        &self.constrained.rule
+    pub fn constrained(&self) -> &'a ConstrainedMetric {
+        &self.shared.constrained
     }
 
     #[inline]
     pub fn metric(&self) -> &'a Metric {
-        &self.constrained.rule.metric
+        &self.shared.constrained.metric
     }
 
     /// These costs for a trip that leaves or arrives at a time. Fails if the metric has no traffic,
@@ -52,26 +52,36 @@ impl<'a> CostModel<'a> {
             Method::TimeExpanded => Timing::Snapshots(clock),
             _ => Timing::At(clock),
         });
-        QueryWeights::new(self.graph(), self.rule(), cache, timing)
+        QueryWeights::new(self.graph(), self.constrained(), cache, timing)
     }
 
     /// Lends a snapper that sees only the roads which the constraints leave open.
     #[inline]
     pub fn with_snapper<T>(&self, work: impl FnOnce(&Snapper<'_>) -> T) -> T {
-        let (graph, rule) = (self.graph(), self.rule());
-        let tariff = &|reader: &mut Reader, leaf: u32| rule.costs(reader, graph, leaf);
-        work(&Snapper { graph, reach: self.options.snap_distance, tariff })
+        let (graph, constrained) = (self.graph(), self.constrained());
+        let leaf_costs = &|reader: &mut Reader, leaf: u32| constrained.costs(reader, graph, leaf);
+        work(&Snapper { graph, reach: self.options.snap_distance, leaf_costs })
     }
 
-    /// The ways from a spot to the graph, or to it from the graph, at their costs without traffic.
+    /// The ways from a position to the graph, or to it from the graph, at their costs without traffic.
     #[inline]
-    pub fn anchor(&self, reader: &mut Reader, spot: &Spot, direction: Direction) -> Result<Anchor> {
-        self.with_snapper(|snapper| Anchor::new(reader, snapper.tariff, spot, direction))
+    pub fn endpoint(
+        &self,
+        reader: &mut Reader,
+        position: &RoadPosition,
+        direction: Direction,
+    ) -> Result<Endpoint> {
+        self.with_snapper(|snapper| Endpoint::new(reader, snapper.leaf_costs, position, direction))
     }
 
-    /// The [`anchor`](Self::anchor)s of both ends of a trip.
+    /// The [`endpoint`](Self::endpoint)s of both ends of a trip.
     #[inline]
-    pub fn ends(&self, reader: &mut Reader, from: &Spot, to: &Spot) -> Result<Ends> {
-        self.with_snapper(|snapper| Ends::new(reader, snapper.tariff, from, to))
+    pub fn ends(
+        &self,
+        reader: &mut Reader,
+        from: &RoadPosition,
+        to: &RoadPosition,
+    ) -> Result<Ends> {
+        self.with_snapper(|snapper| Ends::new(reader, snapper.leaf_costs, from, to))
     }
 }

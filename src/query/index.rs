@@ -5,10 +5,10 @@
 use std::sync::atomic::Ordering::Relaxed;
 use std::time::Duration;
 
-use super::constrained::TrafficBounds;
 use super::context::Context;
 use super::costs::CostModel;
 use super::method::Method;
+use super::shared::TrafficBounds;
 use crate::error::{Error, Result};
 use crate::graph::{Leaf, NO_WAY};
 use crate::parallel;
@@ -57,7 +57,7 @@ impl<'a> CostModel<'a> {
     /// would pay for themselves. The tables can be read by the context's reader and its forks.
     #[inline]
     pub fn index(&self, context: &mut Context, workload: Workload) -> Result<Index<'a>> {
-        let (stored, rule) = (self.contents.tables(self.constrained.metric), self.rule());
+        let (stored, constrained) = (self.contents.tables(self.shared.metric), self.constrained());
         if !self.method.uses_matrices() {
             return Ok(Index::None);
         }
@@ -67,15 +67,15 @@ impl<'a> CostModel<'a> {
             return Ok(if holds { Index::TrafficBound(stored, bounds) } else { Index::None });
         }
         if self.method != Method::Astar {
-            if rule.is_plain() {
+            if constrained.is_plain() {
                 return Ok(Index::Exact(stored));
             }
             if let Some(private) = self.private_matrices(context, workload)? {
                 return Ok(Index::Exact(private.tables(&mut context.reader, stored)));
             }
         }
-        let holds = rule.least_ratio > 0.0;
-        Ok(if holds { Index::LowerBound(stored, rule.least_ratio) } else { Index::None })
+        let holds = constrained.least_ratio > 0.0;
+        Ok(if holds { Index::LowerBound(stored, constrained.least_ratio) } else { Index::None })
     }
 
     /// How many vertices the next search may settle before recomputing is the better buy.
@@ -84,13 +84,13 @@ impl<'a> CostModel<'a> {
     /// that it never pays much more than had it known. The more queries there have been, the
     /// sooner the matrices are made.
     pub fn settle_budget(&self) -> u64 {
-        let shared = self.constrained;
+        let shared = self.shared;
         let is_open_question = shared.private.get().is_none() && !shared.recomputing.is_locked();
         if self.method != Method::Auto || !is_open_question {
             return u64::MAX;
         }
         // Where weights fall the stored distances are a poor bound, and the search would be long.
-        let share = if shared.rule.least_ratio < 0.9 { 16 } else { 2 };
+        let share = if shared.constrained.least_ratio < 0.9 { 16 } else { 2 };
         let earlier = shared.queries.load(Relaxed).saturating_sub(1).min(MOST_EXPECTED_QUERIES);
         let whole = self.recomputation_time() * SETTLED_PER_MICROSECOND;
         (whole as u64 / earlier.max(share)).saturating_sub(shared.settled.load(Relaxed))
@@ -98,14 +98,14 @@ impl<'a> CostModel<'a> {
 
     /// Takes the vertices that a search has settled out of the [budget](Self::settle_budget).
     pub fn note_search(&self, settled: u64) {
-        if self.clock.is_none() && !self.rule().is_plain() {
-            self.constrained.settled.fetch_add(settled, Relaxed);
+        if self.clock.is_none() && !self.constrained().is_plain() {
+            self.shared.settled.fetch_add(settled, Relaxed);
         }
     }
 
     /// In microseconds.
     fn recomputation_time(&self) -> f64 {
-        self.contents.tree.recomputation_time(self.rule().reach(self.graph()))
+        self.contents.tree.recomputation_time(self.constrained().reach(self.graph()))
     }
 
     fn private_matrices(
@@ -113,7 +113,7 @@ impl<'a> CostModel<'a> {
         context: &mut Context,
         workload: Workload,
     ) -> Result<Option<&'a PrivateMatrices>> {
-        let (shared, is_required) = (self.constrained, self.method != Method::Auto);
+        let (shared, is_required) = (self.shared, self.method != Method::Auto);
         let pays = || match workload {
             Workload::Routes(routes) => {
                 routes as f64 * MICROSECONDS_PER_SEARCH >= self.recomputation_time()
@@ -147,15 +147,17 @@ impl<'a> CostModel<'a> {
     /// `None` if the matrices do not fit.
     fn recompute(&self, context: &mut Context) -> Result<Option<PrivateMatrices>> {
         let (stored, limit) =
-            (self.contents.tables(self.constrained.metric), self.options.memory_limit());
+            (self.contents.tables(self.shared.metric), self.options.memory_limit());
         let (Tables { graph, tree, metric, matrices }, reader) = (stored, &mut context.reader);
-        let Some(dirty) = self.rule().changed_leaves(reader, graph, limit / BYTES_PER_LEAF)? else {
+        let Some(dirty) =
+            self.constrained().changed_leaves(reader, graph, limit / BYTES_PER_LEAF)?
+        else {
             return Ok(None);
         };
         let interrupt = reader.interrupt.clone();
         let weights = &|reader: &mut Reader, number: u32, leaf: &Leaf, weights: &mut [u64]| {
             interrupt.check()?;
-            self.rule().copy_weights(reader, graph, number, leaf, weights)
+            self.constrained().copy_weights(reader, graph, number, leaf, weights)
         };
         let job = Customization {
             snapshot: &self.contents.snapshot,
@@ -173,12 +175,14 @@ impl<'a> CostModel<'a> {
     }
 
     fn traffic_bounds(&self, reader: &mut Reader, stored: Tables<'_>) -> Result<&'a TrafficBounds> {
-        if let Some(bounds) = self.constrained.traffic.get() {
+        if let Some(bounds) = self.shared.traffic.get() {
             return Ok(bounds);
         }
-        let (windows, rule) = (Windows::open(&self.contents.snapshot, stored)?, self.rule());
-        let supposed = windows.drift(reader, stored, rule, rule.cheapened_leaves())?;
+        let (windows, constrained) =
+            (Windows::open(&self.contents.snapshot, stored)?, self.constrained());
+        let supposed =
+            windows.drift(reader, stored, constrained, constrained.cheapened_leaves())?;
         let slack = windows.record.drift.plus(supposed).down;
-        Ok(self.constrained.traffic.get_or_init(|| TrafficBounds { windows, slack }))
+        Ok(self.shared.traffic.get_or_init(|| TrafficBounds { windows, slack }))
     }
 }

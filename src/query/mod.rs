@@ -5,25 +5,25 @@
 //! `impl Query` of its own: it resolves its stops to [`Waypoint`]s, asks which [`Index`] it has, and
 //! returns its result.
 
-mod constrained;
 mod context;
 mod costs;
 mod index;
 mod method;
 mod options;
+mod shared;
 mod waypoint;
 
 use std::fmt;
 use std::sync::Arc;
 use std::time::Instant;
 
-use constrained::Constrained;
-pub(crate) use constrained::TrafficBounds;
 pub(crate) use context::{Buffers, Context, Counters};
 pub(crate) use costs::CostModel;
 pub(crate) use index::{Index, Workload};
 pub use method::Method;
 pub use options::QueryOptions;
+use shared::SharedState;
+pub(crate) use shared::TrafficBounds;
 pub(crate) use waypoint::{Placement, Stops, Waypoint};
 
 use crate::cancel::CancelToken;
@@ -31,7 +31,7 @@ use crate::contents::Contents;
 use crate::error::{Error, Result};
 use crate::graph::{Place, Point, Snap, Time, When};
 use crate::parallel::Worker;
-use crate::search::{Clock, Constraints, Rule};
+use crate::search::{Clock, ConstrainedMetric, Constraints};
 use crate::sketch::Diskcp;
 use crate::store::{IoStats, Reader};
 
@@ -43,7 +43,7 @@ pub struct Query {
     contents: Arc<Contents>,
     /// Its constraints and its time have moved to the next two fields.
     options: QueryOptions,
-    constrained: Arc<Constrained>,
+    shared: Arc<SharedState>,
     clock: Option<Clock>,
     context: Context,
     /// For [`Self::last_departure`].
@@ -70,7 +70,7 @@ impl Query {
         reader.set_scanning(options.method == Method::Dijkstra);
         Self {
             contents: contents.clone(),
-            constrained: Constrained::new(Rule::plain(&contents.metrics[metric].0), metric),
+            shared: SharedState::new(ConstrainedMetric::plain(&contents.metrics[metric].0), metric),
             clock: None,
             context: Context::new(reader, options.memory_limit()),
             last_departure: None,
@@ -81,11 +81,11 @@ impl Query {
     /// Begins a query whose answer is given piece by piece. The caller ends its reader's query.
     #[inline]
     pub(crate) fn begin(&mut self) -> Result<(&mut Context, CostModel<'_>)> {
-        let Self { contents, options, constrained, clock, context, .. } = self;
+        let Self { contents, options, shared, clock, context, .. } = self;
         context.reader.begin_query();
         context.reader.interrupt.check()?;
         let method = options.method;
-        Ok((context, CostModel { contents, constrained, clock: *clock, method, options }))
+        Ok((context, CostModel { contents, shared, clock: *clock, method, options }))
     }
 
     /// Runs one query, with its own I/O counts.
@@ -97,7 +97,7 @@ impl Query {
         let (context, costs) = self.begin()?;
         let answer = question(context, &costs);
         context.reader.end_query();
-        answer.map_err(|error| costs.contents.blame(error))
+        answer.map_err(|error| costs.contents.with_path(error))
     }
 
     /// Replaces the constraints. This is cheaper than a new query object, whose buffers are cold.
@@ -115,10 +115,15 @@ impl Query {
     /// # Ok::<(), wayfile::Error>(())
     /// ```
     pub fn set_constraints(&mut self, constraints: &Constraints) -> Result<()> {
-        self.constrained = self.ask(|context, costs| {
-            let rule = Rule::new(&mut context.reader, costs.graph(), costs.metric(), constraints)?;
+        self.shared = self.ask(|context, costs| {
+            let constrained = ConstrainedMetric::new(
+                &mut context.reader,
+                costs.graph(),
+                costs.metric(),
+                constraints,
+            )?;
             context.arc_costs.clear();
-            Ok(Constrained::new(rule, costs.constrained.metric))
+            Ok(SharedState::new(constrained, costs.shared.metric))
         })?;
         Ok(())
     }
@@ -139,7 +144,7 @@ impl Query {
     /// # Ok::<(), wayfile::Error>(())
     /// ```
     pub fn set_when(&mut self, when: Option<When>) -> Result<()> {
-        let clock = |when| self.options.method.clock(&self.constrained.rule.metric, when);
+        let clock = |when| self.options.method.clock(&self.shared.constrained.metric, when);
         self.clock = when.map(clock).transpose()?;
         Ok(())
     }
@@ -173,7 +178,7 @@ impl Query {
 
     /// The indexes of the what-ifs that name a road or a direction that does not exist.
     pub fn unmatched_what_ifs(&self) -> &[usize] {
-        &self.constrained.rule.unmatched
+        &self.shared.constrained.unmatched
     }
 
     /// The nearest point of the network to a coordinate.
@@ -218,7 +223,7 @@ impl Clone for Query {
         Self {
             contents: self.contents.clone(),
             options: self.options.clone(),
-            constrained: self.constrained.clone(),
+            shared: self.shared.clone(),
             clock: self.clock,
             context: self.context.fork(),
             last_departure: None,
@@ -228,11 +233,11 @@ impl Clone for Query {
 
 impl fmt::Debug for Query {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let rule = &self.constrained.rule;
+        let constrained = &self.shared.constrained;
         f.debug_struct("Query")
-            .field("metric", &rule.metric.name)
+            .field("metric", &constrained.metric.name)
             .field("method", &self.options.method)
-            .field("constrained", &!rule.is_plain())
+            .field("constrained", &!constrained.is_plain())
             .field("time", &self.clock.map(|clock| clock.time))
             .finish_non_exhaustive()
     }

@@ -2,7 +2,7 @@
 
 use super::costs::CostModel;
 use crate::error::Result;
-use crate::graph::{Anchor, Direction, Located, Place, RecentLeaves, Spot};
+use crate::graph::{Direction, Endpoint, Located, Place, RecentLeaves, RoadPosition};
 use crate::store::Reader;
 
 #[derive(Clone, Debug)]
@@ -91,20 +91,20 @@ impl CostModel<'_> {
         })
     }
 
-    /// The [`anchor`](Self::anchor) of a spot that was just resolved, whose leaf may be at hand.
+    /// The [`endpoint`](Self::endpoint) of a position that was just resolved, whose leaf may be at hand.
     #[inline]
-    pub fn anchor_near(
+    pub fn endpoint_near(
         &self,
         reader: &mut Reader,
-        spot: &Spot,
+        position: &RoadPosition,
         direction: Direction,
         recent: &RecentLeaves,
-    ) -> Result<Anchor> {
-        match (spot, recent.costs(spot.leaf())) {
-            (Spot::Edges(leaf, edges), Some(costs)) => {
-                Anchor::on_edges(costs, *leaf, edges, direction)
+    ) -> Result<Endpoint> {
+        match (position, recent.costs(position.leaf())) {
+            (RoadPosition::Edges(leaf, edges), Some(costs)) => {
+                Endpoint::on_edges(costs, *leaf, edges, direction)
             }
-            _ => self.anchor(reader, spot, direction),
+            _ => self.endpoint(reader, position, direction),
         }
     }
 }

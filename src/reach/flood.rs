@@ -3,11 +3,11 @@
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::error::{Error, Result, Term};
-use crate::graph::{Anchor, Direction, Graph, Id, NO_WAY, Spot, Vertex, is_text};
+use crate::graph::{Direction, Endpoint, Graph, Id, NO_WAY, RoadPosition, Vertex, is_text};
 use crate::query::{Context, CostModel, Index, Workload};
 use crate::search::{Settled, ZeroPotential};
 use crate::store::Reader;
-use crate::tree::{Field, Tables};
+use crate::tree::{LazyDistances, Tables};
 
 /// What a vertex takes here, and its node in the answer.
 const BYTES_PER_VERTEX: usize = size_of::<u64>() + size_of::<(u64, Id)>();
@@ -16,7 +16,7 @@ pub(super) struct Flood {
     pub direction: Direction,
     pub limit: u64,
     /// Where it began.
-    pub anchors: Vec<Anchor>,
+    pub endpoints: Vec<Endpoint>,
     /// For each leaf that is reached, the costs of its vertices up to the last that is.
     costs: FxHashMap<u32, Vec<u64>>,
 }
@@ -33,34 +33,43 @@ fn fill(costs: &mut Vec<u64>, vertex: u8, cost: u64) {
 
 impl Flood {
     pub fn new(direction: Direction, limit: u64) -> Self {
-        Self { direction, limit, anchors: Vec::new(), costs: FxHashMap::default() }
+        Self { direction, limit, endpoints: Vec::new(), costs: FxHashMap::default() }
     }
 
-    /// Adds what a spot reaches. A vertex that has a cost keeps it.
-    pub fn add(&mut self, context: &mut Context, costs: &CostModel<'_>, spot: &Spot) -> Result<()> {
-        let anchor = costs.anchor(&mut context.reader, spot, self.direction)?;
+    /// Adds what a position reaches. A vertex that has a cost keeps it.
+    pub fn add(
+        &mut self,
+        context: &mut Context,
+        costs: &CostModel<'_>,
+        position: &RoadPosition,
+    ) -> Result<()> {
+        let endpoint = costs.endpoint(&mut context.reader, position, self.direction)?;
         match costs.index(context, Workload::Routes(1))? {
-            Index::Exact(tables) if tables.can_start_at(&anchor) => {
-                self.by_field(&mut context.reader, tables, &anchor, costs.options.memory_limit())?
-            }
-            _ => self.by_search(context, costs, &anchor)?,
+            Index::Exact(tables) if tables.can_start_at(&endpoint) => self.by_lazy_distances(
+                &mut context.reader,
+                tables,
+                &endpoint,
+                costs.options.memory_limit(),
+            )?,
+            _ => self.by_search(context, costs, &endpoint)?,
         }
-        self.anchors.push(anchor);
+        self.endpoints.push(endpoint);
         Ok(())
     }
 
-    /// Goes from leaf to leaf over the boundary vertices that are reached. The field gives all of
+    /// Goes from leaf to leaf over the boundary vertices that are reached. The tree gives all of
     /// a leaf's costs in one product.
-    fn by_field(
+    fn by_lazy_distances(
         &mut self,
         reader: &mut Reader,
         tables: Tables<'_>,
-        anchor: &Anchor,
+        endpoint: &Endpoint,
         memory: usize,
     ) -> Result<()> {
-        let (mut field, mut bytes, mut seen) = (Field::new(), 0, FxHashSet::default());
-        field.centre_on(reader, tables, anchor, self.direction)?;
-        let mut waiting = vec![anchor.leaf];
+        let (mut lazy_distances, mut bytes, mut seen) =
+            (LazyDistances::new(), 0, FxHashSet::default());
+        lazy_distances.init(reader, tables, endpoint, self.direction)?;
+        let mut waiting = vec![endpoint.leaf];
         while let Some(number) = waiting.pop() {
             if !seen.insert(number) {
                 continue;
@@ -78,7 +87,8 @@ impl Flood {
             }
             let costs = self.costs.entry(number).or_insert_with(|| vec![NO_WAY; leaf.vertices()]);
             for index in 0..leaf.vertices() as u8 {
-                let cost = field.distance(reader, tables, Vertex { leaf: number, index })?;
+                let cost =
+                    lazy_distances.distance(reader, tables, Vertex { leaf: number, index })?;
                 fill(costs, index, if cost <= self.limit { cost } else { NO_WAY });
                 if cost <= self.limit && usize::from(index) < leaf.boundary() {
                     let link = leaf.first_link().saturating_add(index.into());
@@ -93,12 +103,12 @@ impl Flood {
         &mut self,
         context: &mut Context,
         costs: &CostModel<'_>,
-        anchor: &Anchor,
+        endpoint: &Endpoint,
     ) -> Result<()> {
         let Context { reader, search, arc_costs, .. } = context;
         let weights = &mut costs.weights(arc_costs);
-        search.begin(reader, weights, &mut ZeroPotential, anchor, self.direction)?;
-        self.costs.entry(anchor.leaf).or_default();
+        search.begin(reader, weights, &mut ZeroPotential, endpoint, self.direction)?;
+        self.costs.entry(endpoint.leaf).or_default();
         while let Some(Settled { vertex, cost, .. }) =
             search.next(reader, weights, &mut ZeroPotential)?
             && cost <= self.limit

@@ -8,13 +8,13 @@ use crate::query::{Context, CostModel};
 use crate::search::{QueryWeights, Weights};
 use crate::store::Reader;
 
-/// The fewest and the most steps of the lattice across the reached roads.
-const STEPS_ACROSS: [f64; 2] = [64.0, 1000.0];
+/// The fewest and the most pixels of the lattice across the reached roads.
+const PIXELS_ACROSS: [f64; 2] = [64.0, 1000.0];
 
 /// Between those, a reached edge of mean length has this many.
-const STEPS_PER_EDGE: f64 = 8.0;
+const PIXELS_PER_EDGE: f64 = 8.0;
 
-/// The area reaches as far from a road as such an edge is long, but at least this many steps.
+/// The area reaches as far from a road as such an edge is long, but at least this many pixels.
 const SMALLEST_MARGIN: f64 = 3.0;
 
 /// How often the rest of an edge is halved, to find where the cost runs out.
@@ -73,17 +73,17 @@ pub(super) fn polygons(
         })?;
     }
     let (span, edge) = ((high[0] - low[0]).max(high[1] - low[1]), length / f64::max(edges, 1e-9));
-    let step = (edge / STEPS_PER_EDGE).min(span / STEPS_ACROSS[0]).max(span / STEPS_ACROSS[1]);
+    let pixel = (edge / PIXELS_PER_EDGE).min(span / PIXELS_ACROSS[0]).max(span / PIXELS_ACROSS[1]);
     // Corners are rounded to the grid, and must stay apart.
-    let step = step.max(16.0 / grid.steps_per_unit);
-    let margin = (edge.min(span / 8.0) / step).max(SMALLEST_MARGIN);
+    let pixel = pixel.max(16.0 / grid.cells_per_unit);
+    let margin = (edge.min(span / 8.0) / pixel).max(SMALLEST_MARGIN);
 
     // Roads up to two margins away can be the nearest to a point within one.
-    let border = (2.0 * margin + 4.0) * step;
+    let border = (2.0 * margin + 4.0) * pixel;
     let (low, high) = (low.map(|value| value - border), high.map(|value| value + border));
-    let side = |axis: usize| (((high[axis] - low[axis]) / step) as usize).clamp(4, 4096);
+    let side = |axis: usize| (((high[axis] - low[axis]) / pixel) as usize).clamp(4, 4096);
     let mut raster = Raster::new([side(0), side(1)]);
-    let on_lattice = |at: Position| [0, 1].map(|axis| (at[axis] - low[axis]) / step);
+    let on_lattice = |at: Position| [0, 1].map(|axis| (at[axis] - low[axis]) / pixel);
     raster.draw([on_lattice([0.0; 2]); 2], true);
     let mut corners = [low, high].map(|corner| plane.point(corner));
     if plane.wraps && corners.iter().any(|corner| corner.x.abs() > 180.0) {
@@ -96,9 +96,9 @@ pub(super) fn polygons(
         })?;
     }
 
-    let round = |value: f64| (value * grid.steps_per_unit).round() / grid.steps_per_unit;
+    let round = |value: f64| (value * grid.cells_per_unit).round() / grid.cells_per_unit;
     let point = |at: Position| {
-        let Point { x, y } = plane.point([0, 1].map(|axis| low[axis] + at[axis] * step));
+        let Point { x, y } = plane.point([0, 1].map(|axis| low[axis] + at[axis] * pixel));
         Point::new(round(x), round(if plane.wraps { y.clamp(-90.0, 90.0) } else { y }))
     };
     let ring = |ring: Vec<Position>| ring.into_iter().map(point).collect();
@@ -119,15 +119,15 @@ fn stretches(
     leaf: u32,
     mut visit: impl FnMut(&[Point], f64, bool),
 ) -> Result<()> {
-    let costs = weights.rule.costs(reader, weights.graph, leaf)?;
+    let costs = weights.constrained.costs(reader, weights.graph, leaf)?;
     let (geometry, forward) = (&costs.geometry, flood.direction == Direction::Forward);
     let near_ends = if forward { costs.leaf.tails() } else { costs.leaf.heads() };
     let whole = (0..=u8::MAX).zip(near_ends).filter_map(|(arc, &near)| {
         Some((Part { arc, from: 0.0, to: 1.0 }, flood.cost(leaf, near)?))
     });
-    let anchors = flood.anchors.iter().filter(|anchor| anchor.leaf == leaf);
+    let endpoints = flood.endpoints.iter().filter(|endpoint| endpoint.leaf == leaf);
     let first =
-        anchors.flat_map(|anchor| &anchor.approaches).filter_map(|way| Some((way.part?, 0)));
+        endpoints.flat_map(|endpoint| &endpoint.accesses).filter_map(|way| Some((way.part?, 0)));
 
     // Each reached stretch as its edge, and two fractions from that edge's source.
     let mut reached = Vec::new();

@@ -116,16 +116,19 @@ fn reach(
     let limit = rounded - u64::from(Cost::from_units(rounded, decimals) > within);
 
     let start = [costs.resolve(&mut context.reader, place)?];
-    let origin = &start[0].snapped.spot;
+    let origin = &start[0].snapped.position;
     // As in a single route, each node's cost comes from the first placement that reaches it. One
     // that reaches the mainland is the last.
     let mut flood = Flood::new(direction, limit);
     Stops::first_answer(&start, |stops| {
-        let spot = &stops.get(0).spot;
-        flood.add(context, costs, spot)?;
+        let position = &stops.get(0).position;
+        flood.add(context, costs, position)?;
         let Some(mainland) = &start[0].mainland else { return Ok(None) };
-        let (from, to) =
-            if options.inbound { (&mainland.spot, spot) } else { (spot, &mainland.spot) };
+        let (from, to) = if options.inbound {
+            (&mainland.position, position)
+        } else {
+            (position, &mainland.position)
+        };
         route::cost_between(context, costs, from, to)
     })?;
 

@@ -1,6 +1,6 @@
 //! From roads to an outline: which points of a lattice are inside, and the rings round them.
 
-/// What a step along an axis, and along a diagonal, adds to a distance. Their ratio is about √2.
+/// What a pixel along an axis, and along a diagonal, adds to a distance. Their ratio is about √2.
 const STRAIGHT: u16 = 5;
 const DIAGONAL: u16 = 7;
 
@@ -10,7 +10,7 @@ const LARGEST_FILLED: f64 = 8.0;
 /// East, north, west, south: each is a left turn from the last.
 const HEADINGS: [[isize; 2]; 4] = [[1, 0], [0, 1], [-1, 0], [0, -1]];
 
-/// A position in lattice steps.
+/// A position in lattice pixels.
 pub(super) type Position = [f64; 2];
 
 /// A lattice with roads drawn on it.
@@ -38,9 +38,9 @@ impl Raster {
             return;
         }
         let length = (b[0] - a[0]).hypot(b[1] - a[1]) * (last - first);
-        let steps = (2.0 * length).ceil().clamp(1.0, 4.0 * (self.width + self.height) as f64);
-        for step in 0..=steps as usize {
-            let share = first + (last - first) * step as f64 / steps;
+        let pixels = (2.0 * length).ceil().clamp(1.0, 4.0 * (self.width + self.height) as f64);
+        for pixel in 0..=pixels as usize {
+            let share = first + (last - first) * pixel as f64 / pixels;
             let [x, y] = [0, 1].map(|axis| (a[axis] + share * (b[axis] - a[axis])) as usize);
             // The outermost points stay outside, so that every ring closes.
             if (1..self.width - 2).contains(&x) && (1..self.height - 2).contains(&y) {
@@ -51,7 +51,7 @@ impl Raster {
         }
     }
 
-    /// The polygons round the points that are within `margin` steps of a reached road, and no
+    /// The polygons round the points that are within `margin` pixels of a reached road, and no
     /// nearer to another. Each has its outer ring, anticlockwise, and then its holes, clockwise.
     pub fn outline(mut self, margin: f64) -> Vec<Vec<Vec<Position>>> {
         (0..2).for_each(|kind| self.spread(kind));
@@ -103,7 +103,7 @@ impl Raster {
     /// points inside connect diagonally.
     fn for_each_patch(&self, inside: &[bool], wanted: bool, mut visit: impl FnMut(&[usize])) {
         let diagonals = [[1, 1], [-1, 1], [-1, -1], [1, -1]].into_iter().filter(|_| wanted);
-        let steps: Vec<_> = HEADINGS.into_iter().chain(diagonals).collect();
+        let pixels: Vec<_> = HEADINGS.into_iter().chain(diagonals).collect();
         let mut open: Vec<bool> = inside.iter().map(|&inside| inside == wanted).collect();
         let mut patch = Vec::new();
         for first in 0..open.len() {
@@ -114,7 +114,7 @@ impl Raster {
             patch.push(first);
             let mut next = 0;
             while let Some(&at) = patch.get(next) {
-                for near in steps.iter().map(|&step| self.beside(at, step)) {
+                for near in pixels.iter().map(|&pixel| self.beside(at, pixel)) {
                     if open.get_mut(near).is_some_and(std::mem::take) {
                         patch.push(near);
                     }

@@ -175,11 +175,11 @@ impl NearestSearch<'_, '_> {
         let reach = self.reach();
         members.retain(|member| member.metres <= reach);
         let Some(furthest) = members.last() else { return Ok(()) };
-        let is_one_spot =
+        let is_one_position =
             members.iter().all(|member| member.target.site.point == furthest.target.site.point);
         match goal {
             Goal::Junction(junction)
-                if !is_one_spot || self.junctions.contains_key(&junction.key) =>
+                if !is_one_position || self.junctions.contains_key(&junction.key) =>
             {
                 self.ask_junction(junction)?;
                 members.retain(|member| !self.estimate(&member.target));

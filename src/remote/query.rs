@@ -33,7 +33,7 @@ impl Query {
                 let mut entries = Vec::new();
                 set.read_leaf(reader, leaf, &mut entries)?;
                 let labelled = entries.into_iter().map(|entry| {
-                    set.label(reader, entry.at).map(|(id, name)| (id, name, entry.spot))
+                    set.label(reader, entry.at).map(|(id, name)| (id, name, entry.position))
                 });
                 labelled.collect()
             };
@@ -42,7 +42,7 @@ impl Query {
             let mut starts = Vec::with_capacity(users.len());
             for user in users {
                 match costs.resolve(reader, &user.place).and_then(|at| Start::new(user, at)) {
-                    Err(error) if error.is_the_databases() => return Err(error),
+                    Err(error) if error.is_storage_error() => return Err(error),
                     start => starts.push(start),
                 }
             }
@@ -60,13 +60,13 @@ impl Query {
 }
 
 fn check_options(costs: &CostModel<'_>) -> Result<()> {
-    let option = if costs.rule().has_constraints {
+    let option = if costs.constrained().has_constraints {
         "constraints"
     } else if costs.clock.is_some() {
         "a time of departure or arrival"
     } else if costs.method != Method::Auto {
         "a method"
-    } else if costs.constrained.metric != 0 {
+    } else if costs.shared.metric != 0 {
         "a metric"
     } else {
         return Ok(());

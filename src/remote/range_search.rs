@@ -8,7 +8,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::site::Site;
 use crate::error::{Error, Result};
 use crate::graph::{
-    Coordinates, Direction, Graph, Grid, Id, Key, LeafCosts, Metric, NO_WAY, Spot, Step,
+    ArcRef, Coordinates, Direction, Graph, Grid, Id, Key, LeafCosts, Metric, NO_WAY, RoadPosition,
 };
 use crate::search::{Search, StoredWeights, Weights, ZeroPotential};
 use crate::store::Reader;
@@ -16,9 +16,9 @@ use crate::store::Reader;
 /// How many leaves are remembered from one origin to the next.
 const REMEMBERED_LEAVES: usize = 512;
 
-/// Gives each place of a leaf: its id, its name and its spot.
+/// Gives each place of a leaf: its id, its name and its position.
 pub(crate) type Lookup<'a> =
-    dyn Fn(&mut Reader, u32) -> Result<Vec<(Id, String, Spot)>> + Sync + 'a;
+    dyn Fn(&mut Reader, u32) -> Result<Vec<(Id, String, RoadPosition)>> + Sync + 'a;
 
 /// The network and the places, as all threads see them.
 #[derive(Clone, Copy)]
@@ -39,11 +39,11 @@ impl<'a> Map<'a> {
         })
     }
 
-    pub(super) fn site(&self, reader: &mut Reader, spot: &Spot) -> Result<Site> {
+    pub(super) fn site(&self, reader: &mut Reader, position: &RoadPosition) -> Result<Site> {
         Site::new(
             self.grid()?,
-            &LeafCosts::load(reader, self.graph, self.metric, spot.leaf())?,
-            spot,
+            &LeafCosts::load(reader, self.graph, self.metric, position.leaf())?,
+            position,
         )
     }
 }
@@ -103,8 +103,8 @@ impl LeafLengths<'_> {
             lengths.push(millimetres(grid.segment_lengths(&line).sum()));
         }
         let (mut targets, mut entrances) = (Vec::new(), Vec::new());
-        for (id, name, spot) in places(reader, leaf)? {
-            let site = Site::new(grid, &costs, &spot)?;
+        for (id, name, position) in places(reader, leaf)? {
+            let site = Site::new(grid, &costs, &position)?;
             let entries = site.ends.iter().filter(|end| end.enters);
             entrances.extend(
                 entries.map(|end| (end.junction.key, targets.len(), millimetres(end.metres))),
@@ -128,8 +128,8 @@ impl Weights for LeafLengths<'_> {
         StoredWeights { graph: self.map.graph, metric: self.map.metric }
     }
 
-    fn cost(&mut self, reader: &mut Reader, step: Step, weight: u64, _: u64) -> Result<u64> {
-        let length = self.get(reader, step.leaf)?.millimetres.get(usize::from(step.arc));
+    fn cost(&mut self, reader: &mut Reader, arc: ArcRef, weight: u64, _: u64) -> Result<u64> {
+        let length = self.get(reader, arc.leaf)?.millimetres.get(usize::from(arc.index));
         Ok(length.filter(|_| weight != NO_WAY).copied().unwrap_or(NO_WAY))
     }
 }

@@ -42,7 +42,7 @@ pub struct Estimates {
     pub stopped: Option<Error>,
     /// The requests made.
     pub usage: Usage,
-    /// From how many junctions and spots places were sought.
+    /// From how many junctions and positions places were sought.
     pub origins: u64,
     /// How many routes were faster than the top speed. If there are any, places may be missing.
     pub too_fast: u64,
@@ -94,7 +94,7 @@ impl Start {
     fn site(&self, map: Map<'_>, reader: &mut Reader) -> Result<Site> {
         let [Waypoint { snapped, mainland }] = &self.waypoint;
         let reaching = |stops: Stops<'_>| {
-            let site = map.site(reader, &stops.get(0).spot)?;
+            let site = map.site(reader, &stops.get(0).position)?;
             let mut range = RangeSearch::new(map, reader);
             range.restart(&site)?;
             Ok((!range.next(f64::INFINITY, 1)?.is_empty()).then_some(site))
@@ -102,7 +102,7 @@ impl Start {
         // A start that cannot move is spared the search for a first place.
         let found =
             if mainland.is_some() { Stops::first_answer(&self.waypoint, reaching)? } else { None };
-        let mut site = found.map_or_else(|| map.site(reader, &snapped.spot), Ok)?;
+        let mut site = found.map_or_else(|| map.site(reader, &snapped.position), Ok)?;
         if let Some(heading) = self.heading {
             site.face(heading);
         }

@@ -7,7 +7,7 @@ use smallvec::{SmallVec, smallvec};
 
 use super::directions::{angle, bearing};
 use crate::error::{Error, Result};
-use crate::graph::{Grid, Key, LeafCosts, NO_WAY, Part, Point, Spot, Vertex};
+use crate::graph::{Grid, Key, LeafCosts, NO_WAY, Part, Point, RoadPosition, Vertex};
 
 /// A node of the network.
 #[derive(Clone, Copy, Debug)]
@@ -51,16 +51,16 @@ impl Site {
         Self { point: junction.point, road, ends: smallvec![end], heading: None }
     }
 
-    /// `costs` are those of the spot's leaf.
-    pub fn new(grid: &Grid, costs: &LeafCosts, spot: &Spot) -> Result<Self> {
+    /// `costs` are those of the position's leaf.
+    pub fn new(grid: &Grid, costs: &LeafCosts, position: &RoadPosition) -> Result<Self> {
         let geometry = &costs.geometry;
         let junction = |vertex: Vertex| -> Result<Junction> {
             let point = grid.point(geometry.position(vertex.index)?);
             Ok(Junction { key: costs.leaf.node_key(vertex.index), vertex, point })
         };
-        let (leaf, edges) = match spot {
-            Spot::Node(vertex, _) => return junction(*vertex).map(Self::at),
-            Spot::Edges(leaf, edges) => (*leaf, edges),
+        let (leaf, edges) = match position {
+            RoadPosition::Node(vertex, _) => return junction(*vertex).map(Self::at),
+            RoadPosition::Edges(leaf, edges) => (*leaf, edges),
         };
         if edges.is_empty() || edges.iter().any(|(edge, _)| !geometry.edges().contains(edge)) {
             return Err(Error::damaged("a place lies on no edge"));

@@ -85,23 +85,23 @@ pub(super) fn details(
     route: &Route,
 ) -> Result<Details> {
     check_own(costs.contents, route)?;
-    let (graph, rule) = (costs.graph(), costs.rule());
+    let (graph, constrained) = (costs.graph(), costs.constrained());
     let (mut points, mut legs, mut line) =
-        (Vec::new(), Vec::<Leg>::with_capacity(route.steps.len()), Vec::new());
-    if let (Some(grid), []) = (&graph.record.grid, &route.steps[..]) {
+        (Vec::new(), Vec::<Leg>::with_capacity(route.arcs.len()), Vec::new());
+    if let (Some(grid), []) = (&graph.record.grid, &route.arcs[..]) {
         points.push(grid.point(
             graph.leaf_with_geometry(reader, route.start.leaf)?.1.position(route.start.index)?,
         ));
     }
-    for steps in route.steps.chunk_by(|a, b| a.leaf == b.leaf) {
-        let costs = rule.costs(reader, graph, steps[0].leaf)?;
+    for arcs in route.arcs.chunk_by(|a, b| a.leaf == b.leaf) {
+        let costs = constrained.costs(reader, graph, arcs[0].leaf)?;
         let (leaf, geometry) = (&costs.leaf, &costs.geometry);
-        for step in steps {
-            leaf.ends(step.arc)?;
+        for arc in arcs {
+            leaf.ends(arc.index)?;
             let (part, edge, reversed) = (
                 route.part(legs.len()),
-                geometry.arc_edges()[usize::from(step.arc)],
-                geometry.is_reversed(step.arc),
+                geometry.arc_edges()[usize::from(arc.index)],
+                geometry.is_reversed(arc.index),
             );
             let first_point = points.len().saturating_sub(1);
             if let Some(grid) = &graph.record.grid {
@@ -121,7 +121,7 @@ pub(super) fn details(
                 Some(schedule) => Some(schedule.time_of(legs.len())),
                 None => Some(costs.cost_of(part)?)
                     .filter(|&units| units != NO_WAY)
-                    .map(|units| rule.metric.cost(units)),
+                    .map(|units| constrained.metric.cost(units)),
             };
             let (kinds, edge) = (geometry.edge(edge).kinds, route.id(route.edges[legs.len()]));
             legs.push(Leg { edge, name, kinds, reversed, cost, points: first_point..points.len() });
@@ -139,9 +139,9 @@ fn measure(
     check_own(contents, route)?;
     let (metric, _) = &contents.metrics[contents.metric_index(Some(name))?];
     let (mut total, mut index) = (0_u64, 0);
-    for steps in route.steps.chunk_by(|a, b| a.leaf == b.leaf) {
-        let costs = LeafCosts::load(reader, &contents.graph, metric, steps[0].leaf)?;
-        for _ in steps {
+    for arcs in route.arcs.chunk_by(|a, b| a.leaf == b.leaf) {
+        let costs = LeafCosts::load(reader, &contents.graph, metric, arcs[0].leaf)?;
+        for _ in arcs {
             total = total.saturating_add(costs.cost_of(route.part(index))?);
             index += 1;
         }

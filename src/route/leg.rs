@@ -3,12 +3,12 @@
 use super::result::RouteLeg;
 use super::time_dependent::{self, TimeDependent};
 use crate::error::{ErrorKind, Result};
-use crate::graph::{Direction, Leaf, NO_WAY, Path, Spot, Vertex, scale_bound};
+use crate::graph::{Direction, Leaf, NO_WAY, Path, RoadPosition, Vertex, scale_bound};
 use crate::query::{Buffers, Context, CostModel, Counters, Index, Method, QueryOptions, Workload};
 use crate::search::{PathRequest, StoredWeights, ZeroPotential};
 use crate::sketch::{Diskcp, Question, Sketch};
 use crate::store::Reader;
-use crate::tree::{Bypass, Changes, Field, Sweeper, Tables};
+use crate::tree::{Changes, LazyDistances, OverlaySearch, Sweeper, Tables};
 
 /// Up to this many changed leaves, `auto` searches an overlay and not the whole graph.
 const MOST_OVERLAID_LEAVES: usize = 128;
@@ -38,8 +38,8 @@ pub(crate) fn check_method(method: Method) -> Result<()> {
 /// The state of each algorithm.
 struct Algorithms {
     sweeper: Sweeper,
-    field: Field,
-    bypass: Bypass,
+    lazy_distances: LazyDistances,
+    overlay: OverlaySearch,
     diskcp: Option<Diskcp>,
     time_dependent: Option<TimeDependent>,
 }
@@ -52,26 +52,29 @@ struct RouteBuffers {
 
 impl Buffers for RouteBuffers {
     fn new(_: &QueryOptions) -> Self {
-        let (bypass, diskcp, time_dependent, path) = Default::default();
-        let (sweeper, field) = (Sweeper::new(), Field::new());
-        Self { algorithms: Algorithms { sweeper, field, bypass, diskcp, time_dependent }, path }
+        let (overlay, diskcp, time_dependent, path) = Default::default();
+        let (sweeper, lazy_distances) = (Sweeper::new(), LazyDistances::new());
+        Self {
+            algorithms: Algorithms { sweeper, lazy_distances, overlay, diskcp, time_dependent },
+            path,
+        }
     }
 
     fn count(&self, counters: &mut Counters) {
-        let Algorithms { bypass, diskcp, time_dependent, .. } = &self.algorithms;
-        counters.add([("settled", bypass.settled)]);
+        let Algorithms { overlay, diskcp, time_dependent, .. } = &self.algorithms;
+        counters.add([("settled", overlay.settled)]);
         counters.add(diskcp.iter().flat_map(Diskcp::counters));
         counters.add(time_dependent.iter().flat_map(TimeDependent::counters));
     }
 }
 
-/// The best route from one spot to another. [`Output::Route`] needs any clock to run forward.
+/// The best route from one position to another. [`Output::Route`] needs any clock to run forward.
 #[inline]
 pub(super) fn leg(
     context: &mut Context,
     costs: &CostModel<'_>,
-    from: &Spot,
-    to: &Spot,
+    from: &RoadPosition,
+    to: &RoadPosition,
     output: Output,
 ) -> Result<Option<RouteLeg>> {
     check_method(costs.method)?;
@@ -111,7 +114,7 @@ impl Algorithms {
         request: &mut PathRequest<'_>,
         workload: Workload,
     ) -> Result<Option<u64>> {
-        let (index, anchors) = (costs.index(context, workload)?, [request.start, request.goal]);
+        let (index, endpoints) = (costs.index(context, workload)?, [request.start, request.goal]);
         match index {
             Index::Exact(tables) if costs.method.is_diskcp() => {
                 self.diskcp(context, costs, tables, request)
@@ -119,7 +122,7 @@ impl Algorithms {
             Index::Exact(tables) => self.sweeper.route(
                 &mut context.reader,
                 tables,
-                anchors,
+                endpoints,
                 request.path.as_deref_mut(),
             ),
             Index::TrafficBound(tables, bounds) => {
@@ -145,8 +148,8 @@ impl Algorithms {
         let bounds = costs.method.diskcp_bounds(snapshot, costs.metric())?;
         let question = Question {
             sketch: Sketch::new(snapshot, tables),
-            bounds: bounds.and_then(|bounds| bounds.scaled(costs.rule().least_ratio)),
-            anchors: [request.start, request.goal],
+            bounds: bounds.and_then(|bounds| bounds.scaled(costs.constrained().least_ratio)),
+            endpoints: [request.start, request.goal],
             limit: request.limit,
         };
         let new = || Diskcp::new(options.diskcp, options.memory_limit());
@@ -166,22 +169,23 @@ impl Algorithms {
         workload: Workload,
     ) -> Result<Option<u64>> {
         let is_auto = costs.method == Method::Auto && costs.clock.is_none();
-        if is_auto && costs.rule().reach(costs.graph()) <= MOST_OVERLAID_LEAVES {
+        if is_auto && costs.constrained().reach(costs.graph()) <= MOST_OVERLAID_LEAVES {
             return self.search_overlay(&mut context.reader, costs, request);
         }
         let may_recompute = is_auto && matches!(workload, Workload::OneSearch);
         let budget = if may_recompute { costs.settle_budget() } else { u64::MAX };
-        let (Context { reader, search, arc_costs, .. }, field) = (&mut *context, &mut self.field);
+        let (Context { reader, search, arc_costs, .. }, lazy_distances) =
+            (&mut *context, &mut self.lazy_distances);
         let before = search.settled;
         let found = search.with_budget(budget, |search| match bound {
             Some((tables, ratio)) => {
-                field.centre_on(reader, tables, request.goal, Direction::Backward)?;
+                lazy_distances.init(reader, tables, request.goal, Direction::Backward)?;
                 let potential = &mut |reader: &mut Reader, vertex: Vertex| {
-                    Ok(scale_bound(field.distance(reader, tables, vertex)?, ratio))
+                    Ok(scale_bound(lazy_distances.distance(reader, tables, vertex)?, ratio))
                 };
                 search.route(reader, &mut costs.weights(arc_costs), potential, request)
             }
-            None if costs.rule().is_plain() && costs.clock.is_none() => {
+            None if costs.constrained().is_plain() && costs.clock.is_none() => {
                 let weights = &mut StoredWeights { graph: costs.graph(), metric: costs.metric() };
                 search.route(reader, weights, &mut ZeroPotential, request)
             }
@@ -204,16 +208,24 @@ impl Algorithms {
         costs: &CostModel<'_>,
         request: &mut PathRequest<'_>,
     ) -> Result<Option<u64>> {
-        let (tables, rule) = (costs.contents.tables(costs.constrained.metric), costs.rule());
+        let (tables, constrained) =
+            (costs.contents.tables(costs.shared.metric), costs.constrained());
         let weights = &|reader: &mut Reader, number: u32, leaf: &Leaf, weights: &mut [u64]| {
-            rule.copy_weights(reader, tables.graph, number, leaf, weights)
+            constrained.copy_weights(reader, tables.graph, number, leaf, weights)
         };
-        let leaves = rule.changed_leaves(reader, tables.graph, usize::MAX)?.unwrap_or_default();
-        let changes = Changes { leaves, weights, least_ratio: rule.least_ratio };
-        let (anchors, before) = ([request.start, request.goal], self.bypass.settled);
+        let leaves =
+            constrained.changed_leaves(reader, tables.graph, usize::MAX)?.unwrap_or_default();
+        let changes = Changes { leaves, weights, least_ratio: constrained.least_ratio };
+        let (endpoints, before) = ([request.start, request.goal], self.overlay.settled);
         let path = request.path.as_deref_mut();
-        let found = self.bypass.route(reader, (tables, &mut self.field), changes, anchors, path);
-        costs.note_search(OVERLAY_EFFORT * (self.bypass.settled - before));
+        let found = self.overlay.route(
+            reader,
+            (tables, &mut self.lazy_distances),
+            changes,
+            endpoints,
+            path,
+        );
+        costs.note_search(OVERLAY_EFFORT * (self.overlay.settled - before));
         found
     }
 }

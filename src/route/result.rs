@@ -5,7 +5,7 @@ use smallvec::SmallVec;
 
 use crate::error::Result;
 use crate::graph::{
-    Anchor, Cost, Ends, Graph, Id, Key, Located, Part, Path, Snap, Step, Time, Vertex, is_text,
+    ArcRef, Cost, Endpoint, Ends, Graph, Id, Key, Located, Part, Path, Snap, Time, Vertex, is_text,
 };
 use crate::query::CostModel;
 use crate::store::Reader;
@@ -25,12 +25,12 @@ pub(crate) struct RouteLeg {
 }
 
 impl RouteLeg {
-    /// By a path between the anchors of two ends, without traffic.
+    /// By a path between the endpoints of two ends, without traffic.
     #[inline]
     pub fn through(cost: u64, ends: &Ends, path: Option<Path>) -> Self {
         let Some(Path { first, last, .. }) = path else { return Self { cost, ..Self::default() } };
-        let part = |anchor: &Anchor, vertex: Vertex| {
-            Some((anchor.leaf, anchor.best_at(vertex.index)?.part?))
+        let part = |endpoint: &Endpoint, vertex: Vertex| {
+            Some((endpoint.leaf, endpoint.best_at(vertex.index)?.part?))
         };
         let (head, tail) = (part(&ends.source, first), part(&ends.target, last));
         Self { cost, head, tail, path, times: Vec::new() }
@@ -54,29 +54,29 @@ pub struct Route {
     /// The ids among those that are text.
     pub(super) texts: FxHashMap<Key, Id>,
     /// One for each edge.
-    pub(super) steps: Vec<Step>,
-    /// The steps that cover only part of their arc, by their place in `steps`.
+    pub(super) arcs: Vec<ArcRef>,
+    /// The arcs that are driven only in part, by their index in `arcs`.
     pub(super) parts: Vec<(usize, Part)>,
-    /// Where a route without steps lies.
+    /// Where a route without arcs lies.
     pub(super) start: Vertex,
     pub(super) snaps: SmallVec<[Option<Snap>; 2]>,
-    /// That of the commit whose leaves the steps name.
+    /// That of the commit whose leaves the arcs name.
     pub(super) fingerprint: u64,
     pub(super) schedule: Option<Schedule>,
 }
 
-/// When a route by the clock leaves, and how long after that it ends each step and passes each node.
+/// When a route by the clock leaves, and how long after that it ends each arc and passes each node.
 #[derive(Clone, Debug)]
 pub(super) struct Schedule {
     pub departure: Time,
-    pub steps: Vec<Cost>,
+    pub arcs: Vec<Cost>,
     pub nodes: Vec<Cost>,
 }
 
 impl Schedule {
     /// Adds a leg. `elapsed` turns its own times into those since the departure.
     fn append(&mut self, leg: &RouteLeg, elapsed: impl Fn(u64) -> Cost) {
-        self.steps.extend(leg.times.iter().copied().map(&elapsed));
+        self.arcs.extend(leg.times.iter().copied().map(&elapsed));
         if leg.path.is_some() {
             self.nodes.extend((leg.head.is_none() && self.nodes.is_empty()).then(|| elapsed(0)));
             let at_nodes = &leg.times[..leg.times.len() - usize::from(leg.tail.is_some())];
@@ -84,8 +84,8 @@ impl Schedule {
         }
     }
 
-    pub fn time_of(&self, step: usize) -> Cost {
-        self.steps[step].minus(step.checked_sub(1).map_or(Cost::default(), |last| self.steps[last]))
+    pub fn time_of(&self, arc: usize) -> Cost {
+        self.arcs[arc].minus(arc.checked_sub(1).map_or(Cost::default(), |last| self.arcs[last]))
     }
 }
 
@@ -98,20 +98,20 @@ impl Route {
         legs: impl IntoIterator<Item = RouteLeg>,
         departure: Option<Time>,
     ) -> Result<Box<Self>> {
-        let (nodes, edges, texts, steps, parts, start) = Default::default();
+        let (nodes, edges, texts, arcs, parts, start) = Default::default();
         let mut route = Box::new(Self {
             cost: Cost::default(),
             nodes,
             edges,
             texts,
-            steps,
+            arcs,
             parts,
             start,
             snaps: stops.map(|stop| stop.snap).collect(),
             fingerprint: costs.contents.snapshot.fingerprint(),
             schedule: departure.map(|departure| Schedule {
                 departure,
-                steps: Vec::new(),
+                arcs: Vec::new(),
                 nodes: Vec::new(),
             }),
         });
@@ -130,15 +130,15 @@ impl Route {
     fn append(&mut self, reader: &mut Reader, graph: &Graph, leg: RouteLeg) -> Result<()> {
         self.append_part(reader, graph, leg.head)?;
         match leg.path {
-            Some(path) if self.nodes.is_empty() && self.steps.is_empty() => {
+            Some(path) if self.nodes.is_empty() && self.arcs.is_empty() => {
                 self.start = path.first;
-                (self.nodes, self.edges, self.steps) = (path.nodes, path.edges, path.steps);
+                (self.nodes, self.edges, self.arcs) = (path.nodes, path.edges, path.arcs);
             }
             Some(path) => {
                 // A stop on a node ends one path and starts the next.
                 self.nodes.extend(&path.nodes[usize::from(leg.head.is_none())..]);
                 self.edges.extend(path.edges);
-                self.steps.extend(path.steps);
+                self.arcs.extend(path.arcs);
             }
             None => {}
         }
@@ -153,8 +153,8 @@ impl Route {
     ) -> Result<()> {
         if let Some((leaf, part)) = part {
             self.edges.push(graph.leaf(reader, leaf)?.edge_key(part.arc));
-            self.parts.push((self.steps.len(), part));
-            self.steps.push(Step { leaf, arc: part.arc });
+            self.parts.push((self.arcs.len(), part));
+            self.arcs.push(ArcRef { leaf, index: part.arc });
         }
         Ok(())
     }
@@ -164,19 +164,19 @@ impl Route {
         if !graph.record.text_ids {
             return Ok(());
         }
-        if self.steps.is_empty() {
+        if self.arcs.is_empty() {
             let (leaf, geometry) = graph.leaf_with_geometry(reader, self.start.leaf)?;
             let id = geometry.node_id(&leaf, self.start.index)?;
             self.texts.insert(id.key(), id);
         }
-        for steps in self.steps.chunk_by(|a, b| a.leaf == b.leaf) {
-            let (leaf, geometry) = graph.leaf_with_geometry(reader, steps[0].leaf)?;
-            for step in steps {
-                let [tail, head] = leaf.ends(step.arc)?;
+        for arcs in self.arcs.chunk_by(|a, b| a.leaf == b.leaf) {
+            let (leaf, geometry) = graph.leaf_with_geometry(reader, arcs[0].leaf)?;
+            for arc in arcs {
+                let [tail, head] = leaf.ends(arc.index)?;
                 let ids = [
                     geometry.node_id(&leaf, tail)?,
                     geometry.node_id(&leaf, head)?,
-                    geometry.edge_id(&leaf, step.arc)?,
+                    geometry.edge_id(&leaf, arc.index)?,
                 ];
                 let keyed = ids.into_iter().map(|id| (id.key(), id));
                 self.texts.extend(keyed.filter(|&(key, _)| is_text(key)));
@@ -232,10 +232,10 @@ impl Route {
         }
     }
 
-    /// The stretch of its arc that a step covers.
-    pub(super) fn part(&self, step: usize) -> Part {
-        let found = self.parts.binary_search_by_key(&step, |&(at, _)| at);
-        found.map_or(Part { arc: self.steps[step].arc, from: 0.0, to: 1.0 }, |index| {
+    /// The stretch of an arc that the route covers.
+    pub(super) fn part(&self, arc: usize) -> Part {
+        let found = self.parts.binary_search_by_key(&arc, |&(at, _)| at);
+        found.map_or(Part { arc: self.arcs[arc].index, from: 0.0, to: 1.0 }, |index| {
             self.parts[index].1
         })
     }

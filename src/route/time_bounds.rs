@@ -38,8 +38,11 @@ impl Query {
             let stops = [costs.resolve(reader, &from.into())?, costs.resolve(reader, &to.into())?];
             traffic_of(costs.metric())?;
             Stops::first_answer(&stops, |stops| {
-                let ends =
-                    costs.ends(&mut context.reader, &stops.get(0).spot, &stops.get(1).spot)?;
+                let ends = costs.ends(
+                    &mut context.reader,
+                    &stops.get(0).position,
+                    &stops.get(1).position,
+                )?;
                 let least = least_cost(context, costs, &ends, Timing::Least)?;
                 let greatest = least_cost(context, costs, &ends, Timing::Greatest)?;
                 Ok(least.zip(greatest).map(|(least, greatest)| TimeBounds { least, greatest }))
@@ -55,7 +58,8 @@ fn least_cost(
     timing: Timing,
 ) -> Result<Option<Cost>> {
     let Context { reader, search, arc_costs, .. } = context;
-    let weights = &mut QueryWeights::new(costs.graph(), costs.rule(), arc_costs, Some(timing));
+    let weights =
+        &mut QueryWeights::new(costs.graph(), costs.constrained(), arc_costs, Some(timing));
     let direct = weights.direct(reader, ends)?.map(|(cost, _)| cost);
     let request = &mut PathRequest::between(ends, Direction::Forward, direct.unwrap_or(NO_WAY));
     let found = search.route(reader, weights, &mut ZeroPotential, request)?;

@@ -70,11 +70,11 @@ pub(super) fn timed_leg(
 ) -> Result<RouteLeg> {
     let (weights, lost) =
         (&mut costs.weights(arc_costs), || Error::damaged("a path does not reach its ends"));
-    let head = weights.best_approach(reader, source, path.first.index, 0)?.ok_or_else(lost)?;
-    let mut times = Vec::with_capacity(path.steps.len() + 2);
+    let head = weights.best_access(reader, source, path.first.index, 0)?.ok_or_else(lost)?;
+    let mut times = Vec::with_capacity(path.arcs.len() + 2);
     times.extend(head.part.map(|_| head.cost));
-    let so_far = weights.follow(reader, &path.steps, head.cost, |time| times.push(time))?;
-    let tail = weights.best_approach(reader, target, path.last.index, so_far)?.ok_or_else(lost)?;
+    let so_far = weights.follow(reader, &path.arcs, head.cost, |time| times.push(time))?;
+    let tail = weights.best_access(reader, target, path.last.index, so_far)?.ok_or_else(lost)?;
     let cost = so_far.saturating_add(tail.cost);
     times.extend(tail.part.map(|_| cost));
     Ok(RouteLeg {

@@ -63,8 +63,8 @@ fn trace(context: &mut Context, costs: &CostModel<'_>, stops: &[Place]) -> Resul
         if let Some(snap) = route.as_ref().and_then(|route| route.snaps[index]) {
             points.push(snap.point);
         } else {
-            let spot = costs.resolve(reader, stop)?.snapped.spot;
-            points.extend(costs.graph().position(reader, &spot)?);
+            let position = costs.resolve(reader, stop)?.snapped.position;
+            points.extend(costs.graph().position(reader, &position)?);
         }
     }
     let (line, fingerprint) =

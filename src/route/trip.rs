@@ -5,7 +5,7 @@ use smallvec::SmallVec;
 use super::leg::{Output, leg};
 use super::result::{Route, RouteLeg};
 use crate::error::{Error, Result};
-use crate::graph::{Cost, Direction, Place, Spot, Time};
+use crate::graph::{Cost, Direction, Place, RoadPosition, Time};
 use crate::query::{Context, CostModel, Stops, Waypoint};
 use crate::search::Clock;
 
@@ -51,8 +51,8 @@ pub(crate) fn solve(
     output: Output,
 ) -> Result<Option<Solution>> {
     Stops::first_answer(waypoints, |stops| {
-        let (spots, mut legs) = (stops.iter().map(|stop| &stop.spot), Legs::new());
-        let Some((total, departure)) = chain(context, costs, spots, output, &mut legs)? else {
+        let (positions, mut legs) = (stops.iter().map(|stop| &stop.position), Legs::new());
+        let Some((total, departure)) = chain(context, costs, positions, output, &mut legs)? else {
             return Ok(None);
         };
         let route = (output == Output::Route)
@@ -65,36 +65,36 @@ pub(crate) fn solve(
     })
 }
 
-/// The cost of the single route between two spots, in the metric's units.
+/// The cost of the single route between two positions, in the metric's units.
 pub(crate) fn cost_between(
     context: &mut Context,
     costs: &CostModel<'_>,
-    from: &Spot,
-    to: &Spot,
+    from: &RoadPosition,
+    to: &RoadPosition,
 ) -> Result<Option<u64>> {
     let found = chain(context, costs, [from, to].into_iter(), Output::Cost, &mut Legs::new())?;
     Ok(found.map(|(total, _)| total))
 }
 
-/// Finds the leg from each spot to the next. Returns their total cost, and by the clock their
+/// Finds the leg from each position to the next. Returns their total cost, and by the clock their
 /// departure. For [`Output::Route`] they are added to `legs`.
 #[inline]
 fn chain<'a>(
     context: &mut Context,
     costs: &CostModel<'_>,
-    spots: impl DoubleEndedIterator<Item = &'a Spot> + Clone,
+    positions: impl DoubleEndedIterator<Item = &'a RoadPosition> + Clone,
     output: Output,
     legs: &mut Legs,
 ) -> Result<Option<(u64, Option<Time>)>> {
     let mut start = costs.clock;
     if let Some(arrival) = start.filter(|clock| clock.direction == Direction::Backward) {
-        start = latest_departure(context, costs, spots.clone(), arrival)?;
+        start = latest_departure(context, costs, positions.clone(), arrival)?;
         if start.is_none() {
             return Ok(None);
         }
     }
     let mut total = 0_u64;
-    for (from, to) in spots.clone().zip(spots.skip(1)) {
+    for (from, to) in positions.clone().zip(positions.skip(1)) {
         let later = start
             .map(|clock| CostModel { clock: Some(clock.after(costs.metric(), total)), ..*costs });
         let Some(found) = leg(context, later.as_ref().unwrap_or(costs), from, to, output)? else {
@@ -113,10 +113,10 @@ fn chain<'a>(
 fn latest_departure<'a>(
     context: &mut Context,
     costs: &CostModel<'_>,
-    spots: impl DoubleEndedIterator<Item = &'a Spot> + Clone,
+    positions: impl DoubleEndedIterator<Item = &'a RoadPosition> + Clone,
     mut clock: Clock,
 ) -> Result<Option<Clock>> {
-    for (to, from) in spots.clone().rev().zip(spots.rev().skip(1)) {
+    for (to, from) in positions.clone().rev().zip(positions.rev().skip(1)) {
         let costs = &CostModel { clock: Some(clock), ..*costs };
         let Some(found) = leg(context, costs, from, to, Output::Cost)? else { return Ok(None) };
         clock = clock.after(costs.metric(), found.cost);

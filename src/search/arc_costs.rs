@@ -1,55 +1,55 @@
-//! A rule's costs for the arcs that searches meet.
+//! Constrained costs for the arcs that searches meet.
 
 use rustc_hash::FxHashMap;
 
-use super::rule::Rule;
+use super::constrained::ConstrainedMetric;
 use crate::error::Result;
-use crate::graph::{Graph, NO_WAY, Step};
+use crate::graph::{ArcRef, Graph, NO_WAY};
 use crate::store::Reader;
 
 /// The most weights that are remembered: 8 MiB.
 const CAPACITY: usize = 1 << 20;
 
-/// Remembers the leaves to which one rule has been applied.
+/// Remembers the leaves to which one constrained metric has been applied.
 #[derive(Default)]
 pub(crate) struct ArcCosts {
     starts: FxHashMap<u32, usize>,
     weights: Vec<u64>,
-    /// The leaf asked for last, and where its weights start if the rule touches it.
+    /// The leaf asked for last, and where its weights start if the constrained metric touches it.
     last: Option<(u32, Option<usize>)>,
 }
 
 impl ArcCosts {
-    /// Call this when the rule changes.
+    /// Call this when the constrained metric changes.
     pub fn clear(&mut self) {
         self.starts.clear();
         self.weights.clear();
         self.last = None;
     }
 
-    /// What an arc costs under `rule`, given its `stored` weight.
+    /// What an arc costs under `constrained`, given its `stored` weight.
     #[inline]
     pub fn get(
         &mut self,
         reader: &mut Reader,
         graph: &Graph,
-        rule: &Rule,
-        step: Step,
+        constrained: &ConstrainedMetric,
+        arc: ArcRef,
         stored: u64,
     ) -> Result<u64> {
         let start = match self.last {
-            Some((leaf, start)) if leaf == step.leaf => start,
+            Some((leaf, start)) if leaf == arc.leaf => start,
             _ => {
-                let start = if rule.touches(step.leaf) {
-                    Some(self.start_of(reader, graph, rule, step.leaf)?)
+                let start = if constrained.touches(arc.leaf) {
+                    Some(self.start_of(reader, graph, constrained, arc.leaf)?)
                 } else {
                     None
                 };
-                self.last.insert((step.leaf, start)).1
+                self.last.insert((arc.leaf, start)).1
             }
         };
         Ok(start.map_or(stored, |start| {
-            self.weights.get(start + usize::from(step.arc)).copied().unwrap_or(NO_WAY)
+            self.weights.get(start + usize::from(arc.index)).copied().unwrap_or(NO_WAY)
         }))
     }
 
@@ -57,7 +57,7 @@ impl ArcCosts {
         &mut self,
         reader: &mut Reader,
         graph: &Graph,
-        rule: &Rule,
+        constrained: &ConstrainedMetric,
         leaf: u32,
     ) -> Result<usize> {
         if let Some(&start) = self.starts.get(&leaf) {
@@ -67,7 +67,7 @@ impl ArcCosts {
             self.clear();
         }
         let start = self.weights.len();
-        self.weights.extend(rule.costs(reader, graph, leaf)?.weights);
+        self.weights.extend(constrained.costs(reader, graph, leaf)?.weights);
         self.starts.insert(leaf, start);
         Ok(start)
     }

@@ -8,7 +8,7 @@ use rustc_hash::FxHashMap;
 use super::weights::{Potential, StoredWeights, Weights};
 use crate::error::{Error, Result, Term};
 use crate::graph::{
-    Direction, Graph, LARGEST_COST, Leaf, NO_WAY, Path, Step, Vertex, cost_overflow,
+    ArcRef, Direction, Graph, LARGEST_COST, Leaf, NO_WAY, Path, Vertex, cost_overflow,
 };
 use crate::store::Reader;
 
@@ -194,8 +194,12 @@ impl Search {
             let stored = weights.stored().metric.weights_of(reader, &leaf, arcs.clone())?;
             let mut inward = leaf.in_arcs(index);
             while let Some(arc) = if forward { arcs.next() } else { inward.next() } {
-                let weight =
-                    weights.cost(reader, Step { leaf: block.leaf, arc }, stored.get(arc), cost)?;
+                let weight = weights.cost(
+                    reader,
+                    ArcRef { leaf: block.leaf, index: arc },
+                    stored.get(arc),
+                    cost,
+                )?;
                 self.reach(
                     reader,
                     potential,

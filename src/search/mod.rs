@@ -4,20 +4,20 @@
 mod arc_costs;
 mod area;
 mod clock;
+mod constrained;
 mod constraints;
 mod frontier;
 mod query_weights;
 mod route;
-mod rule;
-mod stored_rule;
+mod stored_constraints;
 mod weights;
 
 pub(crate) use arc_costs::ArcCosts;
 pub use area::Area;
 pub(crate) use clock::{Clock, traffic_of};
+pub(crate) use constrained::ConstrainedMetric;
 pub use constraints::{Constraints, EdgeView};
 pub(crate) use frontier::{Search, Settled};
 pub(crate) use query_weights::{QueryWeights, Timing};
 pub(crate) use route::PathRequest;
-pub(crate) use rule::Rule;
 pub(crate) use weights::{Potential, StoredWeights, Subgraph, Weights, ZeroPotential};

@@ -2,10 +2,10 @@
 
 use super::arc_costs::ArcCosts;
 use super::clock::Clock;
-use super::rule::Rule;
+use super::constrained::ConstrainedMetric;
 use super::weights::{StoredWeights, Weights};
 use crate::error::Result;
-use crate::graph::{Anchor, Curve, Direction, Ends, Graph, NO_WAY, Part, Step, Timetable};
+use crate::graph::{ArcRef, Curve, Direction, Endpoint, Ends, Graph, NO_WAY, Part, Timetable};
 use crate::store::Reader;
 
 /// The seconds from one snapshot to the next, as in Demiryurek's dissertation.
@@ -29,8 +29,8 @@ pub(crate) enum Timing {
 /// these weights, with every timing but [`Timing::Snapshots`].
 pub(crate) struct QueryWeights<'a> {
     pub graph: &'a Graph,
-    pub rule: &'a Rule,
-    /// `None` if the rule changes no weight.
+    pub constrained: &'a ConstrainedMetric,
+    /// `None` if the constrained metric changes no weight.
     cache: Option<&'a mut ArcCosts>,
     /// `None` for static costs.
     traffic: Option<Profiles<'a>>,
@@ -49,16 +49,17 @@ impl<'a> QueryWeights<'a> {
     #[inline]
     pub fn new(
         graph: &'a Graph,
-        rule: &'a Rule,
+        constrained: &'a ConstrainedMetric,
         cache: &'a mut ArcCosts,
         timing: Option<Timing>,
     ) -> Self {
-        let traffic = timing.zip(rule.metric.traffic.as_ref()).map(|(timing, traffic)| Profiles {
-            timetable: Timetable::new(traffic),
-            timing,
-            snapshot_interval: (SNAPSHOT_SECONDS * traffic.second) as i64,
-        });
-        Self { graph, rule, cache: (!rule.is_plain()).then_some(cache), traffic }
+        let traffic =
+            timing.zip(constrained.metric.traffic.as_ref()).map(|(timing, traffic)| Profiles {
+                timetable: Timetable::new(traffic),
+                timing,
+                snapshot_interval: (SNAPSHOT_SECONDS * traffic.second) as i64,
+            });
+        Self { graph, constrained, cache: (!constrained.is_plain()).then_some(cache), traffic }
     }
 
     /// Runs `work` on the lower-bound graph.
@@ -87,15 +88,15 @@ impl<'a> QueryWeights<'a> {
         self.at_least_times(|weights| weights.part_cost(reader, leaf, part, weight, 0))
     }
 
-    /// An anchor whose approaches cost the least that they can at any time.
-    pub fn least_anchor(&mut self, reader: &mut Reader, anchor: &Anchor) -> Result<Anchor> {
-        let mut anchor = anchor.clone();
-        for approach in &mut anchor.approaches {
-            if let Some(part) = approach.part {
-                approach.cost = self.least_part_cost(reader, anchor.leaf, part, approach.cost)?;
+    /// An endpoint whose access arcs cost the least that they can at any time.
+    pub fn least_endpoint(&mut self, reader: &mut Reader, endpoint: &Endpoint) -> Result<Endpoint> {
+        let mut endpoint = endpoint.clone();
+        for access in &mut endpoint.accesses {
+            if let Some(part) = access.part {
+                access.cost = self.least_part_cost(reader, endpoint.leaf, part, access.cost)?;
             }
         }
-        Ok(anchor)
+        Ok(endpoint)
     }
 
     /// The cheapest way between two ends that stays on one edge and reaches no node, with its cost.
@@ -105,7 +106,7 @@ impl<'a> QueryWeights<'a> {
             return Ok(ends.direct);
         }
         let (leaf, mut best) = (ends.source.leaf, None);
-        let costs = self.rule.costs(reader, self.graph, leaf)?;
+        let costs = self.constrained.costs(reader, self.graph, leaf)?;
         for part in ends.stretches() {
             let time = self.part_cost(reader, leaf, part, costs.cost_of(part)?, 0)?;
             if time < best.map_or(NO_WAY, |(least, _)| least) {
@@ -119,16 +120,16 @@ impl<'a> QueryWeights<'a> {
     pub fn follow(
         &mut self,
         reader: &mut Reader,
-        steps: &[Step],
+        arcs: &[ArcRef],
         mut so_far: u64,
         mut note: impl FnMut(u64),
     ) -> Result<u64> {
-        for steps in steps.chunk_by(|a, b| a.leaf == b.leaf) {
-            let leaf = self.graph.leaf(reader, steps[0].leaf)?;
-            let weights = self.rule.metric.weights(reader, &leaf)?;
-            for &step in steps {
-                leaf.ends(step.arc)?;
-                let time = self.cost(reader, step, weights.get(step.arc), so_far)?;
+        for arcs in arcs.chunk_by(|a, b| a.leaf == b.leaf) {
+            let leaf = self.graph.leaf(reader, arcs[0].leaf)?;
+            let weights = self.constrained.metric.weights(reader, &leaf)?;
+            for &arc in arcs {
+                leaf.ends(arc.index)?;
+                let time = self.cost(reader, arc, weights.get(arc.index), so_far)?;
                 so_far = so_far.saturating_add(time);
                 note(so_far);
             }
@@ -198,7 +199,7 @@ impl Profiles<'_> {
 impl Weights for QueryWeights<'_> {
     #[inline]
     fn stored(&self) -> StoredWeights<'_> {
-        StoredWeights { graph: self.graph, metric: &self.rule.metric }
+        StoredWeights { graph: self.graph, metric: &self.constrained.metric }
     }
 
     #[inline]
@@ -207,13 +208,13 @@ impl Weights for QueryWeights<'_> {
     }
 
     #[inline(always)]
-    fn cost(&mut self, reader: &mut Reader, step: Step, weight: u64, so_far: u64) -> Result<u64> {
+    fn cost(&mut self, reader: &mut Reader, arc: ArcRef, weight: u64, so_far: u64) -> Result<u64> {
         let weight = match &mut self.cache {
-            Some(cache) => cache.get(reader, self.graph, self.rule, step, weight)?,
+            Some(cache) => cache.get(reader, self.graph, self.constrained, arc, weight)?,
             None => weight,
         };
         let Some(traffic) = &mut self.traffic else { return Ok(weight) };
-        match traffic.timetable.curve(reader, step)? {
+        match traffic.timetable.curve(reader, arc)? {
             Some(curve) if weight != NO_WAY => {
                 traffic.time(reader, &curve, curve.least(weight), |excess| excess, so_far)
             }
@@ -232,7 +233,7 @@ impl Weights for QueryWeights<'_> {
         so_far: u64,
     ) -> Result<u64> {
         let Some(traffic) = &mut self.traffic else { return Ok(weight) };
-        let Some(curve) = traffic.timetable.curve(reader, Step { leaf, arc: part.arc })? else {
+        let Some(curve) = traffic.timetable.curve(reader, ArcRef { leaf, index: part.arc })? else {
             return Ok(weight);
         };
         let share = |units: f64| (units * (part.to - part.from)).round();

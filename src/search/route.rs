@@ -1,16 +1,16 @@
-//! A search from one anchor to another.
+//! A search from one endpoint to another.
 
 use super::frontier::Search;
 use super::weights::{Potential, Weights};
 use crate::error::Result;
-use crate::graph::{Anchor, Direction, Ends, Path, Vertex};
+use crate::graph::{Direction, Endpoint, Ends, Path, Vertex};
 use crate::store::Reader;
 
 /// One shortest path that is wanted.
 pub(crate) struct PathRequest<'a> {
     /// Where the search begins: the source, or the target if it runs backward.
-    pub start: &'a Anchor,
-    pub goal: &'a Anchor,
+    pub start: &'a Endpoint,
+    pub goal: &'a Endpoint,
     pub direction: Direction,
     /// A cost that is this or more need not be found.
     pub limit: u64,
@@ -31,19 +31,19 @@ impl<'a> PathRequest<'a> {
 }
 
 impl Search {
-    /// Starts anew from every way out of an anchor, or into it.
+    /// Starts anew from every way out of an endpoint, or into it.
     pub fn begin(
         &mut self,
         reader: &mut Reader,
         weights: &mut impl Weights,
         potential: &mut impl Potential,
-        anchor: &Anchor,
+        endpoint: &Endpoint,
         direction: Direction,
     ) -> Result<()> {
         self.restart(direction);
-        for approach in anchor.open() {
-            let cost = weights.approach_cost(reader, anchor.leaf, approach, 0)?;
-            let vertex = Vertex { leaf: anchor.leaf, index: approach.vertex };
+        for access in endpoint.open() {
+            let cost = weights.access_cost(reader, endpoint.leaf, access, 0)?;
+            let vertex = Vertex { leaf: endpoint.leaf, index: access.vertex };
             self.begin_at(reader, weights.stored().graph, potential, vertex, cost)?;
         }
         Ok(())
@@ -73,7 +73,7 @@ impl Search {
         while let Some(settled) = self.next(reader, weights, potential)? {
             if settled.vertex.leaf == goal.leaf
                 && let Some(rest) =
-                    weights.best_approach(reader, goal, settled.vertex.index, settled.cost)?
+                    weights.best_access(reader, goal, settled.vertex.index, settled.cost)?
                 && settled.cost.saturating_add(rest.cost) < best
             {
                 (best, last) = (settled.cost + rest.cost, Some(settled.vertex));

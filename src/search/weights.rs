@@ -1,7 +1,7 @@
 //! The two things that vary from one search to another: its weights and its potential.
 
 use crate::error::Result;
-use crate::graph::{Anchor, Approach, Graph, Metric, NO_WAY, Part, Step, Vertex};
+use crate::graph::{AccessArc, ArcRef, Endpoint, Graph, Metric, NO_WAY, Part, Vertex};
 use crate::store::Reader;
 
 /// A graph, and what its arcs cost in a search.
@@ -17,7 +17,7 @@ pub(crate) trait Weights {
 
     /// What an arc costs, given its stored `weight` and the cost `so_far` at which it is reached.
     /// [`NO_WAY`] closes it.
-    fn cost(&mut self, reader: &mut Reader, step: Step, weight: u64, so_far: u64) -> Result<u64>;
+    fn cost(&mut self, reader: &mut Reader, arc: ArcRef, weight: u64, so_far: u64) -> Result<u64>;
 
     /// What part of an arc of some leaf costs, given its cost `weight` without traffic.
     #[inline]
@@ -32,37 +32,37 @@ pub(crate) trait Weights {
         Ok(weight)
     }
 
-    /// What an approach of an anchor in `leaf` costs.
+    /// What an access arc of an endpoint in `leaf` costs.
     #[inline]
-    fn approach_cost(
+    fn access_cost(
         &mut self,
         reader: &mut Reader,
         leaf: u32,
-        approach: &Approach,
+        access: &AccessArc,
         so_far: u64,
     ) -> Result<u64> {
-        match approach.part {
-            Some(part) if approach.cost != NO_WAY => {
-                self.part_cost(reader, leaf, part, approach.cost, so_far)
+        match access.part {
+            Some(part) if access.cost != NO_WAY => {
+                self.part_cost(reader, leaf, part, access.cost, so_far)
             }
-            _ => Ok(approach.cost),
+            _ => Ok(access.cost),
         }
     }
 
-    /// The cheapest way between an anchor and a vertex of its leaf, with its cost in this search.
+    /// The cheapest way between an endpoint and a vertex of its leaf, with its cost in this search.
     #[inline]
-    fn best_approach(
+    fn best_access(
         &mut self,
         reader: &mut Reader,
-        anchor: &Anchor,
+        endpoint: &Endpoint,
         vertex: u8,
         so_far: u64,
-    ) -> Result<Option<Approach>> {
-        let mut best = Approach { vertex, cost: NO_WAY, part: None };
-        for approach in anchor.open().filter(|approach| approach.vertex == vertex) {
-            let cost = self.approach_cost(reader, anchor.leaf, approach, so_far)?;
+    ) -> Result<Option<AccessArc>> {
+        let mut best = AccessArc { vertex, cost: NO_WAY, part: None };
+        for access in endpoint.open().filter(|access| access.vertex == vertex) {
+            let cost = self.access_cost(reader, endpoint.leaf, access, so_far)?;
             if cost < best.cost {
-                best = Approach { cost, ..*approach };
+                best = AccessArc { cost, ..*access };
             }
         }
         Ok((best.cost != NO_WAY).then_some(best))
@@ -83,7 +83,7 @@ impl Weights for StoredWeights<'_> {
     }
 
     #[inline]
-    fn cost(&mut self, _: &mut Reader, _: Step, weight: u64, _: u64) -> Result<u64> {
+    fn cost(&mut self, _: &mut Reader, _: ArcRef, weight: u64, _: u64) -> Result<u64> {
         Ok(weight)
     }
 }
@@ -101,8 +101,8 @@ impl Weights for Subgraph<'_> {
     }
 
     #[inline]
-    fn cost(&mut self, _: &mut Reader, step: Step, weight: u64, _: u64) -> Result<u64> {
-        Ok(if self.leaves.contains(&step.leaf) { weight } else { NO_WAY })
+    fn cost(&mut self, _: &mut Reader, arc: ArcRef, weight: u64, _: u64) -> Result<u64> {
+        Ok(if self.leaves.contains(&arc.leaf) { weight } else { NO_WAY })
     }
 }
 

@@ -20,14 +20,14 @@ pub(super) fn leave(
     let (graph, inside) = (sketch.tables.graph, &mut source.roads(sketch.tables));
     let boundary = sketch.tables.boundary_vertices(reader, &source.fragment)?;
     let mut costs = vec![NO_WAY; boundary.len()];
-    let places: FxHashMap<Vertex, usize> = boundary.into_iter().zip(0..).collect();
+    let indexes: FxHashMap<Vertex, usize> = boundary.into_iter().zip(0..).collect();
     roads.restart(Direction::Forward);
-    for approach in source.anchor.open() {
-        let vertex = Vertex { leaf: source.anchor.leaf, index: approach.vertex };
-        roads.begin_at(reader, graph, &mut ZeroPotential, vertex, approach.cost)?;
+    for access in source.endpoint.open() {
+        let vertex = Vertex { leaf: source.endpoint.leaf, index: access.vertex };
+        roads.begin_at(reader, graph, &mut ZeroPotential, vertex, access.cost)?;
     }
     while let Some(settled) = roads.next(reader, inside, &mut ZeroPotential)? {
-        places.get(&settled.vertex).inspect(|&&place| costs[place] = settled.cost);
+        indexes.get(&settled.vertex).inspect(|&&index| costs[index] = settled.cost);
     }
     Ok(costs)
 }
@@ -51,17 +51,17 @@ pub(super) fn arrive(
         if skeleton.least_cost() <= roads.least_bound() {
             let Some(cost) = skeleton.close(reader, scope)? else { continue };
             if let Some(node) = skeleton.closed_in(target.fragment.number) {
-                let vertex = boundary[usize::from(node.place)];
+                let vertex = boundary[usize::from(node.index)];
                 roads.begin_at(reader, graph, &mut ZeroPotential, vertex, cost)?;
                 entries.insert(vertex, node);
             }
             skeleton.relax(reader, scope)?;
         } else if let Some(settled) = roads.next(reader, inside, &mut ZeroPotential)?
-            && settled.vertex.leaf == target.anchor.leaf
-            && let Some(approach) = target.anchor.best_at(settled.vertex.index)
-            && settled.cost.saturating_add(approach.cost) < best
+            && settled.vertex.leaf == target.endpoint.leaf
+            && let Some(access) = target.endpoint.best_at(settled.vertex.index)
+            && settled.cost.saturating_add(access.cost) < best
         {
-            (best, last) = (settled.cost + approach.cost, Some(settled.vertex));
+            (best, last) = (settled.cost + access.cost, Some(settled.vertex));
         }
     }
     let (Some(last), mut path) = (last, Path::default()) else { return Ok(None) };

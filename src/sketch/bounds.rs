@@ -7,7 +7,7 @@ use super::row::{self, Neighbour, Span};
 use super::sets::{SKETCH, malformed};
 use crate::bytes::Put;
 use crate::error::{Error, Result, Term};
-use crate::graph::{Lane, Metric, scale_bound};
+use crate::graph::{Metric, Word, scale_bound};
 use crate::store::{Reader, SectionId, Snapshot, decode_record};
 
 /// The two kinds of index.
@@ -125,9 +125,9 @@ impl Bounds {
         let (entry, length) =
             (row * u64::from(self.record.sets) + column, self.record.span_bytes());
         let bytes = reader.view(self.section, entry * length as u64, length)?;
-        let [least_out, least_in, greatest_out] = [0, 1, 2].map(|lane| match self.record.wide {
-            false => u32::at(&bytes, lane).widen(),
-            true => u64::at(&bytes, lane).widen(),
+        let [least_out, least_in, greatest_out] = [0, 1, 2].map(|word| match self.record.wide {
+            false => u32::at(&bytes, word).widen(),
+            true => u64::at(&bytes, word).widen(),
         });
         Ok(self.scale(Span { least_out, least_in, greatest_out }))
     }

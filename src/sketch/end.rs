@@ -4,18 +4,18 @@ use std::sync::Arc;
 
 use super::sets::{Border, Decoded, Sketch};
 use crate::error::Result;
-use crate::graph::{Anchor, Direction, NO_WAY, Vertex};
+use crate::graph::{Direction, Endpoint, NO_WAY, Vertex};
 use crate::search::{StoredWeights, Subgraph};
 use crate::store::Reader;
-use crate::tree::{Placed, Tables};
+use crate::tree::{FragmentRef, Tables};
 
 pub(super) struct End<'a> {
-    pub anchor: &'a Anchor,
-    pub fragment: Placed,
+    pub endpoint: &'a Endpoint,
+    pub fragment: FragmentRef,
     pub border: Arc<Border>,
     /// For each boundary vertex, its distance from or to the end inside the fragment.
     pub costs: Vec<u64>,
-    /// For each boundary vertex, that path's vertex of the anchor and its first boundary vertex.
+    /// For each boundary vertex, that path's vertex of the endpoint and its first boundary vertex.
     pub ways: Vec<(Vertex, usize)>,
 }
 
@@ -24,20 +24,20 @@ impl<'a> End<'a> {
         reader: &mut Reader,
         sketch: Sketch<'_>,
         decoded: &mut Decoded,
-        anchor: &'a Anchor,
+        endpoint: &'a Endpoint,
         direction: Direction,
     ) -> Result<Self> {
-        let number = sketch.tables.tree.fragment_with(reader, anchor.leaf)?;
+        let number = sketch.tables.tree.fragment_with(reader, endpoint.leaf)?;
         let border = decoded.border(reader, sketch, number)?;
-        let fragment = sketch.place(reader, &border)?;
+        let fragment = sketch.fragment_ref(reader, &border)?;
         let mut direct = vec![(NO_WAY, Vertex::default()); fragment.boundary];
-        // One climb for each approach, since its cost need not fit the metric's lanes.
-        for approach in anchor.open().filter(|_| fragment.boundary > 0) {
-            let vertex = Vertex { leaf: anchor.leaf, index: approach.vertex };
+        // One climb for each access arc, since its cost need not fit the metric's words.
+        for access in endpoint.open().filter(|_| fragment.boundary > 0) {
+            let vertex = Vertex { leaf: endpoint.leaf, index: access.vertex };
             let inside =
                 sketch.tables.distances_to_boundary(reader, &fragment, vertex, direction)?;
             for (known, distance) in direct.iter_mut().zip(inside) {
-                *known = (distance.saturating_add(approach.cost), vertex).min(*known);
+                *known = (distance.saturating_add(access.cost), vertex).min(*known);
             }
         }
         // A climb need not count paths that pass the boundary, so one super arc is added to each.
@@ -45,13 +45,13 @@ impl<'a> End<'a> {
         let mut ways = vec![Default::default(); direct.len()];
         for (met, (so_far, vertex)) in direct.into_iter().enumerate() {
             let arcs = decoded.arcs(reader, sketch, &border, met as u16, direction)?;
-            for (place, &weight) in arcs.iter().enumerate() {
-                if so_far.saturating_add(weight) < costs[place] {
-                    (costs[place], ways[place]) = (so_far + weight, (vertex, met));
+            for (index, &weight) in arcs.iter().enumerate() {
+                if so_far.saturating_add(weight) < costs[index] {
+                    (costs[index], ways[index]) = (so_far + weight, (vertex, met));
                 }
             }
         }
-        Ok(Self { anchor, fragment, border, costs, ways })
+        Ok(Self { endpoint, fragment, border, costs, ways })
     }
 
     /// The fragment's sets that are joined to the end, each with its nearest vertex's distance.

@@ -18,7 +18,7 @@ use crate::parallel;
 use crate::store::{Reader, Section, SectionId, Snapshot, Transaction};
 use crate::tree::Tables;
 
-/// The largest matrix: 9,459 sets with narrow lanes.
+/// The largest matrix: 9,459 sets with narrow words.
 const LARGEST_BSDM: u64 = 1 << 30;
 
 /// The most sets that one may have within x hops. Roads have a few hundred.
@@ -170,17 +170,17 @@ impl Plan {
         let threads = (self.memory / 2 / BYTES_PER_THREAD).clamp(1, parallel::threads());
         let longest = self.rows.iter().max().map_or(1, |&row| row as usize);
         let rows = (self.memory / 8 / threads / longest).clamp(1, ROWS_PER_TASK);
-        let surveyor = |_| {
+        let finder = |_| {
             let skeleton = Skeleton::new(self.memory / 2 / threads);
-            Mutex::new(Surveyor { reader: Reader::new(snapshot), skeleton, sketch })
+            Mutex::new(SpanFinder { reader: Reader::new(snapshot), skeleton, sketch })
         };
-        let surveyors: Vec<_> = (0..threads).map(surveyor).collect();
+        let finders: Vec<_> = (0..threads).map(finder).collect();
         for first in (0..record.sets).step_by(threads * rows) {
-            let task = |(index, surveyor): (usize, &Mutex<Surveyor<'_>>)| {
-                let (mut surveyor, mut bytes) = (surveyor.lock(), Vec::new());
+            let task = |(index, finder): (usize, &Mutex<SpanFinder<'_>>)| {
+                let (mut finder, mut bytes) = (finder.lock(), Vec::new());
                 for set in (first..record.sets).skip(index * rows).take(rows) {
                     let row = self.row(set);
-                    let spans = surveyor.spans(self, set, &row)?;
+                    let spans = finder.spans(self, set, &row)?;
                     match self.hops {
                         0 => spans.iter().for_each(|span| record.encode(span, &mut bytes)),
                         _ => row::encode(&row, &spans, &mut bytes),
@@ -189,7 +189,7 @@ impl Plan {
                 Ok(bytes)
             };
             let done: Result<Vec<Vec<u8>>> =
-                parallel::map(surveyors.iter().enumerate(), task).into_iter().collect();
+                parallel::map(finders.iter().enumerate(), task).into_iter().collect();
             done?.iter().try_for_each(|bytes| sink(bytes))?;
         }
         Ok(())
@@ -197,7 +197,7 @@ impl Plan {
 }
 
 /// One thread's searches.
-struct Surveyor<'a> {
+struct SpanFinder<'a> {
     reader: Reader,
     skeleton: Skeleton,
     sketch: Sketch<'a>,
@@ -206,7 +206,7 @@ struct Surveyor<'a> {
 /// A boundary vertex, by a fragment and its index on that one's boundary.
 type Station = (u32, u16);
 
-impl Surveyor<'_> {
+impl SpanFinder<'_> {
     fn members(&mut self, [fragment, other]: [u32; 2]) -> Result<Vec<Station>> {
         let border = self.skeleton.decoded.border(&mut self.reader, self.sketch, fragment)?;
         Ok(border.set_with(other).iter().map(|member| (fragment, member.shared.here)).collect())
@@ -228,8 +228,8 @@ impl Surveyor<'_> {
         let outward = own.chunks(1).map(|start| (start, Direction::Forward));
         for (starts, direction) in outward.chain([(&own[..], Direction::Backward)]) {
             let radius = self.search(starts, direction, &wanted, patience)?;
-            for (&(fragment, place), &owner) in wanted.iter().zip(&owners) {
-                let (cost, span) = (self.skeleton.final_cost(fragment, place), &mut spans[owner]);
+            for (&(fragment, index), &owner) in wanted.iter().zip(&owners) {
+                let (cost, span) = (self.skeleton.final_cost(fragment, index), &mut spans[owner]);
                 if direction == Direction::Forward {
                     span.least_out = span.least_out.min(cost.unwrap_or(radius));
                     span.greatest_out = span.greatest_out.max(cost.unwrap_or(NO_WAY));
@@ -254,16 +254,16 @@ impl Surveyor<'_> {
         let scope =
             Scope { sketch: *sketch, direction, corridor: None, options: DiskcpOptions::new() };
         skeleton.restart();
-        for &(fragment, place) in starts {
-            let node = skeleton.node(reader, scope, fragment, place)?;
+        for &(fragment, index) in starts {
+            let node = skeleton.node(reader, scope, fragment, index)?;
             skeleton.begin_at(node, 0);
             skeleton.relax_across(reader, scope, node)?;
         }
-        while let [(fragment, place), rest @ ..] = wanted
+        while let [(fragment, index), rest @ ..] = wanted
             && patience > 0
             && skeleton.least_cost() != NO_WAY
         {
-            if skeleton.final_cost(*fragment, *place).is_some() {
+            if skeleton.final_cost(*fragment, *index).is_some() {
                 wanted = rest;
             } else if skeleton.close(reader, scope)?.is_some() {
                 skeleton.relax(reader, scope)?;

@@ -2,7 +2,7 @@
 //!
 //! A *boundary set* is the vertices that two fragments share. The *sketch graph* has the sets as its
 //! nodes, and joins those of one fragment. The *super graph* has the boundary vertices as its nodes,
-//! and its arcs are the fragments' closures, which together are a metric's *distance database*.
+//! and its arcs are the fragments' cliques, which together are a metric's *distance database*.
 //!
 //! A query prunes the sketch graph to a *corridor* by stored bounds, finds a *skeleton* path in what
 //! is left of the super graph, and fills that in.

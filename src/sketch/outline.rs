@@ -36,7 +36,7 @@ impl Outline {
         fit(0)?;
         let mut sets = Vec::new();
         for number in 0..fragments as u32 {
-            let fragment = tables.place(reader, number)?;
+            let fragment = tables.fragment_ref(reader, number)?;
             let shared = tables.tree.shared_vertices(reader, &fragment)?;
             let others = shared.chunk_by(|a, b| a.other == b.other).map(|set| set[0].other);
             sets.extend(others.filter(|&other| other > number).map(|other| [number, other]));
@@ -86,7 +86,7 @@ impl Outline {
         let number = |other: u32| {
             self.sets.partition_point(|&pair| pair < [own.min(other), own.max(other)]) as u32
         };
-        let fragment = tables.place(reader, own)?;
+        let fragment = tables.fragment_ref(reader, own)?;
         Ok(encode(fragment.boundary, &tables.tree.shared_vertices(reader, &fragment)?, number))
     }
 }

@@ -1,6 +1,6 @@
-//! The packed distance database: a copy of the fragments' closures that a query reads in few pages.
+//! The packed distance database: a copy of the fragments' cliques that a query reads in few pages.
 //!
-//! The tree's own closures have whole lanes, so that updates can change them in place, and lie among
+//! The tree's own cliques have whole words, so that updates can change them in place, and lie among
 //! those of all other regions. This copy leaves out the entries that follow from others, has one
 //! number for two equal directions, and gives each number only the bits that its fragment needs.
 
@@ -10,7 +10,7 @@ use super::records::{self, Sink};
 use crate::error::{Error, Result};
 use crate::graph::NO_WAY;
 use crate::store::{Reader, SectionId, Snapshot, decode_record};
-use crate::tree::{Closure, Table, Tables};
+use crate::tree::{Clique, Table, Tables};
 
 /// The bits that say how many each distance has.
 const WIDTH_BITS: u32 = 6;
@@ -25,14 +25,14 @@ pub(super) fn section_name(tables: Tables<'_>) -> String {
     format!("dmdb:{}", tables.metric.name)
 }
 
-/// The section that is a copy of these tables' closures. Private matrices have none.
+/// The section that is a copy of these tables' cliques. Private matrices have none.
 pub(super) fn find(snapshot: &Snapshot, tables: Tables<'_>) -> Option<SectionId> {
-    let stored = snapshot.find(&Table::Closures.section_name(&tables.metric.name))?;
+    let stored = snapshot.find(&Table::Cliques.section_name(&tables.metric.name))?;
     let id = snapshot.find(&section_name(tables))?;
     let section = snapshot.section(id);
     let record: PackedRecord = decode_record(&section.record).ok()?;
     let is_fresh = section.version == 1 && record.revision == tables.metric.record.revision;
-    (is_fresh && tables.matrices.section(Table::Closures) == stored).then_some(id)
+    (is_fresh && tables.matrices.section(Table::Cliques) == stored).then_some(id)
 }
 
 /// The length of each fragment's record.
@@ -53,18 +53,18 @@ pub(super) fn emit(
 }
 
 fn record(reader: &mut Reader, tables: Tables<'_>, number: u32) -> Result<Vec<u8>> {
-    let top = tables.place(reader, number)?.top;
-    let mut closure = tables.closure(reader, top)?;
-    closure.thin_out();
-    Ok(encode(&closure))
+    let top = tables.fragment_ref(reader, number)?.top;
+    let mut clique = tables.clique(reader, top)?;
+    clique.thin_out();
+    Ok(encode(&clique))
 }
 
-/// Where a closure has the two directions of each pair of vertices.
+/// Where a clique has the two directions of each pair of vertices.
 fn pairs(size: usize) -> impl Iterator<Item = [usize; 2]> {
     (0..size).flat_map(move |high| (0..high).map(move |low| [high * size + low, low * size + high]))
 }
 
-pub(super) fn encode(Closure { size, entries, .. }: &Closure) -> Vec<u8> {
+pub(super) fn encode(Clique { size, entries, .. }: &Clique) -> Vec<u8> {
     let greatest = entries.iter().copied().filter(|&entry| entry != NO_WAY).max().unwrap_or(0);
     let (width, mut bits) = (u64::BITS - greatest.leading_zeros(), BitWriter::default());
     bits.put(width.into(), WIDTH_BITS);
@@ -78,15 +78,15 @@ pub(super) fn encode(Closure { size, entries, .. }: &Closure) -> Vec<u8> {
     bits.finish()
 }
 
-/// The closure of a fragment with `size` boundary vertices.
-pub(super) fn decode(record: &[u8], size: usize, wide: bool) -> Result<Closure> {
+/// The clique of a fragment with `size` boundary vertices.
+pub(super) fn decode(record: &[u8], size: usize, wide: bool) -> Result<Clique> {
     let mut bits = BitReader { bytes: record, waiting: 0, count: 0 };
     let (width, mut entries) = (bits.take(WIDTH_BITS)? as u32, vec![0; size * size]);
     for [there, back] in pairs(size) {
         entries[there] = bits.distance(width)?;
         entries[back] = if bits.take(1)? == 1 { bits.distance(width)? } else { entries[there] };
     }
-    Ok(Closure { size, entries, wide })
+    Ok(Clique { size, entries, wide })
 }
 
 /// Appends numbers of up to 63 bits, lowest bit first.

@@ -1,7 +1,7 @@
 //! Sections of numbered records, which begin with the offset of each and then their own length.
 
 use crate::error::Result;
-use crate::graph::Lane;
+use crate::graph::Word;
 use crate::store::{Reader, SectionId, View};
 
 /// Takes the next bytes of a section.

@@ -8,17 +8,17 @@ use super::options::DiskcpOptions;
 use super::sets::Sketch;
 use super::skeleton::{Node, Scope, Skeleton};
 use crate::error::Result;
-use crate::graph::{Anchor, Direction, NO_WAY, Path};
+use crate::graph::{Direction, Endpoint, NO_WAY, Path};
 use crate::search::{PathRequest, Search, ZeroPotential};
 use crate::store::Reader;
-use crate::tree::{FragmentEnd, Passage};
+use crate::tree::{FragmentEnd, Shortcut};
 
 /// One route query, with the index that prunes it.
 pub(crate) struct Question<'a> {
     pub sketch: Sketch<'a>,
     /// With none, nothing is pruned.
     pub bounds: Option<Bounds>,
-    pub anchors: [&'a Anchor; 2],
+    pub endpoints: [&'a Endpoint; 2],
     /// Only a cost below this is wanted.
     pub limit: u64,
 }
@@ -49,24 +49,24 @@ impl Diskcp {
         ]
     }
 
-    /// The least cost from one anchor to the other. If there is a way, `path` gets it.
+    /// The least cost from one endpoint to the other. If there is a way, `path` gets it.
     pub fn route(
         &mut self,
         reader: &mut Reader,
         roads: &mut Search,
-        Question { mut sketch, bounds, anchors, limit }: Question<'_>,
+        Question { mut sketch, bounds, endpoints, limit }: Question<'_>,
         mut path: Option<&mut Path>,
     ) -> Result<Option<u64>> {
         sketch.packed = sketch.packed.filter(|_| self.options.packed_matrices);
         // Nothing is kept between queries but in the pool, whose budget the caller has set.
         let decoded = &mut self.skeleton.decoded;
         decoded.clear();
-        let source = End::new(reader, sketch, decoded, anchors[0], Direction::Forward)?;
-        let target = End::new(reader, sketch, decoded, anchors[1], Direction::Backward)?;
+        let source = End::new(reader, sketch, decoded, endpoints[0], Direction::Forward)?;
+        let target = End::new(reader, sketch, decoded, endpoints[1], Direction::Backward)?;
         let source_fragment = source.fragment.number;
         let mut best = None;
         if source_fragment == target.fragment.number {
-            let ([start, goal], direction) = (anchors, Direction::Forward);
+            let ([start, goal], direction) = (endpoints, Direction::Forward);
             let request =
                 &mut PathRequest { start, goal, direction, limit, path: path.as_deref_mut() };
             best = roads.route(
@@ -120,18 +120,18 @@ impl Diskcp {
         path: &mut Path,
     ) -> Result<()> {
         let (first, mut arcs) = self.skeleton.trace(last);
-        let (first, last) = (usize::from(first.place), usize::from(last.place));
+        let (first, last) = (usize::from(first.index), usize::from(last.index));
         let [(start, exit), (end, entry)] = [source.ways[first], target.ways[last]];
         arcs.insert(0, (source.border.clone(), [exit, first]));
         arcs.push((target.border.clone(), [last, entry]));
-        let mut passages = Vec::new();
+        let mut shortcuts = Vec::new();
         for (border, [from, to]) in arcs.into_iter().filter(|(_, [from, to])| from != to) {
-            let passage = Passage { across: sketch.place(reader, &border)?.top, from, to };
-            sketch.closure(reader, &border)?.unchain(passage, &mut passages)?;
+            let shortcut = Shortcut { across: sketch.fragment_ref(reader, &border)?.top, from, to };
+            sketch.clique(reader, &border)?.unchain(shortcut, &mut shortcuts)?;
         }
         let start = FragmentEnd { vertex: start, fragment: &source.fragment, boundary_index: exit };
         let end = FragmentEnd { vertex: end, fragment: &target.fragment, boundary_index: entry };
-        sketch.tables.fill(reader, [start, end], &passages, path)
+        sketch.tables.fill(reader, [start, end], &shortcuts, path)
     }
 
     /// The least cost below `limit` of a skeleton path, and its last node.
@@ -147,8 +147,8 @@ impl Diskcp {
         skeleton.restart();
         let searched = is_augmented.then(|| augmented::leave(reader, scope.sketch, roads, source));
         let searched = searched.transpose()?;
-        for (place, &cost) in (0..=u16::MAX).zip(searched.as_ref().unwrap_or(&source.costs)) {
-            let node = skeleton.node(reader, scope, source.fragment.number, place)?;
+        for (index, &cost) in (0..=u16::MAX).zip(searched.as_ref().unwrap_or(&source.costs)) {
+            let node = skeleton.node(reader, scope, source.fragment.number, index)?;
             skeleton.begin_at(node, cost);
         }
         if is_augmented {
@@ -159,7 +159,7 @@ impl Diskcp {
         while skeleton.least_cost().saturating_add(nearest) < best {
             let Some(cost) = skeleton.close(reader, scope)? else { continue };
             if let Some(node) = skeleton.closed_in(target.fragment.number)
-                && let total = cost.saturating_add(target.costs[usize::from(node.place)])
+                && let total = cost.saturating_add(target.costs[usize::from(node.index)])
                 && total < best
             {
                 (best, last) = (total, Some(node));

@@ -9,7 +9,7 @@ use crate::bytes::{Cursor, Put};
 use crate::error::{Error, Result};
 use crate::graph::Direction;
 use crate::store::{Reader, SectionId, Snapshot};
-use crate::tree::{Closure, Placed, Shared, Table, Tables};
+use crate::tree::{Clique, FragmentRef, Shared, Table, Tables};
 
 pub(super) const SKETCH: &str = "sketch";
 
@@ -76,8 +76,8 @@ pub(super) fn encode(size: usize, shared: &[Shared], number: impl Fn(u32) -> u32
     record.put_varint(size as u64);
     for set in shared.chunk_by(|a, b| a.other == b.other) {
         let other = set[0].other;
-        let places = set.iter().flat_map(|member| [member.here, member.there].map(u32::from));
-        let fields = [number(other), other, set.len() as u32].into_iter().chain(places);
+        let indexes = set.iter().flat_map(|member| [member.here, member.there].map(u32::from));
+        let fields = [number(other), other, set.len() as u32].into_iter().chain(indexes);
         fields.for_each(|field| record.put_varint(field.into()));
     }
     record
@@ -125,7 +125,7 @@ impl<'a> Sketch<'a> {
     fn border(&self, reader: &mut Reader, number: u32) -> Result<Border> {
         let tree = self.tables.tree;
         let Some(section) = self.section else {
-            let fragment = self.tables.place(reader, number)?;
+            let fragment = self.tables.fragment_ref(reader, number)?;
             let shared = tree.shared_vertices(reader, &fragment)?.into_iter();
             let members = shared.map(|shared| Member { set: 0, shared }).collect();
             return Border::new(number, fragment.boundary, members);
@@ -137,20 +137,21 @@ impl<'a> Sketch<'a> {
     }
 
     /// A border's fragment in the tree.
-    pub(super) fn place(&self, reader: &mut Reader, border: &Border) -> Result<Placed> {
-        let fragment = self.tables.place(reader, border.fragment)?;
+    pub(super) fn fragment_ref(&self, reader: &mut Reader, border: &Border) -> Result<FragmentRef> {
+        let fragment = self.tables.fragment_ref(reader, border.fragment)?;
         if fragment.boundary == border.size { Ok(fragment) } else { Err(malformed()) }
     }
 
     /// A fragment's matrix in the distance database.
-    pub(super) fn closure(&self, reader: &mut Reader, border: &Border) -> Result<Closure> {
+    pub(super) fn clique(&self, reader: &mut Reader, border: &Border) -> Result<Clique> {
         let Some(section) = self.packed else {
-            let top = self.place(reader, border)?.top;
-            let closure = self.tables.closure(reader, top)?;
-            return if closure.size == border.size { Ok(closure) } else { Err(malformed()) };
+            let top = self.fragment_ref(reader, border)?.top;
+            let clique = self.tables.clique(reader, top)?;
+            return if clique.size == border.size { Ok(clique) } else { Err(malformed()) };
         };
         // The fragment's steps are in the file, which bounds what a damaged record can allocate.
-        if 2 * (border.size as u64).pow(2) > self.tables.tree.record.lengths[Table::Steps as usize]
+        if 2 * (border.size as u64).pow(2)
+            > self.tables.tree.record.lengths[Table::NextHops as usize]
         {
             return Err(malformed());
         }
@@ -214,7 +215,7 @@ impl Decoded {
     ) -> Result<&[u64]> {
         let key = (border.fragment, direction);
         if !self.matrices.contains_key(&key) {
-            let matrix = sketch.closure(reader, border)?.chained(direction);
+            let matrix = sketch.clique(reader, border)?.chained(direction);
             self.make_room(size_of_val(&matrix[..]));
             self.matrices.insert(key, matrix);
             self.matrices_read += 1;

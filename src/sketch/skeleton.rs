@@ -23,11 +23,11 @@ const MOST_DECODED: usize = 32 << 20;
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub(super) struct Node {
     block: u32,
-    /// Its place on the fragment's boundary.
-    pub place: u16,
+    /// Its index on the fragment's boundary.
+    pub index: u16,
 }
 
-/// A fragment, and the places on its boundary at which a way enters and leaves it.
+/// A fragment, and the indexes on its boundary at which a way enters and leaves it.
 pub(super) type SuperArc = (Arc<Border>, [usize; 2]);
 
 struct Block {
@@ -87,22 +87,22 @@ impl Skeleton {
         self.bytes = 0;
     }
 
-    /// The node at a place on a fragment's boundary.
+    /// The node at an index on a fragment's boundary.
     pub fn node(
         &mut self,
         reader: &mut Reader,
         scope: Scope<'_>,
         fragment: u32,
-        place: u16,
+        index: u16,
     ) -> Result<Node> {
         let block = match self.numbers.get(&fragment) {
             Some(&block) => block,
             None => self.add_block(reader, scope, fragment)?,
         };
-        if usize::from(place) >= self.blocks[block as usize].border.size {
+        if usize::from(index) >= self.blocks[block as usize].border.size {
             return Err(malformed());
         }
-        Ok(Node { block, place })
+        Ok(Node { block, index })
     }
 
     fn add_block(&mut self, reader: &mut Reader, scope: Scope<'_>, fragment: u32) -> Result<u32> {
@@ -128,13 +128,13 @@ impl Skeleton {
 
     fn prune(&mut self, block: u32, set: &[Member]) {
         for member in set {
-            let label = self.label(Node { block, place: member.shared.here });
+            let label = self.label(Node { block, index: member.shared.here });
             (self.costs[label], self.marks[label].done) = (0, true);
         }
     }
 
     fn label(&self, node: Node) -> usize {
-        self.blocks[node.block as usize].first_label + usize::from(node.place)
+        self.blocks[node.block as usize].first_label + usize::from(node.index)
     }
 
     /// Lets the search begin at a node, which it costs `cost` to reach across its fragment.
@@ -163,7 +163,7 @@ impl Skeleton {
             return Ok(None);
         }
         let border = self.blocks[node.block as usize].border.clone();
-        let memberships = border.memberships(node.place);
+        let memberships = border.memberships(node.index);
         if let Some(corridor) = scope.corridor.filter(|_| scope.options.dynamic_pruning) {
             let is_late = |member: &&Member| {
                 corridor.remaining.get(&member.set).is_none_or(|&rest| !corridor.allows(cost, rest))
@@ -209,15 +209,15 @@ impl Skeleton {
         node: Node,
     ) -> Result<()> {
         let Block { border, first_label } = &self.blocks[node.block as usize];
-        let arcs = self.decoded.arcs(reader, scope.sketch, border, node.place, scope.direction)?;
+        let arcs = self.decoded.arcs(reader, scope.sketch, border, node.index, scope.direction)?;
         let costs = &mut self.costs[*first_label..][..arcs.len()];
-        let so_far = costs[usize::from(node.place)];
+        let so_far = costs[usize::from(node.index)];
         self.arcs_relaxed += arcs.len() as u64 - 1;
-        for (place, (known, &weight)) in costs.iter_mut().zip(arcs).enumerate() {
+        for (index, (known, &weight)) in costs.iter_mut().zip(arcs).enumerate() {
             let cost = so_far.saturating_add(weight);
             if cost < *known {
-                (*known, self.marks[first_label + place].previous) = (cost, Some(node));
-                self.queue.push(Reverse((cost, Node { place: place as u16, ..node })));
+                (*known, self.marks[first_label + index].previous) = (cost, Some(node));
+                self.queue.push(Reverse((cost, Node { index: index as u16, ..node })));
                 self.queue_operations += 1;
             }
         }
@@ -225,8 +225,8 @@ impl Skeleton {
     }
 
     /// A vertex's cost if it is closed, in a search without a corridor.
-    pub fn final_cost(&self, fragment: u32, place: u16) -> Option<u64> {
-        let label = self.label(Node { block: *self.numbers.get(&fragment)?, place });
+    pub fn final_cost(&self, fragment: u32, index: u16) -> Option<u64> {
+        let label = self.label(Node { block: *self.numbers.get(&fragment)?, index });
         self.marks.get(label)?.done.then(|| self.costs[label])
     }
 
@@ -236,7 +236,7 @@ impl Skeleton {
         while let Some(previous) = self.marks[self.label(node)].previous {
             if previous.block == node.block {
                 let border = self.blocks[node.block as usize].border.clone();
-                arcs.push((border, [previous.place.into(), node.place.into()]));
+                arcs.push((border, [previous.index.into(), node.index.into()]));
             }
             node = previous;
         }

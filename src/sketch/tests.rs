@@ -9,7 +9,7 @@ use super::{Bounds, Index, Sketch, packed};
 use crate::contents::Contents;
 use crate::graph::{Direction, NO_WAY};
 use crate::store::{IoMode, Reader, Store};
-use crate::tree::Closure;
+use crate::tree::Clique;
 use crate::{BuildOptions, Edge, Loader, Writer};
 
 /// Builds and indexes a ring of one-way and two-way edges with gaps, and returns all distances.
@@ -57,7 +57,7 @@ fn every_true_distance_lies_between_the_stored_bounds() {
 
         let nodes_of = |[fragment, other]: [u32; 2]| -> Vec<usize> {
             let border = Decoded::new(0).border(reader, sketch, fragment).unwrap();
-            let fragment = sketch.place(reader, &border).unwrap();
+            let fragment = sketch.fragment_ref(reader, &border).unwrap();
             let vertices = tables.boundary_vertices(reader, &fragment).unwrap();
             let members = border.set_with(other).iter();
             let vertices = members.map(|member| vertices[usize::from(member.shared.here)]);
@@ -96,7 +96,7 @@ fn every_true_distance_lies_between_the_stored_bounds() {
 }
 
 #[test]
-fn a_thinned_and_packed_closure_gives_the_same_distances() {
+fn a_thinned_and_packed_clique_gives_the_same_distances() {
     let mut dropped = 0;
     for seed in 0..300 {
         let rng = &mut Rng::with_seed(seed);
@@ -108,15 +108,15 @@ fn a_thinned_and_packed_closure_gives_the_same_distances() {
             entries[high * size + low] = there;
             entries[low * size + high] = if rng.bool() { there } else { back };
         }
-        let mut closure = Closure { size, entries: entries.clone(), wide: scale > 1000 };
-        let distances = closure.chained(Direction::Forward);
-        closure.thin_out();
-        dropped += entries.iter().zip(&closure.entries).filter(|(old, new)| old != new).count();
-        let record = packed::encode(&closure);
-        let unpacked = packed::decode(&record, size, closure.wide).unwrap();
-        assert_eq!(unpacked.entries, closure.entries, "seed {seed}");
+        let mut clique = Clique { size, entries: entries.clone(), wide: scale > 1000 };
+        let distances = clique.chained(Direction::Forward);
+        clique.thin_out();
+        dropped += entries.iter().zip(&clique.entries).filter(|(old, new)| old != new).count();
+        let record = packed::encode(&clique);
+        let unpacked = packed::decode(&record, size, clique.wide).unwrap();
+        assert_eq!(unpacked.entries, clique.entries, "seed {seed}");
         assert_eq!(unpacked.chained(Direction::Forward), distances, "seed {seed}");
-        assert!(packed::decode(&record[..record.len() - 1], size, closure.wide).is_err());
+        assert!(packed::decode(&record[..record.len() - 1], size, clique.wide).is_err());
     }
     assert!(dropped > 500, "{dropped}");
 }

@@ -4,7 +4,7 @@ use rustc_hash::FxHashMap;
 
 use super::stops::Stop;
 use crate::error::Result;
-use crate::graph::{Anchor, Direction, NO_WAY};
+use crate::graph::{Direction, Endpoint, NO_WAY};
 use crate::parallel;
 use crate::query::{Context, CostModel, Index, Method, Workload};
 use crate::route;
@@ -131,14 +131,19 @@ impl Tile<'_> {
     ) -> Result<()> {
         let sides = [self.sources, self.targets];
         let fit = sides.map(|stops| {
-            Vec::from_iter(stops.iter().map(|stop| tables.can_start_at(&stop.anchor)))
+            Vec::from_iter(stops.iter().map(|stop| tables.can_start_at(&stop.endpoint)))
         });
-        let nowhere = Anchor { leaf: 0, approaches: Default::default() };
-        let anchors = [0, 1].map(|side| {
+        let nowhere = Endpoint { leaf: 0, accesses: Default::default() };
+        let endpoints = [0, 1].map(|side| {
             let stops = sides[side].iter().zip(&fit[side]);
-            Vec::from_iter(stops.map(|(stop, &fit)| if fit { &stop.anchor } else { &nowhere }))
+            Vec::from_iter(stops.map(|(stop, &fit)| if fit { &stop.endpoint } else { &nowhere }))
         });
-        sweeper.run(&mut context.reader, tables, [&anchors[0], &anchors[1]], &mut self.cells)?;
+        sweeper.run(
+            &mut context.reader,
+            tables,
+            [&endpoints[0], &endpoints[1]],
+            &mut self.cells,
+        )?;
         if fit.iter().flatten().all(|&fit| fit) {
             return Ok(());
         }
@@ -156,7 +161,7 @@ impl Tile<'_> {
             for (column, target) in self.targets.iter().enumerate() {
                 if wanted(row, column) {
                     cells[column] =
-                        route::cost_between(context, costs, &source.spot, &target.spot)?
+                        route::cost_between(context, costs, &source.position, &target.position)?
                             .unwrap_or(NO_WAY);
                 }
             }
@@ -170,13 +175,13 @@ impl Tile<'_> {
         costs: &CostModel<'_>,
     ) -> Result<()> {
         let mut waiting = FxHashMap::<_, Vec<_>>::default();
-        for (column, Stop { anchor, .. }) in self.targets.iter().copied().enumerate() {
-            for approach in anchor.open() {
-                waiting.entry((anchor.leaf, approach.vertex)).or_default().push((column, approach));
+        for (column, Stop { endpoint, .. }) in self.targets.iter().copied().enumerate() {
+            for access in endpoint.open() {
+                waiting.entry((endpoint.leaf, access.vertex)).or_default().push((column, access));
             }
         }
         let reachable =
-            self.targets.iter().filter(|target| target.anchor.open().next().is_some()).count();
+            self.targets.iter().filter(|target| target.endpoint.open().next().is_some()).count();
         for (source, cells) in self.sources.iter().zip(&mut self.cells) {
             cells.fill(NO_WAY);
             let (mut missing, mut dearest) = (reachable, 0);
@@ -185,21 +190,21 @@ impl Tile<'_> {
                 reader,
                 weights,
                 &mut ZeroPotential,
-                &source.anchor,
+                &source.endpoint,
                 Direction::Forward,
             )?;
-            // A target may still get cheaper by another approach, until the search passes its cost.
+            // A target may still get cheaper by another access arc, until the search passes its cost.
             while let Some(Settled { vertex, cost, .. }) =
                 search.next(reader, weights, &mut ZeroPotential)?
                 && (missing > 0 || cost < dearest)
             {
-                for &(column, approach) in
+                for &(column, access) in
                     waiting.get(&(vertex.leaf, vertex.index)).into_iter().flatten()
                 {
-                    let total = cost.saturating_add(weights.approach_cost(
+                    let total = cost.saturating_add(weights.access_cost(
                         reader,
                         vertex.leaf,
-                        approach,
+                        access,
                         cost,
                     )?);
                     if cells[column] == NO_WAY && total != NO_WAY {
@@ -219,8 +224,8 @@ impl Tile<'_> {
         costs: &CostModel<'_>,
     ) -> Result<()> {
         fn arcs(stop: &Stop) -> impl Iterator<Item = (u32, u8)> {
-            let parts = stop.anchor.approaches.iter().filter_map(|approach| approach.part);
-            parts.map(|part| (stop.anchor.leaf, part.arc))
+            let parts = stop.endpoint.accesses.iter().filter_map(|access| access.part);
+            parts.map(|part| (stop.endpoint.leaf, part.arc))
         }
         let (mut on_arc, mut columns) = (FxHashMap::<_, Vec<usize>>::default(), Vec::new());
         for (column, target) in self.targets.iter().enumerate() {
@@ -231,7 +236,7 @@ impl Tile<'_> {
             columns.sort_unstable();
             columns.dedup();
             for column in columns.drain(..) {
-                let ends = costs.ends(reader, &source.spot, &self.targets[column].spot)?;
+                let ends = costs.ends(reader, &source.position, &self.targets[column].position)?;
                 let direct = costs.weights(arc_costs).direct(reader, &ends)?;
                 cells[column] = direct.map_or(NO_WAY, |(cost, _)| cost).min(cells[column]);
             }

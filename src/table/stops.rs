@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use crate::batch::locating_order;
 use crate::error::{Error, Result};
-use crate::graph::{Anchor, Direction, Place, RecentLeaves, Spot};
+use crate::graph::{Direction, Endpoint, Place, RecentLeaves, RoadPosition};
 use crate::parallel;
 use crate::query::{Context, CostModel, Waypoint};
 use crate::search::Clock;
@@ -15,8 +15,8 @@ const SMALLEST_SHARE: usize = 256;
 pub(super) struct Stop {
     /// Its index in the caller's list.
     pub index: usize,
-    pub spot: Spot,
-    pub anchor: Anchor,
+    pub position: RoadPosition,
+    pub endpoint: Endpoint,
     /// A source's own departure.
     pub clock: Option<Box<Clock>>,
 }
@@ -50,18 +50,18 @@ impl StopList {
                     let Waypoint { snapped, mainland } =
                         match costs.resolve_near(reader, &places[index], recent) {
                             Ok(waypoint) => waypoint,
-                            Err(error) if error.is_the_databases() => return Err(error),
+                            Err(error) if error.is_storage_error() => return Err(error),
                             Err(error) => {
                                 part.note_fault(index, error);
                                 continue;
                             }
                         };
-                    let mut stop = |spot: Spot| {
-                        let anchor = costs.anchor_near(reader, &spot, direction, recent);
-                        anchor.map(|anchor| Stop { index, spot, anchor, clock: None })
+                    let mut stop = |position: RoadPosition| {
+                        let endpoint = costs.endpoint_near(reader, &position, direction, recent);
+                        endpoint.map(|endpoint| Stop { index, position, endpoint, clock: None })
                     };
-                    part.snapped.push(stop(snapped.spot)?);
-                    part.mainland.extend(mainland.map(|moved| stop(moved.spot)).transpose()?);
+                    part.snapped.push(stop(snapped.position)?);
+                    part.mainland.extend(mainland.map(|moved| stop(moved.position)).transpose()?);
                 }
                 Ok(())
             },

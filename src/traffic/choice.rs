@@ -139,7 +139,7 @@ impl Sample {
 }
 
 impl Candidate {
-    /// Visits the first slot and the place in `lengths` of each stretch that it covers.
+    /// Visits the first slot and the index in `lengths` of each stretch that it covers.
     #[inline]
     fn for_each_stretch(
         &self,

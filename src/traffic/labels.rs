@@ -7,7 +7,7 @@ use std::ops::Range;
 
 use crate::bytes::Put;
 use crate::error::{Error, Result};
-use crate::graph::{Anchor, Direction, Lane, NO_WAY, Vertex};
+use crate::graph::{Direction, Endpoint, NO_WAY, Vertex, Word};
 use crate::search::{Search, StoredWeights, Subgraph, ZeroPotential};
 use crate::store::{Reader, SectionId, Snapshot, View, decode_record};
 use crate::tree::{Subtree, Sweeper, Tables};
@@ -45,8 +45,8 @@ impl Labels {
     }
 
     fn leaf(&self, reader: &mut Reader, number: u32) -> Result<LeafLabels> {
-        let place = 8 * (u64::from(self.partitions).pow(2) + u64::from(number));
-        let offset = u64::read(&reader.view(self.section, place, 8)?);
+        let address = 8 * (u64::from(self.partitions).pow(2) + u64::from(number));
+        let offset = u64::read(&reader.view(self.section, address, 8)?);
         let record = reader.record(self.section, offset)?;
         let &[.., low, high, shift @ 0..=48, _] =
             record.first_chunk::<HEADER>().ok_or_else(malformed)?
@@ -56,11 +56,11 @@ impl Labels {
         Ok(LeafLabels { number, partition: u16::from_le_bytes([low, high]), shift, record })
     }
 
-    /// The bounds for a search that runs in `direction` to `goal`, whose approaches cost their least.
+    /// The bounds for a search that runs in `direction` to `goal`, whose access arcs cost their least.
     pub fn towards(
         self,
         reader: &mut Reader,
-        goal: &Anchor,
+        goal: &Endpoint,
         direction: Direction,
     ) -> Result<Estimate> {
         let (home, forward) = (self.leaf(reader, goal.leaf)?, direction == Direction::Forward);

@@ -7,7 +7,7 @@ use super::choice::{SLOT, Sample};
 use super::function::Function;
 use super::windows::{MOST_WINDOWS, Windows, WindowsRecord};
 use crate::error::{Error, Result};
-use crate::graph::{Curve, Leaf, LeafCosts, NO_WAY, Step, Timetable};
+use crate::graph::{ArcRef, Curve, Leaf, LeafCosts, NO_WAY, Timetable};
 use crate::search::traffic_of;
 use crate::store::{Reader, Section, Snapshot, Transaction};
 use crate::tree::{Customization, Sink, Table, Tables, WeightSource};
@@ -45,7 +45,8 @@ fn least_times(
             NO_WAY => costs.imported(edge, costs.geometry.is_reversed(arc)).unwrap_or(NO_WAY),
             _ => weight,
         };
-        *least = times.curve(reader, Step { leaf, arc })?.map_or(weight, |it| it.least(weight));
+        *least =
+            times.curve(reader, ArcRef { leaf, index: arc })?.map_or(weight, |it| it.least(weight));
     }
     Ok(())
 }
@@ -60,7 +61,7 @@ fn plan(snapshot: &Arc<Snapshot>, tables: Tables<'_>, count: usize) -> Result<Wi
         least_times(reader, tables, leaf, &mut least)?;
         for (arc, least) in (0..=u8::MAX).zip(least).filter(|&(_, least)| least != NO_WAY) {
             total = total.saturating_add(least);
-            if let Some(curve) = times.curve(reader, Step { leaf, arc })? {
+            if let Some(curve) = times.curve(reader, ArcRef { leaf, index: arc })? {
                 if profiles % stride == 0 {
                     sample.add(&excess_of(reader, &mut times, &curve)?);
                 }
@@ -98,7 +99,7 @@ fn stretches(covers: &[u16], window: u8) -> Vec<Range<u32>> {
 }
 
 /// Sends the tables of all windows to `sink`, at their offsets in the sections, and raises the
-/// record's peaks. `floors` gives the least times. Returns whether the lanes hold the tables.
+/// record's peaks. `floors` gives the least times. Returns whether the words hold the tables.
 pub(super) fn compute(
     snapshot: &Arc<Snapshot>,
     tables: Tables<'_>,
@@ -114,7 +115,7 @@ pub(super) fn compute(
             floors(reader, number, leaf, weights)?;
             let mut times = Timetable::new(traffic);
             for (arc, weight) in (0..=u8::MAX).zip(weights).filter(|_| !is_last) {
-                if let Some(curve) = times.curve(reader, Step { leaf: number, arc })? {
+                if let Some(curve) = times.curve(reader, ArcRef { leaf: number, index: arc })? {
                     let excess = excess_of(reader, &mut times, &curve)?;
                     let least = stretches.iter().map(|it| excess.least_within(it.clone())).min();
                     *weight = weight.saturating_add(least.unwrap_or(0));

@@ -6,23 +6,23 @@
 mod choice;
 mod function;
 mod input;
+mod interner;
 mod labels;
 mod lower;
 mod planner;
 mod readings;
 mod request;
-mod shelf;
 mod tdfp;
 mod verify;
 mod windows;
 
 pub use input::{TrafficOptions, TrafficReport, TravelTimes};
+pub(crate) use interner::ProfileInterner;
 pub(crate) use labels::{LabelPlan, Labels};
 pub(crate) use lower::write_windows;
 pub(crate) use planner::Planner;
 pub(crate) use readings::{Readings, readings};
 pub(crate) use request::TimedSearch;
-pub(crate) use shelf::Shelf;
 pub(crate) use tdfp::{bidirectional, unidirectional};
 pub(crate) use verify::verify;
 pub(crate) use windows::Windows;

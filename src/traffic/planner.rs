@@ -1,4 +1,4 @@
-//! Fastest paths by A* on the tree's field, over the lower-bound metrics.
+//! Fastest paths by A* on the tree's distances, over the lower-bound metrics.
 
 use super::choice::SLOT;
 use super::request::{Fastest, TimedSearch};
@@ -6,7 +6,7 @@ use super::windows::Windows;
 use crate::error::Result;
 use crate::graph::{Direction, NO_WAY};
 use crate::search::Clock;
-use crate::tree::{Blend, Field, Sweeper, Tables};
+use crate::tree::{LazyDistances, Sweeper, Tables, WindowChoice};
 
 /// How many slots past a stretch's end its window is followed, in case the trip takes longer.
 const FORESIGHT: u64 = 8;
@@ -14,7 +14,7 @@ const FORESIGHT: u64 = 8;
 /// The slots that a search passes, counted from its first.
 struct Slots {
     first: i64,
-    step: i64,
+    sign: i64,
     /// How long the search is in its first slot, and in each other.
     lead: u64,
     length: u64,
@@ -25,14 +25,14 @@ impl Slots {
     fn new(clock: Clock, second: u64, count: usize) -> Self {
         let length = (u64::from(SLOT) * second) as i64;
         let (first, into) = (clock.at.div_euclid(length), clock.at.rem_euclid(length));
-        let (step, lead) =
+        let (sign, lead) =
             if clock.direction == Direction::Forward { (1, length - into) } else { (-1, into) };
-        Self { first, step, lead: lead as u64, length: length as u64, count: count as i64 }
+        Self { first, sign, lead: lead as u64, length: length as u64, count: count as i64 }
     }
 
     /// The slot's number in the period.
     fn number(&self, index: u64) -> usize {
-        (self.first + self.step * index as i64).rem_euclid(self.count) as usize
+        (self.first + self.sign * index as i64).rem_euclid(self.count) as usize
     }
 
     /// The time so far at which a slot ends.
@@ -108,7 +108,7 @@ impl Windows {
 /// One thread's buffers for searches on the lower-bound metrics.
 pub(crate) struct Planner {
     /// Centred on the start, and on the goal.
-    fields: [Field; 2],
+    both_distances: [LazyDistances; 2],
     sweeper: Sweeper,
     /// The searches that outlasted their windows, and were run again.
     pub repeats: u64,
@@ -116,7 +116,11 @@ pub(crate) struct Planner {
 
 impl Planner {
     pub fn new() -> Self {
-        Self { fields: [Field::new(), Field::new()], sweeper: Sweeper::new(), repeats: 0 }
+        Self {
+            both_distances: [LazyDistances::new(), LazyDistances::new()],
+            sweeper: Sweeper::new(),
+            repeats: 0,
+        }
     }
 
     /// About how long the trip takes, or `None` if there is no way.
@@ -152,9 +156,9 @@ impl Planner {
         real: Tables<'_>,
         windows: &Windows,
     ) -> Result<Fastest> {
-        let ([_, goal], [_, to_goal]) = (timed.least_ends()?, &mut self.fields);
+        let ([_, goal], [_, to_goal]) = (timed.least_ends()?, &mut self.both_distances);
         let tables = windows.tables(real, windows.whole_day());
-        to_goal.centre_on(timed.reader, tables, &goal, timed.request.direction.opposite())?;
+        to_goal.init(timed.reader, tables, &goal, timed.request.direction.opposite())?;
         timed.run(|reader, vertex| to_goal.distance(reader, tables, vertex))
     }
 
@@ -179,26 +183,27 @@ impl Planner {
         loop {
             let mut chooser = Chooser { windows, slots: &slots, time, reach: NO_WAY };
             let throughout = chooser.window(0, 0);
-            let (tables, blends) =
+            let (tables, chooses) =
                 (windows.tables(real, throughout), chooser.can_better(throughout));
-            let [from_start, to_goal] = &mut self.fields;
-            if blends {
-                from_start.centre_on(timed.reader, tables, &start, clock.direction)?;
+            let [from_start, to_goal] = &mut self.both_distances;
+            if chooses {
+                from_start.init(timed.reader, tables, &start, clock.direction)?;
             }
             let choose = &mut |before: u64, after: u64| {
                 let window =
                     chooser.window(before.saturating_sub(slack), after.saturating_sub(slack));
                 *windows.tables(real, window).matrices
             };
-            let mut blend = blends.then_some(Blend { start: (from_start, tables), choose });
-            to_goal.centre_blended(
+            let mut choice =
+                chooses.then_some(WindowChoice { start: (from_start, tables), choose });
+            to_goal.init_by_windows(
                 timed.reader,
                 tables,
                 (&goal, clock.direction.opposite()),
-                blend.as_mut(),
+                choice.as_mut(),
             )?;
             let found = timed.run(|reader, vertex| {
-                to_goal.blended_distance(reader, tables, vertex, blend.as_mut())
+                to_goal.distance_by_windows(reader, tables, vertex, choice.as_mut())
             })?;
             // With no limit, finding nothing means that there is no way at any time.
             time = found.time.unwrap_or(limit);

@@ -1,7 +1,7 @@
 //! What all searches for a fastest path share.
 
 use crate::error::Result;
-use crate::graph::{Anchor, NO_WAY, Vertex};
+use crate::graph::{Endpoint, NO_WAY, Vertex};
 use crate::search::{PathRequest, QueryWeights, Search};
 use crate::store::Reader;
 
@@ -23,12 +23,12 @@ pub(crate) struct Fastest {
 }
 
 impl TimedSearch<'_, '_> {
-    /// The start and the goal, with approaches that cost their least times.
-    pub(super) fn least_ends(&mut self) -> Result<[Anchor; 2]> {
+    /// The start and the goal, with access arcs that cost their least times.
+    pub(super) fn least_ends(&mut self) -> Result<[Endpoint; 2]> {
         let Self { reader, weights, request, .. } = self;
         Ok([
-            weights.least_anchor(reader, request.start)?,
-            weights.least_anchor(reader, request.goal)?,
+            weights.least_endpoint(reader, request.start)?,
+            weights.least_endpoint(reader, request.goal)?,
         ])
     }
 

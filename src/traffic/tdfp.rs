@@ -50,11 +50,11 @@ pub(crate) fn bidirectional(
         if wait == 0 && so_far.saturating_add(settled.cost) < upper {
             backward.trace(reader, graph, settled.vertex, &mut path)?;
             if direction == Direction::Backward {
-                path.steps.reverse();
+                path.arcs.reverse();
                 path.last = path.first;
             }
-            let so_far = weights.follow(reader, &path.steps, so_far, |_| {})?;
-            let rest = weights.best_approach(reader, goal, path.last.index, so_far)?;
+            let so_far = weights.follow(reader, &path.arcs, so_far, |_| {})?;
+            let rest = weights.best_access(reader, goal, path.last.index, so_far)?;
             upper = upper.min(rest.map_or(NO_WAY, |rest| so_far.saturating_add(rest.cost)));
             (have_met, wait) = (true, ROUNDS_BETWEEN_TRIALS);
         }
@@ -66,9 +66,9 @@ pub(crate) fn bidirectional(
 
     // The forward search may have settled the goal already, and will not come to it again.
     let (mut best, mut last) = (limit, None);
-    for vertex in goal.open().map(|approach| Vertex { leaf: goal.leaf, index: approach.vertex }) {
+    for vertex in goal.open().map(|access| Vertex { leaf: goal.leaf, index: access.vertex }) {
         let so_far = search.cost_of(vertex);
-        if let Some(rest) = weights.best_approach(reader, goal, vertex.index, so_far)?
+        if let Some(rest) = weights.best_access(reader, goal, vertex.index, so_far)?
             && so_far.saturating_add(rest.cost) < best
         {
             (best, last) = (so_far + rest.cost, Some(vertex));

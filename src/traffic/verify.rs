@@ -6,8 +6,8 @@ use super::labels::{LabelPlan, Labels};
 use super::lower::{compute, excess_of};
 use super::windows::Windows;
 use crate::error::{Error, Result};
-use crate::graph::{Leaf, Step, Timetable, Traffic};
-use crate::search::Rule;
+use crate::graph::{ArcRef, Leaf, Timetable, Traffic};
+use crate::search::ConstrainedMetric;
 use crate::store::{Reader, Snapshot};
 use crate::tree::{Table, Tables};
 
@@ -28,7 +28,8 @@ pub(crate) fn verify(snapshot: &Arc<Snapshot>, tables: Tables<'_>) -> Result<()>
 
     let windows = Windows::open(snapshot, tables)?;
     let lower = windows.tables(tables, windows.whole_day());
-    let drift = windows.drift(reader, tables, &Rule::plain(metric), 0..graph.record.leaves)?;
+    let drift =
+        windows.drift(reader, tables, &ConstrainedMetric::plain(metric), 0..graph.record.leaves)?;
     require(drift == windows.record.drift, "least times")?;
     let floors = &|reader: &mut Reader, _: u32, leaf: &Leaf, least: &mut [u64]| {
         windows.lower.copy_weights(reader, leaf, least)
@@ -58,7 +59,7 @@ fn are_sound(reader: &mut Reader, tables: Tables<'_>, traffic: &Traffic) -> Resu
     let mut times = Timetable::new(traffic);
     for leaf in 0..tables.graph.record.leaves {
         for arc in 0..tables.graph.leaf(reader, leaf)?.arcs() as u8 {
-            let Some(curve) = times.curve(reader, Step { leaf, arc })? else { continue };
+            let Some(curve) = times.curve(reader, ArcRef { leaf, index: arc })? else { continue };
             let excess = excess_of(reader, &mut times, &curve)?;
             let values = || excess.points.iter().map(|point| point.1);
             if values().min() != Some(0)

@@ -7,8 +7,8 @@ use serde::{Deserialize, Serialize};
 
 use super::choice::SLOT;
 use crate::error::{Error, Result};
-use crate::graph::{Leaf, Metric, MetricRecord, NO_WAY, Step, Timetable};
-use crate::search::{Rule, traffic_of};
+use crate::graph::{ArcRef, Leaf, Metric, MetricRecord, NO_WAY, Timetable};
+use crate::search::{ConstrainedMetric, traffic_of};
 use crate::store::{Reader, Snapshot, decode_record};
 use crate::tree::{Matrices, Table, Tables};
 
@@ -106,28 +106,28 @@ impl Windows {
         self.matrices.len() - 1
     }
 
-    /// A window on the tree of `real`. It serves costs and fields, and no paths.
+    /// A window on the tree of `real`. It serves costs and potentials, and no paths.
     #[inline]
     pub fn tables<'a>(&'a self, real: Tables<'a>, window: usize) -> Tables<'a> {
         Tables { metric: &self.lower, matrices: &self.matrices[window], ..real }
     }
 
-    /// The drift of some leaves, with the weights that a rule gives them.
+    /// The drift of some leaves, with the weights that a constrained metric gives them.
     pub fn drift(
         &self,
         reader: &mut Reader,
         tables: Tables<'_>,
-        rule: &Rule,
+        constrained: &ConstrainedMetric,
         leaves: impl Iterator<Item = u32>,
     ) -> Result<Drift> {
         let (mut drift, mut times) = (Drift::default(), Timetable::new(traffic_of(tables.metric)?));
         for number in leaves {
             let leaf: Leaf = tables.graph.leaf(reader, number)?;
             let (mut weights, bounds) = (vec![0; leaf.arcs()], self.lower.weights(reader, &leaf)?);
-            rule.copy_weights(reader, tables.graph, number, &leaf, &mut weights)?;
+            constrained.copy_weights(reader, tables.graph, number, &leaf, &mut weights)?;
             for (arc, weight) in (0..=u8::MAX).zip(weights).filter(|&(_, weight)| weight != NO_WAY)
             {
-                let curve = times.curve(reader, Step { leaf: number, arc })?;
+                let curve = times.curve(reader, ArcRef { leaf: number, index: arc })?;
                 let (least, bound) = (curve.map_or(weight, |it| it.least(weight)), bounds.get(arc));
                 let down = if bound == NO_WAY { NO_WAY } else { bound.saturating_sub(least) };
                 drift = drift.plus(Drift { down, up: least.saturating_sub(bound) });

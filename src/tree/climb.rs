@@ -6,7 +6,7 @@ use super::parts::Subtree;
 use super::region::{Region, malformed};
 use super::tables::Tables;
 use crate::error::Result;
-use crate::graph::{Anchor, Direction, Lane};
+use crate::graph::{Direction, Endpoint, Word};
 use crate::store::Reader;
 
 /// A climb's arrival in a region, from one of its children.
@@ -30,7 +30,7 @@ pub(super) struct Climb<L> {
     pub rows: Vec<Row<L>>,
 }
 
-impl<L: Lane> Climb<L> {
+impl<L: Word> Climb<L> {
     #[inline(always)]
     pub fn last(&self) -> Stop {
         self.stops[self.stops.len() - 1]
@@ -69,16 +69,16 @@ impl<L: Lane> Climb<L> {
         &mut self,
         reader: &mut Reader,
         tables: Tables<'_>,
-        anchor: &Anchor,
+        endpoint: &Endpoint,
         direction: Direction,
     ) -> Result<()> {
-        (self.leaf, self.direction) = (tables.tree.leaf(reader, anchor.leaf)?, direction);
+        (self.leaf, self.direction) = (tables.tree.leaf(reader, endpoint.leaf)?, direction);
         let (rows, length) =
             (tables.rows::<L>(&self.leaf, self.direction), usize::from(self.leaf.boundary));
         tables.tree.hint_region(reader, self.leaf.parent);
         let least = infinities(&mut self.values, 0, length);
-        for approach in anchor.open() {
-            rows.relax(reader, &[(approach.vertex.into(), L::saturating(approach.cost))], least)?;
+        for access in endpoint.open() {
+            rows.relax(reader, &[(access.vertex.into(), L::saturating(access.cost))], least)?;
         }
         self.stops.clear();
         self.stops.push(Stop {
@@ -147,7 +147,7 @@ impl<L: Lane> Climb<L> {
 
 /// Makes `length` values from `start` infinite, and more up to a whole vector.
 #[inline(always)]
-pub(super) fn infinities<L: Lane>(values: &mut Vec<L>, start: usize, length: usize) -> &mut [L] {
+pub(super) fn infinities<L: Word>(values: &mut Vec<L>, start: usize, length: usize) -> &mut [L] {
     let end = start + length.next_multiple_of(WIDTH);
     if values.len() < end {
         values.resize(end, L::INFINITY);

@@ -9,7 +9,7 @@ use super::leaf_tables::{self, LeafTables};
 use super::region::{Child, Region};
 use super::region_tables::RegionTables;
 use crate::error::{Error, Result};
-use crate::graph::{Graph, Lane, Leaf, MetricRecord, NO_WAY};
+use crate::graph::{Graph, Leaf, MetricRecord, NO_WAY, Word};
 use crate::parallel;
 use crate::store::{Reader, Section, Snapshot, Transaction};
 
@@ -26,7 +26,7 @@ pub(crate) type WeightSource<'a> =
 /// Takes a table's bytes at an offset. Each table's offsets ascend.
 pub(crate) type Sink<'a> = dyn FnMut(Table, u64, &[u8]) -> Result<()> + 'a;
 
-/// Distances are too large for the lanes.
+/// Distances are too large for the words.
 pub(crate) struct Overflow;
 
 /// One computation of a metric's tables.
@@ -41,13 +41,13 @@ pub(crate) struct Customization<'a> {
     pub memory: usize,
 }
 
-/// Whether the lanes hold the cost of every shortest path that touches a leaf's boundary. The other
+/// Whether the words hold the cost of every shortest path that touches a leaf's boundary. The other
 /// paths stay in one leaf, where queries sum them in 64 bits.
 ///
 /// Such a path is at most one weight and one entry of each height on each side of its highest
 /// vertex. Nor can a stored entry have been cut off at infinity unnoticed: the pieces of its path
 /// are each below half of that, so one of its prefixes would be a finite entry above half.
-fn fits<L: Lane>(peaks: &[u64]) -> bool {
+fn fits<L: Word>(peaks: &[u64]) -> bool {
     peaks.iter().fold(0_u64, |sum, &peak| sum.saturating_add(peak)).saturating_mul(2)
         < L::INFINITY.into()
 }
@@ -64,7 +64,7 @@ impl Customization<'_> {
         if wide { self.run_in::<u64>(peaks, sink) } else { self.run_in::<u32>(peaks, sink) }
     }
 
-    fn run_in<L: Lane>(
+    fn run_in<L: Word>(
         &self,
         peaks: &mut Vec<u64>,
         sink: &mut Sink<'_>,
@@ -87,7 +87,7 @@ impl Customization<'_> {
     }
 }
 
-/// Writes all of a metric's sections anew, in the narrowest lanes that hold its distances.
+/// Writes all of a metric's sections anew, in the narrowest words that hold its distances.
 /// Returns whether those are the wide ones.
 pub(crate) fn write_metric(
     transaction: &mut Transaction,
@@ -130,7 +130,7 @@ struct Worker<L> {
     patches: Vec<Patch>,
 }
 
-impl<L: Lane> Worker<L> {
+impl<L: Word> Worker<L> {
     fn new(snapshot: &Arc<Snapshot>) -> Self {
         Self {
             reader: Reader::for_scan(snapshot),
@@ -140,9 +140,9 @@ impl<L: Lane> Worker<L> {
     }
 }
 
-fn patch<L: Lane>(table: Table, narrow_offset: u64, lanes: &[L]) -> Patch {
-    let mut bytes = vec![0; size_of_val(lanes)];
-    bytes.chunks_exact_mut(L::BYTES).zip(lanes).for_each(|(bytes, lane)| lane.write(bytes));
+fn patch<L: Word>(table: Table, narrow_offset: u64, words: &[L]) -> Patch {
+    let mut bytes = vec![0; size_of_val(words)];
+    bytes.chunks_exact_mut(L::BYTES).zip(words).for_each(|(bytes, word)| word.write(bytes));
     (table, table.stretch::<L>(narrow_offset), bytes)
 }
 
@@ -164,11 +164,11 @@ impl Run<'_> {
         Ok(())
     }
 
-    /// Computes a subtree, and returns its closure unless that is as it was.
+    /// Computes a subtree, and returns its clique unless that is as it was.
     ///
     /// With a `sink`, the output is passed on before returning. Subtrees whose output fits the
     /// memory get none, and are computed in parallel.
-    fn subtree<L: Lane>(
+    fn subtree<L: Word>(
         &self,
         worker: &mut Worker<L>,
         top: Child,
@@ -179,7 +179,7 @@ impl Run<'_> {
         if count == 0 || (sink.is_some() && !fits::<L>(&self.peaks())) {
             return Ok(None);
         }
-        let mut closure = if top.height == 0 {
+        let mut clique = if top.height == 0 {
             Some(self.leaf(worker, top)?)
         } else {
             let region = self.job.tree.region(&mut worker.reader, top.offset)?;
@@ -189,25 +189,25 @@ impl Run<'_> {
             let children = region.children_of(leaves)?;
             let in_pieces =
                 sink.as_deref_mut().filter(|_| count * BYTES_PER_LEAF > self.job.memory);
-            let closures = self.children(worker, &children, count, in_pieces)?;
-            self.region(worker, &region, &children, closures)?
+            let cliques = self.children(worker, &children, count, in_pieces)?;
+            self.region(worker, &region, &children, cliques)?
         };
-        // An update stops rising at the first subtree whose closure has not changed.
+        // An update stops rising at the first subtree whose clique has not changed.
         if self.job.dirty.is_some()
-            && closure.is_some()
-            && closure == self.stored_closure(&mut worker.reader, top)?
+            && clique.is_some()
+            && clique == self.stored_clique(&mut worker.reader, top)?
         {
-            closure = None;
+            clique = None;
         }
         if let Some(sink) = sink {
             for (table, offset, bytes) in worker.patches.drain(..) {
                 sink(table, offset, &bytes)?;
             }
         }
-        Ok(closure)
+        Ok(clique)
     }
 
-    fn children<L: Lane>(
+    fn children<L: Word>(
         &self,
         worker: &mut Worker<L>,
         children: &[(Child, Range<u32>)],
@@ -229,17 +229,17 @@ impl Run<'_> {
             tasks,
             |(), worker: &mut Option<_>, ((child, leaves), done)| {
                 let worker = worker.get_or_insert_with(|| Worker::new(self.job.snapshot));
-                let closure = self.subtree(worker, *child, leaves.clone(), None)?;
-                *done = (closure, std::mem::take(&mut worker.patches));
+                let clique = self.subtree(worker, *child, leaves.clone(), None)?;
+                *done = (clique, std::mem::take(&mut worker.patches));
                 Ok::<_, Error>(())
             },
         )?;
-        let (closures, patches): (Vec<_>, Vec<_>) = done.into_iter().unzip();
+        let (cliques, patches): (Vec<_>, Vec<_>) = done.into_iter().unzip();
         worker.patches.extend(patches.into_iter().flatten());
-        Ok(closures)
+        Ok(cliques)
     }
 
-    fn leaf<L: Lane>(&self, worker: &mut Worker<L>, child: Child) -> Result<Vec<L>> {
+    fn leaf<L: Word>(&self, worker: &mut Worker<L>, child: Child) -> Result<Vec<L>> {
         let Worker { reader, leaf_tables: tables, patches } = worker;
         let leaf = self.job.graph.leaf_at(reader, child.offset)?;
         let entry = self.job.tree.leaf(reader, child.first_leaf)?;
@@ -252,11 +252,15 @@ impl Run<'_> {
         self.raise(1, tables.peak)?;
         patches.push(patch(Table::Weights, leaf.first_arc().saturating_mul(4), &weights));
         patches.push(patch(Table::Rows, entry.rows, &tables.rows));
-        patches.push((Table::Steps, Table::Steps.stretch::<L>(entry.steps), tables.steps.clone()));
-        Ok(tables.closure(&leaf).to_vec())
+        patches.push((
+            Table::NextHops,
+            Table::NextHops.stretch::<L>(entry.next_hops),
+            tables.next_hops.clone(),
+        ));
+        Ok(tables.clique(&leaf).to_vec())
     }
 
-    fn region<L: Lane>(
+    fn region<L: Word>(
         &self,
         worker: &mut Worker<L>,
         region: &Region,
@@ -267,32 +271,34 @@ impl Run<'_> {
             return Ok(None);
         }
         // The matrices must be in the file already, which bounds what a damaged record can allocate.
-        if 2 * (region.size() as u64).pow(2) > self.job.tree.record.lengths[Table::Steps as usize] {
+        if 2 * (region.size() as u64).pow(2)
+            > self.job.tree.record.lengths[Table::NextHops as usize]
+        {
             return Err(super::region::malformed());
         }
-        let mut closures = Vec::with_capacity(children.len());
-        for (closure, (child, _)) in changed.into_iter().zip(children) {
-            let closure = match closure {
-                None => self.stored_closure(&mut worker.reader, *child)?,
+        let mut cliques = Vec::with_capacity(children.len());
+        for (clique, (child, _)) in changed.into_iter().zip(children) {
+            let clique = match clique {
+                None => self.stored_clique(&mut worker.reader, *child)?,
                 new => new,
             };
-            // With nothing stored, a child has no closure only because an overflow ended the run.
-            let Some(closure) = closure else { return Ok(None) };
-            closures.push(closure);
+            // With nothing stored, a child has no clique only because an overflow ended the run.
+            let Some(clique) = clique else { return Ok(None) };
+            cliques.push(clique);
         }
-        let tables = RegionTables::compute(region, &closures)?;
-        drop(closures);
+        let tables = RegionTables::compute(region, &cliques)?;
+        drop(cliques);
         self.raise(usize::from(region.height()) + 1, tables.peak())?;
-        let closure = tables.closure();
+        let clique = tables.clique();
         worker.patches.push(patch(Table::Matrices, region.matrices(), &tables.matrices()));
-        worker.patches.push(patch(Table::Closures, region.closure(), &closure));
-        let steps = Table::Steps.stretch::<L>(region.steps());
-        worker.patches.push((Table::Steps, steps, tables.steps()));
-        Ok(Some(closure))
+        worker.patches.push(patch(Table::Cliques, region.clique(), &clique));
+        let next_hops = Table::NextHops.stretch::<L>(region.next_hops());
+        worker.patches.push((Table::NextHops, next_hops, tables.next_hops()));
+        Ok(Some(clique))
     }
 
-    fn stored_closure<L: Lane>(&self, reader: &mut Reader, child: Child) -> Result<Option<Vec<L>>> {
+    fn stored_clique<L: Word>(&self, reader: &mut Reader, child: Child) -> Result<Option<Vec<L>>> {
         let Some((_, matrices)) = &self.job.dirty else { return Ok(None) };
-        self.job.tree.closure(reader, matrices, child).map(Some)
+        self.job.tree.clique(reader, matrices, child).map(Some)
     }
 }

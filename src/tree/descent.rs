@@ -16,11 +16,11 @@ use super::kernel::{Block, Row, WIDTH};
 use super::region::{Child, Region, malformed};
 use super::tables::Tables;
 use crate::error::Result;
-use crate::graph::{Anchor, Direction, Lane, NO_WAY};
+use crate::graph::{Direction, Endpoint, NO_WAY, Word};
 use crate::store::Reader;
 
 /// A prefix sum over the leaves: it is equal at both ends of a range of leaves that hold nothing.
-pub(crate) type Census<'a> = dyn Fn(&mut Reader, u32) -> Result<u64> + 'a;
+pub(crate) type PrefixCount<'a> = dyn Fn(&mut Reader, u32) -> Result<u64> + 'a;
 
 /// A region or a leaf that waits to be opened.
 #[derive(Clone)]
@@ -32,7 +32,7 @@ struct Closed {
 }
 
 #[derive(Default)]
-struct Lanes<L> {
+struct State<L> {
     climb: Climb<L>,
     /// The source's leaf.
     home: u32,
@@ -59,8 +59,8 @@ pub(crate) enum Opened {
 
 #[derive(Default)]
 pub(crate) struct Descent {
-    narrow: Lanes<u32>,
-    wide: Lanes<u64>,
+    narrow: State<u32>,
+    wide: State<u64>,
     is_wide: bool,
     /// How many regions and leaves were opened, over all descents.
     pub opened: u64,
@@ -71,24 +71,24 @@ impl Descent {
         Self::default()
     }
 
-    /// No approach of `source` may cost more than the metric's largest weight.
+    /// No access arc of `source` may cost more than the metric's largest weight.
     pub fn start(
         &mut self,
         reader: &mut Reader,
         tables: Tables<'_>,
-        source: &Anchor,
+        source: &Endpoint,
     ) -> Result<()> {
         self.is_wide = tables.matrices.wide;
-        in_lanes!(self, self.is_wide, |lanes| start(lanes, reader, tables, source))
+        in_words!(self, self.is_wide, |words| start(words, reader, tables, source))
     }
 
     /// Nothing still to come is nearer than this. [`NO_WAY`] once nothing is left.
     #[inline]
     pub fn bound(&self) -> u64 {
-        in_lanes!(self, self.is_wide, |lanes| {
+        in_words!(self, self.is_wide, |words| {
             let exact =
-                if lanes.horizon == NO_WAY { NO_WAY } else { lanes.horizon.saturating_sub(1) };
-            lanes.queue.peek().map_or(exact, |next| next.0.0)
+                if words.horizon == NO_WAY { NO_WAY } else { words.horizon.saturating_sub(1) };
+            words.queue.peek().map_or(exact, |next| next.0.0)
         })
     }
 
@@ -97,21 +97,21 @@ impl Descent {
         &mut self,
         reader: &mut Reader,
         tables: Tables<'_>,
-        source: &Anchor,
-        census: &Census<'_>,
+        source: &Endpoint,
+        prefix_count: &PrefixCount<'_>,
     ) -> Result<Opened> {
         self.opened += 1;
-        in_lanes!(self, self.is_wide, |lanes| open(lanes, reader, tables, source, census))
+        in_words!(self, self.is_wide, |words| open(words, reader, tables, source, prefix_count))
     }
 
     /// The distance to a vertex of the leaf that was opened last, or [`NO_WAY`].
     #[inline]
     pub fn distance(&self, reader: &mut Reader, vertex: u8) -> Result<u64> {
-        in_lanes!(self, self.is_wide, |lanes| lanes.distance(reader, vertex))
+        in_words!(self, self.is_wide, |words| words.distance(reader, vertex))
     }
 }
 
-impl<L: Lane> Lanes<L> {
+impl<L: Word> State<L> {
     #[inline(always)]
     fn queue_up(&mut self, bound: u64, closed: Closed) {
         self.queue.push(Reverse((bound, self.closed.len())));
@@ -133,48 +133,48 @@ impl<L: Lane> Lanes<L> {
 }
 
 #[multiversion(targets("x86_64+avx2"))]
-fn start<L: Lane>(
-    lanes: &mut Lanes<L>,
+fn start<L: Word>(
+    words: &mut State<L>,
     reader: &mut Reader,
     tables: Tables<'_>,
-    source: &Anchor,
+    source: &Endpoint,
 ) -> Result<()> {
-    lanes.home = source.leaf;
-    lanes.climb.start(reader, tables, source, Direction::Forward)?;
-    let wanted = lanes.reached.map_or(NO_WAY, |reached| reached.saturating_mul(2));
-    climb_beyond(lanes, reader, tables, wanted)
+    words.home = source.leaf;
+    words.climb.start(reader, tables, source, Direction::Forward)?;
+    let wanted = words.reached.map_or(NO_WAY, |reached| reached.saturating_mul(2));
+    climb_beyond(words, reader, tables, wanted)
 }
 
 /// Climbs on until the horizon is beyond `wanted`, and lets the descent begin there.
 #[inline(always)]
-fn climb_beyond<L: Lane>(
-    lanes: &mut Lanes<L>,
+fn climb_beyond<L: Word>(
+    words: &mut State<L>,
     reader: &mut Reader,
     tables: Tables<'_>,
     wanted: u64,
 ) -> Result<()> {
-    lanes.closed.clear();
-    lanes.queue.clear();
-    lanes.values.clear();
-    (lanes.leaf, lanes.horizon) = (None, 0);
+    words.closed.clear();
+    words.queue.clear();
+    words.values.clear();
+    (words.leaf, words.horizon) = (None, 0);
     let top = loop {
-        let region = tables.tree.region(reader, lanes.climb.last().region)?;
+        let region = tables.tree.region(reader, words.climb.last().region)?;
         if region.parent().is_none() {
-            lanes.horizon = NO_WAY;
+            words.horizon = NO_WAY;
             break region;
         }
-        let rows = lanes.climb.enter(&region, L::INFINITY)?;
-        lanes.climb.leave(reader, tables, &region, rows)?;
-        lanes.horizon = lanes.climb.nearest().widen();
-        if lanes.horizon > wanted {
+        let rows = words.climb.enter(&region, L::INFINITY)?;
+        words.climb.leave(reader, tables, &region, rows)?;
+        words.horizon = words.climb.nearest().widen();
+        if words.horizon > wanted {
             break region;
         }
     };
     // No way below the horizon passes the top's boundary.
-    lanes.values.resize(top.boundary, L::INFINITY);
+    words.values.resize(top.boundary, L::INFINITY);
     let child = Child { offset: top.offset, height: top.height(), ..Child::default() };
     let leaves = leaves_of(reader, tables, &top)?;
-    lanes.queue_up(0, Closed { child, leaves, boundary: 0..lanes.values.len() });
+    words.queue_up(0, Closed { child, leaves, boundary: 0..words.values.len() });
     Ok(())
 }
 
@@ -192,20 +192,20 @@ fn leaves_of(reader: &mut Reader, tables: Tables<'_>, region: &Region) -> Result
 }
 
 #[multiversion(targets("x86_64+avx2"))]
-fn open<L: Lane>(
-    lanes: &mut Lanes<L>,
+fn open<L: Word>(
+    words: &mut State<L>,
     reader: &mut Reader,
     tables: Tables<'_>,
-    source: &Anchor,
-    census: &Census<'_>,
+    source: &Endpoint,
+    prefix_count: &PrefixCount<'_>,
 ) -> Result<Opened> {
-    let Some(Reverse((bound, index))) = lanes.queue.pop() else {
-        let horizon = lanes.horizon;
-        climb_beyond(lanes, reader, tables, horizon.saturating_mul(2))?;
+    let Some(Reverse((bound, index))) = words.queue.pop() else {
+        let horizon = words.horizon;
+        climb_beyond(words, reader, tables, horizon.saturating_mul(2))?;
         return Ok(Opened::Anew(horizon));
     };
-    lanes.reached = Some(bound);
-    let closed = lanes.closed[index].clone();
+    words.reached = Some(bound);
+    let closed = words.closed[index].clone();
     if closed.child.height == 0 {
         let number = closed.leaves.start;
         let entry = tables.tree.leaf(reader, number)?;
@@ -216,10 +216,10 @@ fn open<L: Lane>(
         // Which row is wanted is not known yet, but most of the wait is for finding its page.
         Block { offset: rows.row_offset::<L>(u32::from(entry.vertices / 2)), ..rows }
             .hint::<L>(reader, 1);
-        if number == lanes.home {
-            lanes.inside.search(reader, tables, source, Direction::Forward)?;
+        if number == words.home {
+            words.inside.search(reader, tables, source, Direction::Forward)?;
         }
-        lanes.leaf = Some((closed, rows));
+        words.leaf = Some((closed, rows));
         return Ok(Opened::Leaf(number));
     }
 
@@ -229,18 +229,18 @@ fn open<L: Lane>(
     }
 
     // The separator is reached through the boundary or, if the source is inside, by the climb.
-    lanes.region.clear();
-    lanes.region.extend_from_slice(&lanes.values[closed.boundary]);
-    lanes.region.resize(region.size() + WIDTH, L::INFINITY);
-    let (boundary, separator) = lanes.region.split_at_mut(region.boundary);
-    let horizon = L::saturating(lanes.horizon);
+    words.region.clear();
+    words.region.extend_from_slice(&words.values[closed.boundary]);
+    words.region.resize(region.size() + WIDTH, L::INFINITY);
+    let (boundary, separator) = words.region.split_at_mut(region.boundary);
+    let horizon = L::saturating(words.horizon);
     if boundary.iter().any(|&value| value < horizon) {
         let inward = tables.outward::<L>(&region, Direction::Backward);
         inward.hint::<L>(reader, region.separator);
         inward.combine(reader, boundary, &mut separator[..region.separator])?;
     }
-    if lanes.climb.rows_in(&region, horizon, &mut lanes.rows)? {
-        tables.across::<L>(&region).relax(reader, &lanes.rows, separator)?;
+    if words.climb.rows_in(&region, horizon, &mut words.rows)? {
+        tables.across::<L>(&region).relax(reader, &words.rows, separator)?;
     }
 
     // Each child that holds something is queued by the least distance to its boundary. The children
@@ -249,27 +249,27 @@ fn open<L: Lane>(
     for index in (0..region.children).rev() {
         let (child, leaves) = region.child_before(index, end)?;
         end = leaves.start;
-        let before = census(reader, leaves.start)?;
+        let before = prefix_count(reader, leaves.start)?;
         let after = match after.replace(before) {
             Some(after) => after,
-            None => census(reader, leaves.end)?,
+            None => prefix_count(reader, leaves.end)?,
         };
         if before == after {
             continue;
         }
-        let (start, mut least) = (lanes.values.len(), L::INFINITY);
+        let (start, mut least) = (words.values.len(), L::INFINITY);
         for number in region.numbers(region.slots_of(index)?) {
-            let value = *lanes.region[..region.size()].get(number).ok_or_else(malformed)?;
+            let value = *words.region[..region.size()].get(number).ok_or_else(malformed)?;
             least = least.min(value);
-            lanes.values.push(value);
+            words.values.push(value);
         }
-        let bound = if leaves.contains(&lanes.home) { 0 } else { least.widen() };
-        if bound < lanes.horizon {
+        let bound = if leaves.contains(&words.home) { 0 } else { least.widen() };
+        if bound < words.horizon {
             match child.height {
                 0 => tables.tree.hint_leaf(reader, leaves.start),
                 _ => tables.tree.hint_region(reader, child.offset),
             }
-            lanes.queue_up(bound, Closed { child, leaves, boundary: start..lanes.values.len() });
+            words.queue_up(bound, Closed { child, leaves, boundary: start..words.values.len() });
         }
     }
     if end == closed.leaves.start { Ok(Opened::Region) } else { Err(malformed()) }

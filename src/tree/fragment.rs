@@ -6,14 +6,14 @@ use super::climb::Climb;
 use super::layout::Tree;
 use super::region::{Child, Region, malformed};
 use super::tables::Tables;
-use super::unpack::{ClimbPrefix, Passage, Unpacker};
+use super::unpack::{ClimbPrefix, Shortcut, Unpacker};
 use crate::error::Result;
-use crate::graph::{Anchor, Direction, Lane, Path, Vertex};
+use crate::graph::{Direction, Endpoint, Path, Vertex, Word};
 use crate::store::Reader;
 
-/// A fragment, with its place in the tree.
+/// A fragment, with its position in the tree.
 #[derive(Clone)]
-pub(crate) struct Placed {
+pub(crate) struct FragmentRef {
     pub number: u32,
     pub top: Child,
     pub leaves: Range<u32>,
@@ -27,7 +27,7 @@ pub(crate) struct Placed {
 #[derive(Clone, Copy)]
 pub(crate) struct FragmentEnd<'a> {
     pub vertex: Vertex,
-    pub fragment: &'a Placed,
+    pub fragment: &'a FragmentRef,
     pub boundary_index: usize,
 }
 
@@ -55,7 +55,11 @@ impl Tree {
     ///
     /// Two fragments' copies of a vertex have one number in the lowest region above both. So the
     /// boundary is carried upwards, and from each region down into the other children.
-    pub fn shared_vertices(&self, reader: &mut Reader, fragment: &Placed) -> Result<Vec<Shared>> {
+    pub fn shared_vertices(
+        &self,
+        reader: &mut Reader,
+        fragment: &FragmentRef,
+    ) -> Result<Vec<Shared>> {
         let mut carried: Vec<(u16, usize)> = (0..=u16::MAX).zip(0..fragment.boundary).collect();
         let (mut above, mut descents, mut shared) = (fragment.parent, Vec::new(), Vec::new());
         while !carried.is_empty() {
@@ -105,7 +109,7 @@ fn hand_down(
     for index in (0..region.children).filter(|&index| Some(index) != except) {
         let numbers = region.checked_numbers(index)?.into_iter().zip(0..);
         let inner: Carried =
-            numbers.filter_map(|(number, place)| Some((labels[number]?, place))).collect();
+            numbers.filter_map(|(number, index)| Some((labels[number]?, index))).collect();
         if !inner.is_empty() {
             descents.push((region.child(index)?, inner));
         }
@@ -114,57 +118,57 @@ fn hand_down(
 }
 
 impl Tables<'_> {
-    pub fn place(&self, reader: &mut Reader, number: u32) -> Result<Placed> {
+    pub fn fragment_ref(&self, reader: &mut Reader, number: u32) -> Result<FragmentRef> {
         let fragment = self.tree.fragment(reader, number.into())?;
         let first_leaf = fragment.first_leaf;
         let (top, boundary, parent) = if fragment.leaves > 1 {
             let region = self.tree.region(reader, fragment.region)?;
-            let (offset, steps, height) = (region.offset, region.steps(), region.height());
-            let top = Child { offset, steps, first_leaf, height, vertices: 0 };
+            let (offset, next_hops, height) = (region.offset, region.next_hops(), region.height());
+            let top = Child { offset, next_hops, first_leaf, height, vertices: 0 };
             (top, region.boundary, region.parent())
         } else {
             let (entry, offset) =
                 (self.tree.leaf(reader, first_leaf)?, self.graph.leaf_offset(reader, first_leaf)?);
-            let (steps, vertices) = (entry.steps, entry.vertices);
-            let top = Child { offset, steps, first_leaf, height: 0, vertices };
+            let (next_hops, vertices) = (entry.next_hops, entry.vertices);
+            let top = Child { offset, next_hops, first_leaf, height: 0, vertices };
             (top, entry.boundary.into(), Some((entry.parent, entry.index_in_parent.into())))
         };
         if (top.height == 0) != (fragment.leaves == 1) || boundary != fragment.boundary as usize {
             return Err(malformed());
         }
         let leaves = first_leaf..first_leaf.saturating_add(fragment.leaves);
-        Ok(Placed { number, top, leaves, boundary, parent })
+        Ok(FragmentRef { number, top, leaves, boundary, parent })
     }
 
     /// The distances inside a fragment from one of its vertices to its boundary, or back. Like a
-    /// closure, they need not count the paths that touch the boundary on their way.
+    /// clique, they need not count the paths that touch the boundary on their way.
     pub fn distances_to_boundary(
         &self,
         reader: &mut Reader,
-        fragment: &Placed,
+        fragment: &FragmentRef,
         vertex: Vertex,
         direction: Direction,
     ) -> Result<Vec<u64>> {
-        fn widen<L: Lane>(climb: Climb<L>) -> Vec<u64> {
+        fn widen<L: Word>(climb: Climb<L>) -> Vec<u64> {
             climb.distances().iter().map(|value| value.widen()).collect()
         }
-        let anchor = &Anchor::at(vertex.leaf, vertex.index);
+        let endpoint = &Endpoint::at(vertex.leaf, vertex.index);
         match self.matrices.wide {
-            false => self.climb::<u32>(reader, fragment, anchor, direction).map(widen),
-            true => self.climb::<u64>(reader, fragment, anchor, direction).map(widen),
+            false => self.climb::<u32>(reader, fragment, endpoint, direction).map(widen),
+            true => self.climb::<u64>(reader, fragment, endpoint, direction).map(widen),
         }
     }
 
     /// A climb whose last stop is the fragment's boundary.
-    fn climb<L: Lane>(
+    fn climb<L: Word>(
         &self,
         reader: &mut Reader,
-        fragment: &Placed,
-        anchor: &Anchor,
+        fragment: &FragmentRef,
+        endpoint: &Endpoint,
         direction: Direction,
     ) -> Result<Climb<L>> {
         let mut climb = Climb::default();
-        climb.start(reader, *self, anchor, direction)?;
+        climb.start(reader, *self, endpoint, direction)?;
         while fragment.top.height > 0 && climb.last().region <= fragment.top.offset {
             let region = self.tree.region(reader, climb.last().region)?;
             let rows = climb.enter(&region, L::INFINITY)?;
@@ -173,40 +177,44 @@ impl Tables<'_> {
         if climb.last().length == fragment.boundary { Ok(climb) } else { Err(malformed()) }
     }
 
-    /// Makes `path` the way from the first end to its fragment's boundary, along `passages`, which
-    /// are entries of closures, and from the last end's boundary to that end.
+    /// Makes `path` the way from the first end to its fragment's boundary, along `shortcuts`, which
+    /// are entries of cliques, and from the last end's boundary to that end.
     pub fn fill(
         &self,
         reader: &mut Reader,
         ends: [FragmentEnd<'_>; 2],
-        passages: &[Passage],
+        shortcuts: &[Shortcut],
         path: &mut Path,
     ) -> Result<()> {
         match self.matrices.wide {
-            false => self.fill_in::<u32>(reader, ends, passages, path),
-            true => self.fill_in::<u64>(reader, ends, passages, path),
+            false => self.fill_in::<u32>(reader, ends, shortcuts, path),
+            true => self.fill_in::<u64>(reader, ends, shortcuts, path),
         }
     }
 
-    fn fill_in<L: Lane>(
+    fn fill_in<L: Word>(
         &self,
         reader: &mut Reader,
         ends: [FragmentEnd<'_>; 2],
-        passages: &[Passage],
+        shortcuts: &[Shortcut],
         path: &mut Path,
     ) -> Result<()> {
-        let [source, target] = &ends.map(|end| Anchor::at(end.vertex.leaf, end.vertex.index));
+        let [source, target] = &ends.map(|end| Endpoint::at(end.vertex.leaf, end.vertex.index));
         let forward = &self.climb::<L>(reader, ends[0].fragment, source, Direction::Forward)?;
         let backward = &self.climb::<L>(reader, ends[1].fragment, target, Direction::Backward)?;
         let whole =
-            |(climb, anchor)| ClimbPrefix::<L> { climb, anchor, stop: climb.stops.len() - 1 };
+            |(climb, endpoint)| ClimbPrefix::<L> { climb, endpoint, stop: climb.stops.len() - 1 };
         let climbs = [(forward, source), (backward, target)].map(whole);
         let vertices = ends.map(|end| end.boundary_index);
-        Unpacker::default().unpack(reader, *self, climbs, vertices, passages, path)
+        Unpacker::default().unpack(reader, *self, climbs, vertices, shortcuts, path)
     }
 
     /// For each vertex of a fragment's boundary, a copy in one of the fragment's leaves.
-    pub fn boundary_vertices(&self, reader: &mut Reader, fragment: &Placed) -> Result<Vec<Vertex>> {
+    pub fn boundary_vertices(
+        &self,
+        reader: &mut Reader,
+        fragment: &FragmentRef,
+    ) -> Result<Vec<Vertex>> {
         let mut vertices = vec![Vertex::default(); fragment.boundary];
         let mut descents = vec![(fragment.top, (0..=u16::MAX).zip(0..fragment.boundary).collect())];
         for _ in 0..=2 * u64::from(self.graph.record.leaves) {
@@ -217,8 +225,8 @@ impl Tables<'_> {
                 hand_down(&self.tree.region(reader, child.offset)?, None, &carried, &mut descents)?;
                 continue;
             }
-            for (place, index) in carried {
-                vertices[usize::from(place)] =
+            for (outer, index) in carried {
+                vertices[usize::from(outer)] =
                     Vertex { leaf: child.first_leaf, index: index as u8 };
             }
         }

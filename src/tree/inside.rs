@@ -1,11 +1,11 @@
 //! Shortest paths that stay inside one leaf, which the leaf's rows do not hold.
 //!
 //! No stored distance bounds a path that touches no boundary, so these are summed in 64 bits
-//! whatever the metric's lanes. A caller that narrows one to a lane gets only a lower bound.
+//! whatever the metric's words. A caller that narrows one to a word gets only a lower bound.
 
 use super::tables::Tables;
 use crate::error::Result;
-use crate::graph::{Anchor, Direction, LARGEST_COST, NO_WAY, check_cost};
+use crate::graph::{Direction, Endpoint, LARGEST_COST, NO_WAY, check_cost};
 use crate::store::Reader;
 
 /// No arc has this number.
@@ -20,11 +20,11 @@ impl Inside {
         &mut self,
         reader: &mut Reader,
         tables: Tables<'_>,
-        anchor: &Anchor,
+        endpoint: &Endpoint,
         direction: Direction,
     ) -> Result<()> {
-        let starts = anchor.open().map(|approach| (approach.vertex, approach.cost));
-        self.search_from(reader, tables, anchor.leaf, starts, direction)
+        let starts = endpoint.open().map(|access| (access.vertex, access.cost));
+        self.search_from(reader, tables, endpoint.leaf, starts, direction)
     }
 
     /// Searches from some vertices of a leaf, each with a cost. It is Bellman-Ford with a FIFO

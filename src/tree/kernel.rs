@@ -1,31 +1,31 @@
-//! Min-plus arithmetic on eight lanes at a time.
+//! Min-plus arithmetic on eight words at a time.
 //!
 //! Everything here is inlined into callers that are compiled once for each instruction set, where
 //! the fixed-size loops become vector instructions.
 
 use crate::error::Result;
-use crate::graph::Lane;
+use crate::graph::Word;
 use crate::store::{Reader, SectionId};
 
 pub(super) const WIDTH: usize = 8;
 
 pub(super) type Vector<L> = [L; WIDTH];
 
-/// Lowers `distance` to `candidate` if that is strictly less, and then replaces `step` by `hop`.
-/// Strictness keeps the steps free of cycles when weights are zero.
+/// Lowers `distance` to `candidate` if that is strictly less, and then replaces `next_hop` by `hop`.
+/// Strictness keeps the next hops free of cycles when weights are zero.
 ///
-/// `zero` is 0, hidden from the compiler by [`std::hint::black_box`]. If it could see that `step`
+/// `zero` is 0, hidden from the compiler by [`std::hint::black_box`]. If it could see that `next_hop`
 /// often stays as it is, it would use a masked store, which takes AMD processors ten times as long.
 #[inline(always)]
-pub(super) fn improve<L: Lane>(distance: &mut L, step: &mut L, candidate: L, hop: L, zero: L) {
+pub(super) fn improve<L: Word>(distance: &mut L, next_hop: &mut L, candidate: L, hop: L, zero: L) {
     let least = candidate.min(*distance);
-    *step = std::hint::select_unpredictable(least == *distance, step.plus(zero), hop);
+    *next_hop = std::hint::select_unpredictable(least == *distance, next_hop.plus(zero), hop);
     *distance = least;
 }
 
 /// The greatest value that is not infinite.
 #[inline(always)]
-pub(super) fn peak<L: Lane>(values: &[L]) -> u64 {
+pub(super) fn peak<L: Word>(values: &[L]) -> u64 {
     let finite = |value: L| if value < L::INFINITY { value } else { L::default() };
     values.iter().fold(L::default(), |peak, &value| peak.max(finite(value))).into()
 }
@@ -43,13 +43,13 @@ pub(super) struct Block {
 
 impl Block {
     #[inline(always)]
-    pub fn row_offset<L: Lane>(&self, row: u32) -> u64 {
+    pub fn row_offset<L: Word>(&self, row: u32) -> u64 {
         self.offset + u64::from(row) * (self.columns * L::BYTES) as u64
     }
 
     /// Says that the first `rows` will be read soon.
     #[inline(always)]
-    pub fn hint<L: Lane>(&self, reader: &Reader, rows: usize) {
+    pub fn hint<L: Word>(&self, reader: &Reader, rows: usize) {
         reader.hint(self.section, self.offset, rows * self.columns * L::BYTES);
     }
 
@@ -58,7 +58,7 @@ impl Block {
     /// `rows` should ascend. `least` must have room for whole vectors; what lies past the last
     /// column is overwritten with values of no meaning.
     #[inline(always)]
-    pub fn relax<L: Lane>(
+    pub fn relax<L: Word>(
         &self,
         reader: &mut Reader,
         mut rows: &[Row<L>],
@@ -102,19 +102,19 @@ impl Block {
 
     /// Lowers each of `least` to the least sum of an entry of its row and that column's cost.
     #[inline(always)]
-    pub fn combine<L: Lane>(
+    pub fn combine<L: Word>(
         &self,
         reader: &mut Reader,
         costs: &[L],
         least: &mut [L],
     ) -> Result<()> {
         let (row_bytes, end) = (self.columns * L::BYTES, self.row_offset::<L>(least.len() as u32));
-        // The costs in whole vectors. The mask makes the lanes past the last column infinite.
+        // The costs in whole vectors. The mask makes the words past the last column infinite.
         let (whole, rest) = costs[..self.columns].as_chunks::<WIDTH>();
         let last: Vector<L> =
-            std::array::from_fn(|lane| rest.get(lane).copied().unwrap_or_default());
+            std::array::from_fn(|word| rest.get(word).copied().unwrap_or_default());
         let mask: Vector<L> =
-            std::array::from_fn(|lane| if lane < rest.len() { L::default() } else { L::INFINITY });
+            std::array::from_fn(|word| if word < rest.len() { L::default() } else { L::INFINITY });
         let mut row = 0;
         while row < least.len() && row_bytes > 0 {
             let start = self.row_offset::<L>(row as u32);
@@ -127,10 +127,10 @@ impl Block {
                 let entries = &bytes[index * row_bytes..][..(whole.len() + 1) * WIDTH * L::BYTES];
                 let tail = &entries[whole.len() * WIDTH * L::BYTES..][..WIDTH * L::BYTES];
                 let mut minima: Vector<L> =
-                    std::array::from_fn(|lane| last[lane].plus(L::at(tail, lane)).max(mask[lane]));
+                    std::array::from_fn(|word| last[word].plus(L::at(tail, word)).max(mask[word]));
                 for (costs, entries) in whole.iter().zip(entries.chunks_exact(WIDTH * L::BYTES)) {
-                    minima = std::array::from_fn(|lane| {
-                        costs[lane].plus(L::at(entries, lane)).min(minima[lane])
+                    minima = std::array::from_fn(|word| {
+                        costs[word].plus(L::at(entries, word)).min(minima[word])
                     });
                 }
                 *least = minima.into_iter().fold(*least, L::min);
@@ -142,7 +142,7 @@ impl Block {
 
     /// The first of `rows` whose cost and entry in `column` add up to `total`.
     #[inline]
-    pub fn find<L: Lane>(
+    pub fn find<L: Word>(
         &self,
         reader: &mut Reader,
         rows: &[Row<L>],
@@ -171,7 +171,7 @@ impl Block {
 
 /// `bytes` starts at the first of `rows`, and holds them all.
 #[inline(always)]
-fn relax_in_page<L: Lane>(
+fn relax_in_page<L: Word>(
     bytes: &[u8],
     row_bytes: usize,
     rows: &[Row<L>],
@@ -194,7 +194,7 @@ fn relax_in_page<L: Lane>(
 
 /// Handles the first `N` vectors of every row with the minima in registers. Returns the others.
 #[inline(always)]
-fn strip<'a, L: Lane, const N: usize>(
+fn strip<'a, L: Word, const N: usize>(
     bytes: &[u8],
     row_bytes: usize,
     rows: &[Row<L>],

@@ -5,7 +5,7 @@ use serde::{Deserialize, Serialize};
 use super::region::{Child, Region};
 use crate::bytes::Put;
 use crate::error::{Error, Result};
-use crate::graph::{Lane, Metric};
+use crate::graph::{Metric, Word};
 use crate::store::{Reader, SectionId, Snapshot, decode_record};
 
 /// About the length of the record of a region low in the tree. The higher ones stay in the cache.
@@ -21,21 +21,21 @@ pub(crate) mod names {
 /// The sections that each metric has. They are apart so that a query reads only what it needs.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Table {
-    /// A lane for each arc.
+    /// A word for each arc.
     Weights,
     /// For each leaf: every vertex's distances to the boundary, then from it.
     Rows,
     /// For each region: separator to boundary, boundary to separator, separator to separator.
     Matrices,
     /// For each region: boundary to boundary. Its parent is computed from this.
-    Closures,
+    Cliques,
     /// For each leaf and region: the next hop of every shortest path.
-    Steps,
+    NextHops,
 }
 
 impl Table {
     pub const ALL: [Self; 5] =
-        [Self::Weights, Self::Rows, Self::Matrices, Self::Closures, Self::Steps];
+        [Self::Weights, Self::Rows, Self::Matrices, Self::Cliques, Self::NextHops];
 
     pub fn kind(self) -> &'static str {
         [Metric::KIND, "rows", "matrices", "closures", "steps"][self as usize]
@@ -45,11 +45,11 @@ impl Table {
         format!("{}:{metric}", self.kind())
     }
 
-    /// Turns an offset or a length for narrow lanes into one for lanes of type `L`.
+    /// Turns an offset or a length for narrow words into one for words of type `L`.
     #[inline(always)]
-    pub fn stretch<L: Lane>(self, narrow: u64) -> u64 {
+    pub fn stretch<L: Word>(self, narrow: u64) -> u64 {
         // No section is this long. The limit keeps sums of a damaged file's offsets from wrapping.
-        narrow.min(1 << 48) * if self == Self::Steps { 1 } else { L::STRETCH }
+        narrow.min(1 << 48) * if self == Self::NextHops { 1 } else { L::STRETCH }
     }
 }
 
@@ -75,7 +75,7 @@ impl Matrices {
         Self { sections, start: 0, wide }
     }
 
-    /// Weights, rows and matrices, the last from `start` on: enough for costs and fields, but not for paths.
+    /// Weights, rows and matrices, the last from `start` on: enough for costs and potentials, but not for paths.
     pub fn for_costs([weights, rows, matrices]: [SectionId; 3], start: u64, wide: bool) -> Self {
         Self { sections: [weights, rows, matrices, matrices, matrices], start, wide }
     }
@@ -97,15 +97,15 @@ pub(crate) struct TreeRecord {
     pub height: u8,
     /// The most vertices in one region's separator and boundary.
     pub largest_region: u32,
-    /// The length of each [`Table`] with narrow lanes.
+    /// The length of each [`Table`] with narrow words.
     pub lengths: [u64; 5],
 }
 
-/// A leaf's place in the tree and in the tables.
+/// Where a leaf lies in the tree and in the tables.
 #[derive(Clone, Copy, Debug, Default)]
 pub(crate) struct LeafEntry {
     pub rows: u64,
-    pub steps: u64,
+    pub next_hops: u64,
     pub vertices: u8,
     pub boundary: u8,
     pub index_in_parent: u16,
@@ -121,14 +121,14 @@ impl LeafEntry {
     pub fn encode(&self) -> Vec<u8> {
         let mut bytes = Vec::new();
         bytes.put_u64(self.rows);
-        bytes.put_u64(self.steps);
+        bytes.put_u64(self.next_hops);
         bytes.extend([self.vertices, self.boundary]);
         bytes.put_u16(self.index_in_parent);
         bytes.put_u64(self.parent);
         bytes
     }
 
-    /// The entries in each of the leaf's two blocks of rows, and of steps.
+    /// The entries in each of the leaf's two blocks of rows, and of next hops.
     #[inline(always)]
     pub fn block(&self) -> u64 {
         u64::from(self.vertices) * u64::from(self.boundary)
@@ -218,7 +218,7 @@ impl Tree {
         let bytes = reader.view(self.leaves, offset, LeafEntry::BYTES as usize)?;
         Ok(LeafEntry {
             rows: u64::at(&bytes, 0),
-            steps: u64::at(&bytes, 1),
+            next_hops: u64::at(&bytes, 1),
             vertices: bytes[16],
             boundary: bytes[17],
             index_in_parent: u16::from_le_bytes([bytes[18], bytes[19]]),

@@ -6,55 +6,55 @@
 //! its separator and boundary. Each distance counts only paths inside, so a changed weight
 //! reaches one leaf and the regions above it.
 
-/// Evaluates `$body` with `$lanes` as the `wide` field of `$owner` if `$wide`, and else as `narrow`.
-macro_rules! in_lanes {
-    ($owner:expr, $wide:expr, |$lanes:ident| $body:expr) => {
+/// Evaluates `$body` with `$words` as the `wide` field of `$owner` if `$wide`, and else as `narrow`.
+macro_rules! in_words {
+    ($owner:expr, $wide:expr, |$words:ident| $body:expr) => {
         if $wide {
-            let Self { wide: $lanes, .. } = $owner;
+            let Self { wide: $words, .. } = $owner;
             $body
         } else {
-            let Self { narrow: $lanes, .. } = $owner;
+            let Self { narrow: $words, .. } = $owner;
             $body
         }
     };
 }
 
-mod basin;
-mod bypass;
 mod climb;
-mod closed;
+mod clique;
 mod customize;
 mod descent;
-mod field;
 mod fragment;
 mod inside;
 mod kernel;
 mod layout;
+mod lazy_distances;
 mod leaf_tables;
 mod many;
+mod memo;
+mod overlay;
 mod parts;
+mod potential;
 mod private;
 mod region;
 mod region_tables;
-mod spread;
 mod sweep;
 mod tables;
 mod unpack;
 mod verify;
 
-pub(crate) use basin::Basin;
-pub(crate) use bypass::{Bypass, Changes};
-pub(crate) use closed::Closure;
+pub(crate) use clique::Clique;
 pub(crate) use customize::{Customization, Sink, WeightSource, write_metric};
 pub(crate) use descent::{Descent, Opened};
-pub(crate) use field::{Blend, Field};
-pub(crate) use fragment::{FragmentEnd, Placed, Shared};
+pub(crate) use fragment::{FragmentEnd, FragmentRef, Shared};
 pub(crate) use layout::{Fragment, LeafEntry, Matrices, Table, Tree, TreeRecord, names};
+pub(crate) use lazy_distances::{LazyDistances, WindowChoice};
 pub(crate) use many::{PairSweeper, TableSweeper};
+pub(crate) use overlay::{Changes, OverlaySearch};
 pub(crate) use parts::Subtree;
+pub(crate) use potential::MultiTargetPotential;
 pub(crate) use private::PrivateMatrices;
 pub(crate) use region::{Child, RegionDraft};
 pub(crate) use sweep::Sweeper;
 pub(crate) use tables::Tables;
-pub(crate) use unpack::Passage;
+pub(crate) use unpack::Shortcut;
 pub(crate) use verify::{recompute, verify};

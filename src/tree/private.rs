@@ -18,7 +18,7 @@ pub(crate) struct PrivateMatrices {
 
 impl PrivateMatrices {
     /// Recomputes the dirty part of `metric`. `None` if that takes more than `limit` bytes, or if
-    /// the distances outgrow the metric's lanes.
+    /// the distances outgrow the metric's words.
     pub fn compute(
         reader: &mut Reader,
         job: &Customization<'_>,

@@ -7,7 +7,7 @@ use std::ops::Range;
 
 use crate::bytes::Put;
 use crate::error::{Error, Result};
-use crate::graph::Lane;
+use crate::graph::Word;
 use crate::store::View;
 
 const HEADER_BYTES: usize = 48;
@@ -18,7 +18,7 @@ const CHILD_BYTES: usize = 22;
 pub(crate) struct Child {
     /// The offset of its topology record if it is a leaf, and of its region record if not.
     pub offset: u64,
-    pub steps: u64,
+    pub next_hops: u64,
     pub first_leaf: u32,
     /// 0 for a leaf.
     pub height: u8,
@@ -85,11 +85,11 @@ impl Region {
     }
 
     #[inline(always)]
-    pub fn steps(&self) -> u64 {
+    pub fn next_hops(&self) -> u64 {
         u64::at(&self.view, 4)
     }
 
-    pub fn closure(&self) -> u64 {
+    pub fn clique(&self) -> u64 {
         u64::at(&self.view, 5)
     }
 
@@ -145,7 +145,7 @@ impl Region {
             all.get(index).filter(|bytes| bytes[20] < self.height()).ok_or_else(malformed)?;
         Ok(Child {
             offset: u64::at(bytes, 0),
-            steps: u64::at(bytes, 1),
+            next_hops: u64::at(bytes, 1),
             first_leaf: u32::at(bytes, 4),
             height: bytes[20],
             vertices: bytes[21],
@@ -182,8 +182,8 @@ pub(crate) struct RegionDraft {
     pub boundary: usize,
     pub height: u8,
     pub matrices: u64,
-    pub steps: u64,
-    pub closure: u64,
+    pub next_hops: u64,
+    pub clique: u64,
     /// Each child, with the numbers in its slots.
     pub children: Vec<(Child, Vec<u16>)>,
 }
@@ -200,7 +200,7 @@ impl RegionDraft {
         {
             record.put_u16(field as u16);
         }
-        [0, self.matrices, self.steps, self.closure]
+        [0, self.matrices, self.next_hops, self.clique]
             .into_iter()
             .for_each(|field| record.put_u64(field));
         let mut start = 0;
@@ -215,7 +215,7 @@ impl RegionDraft {
             .for_each(|&number| record.put_u16(number));
         for (child, _) in &self.children {
             record.put_u64(child.offset);
-            record.put_u64(child.steps);
+            record.put_u64(child.next_hops);
             record.put_u32(child.first_leaf);
             record.extend([child.height, child.vertices]);
         }

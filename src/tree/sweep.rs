@@ -8,7 +8,7 @@ use super::parts::Subtree;
 use super::tables::Tables;
 use super::unpack::{ClimbPrefix, Unpacker};
 use crate::error::Result;
-use crate::graph::{Anchor, Direction, Lane, NO_WAY, Path, Vertex};
+use crate::graph::{Direction, Endpoint, NO_WAY, Path, Vertex, Word};
 use crate::store::Reader;
 
 /// Where the best path found passes from one climb to the other.
@@ -31,25 +31,25 @@ struct Sweep<L> {
     unpacker: Unpacker,
 }
 
-impl<L: Lane> Sweep<L> {
+impl<L: Word> Sweep<L> {
     /// Makes `path` the way that the last sweep found.
     fn unpack(
         &mut self,
         reader: &mut Reader,
         tables: Tables<'_>,
-        anchors: [&Anchor; 2],
+        endpoints: [&Endpoint; 2],
         path: &mut Path,
     ) -> Result<()> {
         let Self { climbs, best, inside, unpacker, .. } = self;
         match self.meeting {
             Some(Meeting::InLeaf(index)) => {
-                let last = Vertex { leaf: anchors[1].leaf, index };
+                let last = Vertex { leaf: endpoints[1].leaf, index };
                 unpacker.unpack_inside(reader, tables, inside, last, path)
             }
             Some(Meeting::InRegion { stops, separator }) => {
                 let end = |at: usize| ClimbPrefix {
                     climb: &climbs[at],
-                    anchor: anchors[at],
+                    endpoint: endpoints[at],
                     stop: stops[at],
                 };
                 unpacker.unpack_meeting(reader, tables, [end(0), end(1)], separator, *best, path)
@@ -63,32 +63,32 @@ impl<L: Lane> Sweep<L> {
         &mut self,
         reader: &mut Reader,
         tables: Tables<'_>,
-        source: &Anchor,
-        target: &Anchor,
+        source: &Endpoint,
+        target: &Endpoint,
     ) -> Result<u64> {
         self.inside.search(reader, tables, source, Direction::Forward)?;
         let mut best = NO_WAY;
-        for approach in target.open() {
-            let total = self.inside.distance(approach.vertex).saturating_add(approach.cost);
+        for access in target.open() {
+            let total = self.inside.distance(access.vertex).saturating_add(access.cost);
             if total < best {
-                (best, self.meeting) = (total, Some(Meeting::InLeaf(approach.vertex)));
+                (best, self.meeting) = (total, Some(Meeting::InLeaf(access.vertex)));
             }
         }
         Ok(best)
     }
 }
 
-/// The least cost between two anchors.
+/// The least cost between two endpoints.
 ///
 /// A shortest path's highest vertex lies in the separator of a region above both ends, or the path
 /// stays in one leaf. So the climbs are joined in each such region, until neither can improve.
 #[multiversion(targets("x86_64+avx2"))]
-fn sweep<L: Lane>(
+fn sweep<L: Word>(
     sweep: &mut Sweep<L>,
     reader: &mut Reader,
     tables: Tables<'_>,
-    source: &Anchor,
-    target: &Anchor,
+    source: &Endpoint,
+    target: &Endpoint,
 ) -> Result<Option<u64>> {
     let mut inside = NO_WAY;
     sweep.meeting = None;
@@ -97,16 +97,16 @@ fn sweep<L: Lane>(
     }
     sweep.best = L::saturating(inside);
     tables.tree.hint_leaf(reader, target.leaf);
-    for (side, anchor) in [source, target].into_iter().enumerate() {
-        sweep.climbs[side].start(reader, tables, anchor, Direction::BOTH[side])?;
+    for (side, endpoint) in [source, target].into_iter().enumerate() {
+        sweep.climbs[side].start(reader, tables, endpoint, Direction::BOTH[side])?;
     }
-    // Only the path inside the leaf can be too long for a lane.
+    // Only the path inside the leaf can be too long for a word.
     Ok(meet(sweep, reader, tables)?.or((inside != NO_WAY).then_some(inside)))
 }
 
 /// The least cost between the boundaries of two subtrees.
 #[multiversion(targets("x86_64+avx2"))]
-fn sweep_between<L: Lane>(
+fn sweep_between<L: Word>(
     sweep: &mut Sweep<L>,
     reader: &mut Reader,
     tables: Tables<'_>,
@@ -119,7 +119,7 @@ fn sweep_between<L: Lane>(
 
 /// Climbs to the lowest region above both ends, and joins the climbs there and in those above it.
 #[inline(always)]
-fn meet<L: Lane>(
+fn meet<L: Word>(
     sweep: &mut Sweep<L>,
     reader: &mut Reader,
     tables: Tables<'_>,
@@ -183,22 +183,22 @@ impl Sweeper {
         Self::default()
     }
 
-    /// The least cost from one anchor to the other. If there is a way, `path` gets it.
+    /// The least cost from one endpoint to the other. If there is a way, `path` gets it.
     #[inline]
     pub fn route(
         &mut self,
         reader: &mut Reader,
         tables: Tables<'_>,
-        [source, target]: [&Anchor; 2],
+        [source, target]: [&Endpoint; 2],
         path: Option<&mut Path>,
     ) -> Result<Option<u64>> {
         if !(tables.can_start_at(source) && tables.can_start_at(target)) {
             return self.route_by_pairs(reader, tables, [source, target], path);
         }
-        in_lanes!(self, tables.matrices.wide, |lanes| {
-            let cost = sweep(lanes, reader, tables, source, target)?;
+        in_words!(self, tables.matrices.wide, |words| {
+            let cost = sweep(words, reader, tables, source, target)?;
             if let Some(path) = path {
-                lanes.unpack(reader, tables, [source, target], path)?;
+                words.unpack(reader, tables, [source, target], path)?;
             }
             Ok(cost)
         })
@@ -211,24 +211,25 @@ impl Sweeper {
         tables: Tables<'_>,
         ends: [&Subtree; 2],
     ) -> Result<Option<u64>> {
-        in_lanes!(self, tables.matrices.wide, |lanes| sweep_between(lanes, reader, tables, ends))
+        in_words!(self, tables.matrices.wide, |words| sweep_between(words, reader, tables, ends))
     }
 
-    /// For approaches that cost more than the lanes allow for, as part of an edge with a closed
+    /// For access arcs that cost more than the words allow for, as part of an edge with a closed
     /// segment can: their costs are added outside.
     #[cold]
     fn route_by_pairs(
         &mut self,
         reader: &mut Reader,
         tables: Tables<'_>,
-        [source, target]: [&Anchor; 2],
+        [source, target]: [&Endpoint; 2],
         path: Option<&mut Path>,
     ) -> Result<Option<u64>> {
-        let mut best: Option<(u64, [Anchor; 2])> = None;
+        let mut best: Option<(u64, [Endpoint; 2])> = None;
         for (start, end) in
             source.open().flat_map(|start| target.open().map(move |end| (start, end)))
         {
-            let ends = [Anchor::at(source.leaf, start.vertex), Anchor::at(target.leaf, end.vertex)];
+            let ends =
+                [Endpoint::at(source.leaf, start.vertex), Endpoint::at(target.leaf, end.vertex)];
             let total = self
                 .route(reader, tables, ends.each_ref(), None)?
                 .map(|cost| cost.saturating_add(start.cost).saturating_add(end.cost));

@@ -10,22 +10,22 @@ use super::leaf_tables::HAS_FREE_ARC;
 use super::region::{Child, Region, u16_at};
 use super::tables::Tables;
 use crate::error::{Error, Result};
-use crate::graph::{Anchor, Direction, Lane, Leaf, Path, Vertex};
+use crate::graph::{Direction, Endpoint, Leaf, Path, Vertex, Word};
 use crate::store::{Reader, View};
 
 /// A stretch of the path across a leaf or a region, between two of its vertices.
 #[derive(Clone, Copy)]
-pub(crate) struct Passage {
+pub(crate) struct Shortcut {
     pub across: Child,
     pub from: usize,
     pub to: usize,
 }
 
-/// A climb from its anchor up to one of its stops.
+/// A climb from its endpoint up to one of its stops.
 #[derive(Clone, Copy)]
 pub(super) struct ClimbPrefix<'a, L> {
     pub climb: &'a Climb<L>,
-    pub anchor: &'a Anchor,
+    pub endpoint: &'a Endpoint,
     pub stop: usize,
 }
 
@@ -36,7 +36,7 @@ struct Reached<'a, L> {
     total: L,
 }
 
-/// How many passages have their regions pinned at a time.
+/// How many shortcuts have their regions pinned at a time.
 const PINNED: usize = 16;
 
 /// How far ahead of the walk leaves are hinted at, and about how much of each the walk needs.
@@ -46,8 +46,8 @@ const TOPOLOGY_BYTES_PER_VERTEX: usize = 12;
 #[derive(Default)]
 pub(super) struct Unpacker {
     /// The path as far as it is known, in order.
-    passages: Vec<Passage>,
-    finer: Vec<Passage>,
+    shortcuts: Vec<Shortcut>,
+    finer: Vec<Shortcut>,
     last_arcs: Vec<u8>,
 }
 
@@ -73,7 +73,7 @@ impl Unpacker {
     }
 
     /// Makes `path` the way of this `cost` on which two climbs meet in a `separator` vertex.
-    pub fn unpack_meeting<L: Lane>(
+    pub fn unpack_meeting<L: Word>(
         &mut self,
         reader: &mut Reader,
         tables: Tables<'_>,
@@ -98,43 +98,46 @@ impl Unpacker {
     }
 
     /// Makes `path` the way up the source's climb to the vertex `departure` of its stop, along the
-    /// `middle` passages, and from the vertex `arrival` down the target's climb.
-    pub fn unpack<L: Lane>(
+    /// `middle` shortcuts, and from the vertex `arrival` down the target's climb.
+    pub fn unpack<L: Word>(
         &mut self,
         reader: &mut Reader,
         tables: Tables<'_>,
         [up, down]: [ClimbPrefix<'_, L>; 2],
         [departure, arrival]: [usize; 2],
-        middle: &[Passage],
+        middle: &[Shortcut],
         path: &mut Path,
     ) -> Result<()> {
-        let (source, target) = (up.anchor, down.anchor);
+        let (source, target) = (up.endpoint, down.endpoint);
         let last_leaf = tables.graph.leaf(reader, target.leaf)?;
-        self.passages.clear();
+        self.shortcuts.clear();
         let (first, exit) = self.descend(reader, tables, up, departure)?;
         let topology = tables.graph.leaf_offset(reader, source.leaf)?;
-        let LeafEntry { steps, vertices, .. } = up.climb.leaf;
+        let LeafEntry { next_hops, vertices, .. } = up.climb.leaf;
         let across =
-            Child { offset: topology, steps, first_leaf: source.leaf, height: 0, vertices };
-        self.passages.push(Passage { across, from: first.into(), to: exit.into() });
-        self.passages.reverse();
-        self.passages.extend(middle);
+            Child { offset: topology, next_hops, first_leaf: source.leaf, height: 0, vertices };
+        self.shortcuts.push(Shortcut { across, from: first.into(), to: exit.into() });
+        self.shortcuts.reverse();
+        self.shortcuts.extend(middle);
         let (last, entry) = self.descend(reader, tables, down, arrival)?;
-        // The target's leaf is walked backwards, by its second block of steps: each vertex's last arc.
-        let LeafEntry { steps, vertices, .. } = down.climb.leaf;
-        let across =
-            Child { steps: steps.saturating_add(down.climb.leaf.block()), vertices, ..across };
-        let way_in = Passage { across, from: 0, to: entry.into() };
-        way_in.hint_steps(reader, tables);
+        // The target's leaf is walked backwards, by its second block of next hops: each vertex's last arc.
+        let LeafEntry { next_hops, vertices, .. } = down.climb.leaf;
+        let across = Child {
+            next_hops: next_hops.saturating_add(down.climb.leaf.block()),
+            vertices,
+            ..across
+        };
+        let way_in = Shortcut { across, from: 0, to: entry.into() };
+        way_in.hint_next_hops(reader, tables);
 
         self.refine(reader, tables)?;
         let first = Vertex { leaf: source.leaf, index: first };
         path.restart(&tables.graph.leaf_at(reader, topology)?, first);
         let mut may_have_cycles = self.follow(reader, tables, path)?;
-        let steps = way_in.steps(reader, tables)?;
-        may_have_cycles |= steps.get(usize::from(entry)) == Some(&HAS_FREE_ARC);
+        let next_hops = way_in.next_hops(reader, tables)?;
+        may_have_cycles |= next_hops.get(usize::from(entry)) == Some(&HAS_FREE_ARC);
         self.trace_back(&last_leaf, last, |vertex| {
-            steps.get(usize::from(vertex)).copied().filter(|_| vertex != entry)
+            next_hops.get(usize::from(vertex)).copied().filter(|_| vertex != entry)
         })?;
         self.finish(&last_leaf, Vertex { leaf: target.leaf, index: last }, path)?;
         if may_have_cycles { path.cut_cycles(reader, tables.graph) } else { Ok(()) }
@@ -150,30 +153,30 @@ impl Unpacker {
         ends: [usize; 2],
         path: &mut Path,
     ) -> Result<bool> {
-        self.passages.clear();
-        self.passages.push(Passage { across: child, from: ends[0], to: ends[1] });
+        self.shortcuts.clear();
+        self.shortcuts.push(Shortcut { across: child, from: ends[0], to: ends[1] });
         self.refine(reader, tables)?;
         self.follow(reader, tables, path)
     }
 
-    /// Appends the arcs of the passages, which are all across leaves. Returns whether the path may
+    /// Appends the arcs of the shortcuts, which are all across leaves. Returns whether the path may
     /// have cycles now.
     #[inline]
     fn follow(&self, reader: &mut Reader, tables: Tables<'_>, path: &mut Path) -> Result<bool> {
-        let hint = |reader: &Reader, passage: &Passage| {
-            passage.hint_steps(reader, tables);
-            let length = TOPOLOGY_BYTES_PER_VERTEX * usize::from(passage.across.vertices);
-            reader.hint(tables.graph.topology(), passage.across.offset, length);
+        let hint = |reader: &Reader, shortcut: &Shortcut| {
+            shortcut.hint_next_hops(reader, tables);
+            let length = TOPOLOGY_BYTES_PER_VERTEX * usize::from(shortcut.across.vertices);
+            reader.hint(tables.graph.topology(), shortcut.across.offset, length);
         };
-        let mut ahead = self.passages.iter();
-        ahead.by_ref().take(LEAVES_AHEAD).for_each(|passage| hint(reader, passage));
+        let mut ahead = self.shortcuts.iter();
+        ahead.by_ref().take(LEAVES_AHEAD).for_each(|shortcut| hint(reader, shortcut));
         let mut may_have_cycles = false;
-        for passage @ &Passage { across, from, to } in &self.passages {
-            ahead.next().inspect(|passage| hint(reader, passage));
-            let (leaf, steps) =
-                (tables.graph.leaf_at(reader, across.offset)?, passage.steps(reader, tables)?);
-            may_have_cycles |= steps.get(to) == Some(&HAS_FREE_ARC);
-            if !path.follow(&leaf, across.first_leaf, &steps, from as u8, to as u8) {
+        for shortcut @ &Shortcut { across, from, to } in &self.shortcuts {
+            ahead.next().inspect(|shortcut| hint(reader, shortcut));
+            let (leaf, next_hops) =
+                (tables.graph.leaf_at(reader, across.offset)?, shortcut.next_hops(reader, tables)?);
+            may_have_cycles |= next_hops.get(to) == Some(&HAS_FREE_ARC);
+            if !path.follow(&leaf, across.first_leaf, &next_hops, from as u8, to as u8) {
                 return Err(broken());
             }
         }
@@ -203,85 +206,86 @@ impl Unpacker {
         self.last_arcs.iter().rev().try_for_each(|&arc| path.push(leaf, last.leaf, arc))
     }
 
-    /// Follows a climb back down from a vertex of a stop, and notes the passages. Returns the
-    /// anchor's vertex at which it began, and the one by which it left its leaf.
-    fn descend<L: Lane>(
+    /// Follows a climb back down from a vertex of a stop, and notes the shortcuts. Returns the
+    /// endpoint's vertex at which it began, and the one by which it left its leaf.
+    fn descend<L: Word>(
         &mut self,
         reader: &mut Reader,
         tables: Tables<'_>,
         top: ClimbPrefix<'_, L>,
         mut number: usize,
     ) -> Result<(u8, u8)> {
-        let ClimbPrefix { climb, anchor, .. } = top;
+        let ClimbPrefix { climb, endpoint, .. } = top;
         for stop in (0..top.stop).rev() {
             let total = climb.values[climb.stops[stop + 1].start + number];
             let region = &tables.tree.region(reader, climb.stops[stop].region)?;
             let goal = Reached { region, number, total };
-            let (before, passage) = predecessor(reader, tables, ClimbPrefix { stop, ..top }, goal)?;
-            self.passages.extend(passage);
+            let (before, shortcut) =
+                predecessor(reader, tables, ClimbPrefix { stop, ..top }, goal)?;
+            self.shortcuts.extend(shortcut);
             number = before;
         }
-        let starts = anchor.open().map(|it| (u32::from(it.vertex), L::saturating(it.cost)));
+        let starts = endpoint.open().map(|it| (u32::from(it.vertex), L::saturating(it.cost)));
         let rows: SmallVec<[Row<L>; 4]> = starts.collect();
         let block = tables.rows::<L>(&climb.leaf, climb.direction);
         let found = block.find(reader, &rows, number, climb.values[number])?.ok_or_else(broken)?;
         Ok((rows[found].0 as u8, number as u8))
     }
 
-    /// Replaces each passage across a region by those across its children, until only leaves are
+    /// Replaces each shortcut across a region by those across its children, until only leaves are
     /// left. It goes level by level, since the reads of one level do not wait for each other.
     fn refine(&mut self, reader: &mut Reader, tables: Tables<'_>) -> Result<()> {
         let (section, mut regions) =
-            (tables.matrices.section(Table::Steps), Vec::with_capacity(PINNED));
-        while self.passages.iter().any(|passage| passage.across.height > 0) {
+            (tables.matrices.section(Table::NextHops), Vec::with_capacity(PINNED));
+        while self.shortcuts.iter().any(|shortcut| shortcut.across.height > 0) {
             self.finer.clear();
-            for passages in self.passages.chunks(PINNED) {
-                // First prefetch each region's row of steps, then walk them.
-                for &Passage { across, from, to } in
-                    passages.iter().filter(|it| it.across.height > 0)
+            for shortcuts in self.shortcuts.chunks(PINNED) {
+                // First prefetch each region's row of next hops, then walk them.
+                for &Shortcut { across, from, to } in
+                    shortcuts.iter().filter(|it| it.across.height > 0)
                 {
                     let region = tables.tree.region(reader, across.offset)?;
                     if from.max(to) >= region.size() || region.height() != across.height {
                         return Err(broken());
                     }
-                    let row = region.steps().saturating_add((2 * to * region.size()) as u64);
+                    let row = region.next_hops().saturating_add((2 * to * region.size()) as u64);
                     reader.hint(section, row, 2 * region.size());
                     regions.push((region, row));
                 }
                 let mut regions = regions.drain(..);
-                for &passage in passages {
-                    match (passage.across.height > 0).then(|| regions.next()).flatten() {
+                for &shortcut in shortcuts {
+                    match (shortcut.across.height > 0).then(|| regions.next()).flatten() {
                         Some((region, row)) => {
-                            let steps = reader.view(section, row, 2 * region.size())?;
-                            passage.divide(&region, &steps, |part| {
+                            let next_hops = reader.view(section, row, 2 * region.size())?;
+                            shortcut.divide(&region, &next_hops, |part| {
                                 if part.across.height > 0 {
                                     tables.tree.hint_region(reader, part.across.offset);
                                 }
                                 self.finer.push(part);
                             })?;
                         }
-                        None => self.finer.push(passage),
+                        None => self.finer.push(shortcut),
                     }
                 }
-                // Zero-cost passages can repeat arcs, but only a damaged file gives this many.
+                // Zero-cost shortcuts can repeat arcs, but only a damaged file gives this many.
                 if self.finer.len() as u64 > 4 * tables.graph.record.arcs + 1024 {
                     return Err(broken());
                 }
             }
-            std::mem::swap(&mut self.passages, &mut self.finer);
+            std::mem::swap(&mut self.shortcuts, &mut self.finer);
         }
         Ok(())
     }
 }
 
 /// Finds the vertex of a stop through which a climb reached `goal` in that stop's region. Returns it
-/// with the passage between the two, which is `None` if they are one vertex.
-fn predecessor<L: Lane>(
+/// with the shortcut between the two, which is `None` if they are one vertex.
+fn predecessor<L: Word>(
     reader: &mut Reader,
     tables: Tables<'_>,
     ClimbPrefix { climb, stop, .. }: ClimbPrefix<'_, L>,
     Reached { region, number: goal, total }: Reached<'_, L>,
-) -> Result<(usize, Option<Passage>)> {
+) -> Result<(usize, Option<Shortcut>)> {
     let (stop, mut rows) = (climb.stops[stop], SmallVec::<[Row<L>; 128]>::new());
     let mut numbers = region.numbers(region.slots_of(stop.child)?);
     for (index, (number, &value)) in numbers.clone().zip(&climb.values[stop.start..]).enumerate() {
@@ -302,19 +306,24 @@ fn predecessor<L: Lane>(
         if climb.direction == Direction::Forward { (through, goal) } else { (goal, through) };
     let across = Child { offset: region.offset, height: region.height(), ..Child::default() };
     let index = numbers.position(|number| number == through).ok_or_else(broken)?;
-    Ok((index, Some(Passage { across, from, to })))
+    Ok((index, Some(Shortcut { across, from, to })))
 }
 
-impl Passage {
-    /// Walks a region's row of `steps` towards `to`, and visits the passages across its children.
+impl Shortcut {
+    /// Walks a region's row of `next_hops` towards `to`, and visits the shortcuts across its children.
     #[inline(always)]
-    fn divide(mut self, region: &Region, steps: &[u8], mut visit: impl FnMut(Self)) -> Result<()> {
+    fn divide(
+        mut self,
+        region: &Region,
+        next_hops: &[u8],
+        mut visit: impl FnMut(Self),
+    ) -> Result<()> {
         for _ in 0..region.size() {
             if self.from == self.to {
                 return Ok(());
             }
             // The slot names both the child that is crossed next, and the vertex at which it is left.
-            let slot = u16_at(steps, self.from);
+            let slot = u16_at(next_hops, self.from);
             let index = region.child_with(slot);
             let (across, slots) = (region.child(index)?, region.slots_of(index)?);
             let to = slot.wrapping_sub(slots.start);
@@ -328,22 +337,22 @@ impl Passage {
         Err(broken())
     }
 
-    /// Where a leaf's row of steps towards `to` lies.
+    /// Where a leaf's row of next hops towards `to` lies.
     #[inline(always)]
     fn row(&self) -> (u64, usize) {
         let vertices = usize::from(self.across.vertices);
-        (self.across.steps.saturating_add((self.to * vertices) as u64), vertices)
+        (self.across.next_hops.saturating_add((self.to * vertices) as u64), vertices)
     }
 
     #[inline(always)]
-    fn hint_steps(&self, reader: &Reader, tables: Tables<'_>) {
+    fn hint_next_hops(&self, reader: &Reader, tables: Tables<'_>) {
         let (offset, length) = self.row();
-        reader.hint(tables.matrices.section(Table::Steps), offset, length);
+        reader.hint(tables.matrices.section(Table::NextHops), offset, length);
     }
 
     #[inline(always)]
-    fn steps(&self, reader: &mut Reader, tables: Tables<'_>) -> Result<View> {
+    fn next_hops(&self, reader: &mut Reader, tables: Tables<'_>) -> Result<View> {
         let (offset, length) = self.row();
-        reader.view(tables.matrices.section(Table::Steps), offset, length)
+        reader.view(tables.matrices.section(Table::NextHops), offset, length)
     }
 }

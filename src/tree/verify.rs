@@ -72,8 +72,8 @@ fn verify_structure(reader: &mut Reader, graph: &Graph, tree: &Tree) -> Result<(
             let slots = region.checked_numbers(index)?.len();
             if child.height > 0 {
                 let inner = tree.region(reader, child.offset)?;
-                if (inner.parent(), inner.boundary, inner.steps())
-                    != (Some((offset, index)), slots, child.steps)
+                if (inner.parent(), inner.boundary, inner.next_hops())
+                    != (Some((offset, index)), slots, child.next_hops)
                 {
                     return wrong("one of its regions");
                 }
@@ -82,8 +82,8 @@ fn verify_structure(reader: &mut Reader, graph: &Graph, tree: &Tree) -> Result<(
             }
             let (entry, leaf) =
                 (tree.leaf(reader, child.first_leaf)?, graph.leaf_at(reader, child.offset)?);
-            let agrees = (entry.parent, usize::from(entry.index_in_parent), entry.steps)
-                == (offset, index, child.steps)
+            let agrees = (entry.parent, usize::from(entry.index_in_parent), entry.next_hops)
+                == (offset, index, child.next_hops)
                 && [usize::from(entry.boundary), leaf.boundary()] == [slots; 2]
                 && [entry.vertices, child.vertices] == [leaf.vertices() as u8; 2]
                 && graph.leaf_offset(reader, child.first_leaf)? == child.offset;

@@ -5,7 +5,7 @@ use crate::bytes::Put;
 use crate::contents::Contents;
 use crate::error::{Error, ErrorKind, Result};
 use crate::graph::Metric;
-use crate::places::{CellIndex, PlaceSet, Slots, Stamp, Survey};
+use crate::places::{CellIndex, CellRepair, PlaceSet, Slots, Stamp};
 use crate::store::{Reader, Section};
 
 /// Removes the cells whose set's name and metric's name pass a test.
@@ -59,8 +59,8 @@ fn update(
     let changes =
         changes.filter(|(_, leaves)| leaves.len() <= graph.record.leaves as usize / 2 + 8);
     let old = changes.as_ref().map(|changes| changes.0);
-    let survey = Survey::new(snapshot, (graph, metric), set, changes, work.memory / 4 * 3)?;
-    work.report.cells_grown += survey.cells_grown();
+    let repair = CellRepair::new(snapshot, (graph, metric), set, changes, work.memory / 4 * 3)?;
+    work.report.cells_grown += repair.cells_grown();
 
     let (transaction, reader) = (&mut work.transaction, &mut Reader::new(snapshot));
     if old.is_none() {
@@ -68,7 +68,7 @@ fn update(
         transaction.install(Section::new(&section).optional(), directory)?;
     }
     let mut record = Vec::new();
-    survey.emit(&mut |slot, bytes| {
+    repair.emit(&mut |slot, bytes| {
         let room = old.map(|old| old.room(reader, slot)).transpose()?.flatten();
         // A record stays where it is while it fits. Otherwise it moves to the end, with room to grow.
         let (offset, size) = match room.filter(|room| bytes.len() <= room.1) {

@@ -137,7 +137,7 @@ fn grid_image(folder: &Path) -> Vec<u8> {
     std::fs::read(path).unwrap()
 }
 
-/// Successive kinds of commit: the first edits, reuse of pages, a new metric, wider lanes, a removal.
+/// Successive kinds of commit: the first edits, reuse of pages, a new metric, wider words, a removal.
 fn commit(disk: &Arc<Disk>, number: u64) -> Result<u64> {
     let mut writer =
         Writer::on_device(Path::new("grid.way"), disk.clone(), &WriteOptions::new().threads(1))?;

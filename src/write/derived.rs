@@ -6,7 +6,7 @@ use crate::contents::Contents;
 use crate::error::{Error, Result};
 use crate::graph::{Derivation, Leaf, LeafCosts, Metric, MetricRecord};
 use crate::scratch::matrix_memory;
-use crate::search::{Constraints, Rule};
+use crate::search::{ConstrainedMetric, Constraints};
 use crate::sections::{self, Role};
 use crate::store::{Reader, Section};
 use crate::tree::{Customization, write_metric};
@@ -49,13 +49,13 @@ impl<'a> Plan<'a> {
             ));
         }
         let base = contents.metric_index(Some(base))?;
-        let rule = Rule::new(
+        let constrained = ConstrainedMetric::new(
             &mut Reader::new(&contents.snapshot),
             &contents.graph,
             &contents.metrics[base].0,
             constraints,
         );
-        match rule.map_err(|error| contents.blame(error))?.unmatched.first() {
+        match constrained.map_err(|error| contents.with_path(error))?.unmatched.first() {
             Some(index) => {
                 Err(Error::not_found(format!("what-if number {} matches no road", index + 1)))
             }
@@ -67,9 +67,10 @@ impl<'a> Plan<'a> {
         let contents = work.contents.clone();
         let (Contents { snapshot, graph, tree, .. }, base) =
             (&*contents, &contents.metrics[self.base].0);
-        let rule = Rule::new(&mut Reader::new(snapshot), graph, base, self.constraints)?;
+        let constrained =
+            ConstrainedMetric::new(&mut Reader::new(snapshot), graph, base, self.constraints)?;
         let weights = &|reader: &mut Reader, number: u32, leaf: &Leaf, weights: &mut [u64]| {
-            rule.copy_weights(reader, graph, number, leaf, weights)
+            constrained.copy_weights(reader, graph, number, leaf, weights)
         };
         let job = Customization {
             snapshot,
@@ -99,22 +100,28 @@ impl<'a> Plan<'a> {
         let (reader, mut leaves) = (&mut Reader::for_scan(snapshot), Vec::new());
         for number in 0..graph.record.leaves {
             leaves.extend(
-                (rule.supposes(number) || LeafCosts::edits_offset(reader, base, number)?.is_some())
-                    .then_some(number),
+                (constrained.supposes(number)
+                    || LeafCosts::edits_offset(reader, base, number)?.is_some())
+                .then_some(number),
             );
         }
-        derive(work, contents.metrics.len(), &rule, &leaves)?;
+        derive(work, contents.metrics.len(), &constrained, &leaves)?;
         super::windows::renew(work, contents.metrics.len())
     }
 }
 
-/// Makes some leaves of a metric what `rule` gives. The rule's sections are where they were, since
+/// Makes some leaves of a metric what `constrained` gives. The base's sections are where they were, since
 /// new ones are added at the catalog's end.
-fn derive(work: &mut Work, metric: usize, rule: &Rule, leaves: &[u32]) -> Result<()> {
+fn derive(
+    work: &mut Work,
+    metric: usize,
+    constrained: &ConstrainedMetric,
+    leaves: &[u32],
+) -> Result<()> {
     let (contents, mut revision) = (work.contents.clone(), Revision::new(work, metric));
     for &number in leaves {
         revision.change_leaf(work, number, |reader, costs| {
-            *costs = rule.costs(reader, &contents.graph, number)?;
+            *costs = constrained.costs(reader, &contents.graph, number)?;
             costs.make_original();
             Ok(())
         })?;
@@ -143,7 +150,12 @@ pub(super) fn finish_with_followers(work: &mut Work, revision: Revision) -> Resu
                 0,
                 contents.snapshot.section(section).length as usize,
             )?)?;
-            derive(work, index, &Rule::new(reader, &contents.graph, base, &constraints)?, &leaves)?;
+            derive(
+                work,
+                index,
+                &ConstrainedMetric::new(reader, &contents.graph, base, &constraints)?,
+                &leaves,
+            )?;
         }
     }
     Ok(true)

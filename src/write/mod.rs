@@ -126,7 +126,7 @@ impl Writer {
         let index = weights::changeable(&contents, name)?;
         let resolved = change
             .resolve(&mut self.reader, &contents.graph, &contents.metrics[index].0)
-            .map_err(|error| contents.blame(error))?;
+            .map_err(|error| contents.with_path(error))?;
         self.work.report.rounded += u64::from(resolved.rounded);
         self.add_pending(|pending| {
             resolved.amendments.iter().try_for_each(|amendment| pending.amend(index, amendment))
@@ -216,7 +216,7 @@ impl Writer {
         }
         let result = parallel::with_threads(self.work.scratch.threads(), || stage(&mut self.work));
         self.broken = result.is_err();
-        result.map_err(|error| self.work.contents.blame(error))
+        result.map_err(|error| self.work.contents.with_path(error))
     }
 
     /// Makes everything durable and visible at once. If nothing has changed, nothing is written.
@@ -227,7 +227,8 @@ impl Writer {
         }
         let Work { transaction, contents, mut report, .. } = self.work;
         if self.changed {
-            let (commit, pages) = transaction.commit().map_err(|error| contents.blame(error))?;
+            let (commit, pages) =
+                transaction.commit().map_err(|error| contents.with_path(error))?;
             (report.commit, report.pages_written) = (commit.into(), pages);
         }
         Ok(report)

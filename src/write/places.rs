@@ -5,7 +5,7 @@ use std::fmt;
 use super::place_merge::{Merged, PUT, PlacesReport, REMOVE, tagged};
 use super::{Work, Writer, cells};
 use crate::error::{Error, Result};
-use crate::graph::{Coordinates, Id, LeafCosts, Metric, Place, Snapper, Spot};
+use crate::graph::{Coordinates, Id, LeafCosts, Metric, Place, RoadPosition, Snapper};
 use crate::places::{CellIndex, NewPlace, PlaceSet, SetRecord};
 use crate::scratch::Sorter;
 use crate::store::Reader;
@@ -54,7 +54,8 @@ impl Writer {
     pub fn edit_places(&mut self, set: &str) -> Result<PlaceEditor<'_>> {
         PlaceEditor::check_name(set)?;
         let Work { contents, scratch, memory, .. } = &self.work;
-        let old = PlaceSet::find(&contents.snapshot, set).map_err(|error| contents.blame(error))?;
+        let old =
+            PlaceSet::find(&contents.snapshot, set).map_err(|error| contents.with_path(error))?;
         if old.is_none() && PlaceSet::names(&contents.snapshot).count() >= MOST_SETS {
             return Err(Error::limit(format!("a database holds at most {MOST_SETS} place sets")));
         }
@@ -129,10 +130,10 @@ impl PlaceEditor<'_> {
                 "a place's id or name is longer than {LONGEST_TEXT} bytes"
             )));
         }
-        let spot =
-            self.locate(&place.at).map_err(|error| self.writer.work.contents.blame(error))?;
-        PlaceSet::encode(place, &spot, &mut self.entry);
-        self.edits.push((place.id.key(), 1), &tagged(PUT, spot.leaf(), &self.entry))
+        let position =
+            self.locate(&place.at).map_err(|error| self.writer.work.contents.with_path(error))?;
+        PlaceSet::encode(place, &position, &mut self.entry);
+        self.edits.push((place.id.key(), 1), &tagged(PUT, position.leaf(), &self.entry))
     }
 
     /// Removes a place. The report tells if there was none with this id.
@@ -141,18 +142,18 @@ impl PlaceEditor<'_> {
         self.edits.push((id.key(), 1), &tagged(REMOVE, 0, id.to_string().as_bytes()))
     }
 
-    /// Closures play no part, so a place lies where it would in a fresh build.
-    fn locate(&mut self, place: &Place) -> Result<Spot> {
+    /// Cliques play no part, so a place lies where it would in a fresh build.
+    fn locate(&mut self, place: &Place) -> Result<RoadPosition> {
         let Writer { work, reader, .. } = &mut *self.writer;
         let graph = &work.contents.graph;
-        let tariff = &|reader: &mut Reader, leaf: u32| LeafCosts::all_open(reader, graph, leaf);
-        let mut snapper = Snapper { graph, reach: None, tariff };
+        let leaf_costs = &|reader: &mut Reader, leaf: u32| LeafCosts::all_open(reader, graph, leaf);
+        let mut snapper = Snapper { graph, reach: None, leaf_costs };
         let grid = graph.record.grid.as_ref();
         snapper.reach = self.reach.or(grid.map(|grid| REACH_SHARE * snapper.reach(grid)));
         let mut found = snapper.locate(reader, place)?;
         let on_road = grid.map_or(0.0, |grid| match grid.coordinates {
             Coordinates::Geographic => ON_ROAD_METRES,
-            Coordinates::Planar => 2.0 / grid.steps_per_unit,
+            Coordinates::Planar => 2.0 / grid.cells_per_unit,
         });
         if found.snap.is_some_and(|snap| snap.distance > on_road)
             && let Some(moved) = snapper.on_mainland(reader, place, &found)?
@@ -160,17 +161,17 @@ impl PlaceEditor<'_> {
             found = moved;
             self.report.moved_off_islands += 1;
         }
-        let Spot::Node(vertex, _) = found.spot else { return Ok(found.spot) };
+        let RoadPosition::Node(vertex, _) = found.position else { return Ok(found.position) };
         // A boundary node has a copy in several leaves, and places on it must agree on one.
         let (leaf, geometry) = graph.leaf_with_geometry(reader, vertex.leaf)?;
-        Ok(snapper.locate(reader, &Place::Node(geometry.node_id(&leaf, vertex.index)?))?.spot)
+        Ok(snapper.locate(reader, &Place::Node(geometry.node_id(&leaf, vertex.index)?))?.position)
     }
 
     /// Writes the set as it is now.
     pub fn finish(self) -> Result<PlacesReport> {
         let Self { writer, name, old, has_cells, edits, mut report, .. } = self;
         let merged = Merged::new(&writer.work, old, edits, &mut report)
-            .map_err(|error| writer.work.contents.blame(error))?;
+            .map_err(|error| writer.work.contents.with_path(error))?;
         let contents = &writer.work.contents;
         let lacks_cells = contents.metrics.iter().any(|(metric, _)| {
             CellIndex::open(&contents.snapshot, &contents.graph, &name, metric).is_err()

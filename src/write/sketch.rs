@@ -45,7 +45,7 @@ impl Writer {
         let contents = self.work.contents.clone();
         let metric = contents.metric_index(Some(metric))?;
         let plan = Plan::new(&contents.snapshot, contents.tables(metric), hops, self.work.memory)
-            .map_err(|error| contents.blame(error))?;
+            .map_err(|error| contents.with_path(error))?;
         self.stage(|work| {
             let (snapshot, tables) = (&contents.snapshot, contents.tables(metric));
             plan.write_sketch(&mut work.transaction, snapshot, tables)?;

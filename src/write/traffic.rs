@@ -11,7 +11,9 @@ use crate::graph::{
 use crate::scratch::{Sorter, Spill};
 use crate::search::traffic_of;
 use crate::store::{PAYLOAD, Reader, Section};
-use crate::traffic::{Readings, Shelf, TrafficOptions, TrafficReport, TravelTimes, readings};
+use crate::traffic::{
+    ProfileInterner, Readings, TrafficOptions, TrafficReport, TravelTimes, readings,
+};
 use crate::tree::Table;
 
 /// Traffic on its way into a transaction. Without [`finish`](Self::finish) it has no effect.
@@ -110,7 +112,7 @@ impl TrafficLoad<'_> {
             Some((last, found)) if *last == roads => found,
             _ => {
                 let found = roads.find(&mut self.writer.reader, graph);
-                &self.last.insert((roads, found.map_err(|error| contents.blame(error))?)).1
+                &self.last.insert((roads, found.map_err(|error| contents.with_path(error))?)).1
             }
         };
         let sink = &mut |key, record: &[u8]| self.sorter.push(key, record);
@@ -142,7 +144,8 @@ fn write(
     let contents = work.contents.clone();
     let (graph, metric) = (&contents.graph, &contents.metrics[metric].0);
     let (reader, mut sorted) = (&mut Reader::for_scan(&contents.snapshot), sorter.finish()?);
-    let mut shelf = Shelf::new(Spill::new(&work.scratch, work.memory / 16), work.memory / 8)?;
+    let mut interner =
+        ProfileInterner::new(Spill::new(&work.scratch, work.memory / 16), work.memory / 8)?;
     let mut arcs = work.transaction.reserve(u64::from(graph.record.leaves) * POINTERS_PER_LEAF)?;
     let (mut report, mut readings) = (TrafficReport::default(), Readings::default());
     while let Some(((leaf, _), _)) = sorted.peek() {
@@ -158,12 +161,12 @@ fn write(
             let Some(imported) = costs.imported(edge, reversed) else { continue };
             let function =
                 readings.function((&costs, edge, imported), metric, options, &mut report)?;
-            let pointer = shelf.store(&function, imported)?;
+            let pointer = interner.store(&function, imported)?;
             costs.arcs(edge, reversed).for_each(|arc| pointers[arc] = pointer.to_le_bytes());
         }
         arcs.write(leaf as u64 * POINTERS_PER_LEAF, pointers[..costs.leaf.arcs()].as_flattened())?;
     }
-    report.shapes = shelf.shapes;
+    report.shapes = interner.shapes;
     let record = TrafficRecord {
         weekly: report.weekly,
         time_zone: options.time_zone.clone(),
@@ -174,9 +177,9 @@ fn write(
         Traffic::KINDS.map(|kind| Section::new(format!("{kind}:{}", metric.name)));
     work.transaction.install(pointers.with_record(&record)?, arcs)?;
     // Words are read a whole page at a time.
-    let padding = shelf.words.len().next_multiple_of(PAYLOAD as u64) - shelf.words.len();
-    shelf.words.append(&[0; PAYLOAD][..padding as usize])?;
-    shelf.words.install(&mut work.transaction, words).map(|()| report)
+    let padding = interner.words.len().next_multiple_of(PAYLOAD as u64) - interner.words.len();
+    interner.words.append(&[0; PAYLOAD][..padding as usize])?;
+    interner.words.install(&mut work.transaction, words).map(|()| report)
 }
 
 /// Gives a new revision and new bounds to a metric whose traffic has changed, and to those that

@@ -4,7 +4,7 @@ use super::Work;
 use crate::contents::Contents;
 use crate::error::Result;
 use crate::scratch::matrix_memory;
-use crate::search::Rule;
+use crate::search::ConstrainedMetric;
 use crate::store::{Reader, Section};
 use crate::traffic::{LabelPlan, Labels, Windows, write_windows};
 
@@ -56,8 +56,12 @@ pub(super) fn follow(
     let measure = |contents: &Contents| {
         let (tables, reader) = (contents.tables(index), &mut Reader::new(&contents.snapshot));
         let windows = Windows::open(&contents.snapshot, tables)?;
-        let drift =
-            windows.drift(reader, tables, &Rule::plain(tables.metric), leaves.iter().copied());
+        let drift = windows.drift(
+            reader,
+            tables,
+            &ConstrainedMetric::plain(tables.metric),
+            leaves.iter().copied(),
+        );
         drift.map(|drift| (windows.record, drift))
     };
     let ((_, old), (mut record, new)) = (measure(before)?, measure(&contents)?);

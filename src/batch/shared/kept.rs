@@ -4,9 +4,9 @@ use std::sync::{Arc, OnceLock};
 
 use parking_lot::Mutex;
 
-use super::answer::{PathCache, Shelf};
+use super::answer::{CachePool, PathCache};
+use super::euclidean::EuclideanBounds;
 use super::space::Space;
-use super::survey::Survey;
 use crate::error::{Error, Result};
 use crate::query::{CostModel, Method};
 use crate::store::Reader;
@@ -14,21 +14,21 @@ use crate::store::Reader;
 /// It belongs to the prepared constraints, and so goes when the
 /// weights change.
 #[derive(Default)]
-pub(super) struct Kept {
-    pub survey: OnceLock<Survey>,
-    pub shelf: Mutex<Shelf>,
+pub(super) struct Retained {
+    pub euclidean: OnceLock<EuclideanBounds>,
+    pub cache_pool: Mutex<CachePool>,
     pub global: Mutex<PathCache>,
 }
 
-impl Kept {
-    /// Refuses what the method cannot do, and surveys the weights if that is still to be done.
+impl Retained {
+    /// Refuses what the method cannot do, and set of boundss the weights if that is still to be done.
     pub fn prepare(reader: &mut Reader, costs: &CostModel<'_>) -> Result<Arc<Self>> {
         let (method, graph) = (costs.method, costs.graph());
-        let kept = costs.constrained.cache::<Self>();
+        let kept = costs.shared.cache::<Self>();
         match Space::of(graph) {
-            Some(space) if kept.survey.get().is_none() => {
-                let survey = Survey::new(reader, graph, costs.rule(), space)?;
-                kept.survey.get_or_init(|| survey);
+            Some(space) if kept.euclidean.get().is_none() => {
+                let euclidean = EuclideanBounds::new(reader, graph, costs.constrained(), space)?;
+                kept.euclidean.get_or_init(|| euclidean);
             }
             None if method != Method::GlobalCache => {
                 return Err(Error::unsupported(format!(

@@ -5,11 +5,11 @@
 
 mod answer;
 mod decompose;
+mod euclidean;
 mod kept;
 mod plan;
 mod searcher;
 mod space;
-mod survey;
 mod trip;
 
 use parking_lot::Mutex;
@@ -18,7 +18,7 @@ use super::answer::{Answer, Trip};
 use super::options::BatchOptions;
 use crate::error::Result;
 use crate::query::{Context, CostModel, Query};
-use kept::Kept;
+use kept::Retained;
 use plan::Batch;
 use trip::Trips;
 
@@ -30,9 +30,9 @@ fn with_batch<T>(
     options: &BatchOptions,
     work: impl FnOnce(&mut Context, Batch<'_>) -> Result<T>,
 ) -> Result<T> {
-    let kept = &Kept::prepare(&mut context.reader, costs)?;
+    let kept = &Retained::prepare(&mut context.reader, costs)?;
     let mut answers: Vec<Answer> = asked.iter().map(|_| Answer::default()).collect();
-    let trips = &Trips::place(context, costs, asked, &mut answers)?;
+    let trips = &Trips::locate(context, costs, asked, &mut answers)?;
     work(context, Batch { costs, options, kept, trips, answers: Mutex::new(answers) })
 }
 
@@ -44,7 +44,7 @@ pub(super) fn answer(
     options: &BatchOptions,
 ) -> Result<Vec<Answer>> {
     // Even an empty batch tells whether the method suits the network.
-    Kept::prepare(&mut context.reader, costs)?;
+    Retained::prepare(&mut context.reader, costs)?;
     let mut answers = Vec::new();
     for trips in trips.chunks(BatchOptions::SHARED_TRIPS) {
         answers.extend(with_batch(context, costs, trips, options, |context, batch| {

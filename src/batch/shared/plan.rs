@@ -6,7 +6,7 @@ use parking_lot::Mutex;
 
 use super::answer::{Found, Worker};
 use super::decompose::{Grouping, Subset, co_cluster, groups, search_space, zigzag};
-use super::kept::Kept;
+use super::kept::Retained;
 use super::searcher::{Buffers, Searcher};
 use super::trip::Trips;
 use crate::batch::{Answer, BatchOptions};
@@ -21,7 +21,7 @@ const LOG_SHARE: usize = 5;
 pub(super) struct Batch<'a> {
     pub costs: &'a CostModel<'a>,
     pub options: &'a BatchOptions,
-    pub kept: &'a Kept,
+    pub kept: &'a Retained,
     pub trips: &'a Trips,
     pub answers: Mutex<Vec<Answer>>,
 }
@@ -30,14 +30,15 @@ impl Batch<'_> {
     pub fn decompose(&self) -> Vec<Subset> {
         let (trips, lines) = (self.trips, &self.trips.lines[..]);
         let plain = |subsets: Vec<Vec<u32>>| subsets.into_iter().map(Subset::from).collect();
-        match (self.costs.method, self.kept.survey.get()) {
+        match (self.costs.method, self.kept.euclidean.get()) {
             _ if lines.is_empty() => Vec::new(),
-            (Method::Zigzag, Some(survey)) => zigzag(lines, &survey.roads.frame),
-            (Method::SearchSpace, Some(survey)) => search_space(lines, &survey.roads),
+            (Method::Zigzag, Some(euclidean)) => zigzag(lines, &euclidean.roads.frame),
+            (Method::SearchSpace, Some(euclidean)) => search_space(lines, &euclidean.roads),
             (Method::Region, _) => plain(co_cluster(lines, self.options.error_bound())),
-            (Method::Group, Some(survey)) => {
+            (Method::Group, Some(euclidean)) => {
                 let (lengths, fewest) = self.options.grouping();
-                let [influence, threshold] = lengths.map(|given| Some(survey.space.length(given?)));
+                let [influence, threshold] =
+                    lengths.map(|given| Some(euclidean.space.length(given?)));
                 plain(groups(lines, Grouping { influence, threshold, fewest }))
             }
             (Method::OneToMany, _) => {
@@ -56,10 +57,10 @@ impl Batch<'_> {
             |subsets: Vec<Subset>| subsets.into_iter().map(|subset| (subset.members, ())).collect();
         match self.costs.method {
             Method::Zigzag | Method::SearchSpace => {
-                let lent = self.kept.shelf.lock().lend(subsets);
+                let lent = self.kept.cache_pool.lock().lend(subsets);
                 self.run(context, lent, |worker, members, mut cache| {
                     worker.by_fans(members, Some((&mut cache.paths, limit)))?;
-                    self.kept.shelf.lock().keep(cache, members.len(), limit);
+                    self.kept.cache_pool.lock().keep(cache, members.len(), limit);
                     Ok(())
                 })
             }
@@ -108,7 +109,8 @@ impl Batch<'_> {
             context,
             subsets.into_iter(),
             |context, buffers: &mut Buffers, (members, with)| {
-                let searcher = Searcher::new(context, self.costs, self.kept.survey.get(), buffers);
+                let searcher =
+                    Searcher::new(context, self.costs, self.kept.euclidean.get(), buffers);
                 let mut worker = Worker::new(searcher, self.costs, self.trips, self.options.paths);
                 match work(&mut worker, &members, with) {
                     // A search that is too large for several trips may do for each.

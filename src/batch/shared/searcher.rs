@@ -4,10 +4,10 @@
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
+use super::euclidean::{Bound, EuclideanBounds};
 use super::space::{Positions, Xyz, chord};
-use super::survey::{Bound, Survey};
 use crate::error::Result;
-use crate::graph::{Anchor, Direction, Graph, Path, Point, Vertex};
+use crate::graph::{Direction, Endpoint, Graph, Path, Point, Vertex};
 use crate::query::{Context, CostModel};
 use crate::search::{QueryWeights, Search};
 use crate::store::Reader;
@@ -20,25 +20,25 @@ pub(super) struct Buffers {
     exits: FxHashMap<Vertex, SmallVec<[(u32, u64); 1]>>,
 }
 
-/// The cheapest of some anchors, if that costs less than a limit.
+/// The cheapest of some endpoints, if that costs less than a limit.
 #[derive(Clone, Copy)]
 pub(super) struct Goal<'a> {
-    pub anchors: &'a [Anchor],
+    pub endpoints: &'a [Endpoint],
     pub limit: u64,
 }
 
 impl<'a> Goal<'a> {
-    pub fn new(anchor: &'a Anchor, limit: u64) -> Self {
-        Self { anchors: std::slice::from_ref(anchor), limit }
+    pub fn new(endpoint: &'a Endpoint, limit: u64) -> Self {
+        Self { endpoints: std::slice::from_ref(endpoint), limit }
     }
 }
 
 /// A goal's least cost, and the vertex at which the way to it leaves the graph.
 pub(super) type Reached = Option<(u64, Vertex)>;
 
-fn approaches(anchors: &[Anchor]) -> impl Iterator<Item = (Vertex, u64)> {
-    anchors.iter().flat_map(|anchor| {
-        anchor.open().map(|way| (Vertex { leaf: anchor.leaf, index: way.vertex }, way.cost))
+fn accesses(endpoints: &[Endpoint]) -> impl Iterator<Item = (Vertex, u64)> {
+    endpoints.iter().flat_map(|endpoint| {
+        endpoint.open().map(|way| (Vertex { leaf: endpoint.leaf, index: way.vertex }, way.cost))
     })
 }
 
@@ -47,7 +47,7 @@ pub(super) struct Searcher<'a> {
     pub graph: &'a Graph,
     pub weights: QueryWeights<'a>,
     /// Without coordinates there is none, and every search is Dijkstra's.
-    survey: Option<&'a Survey>,
+    euclidean: Option<&'a EuclideanBounds>,
     search: &'a mut Search,
     buffers: &'a mut Buffers,
     pub searches: u64,
@@ -57,16 +57,16 @@ impl<'a> Searcher<'a> {
     pub fn new(
         Context { reader, arc_costs, search, .. }: &'a mut Context,
         costs: &CostModel<'a>,
-        survey: Option<&'a Survey>,
+        euclidean: Option<&'a EuclideanBounds>,
         buffers: &'a mut Buffers,
     ) -> Self {
         let (graph, weights) = (costs.graph(), costs.weights(arc_costs));
-        Self { reader, graph, weights, survey, search, buffers, searches: 0 }
+        Self { reader, graph, weights, euclidean, search, buffers, searches: 0 }
     }
 
     /// The point amid some points, at which to aim.
     pub fn amid(&self, points: impl ExactSizeIterator<Item = Point>) -> Option<Xyz> {
-        let (space, count) = (&self.survey?.space, points.len() as f64);
+        let (space, count) = (&self.euclidean?.space, points.len() as f64);
         let add =
             |sum: [f64; 3], point: Xyz| [0, 1, 2].map(|axis| sum[axis] + f64::from(point[axis]));
         Some(
@@ -82,19 +82,19 @@ impl<'a> Searcher<'a> {
     pub fn search(
         &mut self,
         direction: Direction,
-        starts: &[Anchor],
+        starts: &[Endpoint],
         goals: &[Goal<'_>],
         aim: Option<Xyz>,
     ) -> Result<Vec<Reached>> {
         let (mut bound, mut safe) = (Bound::default(), Bound::default());
-        if let (Some(survey), Some(aim), Some((start, _))) =
-            (self.survey, aim, approaches(starts).next())
+        if let (Some(euclidean), Some(aim), Some((start, _))) =
+            (self.euclidean, aim, accesses(starts).next())
         {
             let start = self
                 .buffers
                 .positions
-                .get(self.reader, self.graph, start, |cell| survey.space.solid_at(cell))?;
-            (bound, safe) = (survey.bound_for(chord(start, aim)), survey.bound_for(0.0));
+                .get(self.reader, self.graph, start, |cell| euclidean.space.solid_at(cell))?;
+            (bound, safe) = (euclidean.bound_for(chord(start, aim)), euclidean.bound_for(0.0));
         }
         // Arcs below the bound's scale make A* settle some vertices again, and weights can be
         // contrived to make that endless. No arc is below the lowest scale.
@@ -112,21 +112,21 @@ impl<'a> Searcher<'a> {
     fn run(
         &mut self,
         direction: Direction,
-        starts: &[Anchor],
+        starts: &[Endpoint],
         goals: &[Goal<'_>],
         aim: Option<(Xyz, Bound)>,
         budget: u64,
     ) -> Result<Option<Vec<Reached>>> {
-        let Self { reader, graph, weights, survey, search, .. } = self;
+        let Self { reader, graph, weights, euclidean, search, .. } = self;
         let Buffers { positions, exits } = &mut *self.buffers;
         let (slack, last) =
             (aim.map_or(0, |(_, bound)| bound.slack), search.settled.saturating_add(budget));
         // The potential leaves out the bound's slack, which is equal for every vertex. The search
         // runs on for that much longer instead.
         let potential = &mut |reader: &mut Reader, vertex: Vertex| {
-            let (Some(survey), Some((aim, bound))) = (*survey, &aim) else { return Ok(0) };
+            let (Some(euclidean), Some((aim, bound))) = (*euclidean, &aim) else { return Ok(0) };
             let position =
-                positions.get(reader, graph, vertex, |cell| survey.space.solid_at(cell))?;
+                positions.get(reader, graph, vertex, |cell| euclidean.space.solid_at(cell))?;
             Ok(bound.estimate(chord(position, *aim)))
         };
 
@@ -135,7 +135,7 @@ impl<'a> Searcher<'a> {
         exits.clear();
         exits.shrink_to(4 * goals.len());
         for ((number, goal), margin) in (0..).zip(goals).zip(&mut margins) {
-            for (vertex, cost) in approaches(goal.anchors) {
+            for (vertex, cost) in accesses(goal.endpoints) {
                 let key = i128::from(potential(reader, vertex)?) + i128::from(slack);
                 *margin = (*margin).max(Some(key - i128::from(cost)));
                 exits.entry(vertex).or_default().push((number, cost));
@@ -155,7 +155,7 @@ impl<'a> Searcher<'a> {
         let (mut horizon, mut is_stale, mut idle) = (horizon_of(&best), false, 0);
 
         search.restart(direction);
-        for (vertex, cost) in approaches(starts) {
+        for (vertex, cost) in accesses(starts) {
             search.begin_at(reader, graph, potential, vertex, cost)?;
         }
         while let Some(settled) = search.next(reader, weights, potential)? {

@@ -27,7 +27,7 @@ fn on_globe(point: Point) -> [f64; 3] {
     [cos_y * cos_x, cos_y * sin_x, sin_y].map(|value| value * METRES_PER_DEGREE.to_degrees())
 }
 
-/// Lengths are metres on the Earth. On a plane they are grid steps, which cannot overflow.
+/// Lengths are metres on the Earth. On a plane they are grid cells, which cannot overflow.
 #[derive(Clone, Copy)]
 pub(super) struct Space {
     pub grid: Grid,
@@ -47,7 +47,7 @@ impl Space {
         let mut centre = Point::new(low.x / 2.0 + high.x / 2.0, low.y / 2.0 + high.y / 2.0);
         let mut size = [high.x - low.x, high.y - low.y];
         let stretch = match grid.coordinates {
-            Coordinates::Planar => [grid.steps_per_unit; 2],
+            Coordinates::Planar => [grid.cells_per_unit; 2],
             Coordinates::Geographic => {
                 // The box of a small network on the date line goes round the Earth.
                 if size[0] > 350.0 && size[1] < 45.0 {
@@ -66,7 +66,7 @@ impl Space {
 
     /// A length that the user gave in metres or planar units.
     pub fn length(&self, given: f64) -> f64 {
-        if self.is_planar() { given * self.grid.steps_per_unit } else { given }
+        if self.is_planar() { given * self.grid.cells_per_unit } else { given }
     }
 
     pub fn flat(&self, point: Point) -> Xy {

@@ -4,7 +4,7 @@ use super::decompose::{Fan, Line, fans};
 use super::space::{Positions, Space};
 use crate::batch::{Answer, Trip, order};
 use crate::error::{Error, Result};
-use crate::graph::{Cell, Place, Point, RecentLeaves, Spot};
+use crate::graph::{Cell, Place, Point, RecentLeaves, RoadPosition};
 use crate::parallel;
 use crate::query::{Context, CostModel, Waypoint};
 use crate::store::Reader;
@@ -12,7 +12,7 @@ use crate::store::Reader;
 /// The most trips that one thread places at a time.
 const LARGEST_SHARE: usize = 1 << 16;
 
-/// Ends with the same key are the same spot. The first number names its node or its edges.
+/// Ends with the same key are the same position. The first number names its node or its edges.
 pub(super) type EndKey = (u64, u64);
 
 pub(super) struct End {
@@ -24,15 +24,15 @@ pub(super) struct End {
 /// The trips whose ends were found. They are numbered as their lines are.
 pub(super) struct Trips {
     pub lines: Vec<Line>,
-    /// Each one's place in the batch.
+    /// Each one's index in the batch.
     pub rows: Vec<u32>,
-    /// By that place.
+    /// By that index.
     ends: Vec<[Option<End>; 2]>,
 }
 
 impl Trips {
     /// A trip with an end that cannot be found gets its answer here.
-    pub fn place(
+    pub fn locate(
         context: &mut Context,
         costs: &CostModel<'_>,
         trips: &[Trip],
@@ -85,11 +85,11 @@ impl Trips {
 
     pub fn keys(&self, trip: u32) -> [EndKey; 2] {
         self.ends(trip).map(|end| {
-            let leaf = u64::from(end.waypoint.snapped.spot.leaf()) << 32;
-            match &end.waypoint.snapped.spot {
-                Spot::Node(vertex, _) => (leaf | u64::from(vertex.index), 0),
+            let leaf = u64::from(end.waypoint.snapped.position.leaf()) << 32;
+            match &end.waypoint.snapped.position {
+                RoadPosition::Node(vertex, _) => (leaf | u64::from(vertex.index), 0),
                 // The first edge decides which others lie on top of it, if any count.
-                Spot::Edges(_, edges) => {
+                RoadPosition::Edges(_, edges) => {
                     (leaf | (edges.len() as u64) << 8 | u64::from(edges[0].0), edges[0].1.to_bits())
                 }
             }
@@ -106,12 +106,12 @@ fn find(
 ) -> Result<End> {
     let (waypoint, graph) = (costs.resolve_near(reader, place, recent)?, costs.graph());
     let located = &waypoint.snapped;
-    let point = match (located.snap, &located.spot, graph.record.grid) {
+    let point = match (located.snap, &located.position, graph.record.grid) {
         (Some(snap), ..) => Some(snap.point),
-        (_, &Spot::Node(vertex, _), Some(grid)) => {
+        (_, &RoadPosition::Node(vertex, _), Some(grid)) => {
             Some(grid.point(positions.get(reader, graph, vertex, |cell| cell)?))
         }
-        (_, spot, _) => graph.position(reader, spot)?,
+        (_, position, _) => graph.position(reader, position)?,
     };
     Ok(End { waypoint, point: point.unwrap_or_default() })
 }

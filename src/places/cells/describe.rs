@@ -1,11 +1,11 @@
-//! Turning a survey into records: patches, neighbour lists, boxes and tiles.
+//! Turning a repair into records: patches, neighbour lists, boxes and tiles.
 
 use std::collections::{BTreeMap, BTreeSet};
 
 use super::boxes::cover;
 use super::quad::Dot;
-use super::records::{CellRecord, Mask, Patch, contested, malformed};
-use super::repair::{Emit, Survey};
+use super::records::{CellRecord, LeafCells, Mask, contested, malformed};
+use super::repair::{CellRepair, Emit};
 use super::slots::{Slots, Tiling};
 use crate::bytes::Put;
 use crate::error::Result;
@@ -23,31 +23,35 @@ struct Summary {
 /// Buffers for describing one cell after another.
 #[derive(Default)]
 struct Notes {
-    /// By sheet.
+    /// By labelled leaf.
     summaries: Vec<Option<Summary>>,
     /// For each place, the last one of which it was found a neighbour.
     listed_by: Vec<u32>,
 }
 
-impl Survey<'_> {
+impl CellRepair<'_> {
     /// Emits every record that may have changed.
     pub fn emit(mut self, emit: &mut Emit<'_>) -> Result<()> {
-        let slots = Slots::new(self.sheets.graph);
+        let slots = Slots::new(self.labelling.graph);
         let changed = self.emit_patches(emit)?;
         let mut by_home = BTreeMap::<u32, BTreeSet<u32>>::new();
-        let members = changed.iter().flat_map(|&number| &self.sheets.sheets[number].members);
+        let members = changed.iter().flat_map(|&number| &self.labelling.leaves[number].members);
         for place in members.map(|member| member.0).chain(self.grown.keys().copied()) {
-            by_home.entry(self.sheets.places[place as usize].site.leaf).or_default().insert(place);
+            by_home
+                .entry(self.labelling.places[place as usize].site.leaf)
+                .or_default()
+                .insert(place);
         }
         // A place that had no cell is in no patch, and its record goes with it all the same.
         self.dirty.iter().for_each(|&leaf| _ = by_home.entry(leaf).or_default());
         let (mut boxes, notes) = (BTreeMap::new(), &mut Notes::default());
         for (leaf, places) in by_home {
-            let stored = self.sheets.old.map(|old| old.cells_of(&mut self.sheets.reader, leaf));
+            let stored =
+                self.labelling.old.map(|old| old.cells_of(&mut self.labelling.reader, leaf));
             let mut stored = BTreeMap::from_iter(stored.transpose()?.unwrap_or_default());
             let (mut bytes, mut pairs) = (Vec::new(), Vec::new());
-            for place in self.sheets.residents(leaf)? {
-                let site = self.sheets.places[place as usize].site;
+            for place in self.labelling.residents(leaf)? {
+                let site = self.labelling.places[place as usize].site;
                 let cell = match (self.grown.remove(&place), stored.remove(&site)) {
                     (Some(leaves), _) => self.describe(place, leaves, notes)?,
                     (_, Some(old)) if places.contains(&place) => {
@@ -62,22 +66,22 @@ impl Survey<'_> {
             emit(slots.cells_of(leaf), &bytes)?;
             boxes.insert(leaf.into(), cover(pairs));
         }
-        slots.levels.update(&mut self.sheets.reader, self.sheets.old, boxes, emit)?;
+        slots.levels.update(&mut self.labelling.reader, self.labelling.old, boxes, emit)?;
         slots.tiling.map_or(Ok(()), |tiling| self.emit_tiles(tiling, &changed, emit))
     }
 
-    /// Returns the sheets whose patches, weights or places have changed.
+    /// Returns the labelled leaves whose cells, weights or places have changed.
     fn emit_patches(&mut self, emit: &mut Emit<'_>) -> Result<Vec<usize>> {
-        let (sheets, mut changed, mut bytes) = (&mut self.sheets, Vec::new(), Vec::new());
-        let mut order: Vec<usize> = (0..sheets.sheets.len()).collect();
-        order.sort_unstable_by_key(|&number| sheets.sheets[number].leaf);
+        let (labelling, mut changed, mut bytes) = (&mut self.labelling, Vec::new(), Vec::new());
+        let mut order: Vec<usize> = (0..labelling.leaves.len()).collect();
+        order.sort_unstable_by_key(|&number| labelling.leaves[number].leaf);
         for number in order {
-            let (sheet, site) =
-                (&sheets.sheets[number], |place: u32| sheets.places[place as usize].site);
+            let (labels, site) =
+                (&labelling.leaves[number], |place: u32| labelling.places[place as usize].site);
             let mut members: Vec<_> =
-                sheet.members.iter().map(|&(place, mask)| (site(place), mask)).collect();
+                labels.members.iter().map(|&(place, mask)| (site(place), mask)).collect();
             members.sort_unstable_by_key(|member| member.0);
-            let owners = sheet.owners.iter().map(|&(ceiling, place)| match ceiling {
+            let owners = labels.owners.iter().map(|&(ceiling, place)| match ceiling {
                 NO_WAY => Ok((NO_WAY, 0)),
                 _ => match members.binary_search_by_key(&site(place), |member| member.0) {
                     Ok(owner) => Ok((ceiling, owner)),
@@ -85,16 +89,16 @@ impl Survey<'_> {
                 },
             });
             bytes.clear();
-            Patch { owners: owners.collect::<Result<_>>()?, members }.encode(&mut bytes);
+            LeafCells { owners: owners.collect::<Result<_>>()?, members }.encode(&mut bytes);
             let is_same =
-                match sheets.old.filter(|_| self.dirty.binary_search(&sheet.leaf).is_err()) {
+                match labelling.old.filter(|_| self.dirty.binary_search(&labels.leaf).is_err()) {
                     Some(old) => {
-                        old.read(&mut sheets.reader, sheet.leaf.into(), |old| Ok(old == bytes))?
+                        old.read(&mut labelling.reader, labels.leaf.into(), |old| Ok(old == bytes))?
                     }
                     None => false,
                 };
             if !is_same {
-                emit(sheet.leaf.into(), &bytes)?;
+                emit(labels.leaf.into(), &bytes)?;
                 changed.push(number);
             }
         }
@@ -102,36 +106,39 @@ impl Survey<'_> {
     }
 
     fn summary(&mut self, number: usize, notes: &mut Notes) -> Result<Summary> {
-        notes.summaries.resize(self.sheets.sheets.len(), None);
+        notes.summaries.resize(self.labelling.leaves.len(), None);
         if let Some(summary) = notes.summaries[number] {
             return Ok(summary);
         }
-        let (graph, at) = (self.sheets.graph, self.sheets.sheets[number].leaf);
-        let (leaf, roads) = (graph.leaf(&mut self.sheets.reader, at)?, self.sheets.roads(at)?);
+        let (graph, at) = (self.labelling.graph, self.labelling.leaves[number].leaf);
+        let (leaf, roads) =
+            (graph.leaf(&mut self.labelling.reader, at)?, self.labelling.roads(at)?);
         // The ring of a node's copies ascends, so only the last one leads back.
         let nodes = (0..leaf.vertices() as u8).filter(|&vertex| {
             leaf.node_vertices(vertex).start == vertex
                 && roads.links.get(usize::from(vertex)).is_none_or(|next| next.leaf <= at)
         });
         Ok(*notes.summaries[number].insert(Summary {
-            contested: contested(self.sheets.sheets[number].members.iter().map(|member| member.1)),
+            contested: contested(
+                self.labelling.leaves[number].members.iter().map(|member| member.1),
+            ),
             nodes: nodes.collect(),
-            bounds: graph.leaf_bounds(&mut self.sheets.reader, at)?,
+            bounds: graph.leaf_bounds(&mut self.labelling.reader, at)?,
         }))
     }
 
     /// A place's neighbours are those that a trip out of its loose cell can meet next: their loose
     /// cells overlap it or lie one arc on, or they are approached from inside it.
     fn describe(&mut self, place: u32, leaves: Vec<u32>, notes: &mut Notes) -> Result<CellRecord> {
-        let home = self.sheets.places[place as usize].site.leaf;
-        let bounds = self.sheets.graph.leaf_bounds(&mut self.sheets.reader, home)?;
+        let home = self.labelling.places[place as usize].site.leaf;
+        let bounds = self.labelling.graph.leaf_bounds(&mut self.labelling.reader, home)?;
         let mut cell = CellRecord { bounds: [bounds; 2], ..CellRecord::default() };
         for &leaf in &leaves {
-            let (number, roads) = (self.sheets.sheet(leaf)?, self.sheets.roads(leaf)?);
+            let (number, roads) = (self.labelling.labels(leaf)?, self.labelling.roads(leaf)?);
             let summary = self.summary(number, notes)?;
-            let sheet = &self.sheets.sheets[number];
+            let labels = &self.labelling.leaves[number];
             let loose =
-                sheet.members.iter().find(|member| member.0 == place).ok_or_else(malformed)?.1;
+                labels.members.iter().find(|member| member.0 == place).ok_or_else(malformed)?.1;
             for (kind, mask) in [loose.without(summary.contested), loose].into_iter().enumerate() {
                 cell.nodes[kind] += mask.and(summary.nodes).count();
                 if mask != Mask::default() {
@@ -141,12 +148,12 @@ impl Survey<'_> {
             let leaving = (roads.arcs.iter().zip(&roads.heads))
                 .filter(|(arc, _)| loose.has(arc.tail) && arc.costs[0] != NO_WAY);
             let reach = loose.or(leaving.map(|(_, &head)| head).collect());
-            let met = (sheet.members.iter().filter(|member| member.1.meets(reach)))
-                .chain(sheet.doors.iter().filter(|door| door.1.meets(loose)));
-            notes.listed_by.resize(self.sheets.places.len(), u32::MAX);
+            let met = (labels.members.iter().filter(|member| member.1.meets(reach)))
+                .chain(labels.entrances.iter().filter(|entrance| entrance.1.meets(loose)));
+            notes.listed_by.resize(self.labelling.places.len(), u32::MAX);
             for &(other, _) in met.filter(|other| other.0 != place) {
                 if std::mem::replace(&mut notes.listed_by[other as usize], place) != place {
-                    cell.neighbours.push(self.sheets.places[other as usize].site);
+                    cell.neighbours.push(self.labelling.places[other as usize].site);
                 }
             }
         }
@@ -157,12 +164,14 @@ impl Survey<'_> {
     fn emit_tiles(&mut self, tiling: Tiling, changed: &[usize], emit: &mut Emit<'_>) -> Result<()> {
         let (mut tiles, mut dots) = (BTreeSet::new(), Vec::new());
         for &number in changed {
-            self.add_dots(self.sheets.sheets[number].leaf, &mut dots)?;
+            self.add_dots(self.labelling.leaves[number].leaf, &mut dots)?;
             tiles.extend(dots.drain(..).filter_map(|dot| tiling.tile(dot.0)));
         }
         for tile in tiles {
-            for leaf in
-                self.sheets.graph.leaves_meeting(&mut self.sheets.reader, tiling.bounds(tile))?
+            for leaf in self
+                .labelling
+                .graph
+                .leaves_meeting(&mut self.labelling.reader, tiling.bounds(tile))?
             {
                 self.add_dots(leaf, &mut dots)?;
             }
@@ -174,14 +183,15 @@ impl Survey<'_> {
     }
 
     fn add_dots(&mut self, at: u32, dots: &mut Vec<Dot>) -> Result<()> {
-        let number = self.sheets.sheet(at)?;
-        let (leaf, geometry) = self.sheets.graph.leaf_with_geometry(&mut self.sheets.reader, at)?;
-        let sheet = &self.sheets.sheets[number];
-        let contested = contested(sheet.members.iter().map(|member| member.1));
-        for (vertex, &(ceiling, owner)) in (0..=u8::MAX).zip(&sheet.owners) {
+        let number = self.labelling.labels(at)?;
+        let (leaf, geometry) =
+            self.labelling.graph.leaf_with_geometry(&mut self.labelling.reader, at)?;
+        let labels = &self.labelling.leaves[number];
+        let contested = contested(labels.members.iter().map(|member| member.1));
+        for (vertex, &(ceiling, owner)) in (0..=u8::MAX).zip(&labels.owners) {
             if leaf.node_vertices(vertex).start == vertex {
                 let is_tight = ceiling != NO_WAY && !contested.has(vertex);
-                let site = is_tight.then(|| self.sheets.places[owner as usize].site);
+                let site = is_tight.then(|| self.labelling.places[owner as usize].site);
                 dots.push((geometry.position(vertex)?, site));
             }
         }

@@ -3,7 +3,7 @@
 use super::records::{Mask, Site};
 use super::section::CellIndex;
 use crate::error::Result;
-use crate::graph::{EdgeRef, Graph, Id, Point, RoadKinds, Spot};
+use crate::graph::{EdgeRef, Graph, Id, Point, RoadKinds, RoadPosition};
 use crate::places::set::PlaceSet;
 use crate::store::Reader;
 
@@ -45,7 +45,7 @@ impl CellIndex {
             }
             set.read_leaf(reader, number, &mut entries)?;
             for entry in &entries {
-                let Spot::Edges(_, edges) = &entry.spot else { continue };
+                let RoadPosition::Edges(_, edges) = &entry.position else { continue };
                 let is_other = Site { leaf: number, key: entry.key } != site;
                 edges.iter().for_each(|on| claims[usize::from(on.0)][usize::from(is_other)] = true);
             }

@@ -5,8 +5,8 @@
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
+use super::labels::{Label, Labelling};
 use super::records::{Mask, malformed};
-use super::sheet::{Label, Sheets};
 use crate::error::Result;
 use crate::graph::{NO_WAY, check_cost};
 
@@ -22,86 +22,87 @@ pub(super) enum Growth {
 pub(super) struct Flood {
     growth: Growth,
     queue: BinaryHeap<Reverse<(u64, usize)>>,
-    /// The sheets in which a loose cell has trial costs.
-    pub wetted: Vec<usize>,
+    /// The labelled leaves in which a loose cell has trial costs.
+    pub reached: Vec<usize>,
 }
 
 impl Flood {
     pub fn new(growth: Growth) -> Self {
-        Self { growth, queue: BinaryHeap::new(), wetted: Vec::new() }
+        Self { growth, queue: BinaryHeap::new(), reached: Vec::new() }
     }
 
     /// Gives a vertex a label if that is better than the one it has. Returns whether it was.
     #[inline(always)]
     fn offer(
         &mut self,
-        sheets: &mut Sheets<'_>,
+        labelling: &mut Labelling<'_>,
         number: usize,
         vertex: u8,
         label: Label,
     ) -> Result<bool> {
-        let sheet = &mut sheets.sheets[number];
-        let count = sheet.owners.len();
-        let owner = sheet.owners.get_mut(usize::from(vertex)).ok_or_else(malformed)?;
+        let labels = &mut labelling.leaves[number];
+        let count = labels.owners.len();
+        let owner = labels.owners.get_mut(usize::from(vertex)).ok_or_else(malformed)?;
         if label.0 == NO_WAY {
             return Ok(false);
         }
         if self.growth == Growth::Owners {
-            let is_better = Sheets::beats(&sheets.places, label, *owner);
+            let is_better = Labelling::beats(&labelling.places, label, *owner);
             *owner = if is_better { label } else { *owner };
             return Ok(is_better);
         }
-        if Sheets::beats(&sheets.places, *owner, label) {
+        if Labelling::beats(&labelling.places, *owner, label) {
             return Ok(false);
         }
-        if sheet.trial.is_empty() {
-            sheet.trial.resize(count, NO_WAY);
-            self.wetted.push(number);
+        if labels.trial.is_empty() {
+            labels.trial.resize(count, NO_WAY);
+            self.reached.push(number);
         }
-        let trial = &mut sheet.trial[usize::from(vertex)];
+        let trial = &mut labels.trial[usize::from(vertex)];
         Ok(label.0 < std::mem::replace(trial, label.0.min(*trial)))
     }
 
     /// Has a vertex pass on its label, which is at about `cost`.
-    pub fn wake(&mut self, sheets: &mut Sheets<'_>, number: usize, vertex: u8, cost: u64) {
-        sheets.sheets[number].active.add(vertex);
+    pub fn wake(&mut self, labelling: &mut Labelling<'_>, number: usize, vertex: u8, cost: u64) {
+        labelling.leaves[number].active.add(vertex);
         self.queue.push(Reverse((cost, number)));
     }
 
     /// Starts from a place.
-    pub fn seed(&mut self, sheets: &mut Sheets<'_>, place: u32) -> Result<()> {
-        let known = &sheets.places[place as usize];
+    pub fn seed(&mut self, labelling: &mut Labelling<'_>, place: u32) -> Result<()> {
+        let known = &labelling.places[place as usize];
         let Some(ways) = known.ways.clone().filter(|_| !known.is_shadowed) else { return Ok(()) };
-        let number = sheets.sheet(known.site.leaf)?;
+        let number = labelling.labels(known.site.leaf)?;
         for way in ways {
             let cost = way.costs[usize::from(self.growth == Growth::Owners)];
-            if self.offer(sheets, number, way.tail, (cost, place))? {
-                self.wake(sheets, number, way.tail, cost);
+            if self.offer(labelling, number, way.tail, (cost, place))? {
+                self.wake(labelling, number, way.tail, cost);
             }
         }
         Ok(())
     }
 
-    pub fn run(&mut self, sheets: &mut Sheets<'_>) -> Result<()> {
+    pub fn run(&mut self, labelling: &mut Labelling<'_>) -> Result<()> {
         let bound = usize::from(self.growth == Growth::Owners);
         while let Some(Reverse((_, number))) = self.queue.pop() {
-            let mut active = std::mem::take(&mut sheets.sheets[number].active);
+            let mut active = std::mem::take(&mut labelling.leaves[number].active);
             if active == Mask::default() {
                 continue;
             }
-            let (roads, mut changed) = (sheets.roads(sheets.sheets[number].leaf)?, Mask::default());
+            let (roads, mut changed) =
+                (labelling.roads(labelling.leaves[number].leaf)?, Mask::default());
             // In rounds, as Bellman and Ford go.
             while active != Mask::default() {
                 let mut round = std::mem::take(&mut active);
                 changed = changed.or(round);
                 while let Some(head) = round.pop() {
-                    let (cost, place) = self.label(sheets, number, head);
+                    let (cost, place) = self.label(labelling, number, head);
                     check_cost(cost)?;
                     let [first, end] =
                         [0, 1].map(|next| roads.firsts[usize::from(head) + next].into());
                     for arc in &roads.arcs[first..end] {
                         let label = (cost.saturating_add(arc.costs[bound]), place);
-                        if self.offer(sheets, number, arc.tail, label)? {
+                        if self.offer(labelling, number, arc.tail, label)? {
                             active.add(arc.tail);
                         }
                     }
@@ -110,9 +111,10 @@ impl Flood {
             // The next copy passes it on round the ring.
             for (vertex, copy) in (0..=u8::MAX).zip(&roads.links).filter(|link| changed.has(link.0))
             {
-                let (label, other) = (self.label(sheets, number, vertex), sheets.sheet(copy.leaf)?);
-                if self.offer(sheets, other, copy.index, label)? {
-                    self.wake(sheets, other, copy.index, label.0);
+                let (label, other) =
+                    (self.label(labelling, number, vertex), labelling.labels(copy.leaf)?);
+                if self.offer(labelling, other, copy.index, label)? {
+                    self.wake(labelling, other, copy.index, label.0);
                 }
             }
         }
@@ -120,11 +122,11 @@ impl Flood {
     }
 
     #[inline(always)]
-    fn label(&self, sheets: &Sheets<'_>, number: usize, vertex: u8) -> Label {
-        let sheet = &sheets.sheets[number];
+    fn label(&self, labelling: &Labelling<'_>, number: usize, vertex: u8) -> Label {
+        let labels = &labelling.leaves[number];
         match self.growth {
-            Growth::Owners => sheet.owners[usize::from(vertex)],
-            Growth::Loose(place) => (sheet.trial[usize::from(vertex)], place),
+            Growth::Owners => labels.owners[usize::from(vertex)],
+            Growth::Loose(place) => (labels.trial[usize::from(vertex)], place),
         }
     }
 }

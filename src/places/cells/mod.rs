@@ -11,14 +11,14 @@ mod boxes;
 mod describe;
 mod edges;
 mod flood;
+mod labels;
 mod quad;
 mod records;
 mod repair;
 mod section;
-mod sheet;
 mod slots;
 
 pub(crate) use records::{CellRecord, Mask, Site, malformed};
-pub(crate) use repair::{Survey, verify};
+pub(crate) use repair::{CellRepair, verify};
 pub(crate) use section::{CellIndex, Stamp};
 pub(crate) use slots::Slots;

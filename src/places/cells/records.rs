@@ -105,14 +105,14 @@ impl FromIterator<u8> for Mask {
 
 /// The cells in one leaf. The default is a leaf from which no place can be reached.
 #[derive(Default)]
-pub(crate) struct Patch {
+pub(crate) struct LeafCells {
     /// Each loose cell's vertices, in order of site.
     pub members: Vec<(Site, Mask)>,
     /// Each vertex's ceiling and its owner's place in `members`, or [`NO_WAY`].
     pub owners: Vec<(u64, usize)>,
 }
 
-impl Patch {
+impl LeafCells {
     pub fn encode(&self, bytes: &mut Vec<u8>) {
         if self.members.is_empty() {
             return;

@@ -6,14 +6,14 @@ use std::collections::{BTreeMap, BTreeSet};
 use std::sync::Arc;
 
 use super::flood::{Flood, Growth};
+use super::labels::{BYTES_PER_MEMBER, Labelling, UNREACHED};
 use super::records::Mask;
 use super::section::CellIndex;
-use super::sheet::{BYTES_PER_MEMBER, Sheets, UNREACHED};
 use super::slots::Slots;
 use crate::error::{Error, ErrorKind, Result};
 use crate::graph::{Graph, Metric, NO_WAY};
 use crate::places::set::PlaceSet;
-use crate::search::Rule;
+use crate::search::ConstrainedMetric;
 use crate::store::{Reader, Snapshot};
 
 /// Takes a record's slot and its bytes.
@@ -23,16 +23,16 @@ pub(crate) type Emit<'a> = dyn FnMut(u64, &[u8]) -> Result<()> + 'a;
 const CHECK_BUDGET: usize = 1 << 30;
 
 /// The cells round some changes, worked out anew.
-pub(crate) struct Survey<'a> {
-    pub(super) sheets: Sheets<'a>,
+pub(crate) struct CellRepair<'a> {
+    pub(super) labelling: Labelling<'a>,
     /// The places whose loose cells were grown, each with the leaves that it has now.
     pub(super) grown: BTreeMap<u32, Vec<u32>>,
     /// The leaves that were said to have changed.
     pub(super) dirty: Vec<u32>,
 }
 
-impl<'a> Survey<'a> {
-    /// `old` is the cells before the changes, with the leaves that changed. The survey takes at
+impl<'a> CellRepair<'a> {
+    /// `old` is the cells before the changes, with the leaves that changed. The repair takes at
     /// most `budget` bytes, and fails with [`ErrorKind::Limit`] if that is too little.
     pub fn new(
         snapshot: &Arc<Snapshot>,
@@ -43,12 +43,13 @@ impl<'a> Survey<'a> {
     ) -> Result<Self> {
         let (old, dirty) = old.unzip();
         let reader = Reader::for_scan(snapshot);
-        let sheets = Sheets::new(reader, (graph, Rule::plain(metric)), (set, old), budget);
+        let labelling =
+            Labelling::new(reader, (graph, ConstrainedMetric::plain(metric)), (set, old), budget);
         let dirty = dirty.unwrap_or_else(|| (0..graph.record.leaves).collect());
-        let mut survey = Self { sheets, grown: BTreeMap::new(), dirty };
-        survey.find_owners()?;
-        survey.unsettled()?.into_iter().try_for_each(|place| survey.grow(place))?;
-        Ok(survey)
+        let mut repair = Self { labelling, grown: BTreeMap::new(), dirty };
+        repair.find_owners()?;
+        repair.unsettled()?.into_iter().try_for_each(|place| repair.grow(place))?;
+        Ok(repair)
     }
 
     /// How many loose cells were grown.
@@ -58,7 +59,7 @@ impl<'a> Survey<'a> {
 
     /// The leaves of a place's loose cell as it is stored.
     pub(super) fn stored_leaves(&mut self, place: u32) -> Result<Vec<u32>> {
-        let Sheets { old, reader, places, .. } = &mut self.sheets;
+        let Labelling { old, reader, places, .. } = &mut self.labelling;
         old.map_or(Ok(Vec::new()), |old| Ok(old.cell(reader, places[place as usize].site)?.leaves))
     }
 
@@ -67,43 +68,45 @@ impl<'a> Survey<'a> {
     fn find_owners(&mut self) -> Result<()> {
         let (mut doubted, mut leaves) = (BTreeSet::new(), BTreeSet::from_iter(self.dirty.clone()));
         for &leaf in &self.dirty {
-            let number = self.sheets.sheet(leaf)?;
-            let owners = self.sheets.sheets[number].owners.iter();
+            let number = self.labelling.labels(leaf)?;
+            let owners = self.labelling.leaves[number].owners.iter();
             doubted.extend(owners.filter(|owner| owner.0 != NO_WAY).map(|owner| owner.1));
         }
         for &place in &doubted {
             leaves.extend(self.stored_leaves(place)?);
         }
-        let (sheets, mut flood) = (&mut self.sheets, Flood::new(Growth::Owners));
+        let (labelling, mut flood) = (&mut self.labelling, Flood::new(Growth::Owners));
         for &leaf in &leaves {
-            let number = sheets.sheet(leaf)?;
-            for vertex in 0..sheets.sheets[number].owners.len() {
-                match sheets.sheets[number].owners[vertex] {
+            let number = labelling.labels(leaf)?;
+            for vertex in 0..labelling.leaves[number].owners.len() {
+                match labelling.leaves[number].owners[vertex] {
                     (NO_WAY, _) => {}
                     (_, owner) if doubted.contains(&owner) => {
-                        sheets.sheets[number].owners[vertex] = UNREACHED;
+                        labelling.leaves[number].owners[vertex] = UNREACHED;
                     }
-                    (cost, _) => flood.wake(sheets, number, vertex as u8, cost),
+                    (cost, _) => flood.wake(labelling, number, vertex as u8, cost),
                 }
             }
         }
         for leaf in leaves {
-            sheets.residents(leaf)?.try_for_each(|place| flood.seed(sheets, place))?;
+            labelling.residents(leaf)?.try_for_each(|place| flood.seed(labelling, place))?;
         }
-        flood.run(sheets)
+        flood.run(labelling)
     }
 
     /// The places that lie, or have loose cells, where a weight, a place or a ceiling has changed.
     /// No other cell can grow or shrink: its first new or lost vertex would be in such a leaf.
     fn unsettled(&mut self) -> Result<BTreeSet<u32>> {
-        let (sheets, mut places) = (&mut self.sheets, BTreeSet::new());
-        for number in 0..sheets.sheets.len() {
-            let (leaf, vertices) = (sheets.sheets[number].leaf, sheets.sheets[number].owners.len());
+        let (labelling, mut places) = (&mut self.labelling, BTreeSet::new());
+        for number in 0..labelling.leaves.len() {
+            let (leaf, vertices) =
+                (labelling.leaves[number].leaf, labelling.leaves[number].owners.len());
             if self.dirty.binary_search(&leaf).is_ok()
-                || sheets.stored(leaf, vertices)?.0 != sheets.sheets[number].owners
+                || labelling.stored(leaf, vertices)?.0 != labelling.leaves[number].owners
             {
-                let sheet = &sheets.sheets[number];
-                places.extend(sheet.members.iter().chain(&sheet.doors).map(|member| member.0));
+                let labels = &labelling.leaves[number];
+                places
+                    .extend(labels.members.iter().chain(&labels.entrances).map(|member| member.0));
             }
         }
         Ok(places)
@@ -111,25 +114,25 @@ impl<'a> Survey<'a> {
 
     fn grow(&mut self, place: u32) -> Result<()> {
         // A loose cell that has any vertex has one in its place's leaf.
-        let home = self.sheets.sheet(self.sheets.places[place as usize].site.leaf)?;
-        if self.sheets.sheets[home].members.iter().any(|member| member.0 == place) {
+        let home = self.labelling.labels(self.labelling.places[place as usize].site.leaf)?;
+        if self.labelling.leaves[home].members.iter().any(|member| member.0 == place) {
             for leaf in self.stored_leaves(place)? {
-                let number = self.sheets.sheet(leaf)?;
-                self.sheets.sheets[number].members.retain(|member| member.0 != place);
+                let number = self.labelling.labels(leaf)?;
+                self.labelling.leaves[number].members.retain(|member| member.0 != place);
             }
         }
-        let (sheets, mut flood) = (&mut self.sheets, Flood::new(Growth::Loose(place)));
-        flood.seed(sheets, place)?;
-        flood.run(sheets)?;
-        sheets.charge(flood.wetted.len() * BYTES_PER_MEMBER)?;
-        let mut leaves = Vec::with_capacity(flood.wetted.len());
-        for number in flood.wetted {
-            let sheet = &mut sheets.sheets[number];
-            let costs = (0..=u8::MAX).zip(std::mem::take(&mut sheet.trial));
+        let (labelling, mut flood) = (&mut self.labelling, Flood::new(Growth::Loose(place)));
+        flood.seed(labelling, place)?;
+        flood.run(labelling)?;
+        labelling.charge(flood.reached.len() * BYTES_PER_MEMBER)?;
+        let mut leaves = Vec::with_capacity(flood.reached.len());
+        for number in flood.reached {
+            let labels = &mut labelling.leaves[number];
+            let costs = (0..=u8::MAX).zip(std::mem::take(&mut labels.trial));
             let mask: Mask =
                 costs.filter(|vertex| vertex.1 != NO_WAY).map(|vertex| vertex.0).collect();
-            sheet.members.push((place, mask));
-            leaves.push(sheet.leaf);
+            labels.members.push((place, mask));
+            leaves.push(labels.leaf);
         }
         leaves.sort_unstable();
         self.grown.insert(place, leaves);
@@ -159,7 +162,7 @@ pub(crate) fn verify(
         unseen[slot as usize] = false;
         compare(reader, slot, bytes)
     };
-    match Survey::new(snapshot, (graph, metric), set, None, CHECK_BUDGET)
+    match CellRepair::new(snapshot, (graph, metric), set, None, CHECK_BUDGET)
         .and_then(|all| all.emit(emit))
     {
         Ok(()) => (0..)

@@ -2,10 +2,10 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::records::{CellRecord, Patch, Site, malformed};
+use super::records::{CellRecord, LeafCells, Site, malformed};
 use super::slots::Slots;
 use crate::error::{Error, Result, Term};
-use crate::graph::{Graph, Lane, Metric};
+use crate::graph::{Graph, Metric, Word};
 use crate::places::set::PlaceSet;
 
 use crate::store::{Reader, SectionId, Snapshot, decode_record};
@@ -95,8 +95,8 @@ impl CellIndex {
         decode(rest.get(..u32::at(header, 1) as usize).ok_or_else(malformed)?)
     }
 
-    pub fn patch(&self, reader: &mut Reader, leaf: u32) -> Result<Patch> {
-        self.read(reader, leaf.into(), Patch::decode)
+    pub fn patch(&self, reader: &mut Reader, leaf: u32) -> Result<LeafCells> {
+        self.read(reader, leaf.into(), LeafCells::decode)
     }
 
     pub fn cell(&self, reader: &mut Reader, site: Site) -> Result<CellRecord> {

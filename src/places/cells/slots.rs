@@ -54,7 +54,7 @@ impl Levels {
 pub(super) struct Tiling {
     pub first_slot: u64,
     pub corner: Cell,
-    /// A tile's side is 2 to this power, in steps of the grid.
+    /// A tile's side is 2 to this power, in cells of the grid.
     pub shift: u32,
     pub across: u64,
 }

@@ -4,13 +4,13 @@ use std::ops::Range;
 
 use super::panel::{Panel, Pick, Rows, most_picks};
 use crate::error::Result;
-use crate::graph::{Direction, Lane};
+use crate::graph::{Direction, Word};
 use crate::store::Reader;
 use crate::tree::kernel::{Block, WIDTH};
 use crate::tree::region::{Child, Region, malformed};
 use crate::tree::tables::Tables;
 
-/// One approach of one end.
+/// One access arc of one end.
 #[derive(Clone, Copy)]
 pub(super) struct Entry {
     pub leaf: u32,
@@ -41,7 +41,7 @@ pub(super) struct Side<L> {
     picks: Vec<Pick>,
 }
 
-impl<L: Lane> Side<L> {
+impl<L: Word> Side<L> {
     fn clear(&mut self) {
         self.groups.clear();
         self.owners.clear();
@@ -120,7 +120,7 @@ pub(super) struct Ascent<L> {
     shared: Vec<(usize, usize)>,
 }
 
-impl<L: Lane> Ascent<L> {
+impl<L: Word> Ascent<L> {
     /// Climbs from the entries of the sources and of the targets. Each are in order of leaf, with
     /// those of one end together.
     pub fn run(
@@ -229,7 +229,7 @@ impl<L: Lane> Ascent<L> {
 }
 
 /// Adds the distances between a leaf's ends and its boundary to `above`.
-fn leave_leaf<L: Lane>(
+fn leave_leaf<L: Word>(
     reader: &mut Reader,
     tables: Tables<'_>,
     number: u32,

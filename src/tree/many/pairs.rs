@@ -3,7 +3,7 @@
 use super::ascent::{Ascent, Entry, Meet, Side};
 use super::panel::{Panel, Rows, most_picks};
 use crate::error::Result;
-use crate::graph::{Anchor, Lane};
+use crate::graph::{Endpoint, Word};
 use crate::store::Reader;
 use crate::tree::kernel::WIDTH;
 use crate::tree::region::Region;
@@ -17,19 +17,19 @@ const CROSSING: usize = 32;
 pub(crate) struct PairSweeper {
     entries: [Vec<Entry>; 2],
     pairs: u32,
-    narrow: Lanes<u32>,
-    wide: Lanes<u64>,
+    narrow: State<u32>,
+    wide: State<u64>,
 }
 
 impl PairSweeper {
     /// Adds a pair to the next pass. Its ends must be in different leaves, and be ones that the
     /// tables [`can_start_at`](Tables::can_start_at).
     #[inline]
-    pub fn push(&mut self, anchors: [&Anchor; 2]) {
-        for (entries, anchor) in self.entries.iter_mut().zip(anchors) {
-            for approach in anchor.open() {
-                let (vertex, cost) = (approach.vertex, approach.cost);
-                entries.push(Entry { leaf: anchor.leaf, owner: self.pairs, vertex, cost });
+    pub fn push(&mut self, endpoints: [&Endpoint; 2]) {
+        for (entries, endpoint) in self.entries.iter_mut().zip(endpoints) {
+            for access in endpoint.open() {
+                let (vertex, cost) = (access.vertex, access.cost);
+                entries.push(Entry { leaf: endpoint.leaf, owner: self.pairs, vertex, cost });
             }
         }
         self.pairs += 1;
@@ -48,8 +48,8 @@ impl PairSweeper {
         }
         let (entries, pairs) = ([&self.entries[0][..], &self.entries[1]], self.pairs as usize);
         costs.clear();
-        let done = in_lanes!(self, tables.matrices.wide, |lanes| {
-            lanes.run(reader, tables, entries, pairs, costs)
+        let done = in_words!(self, tables.matrices.wide, |words| {
+            words.run(reader, tables, entries, pairs, costs)
         });
         self.entries.iter_mut().for_each(Vec::clear);
         self.pairs = 0;
@@ -69,7 +69,7 @@ struct Pair<L> {
 }
 
 #[derive(Default)]
-struct Lanes<L> {
+struct State<L> {
     ascent: Ascent<L>,
     buffers: Buffers<L>,
 }
@@ -84,7 +84,7 @@ struct Buffers<L> {
     crossed: Vec<L>,
 }
 
-impl<L: Lane> Lanes<L> {
+impl<L: Word> State<L> {
     fn run(
         &mut self,
         reader: &mut Reader,
@@ -110,11 +110,11 @@ struct Meeting<'a, L> {
 }
 
 #[inline]
-fn nearest<L: Lane>(side: &Side<L>, end: usize, columns: usize) -> L {
+fn nearest<L: Word>(side: &Side<L>, end: usize, columns: usize) -> L {
     side.values[side.starts[end]..][..columns].iter().copied().fold(L::INFINITY, L::min)
 }
 
-impl<L: Lane> Meet<L> for Meeting<'_, L> {
+impl<L: Word> Meet<L> for Meeting<'_, L> {
     fn meet(&mut self, reader: &mut Reader, region: &Region, sides: &[Side<L>; 2]) -> Result<()> {
         let ([sources, targets], stride) = (sides, region.separator.next_multiple_of(WIDTH));
         let Buffers { pairs, panel, owners, starts, crossed } = self.buffers;

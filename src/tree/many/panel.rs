@@ -3,7 +3,7 @@
 use multiversion::multiversion;
 
 use crate::error::Result;
-use crate::graph::Lane;
+use crate::graph::Word;
 use crate::store::Reader;
 use crate::tree::kernel::{Block, Vector, WIDTH};
 
@@ -34,7 +34,7 @@ pub(super) struct Rows<'a, L> {
 /// The right side of a product: a row for each pick, copied out of its pages.
 #[derive(Default)]
 pub(super) struct Panel<L> {
-    /// The first eight columns of every row, then the next eight. Spare lanes are infinite.
+    /// The first eight columns of every row, then the next eight. Spare words are infinite.
     vectors: Vec<Vector<L>>,
     depth: usize,
     packed: Vec<[L; ROWS]>,
@@ -45,7 +45,7 @@ pub(super) fn most_picks(columns: usize) -> usize {
     (CAPACITY / columns.max(1)).max(WIDTH)
 }
 
-impl<L: Lane> Panel<L> {
+impl<L: Word> Panel<L> {
     fn reshape(&mut self, depth: usize, columns: usize) {
         self.depth = depth;
         self.vectors.clear();
@@ -62,7 +62,7 @@ impl<L: Lane> Panel<L> {
             let whole = view.chunks_exact(WIDTH * L::BYTES);
             let rest = whole.remainder().chunks_exact(L::BYTES);
             for (bytes, vector) in whole.zip(&mut vectors) {
-                *vector = std::array::from_fn(|lane| L::at(bytes, lane));
+                *vector = std::array::from_fn(|word| L::at(bytes, word));
             }
             for (entry, bytes) in vectors.flatten().zip(rest) {
                 *entry = L::read(bytes);
@@ -93,7 +93,7 @@ impl<L: Lane> Panel<L> {
 }
 
 #[multiversion(targets("x86_64+avx2"))]
-fn multiply<L: Lane>(panel: &mut Panel<L>, rows: Rows<'_, L>, least: &mut [L], stride: usize) {
+fn multiply<L: Word>(panel: &mut Panel<L>, rows: Rows<'_, L>, least: &mut [L], stride: usize) {
     let Panel { vectors, depth, packed } = panel;
     packed.resize(*depth, [L::INFINITY; ROWS]);
     for (index, starts) in rows.starts.chunks(ROWS).enumerate() {
@@ -115,7 +115,7 @@ fn multiply<L: Lane>(panel: &mut Panel<L>, rows: Rows<'_, L>, least: &mut [L], s
 
 /// Handles `R` rows, two vectors of columns at a time.
 #[inline(always)]
-fn across<L: Lane, const R: usize>(
+fn across<L: Word, const R: usize>(
     packed: &[[L; ROWS]],
     vectors: &[Vector<L>],
     least: &mut [L],
@@ -132,7 +132,7 @@ fn across<L: Lane, const R: usize>(
 
 /// Handles `R` rows and `V` vectors of columns, with the minima in registers.
 #[inline(always)]
-fn tile<L: Lane, const R: usize, const V: usize>(
+fn tile<L: Word, const R: usize, const V: usize>(
     packed: &[[L; ROWS]],
     columns: [&[Vector<L>]; V],
     least: &mut [L],
@@ -144,7 +144,7 @@ fn tile<L: Lane, const R: usize, const V: usize>(
         for (minima, &cost) in minima.iter_mut().zip(costs) {
             for (minima, column) in minima.iter_mut().zip(columns) {
                 let entries = column[pick];
-                *minima = std::array::from_fn(|lane| cost.plus(entries[lane]).min(minima[lane]));
+                *minima = std::array::from_fn(|word| cost.plus(entries[word]).min(minima[word]));
             }
         }
     }

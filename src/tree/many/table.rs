@@ -3,7 +3,7 @@
 use super::ascent::{Ascent, Entry, Meet, Side};
 use super::panel::{Panel, Pick, Rows, most_picks};
 use crate::error::Result;
-use crate::graph::{Anchor, Direction, Lane};
+use crate::graph::{Direction, Endpoint, Word};
 use crate::store::Reader;
 use crate::tree::inside::Inside;
 use crate::tree::kernel::WIDTH;
@@ -16,24 +16,24 @@ const MOST_COLUMNS: usize = 256;
 /// One thread's buffers for tables.
 #[derive(Default)]
 pub(crate) struct TableSweeper {
-    narrow: Lanes<u32>,
-    wide: Lanes<u64>,
+    narrow: State<u32>,
+    wide: State<u64>,
 }
 
 impl TableSweeper {
     /// Fills `cells`, a row for each source, with the least costs through the graph or
-    /// [`NO_WAY`](crate::graph::NO_WAY). The anchors must be ones that the tables [`can_start_at`](Tables::can_start_at).
+    /// [`NO_WAY`](crate::graph::NO_WAY). The endpoints must be ones that the tables [`can_start_at`](Tables::can_start_at).
     pub fn run(
         &mut self,
         reader: &mut Reader,
         tables: Tables<'_>,
-        anchors: [&[&Anchor]; 2],
+        endpoints: [&[&Endpoint]; 2],
         cells: &mut [&mut [u64]],
     ) -> Result<()> {
-        let sorted = anchors.map(Sorted::new);
-        in_lanes!(self, tables.matrices.wide, |lanes| lanes.run(reader, tables, &sorted, cells))?;
+        let sorted = endpoints.map(Sorted::new);
+        in_words!(self, tables.matrices.wide, |words| words.run(reader, tables, &sorted, cells))?;
         // The climbs miss the ways that stay in one leaf.
-        let ([sources, targets], mut inside) = (anchors, Inside::default());
+        let ([sources, targets], mut inside) = (endpoints, Inside::default());
         let by_leaf = &sorted[1].order;
         for (source, cells) in sources.iter().zip(cells) {
             let first = by_leaf.partition_point(|&at| targets[at].leaf < source.leaf);
@@ -42,8 +42,8 @@ impl TableSweeper {
                 if count == 0 {
                     inside.search(reader, tables, source, Direction::Forward)?;
                 }
-                for approach in targets[at].open() {
-                    let cost = inside.distance(approach.vertex).saturating_add(approach.cost);
+                for access in targets[at].open() {
+                    let cost = inside.distance(access.vertex).saturating_add(access.cost);
                     cells[at] = cost.min(cells[at]);
                 }
             }
@@ -52,31 +52,30 @@ impl TableSweeper {
     }
 }
 
-/// One side's anchors in order of leaf, so that those of any subtree are neighbours.
+/// One side's endpoints in order of leaf, so that those of any subtree are neighbours.
 struct Sorted {
     order: Vec<usize>,
-    /// Each anchor's place in that order, which is also the owner of its entries.
+    /// Each endpoint's index in that order, which is also the owner of its entries.
     ranks: Vec<u32>,
     entries: Vec<Entry>,
 }
 
 impl Sorted {
-    fn new(anchors: &[&Anchor]) -> Self {
-        let mut order: Vec<usize> = (0..anchors.len()).collect();
-        order.sort_unstable_by_key(|&at| anchors[at].leaf);
+    fn new(endpoints: &[&Endpoint]) -> Self {
+        let mut order: Vec<usize> = (0..endpoints.len()).collect();
+        order.sort_unstable_by_key(|&at| endpoints[at].leaf);
         let (mut ranks, mut entries) = (vec![0; order.len()], Vec::with_capacity(order.len()));
         for (owner, &at) in (0..).zip(&order) {
-            let entry = |vertex, cost| Entry { leaf: anchors[at].leaf, owner, vertex, cost };
+            let entry = |vertex, cost| Entry { leaf: endpoints[at].leaf, owner, vertex, cost };
             ranks[at] = owner;
-            entries
-                .extend(anchors[at].open().map(|approach| entry(approach.vertex, approach.cost)));
+            entries.extend(endpoints[at].open().map(|access| entry(access.vertex, access.cost)));
         }
         Self { order, ranks, entries }
     }
 }
 
 #[derive(Default)]
-struct Lanes<L> {
+struct State<L> {
     ascent: Ascent<L>,
     buffers: Buffers<L>,
 }
@@ -92,7 +91,7 @@ struct Buffers<L> {
     picks: Vec<Pick>,
 }
 
-impl<L: Lane> Lanes<L> {
+impl<L: Word> State<L> {
     fn run(
         &mut self,
         reader: &mut Reader,
@@ -122,7 +121,7 @@ struct Meeting<'a, L> {
     buffers: &'a mut Buffers<L>,
 }
 
-impl<L: Lane> Meet<L> for Meeting<'_, L> {
+impl<L: Word> Meet<L> for Meeting<'_, L> {
     fn meet(&mut self, reader: &mut Reader, region: &Region, sides: &[Side<L>; 2]) -> Result<()> {
         let ([sources, targets], stride) = (sides, region.separator.next_multiple_of(WIDTH));
         let Buffers { cells, panel, crossed, starts, picks: in_separator } = self.buffers;

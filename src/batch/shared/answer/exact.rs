@@ -6,7 +6,7 @@ use super::super::searcher::Goal;
 use super::cache::PathCache;
 use super::worker::{MOST_TRACED, Worker, limit};
 use crate::error::Result;
-use crate::graph::{Anchor, Direction, Ends, NO_WAY, Path, Vertex};
+use crate::graph::{Direction, Endpoint, Ends, NO_WAY, Path, Vertex};
 
 /// A cache that is being filled, and the bytes that it may take.
 pub(crate) type Filling<'a> = (&'a mut PathCache, usize);
@@ -15,7 +15,7 @@ fn again<'a>(cache: &'a mut Option<Filling<'_>>) -> Option<Filling<'a>> {
     cache.as_mut().map(|(cache, limit)| (&mut **cache, *limit))
 }
 
-fn anchor(ends: &Ends, end: usize) -> &Anchor {
+fn endpoint(ends: &Ends, end: usize) -> &Endpoint {
     [&ends.source, &ends.target][end]
 }
 
@@ -54,10 +54,11 @@ impl Worker<'_> {
     }
 
     fn hit(&mut self, trip: u32, ends: &Ends, cache: &PathCache) -> Result<bool> {
-        let gates = [self.searcher.gates(&ends.source)?, self.searcher.gates(&ends.target)?];
-        let Some(hit) = cache.find(self.trips.keys(trip), &gates) else { return Ok(false) };
+        let entrances =
+            [self.searcher.entrances(&ends.source)?, self.searcher.entrances(&ends.target)?];
+        let Some(hit) = cache.find(self.trips.keys(trip), &entrances) else { return Ok(false) };
         let path =
-            self.with_paths.then(|| self.searcher.path_of(hit.ends, hit.steps)).transpose()?;
+            self.with_paths.then(|| self.searcher.path_of(hit.ends, hit.arcs)).transpose()?;
         self.cache_hits += 1;
         self.finish(trip, ends, Some((hit.cost, path)), false);
         Ok(true)
@@ -84,15 +85,15 @@ impl Worker<'_> {
         }
     }
 
-    /// Where a fan's searches start. If its hubs are one spot, there is one search, from there:
+    /// Where a fan's searches start. If its hubs are one position, there is one search, from there:
     /// `None`. If they are different points of one edge, there is one from each end of that.
     fn starts(&self, hub: usize, trips: &[(u32, Ends)]) -> SmallVec<[Option<u8>; 2]> {
         let key = |(trip, _): &(u32, Ends)| self.trips.keys(*trip)[hub];
         if trips.iter().all(|trip| key(trip) == key(&trips[0])) {
             return smallvec![None];
         }
-        let approaches = trips.iter().flat_map(|(_, ends)| anchor(ends, hub).open());
-        let mut vertices: SmallVec<_> = approaches.map(|approach| Some(approach.vertex)).collect();
+        let accesses = trips.iter().flat_map(|(_, ends)| endpoint(ends, hub).open());
+        let mut vertices: SmallVec<_> = accesses.map(|access| Some(access.vertex)).collect();
         vertices.sort_unstable();
         vertices.dedup();
         vertices
@@ -105,7 +106,7 @@ impl Worker<'_> {
         trips: &[(u32, Ends)],
         mut cache: Option<Filling<'_>>,
     ) -> Result<()> {
-        let (shared, aim) = (anchor(&trips[0].1, hub), self.aim(&[trips[0].0], 1 - hub));
+        let (shared, aim) = (endpoint(&trips[0].1, hub), self.aim(&[trips[0].0], 1 - hub));
         let needs_paths = self.with_paths || cache.is_some();
         let mut best: Vec<Option<Best>> = trips.iter().map(|_| None).collect();
         for start in self.starts(hub, trips) {
@@ -114,7 +115,7 @@ impl Worker<'_> {
                 best.path = Some(self.searcher.trace(best.end)?);
             }
             let lead = |ends: &Ends| match start {
-                Some(vertex) => anchor(ends, hub).best_at(vertex).map_or(NO_WAY, |way| way.cost),
+                Some(vertex) => endpoint(ends, hub).best_at(vertex).map_or(NO_WAY, |way| way.cost),
                 None => 0,
             };
             let to_beat = |((_, ends), best): (&(u32, Ends), &Option<Best>)| {
@@ -122,10 +123,10 @@ impl Worker<'_> {
             };
             let limits = trips.iter().zip(&best).map(to_beat);
             let goals: Vec<Goal<'_>> = (trips.iter().zip(limits))
-                .map(|((_, ends), limit)| Goal::new(anchor(ends, 1 - hub), limit))
+                .map(|((_, ends), limit)| Goal::new(endpoint(ends, 1 - hub), limit))
                 .collect();
             let from =
-                [start.map_or_else(|| shared.clone(), |vertex| Anchor::at(shared.leaf, vertex))];
+                [start.map_or_else(|| shared.clone(), |vertex| Endpoint::at(shared.leaf, vertex))];
             let direction = [Direction::Forward, Direction::Backward][hub];
             let reached = self.searcher.search(direction, &from, &goals, aim)?;
             for ((reached, (_, ends)), best) in reached.into_iter().zip(trips).zip(&mut best) {
@@ -134,10 +135,10 @@ impl Worker<'_> {
                 }
             }
         }
-        for (place, ((trip, ends), best)) in trips.iter().zip(best).enumerate() {
+        for (index, ((trip, ends), best)) in trips.iter().zip(best).enumerate() {
             // A trip that lies along a longer one of the fan needs no path of its own in the cache.
             if let Some((cache, _)) = &cache
-                && place > 0
+                && index > 0
                 && self.hit(*trip, ends, cache)?
             {
                 continue;
@@ -150,8 +151,9 @@ impl Worker<'_> {
                 path = Some(self.searcher.trace(end)?);
             }
             if let (Some((cache, limit)), Some(path)) = (&mut cache, &path) {
-                let (keys, course) = (self.trips.keys(*trip), self.searcher.course(path)?);
-                self.cache_bytes += cache.insert(keys, &path.steps, &course, *limit) as u64;
+                let (keys, prefix_costs) =
+                    (self.trips.keys(*trip), self.searcher.prefix_costs(path)?);
+                self.cache_bytes += cache.insert(keys, &path.arcs, &prefix_costs, *limit) as u64;
             }
             self.finish(*trip, ends, Some((cost, path)), false);
         }

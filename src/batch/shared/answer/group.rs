@@ -3,7 +3,7 @@
 use super::super::searcher::Goal;
 use super::worker::{MOST_TRACED, Worker};
 use crate::error::Result;
-use crate::graph::{Anchor, Direction, NO_WAY, Path, Vertex};
+use crate::graph::{Direction, Endpoint, NO_WAY, Path, Vertex};
 
 /// The share of the common path, at either end, within which a trip finds its own way.
 ///
@@ -17,10 +17,10 @@ impl Worker<'_> {
             return self.alone(trip, None);
         }
         let ends = members.iter().map(|&trip| self.ends(trip)).collect::<Result<Vec<_>>>()?;
-        let (sources, targets): (Vec<Anchor>, Vec<Anchor>) =
+        let (sources, targets): (Vec<Endpoint>, Vec<Endpoint>) =
             ends.iter().map(|ends| (ends.source.clone(), ends.target.clone())).unzip();
         let aims = [0, 1].map(|end| self.aim(members, end));
-        let region = [Goal { anchors: &targets, limit: NO_WAY }];
+        let region = [Goal { endpoints: &targets, limit: NO_WAY }];
         let Some((cost, last)) =
             self.searcher.search(Direction::Forward, &sources, &region, aims[1])?[0]
         else {
@@ -56,16 +56,16 @@ impl Worker<'_> {
 
     /// A path without the share at either end.
     fn middle(&mut self, path: &Path) -> Result<Path> {
-        let course = self.searcher.course(path)?;
-        let total = course[path.steps.len()].1 as f64;
-        let places = [OWN_SHARE, 1.0 - OWN_SHARE]
-            .map(|share| course.partition_point(|at| (at.1 as f64) < share * total));
-        let mut vertex = |place: usize| -> Result<Vertex> {
-            let Some(step) = path.steps.get(place) else { return Ok(path.last) };
-            let leaf = self.searcher.graph.leaf(self.searcher.reader, step.leaf)?;
-            Ok(Vertex { leaf: step.leaf, index: leaf.ends(step.arc)?[0] })
+        let prefix_costs = self.searcher.prefix_costs(path)?;
+        let total = prefix_costs[path.arcs.len()].1 as f64;
+        let indexes = [OWN_SHARE, 1.0 - OWN_SHARE]
+            .map(|share| prefix_costs.partition_point(|at| (at.1 as f64) < share * total));
+        let mut vertex = |index: usize| -> Result<Vertex> {
+            let Some(arc) = path.arcs.get(index) else { return Ok(path.last) };
+            let leaf = self.searcher.graph.leaf(self.searcher.reader, arc.leaf)?;
+            Ok(Vertex { leaf: arc.leaf, index: leaf.ends(arc.index)?[0] })
         };
-        let ends = [vertex(places[0])?, vertex(places[1])?];
-        self.searcher.path_of(ends, &path.steps[places[0]..places[1]])
+        let ends = [vertex(indexes[0])?, vertex(indexes[1])?];
+        self.searcher.path_of(ends, &path.arcs[indexes[0]..indexes[1]])
     }
 }

@@ -1,13 +1,13 @@
 //! Answering one subset of a batch.
 
 mod cache;
-mod course;
+mod cache_pool;
 mod exact;
 mod group;
+mod prefix_costs;
 mod region;
-mod shelf;
 mod worker;
 
 pub(super) use cache::PathCache;
-pub(super) use shelf::Shelf;
+pub(super) use cache_pool::CachePool;
 pub(super) use worker::{Found, Worker};

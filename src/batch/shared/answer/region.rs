@@ -8,7 +8,7 @@
 use super::super::searcher::Goal;
 use super::worker::{MOST_TRACED, Worker, limit};
 use crate::error::Result;
-use crate::graph::{Anchor, Direction, Ends, Path, Vertex};
+use crate::graph::{Direction, Endpoint, Ends, Path, Vertex};
 
 /// A round is poor if it answers less than one in so many of the trips that are left. After so
 /// many poor rounds the rest are answered exactly, so that a cluster never takes quadratic time.
@@ -59,10 +59,10 @@ impl Worker<'_> {
         trips: Vec<(u32, Ends)>,
         error: f64,
     ) -> Result<Vec<(u32, Ends)>> {
-        let length = self.searcher.course(trunk)?[trunk.steps.len()].1;
+        let length = self.searcher.prefix_costs(trunk)?[trunk.arcs.len()].1;
         // An end that is further off than the whole allowance cannot keep within it.
         let allowance = ((length as f64 * error.min(1.0)) as u64).saturating_add(1);
-        let limited = |anchor| (anchor, allowance.saturating_add(dearest(anchor)));
+        let limited = |endpoint| (endpoint, allowance.saturating_add(dearest(endpoint)));
         let sources = || trips.iter().map(|(_, ends)| limited(&ends.source));
         let targets = || trips.iter().map(|(_, ends)| limited(&ends.target));
         let starts = self.leads(Direction::Forward, trunk.first, sources().collect())?;
@@ -90,8 +90,8 @@ impl Worker<'_> {
         Ok(rest)
     }
 
-    /// For each anchor, the least that it adds to the cost of the common path, which may be negative:
-    /// over its approaches, their own cost less their distance from the path's end.
+    /// For each endpoint, the least that it adds to the cost of the common path, which may be negative:
+    /// over its access arcs, their own cost less their distance from the path's end.
     ///
     /// This is worked out between vertices, because the triangle inequality does not hold for places
     /// where there are turn restrictions.
@@ -99,26 +99,26 @@ impl Worker<'_> {
         &mut self,
         direction: Direction,
         end: Vertex,
-        anchors: Vec<(&Anchor, u64)>,
+        endpoints: Vec<(&Endpoint, u64)>,
     ) -> Result<Vec<Option<i128>>> {
-        let vertices: Vec<(Anchor, u64)> = (anchors.iter())
-            .flat_map(|&(anchor, limit)| {
-                anchor.open().map(move |way| (Anchor::at(anchor.leaf, way.vertex), limit))
+        let vertices: Vec<(Endpoint, u64)> = (endpoints.iter())
+            .flat_map(|&(endpoint, limit)| {
+                endpoint.open().map(move |way| (Endpoint::at(endpoint.leaf, way.vertex), limit))
             })
             .collect();
         let goals: Vec<Goal<'_>> =
             vertices.iter().map(|(vertex, limit)| Goal::new(vertex, *limit)).collect();
-        let start = [Anchor::at(end.leaf, end.index)];
+        let start = [Endpoint::at(end.leaf, end.index)];
         let mut distances = self.searcher.search(direction, &start, &goals, None)?.into_iter();
-        let lead = |(anchor, _): (&Anchor, u64)| {
-            let each = anchor.open().zip(&mut distances);
+        let lead = |(endpoint, _): (&Endpoint, u64)| {
+            let each = endpoint.open().zip(&mut distances);
             // An unknown distance is `None`, which is the least.
             each.map(|(way, reached)| Some(i128::from(way.cost) - i128::from(reached?.0))).min()?
         };
-        Ok(anchors.into_iter().map(lead).collect())
+        Ok(endpoints.into_iter().map(lead).collect())
     }
 }
 
-fn dearest(anchor: &Anchor) -> u64 {
-    anchor.open().map(|approach| approach.cost).max().unwrap_or(0)
+fn dearest(endpoint: &Endpoint) -> u64 {
+    endpoint.open().map(|access| access.cost).max().unwrap_or(0)
 }

@@ -6,7 +6,7 @@ use super::super::searcher::{Goal, Searcher};
 use super::super::space::Xyz;
 use super::super::trip::Trips;
 use crate::error::Result;
-use crate::graph::{Anchor, Direction, Ends, NO_WAY, Path, Vertex};
+use crate::graph::{Direction, Endpoint, Ends, NO_WAY, Path, Vertex};
 use crate::query::CostModel;
 use crate::route::RouteLeg;
 
@@ -83,7 +83,7 @@ impl<'a> Worker<'a> {
     }
 
     pub(super) fn ends(&mut self, trip: u32) -> Result<Ends> {
-        let [from, to] = self.trips.ends(trip).map(|end| &end.waypoint.snapped.spot);
+        let [from, to] = self.trips.ends(trip).map(|end| &end.waypoint.snapped.position);
         self.costs.ends(self.searcher.reader, from, to)
     }
 
@@ -116,18 +116,18 @@ impl<'a> Worker<'a> {
         self.found.push((trip, Ok(found)));
     }
 
-    /// The best path between a vertex and each of some anchors, if it costs less than that one's limit.
+    /// The best path between a vertex and each of some endpoints, if it costs less than that one's limit.
     pub(super) fn spokes<'b>(
         &mut self,
         direction: Direction,
         hub: Vertex,
-        anchors: impl Iterator<Item = (&'b Anchor, u64)>,
+        endpoints: impl Iterator<Item = (&'b Endpoint, u64)>,
         aim: Option<Xyz>,
     ) -> Result<Vec<Option<Path>>> {
         let goals: Vec<Goal<'_>> =
-            anchors.map(|(anchor, limit)| Goal::new(anchor, limit)).collect();
+            endpoints.map(|(endpoint, limit)| Goal::new(endpoint, limit)).collect();
         let reached =
-            self.searcher.search(direction, &[Anchor::at(hub.leaf, hub.index)], &goals, aim)?;
+            self.searcher.search(direction, &[Endpoint::at(hub.leaf, hub.index)], &goals, aim)?;
         reached
             .into_iter()
             .map(|reached| reached.map(|(_, end)| self.searcher.trace(end)).transpose())

@@ -1,6 +1,6 @@
 //! Dividing trips into subsets that can share work. This is geometry alone: nothing here reads a page.
 //!
-//! Every function takes its lines longest first, and names a trip by its place among them. The
+//! Every function takes its lines longest first, and names a trip by its index among them. The
 //! members of a subset ascend, so they are longest first too.
 
 mod co_cluster;

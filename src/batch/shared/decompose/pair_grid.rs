@@ -47,7 +47,7 @@ impl PairGrid {
         })
     }
 
-    /// The places of some lines, in an order in which one after another looks at the same cells.
+    /// The indexes of some lines, in an order in which one after another looks at the same cells.
     pub fn order(&self, lines: &[Line]) -> Vec<u32> {
         let mut keyed: Vec<_> =
             lines.iter().map(|line| self.key(line.ends, 0.0)).zip(0..).collect();

@@ -2,7 +2,7 @@
 
 use crate::error::{Error, Result};
 
-/// Outside of lanes, the weight of an arc that cannot be taken.
+/// Outside of words, the weight of an arc that cannot be taken.
 pub(crate) const NO_WAY: u64 = u64::MAX;
 
 /// The largest weight, in a metric's units, that a change may ask for.
@@ -29,8 +29,8 @@ pub(crate) fn scale_bound(distance: u64, ratio: f64) -> u64 {
     if ratio == 1.0 || distance == NO_WAY { distance } else { (distance as f64 * ratio) as u64 }
 }
 
-/// A cost in a metric's units. Values are at most [`Lane::INFINITY`], so a sum of two cannot wrap.
-pub(crate) trait Lane:
+/// A cost in a metric's units. Values are at most [`Word::INFINITY`], so a sum of two cannot wrap.
+pub(crate) trait Word:
     Copy + Ord + Default + Send + Sync + From<u32> + Into<u64> + 'static
 {
     const BYTES: usize;
@@ -38,10 +38,10 @@ pub(crate) trait Lane:
     /// No way.
     const INFINITY: Self;
 
-    /// Offsets are stored for narrow lanes. Wide records lie this many times as far in.
+    /// Offsets are stored for narrow words. Wide records lie this many times as far in.
     const STRETCH: u64 = Self::BYTES as u64 / 4;
 
-    /// The lane at the front of `bytes`.
+    /// The word at the front of `bytes`.
     fn read(bytes: &[u8]) -> Self;
 
     fn write(self, bytes: &mut [u8]);
@@ -49,7 +49,7 @@ pub(crate) trait Lane:
     /// Wraps only on what a damaged file or the slack after a row holds.
     fn plus(self, other: Self) -> Self;
 
-    /// Values that are too large become [`Lane::INFINITY`].
+    /// Values that are too large become [`Word::INFINITY`].
     fn saturating(value: u64) -> Self;
 
     /// The value, or [`NO_WAY`].
@@ -64,9 +64,9 @@ pub(crate) trait Lane:
     }
 }
 
-macro_rules! lane {
+macro_rules! word {
     ($type:ty) => {
-        impl Lane for $type {
+        impl Word for $type {
             const BYTES: usize = size_of::<Self>();
             const INFINITY: Self = Self::MAX >> 1;
 
@@ -95,5 +95,5 @@ macro_rules! lane {
     };
 }
 
-lane!(u32);
-lane!(u64);
+word!(u32);
+word!(u64);

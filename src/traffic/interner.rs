@@ -12,18 +12,18 @@ use crate::scratch::Spill;
 /// What the table takes for each thing that it remembers, when it has just grown.
 const BYTES_PER_ENTRY: usize = 96;
 
-pub(crate) struct Shelf {
+pub(crate) struct ProfileInterner {
     pub words: Spill,
     pub shapes: u64,
-    /// The place of each thing by its hash. When the table is full it starts again, and a thing
+    /// The address of each thing by its hash. When the table is full it starts again, and a thing
     /// that comes back is stored a second time, near its new users.
     known: FxHashMap<[u8; 16], u32>,
     capacity: usize,
     bytes: Vec<u8>,
 }
 
-impl Shelf {
-    /// A shelf whose table takes at most `memory` bytes.
+impl ProfileInterner {
+    /// An interner whose table takes at most `memory` bytes.
     pub fn new(mut words: Spill, memory: usize) -> Result<Self> {
         // Nothing lies at word 0, which stands for no profile.
         words.append(&[0; 8])?;
@@ -31,13 +31,13 @@ impl Shelf {
         Ok(Self { words, shapes: 0, known: FxHashMap::default(), capacity, bytes: Vec::new() })
     }
 
-    /// Stores the function of an edge whose weight was `imported`, and returns its place.
+    /// Stores the function of an edge whose weight was `imported`, and returns its address.
     pub fn store(&mut self, function: &Function, imported: u64) -> Result<u32> {
         let Function { period, points, least, scale } = function;
         self.bytes.put_u32(points.len() as u32);
         self.bytes.put_u32(*period);
         points.iter().for_each(|point| self.bytes.put_u32(point.0));
-        let axis = self.place()?;
+        let axis = self.address()?;
 
         let values = || points.iter().map(|point| point.1);
         let greatest = values().max().unwrap_or(0);
@@ -45,17 +45,17 @@ impl Shelf {
         for value in [greatest].into_iter().chain(values()) {
             self.bytes.extend(&value.to_le_bytes()[..1 << width]);
         }
-        let (length, shape) = (self.words.len(), self.place()?);
+        let (length, shape) = (self.words.len(), self.address()?);
         self.shapes += u64::from(self.words.len() > length);
 
         let lift = *least as i64 - imported as i64;
         let curve = Curve { lift, axis, shape, scale: *scale, width };
         curve.words().into_iter().for_each(|word| self.bytes.put_u64(word));
-        self.place()
+        self.address()
     }
 
     /// Stores `bytes` unless they are there already, and clears them.
-    fn place(&mut self) -> Result<u32> {
+    fn address(&mut self) -> Result<u32> {
         self.bytes.resize(self.bytes.len().next_multiple_of(8), 0);
         if self.known.len() >= self.capacity {
             self.known.clear();
@@ -63,11 +63,11 @@ impl Shelf {
         let end = u32::try_from(self.words.len() / 8).map_err(|_| {
             Error::limit("the profiles take more than 32 GiB; use fewer points for each")
         })?;
-        let place = *self.known.entry(xxh3_128(&self.bytes).to_le_bytes()).or_insert(end);
-        if place == end {
+        let address = *self.known.entry(xxh3_128(&self.bytes).to_le_bytes()).or_insert(end);
+        if address == end {
             self.words.append(&self.bytes)?;
         }
         self.bytes.clear();
-        Ok(place)
+        Ok(address)
     }
 }

@@ -6,7 +6,7 @@ use std::sync::{Arc, OnceLock};
 
 use parking_lot::Mutex;
 
-use crate::search::Rule;
+use crate::search::ConstrainedMetric;
 use crate::traffic::Windows;
 use crate::tree::PrivateMatrices;
 
@@ -18,8 +18,8 @@ pub(crate) struct TrafficBounds {
     pub slack: u64,
 }
 
-pub(crate) struct Constrained {
-    pub rule: Rule,
+pub(crate) struct SharedState {
+    pub constrained: ConstrainedMetric,
     /// The metric's index among the database's.
     pub metric: usize,
     /// `None` inside if the matrices were tried and do not fit.
@@ -34,10 +34,19 @@ pub(crate) struct Constrained {
     caches: Mutex<Vec<Arc<dyn Any + Send + Sync>>>,
 }
 
-impl Constrained {
-    pub fn new(rule: Rule, metric: usize) -> Arc<Self> {
+impl SharedState {
+    pub fn new(constrained: ConstrainedMetric, metric: usize) -> Arc<Self> {
         let (private, recomputing, queries, settled, traffic, caches) = Default::default();
-        Arc::new(Self { rule, metric, private, recomputing, queries, settled, traffic, caches })
+        Arc::new(Self {
+            constrained,
+            metric,
+            private,
+            recomputing,
+            queries,
+            settled,
+            traffic,
+            caches,
+        })
     }
 
     /// What a family of queries keeps for as long as these weights stand.

@@ -20,20 +20,20 @@ struct Local {
 }
 
 /// A metric as a query sees it. With no constraints, that is the stored one.
-pub(crate) struct Rule {
+pub(crate) struct ConstrainedMetric {
     pub metric: Metric,
     /// Without the parts that are in `locals`.
     general: Constraints,
     locals: FxHashMap<u32, Local>,
     /// The least ratio of an arc's cost to its stored weight, at most 1. It is 0 if a closed arc opens.
     pub least_ratio: f64,
-    /// The places among the what-ifs of those that match nothing.
+    /// The indexes among the what-ifs of those that match nothing.
     pub unmatched: Vec<usize>,
     /// Whether any constraint was given, even one that changes nothing here.
     pub has_constraints: bool,
 }
 
-impl Rule {
+impl ConstrainedMetric {
     pub fn plain(metric: &Metric) -> Self {
         Self {
             metric: metric.clone(),
@@ -51,9 +51,10 @@ impl Rule {
         metric: &Metric,
         constraints: &Constraints,
     ) -> Result<Self> {
-        let mut rule = Self { has_constraints: !constraints.is_empty(), ..Self::plain(metric) };
+        let mut constrained =
+            Self { has_constraints: !constraints.is_empty(), ..Self::plain(metric) };
         let Constraints { max_edge_cost, areas, predicates, .. } = constraints;
-        rule.general = Constraints {
+        constrained.general = Constraints {
             // A kind that no road has forbids nothing.
             kinds: RoadKinds(constraints.kinds.0 & graph.record.kinds),
             max_edge_cost: *max_edge_cost,
@@ -63,25 +64,25 @@ impl Rule {
         };
         for (index, change) in constraints.what_ifs.iter().enumerate() {
             let resolved = change.resolve(reader, graph, metric)?;
-            rule.unmatched.extend((!resolved.matched).then_some(index));
-            resolved
-                .amendments
-                .into_iter()
-                .for_each(|amendment| rule.local(amendment.edge.leaf).what_ifs.push(amendment));
+            constrained.unmatched.extend((!resolved.matched).then_some(index));
+            resolved.amendments.into_iter().for_each(|amendment| {
+                constrained.local(amendment.edge.leaf).what_ifs.push(amendment)
+            });
         }
-        rule.least_ratio = rule.measure_what_ifs(reader, graph)?;
+        constrained.least_ratio = constrained.measure_what_ifs(reader, graph)?;
         let missing = |what: &str, id: &Id| {
             Error::not_found(format!("the network has no {what} {id} to avoid"))
         };
         for id in &constraints.edges {
-            rule.forbid(
+            constrained.forbid(
                 Some(graph.find_edges(reader, id)?)
                     .filter(|edges| !edges.is_empty())
                     .ok_or_else(|| missing("edge", id))?,
             );
         }
         for id in &constraints.nodes {
-            rule.forbid(graph.edges_through(reader, id)?.ok_or_else(|| missing("node", id))?);
+            constrained
+                .forbid(graph.edges_through(reader, id)?.ok_or_else(|| missing("node", id))?);
         }
         for (index, area) in areas.iter().enumerate() {
             let grid = graph.record.grid.ok_or_else(|| {
@@ -98,9 +99,9 @@ impl Rule {
             graph
                 .leaves_meeting(reader, Bounds { low, high })?
                 .into_iter()
-                .for_each(|leaf| rule.local(leaf).areas.push(index));
+                .for_each(|leaf| constrained.local(leaf).areas.push(index));
         }
-        Ok(rule)
+        Ok(constrained)
     }
 
     fn local(&mut self, leaf: u32) -> &mut Local {

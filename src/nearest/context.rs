@@ -1,7 +1,7 @@
 //! One query's circumstances: its source, its set, and what travel costs.
 
 use crate::error::Result;
-use crate::graph::{Anchor, NO_WAY, Part};
+use crate::graph::{Endpoint, NO_WAY, Part};
 use crate::places::{Arrival, Entry, PlaceRef, PlaceSet, add_arrivals};
 use crate::search::QueryWeights;
 use crate::store::Reader;
@@ -9,19 +9,20 @@ use crate::store::Reader;
 /// A place with its cost, or with a bound on that.
 pub(super) type Ranked = (u64, PlaceRef);
 
-pub(super) struct Errand<'a> {
+pub(super) struct NearestContext<'a> {
     pub reader: &'a mut Reader,
     pub weights: QueryWeights<'a>,
     pub set: PlaceSet,
     /// Its costs are those without traffic.
-    pub source: &'a Anchor,
+    pub source: &'a Endpoint,
 }
 
-impl Errand<'_> {
+impl NearestContext<'_> {
     /// Adds the ways to some places of one leaf.
     #[inline]
     pub fn add_arrivals(&mut self, entries: &[Entry], arrivals: &mut Vec<Arrival>) -> Result<()> {
-        let load = || self.weights.rule.costs(self.reader, self.weights.graph, entries[0].at.leaf);
+        let load =
+            || self.weights.constrained.costs(self.reader, self.weights.graph, entries[0].at.leaf);
         add_arrivals(entries, load, arrivals)
     }
 
@@ -43,12 +44,13 @@ impl Errand<'_> {
         let Some(end) = arrival.part.filter(|_| arrival.place.leaf == self.source.leaf) else {
             return Ok(None);
         };
-        let mut starts = self.source.approaches.iter().filter_map(|approach| approach.part);
+        let mut starts = self.source.accesses.iter().filter_map(|access| access.part);
         let Some(start) = starts.find(|start| start.arc == end.arc && start.from <= end.to) else {
             return Ok(None);
         };
         let part = Part { to: end.to, ..start };
-        let costs = self.weights.rule.costs(self.reader, self.weights.graph, self.source.leaf)?;
+        let costs =
+            self.weights.constrained.costs(self.reader, self.weights.graph, self.source.leaf)?;
         Ok(Some((part, costs.cost_of(part)?)))
     }
 
@@ -75,11 +77,11 @@ impl Errand<'_> {
         Ok(best)
     }
 
-    /// The source with the least that each approach can cost, and no more than `most`.
-    pub fn least_source(&mut self, most: u64) -> Result<Anchor> {
-        let mut source = self.weights.least_anchor(self.reader, self.source)?;
-        for approach in source.approaches.iter_mut().filter(|approach| approach.cost != NO_WAY) {
-            approach.cost = approach.cost.min(most);
+    /// The source with the least that each access arc can cost, and no more than `most`.
+    pub fn least_source(&mut self, most: u64) -> Result<Endpoint> {
+        let mut source = self.weights.least_endpoint(self.reader, self.source)?;
+        for access in source.accesses.iter_mut().filter(|access| access.cost != NO_WAY) {
+            access.cost = access.cost.min(most);
         }
         Ok(source)
     }

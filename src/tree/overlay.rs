@@ -1,22 +1,22 @@
 //! A route round a few changed leaves, without recomputing anything.
 //!
 //! Only the regions above the changed leaves are wrong. Each of their other children is crossed in
-//! one step, by its stored closure, and the changed leaves arc by arc. That is a graph of a few
+//! one step, by its stored clique, and the changed leaves arc by arc. That is a graph of a few
 //! thousand vertices whatever the network's size. A* runs on it from the target, because a
-//! closure's rows belong to destinations, with the field from the source as its potential.
+//! clique's rows belong to destinations, with the distances from the source as its potential.
 
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 use std::ops::Range;
 
 use super::customize::WeightSource;
-use super::field::Field;
 use super::kernel::Block;
+use super::lazy_distances::LazyDistances;
 use super::region::{Child, malformed};
 use super::tables::Tables;
 use super::unpack::Unpacker;
 use crate::error::Result;
-use crate::graph::{Anchor, Direction, Lane, NO_WAY, Path, Vertex, check_cost};
+use crate::graph::{Direction, Endpoint, NO_WAY, Path, Vertex, Word, check_cost};
 use crate::store::Reader;
 
 const NONE: u32 = u32::MAX;
@@ -30,7 +30,7 @@ pub(crate) struct Changes<'a> {
     pub least_ratio: f64,
 }
 
-/// A cell of the overlay: a subtree that is crossed by its closure, or a leaf that is searched.
+/// A cell of the overlay: a subtree that is crossed by its clique, or a leaf that is searched.
 struct Piece {
     child: Child,
     /// Where its vertices' labels lie in `members`: all for a leaf that is searched, else the boundary's.
@@ -39,8 +39,8 @@ struct Piece {
 }
 
 enum Content {
-    /// Where the closure is, once it has been needed.
-    Closure(Option<Block>),
+    /// Where the clique is, once it has been needed.
+    Clique(Option<Block>),
     /// Where the arcs' weights start.
     Arcs(usize),
 }
@@ -70,7 +70,7 @@ struct Label {
 }
 
 #[derive(Default)]
-pub(crate) struct Bypass {
+pub(crate) struct OverlaySearch {
     pieces: Vec<Piece>,
     members: Vec<Member>,
     labels: Vec<Label>,
@@ -86,28 +86,28 @@ pub(crate) struct Bypass {
 struct Job<'a> {
     tables: Tables<'a>,
     changes: Changes<'a>,
-    field: Option<&'a mut Field>,
+    lazy_distances: Option<&'a mut LazyDistances>,
 }
 
-impl Bypass {
-    /// The least cost from one anchor to the other under `changes`. If there is a way, `path` gets it.
+impl OverlaySearch {
+    /// The least cost from one endpoint to the other under `changes`. If there is a way, `path` gets it.
     pub fn route<'a>(
         &mut self,
         reader: &mut Reader,
-        (tables, field): (Tables<'a>, &'a mut Field),
+        (tables, lazy_distances): (Tables<'a>, &'a mut LazyDistances),
         mut changes: Changes<'a>,
-        [source, target]: [&Anchor; 2],
+        [source, target]: [&Endpoint; 2],
         path: Option<&mut Path>,
     ) -> Result<Option<u64>> {
         changes.leaves.extend([source.leaf, target.leaf]);
         changes.leaves.sort_unstable();
         changes.leaves.dedup();
-        let mut field = (changes.least_ratio > 0.0).then_some(field);
-        if let Some(field) = &mut field {
-            field.centre_on(reader, tables, source, Direction::Forward)?;
+        let mut lazy_distances = (changes.least_ratio > 0.0).then_some(lazy_distances);
+        if let Some(lazy_distances) = &mut lazy_distances {
+            lazy_distances.init(reader, tables, source, Direction::Forward)?;
             // Asking for a leaf works out the regions above it, which are those that get opened.
             changes.leaves.iter().try_for_each(|&leaf| {
-                field.distance(reader, tables, Vertex { leaf, index: 0 }).map(drop)
+                lazy_distances.distance(reader, tables, Vertex { leaf, index: 0 }).map(drop)
             })?;
         }
         self.pieces.clear();
@@ -115,17 +115,17 @@ impl Bypass {
         self.labels.clear();
         self.weights.clear();
         self.queue.clear();
-        let job = &mut Job { tables, changes, field };
+        let job = &mut Job { tables, changes, lazy_distances };
         self.open(reader, job, tables.tree.root(), 0..tables.graph.record.leaves, Vec::new())?;
         self.costs.clear();
         self.costs.resize(self.labels.len(), NO_WAY);
 
-        for approach in target.open() {
-            self.reach(self.label_of(target.leaf, approach.vertex)?, approach.cost, None);
+        for access in target.open() {
+            self.reach(self.label_of(target.leaf, access.vertex)?, access.cost, None);
         }
         let starts = source
             .open()
-            .map(|approach| Ok((self.label_of(source.leaf, approach.vertex)?, approach)))
+            .map(|access| Ok((self.label_of(source.leaf, access.vertex)?, access)))
             .collect::<Result<Vec<_>>>()?;
         let (mut best, mut first) = (NO_WAY, None);
         // A* against the arcs. A label may be settled again, since a scaled potential is rounded.
@@ -134,10 +134,10 @@ impl Bypass {
             if !std::mem::take(&mut self.labels[label as usize].waiting) {
                 continue;
             }
-            for (_, approach) in starts.iter().filter(|start| start.0 == label) {
-                let total = self.costs[label as usize].saturating_add(approach.cost);
+            for (_, access) in starts.iter().filter(|start| start.0 == label) {
+                let total = self.costs[label as usize].saturating_add(access.cost);
                 if total < best {
-                    (best, first) = (total, Some((label, approach.vertex)));
+                    (best, first) = (total, Some((label, access.vertex)));
                 }
             }
             if tables.matrices.wide {
@@ -150,8 +150,8 @@ impl Bypass {
             let start = Vertex { leaf: source.leaf, index };
             path.restart(&tables.graph.leaf(reader, source.leaf)?, start);
             let last = self.trace(reader, tables, label, path)?;
-            let end = target.open().find(|approach| {
-                self.label_of(target.leaf, approach.vertex).is_ok_and(|label| label == last)
+            let end = target.open().find(|access| {
+                self.label_of(target.leaf, access.vertex).is_ok_and(|label| label == last)
             });
             path.last = Vertex { leaf: target.leaf, index: end.ok_or_else(malformed)?.vertex };
         }
@@ -177,7 +177,7 @@ impl Bypass {
         let (tables, changed) = (job.tables, &job.changes.leaves);
         let next_changed = changed.get(changed.partition_point(|&leaf| leaf < leaves.start));
         if next_changed.is_none_or(|&leaf| leaf >= leaves.end) {
-            self.add_piece(top, &labels, Content::Closure(None));
+            self.add_piece(top, &labels, Content::Clique(None));
             return Ok(());
         }
         if top.height == 0 {
@@ -186,10 +186,9 @@ impl Bypass {
             (job.changes.weights)(reader, top.first_leaf, &leaf, &mut self.weights[start..])?;
             for index in labels.len()..leaf.vertices() {
                 let vertex = Vertex { leaf: top.first_leaf, index: index as u8 };
-                let stored = job
-                    .field
-                    .as_mut()
-                    .map_or(Ok(0), |field| field.distance(reader, tables, vertex))?;
+                let stored = job.lazy_distances.as_mut().map_or(Ok(0), |lazy_distances| {
+                    lazy_distances.distance(reader, tables, vertex)
+                })?;
                 labels.push(self.new_label(job, stored));
             }
             self.add_piece(top, &labels, Content::Arcs(start));
@@ -199,8 +198,10 @@ impl Bypass {
         if (region.boundary, region.height()) != (labels.len(), top.height) {
             return Err(malformed());
         }
-        let known =
-            job.field.as_ref().map_or_else(Vec::new, |field| field.known_in(tables, &region));
+        let known = job
+            .lazy_distances
+            .as_ref()
+            .map_or_else(Vec::new, |lazy_distances| lazy_distances.known_in(tables, &region));
         for number in region.boundary..region.size() {
             labels.push(self.new_label(job, known.get(number).copied().unwrap_or(0)));
         }
@@ -246,8 +247,8 @@ impl Bypass {
         }
     }
 
-    /// Relaxes the closure entries and arcs into a vertex, in each piece that has a copy of it.
-    fn settle<L: Lane>(
+    /// Relaxes the clique entries and arcs into a vertex, in each piece that has a copy of it.
+    fn settle<L: Word>(
         &mut self,
         reader: &mut Reader,
         tables: Tables<'_>,
@@ -261,11 +262,11 @@ impl Bypass {
             let Piece { child, members, content } = &mut self.pieces[piece as usize];
             let (members, index) = (members.clone(), to as usize - members.start);
             match content {
-                // A leaf's closure obeys the triangle inequality, so crossing it twice running gains nothing.
-                Content::Closure(_) if came_across && child.height == 0 => {}
-                Content::Closure(place) => {
-                    let block = *place.insert(place.map_or_else(
-                        || tables.tree.closure_block::<L>(reader, tables.matrices, *child),
+                // A leaf's clique obeys the triangle inequality, so crossing it twice running gains nothing.
+                Content::Clique(_) if came_across && child.height == 0 => {}
+                Content::Clique(block) => {
+                    let block = *block.insert(block.map_or_else(
+                        || tables.tree.clique_block::<L>(reader, tables.matrices, *child),
                         Ok,
                     )?);
                     let offset = block.row_offset::<L>(index as u32);
@@ -307,7 +308,7 @@ impl Bypass {
                     path.push(&tables.graph.leaf_at(reader, child.offset)?, child.first_leaf, arc)?;
                     self.weights[start + usize::from(arc)] == 0
                 }
-                Content::Closure(_) => self.unpacker.cross(
+                Content::Clique(_) => self.unpacker.cross(
                     reader,
                     tables,
                     *child,

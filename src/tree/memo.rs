@@ -1,4 +1,4 @@
-//! The top-down pass of a field or a basin, which runs on demand and remembers its distances.
+//! The top-down pass of a one-to-all query, which runs on demand and remembers its distances.
 
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
@@ -7,7 +7,7 @@ use super::kernel::{Block, WIDTH};
 use super::layout::{LeafEntry, Tree};
 use super::region::{Region, malformed};
 use crate::error::Result;
-use crate::graph::Lane;
+use crate::graph::Word;
 use crate::store::Reader;
 
 /// The most distances that are remembered. Beyond that they are worked out again.
@@ -23,7 +23,7 @@ pub(super) struct KnownRegion {
 }
 
 #[derive(Default)]
-pub(super) struct Spread<L> {
+pub(super) struct DistanceMemo<L> {
     pub values: Vec<L>,
     /// Where the distances of each region's vertices start in `values`.
     regions: FxHashMap<u64, usize>,
@@ -33,7 +33,7 @@ pub(super) struct Spread<L> {
     boundary: Vec<L>,
 }
 
-impl<L: Lane> Spread<L> {
+impl<L: Word> DistanceMemo<L> {
     pub fn forget(&mut self) {
         self.regions.clear();
         self.leaves.clear();

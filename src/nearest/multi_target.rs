@@ -1,18 +1,18 @@
 //! One A* towards several candidates at once, where the tree gives only lower bounds.
 //!
 //! The potential is the least, over the *targets*, of the distance to one plus its surcharge. The
-//! surcharges make near targets and far ones come up together, so one field serves them all. When
+//! surcharges make near targets and far ones come up together, so one potential serves them all. When
 //! a place outside the targets may be next, more are taken and the same search goes on.
 
-use super::errand::Errand;
+use super::candidates::Candidates;
+use super::context::NearestContext;
 use super::expansion::{Expansion, Outcome};
-use super::shortlist::Shortlist;
 use crate::error::Result;
 use crate::graph::{NO_WAY, Vertex, cost_overflow, scale_bound};
 use crate::places::{Arrival, PlaceRef};
 use crate::search::Potential;
 use crate::store::Reader;
-use crate::tree::{Basin, Tables};
+use crate::tree::{MultiTargetPotential, Tables};
 
 /// The potential of a vertex that is not to be settled. It is finite, so that the vertex stays in
 /// the queue for a later round.
@@ -23,7 +23,7 @@ const MARGIN: u64 = 8;
 
 /// Tables whose distances bound a query's costs from below.
 #[derive(Clone, Copy)]
-pub(super) struct Bounding<'a> {
+pub(super) struct LowerBounds<'a> {
     pub tables: Tables<'a>,
     /// A path costs at least this share of its distance, less `slack`.
     pub ratio: f64,
@@ -32,7 +32,7 @@ pub(super) struct Bounding<'a> {
     pub horizon: u64,
 }
 
-impl Bounding<'_> {
+impl LowerBounds<'_> {
     #[inline(always)]
     fn bound(&self, distance: u64) -> u64 {
         scale_bound(distance, self.ratio).saturating_sub(self.slack)
@@ -46,8 +46,8 @@ struct Target {
     surcharge: u64,
 }
 
-pub(super) struct Pursuit {
-    basin: Basin,
+pub(super) struct MultiTargetSearch {
+    potential: MultiTargetPotential,
     /// From the nearest on, so the surcharges fall. Those before `first` have been given.
     targets: Vec<Target>,
     first: usize,
@@ -55,24 +55,24 @@ pub(super) struct Pursuit {
     spare: usize,
     ends: Vec<(Vertex, u64)>,
     arrivals: Vec<Arrival>,
-    /// How often the search was turned towards new targets, over all pursuits.
+    /// How often a search was turned towards new targets, in all.
     pub rounds: u64,
 }
 
-struct Slope<'a> {
-    basin: &'a mut Basin,
-    bounding: Bounding<'a>,
-    shortlist: &'a mut Shortlist,
+struct TargetPotential<'a> {
+    potential: &'a mut MultiTargetPotential,
+    bounds: LowerBounds<'a>,
+    candidates: &'a mut Candidates,
 }
 
-impl Potential for Slope<'_> {
+impl Potential for TargetPotential<'_> {
     #[inline(always)]
     fn at(&mut self, reader: &mut Reader, vertex: Vertex) -> Result<u64> {
-        if !self.shortlist.allows(reader, vertex)? {
+        if !self.candidates.allows(reader, vertex)? {
             return Ok(BARRED);
         }
-        let distance = self.basin.distance(reader, self.bounding.tables, vertex)?;
-        Ok(self.bounding.bound(distance.min(BARRED)))
+        let distance = self.potential.distance(reader, self.bounds.tables, vertex)?;
+        Ok(self.bounds.bound(distance.min(BARRED)))
     }
 }
 
@@ -80,10 +80,18 @@ fn with_margin(distance: u64) -> u64 {
     distance.saturating_add(distance / MARGIN)
 }
 
-impl Pursuit {
+impl MultiTargetSearch {
     pub fn new() -> Self {
         let (targets, ends, arrivals) = Default::default();
-        Self { basin: Basin::new(), targets, first: 0, spare: 0, ends, arrivals, rounds: 0 }
+        Self {
+            potential: MultiTargetPotential::new(),
+            targets,
+            first: 0,
+            spare: 0,
+            ends,
+            arrivals,
+            rounds: 0,
+        }
     }
 
     /// Begins, or begins again with other bounds.
@@ -99,32 +107,33 @@ impl Pursuit {
     /// bounds; and trips beyond the horizon, for which the bounds do not hold.
     pub fn next(
         &mut self,
-        errand: &mut Errand<'_>,
+        context: &mut NearestContext<'_>,
         expansion: &mut Expansion,
-        shortlist: &mut Shortlist,
-        bounding: Bounding<'_>,
+        candidates: &mut Candidates,
+        bounds: LowerBounds<'_>,
         limit: u64,
     ) -> Result<Outcome> {
-        let beyond = bounding.horizon.saturating_add(1);
+        let beyond = bounds.horizon.saturating_add(1);
         // Only cells bar vertices. Without them, a bound of `BARRED` or more belongs to a real path.
-        let greatest_goal = if shortlist.uses_cells { BARRED } else { NO_WAY };
+        let greatest_goal = if candidates.uses_cells { BARRED } else { NO_WAY };
         loop {
             while self.targets.get(self.first).is_some_and(|next| expansion.has_given(next.place)) {
                 self.first += 1;
             }
             let best = expansion.best().filter(|best| best.0 <= limit);
             let cost = best.map_or(limit.saturating_add(1), |best| best.0);
-            let outside = shortlist.peek(errand, bounding.tables, NO_WAY)?;
-            let outside = outside.map_or(NO_WAY, |next| bounding.bound(next.0));
+            let outside = candidates.peek(context, bounds.tables, NO_WAY)?;
+            let outside = outside.map_or(NO_WAY, |next| bounds.bound(next.0));
             let target = self.targets.get(self.first);
             // Once the front is at the goal, no target can be reached for less than `proven`.
             let proven = cost.min(outside).min(beyond);
-            let goal = (target.filter(|next| bounding.bound(next.distance) < proven))
+            let goal = (target.filter(|next| bounds.bound(next.distance) < proven))
                 .map_or(0, |next| proven.saturating_add(next.surcharge).min(greatest_goal));
             if expansion.front < goal {
                 // A target may still be nearer.
-                let slope = &mut Slope { basin: &mut self.basin, bounding, shortlist };
-                expansion.advance(errand, slope, goal)?;
+                let towards_targets =
+                    &mut TargetPotential { potential: &mut self.potential, bounds, candidates };
+                expansion.advance(context, towards_targets, goal)?;
             } else if cost == proven
                 || expansion.front == NO_WAY
                 || (target.is_none() && outside == NO_WAY)
@@ -132,24 +141,26 @@ impl Pursuit {
                 // Nothing can be nearer, or nothing is left.
                 if let Some((_, place)) = best {
                     expansion.give(place);
-                    shortlist.found(errand, place)?;
+                    candidates.found(context, place)?;
                 }
                 return Ok(Outcome::Found(best));
             } else if outside == proven {
                 // A candidate that is no target may be nearer.
-                let level = self.take_targets(errand, expansion, shortlist, bounding, limit)?;
+                let level = self.take_targets(context, expansion, candidates, bounds, limit)?;
                 // With cells, the real bounds must stay well below those of barred vertices.
                 let furthest = self.targets.last().map_or(0, |target| target.distance);
-                if shortlist.uses_cells && furthest >= BARRED / 2 {
+                if candidates.uses_cells && furthest >= BARRED / 2 {
                     return Err(cost_overflow());
                 }
-                let expected = bounding.bound(with_margin(level)).min(limit);
-                if expected > bounding.horizon {
+                let expected = bounds.bound(with_margin(level)).min(limit);
+                if expected > bounds.horizon {
                     return Ok(Outcome::Outgrown(expected));
                 }
-                self.aim(errand, bounding, level)?;
-                expansion
-                    .steer(errand, &mut Slope { basin: &mut self.basin, bounding, shortlist })?;
+                self.aim(context, bounds, level)?;
+                expansion.steer(
+                    context,
+                    &mut TargetPotential { potential: &mut self.potential, bounds, candidates },
+                )?;
             } else {
                 // The next place lies beyond the horizon.
                 return Ok(Outcome::Outgrown(with_margin(beyond)));
@@ -160,10 +171,10 @@ impl Pursuit {
     /// Takes at least one more candidate. Returns the distance of the last target that is wanted.
     fn take_targets(
         &mut self,
-        errand: &mut Errand<'_>,
+        context: &mut NearestContext<'_>,
         expansion: &Expansion,
-        shortlist: &mut Shortlist,
-        bounding: Bounding<'_>,
+        candidates: &mut Candidates,
+        bounds: LowerBounds<'_>,
         limit: u64,
     ) -> Result<u64> {
         self.targets.retain(|target| !expansion.has_given(target.place));
@@ -171,16 +182,16 @@ impl Pursuit {
         let needed = wanted.max(self.targets.len() + 1);
         let most = needed.saturating_add(self.spare.max(wanted)).saturating_add(8);
         let mut reach =
-            if bounding.ratio == 1.0 { limit.saturating_add(bounding.slack) } else { NO_WAY };
+            if bounds.ratio == 1.0 { limit.saturating_add(bounds.slack) } else { NO_WAY };
         while self.targets.len() < most
-            && let Some((distance, place)) = shortlist.peek(errand, bounding.tables, reach)?
+            && let Some((distance, place)) = candidates.peek(context, bounds.tables, reach)?
         {
-            shortlist.pop();
+            candidates.pop();
             if !expansion.has_given(place) {
                 self.targets.push(Target { distance, place, surcharge: 0 });
             }
             if self.targets.len() == needed {
-                reach = reach.min(with_margin(distance).saturating_add(bounding.slack));
+                reach = reach.min(with_margin(distance).saturating_add(bounds.slack));
             }
         }
         (self.first, self.spare) = (0, self.targets.len().saturating_mul(3));
@@ -188,22 +199,27 @@ impl Pursuit {
         Ok(self.targets.iter().take(wanted).next_back().map_or(0, |target| target.distance))
     }
 
-    /// Makes the basin that of the targets, with those nearer than `level` surcharged up to it.
-    fn aim(&mut self, errand: &mut Errand<'_>, bounding: Bounding<'_>, level: u64) -> Result<()> {
+    /// Makes the potential that of the targets, with those nearer than `level` surcharged up to it.
+    fn aim(
+        &mut self,
+        context: &mut NearestContext<'_>,
+        bounds: LowerBounds<'_>,
+        level: u64,
+    ) -> Result<()> {
         self.rounds += 1;
         self.ends.clear();
         for target in &mut self.targets {
             // A scaled potential would scale the surcharges too, so it has none.
             target.surcharge =
-                if bounding.ratio == 1.0 { level.saturating_sub(target.distance) } else { 0 };
+                if bounds.ratio == 1.0 { level.saturating_sub(target.distance) } else { 0 };
             self.arrivals.clear();
-            let entry = errand.set.entry(errand.reader, target.place)?;
-            errand.add_arrivals(&[entry], &mut self.arrivals)?;
+            let entry = context.set.entry(context.reader, target.place)?;
+            context.add_arrivals(&[entry], &mut self.arrivals)?;
             for arrival in &self.arrivals {
                 let vertex = Vertex { leaf: target.place.leaf, index: arrival.vertex };
-                self.ends.push((vertex, errand.least(arrival)?.saturating_add(target.surcharge)));
+                self.ends.push((vertex, context.least(arrival)?.saturating_add(target.surcharge)));
             }
         }
-        self.basin.drain_to(errand.reader, bounding.tables, &self.ends)
+        self.potential.set_targets(context.reader, bounds.tables, &self.ends)
     }
 }

@@ -7,10 +7,10 @@ use rustc_hash::FxHashMap;
 use super::records::{Mask, Site, malformed};
 use super::section::CellIndex;
 use crate::error::{Error, Result};
-use crate::graph::{Graph, Id, NO_WAY, Spot, Step, Vertex};
+use crate::graph::{ArcRef, Graph, Id, NO_WAY, RoadPosition, Vertex};
 use crate::places::arrival::add_arrivals;
 use crate::places::set::PlaceSet;
-use crate::search::{ArcCosts, QueryWeights, Rule, Timing, Weights};
+use crate::search::{ArcCosts, ConstrainedMetric, QueryWeights, Timing, Weights};
 use crate::store::Reader;
 
 /// A cost, and the number of the place that it is to.
@@ -21,9 +21,9 @@ type Shares = Vec<(u32, Mask)>;
 
 pub(super) const UNREACHED: Label = (NO_WAY, 0);
 
-/// About what a place, a sheet without its lists, and a cell's share of a leaf take.
+/// About what a place, a labelled leaf without its lists, and a cell's share of a leaf take.
 const BYTES_PER_PLACE: usize = 256;
-const BYTES_PER_SHEET: usize = 320;
+const BYTES_PER_LABELS: usize = 320;
 pub(super) const BYTES_PER_MEMBER: usize = 64;
 
 /// An arc, or the way from a vertex to a place.
@@ -44,14 +44,14 @@ pub(super) struct Roads {
     pub links: Vec<Vertex>,
 }
 
-pub(super) struct Sheet {
+pub(super) struct LeafLabels {
     pub leaf: u32,
     /// Each vertex's ceiling and owner.
     pub owners: Vec<Label>,
     /// Each loose cell's vertices, by the number of its place.
     pub members: Shares,
     /// The vertices at which each of the leaf's own places is approached.
-    pub doors: Shares,
+    pub entrances: Shares,
     /// The costs in the loose cell that is growing. Empty where that has not come.
     pub trial: Vec<u64>,
     /// The vertices whose new labels have not been passed on.
@@ -63,19 +63,19 @@ pub(super) struct Known {
     pub id: Id,
     /// The ways to it. `None` if it is no longer in the set.
     pub ways: Option<Vec<Hop>>,
-    /// Whether a place with a lower id lies on the same spot, so that this is never the nearest.
+    /// Whether a place with a lower id lies on the same position, so that this is never the nearest.
     pub is_shadowed: bool,
 }
 
-pub(super) struct Sheets<'a> {
+pub(super) struct Labelling<'a> {
     pub reader: Reader,
     pub graph: &'a Graph,
     pub old: Option<&'a CellIndex>,
-    pub sheets: Vec<Sheet>,
+    pub leaves: Vec<LeafLabels>,
     pub places: Vec<Known>,
-    rule: Rule,
+    constrained: ConstrainedMetric,
     set: PlaceSet,
-    sheet_numbers: FxHashMap<u32, usize>,
+    labels_numbers: FxHashMap<u32, usize>,
     place_numbers: FxHashMap<Site, u32>,
     /// The numbers of the places in each leaf whose places have been read.
     residents: FxHashMap<u32, std::ops::Range<u32>>,
@@ -86,23 +86,23 @@ pub(super) struct Sheets<'a> {
     budget: usize,
 }
 
-impl<'a> Sheets<'a> {
+impl<'a> Labelling<'a> {
     pub fn new(
         reader: Reader,
-        (graph, rule): (&'a Graph, Rule),
+        (graph, constrained): (&'a Graph, ConstrainedMetric),
         (set, old): (PlaceSet, Option<&'a CellIndex>),
         budget: usize,
     ) -> Self {
-        let (sheets, places, sheet_numbers, place_numbers, residents, roads) = Default::default();
+        let (leaves, places, labels_numbers, place_numbers, residents, roads) = Default::default();
         Self {
             reader,
             graph,
             old,
-            sheets,
+            leaves,
             places,
-            rule,
+            constrained,
             set,
-            sheet_numbers,
+            labels_numbers,
             place_numbers,
             residents,
             roads,
@@ -138,12 +138,12 @@ impl<'a> Sheets<'a> {
         hops: &mut [Hop],
         time: impl Fn(&mut QueryWeights<'_>, &mut Reader, usize) -> Result<u64>,
     ) -> Result<()> {
-        if self.rule.metric.traffic.is_none() {
+        if self.constrained.metric.traffic.is_none() {
             return Ok(());
         }
         let costs = &mut ArcCosts::default();
         for timing in [Timing::Least, Timing::Greatest] {
-            let timed = &mut QueryWeights::new(self.graph, &self.rule, costs, Some(timing));
+            let timed = &mut QueryWeights::new(self.graph, &self.constrained, costs, Some(timing));
             for (index, Hop { costs, .. }) in hops.iter_mut().enumerate() {
                 let time = time(timed, &mut self.reader, index)?;
                 *costs = [costs[0].min(time), costs[1].max(time)];
@@ -157,7 +157,7 @@ impl<'a> Sheets<'a> {
             return Ok(roads.clone());
         }
         let leaf = self.graph.leaf(&mut self.reader, number)?;
-        let weights = self.rule.metric.weights(&mut self.reader, &leaf)?;
+        let weights = self.constrained.metric.weights(&mut self.reader, &leaf)?;
         let arcs = (0..leaf.arcs() as u8).map(|arc| leaf.ends(arc).map(|[_, head]| (head, arc)));
         let mut order = arcs.collect::<Result<Vec<_>>>()?;
         order.sort_unstable();
@@ -166,7 +166,7 @@ impl<'a> Sheets<'a> {
         let mut arcs: Vec<Hop> = order.iter().map(|&(_, arc)| hop(arc)).collect();
         self.widen(&mut arcs, |timed, reader, index| {
             let arc = order[index].1;
-            timed.cost(reader, Step { leaf: number, arc }, weights.get(arc), 0)
+            timed.cost(reader, ArcRef { leaf: number, index: arc }, weights.get(arc), 0)
         })?;
         let heads: Vec<u8> = order.iter().map(|arc| arc.0).collect();
         let first = |vertex: usize| heads.partition_point(|&head| usize::from(head) < vertex) as u8;
@@ -175,7 +175,7 @@ impl<'a> Sheets<'a> {
             self.graph.link(&mut self.reader, leaf.first_link().saturating_add(vertex))
         };
         let links = (0..leaf.boundary() as u64).map(link).collect::<Result<_>>()?;
-        self.road_bytes += BYTES_PER_SHEET + arcs.len() * (size_of::<Hop>() + 2);
+        self.road_bytes += BYTES_PER_LABELS + arcs.len() * (size_of::<Hop>() + 2);
         self.charge(0)?;
         let roads = Rc::new(Roads { arcs, heads, firsts, links });
         self.roads.insert(number, roads.clone());
@@ -192,7 +192,7 @@ impl<'a> Sheets<'a> {
         self.charge(32 + entries.len() * BYTES_PER_PLACE)?;
         add_arrivals(
             &entries,
-            || self.rule.costs(&mut self.reader, self.graph, leaf),
+            || self.constrained.costs(&mut self.reader, self.graph, leaf),
             &mut arrivals,
         )?;
         let mut hops: Vec<Hop> =
@@ -211,11 +211,13 @@ impl<'a> Sheets<'a> {
             self.places.push(Known { site, id, ways, is_shadowed: true });
             self.place_numbers.insert(site, number as u32);
             taken += count;
-            let spot = match entry.spot {
-                Spot::Node(vertex, _) => vec![(vertex.index, 0)],
-                Spot::Edges(_, edges) => edges.iter().map(|on| (on.0, on.1.to_bits())).collect(),
+            let position = match entry.position {
+                RoadPosition::Node(vertex, _) => vec![(vertex.index, 0)],
+                RoadPosition::Edges(_, edges) => {
+                    edges.iter().map(|on| (on.0, on.1.to_bits())).collect()
+                }
             };
-            let lowest = lowest.entry(spot).or_insert(number);
+            let lowest = lowest.entry(position).or_insert(number);
             if self.places[number].id < self.places[*lowest].id {
                 *lowest = number;
             }
@@ -250,23 +252,23 @@ impl<'a> Sheets<'a> {
         }
     }
 
-    /// The number of a leaf's sheet.
-    pub fn sheet(&mut self, leaf: u32) -> Result<usize> {
-        if let Some(&number) = self.sheet_numbers.get(&leaf) {
+    /// The index of a leaf among the labelled ones.
+    pub fn labels(&mut self, leaf: u32) -> Result<usize> {
+        if let Some(&number) = self.labels_numbers.get(&leaf) {
             return Ok(number);
         }
         let vertices = self.graph.leaf(&mut self.reader, leaf)?.vertices();
         let (owners, members) = self.stored(leaf, vertices)?;
         // A trial cost for each vertex is counted here too.
         let labels = vertices * (size_of::<Label>() + size_of::<u64>());
-        self.charge(BYTES_PER_SHEET + labels + members.len() * BYTES_PER_MEMBER)?;
-        let doors = self.residents(leaf)?.map(|place| {
+        self.charge(BYTES_PER_LABELS + labels + members.len() * BYTES_PER_MEMBER)?;
+        let entrances = self.residents(leaf)?.map(|place| {
             let ways = self.places[place as usize].ways.iter().flatten();
             (place, ways.filter(|way| way.costs[0] != NO_WAY).map(|way| way.tail).collect())
         });
-        let (doors, trial, active) = (doors.collect(), Vec::new(), Mask::default());
-        self.sheet_numbers.insert(leaf, self.sheets.len());
-        self.sheets.push(Sheet { leaf, owners, members, doors, trial, active });
-        Ok(self.sheets.len() - 1)
+        let (entrances, trial, active) = (entrances.collect(), Vec::new(), Mask::default());
+        self.labels_numbers.insert(leaf, self.leaves.len());
+        self.leaves.push(LeafLabels { leaf, owners, members, entrances, trial, active });
+        Ok(self.leaves.len() - 1)
     }
 }

@@ -1,7 +1,7 @@
 //! The places that may be next, in the order of their distances in some tables.
 
-use super::errand::{Errand, Ranked};
-use super::neighbours::Neighbours;
+use super::cell_candidates::CellCandidates;
+use super::context::{NearestContext, Ranked};
 use super::ranking::Ranking;
 use crate::error::Result;
 use crate::graph::Vertex;
@@ -11,68 +11,68 @@ use crate::tree::Tables;
 
 /// Candidates come from the tree, or from cells. Where the tables hold the query's own costs, their
 /// distances are the answer.
-pub(super) struct Shortlist {
+pub(super) struct Candidates {
     pub ranking: Ranking,
-    pub neighbours: Neighbours,
+    pub cells: CellCandidates,
     pub uses_cells: bool,
 }
 
-impl Shortlist {
+impl Candidates {
     pub fn new() -> Self {
-        Self { ranking: Ranking::new(), neighbours: Neighbours::new(), uses_cells: false }
+        Self { ranking: Ranking::new(), cells: CellCandidates::new(), uses_cells: false }
     }
 
     /// Begins a query, with the cells that hold its start if it is to use those.
     pub fn begin(&mut self, cells: Option<(&CellIndex, Vec<Site>)>) {
         self.uses_cells = cells.is_some();
-        cells.into_iter().for_each(|(cells, first)| self.neighbours.begin(cells, first));
+        cells.into_iter().for_each(|(cells, first)| self.cells.begin(cells, first));
     }
 
     /// Lists from the start, by these tables.
-    pub fn restart(&mut self, errand: &mut Errand<'_>, tables: Tables<'_>) -> Result<()> {
-        self.neighbours.restart();
-        if self.uses_cells { Ok(()) } else { self.ranking.start(errand, tables) }
+    pub fn restart(&mut self, context: &mut NearestContext<'_>, tables: Tables<'_>) -> Result<()> {
+        self.cells.restart();
+        if self.uses_cells { Ok(()) } else { self.ranking.start(context, tables) }
     }
 
     /// The next one, unless it is further than `limit`.
     #[inline]
     pub fn peek(
         &mut self,
-        errand: &mut Errand<'_>,
+        context: &mut NearestContext<'_>,
         tables: Tables<'_>,
         limit: u64,
     ) -> Result<Option<Ranked>> {
         match self.uses_cells {
-            true => self.neighbours.peek(errand, tables, limit),
-            false => self.ranking.peek(errand, tables, limit),
+            true => self.cells.peek(context, tables, limit),
+            false => self.ranking.peek(context, tables, limit),
         }
     }
 
     /// Drops the one that [`peek`](Self::peek) gave, and lets the search into its cell.
     pub fn pop(&mut self) {
-        if self.uses_cells { self.neighbours.pop() } else { self.ranking.pop() }
+        if self.uses_cells { self.cells.pop() } else { self.ranking.pop() }
     }
 
     /// Learns that a place is the nearest of those left.
-    pub fn found(&mut self, errand: &mut Errand<'_>, place: PlaceRef) -> Result<()> {
-        if self.uses_cells { self.neighbours.found(errand, place) } else { Ok(()) }
+    pub fn found(&mut self, context: &mut NearestContext<'_>, place: PlaceRef) -> Result<()> {
+        if self.uses_cells { self.cells.found(context, place) } else { Ok(()) }
     }
 
     /// The next one as an answer.
     pub fn take(
         &mut self,
-        errand: &mut Errand<'_>,
+        context: &mut NearestContext<'_>,
         tables: Tables<'_>,
         limit: u64,
     ) -> Result<Option<Ranked>> {
-        let Some(next) = self.peek(errand, tables, limit)? else { return Ok(None) };
+        let Some(next) = self.peek(context, tables, limit)? else { return Ok(None) };
         self.pop();
-        self.found(errand, next.1).map(|()| Some(next))
+        self.found(context, next.1).map(|()| Some(next))
     }
 
     /// Whether the search may go through a vertex.
     #[inline]
     pub fn allows(&mut self, reader: &mut Reader, vertex: Vertex) -> Result<bool> {
-        if self.uses_cells { self.neighbours.allows(reader, vertex) } else { Ok(true) }
+        if self.uses_cells { self.cells.allows(reader, vertex) } else { Ok(true) }
     }
 }

@@ -11,7 +11,7 @@ use super::decompose::{Frame, Roads};
 use super::space::{Space, chord};
 use crate::error::Result;
 use crate::graph::{Graph, NO_WAY};
-use crate::search::Rule;
+use crate::search::ConstrainedMetric;
 use crate::store::Reader;
 
 /// Arcs are classed by their cost for each unit of length, without this many of its lowest bits.
@@ -37,21 +37,26 @@ impl Bound {
     }
 }
 
-pub(super) struct Survey {
+pub(super) struct EuclideanBounds {
     pub space: Space,
     pub roads: Roads,
     /// In order of scale. No arc is cheaper than the first.
     bounds: Vec<Bound>,
 }
 
-impl Survey {
-    pub fn new(reader: &mut Reader, graph: &Graph, rule: &Rule, space: Space) -> Result<Self> {
+impl EuclideanBounds {
+    pub fn new(
+        reader: &mut Reader,
+        graph: &Graph,
+        constrained: &ConstrainedMetric,
+        space: Space,
+    ) -> Result<Self> {
         let mut roads = Roads::new(Frame::new(space.corners, graph.record.nodes));
         // For each class: the sum of the lengths, and that of the weights.
         let mut classes = FxHashMap::<u64, [f64; 2]>::default();
         let (mut points, mut radius) = (Vec::new(), 0.0_f64);
         for number in 0..graph.record.leaves {
-            let costs = rule.costs(reader, graph, number)?;
+            let costs = constrained.costs(reader, graph, number)?;
             points.clear();
             for vertex in 0..costs.leaf.vertices() as u8 {
                 let point = space.grid.point(costs.geometry.position(vertex)?);

@@ -12,7 +12,7 @@ use crate::store::Reader;
 
 /// A place inside one leaf.
 #[derive(Clone, Debug, PartialEq)]
-pub(crate) enum Spot {
+pub(crate) enum RoadPosition {
     /// A node's first vertex, and how many it has.
     Node(Vertex, u8),
     /// Edges of a leaf, each with a fraction strictly between 0 and 1. There are several where
@@ -20,7 +20,7 @@ pub(crate) enum Spot {
     Edges(u32, SmallVec<[(u8, f64); 2]>),
 }
 
-impl Spot {
+impl RoadPosition {
     #[inline]
     pub fn leaf(&self) -> u32 {
         let (Self::Node(Vertex { leaf, .. }, _) | Self::Edges(leaf, _)) = self;
@@ -29,8 +29,13 @@ impl Spot {
 }
 
 impl Graph {
-    /// The spot a `fraction` of the way along the edges that have an id.
-    pub(super) fn on_edge(&self, reader: &mut Reader, id: &Id, fraction: f64) -> Result<Spot> {
+    /// The position a `fraction` of the way along the edges that have an id.
+    pub(super) fn on_edge(
+        &self,
+        reader: &mut Reader,
+        id: &Id,
+        fraction: f64,
+    ) -> Result<RoadPosition> {
         if !(0.0..=1.0).contains(&fraction) {
             return Err(Error::input(format!(
                 "the fraction {fraction} of edge {id} is not between 0 and 1"
@@ -63,16 +68,16 @@ impl Graph {
             }
         }
         let (leaf, geometry) = self.leaf_with_geometry(reader, edge.leaf)?;
-        Ok(spot_on(&leaf, &geometry, edge, within))
+        Ok(position_on(&leaf, &geometry, edge, within))
     }
 
-    /// Where a spot lies, if the network has coordinates.
-    pub fn position(&self, reader: &mut Reader, spot: &Spot) -> Result<Option<Point>> {
+    /// Where a position lies, if the network has coordinates.
+    pub fn position(&self, reader: &mut Reader, position: &RoadPosition) -> Result<Option<Point>> {
         let Some(grid) = &self.record.grid else { return Ok(None) };
-        let (_, geometry) = self.leaf_with_geometry(reader, spot.leaf())?;
-        Ok(Some(match spot {
-            Spot::Node(vertex, _) => grid.point(geometry.position(vertex.index)?),
-            Spot::Edges(_, edges) => {
+        let (_, geometry) = self.leaf_with_geometry(reader, position.leaf())?;
+        Ok(Some(match position {
+            RoadPosition::Node(vertex, _) => grid.point(geometry.position(vertex.index)?),
+            RoadPosition::Edges(_, edges) => {
                 let ((edge, fraction), mut line) = (edges[0], Vec::new());
                 geometry.line(edge, &mut line)?;
                 grid.along(&line, fraction).1
@@ -81,11 +86,16 @@ impl Graph {
     }
 }
 
-/// The spot at a `fraction` of an edge. At 0 and 1 it is the node, from which any edge may be taken.
-pub(super) fn spot_on(leaf: &Leaf, geometry: &Geometry, edge: EdgeRef, fraction: f64) -> Spot {
+/// The position at a `fraction` of an edge. At 0 and 1 it is the node, from which any edge may be taken.
+pub(super) fn position_on(
+    leaf: &Leaf,
+    geometry: &Geometry,
+    edge: EdgeRef,
+    fraction: f64,
+) -> RoadPosition {
     if fraction > 0.0 && fraction < 1.0 {
-        return Spot::Edges(edge.leaf, smallvec![(edge.index, fraction)]);
+        return RoadPosition::Edges(edge.leaf, smallvec![(edge.index, fraction)]);
     }
     let index = geometry.edge(edge.index).ends[usize::from(fraction > 0.0)];
-    Spot::Node(Vertex { leaf: edge.leaf, index }, leaf.node_vertices(index).len() as u8)
+    RoadPosition::Node(Vertex { leaf: edge.leaf, index }, leaf.node_vertices(index).len() as u8)
 }

@@ -6,36 +6,38 @@ use std::collections::hash_map::Entry::{Occupied, Vacant};
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::errand::{Errand, Ranked};
+use super::context::{NearestContext, Ranked};
 use crate::error::Result;
-use crate::graph::{Direction, NO_WAY, Spot, Vertex};
+use crate::graph::{Direction, NO_WAY, RoadPosition, Vertex};
 use crate::places::{
     Arrival, CellIndex, Entry, Mask, PlaceRef, Site, malformed_cells as malformed,
 };
 use crate::store::Reader;
-use crate::tree::{Field, Tables};
+use crate::tree::{LazyDistances, Tables};
 
 /// The places that can be nearest to a start, ascending. If that is one, and the way to it reaches
 /// a node, its greatest cost comes with it.
 pub(super) fn candidates_at(
-    errand: &mut Errand<'_>,
+    context: &mut NearestContext<'_>,
     cells: &CellIndex,
 ) -> Result<(Vec<Site>, Option<u64>)> {
-    let (source, mut sites, mut ceiling) = (errand.source, Vec::new(), NO_WAY);
-    let patch = cells.patch(errand.reader, source.leaf)?;
-    for approach in source.open() {
-        let holders = patch.members.iter().filter(|member| member.1.has(approach.vertex));
+    let (source, mut sites, mut ceiling) = (context.source, Vec::new(), NO_WAY);
+    let patch = cells.patch(context.reader, source.leaf)?;
+    for access in source.open() {
+        let holders = patch.members.iter().filter(|member| member.1.has(access.vertex));
         sites.extend(holders.map(|member| member.0));
-        let onward = patch.owners.get(usize::from(approach.vertex)).map_or(NO_WAY, |owner| owner.0);
-        ceiling = ceiling.min(approach.cost.saturating_add(onward));
+        let onward = patch.owners.get(usize::from(access.vertex)).map_or(NO_WAY, |owner| owner.0);
+        ceiling = ceiling.min(access.cost.saturating_add(onward));
     }
-    if source.approaches.iter().any(|approach| approach.part.is_some()) {
+    if source.accesses.iter().any(|access| access.part.is_some()) {
         let (mut entries, mut arrivals) = (Vec::new(), Vec::new());
-        errand.set.read_leaf(errand.reader, source.leaf, &mut entries)?;
-        for entry in entries.iter().filter(|entry| matches!(entry.spot, Spot::Edges(..))) {
-            errand.add_arrivals(std::slice::from_ref(entry), &mut arrivals)?;
+        context.set.read_leaf(context.reader, source.leaf, &mut entries)?;
+        for entry in
+            entries.iter().filter(|entry| matches!(entry.position, RoadPosition::Edges(..)))
+        {
+            context.add_arrivals(std::slice::from_ref(entry), &mut arrivals)?;
             for arrival in arrivals.drain(..) {
-                if errand.direct(&arrival)?.is_some_and(|(_, cost)| cost != NO_WAY) {
+                if context.direct(&arrival)?.is_some_and(|(_, cost)| cost != NO_WAY) {
                     sites.push(Site { leaf: source.leaf, key: entry.key });
                     ceiling = NO_WAY;
                 }
@@ -48,10 +50,10 @@ pub(super) fn candidates_at(
     Ok((sites, is_tight.then_some(ceiling)))
 }
 
-pub(super) struct Neighbours {
+pub(super) struct CellCandidates {
     cells: Option<CellIndex>,
-    field: Field,
-    is_centred: bool,
+    lazy_distances: LazyDistances,
+    is_initialised: bool,
     /// Every candidate so far. Those from `ranked` on are not yet in `waiting`.
     listed: Vec<Site>,
     ranked: usize,
@@ -67,13 +69,13 @@ pub(super) struct Neighbours {
     pub measured: u64,
 }
 
-impl Neighbours {
+impl CellCandidates {
     pub fn new() -> Self {
         let (listed, seen, waiting, sites, entries, arrivals, admitted, open) = Default::default();
         Self {
             cells: None,
-            field: Field::new(),
-            is_centred: false,
+            lazy_distances: LazyDistances::new(),
+            is_initialised: false,
             listed,
             ranked: 0,
             seen,
@@ -98,24 +100,29 @@ impl Neighbours {
         (self.cells, self.listed) = (Some(cells.clone()), first);
     }
 
-    fn rank(&mut self, errand: &mut Errand<'_>, tables: Tables<'_>, site: Site) -> Result<()> {
-        if !std::mem::replace(&mut self.is_centred, true) {
-            let source = errand.least_source(NO_WAY)?;
-            self.field.centre_on(errand.reader, tables, &source, Direction::Forward)?;
+    fn rank(
+        &mut self,
+        context: &mut NearestContext<'_>,
+        tables: Tables<'_>,
+        site: Site,
+    ) -> Result<()> {
+        if !std::mem::replace(&mut self.is_initialised, true) {
+            let source = context.least_source(NO_WAY)?;
+            self.lazy_distances.init(context.reader, tables, &source, Direction::Forward)?;
         }
         let entries = match self.entries.entry(site.leaf) {
             Occupied(known) => known.into_mut(),
             Vacant(unknown) => {
                 let entries = unknown.insert(Vec::new());
-                errand.set.read_leaf(errand.reader, site.leaf, entries).map(|()| entries)?
+                context.set.read_leaf(context.reader, site.leaf, entries).map(|()| entries)?
             }
         };
         let index =
             entries.binary_search_by_key(&site.key, |entry| entry.key).map_err(|_| malformed())?;
         self.arrivals.clear();
-        errand.add_arrivals(&entries[index..=index], &mut self.arrivals)?;
-        let distance = errand.least_to(&self.arrivals, |reader, index| {
-            self.field.distance(reader, tables, Vertex { leaf: site.leaf, index })
+        context.add_arrivals(&entries[index..=index], &mut self.arrivals)?;
+        let distance = context.least_to(&self.arrivals, |reader, index| {
+            self.lazy_distances.distance(reader, tables, Vertex { leaf: site.leaf, index })
         })?;
         self.measured += 1;
         self.sites.insert(entries[index].at, site);
@@ -128,18 +135,18 @@ impl Neighbours {
     /// Ranks all candidates so far again, by other tables.
     pub fn restart(&mut self) {
         self.waiting.clear();
-        (self.ranked, self.is_centred) = (0, false);
+        (self.ranked, self.is_initialised) = (0, false);
     }
 
     pub fn peek(
         &mut self,
-        errand: &mut Errand<'_>,
+        context: &mut NearestContext<'_>,
         tables: Tables<'_>,
         limit: u64,
     ) -> Result<Option<Ranked>> {
         while let Some(&site) = self.listed.get(self.ranked) {
             self.ranked += 1;
-            self.rank(errand, tables, site)?;
+            self.rank(context, tables, site)?;
         }
         Ok(self.waiting.peek().map(|next| next.0).filter(|next| next.0 <= limit))
     }
@@ -149,9 +156,9 @@ impl Neighbours {
         self.open.clear();
     }
 
-    pub fn found(&mut self, errand: &mut Errand<'_>, place: PlaceRef) -> Result<()> {
-        let site = Site { leaf: place.leaf, key: errand.set.entry(errand.reader, place)?.key };
-        let cell = self.cells.as_ref().ok_or_else(malformed)?.cell(errand.reader, site)?;
+    pub fn found(&mut self, context: &mut NearestContext<'_>, place: PlaceRef) -> Result<()> {
+        let site = Site { leaf: place.leaf, key: context.set.entry(context.reader, place)?.key };
+        let cell = self.cells.as_ref().ok_or_else(malformed)?.cell(context.reader, site)?;
         // The search may come upon a place before it is listed. It is listed now, so that its cell
         // is opened to the search in its turn.
         let listed = cell.neighbours.into_iter().chain([site]);

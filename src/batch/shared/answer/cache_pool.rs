@@ -21,7 +21,7 @@ impl LocalCache {
 }
 
 #[derive(Default)]
-pub(crate) struct Shelf {
+pub(crate) struct CachePool {
     /// By the batch that used each last, how many trips it served then, and a serial number.
     caches: BTreeMap<(u64, usize, u64), LocalCache>,
     bytes: usize,
@@ -29,7 +29,7 @@ pub(crate) struct Shelf {
     serial: u64,
 }
 
-impl Shelf {
+impl CachePool {
     /// Gives each subset the kept cache that is most like it, or a new one. Subsets that get the
     /// same cache become one.
     pub fn lend(&mut self, subsets: Vec<Subset>) -> Vec<(Vec<u32>, LocalCache)> {

@@ -1,8 +1,8 @@
 //! The distance from any vertex to the nearest of many targets, worked out on demand.
 //!
-//! It is a [`Field`](super::Field) whose climbs start in many leaves and merge on their way up.
-//! Each target may carry a surcharge. A sum that outgrows the lanes, and having no way, both give
-//! the lanes' infinity as a finite number. So every result is a lower bound, and none is `NO_WAY`.
+//! It is a [`LazyDistances`](super::LazyDistances) whose climbs start in many leaves and merge on their way up.
+//! Each target may carry a surcharge. A sum that outgrows the words, and having no way, both give
+//! the words' infinity as a finite number. So every result is a lower bound, and none is `NO_WAY`.
 
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
@@ -13,22 +13,22 @@ use rustc_hash::FxHashMap;
 use super::climb::infinities;
 use super::inside::Inside;
 use super::kernel::Row;
+use super::memo::{DistanceMemo, Span};
 use super::region::{Region, malformed};
-use super::spread::{Span, Spread};
 use super::tables::Tables;
 use crate::error::Result;
-use crate::graph::{Direction, Lane, Vertex};
+use crate::graph::{Direction, Vertex, Word};
 use crate::store::Reader;
 
 #[derive(Default)]
-struct Lanes<L> {
+struct State<L> {
     /// Ascending.
     targets: Vec<(Vertex, u64)>,
     /// For each region that holds a target: where its vertices' distances over paths inside one
     /// child start in `climbed`.
     holders: FxHashMap<u64, usize>,
     climbed: Vec<L>,
-    known: Spread<L>,
+    known: DistanceMemo<L>,
     inside: Inside,
     rows: Vec<Row<L>>,
     /// The distances from the boundary of the leaf or region that the climb is leaving.
@@ -38,24 +38,24 @@ struct Lanes<L> {
 }
 
 #[derive(Default)]
-pub(crate) struct Basin {
-    narrow: Lanes<u32>,
-    wide: Lanes<u64>,
+pub(crate) struct MultiTargetPotential {
+    narrow: State<u32>,
+    wide: State<u64>,
 }
 
-impl Basin {
+impl MultiTargetPotential {
     pub fn new() -> Self {
         Self::default()
     }
 
     /// Takes new targets: vertices, each with what it costs to end there.
-    pub fn drain_to(
+    pub fn set_targets(
         &mut self,
         reader: &mut Reader,
         tables: Tables<'_>,
         targets: &[(Vertex, u64)],
     ) -> Result<()> {
-        in_lanes!(self, tables.matrices.wide, |lanes| climb(lanes, reader, tables, targets))
+        in_words!(self, tables.matrices.wide, |words| climb(words, reader, tables, targets))
     }
 
     #[inline]
@@ -65,11 +65,11 @@ impl Basin {
         tables: Tables<'_>,
         vertex: Vertex,
     ) -> Result<u64> {
-        in_lanes!(self, tables.matrices.wide, |lanes| lanes.distance(reader, tables, vertex))
+        in_words!(self, tables.matrices.wide, |words| words.distance(reader, tables, vertex))
     }
 }
 
-impl<L: Lane> Lanes<L> {
+impl<L: Word> State<L> {
     #[inline]
     fn distance(&mut self, reader: &mut Reader, tables: Tables<'_>, vertex: Vertex) -> Result<u64> {
         let span = match self.known.leaf(vertex.leaf) {
@@ -98,55 +98,57 @@ impl<L: Lane> Lanes<L> {
 }
 
 #[multiversion(targets("x86_64+avx2"))]
-fn climb<L: Lane>(
-    basin: &mut Lanes<L>,
+fn climb<L: Word>(
+    potential: &mut State<L>,
     reader: &mut Reader,
     tables: Tables<'_>,
     targets: &[(Vertex, u64)],
 ) -> Result<()> {
-    basin.known.forget();
-    basin.holders.clear();
-    basin.climbed.clear();
-    basin.waiting.clear();
-    let mut sorted = std::mem::take(&mut basin.targets);
+    potential.known.forget();
+    potential.holders.clear();
+    potential.climbed.clear();
+    potential.waiting.clear();
+    let mut sorted = std::mem::take(&mut potential.targets);
     targets.clone_into(&mut sorted);
     sorted.sort_unstable();
     for together in sorted.chunk_by(|a, b| a.0.leaf == b.0.leaf) {
         let entry = tables.tree.leaf(reader, together[0].0.leaf)?;
         let row = |&(at, cost): &(Vertex, u64)| (at.index.into(), L::saturating(cost));
-        basin.rows.clear();
-        basin.rows.extend(together.iter().map(row));
-        let least = infinities(&mut basin.boundary, 0, entry.boundary.into());
-        tables.rows::<L>(&entry, Direction::Backward).relax(reader, &basin.rows, least)?;
+        potential.rows.clear();
+        potential.rows.extend(together.iter().map(row));
+        let least = infinities(&mut potential.boundary, 0, entry.boundary.into());
+        tables.rows::<L>(&entry, Direction::Backward).relax(reader, &potential.rows, least)?;
         let parent = tables.tree.region(reader, entry.parent)?;
-        basin.hand_up(&parent, entry.index_in_parent.into(), entry.boundary.into())?;
+        potential.hand_up(&parent, entry.index_in_parent.into(), entry.boundary.into())?;
     }
-    basin.targets = sorted;
+    potential.targets = sorted;
     // A region's record comes after those of all regions below it, so children are left first.
-    while let Some(Reverse(offset)) = basin.waiting.pop() {
+    while let Some(Reverse(offset)) = potential.waiting.pop() {
         let region = tables.tree.region(reader, offset)?;
         let Some((parent, child)) = region.parent() else { continue };
-        let known = &basin.climbed[basin.holders[&offset]..][..region.size()];
+        let known = &potential.climbed[potential.holders[&offset]..][..region.size()];
         let (boundary, separator) = known.split_at(region.boundary);
-        let least = infinities(&mut basin.boundary, 0, region.boundary);
+        let least = infinities(&mut potential.boundary, 0, region.boundary);
         least[..region.boundary].copy_from_slice(boundary);
-        basin.rows.clear();
-        basin.rows.extend((0..).zip(separator.iter().copied()).filter(|row| row.1 < L::INFINITY));
-        tables.outward::<L>(&region, Direction::Backward).relax(reader, &basin.rows, least)?;
-        basin.hand_up(&tables.tree.region(reader, parent)?, child, region.boundary)?;
+        potential.rows.clear();
+        potential
+            .rows
+            .extend((0..).zip(separator.iter().copied()).filter(|row| row.1 < L::INFINITY));
+        tables.outward::<L>(&region, Direction::Backward).relax(reader, &potential.rows, least)?;
+        potential.hand_up(&tables.tree.region(reader, parent)?, child, region.boundary)?;
     }
     Ok(())
 }
 
 /// Works out the distances of a leaf's vertices.
 #[multiversion(targets("x86_64+avx2"))]
-fn spread_to_leaf<L: Lane>(
-    basin: &mut Lanes<L>,
+fn spread_to_leaf<L: Word>(
+    potential: &mut State<L>,
     reader: &mut Reader,
     tables: Tables<'_>,
     number: u32,
 ) -> Result<Span> {
-    let Lanes { targets, holders, climbed, known, inside, .. } = basin;
+    let State { targets, holders, climbed, known, inside, .. } = potential;
     let entry = tables.tree.leaf(reader, number)?;
     let rows = tables.rows::<L>(&entry, Direction::Forward);
     rows.hint::<L>(reader, entry.vertices.into());

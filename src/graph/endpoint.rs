@@ -2,10 +2,10 @@
 
 use smallvec::SmallVec;
 
-use super::edits::{LeafCosts, Part, Tariff};
-use super::lane::NO_WAY;
+use super::edits::{LeafCostSource, LeafCosts, Part};
 use super::leaf::Vertex;
-use super::spot::Spot;
+use super::position::RoadPosition;
+use super::word::NO_WAY;
 use crate::error::Result;
 use crate::store::Reader;
 
@@ -28,7 +28,7 @@ impl Direction {
 
 /// One way between a place and a vertex of its leaf.
 #[derive(Clone, Copy, Debug)]
-pub(crate) struct Approach {
+pub(crate) struct AccessArc {
     pub vertex: u8,
     pub cost: u64,
     /// `None` if the place is the vertex's node.
@@ -37,23 +37,23 @@ pub(crate) struct Approach {
 
 /// Every way from a source to the graph, or from the graph to a target.
 #[derive(Clone, Debug)]
-pub(crate) struct Anchor {
+pub(crate) struct Endpoint {
     pub leaf: u32,
-    pub approaches: SmallVec<[Approach; 2]>,
+    pub accesses: SmallVec<[AccessArc; 2]>,
 }
 
-impl Anchor {
+impl Endpoint {
     #[inline]
     pub fn new(
         reader: &mut Reader,
-        tariff: &Tariff<'_>,
-        spot: &Spot,
+        leaf_costs: &LeafCostSource<'_>,
+        position: &RoadPosition,
         direction: Direction,
     ) -> Result<Self> {
-        match *spot {
-            Spot::Node(first, count) => Ok(Self::of_node(first, count, direction)),
-            Spot::Edges(leaf, ref edges) => {
-                Self::on_edges(&tariff(reader, leaf)?, leaf, edges, direction)
+        match *position {
+            RoadPosition::Node(first, count) => Ok(Self::of_node(first, count, direction)),
+            RoadPosition::Edges(leaf, ref edges) => {
+                Self::on_edges(&leaf_costs(reader, leaf)?, leaf, edges, direction)
             }
         }
     }
@@ -63,14 +63,14 @@ impl Anchor {
     pub fn of_node(first: Vertex, count: u8, direction: Direction) -> Self {
         // A trip starts with no history, and may end with any.
         let count = if direction == Direction::Forward { 1 } else { count };
-        let mut approaches = SmallVec::new();
+        let mut accesses = SmallVec::new();
         for vertex in first.index..first.index.saturating_add(count) {
-            approaches.push(Approach { vertex, cost: 0, part: None });
+            accesses.push(AccessArc { vertex, cost: 0, part: None });
         }
-        Self { leaf: first.leaf, approaches }
+        Self { leaf: first.leaf, accesses }
     }
 
-    /// A spot on some edges of the leaf with this `number` and these `costs`.
+    /// A position on some edges of the leaf with this `number` and these `costs`.
     pub fn on_edges(
         costs: &LeafCosts,
         number: u32,
@@ -78,7 +78,7 @@ impl Anchor {
         direction: Direction,
     ) -> Result<Self> {
         let (leaf, geometry) = (&costs.leaf, &costs.geometry);
-        let mut approaches = SmallVec::new();
+        let mut accesses = SmallVec::new();
         for &(edge, fraction) in edges {
             for arc in geometry.arcs_of(edge) {
                 let [tail, head] = leaf.ends(arc)?;
@@ -88,47 +88,50 @@ impl Anchor {
                     Direction::Forward => (head, Part { arc, from: along, to: 1.0 }),
                     Direction::Backward => (tail, Part { arc, from: 0.0, to: along }),
                 };
-                approaches.push(Approach { vertex, cost: costs.cost_of(part)?, part: Some(part) });
+                accesses.push(AccessArc { vertex, cost: costs.cost_of(part)?, part: Some(part) });
             }
         }
-        Ok(Self { leaf: number, approaches })
+        Ok(Self { leaf: number, accesses })
     }
 
     /// One vertex, at no cost.
     pub fn at(leaf: u32, vertex: u8) -> Self {
-        Self { leaf, approaches: smallvec::smallvec![Approach { vertex, cost: 0, part: None }] }
+        Self { leaf, accesses: smallvec::smallvec![AccessArc { vertex, cost: 0, part: None }] }
     }
 
-    /// The approaches that can be taken.
+    /// The access arcs that can be taken.
     #[inline]
-    pub fn open(&self) -> impl Iterator<Item = &Approach> {
-        self.approaches.iter().filter(|approach| approach.cost != NO_WAY)
+    pub fn open(&self) -> impl Iterator<Item = &AccessArc> {
+        self.accesses.iter().filter(|access| access.cost != NO_WAY)
     }
 
-    /// The cheapest approach to a vertex.
-    pub fn best_at(&self, vertex: u8) -> Option<&Approach> {
-        self.open()
-            .filter(|approach| approach.vertex == vertex)
-            .min_by_key(|approach| approach.cost)
+    /// The cheapest access arc to a vertex.
+    pub fn best_at(&self, vertex: u8) -> Option<&AccessArc> {
+        self.open().filter(|access| access.vertex == vertex).min_by_key(|access| access.cost)
     }
 }
 
 /// Both ends of a trip.
 pub(crate) struct Ends {
-    pub source: Anchor,
-    pub target: Anchor,
+    pub source: Endpoint,
+    pub target: Endpoint,
     /// The cheapest way that stays on one edge and reaches no node, with its cost.
     pub direct: Option<(u64, Part)>,
 }
 
 impl Ends {
     #[inline]
-    pub fn new(reader: &mut Reader, tariff: &Tariff<'_>, from: &Spot, to: &Spot) -> Result<Self> {
-        let source = Anchor::new(reader, tariff, from, Direction::Forward)?;
-        let target = Anchor::new(reader, tariff, to, Direction::Backward)?;
+    pub fn new(
+        reader: &mut Reader,
+        leaf_costs: &LeafCostSource<'_>,
+        from: &RoadPosition,
+        to: &RoadPosition,
+    ) -> Result<Self> {
+        let source = Endpoint::new(reader, leaf_costs, from, Direction::Forward)?;
+        let target = Endpoint::new(reader, leaf_costs, to, Direction::Backward)?;
         let mut ends = Self { source, target, direct: None };
         if ends.source.leaf == ends.target.leaf && ends.stretches().next().is_some() {
-            let costs = tariff(reader, ends.source.leaf)?;
+            let costs = leaf_costs(reader, ends.source.leaf)?;
             let costed = ends
                 .stretches()
                 .map(|part| Ok((costs.cost_of(part)?, part)))
@@ -143,9 +146,9 @@ impl Ends {
 
     /// The stretches that lead from the source straight to the target, if both are in one leaf.
     pub fn stretches(&self) -> impl Iterator<Item = Part> {
-        let starts = self.source.approaches.iter().filter_map(|approach| approach.part);
+        let starts = self.source.accesses.iter().filter_map(|access| access.part);
         starts.flat_map(|start| {
-            let ends = self.target.approaches.iter().filter_map(|approach| approach.part);
+            let ends = self.target.accesses.iter().filter_map(|access| access.part);
             ends.filter(move |end| end.arc == start.arc && end.to >= start.from)
                 .map(move |end| Part { to: end.to, ..start })
         })

@@ -1,21 +1,21 @@
-//! True distances inside a fragment, from its closure.
+//! True distances inside a fragment, from its clique.
 //!
-//! A stored closure need not count the paths that touch the boundary on their way, since the regions
+//! A stored clique need not count the paths that touch the boundary on their way, since the regions
 //! above join those. So it lacks the triangle inequality until its entries have been chained.
 
 use multiversion::multiversion;
 
 use super::region::{Child, malformed};
 use super::tables::Tables;
-use super::unpack::Passage;
+use super::unpack::Shortcut;
 use crate::error::Result;
-use crate::graph::{Direction, Lane, NO_WAY};
+use crate::graph::{Direction, NO_WAY, Word};
 use crate::store::Reader;
 
-/// Floyd-Warshall. A chain that outgrows the lanes becomes infinite. No shortest path is lost by
-/// that, since the lanes hold all that touch a boundary.
+/// Floyd-Warshall. A chain that outgrows the words becomes infinite. No shortest path is lost by
+/// that, since the words hold all that touch a boundary.
 #[multiversion(targets("x86_64+avx2"))]
-fn chain<L: Lane>(matrix: &mut [L], size: usize) {
+fn chain<L: Word>(matrix: &mut [L], size: usize) {
     let mut onward = Vec::with_capacity(size);
     for pivot in 0..size {
         onward.clear();
@@ -29,31 +29,31 @@ fn chain<L: Lane>(matrix: &mut [L], size: usize) {
     }
 }
 
-/// The entries of a leaf's or a region's closure, or enough of them to give the same chains.
-pub(crate) struct Closure {
+/// The entries of a leaf's or a region's clique, or enough of them to give the same chains.
+pub(crate) struct Clique {
     /// The vertices on the boundary.
     pub size: usize,
     /// A row for each destination.
     pub entries: Vec<u64>,
-    /// Whether the metric has wide lanes.
+    /// Whether the metric has wide words.
     pub wide: bool,
 }
 
 impl Tables<'_> {
-    pub fn closure(&self, reader: &mut Reader, top: Child) -> Result<Closure> {
-        fn widen<L: Lane>(lanes: Vec<L>) -> Vec<u64> {
-            lanes.into_iter().map(L::widen).collect()
+    pub fn clique(&self, reader: &mut Reader, top: Child) -> Result<Clique> {
+        fn widen<L: Word>(words: Vec<L>) -> Vec<u64> {
+            words.into_iter().map(L::widen).collect()
         }
         let wide = self.matrices.wide;
         let entries = match wide {
-            false => widen(self.tree.closure::<u32>(reader, self.matrices, top)?),
-            true => widen(self.tree.closure::<u64>(reader, self.matrices, top)?),
+            false => widen(self.tree.clique::<u32>(reader, self.matrices, top)?),
+            true => widen(self.tree.clique::<u64>(reader, self.matrices, top)?),
         };
-        Ok(Closure { size: entries.len().isqrt(), entries, wide })
+        Ok(Clique { size: entries.len().isqrt(), entries, wide })
     }
 }
 
-impl Closure {
+impl Clique {
     /// The distances among the boundary, a row for each vertex at which a search in `direction`
     /// may enter.
     pub fn chained(&self, direction: Direction) -> Vec<u64> {
@@ -64,7 +64,7 @@ impl Closure {
         }
     }
 
-    fn chained_in<L: Lane>(&self, direction: Direction) -> Vec<u64> {
+    fn chained_in<L: Word>(&self, direction: Direction) -> Vec<u64> {
         let size = self.size;
         let mut matrix: Vec<L> = self.entries.iter().copied().map(L::saturating).collect();
         chain(&mut matrix, size);
@@ -94,11 +94,11 @@ impl Closure {
         }
     }
 
-    /// Appends the entries whose chain is a shortest way for a passage.
+    /// Appends the entries whose chain is a shortest way for a shortcut.
     pub fn unchain(
         &self,
-        Passage { across, mut from, to }: Passage,
-        entries: &mut Vec<Passage>,
+        Shortcut { across, mut from, to }: Shortcut,
+        entries: &mut Vec<Shortcut>,
     ) -> Result<()> {
         // Dijkstra's algorithm from `to`. A label is a vertex's distance and its next vertex.
         let mut labels = vec![(NO_WAY, to); self.size];
@@ -120,7 +120,7 @@ impl Closure {
         }
         while from != to {
             let next = labels[from].1;
-            entries.push(Passage { across, from: std::mem::replace(&mut from, next), to: next });
+            entries.push(Shortcut { across, from: std::mem::replace(&mut from, next), to: next });
         }
         Ok(())
     }
