@@ -30,6 +30,7 @@ pub(crate) struct ConstrainedMetric {
     /// The indexes among the what-ifs of those that match nothing.
     pub unmatched: Vec<usize>,
     /// Whether any constraint was given, even one that changes nothing here.
+    #[cfg_attr(not(feature = "remote"), allow(dead_code))]
     pub has_constraints: bool,
 }
 

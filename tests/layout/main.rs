@@ -7,13 +7,6 @@ use std::path::Path;
 
 use imports::imports;
 
-/// Folders whose files may still import each other in circles.
-const MAY_HAVE_CIRCLES: &[&str] = &["batch/shared/decompose/", "sketch/", "tree/"];
-
-/// Modules that have no row yet in the table of docs/architecture.md, or an outdated one.
-const NOT_IN_THE_TABLE: &[&str] =
-    &["cancel", "nearest", "parallel", "places", "reach", "remote", "route", "table"];
-
 /// Each file's path under `src/`, and its text without comment lines.
 fn sources() -> Vec<(String, String)> {
     let root = Path::new(env!("CARGO_MANIFEST_DIR")).join("src");
@@ -92,7 +85,6 @@ fn upward_imports(sources: &[(String, String)], architecture: &str) -> Vec<Strin
     for (user, definer) in imports(sources) {
         if let (Some(upper), Some(lower)) = (user.first(), definer.first())
             && upper != lower
-            && !NOT_IN_THE_TABLE.iter().any(|module| module == upper || module == lower)
             && row(upper) >= row(lower)
         {
             found.push(format!("{} -> {}", user.join("::"), definer.join("::")));
@@ -103,8 +95,7 @@ fn upward_imports(sources: &[(String, String)], architecture: &str) -> Vec<Strin
 
 #[test]
 fn no_files_of_a_folder_import_each_other_in_a_circle() {
-    let mut found = circles(&sources());
-    found.retain(|import| !MAY_HAVE_CIRCLES.iter().any(|folder| import.starts_with(folder)));
+    let found = circles(&sources());
     assert!(found.is_empty(), "these imports lie on circles: {found:#?}");
 }
 

@@ -53,7 +53,8 @@ fn every_query_refuses_recompute_if_the_matrices_do_not_fit() {
     let options = QueryOptions::new().constraints(Constraints::new().max_edge_cost(900));
     let cramped = options.clone().method(Method::Recompute).search_memory(10_000);
     let (stops, all) = ([Place::from(0), Place::from(1599)], BatchOptions::new());
-    let questions: [&dyn Fn(&mut Query) -> wayfile::Result<()>; 5] = [
+    type Question<'a> = &'a dyn Fn(&mut Query) -> wayfile::Result<()>;
+    let questions: [Question<'_>; 5] = [
         &|query| query.cost(0, 1599).map(drop),
         &|query| query.batch(&trips(3), &all).map(drop),
         &|query| query.table(&stops, &stops, &all).map(drop),

@@ -1,7 +1,6 @@
 //! A uniform grid over the network, and sets of its cells.
 
-use super::SPREAD;
-use super::line::{Xy, turn};
+use super::line::{SPREAD, Xy, turn};
 
 /// The overlap coefficient from which two sets of cells count as alike.
 const ALIKE: f64 = 0.5;

@@ -31,6 +31,10 @@ pub(super) fn distance(a: Xy, b: Xy) -> f64 {
     (x * x + y * y).sqrt()
 }
 
+/// Li et al.'s δ for the trips that share a cache. A stretch of a route often points well away from
+/// the whole, so this is wider than the angle within which trips can share a search.
+pub(super) const SPREAD: f64 = std::f64::consts::PI / 2.0;
+
 /// The smaller angle between two directions.
 #[inline]
 pub(super) fn turn(a: f64, b: f64) -> f64 {

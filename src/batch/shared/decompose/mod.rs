@@ -21,10 +21,6 @@ pub(super) use petals::{Fan, fans};
 pub(super) use search_space::{Roads, search_space};
 pub(super) use zigzag::zigzag;
 
-/// Li et al.'s δ for the trips that share a cache. A stretch of a route often points well away from
-/// the whole, so this is wider than the angle within which trips can share a search.
-const SPREAD: f64 = std::f64::consts::PI / 2.0;
-
 /// Trips that are answered together.
 pub(super) struct Subset {
     pub members: Vec<u32>,

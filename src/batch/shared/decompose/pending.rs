@@ -2,9 +2,8 @@
 
 use std::f64::consts::{PI, TAU};
 
-use super::SPREAD;
 use super::cover::{Cover, Frame, Square};
-use super::line::{Line, turn};
+use super::line::{Line, SPREAD, turn};
 
 /// Each is half the spread wide, so three hold every trip that goes much the same way.
 const SECTORS: usize = (2.0 * TAU / SPREAD + 0.5) as usize;

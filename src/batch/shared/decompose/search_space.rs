@@ -1,10 +1,10 @@
 //! Li et al.'s decomposition by estimated search spaces: a trip joins a longer one whose ellipse
 //! holds both its ends.
 
+use super::Subset;
 use super::cover::{Cover, Footprint, Frame};
-use super::line::{Line, Xy, distance, minus};
+use super::line::{Line, SPREAD, Xy, distance, minus};
 use super::pending::Pending;
-use super::{SPREAD, Subset};
 
 /// The most subsets with which one is compared in the merge, so that it stays linear.
 const MOST_COMPARED: usize = 512;

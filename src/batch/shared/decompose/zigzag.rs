@@ -3,11 +3,11 @@
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
+use super::Subset;
 use super::cover::{Cover, Footprint, Frame};
-use super::line::{Line, median_length};
+use super::line::{Line, SPREAD, median_length};
 use super::pending::Pending;
 use super::petals::Petals;
-use super::{SPREAD, Subset};
 
 /// A square is as wide as the median trip is long. Beyond so many trips it shrinks, so that subsets
 /// do not outgrow their caches.
