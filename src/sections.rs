@@ -1,7 +1,9 @@
 //! Every kind of section that this version knows.
 
+use std::ops::RangeInclusive;
+
 use crate::error::{Error, ErrorKind, Result};
-use crate::store::{Need, PageRun, Section, Snapshot};
+use crate::store::{Codec, Need, PageRun, Section, Snapshot};
 
 /// What a section belongs to.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -19,10 +21,12 @@ pub(crate) struct Kind {
     pub name: &'static str,
     pub role: Role,
     holds: &'static str,
+    /// The versions of its layout that can be read.
+    versions: RangeInclusive<u32>,
 }
 
 const fn kind(name: &'static str, role: Role, holds: &'static str) -> Kind {
-    Kind { name, role, holds }
+    Kind { name, role, holds, versions: 1..=1 }
 }
 
 pub(crate) const KINDS: &[Kind] = &[
@@ -61,7 +65,25 @@ pub(crate) const KINDS: &[Kind] = &[
 
 /// `None` for a kind or a version from a later Wayfile.
 pub(crate) fn kind_of(section: &Section) -> Option<&'static Kind> {
-    KINDS.iter().find(|kind| section.version == 1 && kind.name == section.kind_and_owner().0)
+    KINDS.iter().find(|kind| {
+        kind.versions.contains(&section.version) && kind.name == section.kind_and_owner().0
+    })
+}
+
+/// The codecs that may suit a section. Packing tries them on a few pages, and takes the best.
+pub(crate) fn codecs(section: &Section) -> &'static [Codec] {
+    use Codec::{Array, Deflate, PagedArray};
+    match section.kind_and_owner().0 {
+        // An index is dense or has keys, and then has pages of keys alone.
+        "node-ids" => &[Array(&[4, 1, 1]), PagedArray(&[8, 4, 1, 1]), Array(&[8])],
+        "edge-ids" | "shape-ids" => &[Array(&[4, 1]), PagedArray(&[8, 4, 1]), Array(&[8])],
+        "links" => &[Array(&[4, 1])],
+        "boxes" => &[Array(&[4, 4, 4, 4])],
+        "leaves" => &[Array(&[8, 8, 1, 1, 2, 8]), Array(&[4]), Array(&[2])],
+        "fragments" => &[Array(&[4, 4, 4, 4, 8])],
+        "topology" | "geometry" => &[Deflate],
+        _ => &[Array(&[4]), Array(&[8]), Array(&[2]), Deflate],
+    }
 }
 
 /// Fails on a section from a later Wayfile, unless its need is one of the `harmless`.
@@ -69,11 +91,15 @@ pub(crate) fn refuse_unknown(snapshot: &Snapshot, harmless: &[Need], verb: &str)
     let mut unknown = snapshot.sections.iter().filter(|section| kind_of(section).is_none());
     let Some(section) = unknown.find(|it| !harmless.contains(&it.need)) else { return Ok(()) };
     let Section { name, version, .. } = section;
-    let what = match KINDS.iter().any(|kind| kind.name == section.kind_and_owner().0) {
-        true => {
-            format!("version {version} of the section {name:?}, and this Wayfile knows version 1")
+    let what = match KINDS.iter().find(|kind| kind.name == section.kind_and_owner().0) {
+        Some(kind) => {
+            let known = Vec::from_iter(kind.versions.clone().map(|version| version.to_string()));
+            let known = known.join(" or ");
+            format!(
+                "version {version} of the section {name:?}, and this Wayfile knows version {known}"
+            )
         }
-        false => format!("the section {name:?}, which this Wayfile does not know"),
+        None => format!("the section {name:?}, which this Wayfile does not know"),
     };
     let cause = format!("the file has {what}; use a newer Wayfile to {verb} it");
     Err(Error::new(ErrorKind::NewerFormat, cause))

@@ -30,34 +30,33 @@ const TRAFFIC: [&str; 6] =
 
 /// A file with most kinds of section, both widths of lane, page tables and free pages.
 fn specimen(id_style: u8) -> (Built, Model) {
-    specimen_in_fragments(id_style, 40)
+    specimen_with(id_style, BuildOptions::new().fragment_size(40))
 }
 
-fn specimen_in_fragments(id_style: u8, fragment_size: u32) -> (Built, Model) {
+fn specimen_with(id_style: u8, options: BuildOptions) -> (Built, Model) {
     let model = Model { id_style, ..Model::grid(&mut Rng::with_seed(1), SIDE) };
     let place = |node: usize, shift: f64| {
         let Point { x, y } = model.positions.as_ref().unwrap()[node];
         Point::new((x + shift) / 1000.0, (y + shift) / 1000.0)
     };
-    let built =
-        Built::with(&BuildOptions::new().fragment_size(fragment_size).threads(1), |loader| {
-            ["near", "wide"].into_iter().for_each(|name| loader.add_metric(name).unwrap());
-            (0..model.nodes)
-                .for_each(|node| loader.add_node(model.id(node), Some(place(node, 0.0))).unwrap());
-            for (index, road) in model.roads.iter().enumerate() {
-                let (bend, name) = ([place(road.ends[0], 0.3)], format!("Street {}", index / 9));
-                let (bend_id, cost) = ([1000 + index as i64], road.costs[0].unwrap());
-                let edge = Edge::new(model.id(road.ends[0]), model.id(road.ends[1]))
-                    .two_way(cost)
-                    .one_way(cost << 28)
-                    .kinds(if index % 20 == 0 { RoadKinds::TOLL } else { RoadKinds::NONE });
-                let shaped = edge.clone().name(&name).shape(&bend).shape_ids(&bend_id);
-                loader.add_edge(if index % 3 == 0 { edge } else { shaped }).unwrap();
-            }
-            for edge in (1..300).step_by(7) {
-                loader.add_restriction(Restriction::forbid([edge, edge + 2]).optional()).unwrap();
-            }
-        });
+    let built = Built::with(&options.threads(1), |loader| {
+        ["near", "wide"].into_iter().for_each(|name| loader.add_metric(name).unwrap());
+        (0..model.nodes)
+            .for_each(|node| loader.add_node(model.id(node), Some(place(node, 0.0))).unwrap());
+        for (index, road) in model.roads.iter().enumerate() {
+            let (bend, name) = ([place(road.ends[0], 0.3)], format!("Street {}", index / 9));
+            let (bend_id, cost) = ([1000 + index as i64], road.costs[0].unwrap());
+            let edge = Edge::new(model.id(road.ends[0]), model.id(road.ends[1]))
+                .two_way(cost)
+                .one_way(cost << 28)
+                .kinds(if index % 20 == 0 { RoadKinds::TOLL } else { RoadKinds::NONE });
+            let shaped = edge.clone().name(&name).shape(&bend).shape_ids(&bend_id);
+            loader.add_edge(if index % 3 == 0 { edge } else { shaped }).unwrap();
+        }
+        for edge in (1..300).step_by(7) {
+            loader.add_restriction(Restriction::forbid([edge, edge + 2]).optional()).unwrap();
+        }
+    });
     for round in 0..2 {
         let mut writer = write_options().open(&built.path).unwrap();
         for edge in (1 + round..360).step_by(40) {
@@ -82,7 +81,7 @@ fn specimen_in_fragments(id_style: u8, fragment_size: u32) -> (Built, Model) {
 
 /// A specimen with traffic, and with fragments too large for a leaf, so that `closures` is not empty.
 fn specimen_with_every_kind_of_section() -> (Built, Model) {
-    let (built, model) = specimen_in_fragments(2, 90);
+    let (built, model) = specimen_with(2, BuildOptions::new().fragment_size(90));
     let mut writer = write_options().open(&built.path).unwrap();
     let mut load = writer.load_traffic(&TrafficOptions::new().metric("near")).unwrap();
     for edge in (1..360_u64).step_by(3) {
@@ -377,7 +376,7 @@ fn an_update_refuses_a_leaf_about_which_tree_and_graph_disagree() {
 fn mutate(file: &mut [u8], runs: &[&PageRun], rng: &mut Rng) -> String {
     let run = runs[rng.usize(..runs.len())];
     let page = rng.usize(pages_of(run));
-    let payload = &mut file[page * PAGE..][..if page < 2 { 48 } else { PAYLOAD }];
+    let payload = &mut file[page * PAGE..][..if page < 2 { 52 } else { PAYLOAD }];
     let used = payload.iter().rposition(|&byte| byte != 0).map_or(8, |last| last + 1);
     // Records begin with their counts and offsets, and those are the dangerous bytes.
     let reach = rng.choice([used, used, used, used.min(64)]).unwrap();
@@ -456,7 +455,10 @@ fn mutations_behind_valid_checksums_never_panic_or_hang() {
     let seeds = first.parse::<u64>().unwrap()..end.parse().unwrap();
     let (sender, cases) = mpsc::channel();
     let worker = std::thread::spawn(move || {
-        let specimens = [0, 2].map(specimen).map(|(built, model)| {
+        // A change to a packed page seldom gets past its decoder, so one file has none.
+        let specimens = [(0, false), (2, true)].map(|(id_style, pack)| {
+            let (built, model) =
+                specimen_with(id_style, BuildOptions::new().fragment_size(40).pack(pack));
             // This starts the threads, whose stacks and heaps are not to be blamed on a case.
             assert!(answers(&built.open(), &model).iter().all(Result::is_ok));
             (std::fs::read(&built.path).unwrap(), built.open().pages().unwrap(), built, model)

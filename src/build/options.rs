@@ -45,6 +45,7 @@ pub struct BuildOptions {
     pub(super) resources: Resources,
     pub(super) fragment_size: Option<u32>,
     pub(super) overwrite: bool,
+    pub(super) unpacked: bool,
     pub(super) reporter: Reporter,
 }
 
@@ -82,6 +83,13 @@ impl BuildOptions {
     /// Whether to replace a file that exists. It is replaced only once the new one is complete.
     pub fn overwrite(mut self, overwrite: bool) -> Self {
         self.overwrite = overwrite;
+        self
+    }
+
+    /// Whether to pack the sections, which is the default. Unpacked, the file is about twice as
+    /// large and gives the same answers. Compaction packs it.
+    pub fn pack(mut self, pack: bool) -> Self {
+        self.unpacked = !pack;
         self
     }
 

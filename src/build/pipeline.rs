@@ -1,5 +1,7 @@
 //! The stages of a build, in order.
 
+use std::sync::Arc;
+
 use super::band::EdgeRun;
 use super::chunk::Chunk;
 use super::join::Join;
@@ -13,7 +15,8 @@ use super::turns::Turns;
 use crate::error::{Error, Result};
 use crate::graph::{Graph, GraphRecord, Leaf, MetricRecord};
 use crate::scratch::matrix_memory;
-use crate::store::{PAGE_SIZE, Reader, Transaction};
+use crate::sections;
+use crate::store::{Format, PAGE_SIZE, Reader, Rewrite, SMALLEST_POOL, Transaction};
 use crate::tree::{Customization, Tree, write_metric};
 
 /// How long a finished build waits for a writer of the database that it replaces.
@@ -106,7 +109,8 @@ fn write_file(
     metrics: Vec<(String, MetricRecord)>,
     report: &mut BuildReport,
 ) -> Result<()> {
-    let mut transaction = Transaction::create(&settings.path, settings.output.file.clone(), 1);
+    // A section is packed once it is complete, so all are first written to a temporary file.
+    let mut transaction = Transaction::staging(&settings.path, Arc::new(settings.scratch.file()?));
     let records: Vec<MetricRecord> = metrics.iter().map(|(_, record)| record.clone()).collect();
     let partitioner =
         Partitioner { fragment_size: settings.fragment_size, has_positions: record.grid.is_some() };
@@ -117,7 +121,8 @@ fn write_file(
     settings.reporter.report("indexing", 0, 0);
     let weights = bisection.tree.install(&mut transaction, top)?;
 
-    let snapshot = &transaction.preview((settings.memory as u64 / 16).min(16 << 20))?;
+    let pool = (settings.memory as u64 / 16).min(16 << 20);
+    let snapshot = &transaction.preview(pool)?;
     let (graph, tree) = (&Graph::open(snapshot)?, &Tree::open(snapshot)?);
     let (count, leaves) = (metrics.len() as u64, u64::from(graph.record.leaves));
     for (index, ((name, record), spill)) in (0..).zip(metrics.into_iter().zip(weights)) {
@@ -141,8 +146,14 @@ fn write_file(
         };
         write_metric(&mut transaction, &job, &name, record)?;
     }
-    settings.reporter.report("syncing", 0, 0);
-    report.file_bytes = transaction.commit()?.1 * PAGE_SIZE as u64;
+    settings.reporter.report("packing", 0, 0);
+    let rewrite = Rewrite {
+        source: &transaction.preview(SMALLEST_POOL)?,
+        format: Format::default(),
+        codecs: if settings.pack { sections::codecs } else { |_| &[] },
+        memory: settings.memory,
+    };
+    report.file_bytes = rewrite.write(settings.output.file.clone(), 1)? * PAGE_SIZE as u64;
     (report.fragments, report.spilled_bytes) =
         (tree.record.fragments, settings.scratch.spilled_bytes());
     settings.output.publish(Some(WAIT_FOR_WRITER))

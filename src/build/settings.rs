@@ -14,6 +14,7 @@ pub(super) struct Settings {
     pub output: NewFile,
     pub memory: usize,
     pub fragment_size: u32,
+    pub pack: bool,
     pub scratch: Scratch,
     pub reporter: Reporter,
 }
@@ -34,6 +35,7 @@ impl Settings {
             output,
             memory,
             fragment_size,
+            pack: !options.unpacked,
             scratch,
             reporter: options.reporter.clone(),
         })

@@ -3,7 +3,7 @@
 use crate::contents::Contents;
 use crate::graph::{Coordinates, Cost, Point, RoadKinds};
 use crate::places::{CellIndex, PlaceSet, PlaceSetInfo};
-use crate::store::{FORMAT_VERSION, PAGE_SIZE};
+use crate::store::PAGE_SIZE;
 
 /// A database's counts and sizes.
 #[derive(Clone, Debug)]
@@ -105,9 +105,11 @@ pub struct SectionInfo {
     pub name: String,
     /// The version of its layout.
     pub version: u32,
-    /// The pages that hold its content.
+    /// The pages of the file that hold its content.
     pub pages: u64,
-    /// The length of its content.
+    /// Whether it was packed. Pages that have changed since are not, until the next compaction.
+    pub packed: bool,
+    /// The length of its content, before any packing.
     pub bytes: u64,
     /// Whether it is an index whose metric has changed since. It is not used until it is rebuilt.
     pub stale: bool,
@@ -138,7 +140,8 @@ impl Info {
         let sections = snapshot.sections.iter().map(|section| SectionInfo {
             name: section.name.clone(),
             version: section.version,
-            pages: section.pages(),
+            pages: section.file_pages(),
+            packed: section.is_packed(),
             bytes: section.length,
             stale: contents.indexes().any(|(index, fresh)| index.name == section.name && !fresh),
         });
@@ -155,7 +158,7 @@ impl Info {
         };
         let corners = [graph.bounds.low, graph.bounds.high];
         Self {
-            format_version: FORMAT_VERSION,
+            format_version: snapshot.format().version(),
             commit: snapshot.generation().into(),
             fingerprint: snapshot.fingerprint(),
             nodes: graph.nodes,

@@ -24,7 +24,7 @@ pub struct IoCounts {
     pub evictions: u64,
     /// Requests for a derived block: a table that is computed from pages and kept in the pool.
     pub blocks_requested: u64,
-    /// Blocks that were computed, since the pool did not have them.
+    /// Blocks that were computed, since the pool did not have them. Unpacked pages are among them.
     pub blocks_derived: u64,
     /// The size of those blocks.
     pub bytes_derived: u64,

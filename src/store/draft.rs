@@ -2,13 +2,15 @@
 
 use std::collections::BTreeMap;
 use std::collections::btree_map::Entry;
+use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
 
 use super::catalog::Section;
 use super::output::Output;
+use super::packed;
 use super::page::{PAYLOAD, PageId, pages_for};
-use super::page_map::{self, Link};
+use super::pool::Frame;
 use super::run::RunWriter;
 use crate::error::{Error, Result};
 
@@ -18,7 +20,8 @@ pub(super) struct Draft {
     waiting: BTreeMap<u64, (Vec<u8>, bool)>,
     /// The new numbers of the pages that were written.
     moved: BTreeMap<u64, PageId>,
-    tables: FxHashMap<PageId, Vec<u8>>,
+    /// The tables and the packed pages that were read on the way to those.
+    tables: FxHashMap<PageId, Arc<Frame>>,
 }
 
 impl Draft {
@@ -105,31 +108,32 @@ impl Draft {
     pub fn settle(mut self, output: &mut Output, section: &mut Section) -> Result<()> {
         self.flush(output)?;
         let moved: Vec<_> = self.moved.into_iter().collect();
-        section.root = page_map::relink(
-            section.root(),
-            section.pages(),
-            pages_for(self.length),
-            &moved,
-            output,
-        )?
-        .encode();
+        let relinked = section.map(output.format).relink(pages_for(self.length), &moved, output)?;
+        if let Some(packed) = &mut section.packed {
+            packed.replaced = packed.replaced.saturating_add(relinked.replaced);
+        }
+        section.root = relinked.root;
         section.length = self.length;
         Ok(())
     }
 }
 
 fn stored_page(
-    tables: &mut FxHashMap<PageId, Vec<u8>>,
+    tables: &mut FxHashMap<PageId, Arc<Frame>>,
     output: &Output,
     section: &Section,
     index: u64,
 ) -> Result<Vec<u8>> {
     let read = |id: PageId| output.store.read_unpooled(id, &section.name);
-    read(page_map::locate(section.root(), section.pages(), index, |table, entry| {
-        use std::collections::hash_map::Entry::{Occupied, Vacant};
-        match tables.entry(table) {
-            Occupied(known) => Link::in_table(known.get(), entry),
-            Vacant(unknown) => Link::in_table(unknown.insert(read(table)?), entry),
+    let mut fetch = |id: PageId, _: u64| match tables.get(&id) {
+        Some(known) => Ok(known.clone()),
+        None => Ok(tables.entry(id).or_insert(Frame::new(&read(id)?)).clone()),
+    };
+    match section.map(output.format).locate(index, |table| fetch(table, 1))? {
+        Some(id) => read(id),
+        None => {
+            let packed = section.packed.as_ref().ok_or_else(packed::malformed)?;
+            Ok(packed.unpack(index, index, &mut fetch)?.bytes[..PAYLOAD].to_vec())
         }
-    })?)
+    }
 }

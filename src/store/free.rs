@@ -43,6 +43,7 @@ pub(super) fn decode(bytes: &[u8], page_count: u32) -> Result<Vec<FreeRun>> {
 /// The free pages during one transaction.
 pub(super) struct Allocator {
     pub generation: u32,
+    pub stamp: u32,
     pub page_count: u32,
     /// Start and end of the runs that nobody needs. The lowest are used first, which keeps the
     /// long runs at the end of the file whole.
@@ -54,12 +55,13 @@ impl Allocator {
     /// `held` is the generations that readers hold, or `None` if any might be.
     pub fn new(
         generation: u32,
+        stamp: u32,
         page_count: u32,
         runs: Vec<FreeRun>,
         held: Option<&[Range<u64>]>,
     ) -> Self {
         let mut allocator =
-            Self { generation, page_count, available: BTreeMap::new(), waiting: Vec::new() };
+            Self { generation, stamp, page_count, available: BTreeMap::new(), waiting: Vec::new() };
         for run in runs {
             let (born, freed) = (run.needed_by.start.into(), run.needed_by.end.into());
             let overlaps = |held: &Range<u64>| held.start < freed && held.end > born;
@@ -105,7 +107,7 @@ impl Allocator {
                 std::mem::replace(&mut self.page_count, end)
             }
         };
-        Ok(PageId { number, generation: self.generation })
+        Ok(PageId { number, generation: self.generation, stamp: self.stamp })
     }
 
     /// Takes back pages that were allocated in this transaction and that nothing points to.

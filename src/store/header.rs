@@ -1,12 +1,10 @@
 //! The two header slots, which say where the newest commit's catalog is.
 
 use super::device::{Device, read_pages};
+use super::format::Format;
 use super::page::{LAST_GENERATION, PAGE_SIZE, PageId, checksum};
 use crate::bytes::{Cursor, Put};
 use crate::error::{Error, ErrorKind, Result, Term};
-
-/// The version of the file format that this library writes.
-pub(crate) const FORMAT_VERSION: u32 = 1;
 
 pub(super) const SLOTS: u32 = 2;
 
@@ -25,7 +23,9 @@ pub(super) struct Extent {
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub(super) struct Header {
+    pub format: Format,
     pub generation: u32,
+    pub stamp: u32,
     pub page_count: u32,
     pub catalog: Extent,
     pub free_list: Extent,
@@ -35,7 +35,7 @@ pub(super) struct Header {
 
 impl Header {
     pub fn first_page(&self, extent: Extent) -> PageId {
-        PageId { number: extent.first, generation: self.generation }
+        PageId { number: extent.first, generation: self.generation, stamp: self.stamp }
     }
 
     /// Writes a slot, durably.
@@ -46,7 +46,7 @@ impl Header {
 
     fn encode(&self, slot: u32) -> Vec<u8> {
         let mut page = MAGIC.to_vec();
-        for field in [FORMAT_VERSION, PAGE_SIZE as u32, self.generation, self.page_count] {
+        for field in [self.format.version(), PAGE_SIZE as u32, self.generation, self.page_count] {
             page.put_u32(field);
         }
         for extent in [self.catalog, self.free_list] {
@@ -54,6 +54,9 @@ impl Header {
             page.put_u32(extent.bytes);
         }
         page.put_u64(self.fingerprint);
+        if self.format != Format::One {
+            page.put_u32(self.stamp);
+        }
         page.resize(CHECKSUM_AT, 0);
         page.put_u32(checksum(slot, &page));
         page.resize(PAGE_SIZE, 0);
@@ -68,18 +71,21 @@ impl Header {
         }
         let mut cursor = Cursor(&page[MAGIC.len()..]);
         let (version, page_size) = (cursor.u32()?, cursor.u32()?);
-        if version != FORMAT_VERSION {
+        let Some(format) = Format::of_version(version) else {
             let cause = format!(
-                "the file has format version {version}, and this Wayfile reads version {FORMAT_VERSION}; use a newer Wayfile"
+                "the file has format version {version}, and this Wayfile reads version 1 or 2; use a newer Wayfile"
             );
             return Err(Error::new(ErrorKind::NewerFormat, cause));
-        }
+        };
+        let generation = cursor.u32()?;
         let header = Self {
-            generation: cursor.u32()?,
+            format,
+            generation,
             page_count: cursor.u32()?,
             catalog: Extent { first: cursor.u32()?, bytes: cursor.u32()? },
             free_list: Extent { first: cursor.u32()?, bytes: cursor.u32()? },
             fingerprint: cursor.u64()?,
+            stamp: if format == Format::One { generation } else { cursor.u32()? },
         };
         if page_size as usize != PAGE_SIZE || header.generation > LAST_GENERATION {
             return Err(

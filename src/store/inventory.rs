@@ -1,11 +1,11 @@
 //! What every page of a file is for, and whether it is intact.
 
+use super::catalog::Pages;
 use super::counters::IoCounts;
 use super::device::read_pages;
 use super::free;
 use super::header::{self, SLOTS};
 use super::page::{self, PAGE_SIZE, PageId, pages_for};
-use super::page_map::{self, Piece};
 use super::snapshot::Snapshot;
 use crate::error::{Error, ErrorKind, Result};
 
@@ -21,11 +21,14 @@ pub struct PageRun {
     pub count: u64,
     /// A section's name, or `header`, `catalog`, `free-list` or `free`.
     pub owner: String,
-    /// The first page's index in its section. `None` for the section's page tables and for
-    /// pages of no section.
+    /// The first page's index in its section, or among the section's packed pages. `None` for the
+    /// section's page tables and directory, and for pages of no section.
     pub index: Option<u64>,
+    /// Whether the pages are packed, so that each holds several of the section's.
+    pub packed: bool,
     /// The commit that wrote the pages. `None` for the header and for free pages.
     pub commit: Option<u64>,
+    stamp: u32,
 }
 
 /// Every page's use, in the order of the file. Tables that cannot be read go to `problems`.
@@ -37,34 +40,28 @@ pub(crate) fn page_runs(snapshot: &Snapshot, problems: &mut Vec<Error>) -> Vec<P
         owner: owner.into(),
         index: None,
         commit: None,
+        packed: false,
+        stamp: 0,
     };
-    let stamped = |id: PageId, count: u64, owner: &str, index: Option<u64>| PageRun {
-        first: id.number.into(),
+    let stamped = |Pages { first, count, index, packed }, owner: &str| PageRun {
+        first: first.number.into(),
         count,
         owner: owner.into(),
         index,
-        commit: Some(id.generation.into()),
+        packed,
+        commit: Some(first.generation.into()),
+        stamp: first.stamp,
     };
     let mut runs = vec![unstamped(0, SLOTS, "header")];
     for (extent, owner) in [(header.catalog, "catalog"), (header.free_list, "free-list")] {
-        runs.push(stamped(header.first_page(extent), pages_for(extent.bytes.into()), owner, None));
+        let (first, count) = (header.first_page(extent), pages_for(extent.bytes.into()));
+        runs.push(stamped(Pages { first, count, index: None, packed: false }, owner));
     }
     for section in &snapshot.sections {
-        let name = &section.name;
-        let walked = page_map::walk(
-            section.root(),
-            section.pages(),
-            &mut |id| store.read_unpooled(id, name),
-            &mut |piece| {
-                runs.push(match piece {
-                    Piece::Run(pages, first) => {
-                        stamped(first, pages.end - pages.start, name, Some(pages.start))
-                    }
-                    Piece::Table(id) => stamped(id, 1, name, None),
-                });
-            },
+        let (name, visit) = (&section.name, &mut |pages| runs.push(stamped(pages, &section.name)));
+        problems.extend(
+            section.walk(header.format, &mut |id| store.read_unpooled(id, name), visit).err(),
         );
-        problems.extend(walked.err());
     }
     let free_list = store.read_extent(header, header.free_list, "free-list");
     match free_list.and_then(|bytes| free::decode(&bytes, header.page_count)) {
@@ -76,8 +73,8 @@ pub(crate) fn page_runs(snapshot: &Snapshot, problems: &mut Vec<Error>) -> Vec<P
     runs.retain(|run| run.count > 0);
     runs.sort_by_key(|run| run.first);
     runs.dedup_by(|next, run| {
-        let joins = (run.first + run.count, &run.owner, run.commit)
-            == (next.first, &next.owner, next.commit)
+        let joins = (run.first + run.count, &run.owner, run.commit, run.stamp, run.packed)
+            == (next.first, &next.owner, next.commit, next.stamp, next.packed)
             && run.index.map(|index| index + run.count) == next.index;
         run.count += if joins { next.count } else { 0 };
         joins
@@ -124,8 +121,8 @@ fn check_run(snapshot: &Snapshot, run: &PageRun, problems: &mut Vec<Error>) -> R
         store.ledger.add(&run.owner, IoCounts::unpooled(count));
         for (number, page) in (first as u32..).zip(bytes.chunks_exact_mut(PAGE_SIZE)) {
             if let Some(commit) = run.commit {
-                problems
-                    .extend(page::verify(page, PageId { number, generation: commit as u32 }).err());
+                let id = PageId { number, generation: commit as u32, stamp: run.stamp };
+                problems.extend(page::verify(page, id).err());
             } else if !header::slot_is_intact(page, number) {
                 // A writer may have been replacing the slot just then.
                 read_pages(&*store.device, number, page)?;

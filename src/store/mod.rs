@@ -2,13 +2,17 @@
 //!
 //! A file holds named *sections*, each a byte array spread over pages. A [`Snapshot`] is one
 //! committed state, a [`Reader`] reads it through the pool, and a [`Transaction`] makes the next.
+//! A [`Rewrite`] packs the sections, and a reader unpacks their pages into the pool, so the rest of
+//! the library sees the same bytes either way.
 
 mod catalog;
+mod codec;
 mod compact;
 mod copy_on_write;
 mod counters;
 mod device;
 mod draft;
+mod format;
 mod free;
 mod header;
 mod hint;
@@ -17,10 +21,12 @@ mod locks;
 mod new_file;
 mod output;
 mod overlay;
+mod packed;
 mod page;
 mod page_map;
 mod pool;
 mod reader;
+mod rewrite;
 mod run;
 mod shortcuts;
 mod snapshot;
@@ -30,11 +36,12 @@ mod writer_lock;
 #[cfg(feature = "remote")]
 pub(crate) use catalog::encode_record;
 pub(crate) use catalog::{Need, Section, SectionId, decode_record};
+pub(crate) use codec::Codec;
 pub(crate) use compact::compact;
 pub use counters::{IoCounts, IoStats};
 pub(crate) use device::Device;
 pub use device::IoMode;
-pub(crate) use header::FORMAT_VERSION;
+pub(crate) use format::Format;
 pub use inventory::PageRun;
 pub(crate) use inventory::{damaged_pages, page_runs};
 pub(crate) use new_file::NewFile;
@@ -43,6 +50,7 @@ pub(crate) use page::{PAGE_SIZE, PAYLOAD};
 pub(crate) use pool::SMALLEST_POOL;
 #[allow(unused_imports)]
 pub(crate) use reader::{DerivedKey, Reader, View};
+pub(crate) use rewrite::Rewrite;
 pub(crate) use snapshot::{Snapshot, Store};
 pub(crate) use transaction::Transaction;
 pub(crate) use writer_lock::lock_for_writing;

@@ -1,4 +1,4 @@
-//! One page: its payload, the generation that wrote it, and its checksum.
+//! One page: its payload, the stamp of the commit that wrote it, and its checksum.
 
 use crate::error::{Error, Result};
 
@@ -15,11 +15,14 @@ pub(super) const LAST_GENERATION: u32 = u32::MAX >> 1;
 /// A page and the commit that wrote it.
 ///
 /// Pages are reused, so the number alone could lead to another commit's bytes. With the
-/// generation, a stale pointer or a lost write is an error, and the pool never holds a stale page.
+/// commit's stamp, a stale pointer, a lost write or a page of another file is an error, and the pool
+/// never holds a stale page.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 pub(super) struct PageId {
     pub number: u32,
     pub generation: u32,
+    /// What the commit wrote in the trailer of each of its pages.
+    pub stamp: u32,
 }
 
 impl PageId {
@@ -42,20 +45,26 @@ pub(super) fn pages_for(bytes: u64) -> u64 {
     bytes.div_ceil(PAYLOAD as u64)
 }
 
-/// The CRC-32 of a page's number followed by `bytes`.
-pub(super) fn checksum(number: u32, bytes: &[u8]) -> u32 {
+fn hasher(number: u32, bytes: &[u8]) -> crc32fast::Hasher {
     let mut hasher = crc32fast::Hasher::new();
     hasher.update(&number.to_le_bytes());
     hasher.update(bytes);
-    hasher.finalize()
+    hasher
 }
 
-/// Fills in a page's trailer, and returns the checksum.
+/// The CRC-32 of a page's number followed by `bytes`.
+pub(super) fn checksum(number: u32, bytes: &[u8]) -> u32 {
+    hasher(number, bytes).finalize()
+}
+
+/// Fills in a page's trailer. Returns the checksum of the payload alone.
 pub(super) fn seal(page: &mut [u8], id: PageId) -> u32 {
-    page[PAYLOAD..CHECKSUM_AT].copy_from_slice(&id.generation.to_le_bytes());
-    let sum = checksum(id.number, &page[..CHECKSUM_AT]);
-    page[CHECKSUM_AT..PAGE_SIZE].copy_from_slice(&sum.to_le_bytes());
-    sum
+    let mut hasher = hasher(id.number, &page[..PAYLOAD]);
+    let of_payload = hasher.clone().finalize();
+    hasher.update(&id.stamp.to_le_bytes());
+    page[PAYLOAD..CHECKSUM_AT].copy_from_slice(&id.stamp.to_le_bytes());
+    page[CHECKSUM_AT..PAGE_SIZE].copy_from_slice(&hasher.finalize().to_le_bytes());
+    of_payload
 }
 
 pub(super) fn verify(page: &[u8], id: PageId) -> Result<()> {
@@ -63,8 +72,8 @@ pub(super) fn verify(page: &[u8], id: PageId) -> Result<()> {
         != checksum(id.number, &page[..CHECKSUM_AT]).to_le_bytes()
     {
         "the checksum does not match"
-    } else if page[PAYLOAD..CHECKSUM_AT] != id.generation.to_le_bytes() {
-        "the page was written by another commit than the one that points to it"
+    } else if page[PAYLOAD..CHECKSUM_AT] != id.stamp.to_le_bytes() {
+        "the page was written by another commit than the one that points to it, or for another file"
     } else {
         return Ok(());
     };

@@ -39,6 +39,11 @@ fn stripe_of_this_thread() -> usize {
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub(super) enum Key {
     Page(PageId),
+    /// A page of the section whose packed pages are found from `root`.
+    Unpacked {
+        root: PageId,
+        index: u32,
+    },
     /// A block that was derived from the content with the hash `source`.
     Derived {
         source: u64,
@@ -264,7 +269,7 @@ mod tests {
     use super::*;
 
     fn id(number: u32) -> Key {
-        Key::Page(PageId { number, generation: 1 })
+        Key::Page(PageId { number, generation: 1, stamp: 1 })
     }
 
     #[test]

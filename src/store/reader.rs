@@ -9,8 +9,8 @@ use super::catalog::SectionId;
 use super::counters::{IoCounts, IoStats, Tally};
 use super::device::read_pages;
 use super::overlay::{Layer, Overlay};
+use super::packed;
 use super::page::{self, PAGE_SIZE, PAYLOAD, PageId};
-use super::page_map::{self, Link};
 use super::pool::{Access, Frame, Key, SLACK};
 use super::shortcuts::Shortcuts;
 use super::snapshot::Snapshot;
@@ -328,19 +328,7 @@ impl Reader {
     ) -> Result<Arc<Frame>> {
         let Extent { first_page, base, .. } = self.extents[section.0];
         let private = self.layer(section).and_then(|layer| layer.pages.get(&index).cloned());
-        let frame = if let Some(frame) = private {
-            frame
-        } else {
-            let id = self.locate(base, index)?;
-            match self.snapshot.store.pool.get(Key::Page(id), self.access) {
-                Some(frame) => frame,
-                None => {
-                    self.check_interrupt()?;
-                    let pages = self.missing_run(base, index, id, last_wanted)?;
-                    self.load(base, id, pages)?
-                }
-            }
-        };
+        let frame = private.map_or_else(|| self.stored_frame(base, index, last_wanted), Ok)?;
         self.shortcuts.insert(first_page + index, &frame, self.snapshot.store.pool.capacity());
         Ok(frame)
     }
@@ -349,28 +337,75 @@ impl Reader {
         self.overlay.as_ref()?.layers.get(section.0.checked_sub(self.snapshot.sections.len())?)
     }
 
-    fn locate(&mut self, section: SectionId, index: u64) -> Result<PageId> {
-        let stored = self.snapshot.section(section);
-        page_map::locate(stored.root(), stored.pages(), index, |table, entry| {
-            self.counts[section.0].pages_requested += 1;
-            let pooled = self.snapshot.store.pool.get(Key::Page(table), self.access);
-            Link::in_table(&pooled.map_or_else(|| self.load(section, table, 1), Ok)?.bytes, entry)
-        })
-    }
-
-    /// How many wanted pages from `first` on are neighbours in the file and not in the pool.
-    fn missing_run(
+    fn stored_frame(
         &mut self,
         section: SectionId,
         index: u64,
-        first: PageId,
         last_wanted: u64,
+    ) -> Result<Arc<Frame>> {
+        let Some(id) = self.locate(section, index)? else {
+            return self.unpacked_frame(section, index, last_wanted);
+        };
+        if let Some(frame) = self.snapshot.store.pool.get(Key::Page(id), self.access) {
+            return Ok(frame);
+        }
+        self.check_interrupt()?;
+        let is_next =
+            |reader: &mut Self, step, id| Ok(reader.locate(section, index + step)? == Some(id));
+        let pages = self.missing_run(id, last_wanted - index + 1, is_next)?;
+        self.load(section, id, pages)
+    }
+
+    /// A packed page is a derived block, which outlives the commits that leave that page alone.
+    fn unpacked_frame(
+        &mut self,
+        section: SectionId,
+        index: u64,
+        last_wanted: u64,
+    ) -> Result<Arc<Frame>> {
+        let root = self.snapshot.section(section).packed.as_ref().map(|packed| packed.root.page());
+        let key = Key::Unpacked { root: root.unwrap_or_default(), index: index as u32 };
+        if let Some(frame) = self.snapshot.store.pool.get(key, self.access) {
+            return Ok(frame);
+        }
+        self.check_interrupt()?;
+        let snapshot = self.snapshot.clone();
+        let packed = snapshot.section(section).packed.as_ref().ok_or_else(packed::malformed)?;
+        let frame =
+            packed.unpack(index, last_wanted, &mut |id, wanted| self.fetch(section, id, wanted))?;
+        self.admit_derived(section, key, &frame);
+        Ok(frame)
+    }
+
+    /// Requests a page on the way to a section's own. A miss reads up to `wanted` from there on.
+    fn fetch(&mut self, section: SectionId, id: PageId, wanted: u64) -> Result<Arc<Frame>> {
+        self.counts[section.0].pages_requested += 1;
+        if let Some(frame) = self.snapshot.store.pool.get(Key::Page(id), self.access) {
+            return Ok(frame);
+        }
+        let pages = self.missing_run(id, wanted, |_, _, _| Ok(true))?;
+        self.load(section, id, pages)
+    }
+
+    /// `None` if the page is packed.
+    fn locate(&mut self, section: SectionId, index: u64) -> Result<Option<PageId>> {
+        let map = self.snapshot.section(section).map(self.snapshot.format());
+        map.locate(index, |table| self.fetch(section, table, 1))
+    }
+
+    /// How many of the `wanted` pages from `first` on are neighbours in the file and not in the
+    /// pool. `is_next` tells whether the one so many steps on is a certain page of the file.
+    fn missing_run(
+        &mut self,
+        first: PageId,
+        wanted: u64,
+        is_next: impl Fn(&mut Self, u64, PageId) -> Result<bool>,
     ) -> Result<u64> {
         let room = self.snapshot.store.pool.capacity() as u64 / 8;
         let mut pages = 1;
-        while pages < LONGEST_READ.min(room) && index + pages <= last_wanted {
-            let next = self.locate(section, index + pages)?;
-            if next != first.after(pages)? || self.snapshot.store.pool.contains(Key::Page(next)) {
+        while pages < LONGEST_READ.min(room).min(wanted) {
+            let next = first.after(pages)?;
+            if !is_next(self, pages, next)? || self.snapshot.store.pool.contains(Key::Page(next)) {
                 break;
             }
             pages += 1;
@@ -511,7 +546,7 @@ mod tests {
     #[test]
     fn a_block_is_served_only_while_its_section_is_the_same() -> Result<()> {
         let (path, file) = ("".as_ref(), Arc::new(tempfile::tempfile().unwrap()));
-        let mut transaction = Transaction::create(path, file.clone(), 1);
+        let mut transaction = Transaction::staging(path, file.clone());
         transaction.put(Section::new("changes"), &[1])?;
         transaction.put(Section::new("stays"), &[2])?;
         transaction.commit()?;

@@ -6,9 +6,10 @@ use std::sync::Arc;
 
 use parking_lot::Mutex;
 
-use super::catalog::{LARGEST_CATALOG, Section, SectionId, decode_record};
+use super::catalog::{self, LARGEST_CATALOG, Section, SectionId};
 use super::counters::{IoCounts, IoStats, Ledger};
 use super::device::{Device, IoMode, ReadOnly, read_pages};
+use super::format::Format;
 use super::header::{Extent, Header, SLOTS, Slots};
 use super::locks;
 use super::page::{self, PAGE_SIZE, PAYLOAD, PageId, pages_for};
@@ -79,9 +80,10 @@ impl Store {
         if header.catalog.bytes as usize > LARGEST_CATALOG {
             return Err(Error::damaged("the catalog is impossibly large"));
         }
-        let sections: Vec<Section> =
-            decode_record(&self.read_extent(header, header.catalog, "catalog")?)?;
-        let pages = sections.iter().fold(0_u64, |sum, section| sum.saturating_add(section.pages()));
+        let sections =
+            catalog::decode(header.format, &self.read_extent(header, header.catalog, "catalog")?)?;
+        let pages =
+            sections.iter().fold(0_u64, |sum, section| sum.saturating_add(section.file_pages()));
         if pages > header.page_count.into() {
             return Err(Error::damaged("the sections are larger than the file"));
         }
@@ -132,6 +134,10 @@ impl Snapshot {
     /// The commit's number. A build is commit 1.
     pub fn generation(&self) -> u32 {
         self.slots.newest.generation
+    }
+
+    pub fn format(&self) -> Format {
+        self.slots.newest.format
     }
 
     /// A hash of everything written up to this commit.

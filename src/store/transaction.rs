@@ -4,14 +4,15 @@ use std::collections::BTreeMap;
 use std::path::Path;
 use std::sync::Arc;
 
-use super::catalog::{Section, encode_record};
+use super::catalog::{self, Section, encode_record};
 use super::device::Device;
 use super::draft::Draft;
+use super::format::{Format, random_identity};
 use super::free::{self, Allocator};
 use super::header::{Extent, Header, SLOTS, Slots};
 use super::output::Output;
-use super::page::{LAST_GENERATION, PAGE_SIZE, pages_for};
-use super::page_map::{self, Link, Piece};
+use super::page::{LAST_GENERATION, PAGE_SIZE, PageId, pages_for};
+use super::page_map::Link;
 use super::run::RunWriter;
 use super::snapshot::{Snapshot, Store};
 use crate::error::{Error, Result, Term};
@@ -26,17 +27,33 @@ pub(crate) struct Transaction {
     sections: Vec<Section>,
     /// The sections that are being changed in place, by name.
     drafts: BTreeMap<String, Draft>,
+    /// The pages that were set aside for the catalog, if any were.
+    catalog: Option<RunWriter>,
 }
 
 impl Transaction {
-    /// The first commit of an empty device, which has the number `generation`.
-    pub fn create(path: &Path, device: Arc<dyn Device>, generation: u32) -> Self {
-        let output = Output::new(
-            Store::on_device(path, device, 0),
-            Allocator::new(generation, SLOTS, Vec::new(), None),
-            0,
-        );
-        Self { output, slots: Slots::default(), sections: Vec::new(), drafts: BTreeMap::new() }
+    /// Sections on an empty device, to be previewed and then rewritten to their own file.
+    pub fn staging(path: &Path, device: Arc<dyn Device>) -> Self {
+        Self::create(path, device, Format::default(), 1, 0)
+    }
+
+    /// The first commit of an empty device. Its stamp is made from `identity`.
+    pub(super) fn create(
+        path: &Path,
+        device: Arc<dyn Device>,
+        format: Format,
+        generation: u32,
+        identity: u64,
+    ) -> Self {
+        let stamp = format.stamp(generation, identity);
+        let allocator = Allocator::new(generation, stamp, SLOTS, Vec::new(), None);
+        Self {
+            output: Output::new(Store::on_device(path, device, 0), format, allocator, 0),
+            slots: Slots::default(),
+            sections: Vec::new(),
+            drafts: BTreeMap::new(),
+            catalog: None,
+        }
     }
 
     /// The commit after `base`, which is the newest. The caller holds the writer's lock.
@@ -59,6 +76,7 @@ impl Transaction {
         let generation = base.next_generation()? + u32::from(base.slots.other_is_damaged);
         let mut allocator = Allocator::new(
             generation,
+            header.format.stamp(generation, random_identity()),
             header.page_count,
             runs,
             store.device.held_generations().as_deref(),
@@ -66,11 +84,12 @@ impl Transaction {
         for extent in [header.catalog, header.free_list] {
             allocator.release(header.first_page(extent), pages_for(extent.bytes.into()));
         }
-        let output = Output::new(store.clone(), allocator, header.fingerprint);
+        let output = Output::new(store.clone(), header.format, allocator, header.fingerprint);
         Ok(Self {
             output,
             slots: base.slots,
             sections: base.sections.clone(),
+            catalog: None,
             drafts: BTreeMap::new(),
         })
     }
@@ -86,6 +105,22 @@ impl Transaction {
         self.output.reserve(length)
     }
 
+    /// Sets pages aside for a catalog that will have exactly `length` bytes.
+    pub(super) fn reserve_catalog(&mut self, length: usize) -> Result<()> {
+        self.catalog = Some(self.reserve(length as u64)?);
+        Ok(())
+    }
+
+    /// Completes a run, and returns its first page.
+    pub(super) fn finish(&mut self, run: RunWriter) -> Result<PageId> {
+        self.output.finish(run)
+    }
+
+    /// Adds a section that points to finished runs.
+    pub(super) fn add_written(&mut self, section: Section) {
+        self.sections.push(section);
+    }
+
     /// Gives back a reservation. Giving back the latest first leaves no hole.
     pub fn abandon(&mut self, run: RunWriter) {
         self.output.allocator.take_back(run.first, run.pages());
@@ -94,7 +129,7 @@ impl Transaction {
     /// Makes what `run` wrote the content of `section`, in place of any section of that name.
     pub fn install(&mut self, mut section: Section, run: RunWriter) -> Result<()> {
         section.length = run.length;
-        section.root = Link::Run(self.output.finish(run)?).encode();
+        (section.root, section.packed) = (Link::Run(self.finish(run)?), None);
         let index = self.position(&section.name).unwrap_or(self.sections.len());
         self.remove(&section.name)?;
         self.sections.insert(index, section);
@@ -115,16 +150,10 @@ impl Transaction {
         if let Some(draft) = self.drafts.remove(name) {
             draft.settle(&mut self.output, &mut section)?;
         }
-        let Output { store, allocator, .. } = &mut self.output;
-        page_map::walk(
-            section.root(),
-            section.pages(),
-            &mut |id| store.read_unpooled(id, name),
-            &mut |piece| match piece {
-                Piece::Run(pages, first) => allocator.release(first, pages.end - pages.start),
-                Piece::Table(id) => allocator.release(id, 1),
-            },
-        )
+        let Output { store, format, allocator, .. } = &mut self.output;
+        section.walk(*format, &mut |id| store.read_unpooled(id, name), &mut |pages| {
+            allocator.release(pages.first, pages.count)
+        })
     }
 
     fn position(&self, name: &str) -> Option<usize> {
@@ -176,8 +205,10 @@ impl Transaction {
     }
 
     fn header(&self) -> Header {
-        let Output { allocator, fingerprint, .. } = &self.output;
+        let Output { format, allocator, fingerprint, .. } = &self.output;
         Header {
+            format: *format,
+            stamp: allocator.stamp,
             generation: allocator.generation,
             page_count: allocator.page_count,
             fingerprint: *fingerprint,
@@ -197,20 +228,18 @@ impl Transaction {
         ))
     }
 
-    fn write_extent(&mut self, mut run: RunWriter, bytes: &[u8]) -> Result<Extent> {
-        run.append(bytes)?;
-        Ok(Extent { first: self.output.finish(run)?.number, bytes: bytes.len() as u32 })
-    }
-
     /// Makes the new state durable. Returns its generation, and how many pages were written.
     pub fn commit(mut self) -> Result<(u32, u64)> {
         self.settle()?;
-        let catalog = encode_record(&self.sections)?;
-        let run = self.reserve(catalog.len() as u64)?;
-        let catalog = self.write_extent(run, &catalog)?;
+        let catalog = catalog::encode(self.output.format, &self.sections)?;
+        let run = self.catalog.take().map_or_else(|| self.reserve(catalog.len() as u64), Ok)?;
+        let unstamped = catalog::encode(Format::One, &self.sections)?;
+        let first = self.output.write_links(run, &catalog, &unstamped)?.number;
+        let catalog = Extent { first, bytes: catalog.len() as u32 };
         let length = self.output.allocator.encoded_length();
-        let run = self.reserve(length as u64)?;
-        let free_list = self.write_extent(run, &self.output.allocator.encode(length))?;
+        let mut run = self.reserve(length as u64)?;
+        run.append(&self.output.allocator.encode(length))?;
+        let free_list = Extent { first: self.finish(run)?.number, bytes: length as u32 };
         let header = Header { catalog, free_list, ..self.header() };
 
         let device = &self.output.store.device;

@@ -11,8 +11,8 @@ use parking_lot::Mutex;
 
 use super::{WriteOptions, Writer};
 use crate::contents::Contents;
-use crate::store::{Device, Store};
-use crate::{Action, BuildOptions, Change, Constraints, Edge, Loader, Point, Result};
+use crate::store::{Device, Format, Rewrite, Store};
+use crate::{Action, BuildOptions, Change, Constraints, Edge, IoMode, Loader, Point, Result};
 
 #[derive(Default)]
 struct State {
@@ -118,9 +118,9 @@ impl Device for Disk {
     }
 }
 
-fn grid_image(folder: &Path) -> Vec<u8> {
-    const SIDE: i32 = 16;
-    let path = folder.join("grid.way");
+fn grid_image(folder: &Path, format: Format) -> Vec<u8> {
+    const SIDE: i32 = 17;
+    let path = folder.join(format!("grid-{}.way", format.version()));
     let mut loader = Loader::new(&path, &BuildOptions::new()).unwrap();
     for node in 0..SIDE * SIDE {
         loader
@@ -134,7 +134,11 @@ fn grid_image(folder: &Path) -> Vec<u8> {
         }
     }
     loader.finish().unwrap();
-    std::fs::read(path).unwrap()
+    let source = &Store::open(&path, IoMode::Read, 1 << 20).unwrap().newest().unwrap();
+    assert!(source.section(source.require("weights:cost").unwrap()).is_packed());
+    let (disk, codecs) = (Disk::new(&[], 0..0), crate::sections::codecs);
+    Rewrite { source, format, codecs, memory: 1 << 20 }.write(disk.clone(), 1).unwrap();
+    disk.0.lock().durable.clone()
 }
 
 /// Successive kinds of commit: the first edits, reuse of pages, a new metric, wider words, a removal.
@@ -181,8 +185,12 @@ fn state_of(image: &[u8], allow_torn_slot: bool) -> Vec<(String, Vec<u8>, Vec<u8
 
 #[test]
 fn every_failure_leaves_the_old_or_the_new_state() {
+    [Format::One, Format::Two].into_iter().for_each(fail_at_every_moment);
+}
+
+fn fail_at_every_moment(format: Format) {
     let (rng, folder) = (&mut Rng::with_seed(1), tempfile::tempdir().unwrap());
-    let mut image = grid_image(folder.path());
+    let mut image = grid_image(folder.path(), format);
     for number in 0..5 {
         let healthy = Disk::new(&image, usize::MAX..usize::MAX);
         commit(&healthy, number).unwrap();
@@ -211,7 +219,7 @@ fn every_failure_leaves_the_old_or_the_new_state() {
 #[test]
 fn a_writer_that_follows_a_dead_one_can_lose_power_too() {
     let (rng, folder) = (&mut Rng::with_seed(2), tempfile::tempdir().unwrap());
-    let disk = Disk::new(&grid_image(folder.path()), usize::MAX..usize::MAX);
+    let disk = Disk::new(&grid_image(folder.path(), Format::Two), usize::MAX..usize::MAX);
     commit(&disk, 0).unwrap();
     let image = disk.0.lock().cached.clone();
     let before = disk.0.lock().operations;

@@ -7,7 +7,8 @@ use std::time::Duration;
 use crate::contents::Contents;
 use crate::error::{Error, Result};
 use crate::scratch::Resources;
-use crate::store::{self, Store};
+use crate::store::{self, Format, Rewrite, Store};
+use crate::{parallel, sections};
 
 /// Settings for a [`Writer`](crate::Writer), and for compaction.
 ///
@@ -64,20 +65,51 @@ impl WriteOptions {
         self
     }
 
-    /// Gives a file's free pages back to the system, by writing a copy and putting that in its place.
+    /// Gives a file's free pages back to the system and packs what updates have written, by writing
+    /// a copy and putting that in its place. The file keeps its format.
     ///
     /// It needs room for the copy. Other writers wait; readers go on with the old file until they
     /// ask for the [`latest`](crate::Database::latest).
     pub fn compact(&self, path: impl AsRef<Path>) -> Result<CompactReport> {
-        let path = path.as_ref();
-        let compact = || {
+        self.rewrite(path.as_ref(), None)
+    }
+
+    /// Compacts a file into the newest format, with all its updates, metrics, traffic and places.
+    ///
+    /// A Wayfile that knows only the earlier format cannot read it after that.
+    ///
+    /// ```
+    /// # let folder = tempfile::tempdir().unwrap();
+    /// # let path = folder.path().join("village.way");
+    /// # let database = wayfile::sample::village(&path)?;
+    /// wayfile::WriteOptions::new().upgrade(&path)?;
+    /// assert_eq!(database.latest()?.info().format_version, 2);
+    /// # Ok::<(), wayfile::Error>(())
+    /// ```
+    pub fn upgrade(&self, path: impl AsRef<Path>) -> Result<CompactReport> {
+        self.rewrite(path.as_ref(), Some(Format::default()))
+    }
+
+    fn rewrite(&self, path: &Path, format: Option<Format>) -> Result<CompactReport> {
+        let rewrite = || {
+            let (memory, scratch) = self.resources.resolve(path)?;
             let file = Arc::new(store::lock_for_writing(path, self.wait)?);
-            let contents =
-                Contents::open_to_write(Store::on_device(path, file, 2 << 20).newest()?)?;
-            let (bytes_before, bytes_after) = store::compact(&contents.snapshot)?;
-            Ok(CompactReport { bytes_before, bytes_after, warnings: contents.warnings() })
+            let pool = (memory as u64 / 8).clamp(store::SMALLEST_POOL, 2 << 20);
+            let contents = Contents::open_to_write(Store::on_device(path, file, pool).newest()?)?;
+            let (source, before) = (&contents.snapshot, contents.snapshot.format());
+            let format = format.unwrap_or(before);
+            let rewrite = Rewrite { source, format, codecs: sections::codecs, memory };
+            let (bytes_before, bytes_after) =
+                parallel::with_threads(scratch.threads(), || store::compact(&rewrite))?;
+            Ok(CompactReport {
+                bytes_before,
+                bytes_after,
+                format_before: before.version(),
+                format_after: format.version(),
+                warnings: contents.warnings(),
+            })
         };
-        compact().map_err(|error: Error| error.in_file(path))
+        rewrite().map_err(|error: Error| error.in_file(path))
     }
 }
 
@@ -103,7 +135,7 @@ pub struct CommitReport {
     pub cells_left_out: Vec<String>,
 }
 
-/// What compaction did.
+/// What a compaction or an upgrade did.
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct CompactReport {
@@ -111,6 +143,10 @@ pub struct CompactReport {
     pub bytes_before: u64,
     /// Its size now.
     pub bytes_after: u64,
+    /// The version of its format before.
+    pub format_before: u32,
+    /// That version now.
+    pub format_after: u32,
     /// As [`Writer::warnings`], for the file that was copied.
     pub warnings: Vec<String>,
 }

@@ -153,7 +153,9 @@ fn each_optimisation_saves_the_work_that_it_is_meant_to() {
 
 #[test]
 fn packed_matrices_are_read_in_place_of_the_closures_and_take_fewer_pages() {
-    let (_, built) = grid(60, 100);
+    // A commit writes an index at its full size, so the closures are compared at theirs.
+    let options = BuildOptions::new().fragment_size(100).pack(false);
+    let built = grid(60, 100).0.build(&options);
     index(&built, "cost", 2);
     let pages = |off: u8| {
         let mut query = query(&built.open(), "cost", Method::DiskcpXhop, off);

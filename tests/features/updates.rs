@@ -22,6 +22,11 @@ fn assert_sound(database: &Database) {
     assert_eq!(format!("{:?}", database.check().unwrap()), "[]");
 }
 
+/// Commits write pages at their full size, so growth is measured against a file of such pages.
+fn unpacked() -> BuildOptions {
+    BuildOptions::new().pack(false)
+}
+
 fn size(built: &Built) -> u64 {
     std::fs::metadata(&built.path).unwrap().len()
 }
@@ -80,7 +85,7 @@ fn any_sequence_of_updates_answers_as_the_changed_network() {
 fn readers_keep_their_commit_while_pages_are_reused() {
     let rng = &mut Rng::with_seed(1);
     let model = Model::grid(rng, 60);
-    let (built, mut changing) = (model.build(&BuildOptions::new()), Changing::new(&model));
+    let (built, mut changing) = (model.build(&unpacked()), Changing::new(&model));
     let (first_size, mut readers) = (size(&built), Vec::new());
     for round in 0..60 {
         if round % 25 == 0 {
@@ -111,7 +116,7 @@ fn readers_keep_their_commit_while_pages_are_reused() {
 fn without_readers_the_file_stops_growing() {
     let rng = &mut Rng::with_seed(2);
     let model = Model::grid(rng, 60);
-    let (built, mut changing) = (model.build(&BuildOptions::new()), Changing::new(&model));
+    let (built, mut changing) = (model.build(&unpacked()), Changing::new(&model));
     let first_size = size(&built);
     for _ in 0..100 {
         commit(&built, (0..5).map(|_| changing.change(rng)));

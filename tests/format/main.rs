@@ -1,9 +1,10 @@
 //! Format version 1 is frozen: a file that the first release wrote must open, answer and take
-//! updates for good, and `format-spec.md` must be enough to read it.
+//! updates for good, and `format-spec.md` must be enough to read it and version 2.
 
 mod cells;
 mod chores;
 mod container;
+mod damage;
 mod findings;
 mod golden;
 mod later;
@@ -14,9 +15,11 @@ mod places;
 mod questions;
 mod reader;
 mod records;
+mod second;
 mod specimen;
 #[path = "../support/mod.rs"]
 mod support;
+mod unpack;
 
 use std::collections::BTreeSet;
 use std::path::PathBuf;

@@ -2,7 +2,10 @@
 
 use std::io::Read;
 
-use crate::container::{Container, PAYLOAD, checksum};
+use wayfile::{Action, Change};
+
+use crate::chores::{commit, options};
+use crate::container::{Container, PAYLOAD, Section, checksum};
 
 const PAGE: usize = 4096;
 
@@ -13,9 +16,21 @@ pub fn golden() -> Vec<u8> {
     file
 }
 
+/// The golden file in format 2, with an update that replaces some of its packed pages.
+pub fn upgraded() -> Vec<u8> {
+    let folder = tempfile::tempdir().unwrap();
+    let path = folder.path().join("upgraded.way");
+    std::fs::write(&path, golden()).unwrap();
+    options().upgrade(&path).unwrap();
+    let slower = Change::edge(200).both(Action::Scale(2.0));
+    commit(&path, |writer| writer.change_metric("distance", &slower).map(drop)).unwrap();
+    std::fs::read(path).unwrap()
+}
+
 /// Some of a file's bytes that belong together.
 pub struct Part {
-    /// `header`, `free-list`, `table PAGE`, a section's name, or `entry ` and the name for its place in the catalog.
+    /// `header`, `free-list`, `table PAGE`, a section's name, `packed ` and the name for its packed
+    /// pages, or `entry ` and the name for its place in the catalog.
     pub name: String,
     pages: Vec<usize>,
     /// Among the payloads of those pages.
@@ -33,18 +48,22 @@ impl Part {
             length,
         };
         let mut parts = vec![
-            part("header", &[1], 0, 48),
+            part("header", &[1], 0, 52),
             part("free-list", &file.free_list, 0, file.free_list_length),
         ];
         // The first links of a table are those in use.
         parts
             .extend(file.tables.iter().map(|&page| part(&format!("table {page}"), &[page], 0, 64)));
-        let mut start = 8;
-        for section in &file.sections {
-            let length = 37 + section.name.len() + section.record.len();
-            parts.push(part(&format!("entry {}", section.name), &file.catalog, start, length));
-            parts.push(part(&section.name, &section.pages, 0, section.content.len()));
-            start += length;
+        for Section { name, content, pages, packed_pages, entry, .. } in &file.sections {
+            parts.push(part(&format!("entry {name}"), &file.catalog, entry.start, entry.len()));
+            let pages = Vec::from_iter(pages.iter().flatten().copied());
+            parts.push(part(name, &pages, 0, content.len().min(pages.len() * PAYLOAD)));
+            parts.push(part(
+                &format!("packed {name}"),
+                packed_pages,
+                0,
+                packed_pages.len() * PAYLOAD,
+            ));
         }
         parts.retain(|part| part.length > 0);
         parts

@@ -1,6 +1,7 @@
-//! The golden database, which has every kind of section, with edits behind valid checksums.
+//! The golden database, which has every kind of section, in either format and with edits behind
+//! valid checksums.
 //!
-//! An input is a byte that chooses a question or a chore, and then the edits.
+//! An input is a byte that chooses the format, one that chooses a question or a chore, and then the edits.
 #![no_main]
 #![allow(dead_code, reason = "the tests use more of their modules")]
 
@@ -12,6 +13,8 @@ mod container;
 mod questions;
 #[path = "../../../tests/format/specimen.rs"]
 mod specimen;
+#[path = "../../../tests/format/unpack.rs"]
+mod unpack;
 
 use std::path::Path;
 use std::sync::LazyLock;
@@ -38,51 +41,65 @@ struct Activity {
 
 type Parts = Vec<&'static Part>;
 
-static GOLDEN: LazyLock<Vec<u8>> = LazyLock::new(specimen::golden);
-static PARTS: LazyLock<Vec<Part>> =
-    LazyLock::new(|| Part::all(&container::Container::read(&GOLDEN)));
+/// A file in one format, and what can be done with it.
+struct Specimen {
+    file: &'static [u8],
+    activities: Vec<Activity>,
+}
+
+static SPECIMENS: LazyLock<[Specimen; 2]> = LazyLock::new(|| {
+    [specimen::golden(), specimen::upgraded()].map(|file| {
+        let file = &*file.leak();
+        Specimen { file, activities: activities(file) }
+    })
+});
 
 /// Whether to print what is done, in the terms of `tests/format/findings.rs`.
 static IS_SHOWN: LazyLock<bool> = LazyLock::new(|| std::env::var_os("WAYFILE_FUZZ_SHOW").is_some());
 
-static ACTIVITIES: LazyLock<Vec<Activity>> = LazyLock::new(|| {
+fn activities(intact: &'static [u8]) -> Vec<Activity> {
+    let parts = &*Part::all(&container::Container::read(intact)).leak();
     let mut all = Vec::new();
     for question in &*questions::all().leak() {
         all.extend(question.methods.iter().map(|&method| Activity {
             name: format!("{} by={method}", question.text.split(" by=").next().unwrap()),
             run: Box::new(move |path| question.ask(&Database::open(path)?, method).map(drop)),
-            parts: LazyLock::new(Box::new(move || parts_read(question, method))),
+            parts: LazyLock::new(Box::new(move || parts_read(intact, parts, question, method))),
         }));
     }
     all.extend(chores::READING.into_iter().chain(chores::WRITING).map(|(name, chore)| Activity {
         name: name.into(),
         run: Box::new(chore),
-        parts: LazyLock::new(Box::new(|| PARTS.iter().collect())),
+        parts: LazyLock::new(Box::new(move || parts.iter().collect())),
     }));
     all
-});
+}
 
 /// The sections that a question reads in the intact file, and their entries in the catalog.
-fn parts_read(question: &Question, method: Method) -> Parts {
-    let database = Database::open(file("intact.way", &GOLDEN)).unwrap();
+fn parts_read(intact: &[u8], parts: &'static [Part], question: &Question, method: Method) -> Parts {
+    let database = Database::open(file("intact.way", intact)).unwrap();
     question.ask(&database, method).unwrap();
     let io = database.io();
     let is_read = |name: &str| io.sections().any(|it| it.0 == name && it.1.pages_requested > 0);
     let is_always_read =
         |part: &Part| part.name == "header" || part.name.starts_with("entry weights");
-    PARTS
+    parts
         .iter()
-        .filter(|it| is_always_read(it) || is_read(it.name.trim_start_matches("entry ")))
+        .filter(|it| {
+            is_always_read(it)
+                || is_read(it.name.trim_start_matches("entry ").trim_start_matches("packed "))
+        })
         .collect()
 }
 
 fn run(input: &[u8]) {
-    let [activity, edits @ ..] = input else { return };
-    let Activity { name, run, parts } = &ACTIVITIES[usize::from(*activity) % ACTIVITIES.len()];
+    let [format, activity, edits @ ..] = input else { return };
+    let Specimen { file: intact, activities } = &SPECIMENS[usize::from(format % 2)];
+    let Activity { name, run, parts } = &activities[usize::from(*activity) % activities.len()];
     if *IS_SHOWN {
-        eprintln!("activity: {name:?}");
+        eprintln!("format {}, activity: {name:?}", 1 + format % 2);
     }
-    let mut bytes = GOLDEN.clone();
+    let mut bytes = intact.to_vec();
     for [part, edit @ ..] in edits.as_chunks::<EDIT>().0.iter().take(MOST_EDITS) {
         apply(&mut bytes, parts[usize::from(*part) % parts.len()], edit);
     }
@@ -128,7 +145,7 @@ fn seeds() -> Vec<Vec<u8>> {
     let mut rng = fastrand::Rng::with_seed(1);
     let seed = |activity: usize| {
         let edits = (0..EDIT * rng.usize(1..4)).map(|_| rng.u8(..));
-        std::iter::once(activity as u8).chain(edits).collect()
+        [(activity / 256) as u8, activity as u8].into_iter().chain(edits).collect()
     };
-    (0..256).map(seed).collect()
+    (0..512).map(seed).collect()
 }

@@ -99,6 +99,10 @@ impl Trip<'_> {
             "pages read".into(),
             format!("{} ({}) for {requests}", grouped(io.pages_read), size(io.bytes_read())),
         ));
+        if io.blocks_derived > 0 {
+            let blocks = counted(io.blocks_derived, "block");
+            rows.push(("derived".into(), format!("{blocks} ({})", size(io.bytes_derived))));
+        }
         Ok(rows
             .iter()
             .map(|(label, text)| format!("{:<11} {}\n", printable(label), printable(text)))

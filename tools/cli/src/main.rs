@@ -17,7 +17,7 @@ use std::process::ExitCode;
 use clap::{Parser, Subcommand};
 use commands::{
     batch, build, check, compact, demo, draw, index, info, metric, pages, reach, route, table,
-    traffic, update,
+    traffic, update, upgrade,
 };
 
 /// An embedded road-network database: exact routes from one file, inside a memory budget.
@@ -74,6 +74,8 @@ enum Command {
     Index(index::Arguments),
     /// Give a database's free pages back to the system
     Compact(compact::Arguments),
+    /// Rewrite a database of an earlier release in the newest format
+    Upgrade(upgrade::Arguments),
     /// Show a database's counts, metrics and sections
     Info(info::Arguments),
     /// Show what each page of a database holds
@@ -98,6 +100,7 @@ fn main() -> ExitCode {
         Command::Traffic(arguments) => traffic::run(arguments),
         Command::Index(arguments) => index::run(arguments),
         Command::Compact(arguments) => compact::run(arguments),
+        Command::Upgrade(arguments) => upgrade::run(arguments),
         Command::Info(arguments) => info::run(arguments),
         Command::Pages(arguments) => pages::run(arguments),
         Command::Check(arguments) => check::run(arguments),

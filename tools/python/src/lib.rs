@@ -25,6 +25,7 @@ fn _native(module: &Bound<'_, PyModule>) -> PyResult<()> {
     module.add_function(wrap_pyfunction!(parse_size, module)?)?;
     module.add_function(wrap_pyfunction!(build::build, module)?)?;
     module.add_function(wrap_pyfunction!(writer::compact, module)?)?;
+    module.add_function(wrap_pyfunction!(writer::upgrade, module)?)?;
     module.add_class::<database::Snapshot>()?;
     module.add_class::<router::Router>()?;
     module.add_class::<writer::Transaction>()

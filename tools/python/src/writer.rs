@@ -53,6 +53,18 @@ pub fn compact(
     Ok((report.bytes_before, report.bytes_after))
 }
 
+/// Returns the file's size before and after.
+#[pyfunction]
+pub fn upgrade(
+    py: Python<'_>,
+    path: PathBuf,
+    resources: Resources,
+    wait: f64,
+) -> Result<(u64, u64)> {
+    let report = py.detach(|| when_free(resources, wait, |options| options.upgrade(&path)))?;
+    Ok((report.bytes_before, report.bytes_after))
+}
+
 fn tally<T>(
     file: &Path,
     rows: impl Iterator<Item = wayfile::Result<(u64, T)>>,

@@ -1,3 +1,6 @@
+import gzip
+from pathlib import Path
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -55,6 +58,16 @@ def test_updates_show_in_the_latest_commit_only(town):
         change.reset()
     assert wayfile.compact(town.path) > 0
     assert_array_equal(town.db.latest().table(everywhere), town.truth)
+
+
+def test_a_file_of_the_first_release_is_upgraded(tmp_path):
+    golden, path = Path(__file__).parents[3] / "tests/format/golden-1.way.gz", tmp_path / "old.way"
+    path.write_bytes(gzip.decompress(golden.read_bytes()))
+    old = wayfile.open(path)
+    assert wayfile.upgrade(path, memory="1MiB") > 0
+    new = old.latest()
+    assert_array_equal(new.table([200, 2500]), old.table([200, 2500]))
+    assert new.io().blocks_derived.sum() > 0
 
 
 def test_half_a_table_is_never_committed(town):

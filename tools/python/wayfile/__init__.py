@@ -26,7 +26,7 @@ from ._errors import (
 from ._native import VERSION as __version__
 from ._options import Constraints, Options
 from ._values import Commit, Info, Metric, OnEdge, Reach, Route, Rows
-from ._writer import Writer, compact, write
+from ._writer import Writer, compact, upgrade, write
 
 __all__ = [
     "CancelledError",
@@ -56,5 +56,6 @@ __all__ = [
     "build",
     "compact",
     "open",
+    "upgrade",
     "write",
 ]

@@ -36,6 +36,14 @@ def compact(path: Path, *, wait: float = 30) -> int:
     return before - after
 
 
+def upgrade(
+    path: Path, *, wait: float = 30, memory: int | str | None = None, threads: int | None = None
+) -> int:
+    """Rewrites a file in the newest format, and returns by how many bytes that shrank it."""
+    before, after = _native.upgrade(os.fspath(path), resources(memory, threads, None), wait)
+    return before - after
+
+
 def _rows(inputs: Desk, path: str, tally: tuple[int, list[int], list[str]]) -> Rows:
     read, unmatched, notes = tally
     if unmatched:

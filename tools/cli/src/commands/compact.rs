@@ -7,16 +7,18 @@ use serde_json::json;
 
 use crate::failure::Outcome;
 use crate::output::{print_json, size};
-use crate::writing::{Locking, tell_warnings};
+use crate::writing::{Budget, Locking, tell_warnings};
 
 #[derive(clap::Args)]
 pub struct Arguments {
     #[command(flatten)]
     locking: Locking,
+    #[command(flatten)]
+    budget: Budget,
 }
 
-pub fn run(Arguments { locking }: Arguments) -> Outcome {
-    let report = locking.options().compact(&locking.database)?;
+pub fn run(Arguments { locking, budget }: Arguments) -> Outcome {
+    let report = budget.for_writing(locking.options()).compact(&locking.database)?;
     tell_warnings(&locking.database, &report.warnings);
     let (before, after) = (report.bytes_before, report.bytes_after);
     if locking.json {

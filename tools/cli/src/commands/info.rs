@@ -51,7 +51,7 @@ fn to_json(info: &Info) -> Value {
         })
     });
     let sections = info.sections.iter().map(|section| {
-        json!({"name": section.name, "version": section.version, "pages": section.pages, "bytes": section.pages * page_size, "content_bytes": section.bytes, "stale": section.stale})
+        json!({"name": section.name, "version": section.version, "pages": section.pages, "bytes": section.pages * page_size, "content_bytes": section.bytes, "packed": section.packed, "stale": section.stale})
     });
     json!({
         "nodes": info.nodes,
@@ -146,14 +146,20 @@ fn print_text(info: &Info) -> io::Result<()> {
     for set in &info.place_sets {
         writeln!(out, "places       {}", super::places::set_line(set))?;
     }
-    writeln!(out, "\n{:<28}{:>12}{:>12}{:>14}", "section", "pages", "size", "bytes a node")?;
+    writeln!(
+        out,
+        "\n{:<28}{:>12}{:>12}{:>14}{:>12}",
+        "section", "pages", "size", "bytes a node", "unpacked"
+    )?;
     for section in &info.sections {
         let bytes = section.pages * page_size;
         let stale = if section.stale { "  stale" } else { "" };
+        let unpacked =
+            if section.packed { format!("{:>12}", size(section.bytes)) } else { String::new() };
         let per_node = bytes as f64 / info.nodes as f64;
         writeln!(
             out,
-            "{:<28}{:>12}{:>12}{per_node:>14.1}{stale}",
+            "{:<28}{:>12}{:>12}{per_node:>14.1}{unpacked}{stale}",
             printable(&section.name),
             grouped(section.pages),
             size(bytes)

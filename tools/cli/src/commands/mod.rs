@@ -18,3 +18,4 @@ pub mod route;
 pub mod table;
 pub mod traffic;
 pub mod update;
+pub mod upgrade;

@@ -45,7 +45,7 @@ pub fn run(arguments: Arguments) -> Outcome {
         }
     }
     if arguments.json {
-        let to_json = |run: &PageRun| json!({"first": run.first, "count": run.count, "section": run.owner, "index": run.index, "commit": run.commit, "holds": run.holds()});
+        let to_json = |run: &PageRun| json!({"first": run.first, "count": run.count, "section": run.owner, "index": run.index, "packed": run.packed, "commit": run.commit, "holds": run.holds()});
         print_json(
             &json!({"page_size": info.page_size, "pages": info.pages, "runs": runs.iter().map(to_json).collect::<Value>()}),
         )?;
@@ -63,6 +63,7 @@ pub fn run(arguments: Arguments) -> Outcome {
         };
         let commit = run.commit.map(|commit| commit.to_string()).unwrap_or_default();
         let (pages, own) = (span(run.first), run.index.map(span).unwrap_or_default());
+        let own = if run.packed { format!("packed {own}") } else { own };
         writeln!(
             out,
             "{pages:<18}{:<22}{own:<18}{commit:<8}{}",

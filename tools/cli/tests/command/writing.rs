@@ -30,6 +30,27 @@ fn updates_add_up_until_they_are_reset() {
 }
 
 #[test]
+fn upgrade_rewrites_a_file_of_the_first_release() {
+    let (desk, mut file) = (Desk::new(), Vec::new());
+    let golden = &include_bytes!("../../../../tests/format/golden-1.way.gz")[..];
+    std::io::copy(&mut flate2::read::GzDecoder::new(golden), &mut file).unwrap();
+    std::fs::write(desk.path("db.way"), &file).unwrap();
+    let cost = desk.cost("--from 200 --to 2500");
+    let report = desk.succeed("upgrade db.way --memory 1MiB --json").json();
+    assert_eq!([&report["format_version_before"], &report["format_version"]], [1, 2]);
+    assert_eq!(report["bytes"], desk.path("db.way").metadata().unwrap().len());
+    assert_eq!(desk.cost("--from 200 --to 2500"), cost);
+    assert!(desk.succeed("pages db.way").output.contains("packed 0"));
+    let info = desk.succeed("info db.way --json").json();
+    let mut sections = info["sections"].as_array().unwrap().iter();
+    assert!(
+        sections
+            .any(|it| it["packed"] == true && it["bytes"].as_u64() < it["content_bytes"].as_u64())
+    );
+    assert!(desk.succeed("upgrade db.way").output.contains("already had format 2"));
+}
+
+#[test]
 fn unmatched_rows_are_shown_and_a_malformed_one_changes_nothing() {
     let desk = Desk::with_town();
     let before = std::fs::read(desk.path("db.way")).unwrap();
