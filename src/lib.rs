@@ -102,7 +102,7 @@ mod tree;
 mod write;
 
 pub use batch::{Answer, BatchOptions, Status, Trip};
-pub use build::{BuildOptions, BuildReport, Edge, Loader, Progress, Restriction};
+pub use build::{BuildOptions, BuildReport, Edge, Loader, Progress, Restriction, TurnCost};
 pub use cancel::CancelToken;
 pub use database::{Database, OpenOptions};
 pub use draw::{DrawReport, Picture};

@@ -6,7 +6,7 @@ use super::adjacency::Adjacency;
 use super::band::EdgeRun;
 use super::components::Components;
 use super::partition::{Link, Node, Piece};
-use super::record::{JoinedEdge, Spooled};
+use super::record::{EdgeArc, JoinedEdge, Spooled};
 use crate::bytes::Cursor;
 use crate::error::Result;
 use crate::graph::{Key, MAX_ARCS};
@@ -20,6 +20,7 @@ struct Entry {
     /// Where its record starts.
     start: u32,
     arcs: u8,
+    ports: u8,
 }
 
 pub(super) struct Chunk {
@@ -43,14 +44,24 @@ impl Chunk {
             let edge = JoinedEdge::read(cursor.slice()?)?;
             let [a, b] = edge.ends.map(|end| {
                 let number = *numbers.entry(end.key).or_insert_with(|| {
-                    nodes.push(Node { cell: end.cell, vertices: end.vertices, on_boundary: false });
+                    nodes.push(Node {
+                        cell: end.cell,
+                        vertices: end.vertices,
+                        ports: end.ports(),
+                        on_boundary: false,
+                    });
                     unseen.push(end.degree);
                     nodes.len() as u32 - 1
                 });
                 unseen[number as usize] = unseen[number as usize].saturating_sub(1);
                 number
             });
-            entries.push(Entry { nodes: [a.min(b), a.max(b)], start, arcs: edge.arcs.len() as u8 });
+            entries.push(Entry {
+                nodes: [a.min(b), a.max(b)],
+                start,
+                arcs: edge.arcs.len() as u8,
+                ports: ports_of(&edge),
+            });
             if !edge.arcs.is_empty() {
                 let directions = Spooled::read(edge.rest)?.directions();
                 arcs.extend(
@@ -69,15 +80,26 @@ impl Chunk {
         parallel::sort(&mut entries);
         let mut links: Vec<Link> = Vec::new();
         for (first, entry) in (0..).zip(&entries) {
+            // A link must fit a leaf together with its nodes' connectors.
+            let connectors: usize =
+                entry.nodes.iter().map(|&node| usize::from(nodes[node as usize].ports)).sum();
+            let most_arcs = MAX_ARCS - connectors;
             match links.last_mut() {
                 Some(link)
                     if link.nodes == entry.nodes
-                        && usize::from(link.arcs) + usize::from(entry.arcs) <= MAX_ARCS =>
+                        && usize::from(link.arcs) + usize::from(entry.arcs) <= most_arcs =>
                 {
                     link.edges += 1;
                     link.arcs += entry.arcs;
+                    link.ports += entry.ports;
                 }
-                _ => links.push(Link { nodes: entry.nodes, first, edges: 1, arcs: entry.arcs }),
+                _ => links.push(Link {
+                    nodes: entry.nodes,
+                    first,
+                    edges: 1,
+                    arcs: entry.arcs,
+                    ports: entry.ports,
+                }),
             }
         }
         Ok((Self { bytes, entries, components }, Piece { nodes, links }))
@@ -95,4 +117,12 @@ impl Chunk {
         };
         entries.map(read).collect()
     }
+}
+
+/// How many of the ports of each split end an edge has: one for each direction and head of its arcs.
+fn ports_of(edge: &JoinedEdge<'_>) -> u8 {
+    let is_new = |&(index, arc): &(usize, &EdgeArc)| {
+        !edge.arcs[..index].iter().any(|earlier| (earlier[0], earlier[2]) == (arc[0], arc[2]))
+    };
+    edge.arcs.iter().enumerate().filter(is_new).count() as u8
 }

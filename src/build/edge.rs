@@ -86,6 +86,14 @@ impl<'a> Edge<'a> {
         self.shape_ids = ids;
         self
     }
+
+    /// Whether it gets arcs from its source to its target, and back. With no direction at all it
+    /// gets a closed one, so that it can still be named.
+    pub(super) fn directions(&self) -> [bool; 2] {
+        let [forward, backward] =
+            [0, 1].map(|direction| self.costs.iter().any(|costs| costs[direction].is_some()));
+        [forward || !backward, backward]
+    }
 }
 
 /// A rule about which edges may follow each other.
@@ -127,6 +135,61 @@ impl Restriction {
 
     /// If the edges are missing or do not join, the rule is counted in
     /// [`BuildReport::unmatched_restrictions`](crate::BuildReport) and the build goes on.
+    pub fn optional(mut self) -> Self {
+        self.optional = true;
+        self
+    }
+}
+
+/// What it costs to turn from one edge into another. A turn that is given no cost is free.
+///
+/// The edges are named by id, and their directions follow from where they meet. The same id twice
+/// is a U-turn. To forbid a turn in every metric, use a [`Restriction`].
+///
+/// ```
+/// use wayfile::{BuildOptions, Database, Edge, Loader, TurnCost};
+/// # let folder = tempfile::tempdir().unwrap();
+/// # let path = folder.path().join("town.way");
+/// let mut loader = Loader::new(&path, &BuildOptions::new())?;
+/// loader.add_edge(Edge::new("a", "b").id(1).two_way(20))?;
+/// loader.add_edge(Edge::new("b", "c").id(2).two_way(30))?;
+/// loader.add_turn_cost(TurnCost::new(1, 2, 5))?;
+/// loader.finish()?;
+/// let mut query = Database::open(&path)?.query();
+/// assert_eq!([query.cost("a", "c")?, query.cost("c", "a")?], [Some(55.into()), Some(50.into())]);
+/// # Ok::<(), wayfile::Error>(())
+/// ```
+#[derive(Clone, Debug)]
+#[must_use]
+pub struct TurnCost {
+    pub(super) edges: [Id; 2],
+    pub(super) cost: Cost,
+    pub(super) junction: Option<Id>,
+    pub(super) metric: Option<String>,
+    pub(super) optional: bool,
+}
+
+impl TurnCost {
+    /// The cost holds wherever the two edges meet, in the first metric and its unit.
+    pub fn new(from: impl Into<Id>, to: impl Into<Id>, cost: impl Into<Cost>) -> Self {
+        let (edges, cost) = ([from.into(), to.into()], cost.into());
+        Self { edges, cost, junction: None, metric: None, optional: false }
+    }
+
+    /// It holds only where the edges meet at this node.
+    pub fn at_node(mut self, node: impl Into<Id>) -> Self {
+        self.junction = Some(node.into());
+        self
+    }
+
+    /// It is a cost in this metric, which must have been declared.
+    pub fn metric(mut self, name: &str) -> Self {
+        self.metric = Some(name.into());
+        self
+    }
+
+    /// If the edges are missing or do not meet, it is counted in
+    /// [`BuildReport::unmatched_turn_costs`](crate::BuildReport) and the build goes on.
     pub fn optional(mut self) -> Self {
         self.optional = true;
         self

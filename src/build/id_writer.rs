@@ -9,7 +9,8 @@ use crate::graph::names;
 use crate::scratch::Sorter;
 use crate::store::{Section, Transaction};
 
-/// Indexes each node under its first copy, and links its copies in a ring.
+/// Indexes each node under its first copy, and links its copies in a ring, as it does each port's.
+/// They are sorted by key, and then by a port's tag above 32 bits of leaf.
 pub(super) fn install_nodes(
     settings: &Settings,
     transaction: &mut Transaction,
@@ -18,10 +19,15 @@ pub(super) fn install_nodes(
 ) -> Result<()> {
     let (mut sorted, mut index) = (copies.finish()?, IndexWriter::<6>::new(settings));
     let (mut links, mut ring) = (Sorter::new(&settings.scratch, settings.memory / 4), Vec::new());
-    while let Some(((key, _), first)) = sorted.peek() {
-        index.push(key, first)?;
+    while let Some(((key, order), first)) = sorted.peek() {
+        let tag = order >> 32;
+        if tag == 0 {
+            index.push(key, first)?;
+        }
         ring.clear();
-        while let Some((_, copy)) = sorted.peek().filter(|&((next, _), _)| next == key) {
+        while let Some((_, copy)) =
+            sorted.peek().filter(|&((next, order), _)| (next, order >> 32) == (key, tag))
+        {
             let mut cursor = Cursor(copy);
             ring.push((cursor.u32()?, cursor.u8()?, cursor.u8()?, cursor.u64()?));
             sorted.advance()?;

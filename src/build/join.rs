@@ -1,10 +1,10 @@
 //! Joining each edge to what is known of its two nodes, by two external sorts.
 
 use super::band::EdgeRun;
+use super::junction::{EdgeEnd, Junctions, Ways};
 use super::record::{End, JoinedEdge, Origin, Spooled, id_of};
 use super::settings::Settings;
 use super::spool::{Files, NODE_ROW};
-use super::turns::Turns;
 use crate::bytes::Cursor;
 use crate::error::{Error, Result};
 use crate::graph::{Cell, Grid, Key, Point};
@@ -14,7 +14,6 @@ pub(super) struct Join<'a> {
     pub settings: &'a Settings,
     pub edges: &'a Spill,
     pub files: &'a Files,
-    pub turns: &'a Turns,
     pub grid: Option<Grid>,
 }
 
@@ -24,8 +23,7 @@ struct Mentions {
     text: Vec<u8>,
     cell: Option<Cell>,
     origin: Origin,
-    /// The numbers of the edge ends that lie there.
-    ends: Vec<i64>,
+    ends: Vec<EdgeEnd>,
 }
 
 /// The error for two texts that hash to one key.
@@ -38,11 +36,17 @@ pub(super) fn collision(first: &[u8], second: &[u8]) -> Error {
 
 impl Join<'_> {
     /// All joined edges and lone nodes, and the number of nodes.
-    pub fn run(&self, mut mentions: Sorted, edge_count: u64) -> Result<(EdgeRun, u64)> {
+    pub fn run(
+        &self,
+        mut mentions: Sorted,
+        edge_count: u64,
+        junctions: &mut Junctions<'_>,
+    ) -> Result<(EdgeRun, u64)> {
         let Settings { scratch, memory, reporter, .. } = self.settings;
         let (mut run, mut by_edge) =
             (EdgeRun::new(self.settings), Sorter::new(scratch, memory / 3));
         let (mut node, mut record, mut nodes, mut done) = (Mentions::default(), Vec::new(), 0, 0);
+        let mut ways = Vec::new();
         while let Some(((key, _), _)) = mentions.peek() {
             self.gather(&mut mentions, key, &mut node)?;
             if self.grid.is_some() && node.cell.is_none() {
@@ -50,15 +54,15 @@ impl Join<'_> {
             }
             let degree = u32::try_from(node.ends.len())
                 .map_err(|_| Error::limit("a node has more than 2^32 edges"))?;
-            let end = End {
-                key,
-                cell: node.cell.unwrap_or_default(),
-                degree,
-                vertices: self.turns.vertices_of(key),
-            };
-            record.clear();
-            end.write(&mut record);
-            node.ends.iter().try_for_each(|&number| by_edge.push((number, 0), &record))?;
+            let mut end =
+                End { key, cell: node.cell.unwrap_or_default(), degree, ..End::default() };
+            junctions.number(&mut end, &node.ends, &mut ways);
+            for (edge_end, ways) in node.ends.iter().zip(&ways) {
+                record.clear();
+                end.write(&mut record);
+                record.extend(end.exits.iter().flat_map(|_| [ways.arrival, ways.first_exit]));
+                by_edge.push((edge_end.number as i64, 0), &record)?;
+            }
             if degree == 0 {
                 run.push(&JoinedEdge { ends: [end; 2], arcs: &[], rest: &node.text })?;
             }
@@ -73,12 +77,17 @@ impl Join<'_> {
             (by_edge.finish()?, self.edges.records(), Vec::new());
         while let Some(rest) = records.next()? {
             let mut next_end = || {
-                let end = End::read(&mut Cursor(ends.peek().map_or(&[], |(_, bytes)| bytes)));
-                ends.advance().and(end)
+                let mut cursor = Cursor(ends.peek().map_or(&[], |(_, bytes)| bytes));
+                let (end, ways) = (End::read(&mut cursor)?, cursor.0.first_chunk().copied());
+                let ways = ways.map_or_else(Ways::default, |[arrival, first_exit]| Ways {
+                    arrival,
+                    first_exit,
+                });
+                ends.advance().map(|()| (end, ways))
             };
-            let edge = Spooled::read(rest)?;
-            self.turns.arcs_of(&edge, &mut arcs);
-            run.push(&JoinedEdge { ends: [next_end()?, next_end()?], arcs: &arcs, rest })?;
+            let (edge, both) = (Spooled::read(rest)?, [next_end()?, next_end()?]);
+            junctions.arcs_of(&edge, both, &mut arcs);
+            run.push(&JoinedEdge { ends: both.map(|(end, _)| end), arcs: &arcs, rest })?;
             if edge.number % 65_536 == 0 {
                 reporter.report("joining", done + 2 * edge.number, 4 * edge_count);
             }
@@ -101,7 +110,7 @@ impl Join<'_> {
                 return Err(collision(&node.text, text));
             }
             if number != NODE_ROW {
-                node.ends.push(number);
+                node.ends.push(EdgeEnd::decode(number));
             } else if let (origin, Some(grid)) = (Origin::read(&mut cursor)?, self.grid) {
                 node.origin = origin;
                 let cell = if cursor.is_empty() {

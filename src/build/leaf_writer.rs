@@ -1,63 +1,37 @@
 //! Writing leaves, and the graph's sections that are made from them.
 
-use super::adjacency::Adjacency;
 use super::id_writer::{install_edges, install_nodes};
-use super::record::{Details, End, JoinedEdge, Spooled};
+use super::leaf_graph::{BoundaryNode, Homes, LeafEdge, LeafGraph, one_way};
+use super::record::JoinedEdge;
 use super::settings::Settings;
 use crate::error::{Error, Result};
 use crate::graph::{
-    BOX_FAN_OUT, Bounds, EdgeDraft, GeometryDraft, GraphRecord, Key, LeafDraft, MetricRecord,
-    NO_WAY, is_text, names,
+    BOX_FAN_OUT, Bounds, Cost, EdgeDraft, GeometryDraft, GraphRecord, LeafDraft, MetricRecord,
+    NO_EDGE, NO_WAY, TurnsRecord, is_text, names,
 };
 use crate::scratch::{Sorter, Spill};
 use crate::store::{Section, Transaction};
-
-/// A node on the boundary of a leaf or a region.
-#[derive(Clone, Copy)]
-pub(super) struct BoundaryNode {
-    pub end: End,
-    /// How many of its edge ends are inside.
-    pub inside: u32,
-}
 
 /// What the tree needs to know of a leaf that was written.
 pub(super) struct WrittenLeaf {
     pub number: u32,
     pub offset: u64,
     pub vertices: u8,
-    /// In order of key.
+    /// In the order of its vertices.
     pub boundary: Vec<BoundaryNode>,
-}
-
-struct LeafNode<'a> {
-    /// It is on the boundary only if some of its edge ends are outside.
-    candidate: BoundaryNode,
-    text: &'a str,
-    first_vertex: u8,
-}
-
-impl LeafNode<'_> {
-    fn on_boundary(&self) -> bool {
-        self.candidate.inside < self.candidate.end.degree
-    }
-}
-
-struct LeafEdge<'a> {
-    joined: &'a JoinedEdge<'a>,
-    spooled: Spooled<'a>,
-    details: Details<'a>,
-    component_class: u8,
 }
 
 pub(super) struct LeafWriter<'a> {
     settings: &'a Settings,
     pub record: GraphRecord,
+    turns: Option<TurnsRecord>,
+    homes: Homes,
     metrics: &'a [MetricRecord],
     topology: Spill,
     leaf_offsets: Spill,
     geometry: Spill,
     boxes: Spill,
-    /// For each metric, every arc's weight in 64 bits.
+    /// For each metric, every arc's and turn's weight in 64 bits.
     weights: Vec<Spill>,
     links: u64,
     nodes: Sorter,
@@ -66,7 +40,13 @@ pub(super) struct LeafWriter<'a> {
 }
 
 impl<'a> LeafWriter<'a> {
-    pub fn new(settings: &'a Settings, record: GraphRecord, metrics: &'a [MetricRecord]) -> Self {
+    pub fn new(
+        settings: &'a Settings,
+        record: GraphRecord,
+        turns: Option<TurnsRecord>,
+        homes: Homes,
+        metrics: &'a [MetricRecord],
+    ) -> Self {
         let spill = |share: usize| Spill::new(&settings.scratch, settings.memory / share);
         let sorter = || Sorter::new(&settings.scratch, settings.memory / 24);
         let weights = metrics.iter().map(|_| spill(128 * metrics.len())).collect();
@@ -75,6 +55,8 @@ impl<'a> LeafWriter<'a> {
         Self {
             settings,
             record,
+            turns,
+            homes,
             metrics,
             topology,
             leaf_offsets,
@@ -93,63 +75,56 @@ impl<'a> LeafWriter<'a> {
         let number = self.record.leaves;
         self.record.leaves =
             number.checked_add(1).ok_or_else(|| Error::limit("the network has too many edges"))?;
-        let (nodes, edges) = collect(joined)?;
-        let (nodes, order) = number_vertices(nodes, &edges);
-        let first_vertex = |end: &End| {
-            nodes[nodes.partition_point(|node| node.candidate.end.key < end.key)].first_vertex
+        let graph = LeafGraph::new(joined, &mut self.homes)?;
+        let boundary = graph.boundary();
+        let mut topology = LeafDraft {
+            one_way: one_way(&boundary),
+            turns: graph.turns.clone(),
+            ..LeafDraft::default()
         };
-
-        let (mut topology, mut geometry) = (LeafDraft::default(), GeometryDraft::default());
-        for node in order.iter().map(|&index| &nodes[index]) {
-            let End { key, cell, vertices, .. } = node.candidate.end;
-            let link =
-                if node.on_boundary() { self.links + u64::from(node.first_vertex) } else { 0 };
-            self.nodes.push(
-                (key, number.into()),
-                &[&number.to_le_bytes()[..], &[node.first_vertex, vertices], &link.to_le_bytes()]
-                    .concat(),
-            )?;
-            for _ in 0..vertices {
-                topology.boundary += usize::from(node.on_boundary());
-                topology.node_keys.push(key);
-                geometry.positions.extend(self.record.grid.map(|_| cell));
-                geometry.node_texts.push(is_text(key).then_some(node.text));
+        let mut geometry = GeometryDraft::default();
+        for (index, vertex) in (0..=u8::MAX).zip(&graph.vertices) {
+            let node = &graph.nodes[vertex.node];
+            let (key, tag) = (node.end.key, vertex.port_tag());
+            if vertex.history == 0 || tag != 0 {
+                let link = if vertex.side.is_some() { self.links + u64::from(index) } else { 0 };
+                let count = if tag == 0 { node.end.vertices } else { 1 };
+                self.nodes.push(
+                    (key, i64::from(tag) << 32 | i64::from(number)),
+                    &[&number.to_le_bytes()[..], &[index, count], &link.to_le_bytes()].concat(),
+                )?;
             }
+            topology.boundary += usize::from(vertex.side.is_some());
+            topology.tags.extend(vertex.side.map(|_| tag));
+            topology.node_keys.push(key);
+            geometry.positions.extend(self.record.grid.map(|_| node.end.cell));
+            geometry.node_texts.push(is_text(key).then_some(node.text));
         }
-        let mut arcs = Vec::new();
-        for (index, edge) in (0..=u8::MAX).zip(&edges) {
-            let ends = edge.joined.ends.each_ref().map(first_vertex);
-            for &[backward, from, to] in edge.joined.arcs {
-                arcs.push((
-                    ends[usize::from(backward)] + from,
-                    ends[usize::from(1 - backward)] + to,
-                    index,
-                    backward == 1,
-                ));
-            }
-            geometry.edges.push(self.edge(
-                edge,
-                ends,
-                [&number.to_le_bytes()[..], &[index]].concat(),
-            )?);
+        for (index, edge) in (0..=u8::MAX).zip(&graph.edges) {
+            let location = [&number.to_le_bytes()[..], &[index]].concat();
+            geometry.edges.push(self.edge(edge, graph.first_vertices(edge), location)?);
         }
-        arcs.sort_unstable();
-        for &(tail, head, index, reversed) in &arcs {
-            let edge = &edges[usize::from(index)];
-            topology.tails.push(tail);
-            topology.heads.push(head);
-            topology.edge_keys.push(edge.spooled.id);
-            geometry.arcs.push((index, reversed));
+        for arc in &graph.arcs {
+            let edge = (arc.edge != NO_EDGE).then(|| &graph.edges[usize::from(arc.edge)]);
+            topology.tails.push(arc.tail);
+            topology.heads.push(arc.head);
+            // A connector repeats an id, which keeps the leaf's ids in their narrow range.
+            topology.edge_keys.push(edge.unwrap_or(&graph.edges[0]).spooled.id);
+            geometry.arcs.push((arc.edge, arc.reversed));
             for (metric, (record, weights)) in
                 self.metrics.iter().zip(&mut self.weights).enumerate()
             {
-                let weight = edge
-                    .details
-                    .cost(metric, reversed)?
-                    .map_or(NO_WAY, |cost| cost.in_units(record.decimals) as u64);
-                weights.append(&weight.to_le_bytes())?;
+                let cost = edge.map(|edge| edge.details.cost(metric, arc.reversed)).transpose()?;
+                let units = |cost: Option<Cost>| {
+                    cost.map_or(NO_WAY, |cost| cost.in_units(record.decimals) as u64)
+                };
+                weights.append(&cost.map_or(0, units).to_le_bytes())?;
             }
         }
+        // Turns get their costs once the graph can be asked where they are.
+        let free_turns = vec![0; 8 * graph.turns.len()];
+        self.weights.iter_mut().try_for_each(|weights| weights.append(&free_turns))?;
+        self.turns.iter_mut().for_each(|record| record.turns += graph.turns.len() as u64);
 
         self.write_box(&geometry)?;
         let offset = self.topology.append_unsplit(&topology.encode(
@@ -159,10 +134,8 @@ impl<'a> LeafWriter<'a> {
         ))?;
         self.leaf_offsets.append(&offset.to_le_bytes())?;
         self.geometry.append(&geometry.encode()?)?;
-        self.record.arcs += arcs.len() as u64;
+        self.record.arcs += (graph.arcs.len() + graph.turns.len()) as u64;
         self.links += topology.boundary as u64;
-        let boundary =
-            nodes.iter().filter(|node| node.on_boundary()).map(|node| node.candidate).collect();
         Ok(WrittenLeaf { number, offset, vertices: topology.node_keys.len() as u8, boundary })
     }
 
@@ -217,6 +190,9 @@ impl<'a> LeafWriter<'a> {
         self.add_upper_boxes()?;
         self.topology
             .install(transaction, Section::new(names::TOPOLOGY).with_record(&self.record)?)?;
+        if let Some(turns) = &self.turns {
+            transaction.put(Section::new(names::TURNS).with_record(turns)?, &[])?;
+        }
         self.leaf_offsets.install(transaction, Section::new(names::LEAF_OFFSETS))?;
         self.geometry.install(transaction, Section::new(names::GEOMETRY))?;
         self.boxes.install(transaction, Section::new(names::BOXES))?;
@@ -243,70 +219,4 @@ impl<'a> LeafWriter<'a> {
         }
         Ok(())
     }
-}
-
-/// A leaf's nodes in order of key, and its edges in the order of the input.
-fn collect<'a>(
-    joined: &'a [(JoinedEdge<'a>, u8)],
-) -> Result<(Vec<LeafNode<'a>>, Vec<LeafEdge<'a>>)> {
-    let (mut nodes, mut edges) =
-        (Vec::with_capacity(2 * joined.len()), Vec::with_capacity(joined.len()));
-    let node = |end: End, inside: u32, text: &'a str| LeafNode {
-        candidate: BoundaryNode { end, inside },
-        text,
-        first_vertex: 0,
-    };
-    for (joined, component_class) in joined {
-        if joined.arcs.is_empty() {
-            nodes.push(node(
-                joined.ends[0],
-                0,
-                std::str::from_utf8(joined.rest).unwrap_or_default(),
-            ));
-            continue;
-        }
-        let spooled = Spooled::read(joined.rest)?;
-        let details = spooled.details()?;
-        nodes.extend([0, 1].map(|end| node(joined.ends[end], 1, details.end_texts[end])));
-        edges.push(LeafEdge { joined, spooled, details, component_class: *component_class });
-    }
-    edges.sort_unstable_by_key(|edge| edge.spooled.number);
-    nodes.sort_unstable_by_key(|node| node.candidate.end.key);
-    nodes.dedup_by(|next, node| {
-        let same = next.candidate.end.key == node.candidate.end.key;
-        node.candidate.inside += u32::from(same);
-        same
-    });
-    Ok((nodes, edges))
-}
-
-/// Numbers the boundary first, in order of key, and then the rest breadth-first. Returns the order.
-fn number_vertices<'a>(
-    mut nodes: Vec<LeafNode<'a>>,
-    edges: &[LeafEdge<'_>],
-) -> (Vec<LeafNode<'a>>, Vec<usize>) {
-    let index_of = |key: Key| nodes.partition_point(|node| node.candidate.end.key < key) as u32;
-    let pairs: Vec<[u32; 2]> = edges.iter().map(|edge| edge.spooled.ends.map(index_of)).collect();
-    let graph = Adjacency::undirected(nodes.len(), pairs.iter().copied());
-    let (mut order, mut seen, mut next) =
-        (Vec::with_capacity(nodes.len()), vec![false; nodes.len()], 0);
-    for root in 0..nodes.len() {
-        order.extend((!std::mem::replace(&mut seen[root], true)).then_some(root));
-        while let Some(&node) = order.get(next) {
-            order.extend(
-                graph
-                    .of(node as u32)
-                    .iter()
-                    .map(|&other| other as usize)
-                    .filter(|&other| !std::mem::replace(&mut seen[other], true)),
-            );
-            next += 1;
-        }
-    }
-    order.sort_by_key(|&node| if nodes[node].on_boundary() { node } else { usize::MAX });
-    order.iter().fold(0, |first_vertex, &node| {
-        nodes[node].first_vertex = first_vertex;
-        first_vertex + nodes[node].candidate.end.vertices
-    });
-    (nodes, order)
 }

@@ -3,7 +3,7 @@
 use std::fmt;
 use std::path::Path;
 
-use super::edge::{Edge, Restriction};
+use super::edge::{Edge, Restriction, TurnCost};
 use super::options::{BuildOptions, BuildReport, Reporter};
 use super::pipeline;
 use super::settings::Settings;
@@ -90,6 +90,17 @@ impl Loader {
     /// Adds a turn restriction. Its edges may be added before or after it.
     pub fn add_restriction(&mut self, restriction: Restriction) -> Result<()> {
         self.spool.add_restriction(restriction)
+    }
+
+    /// Adds the cost of a turn. Its edges may be added before or after it.
+    pub fn add_turn_cost(&mut self, turn: TurnCost) -> Result<()> {
+        self.spool.add_turn_cost(&self.settings.scratch, &turn)
+    }
+
+    /// Gives the network turns even if no turn cost is added, so that [updates](crate::Change::turn)
+    /// can price them. A network with turns takes more space, and its queries more time.
+    pub fn enable_turn_costs(&mut self) {
+        self.spool.enable_turn_costs(&self.settings.scratch);
     }
 
     /// Partitions the network, computes its matrices and writes the file.

@@ -13,6 +13,8 @@ mod embed;
 mod id_writer;
 mod index_writer;
 mod join;
+mod junction;
+mod leaf_graph;
 mod leaf_writer;
 mod loader;
 mod options;
@@ -20,12 +22,13 @@ mod partition;
 mod pipeline;
 mod record;
 mod resolution;
+mod restrictions;
 mod settings;
 mod spool;
 mod tree_writer;
-mod turns;
+mod turn_costs;
 
-pub use edge::{Edge, Restriction};
+pub use edge::{Edge, Restriction, TurnCost};
 pub use loader::Loader;
 #[cfg(feature = "import")]
 pub(crate) use options::Reporter;

@@ -114,6 +114,11 @@ pub struct BuildReport {
     pub restrictions: u64,
     /// The optional restrictions that were left out, because their edges are missing or do not join.
     pub unmatched_restrictions: u64,
+    /// The turn costs that were applied.
+    pub turn_costs: u64,
+    /// The turn costs that were left out, because their turn cannot be driven, or because they are
+    /// optional and their edges are missing or do not meet.
+    pub unmatched_turn_costs: u64,
     /// The size of the file.
     pub file_bytes: u64,
     /// The bytes written to temporary files.

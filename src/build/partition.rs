@@ -3,10 +3,11 @@
 use super::adjacency::Adjacency;
 use super::cut::{DIRECTIONS, Side, minimum_cuts, project};
 use super::embed::embed;
-use crate::graph::{Cell, MAX_ARCS};
+use crate::graph::{Cell, MAX_ARCS, MAX_VERTICES};
 use crate::parallel;
 
-/// The most vertices in a leaf of several links. Larger leaves have longer rows; smaller ones make
+/// The most vertices in a leaf of several links, where a split node counts as one.
+/// Larger leaves have longer rows; smaller ones make
 /// a path cross more of them.
 const LEAF_VERTICES: usize = 96;
 
@@ -27,6 +28,8 @@ const PARALLEL_LINKS: usize = 2_000;
 pub(super) struct Node {
     pub cell: Cell,
     pub vertices: u8,
+    /// 0 unless it is split for turn costs.
+    pub ports: u8,
     /// Whether it has edges outside the piece.
     pub on_boundary: bool,
 }
@@ -39,11 +42,44 @@ pub(super) struct Link {
     pub first: u32,
     pub edges: u8,
     pub arcs: u8,
+    /// How many of the ports of each split end are for these edges.
+    pub ports: u8,
 }
 
 pub(super) struct Piece {
     pub nodes: Vec<Node>,
     pub links: Vec<Link>,
+}
+
+impl Node {
+    /// About how many vertices it adds to a boundary.
+    fn cut_size(&self) -> usize {
+        if self.ports == 0 { self.vertices.into() } else { usize::from(self.ports).div_ceil(2) }
+    }
+}
+
+impl Piece {
+    /// Which leaf is a split node's home is not known yet, so this allows for the worse case: that
+    /// the leaf has the node, with ports for its edges outside, or only ports for those inside.
+    fn fits_a_leaf(&self) -> bool {
+        if self.nodes.len() > LEAF_VERTICES {
+            return false;
+        }
+        let mut inside = [0; LEAF_VERTICES];
+        for link in &self.links {
+            link.nodes.iter().for_each(|&node| inside[node as usize] += usize::from(link.ports));
+        }
+        let mut arcs: usize = self.links.iter().map(|link| usize::from(link.arcs)).sum();
+        let (mut vertices, mut plain) = (0, 0);
+        for (node, inside) in self.nodes.iter().zip(inside) {
+            let (own, is_cut) = (usize::from(node.vertices), node.on_boundary && node.ports > 0);
+            let outside = if is_cut { usize::from(node.ports).saturating_sub(inside) } else { 0 };
+            vertices += if is_cut { (own + outside).max(inside) } else { own };
+            plain += if node.ports == 0 { own } else { 1 };
+            arcs += outside;
+        }
+        plain <= LEAF_VERTICES && vertices <= MAX_VERTICES && arcs <= MAX_ARCS
+    }
 }
 
 /// A leaf or a region of the tree to be.
@@ -67,19 +103,9 @@ pub(super) struct Partitioner {
 impl Partitioner {
     pub fn plan(&self, piece: Piece) -> Plan {
         let nodes = piece.nodes.len() as u32;
-        let vertices = |keep: fn(&Node) -> bool| {
-            piece
-                .nodes
-                .iter()
-                .filter(|node| keep(node))
-                .map(|node| usize::from(node.vertices))
-                .sum::<usize>()
-        };
-        let (all, boundary) = (vertices(|_| true), vertices(|node| node.on_boundary));
-        let arcs: usize = piece.links.iter().map(|link| usize::from(link.arcs)).sum();
-        if piece.links.len() == 1
-            || (all <= LEAF_VERTICES && arcs <= MAX_ARCS && nodes <= self.fragment_size)
-        {
+        let boundary: usize =
+            piece.nodes.iter().filter(|node| node.on_boundary).map(Node::cut_size).sum();
+        if piece.links.len() == 1 || (nodes <= self.fragment_size && piece.fits_a_leaf()) {
             return Plan { nodes, content: Content::Leaf(piece.links), separator: 0 };
         }
         let is_large = piece.links.len() > PARALLEL_LINKS;
@@ -274,7 +300,7 @@ fn divide(piece: Piece, goes_right: &[bool]) -> ([Piece; 2], usize) {
     for (node, numbers) in
         piece.nodes.iter().zip(numbers).filter(|(_, numbers)| !numbers.contains(&ABSENT))
     {
-        separator += if node.on_boundary { 0 } else { usize::from(node.vertices) };
+        separator += if node.on_boundary { 0 } else { node.cut_size() };
         halves
             .iter_mut()
             .zip(numbers)

@@ -5,15 +5,18 @@ use std::sync::Arc;
 use super::band::EdgeRun;
 use super::chunk::Chunk;
 use super::join::Join;
+use super::junction::{Junctions, MOST_WAYS};
+use super::leaf_graph::Homes;
 use super::leaf_writer::LeafWriter;
 use super::options::BuildReport;
 use super::partition::Partitioner;
+use super::restrictions::Automaton;
 use super::settings::{Settings, budget_of};
 use super::spool::Spool;
 use super::tree_writer::{Level, Subtree, TreeWriter};
-use super::turns::Turns;
+use super::turn_costs::TurnCosts;
 use crate::error::{Error, Result};
-use crate::graph::{Graph, GraphRecord, Leaf, MetricRecord};
+use crate::graph::{Graph, GraphRecord, Leaf, MetricRecord, TurnsRecord};
 use crate::scratch::matrix_memory;
 use crate::sections;
 use crate::store::{Format, PAGE_SIZE, Reader, Rewrite, SMALLEST_POOL, Transaction};
@@ -21,6 +24,15 @@ use crate::tree::{Customization, Tree, write_metric};
 
 /// How long a finished build waits for a writer of the database that it replaces.
 const WAIT_FOR_WRITER: std::time::Duration = std::time::Duration::from_secs(600);
+
+/// The input, joined and ready to be partitioned.
+struct Network {
+    run: EdgeRun,
+    record: GraphRecord,
+    turns: Option<TurnsRecord>,
+    homes: Homes,
+    turn_costs: Option<TurnCosts>,
+}
 
 pub(super) fn run(settings: Settings, mut spool: Spool) -> Result<BuildReport> {
     spool.ensure_metric();
@@ -36,24 +48,20 @@ pub(super) fn run(settings: Settings, mut spool: Spool) -> Result<BuildReport> {
             .into(),
         );
     }
-    let (run, record) = join_edges(&settings, spool, &mut report)?;
+    let network = join_edges(&settings, spool, &mut report)?;
     let path = settings.path.clone();
-    write_file(settings, run, record, metrics, &mut report)
-        .map_err(|error| error.in_file(&path))?;
+    write_file(settings, network, metrics, &mut report).map_err(|error| error.in_file(&path))?;
     Ok(report)
 }
 
-fn join_edges(
-    settings: &Settings,
-    spool: Spool,
-    report: &mut BuildReport,
-) -> Result<(EdgeRun, GraphRecord)> {
+fn join_edges(settings: &Settings, spool: Spool, report: &mut BuildReport) -> Result<Network> {
     let grid = spool.grid();
     let Spool {
         edges,
         edge_count,
         mentions,
         restrictions,
+        turn_costs,
         text_ids,
         kinds,
         attribution,
@@ -61,10 +69,15 @@ fn join_edges(
         ..
     } = spool;
     settings.reporter.report("joining", 0, 4 * edge_count);
-    let turns = Turns::compile(&restrictions, &edges, &files)?;
+    let automaton = Automaton::compile(&restrictions, &edges, &files)?;
     drop(restrictions);
-    let (run, nodes) = Join { settings, edges: &edges, files: &files, turns: &turns, grid }
-        .run(mentions.finish()?, edge_count)?;
+    let (are_split, restricted) = (turn_costs.is_some(), Default::default());
+    let mut junctions = Junctions { automaton: &automaton, are_split, restricted, plain: 0 };
+    let (run, nodes) = Join { settings, edges: &edges, files: &files, grid }.run(
+        mentions.finish()?,
+        edge_count,
+        &mut junctions,
+    )?;
     if nodes == 0 {
         return Err(Error::input("the network has no nodes"));
     }
@@ -76,36 +89,46 @@ fn join_edges(
                 .advise("give its nodes' positions, or build with {} or more", budget_of(needed)),
         });
     }
-    if turns.unmatched > 0 {
+    if automaton.unmatched > 0 {
         report.diagnostics.push(
             format!(
                 "Turn restrictions whose roads are missing or do not join were left out: {}.",
-                turns.unmatched
+                automaton.unmatched
             )
             .into(),
         );
     }
+    if junctions.plain > 0 {
+        let count = junctions.plain;
+        let note = format!(
+            "Turns are free at junctions with {MOST_WAYS} or more ways in and out: {count}."
+        );
+        report.diagnostics.push(note.into());
+    }
     (report.nodes, report.edges) = (nodes, edge_count);
-    (report.restrictions, report.unmatched_restrictions) = (turns.compiled, turns.unmatched);
-    Ok((
+    (report.restrictions, report.unmatched_restrictions) =
+        (automaton.compiled, automaton.unmatched);
+    Ok(Network {
         run,
-        GraphRecord {
+        turns: are_split.then_some(TurnsRecord { turns: 0, plain_junctions: junctions.plain }),
+        homes: Homes::new(junctions.restricted),
+        turn_costs: turn_costs.map(|spooled| TurnCosts { spooled, files }),
+        record: GraphRecord {
             nodes,
             edges: edge_count,
-            restrictions: turns.compiled,
+            restrictions: automaton.compiled,
             text_ids,
             grid,
             attribution,
             kinds: kinds.0,
             ..GraphRecord::default()
         },
-    ))
+    })
 }
 
 fn write_file(
     settings: Settings,
-    run: EdgeRun,
-    record: GraphRecord,
+    Network { run, record, turns, homes, turn_costs }: Network,
     metrics: Vec<(String, MetricRecord)>,
     report: &mut BuildReport,
 ) -> Result<()> {
@@ -114,16 +137,21 @@ fn write_file(
     let records: Vec<MetricRecord> = metrics.iter().map(|(_, record)| record.clone()).collect();
     let partitioner =
         Partitioner { fragment_size: settings.fragment_size, has_positions: record.grid.is_some() };
-    let tree = TreeWriter::new(&settings, LeafWriter::new(&settings, record, &records));
+    let tree =
+        TreeWriter::new(&settings, LeafWriter::new(&settings, record, turns, homes, &records));
     let mut bisection =
         RecursiveBisection { settings: &settings, partitioner, tree, done: 0, total: run.count };
     let top = bisection.divide(run)?;
     settings.reporter.report("indexing", 0, 0);
-    let weights = bisection.tree.install(&mut transaction, top)?;
+    let mut weights = bisection.tree.install(&mut transaction, top)?;
 
     let pool = (settings.memory as u64 / 16).min(16 << 20);
     let snapshot = &transaction.preview(pool)?;
     let (graph, tree) = (&Graph::open(snapshot)?, &Tree::open(snapshot)?);
+    if let Some(turn_costs) = turn_costs {
+        let graph = (&mut Reader::new(snapshot), graph);
+        turn_costs.apply(&settings, graph, &records, &mut weights, report)?;
+    }
     let (count, leaves) = (metrics.len() as u64, u64::from(graph.record.leaves));
     for (index, ((name, record), spill)) in (0..).zip(metrics.into_iter().zip(weights)) {
         let weights = &|_: &mut Reader, number: u32, leaf: &Leaf, weights: &mut [u64]| {

@@ -1,12 +1,12 @@
-//! How an edge is written in temporary files.
+//! How edges and turn costs are written in temporary files.
 //!
 //! A *spooled* edge is what the loader was given. A *joined* edge is that, after a prefix with
 //! everything else that its leaf needs to know, so that no later stage has to look anything up.
 
-use super::edge::Edge;
+use super::edge::{Edge, TurnCost};
 use crate::bytes::{Cursor, Put};
-use crate::error::Result;
-use crate::graph::{Cell, Cost, Id, Key, Point, RoadKinds};
+use crate::error::{Error, Result};
+use crate::graph::{Cell, Cost, Id, Key, Point, RoadKinds, TurnTarget};
 
 /// Where something was read: which of the spool's files, from 1, and which line. 0 is unknown.
 #[derive(Clone, Copy, Debug, Default)]
@@ -57,11 +57,8 @@ impl<'a> Spooled<'a> {
         let texts = [Some(edge.name), id.text(), edge.ends[0].text(), edge.ends[1].text()]
             .map(Option::unwrap_or_default);
         let has_details = !edge.shape.is_empty() || texts.iter().any(|text| !text.is_empty());
-        let [forward, backward] =
-            [0, 1].map(|direction| edge.costs.iter().any(|costs| costs[direction].is_some()));
-        // An edge with no direction at all gets a closed arc, so that it can still be named.
-        let directions =
-            (u8::from(forward || !backward) * FORWARD) | (u8::from(backward) * BACKWARD);
+        let [forward, backward] = edge.directions();
+        let directions = (u8::from(forward) * FORWARD) | (u8::from(backward) * BACKWARD);
         record.put_varint(number);
         record.put_signed(id.key().wrapping_sub(number as Key));
         record.put_signed(edge.ends[0].key());
@@ -149,6 +146,39 @@ impl Details<'_> {
     }
 }
 
+/// A turn cost that waits for the graph to be written.
+pub(super) struct SpooledTurn {
+    pub target: TurnTarget,
+    pub cost: Cost,
+    pub metric: usize,
+    pub optional: bool,
+    pub origin: Origin,
+}
+
+impl SpooledTurn {
+    pub fn write(turn: &TurnCost, metric: usize, origin: Origin) -> Vec<u8> {
+        let (units, decimals) = turn.cost.parts();
+        let mut record = vec![metric as u8, turn.optional.into(), decimals];
+        record.put_varint(units);
+        origin.write(&mut record);
+        for id in turn.edges.iter().chain(&turn.junction) {
+            record.put_signed(id.key());
+            record.put_slice(id.text().unwrap_or_default().as_bytes());
+        }
+        record
+    }
+
+    pub fn read(record: &[u8]) -> Result<Self> {
+        let cursor = &mut Cursor(record);
+        let (metric, optional, decimals) = (cursor.u8()?.into(), cursor.u8()? == 1, cursor.u8()?);
+        let (cost, origin) = (Cost::from_units(cursor.varint()?, decimals), Origin::read(cursor)?);
+        let id = |cursor: &mut Cursor<'_>| Ok::<_, Error>(id_of(cursor.signed()?, cursor.text()?));
+        let edges = [id(cursor)?, id(cursor)?];
+        let junction = (!cursor.is_empty()).then(|| id(cursor)).transpose()?;
+        Ok(Self { target: TurnTarget::Edges(edges, junction), cost, metric, optional, origin })
+    }
+}
+
 /// The id that has `key`, given the text that is stored with it.
 pub(super) fn id_of(key: Key, text: &str) -> Id {
     if crate::graph::is_text(key) { text.into() } else { key.into() }
@@ -162,7 +192,12 @@ pub(super) struct End {
     /// How many edge ends the node has in the whole network.
     pub degree: u32,
     pub vertices: u8,
+    /// How many arcs leave it, if it is split for turn costs.
+    pub exits: Option<u8>,
 }
+
+/// Added to a node's number of vertices if that of its exits follows.
+const IS_SPLIT: u8 = 128;
 
 impl End {
     #[inline]
@@ -170,17 +205,26 @@ impl End {
         record.put_signed(self.key);
         self.cell.iter().for_each(|&value| record.put_u32(value as u32));
         record.put_varint(self.degree.into());
-        record.push(self.vertices);
+        record.push(self.vertices | (u8::from(self.exits.is_some()) * IS_SPLIT));
+        record.extend(self.exits);
     }
 
     #[inline]
     pub fn read(cursor: &mut Cursor<'_>) -> Result<Self> {
         let (key, cell) = (cursor.signed()?, [cursor.u32()? as i32, cursor.u32()? as i32]);
-        Ok(Self { key, cell, degree: cursor.varint()? as u32, vertices: cursor.u8()? })
+        let (degree, vertices) = (cursor.varint()? as u32, cursor.u8()?);
+        let exits = (vertices >= IS_SPLIT).then(|| cursor.u8()).transpose()?;
+        Ok(Self { key, cell, degree, vertices: vertices % IS_SPLIT, exits })
+    }
+
+    /// The most ports that it can need: one for each way in and each way out.
+    pub fn ports(&self) -> u8 {
+        self.exits.map_or(0, |exits| self.vertices - 1 + exits)
     }
 }
 
 /// An arc of an edge: whether it runs backward, and which of their nodes' vertices it joins.
+/// In place of a split node's vertex, an arc that leaves it has the number of its exit.
 pub(super) type EdgeArc = [u8; 3];
 
 /// A joined edge. A node without edges travels as one that has no arcs and both ends there.

@@ -2,14 +2,15 @@
 
 use std::path::{Path, PathBuf};
 
-use super::edge::{Edge, Restriction};
-use super::record::{Origin, Spooled};
+use super::edge::{Edge, Restriction, TurnCost};
+use super::junction::EdgeEnd;
+use super::record::{Origin, Spooled, SpooledTurn};
 use super::resolution::Costs;
 use super::settings::{Settings, budget_of};
 use crate::bytes::Put;
 use crate::error::{Error, Result};
 use crate::graph::{Coordinates, Grid, Id, Metric, Point, RoadKinds, box_round};
-use crate::scratch::{Sorter, Spill};
+use crate::scratch::{Scratch, Sorter, Spill};
 
 /// The one metric of a network that declares none.
 pub(super) const DEFAULT_METRIC: &str = "cost";
@@ -44,9 +45,11 @@ pub(super) struct Spool {
     pub metrics: Vec<Costs>,
     pub edges: Spill,
     pub edge_count: u64,
-    /// Every mention of a node, by its key: its own rows, then the number of each edge end.
+    /// Every mention of a node, by its key: its own rows, then each edge end.
     pub mentions: Sorter,
     pub restrictions: Vec<(Restriction, Origin)>,
+    /// `None` unless the graph is to have turns.
+    pub turn_costs: Option<Spill>,
     pub text_ids: bool,
     pub kinds: RoadKinds,
     pub attribution: String,
@@ -68,6 +71,7 @@ impl Spool {
             edge_count: 0,
             mentions: Sorter::new(scratch, memory / 5),
             restrictions: Vec::new(),
+            turn_costs: None,
             text_ids: false,
             kinds: RoadKinds::NONE,
             attribution: String::new(),
@@ -183,13 +187,30 @@ impl Spool {
         edge.shape.iter().for_each(|&point| self.cover(point));
         self.text_ids |= edge.ends.iter().chain([&id]).any(|id| id.text().is_some());
         self.kinds = self.kinds | edge.kinds;
-        for (number, end) in (2 * self.edge_count as i64..).zip(&edge.ends) {
-            self.mentions.push((end.key(), number), end.text().unwrap_or_default().as_bytes())?;
+        for (number, end) in (2 * self.edge_count..).zip(&edge.ends) {
+            let code = EdgeEnd { number, directions: edge.directions() }.encode();
+            self.mentions.push((end.key(), code), end.text().unwrap_or_default().as_bytes())?;
         }
         self.record.clear();
         Spooled::write(&mut self.record, edge, &id, self.edge_count, self.origin);
         self.edge_count += 1;
         self.edges.push(&self.record)
+    }
+
+    pub fn enable_turn_costs(&mut self, scratch: &Scratch) -> &mut Spill {
+        self.turn_costs.get_or_insert_with(|| Spill::new(scratch, self.memory / 32))
+    }
+
+    pub fn add_turn_cost(&mut self, scratch: &Scratch, turn: &TurnCost) -> Result<()> {
+        self.ensure_metric();
+        let metric = turn.metric.as_ref().map_or(Ok(0), |name| {
+            let found = self.metrics.iter().position(|known| known.name == *name);
+            found.ok_or_else(|| Error::not_found(format!("there is no metric {name:?}")))
+        })?;
+        self.metrics[metric].admit(turn.cost)?;
+        self.metrics[metric].add(turn.cost);
+        let record = SpooledTurn::write(turn, metric, self.origin);
+        self.enable_turn_costs(scratch).push(&record)
     }
 
     pub fn add_restriction(&mut self, restriction: Restriction) -> Result<()> {

@@ -1,7 +1,8 @@
 //! Writing the tree bottom-up, and laying out the tables that every metric will have.
 
 use super::chunk::Chunk;
-use super::leaf_writer::{BoundaryNode, LeafWriter};
+use super::leaf_graph::{BoundaryNode, one_way};
+use super::leaf_writer::LeafWriter;
 use super::partition::{Content, Plan};
 use super::settings::{Settings, budget_of};
 use crate::error::{Error, Result};
@@ -18,7 +19,7 @@ const BYTES_PER_ENTRY: usize = 32;
 /// A leaf or region that is written, and waits for its parent.
 pub(super) struct Subtree {
     child: Child,
-    /// In order of key.
+    /// In the order of its vertices.
     boundary: Vec<BoundaryNode>,
 }
 
@@ -30,7 +31,7 @@ pub(super) enum Level {
 }
 
 fn vertices(nodes: &[BoundaryNode]) -> usize {
-    nodes.iter().map(|node| usize::from(node.end.vertices)).sum()
+    nodes.iter().map(|node| usize::from(node.vertices)).sum()
 }
 
 pub(super) struct TreeWriter<'a> {
@@ -71,17 +72,15 @@ impl<'a> TreeWriter<'a> {
         let subtree = match plan.content {
             Content::Leaf(links) => {
                 let leaf = self.leaves.write(&chunk.edges(&links)?)?;
-                let mut entry = LeafEntry {
+                let entry = LeafEntry {
                     vertices: leaf.vertices,
                     boundary: vertices(&leaf.boundary) as u8,
                     ..LeafEntry::default()
                 };
-                entry.rows = self.lay_out(Table::Rows, 8 * entry.block() as usize);
-                entry.next_hops = self.lay_out(Table::NextHops, 2 * entry.block() as usize);
                 self.entries.append(&entry.encode())?;
                 let child = Child {
                     offset: leaf.offset,
-                    next_hops: entry.next_hops,
+                    next_hops: 0,
                     first_leaf: leaf.number,
                     height: 0,
                     vertices: leaf.vertices,
@@ -115,44 +114,51 @@ impl<'a> TreeWriter<'a> {
         let mut nodes: Vec<BoundaryNode> =
             children.iter().flat_map(|child| &child.boundary).copied().collect();
         let slots = vertices(&nodes);
-        nodes.sort_unstable_by_key(|node| node.end.key);
+        nodes.sort_unstable_by_key(|node| node.name);
         nodes.dedup_by(|next, node| {
-            let same = next.end.key == node.end.key;
+            let same = next.name == node.name;
             node.inside += if same { next.inside } else { 0 };
             same
         });
-        let on_boundary = |node: &BoundaryNode| node.inside < node.end.degree;
-        let boundary: Vec<BoundaryNode> = nodes.iter().copied().filter(on_boundary).collect();
+        let on_boundary = |node: &BoundaryNode| node.inside < node.degree;
+        let mut order: Vec<usize> = (0..nodes.len()).collect();
+        order.sort_by_key(|&at| {
+            (!on_boundary(&nodes[at]), on_boundary(&nodes[at]).then_some(nodes[at].side))
+        });
+        let boundary: Vec<BoundaryNode> =
+            order.iter().map(|&at| nodes[at]).take_while(on_boundary).collect();
         let (size, outer) = (vertices(&nodes), vertices(&boundary));
         self.check_size(size, slots)?;
 
-        let mut next = [outer, 0];
-        let firsts: Vec<usize> = nodes
-            .iter()
-            .map(|node| {
-                let next = &mut next[usize::from(on_boundary(node))];
-                std::mem::replace(next, *next + usize::from(node.end.vertices))
-            })
-            .collect();
+        let (mut firsts, mut next) = (vec![0; nodes.len()], 0);
+        for at in order {
+            firsts[at] = next;
+            next += usize::from(nodes[at].vertices);
+        }
         let numbers = |child: &Subtree| -> Vec<u16> {
             let first = |node: &BoundaryNode| {
-                firsts[nodes.partition_point(|known| known.end.key < node.end.key)] as u16
+                firsts[nodes.partition_point(|known| known.name < node.name)] as u16
             };
             child
                 .boundary
                 .iter()
-                .flat_map(|node| (first(node)..).take(node.end.vertices.into()))
+                .flat_map(|node| (first(node)..).take(node.vertices.into()))
                 .collect()
         };
+        let one_way = one_way(&boundary);
         let highest = children.iter().map(|child| child.child.height).max().unwrap_or(0);
         let draft = RegionDraft {
             separator: size - outer,
             boundary: outer,
+            one_way,
             height: highest
                 .checked_add(1)
                 .filter(|&height| height < u8::MAX)
                 .ok_or_else(|| Error::limit("the network cannot be divided evenly"))?,
-            matrices: self.lay_out(Table::Matrices, 4 * (size - outer) * (size + outer)),
+            matrices: self.lay_out(
+                Table::Matrices,
+                4 * (size - outer) * (size + outer - one_way.exits - one_way.entries),
+            ),
             clique: self.lay_out(Table::Cliques, 4 * outer * outer),
             next_hops: self.lay_out(Table::NextHops, 2 * size * size),
             children: children.iter().map(|child| (child.child, numbers(child))).collect(),

@@ -1,13 +1,14 @@
 //! Changes to weights in the user's terms, and what they come to in the leaves.
 
 use super::cost::Cost;
-use super::edits::{Amendment, Operation, share_out};
+use super::edits::{Amendment, Operation, Subject, share_out};
 use super::id::Id;
 use super::metric::Metric;
 use super::network::{EdgeRef, Graph};
 use super::point::Coordinates;
+use super::turns::TurnTarget;
 use super::word::LARGEST_WEIGHT;
-use crate::error::{Error, Result};
+use crate::error::{Error, Result, Term};
 use crate::store::Reader;
 
 /// What happens to a road in one direction.
@@ -33,6 +34,7 @@ pub(crate) enum Target {
     Edge(Id),
     Between([Id; 2]),
     Segment([i64; 2]),
+    Turn(TurnTarget),
 }
 
 /// A change to some roads' weights, for a [`Writer`](crate::Writer) or as a what-if.
@@ -95,6 +97,21 @@ impl Change {
         Self::of(Target::Segment([from, to]))
     }
 
+    /// The turn from one edge into another, wherever they meet or only at the node `via`. The
+    /// same id twice is a U-turn. Backward is the turn from `to` into `from`.
+    ///
+    /// The database must have been built with [turn costs](crate::TurnCost). A turn that a
+    /// restriction forbids does not exist, so no change can open it.
+    pub fn turn(from: impl Into<Id>, to: impl Into<Id>, via: Option<Id>) -> Self {
+        Self::of(Target::Turn(TurnTarget::Edges([from.into(), to.into()], via)))
+    }
+
+    /// The [turn](Self::turn) at the junction `via`, named by its neighbours as in OSRM's files.
+    /// Where an edge has bends with OpenStreetMap ids, the neighbour is the nearest bend.
+    pub fn turn_by_nodes(from: impl Into<Id>, via: impl Into<Id>, to: impl Into<Id>) -> Self {
+        Self::of(Target::Turn(TurnTarget::Nodes([from.into(), via.into(), to.into()])))
+    }
+
     /// What happens going forward.
     pub fn forward(self, action: Action) -> Self {
         Self { actions: [Some(action), self.actions[1]], either_way: false, ..self }
@@ -132,23 +149,22 @@ impl Change {
         let mut met = [false; 2];
         for (against, action) in self.actions.into_iter().enumerate() {
             let Some(action) = action else { continue };
-            let reversed = |found: &Found| found.flipped != (against == 1);
-            let present: Vec<&Found> = found
-                .iter()
-                .filter(|found| found.directions[usize::from(reversed(found))])
-                .collect();
-            let operations = action.operations(metric, &self.target, &present)?;
-            if let (Action::Set(cost), false) = (action, present.is_empty()) {
+            let amendments = match &self.target {
+                // A U-turn is its own reverse, and must not be scaled twice.
+                Target::Turn(turn) if met[0] && self.either_way && *turn == turn.reversed() => {
+                    continue;
+                }
+                Target::Turn(turn) if against == 1 => {
+                    action.on_turns(reader, graph, metric, &turn.reversed())?
+                }
+                Target::Turn(turn) => action.on_turns(reader, graph, metric, turn)?,
+                target => action.on_edges(metric, target, &found, against == 1)?,
+            };
+            met[against] = !amendments.is_empty();
+            if let (Action::Set(cost), true) = (action, met[against]) {
                 resolved.rounded |= cost.parts().1 > metric.record.decimals;
             }
-            let amend = |(found, operation): (&&Found, Operation)| Amendment {
-                edge: found.edge,
-                reversed: reversed(found),
-                segment: found.segment,
-                operation,
-            };
-            resolved.amendments.extend(present.iter().zip(operations).map(amend));
-            met[against] = !present.is_empty();
+            resolved.amendments.extend(amendments);
         }
         // A direction that the road lacks spoils the match, unless the change only closes it.
         let content = |side: usize| {
@@ -160,6 +176,7 @@ impl Change {
 
     pub(crate) fn find(&self, reader: &mut Reader, graph: &Graph) -> Result<Vec<Found>> {
         let candidates = match &self.target {
+            Target::Turn(_) => Vec::new(),
             Target::Edge(id) => graph.find_edges(reader, id)?,
             Target::Between([source, _]) => graph.edges_at(reader, source)?.unwrap_or_default(),
             Target::Segment([from, _]) => {
@@ -195,7 +212,7 @@ impl Change {
                 };
                 let ends = geometry.edge(edge.index).ends.map(|end| leaf.node_key(end));
                 let (wanted, nodes) = match &self.target {
-                    Target::Edge(_) => (ends, vec![ends[0], ends[1]]),
+                    Target::Edge(_) | Target::Turn(_) => (ends, vec![ends[0], ends[1]]),
                     Target::Between(ids) => (ids.each_ref().map(Id::key), ends.to_vec()),
                     Target::Segment(ids) => {
                         let Some(bends) = geometry.shape_ids(edge.index)? else { continue };
@@ -243,6 +260,54 @@ impl Action {
         }
     }
 
+    fn on_edges(
+        self,
+        metric: &Metric,
+        target: &Target,
+        found: &[Found],
+        against: bool,
+    ) -> Result<Vec<Amendment>> {
+        let reversed = |found: &Found| found.flipped != against;
+        let present: Vec<&Found> =
+            found.iter().filter(|found| found.directions[usize::from(reversed(found))]).collect();
+        let amend = |(found, operation): (&&Found, Operation)| {
+            let (EdgeRef { leaf, index }, segment) = (found.edge, found.segment);
+            let subject = Subject::Edge { index, reversed: reversed(found), segment };
+            Amendment { leaf, subject, operation }
+        };
+        Ok(present.iter().zip(self.operations(metric, target, &present)?).map(amend).collect())
+    }
+
+    fn on_turns(
+        self,
+        reader: &mut Reader,
+        graph: &Graph,
+        metric: &Metric,
+        target: &TurnTarget,
+    ) -> Result<Vec<Amendment>> {
+        if graph.turns.is_none() {
+            return Err(Error::unsupported("the database was built without turn costs")
+                .advise("build it again with {}", [Term::Option("turn_costs")]));
+        }
+        let operation = self
+            .operation(metric)?
+            .ok_or_else(|| Error::input("a turn has a cost, and no speed"))?;
+        let amend = |(leaf, turn)| Amendment { leaf, subject: Subject::Turn(turn), operation };
+        Ok(graph.find_turns(reader, target)?.turns.into_iter().map(amend).collect())
+    }
+
+    /// `None` for a speed, whose operation depends on the road's length.
+    fn operation(self, metric: &Metric) -> Result<Option<Operation>> {
+        Ok(Some(match self {
+            Self::Set(cost) => Operation::Set(in_units(metric, cost)?),
+            Self::Speed(0.0) | Self::Close => Operation::Close,
+            Self::Speed(_) => return Ok(None),
+            Self::Scale(factor) => Operation::Scale(factor),
+            Self::Reopen => Operation::Reopen,
+            Self::Reset => Operation::Reset,
+        }))
+    }
+
     /// One for each of the `roads` that a target names. Edges that share an id share a cost.
     fn operations(
         self,
@@ -250,30 +315,26 @@ impl Action {
         target: &Target,
         roads: &[&Found],
     ) -> Result<Vec<Operation>> {
-        let in_units = |cost: Cost| match u64::try_from(cost.in_units(metric.record.decimals)) {
-            Ok(units) if units <= LARGEST_WEIGHT => Ok(units),
-            _ => Err(Error::limit(format!(
-                "the cost {cost} is too large for the metric {:?}",
-                metric.name
-            ))),
-        };
-        let same = match self {
-            Self::Set(cost) if matches!(target, Target::Edge(_)) => {
+        match (self, self.operation(metric)?) {
+            (_, Some(Operation::Set(units))) if matches!(target, Target::Edge(_)) => {
                 let lengths: Vec<f64> = roads.iter().map(|road| road.length).collect();
-                return Ok(share_out(in_units(cost)?, &lengths).map(Operation::Set).collect());
+                Ok(share_out(units, &lengths).map(Operation::Set).collect())
             }
-            Self::Set(cost) => Operation::Set(in_units(cost)?),
-            Self::Speed(0.0) | Self::Close => Operation::Close,
-            Self::Speed(speed) => {
-                let seconds = |road: &&Found| {
-                    Cost::from_f64(road.length * 3.6 / speed).and_then(in_units).map(Operation::Set)
-                };
-                return roads.iter().map(seconds).collect();
+            (Self::Speed(speed), None) => {
+                let seconds = |road: &&Found| Cost::from_f64(road.length * 3.6 / speed);
+                roads
+                    .iter()
+                    .map(|road| in_units(metric, seconds(road)?).map(Operation::Set))
+                    .collect()
             }
-            Self::Scale(factor) => Operation::Scale(factor),
-            Self::Reopen => Operation::Reopen,
-            Self::Reset => Operation::Reset,
-        };
-        Ok(vec![same; roads.len()])
+            (_, same) => Ok(roads.iter().filter_map(|_| same).collect()),
+        }
     }
+}
+
+fn in_units(metric: &Metric, cost: Cost) -> Result<u64> {
+    let units = u64::try_from(cost.in_units(metric.record.decimals)).ok();
+    units.filter(|&units| units <= LARGEST_WEIGHT).ok_or_else(|| {
+        Error::limit(format!("the cost {cost} is too large for the metric {:?}", metric.name))
+    })
 }

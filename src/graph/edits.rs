@@ -2,14 +2,14 @@
 //!
 //! The `weights` section has one number for each arc. That cannot say what an edge was imported
 //! as, what a closed one will cost when it reopens, or which of its segments is the slow one. An
-//! *edit* says those things, for each direction of an edge that has been changed.
+//! *edit* says those things, for each direction of an edge and each turn that has been changed.
 
 use smallvec::{SmallVec, smallvec};
 
 use super::geometry::Geometry;
 use super::leaf::Leaf;
 use super::metric::Metric;
-use super::network::{EdgeRef, Graph};
+use super::network::Graph;
 use super::point::Grid;
 use super::word::{LARGEST_WEIGHT, NO_WAY, Word};
 use crate::bytes::{Cursor, Put};
@@ -22,6 +22,16 @@ pub(crate) struct Part {
     pub arc: u8,
     pub from: f64,
     pub to: f64,
+    /// The turn by which it is entered at the tail, as an index among the leaf's weights.
+    pub turn: Option<u16>,
+}
+
+impl Part {
+    /// One that no turn leads into.
+    #[inline]
+    pub fn new(arc: u8, from: f64, to: f64) -> Self {
+        Self { arc, from, to, turn: None }
+    }
 }
 
 /// A weight's share up to a `fraction`. A stretch costs the difference of two, so that stretches add
@@ -59,13 +69,19 @@ pub(crate) enum Operation {
     Reset,
 }
 
-/// An operation on one direction of an edge, or of one of its segments.
+/// What an operation changes in a leaf.
+#[derive(Clone, Copy, Debug)]
+pub(crate) enum Subject {
+    /// One direction of an edge, or of one of its segments, which are counted from its source.
+    Edge { index: u8, reversed: bool, segment: Option<u32> },
+    /// A turn, by its index among the leaf's weights.
+    Turn(u16),
+}
+
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Amendment {
-    pub edge: EdgeRef,
-    pub reversed: bool,
-    /// Counted from the edge's source.
-    pub segment: Option<u32>,
+    pub leaf: u32,
+    pub subject: Subject,
     pub operation: Operation,
 }
 
@@ -79,6 +95,33 @@ impl Piece {
     fn cost(&self) -> u64 {
         if self.closed { NO_WAY } else { self.weight }
     }
+
+    /// A reset is the caller's, who knows what was imported.
+    fn apply(&mut self, operation: Operation) {
+        match operation {
+            Operation::Set(weight) => *self = Self { weight, closed: false },
+            Operation::Scale(_) if self.weight == NO_WAY => {}
+            Operation::Scale(factor) => self.weight = scaled(self.weight, factor),
+            Operation::Close | Operation::Reopen => self.closed = operation == Operation::Close,
+            Operation::Reset => {}
+        }
+    }
+
+    fn encode(&self, record: &mut Vec<u8>) {
+        record.put_varint(self.weight.wrapping_add(1) << 1 | u64::from(self.closed));
+    }
+
+    fn decode(cursor: &mut Cursor<'_>) -> Result<Self> {
+        let word = cursor.varint()?;
+        Ok(Self { weight: (word >> 1).wrapping_sub(1), closed: word & 1 == 1 })
+    }
+}
+
+struct TurnEdit {
+    /// The turn's index among the leaf's weights.
+    turn: usize,
+    imported: u64,
+    now: Piece,
 }
 
 struct Edit {
@@ -101,10 +144,11 @@ pub(crate) type LeafCostSource<'a> = dyn Fn(&mut Reader, u32) -> Result<LeafCost
 pub(crate) struct LeafCosts {
     pub leaf: Leaf,
     pub geometry: Geometry,
-    /// One for each arc.
+    /// One for each arc, then one for each turn.
     pub weights: Vec<u64>,
     grid: Option<Grid>,
     edits: Vec<Edit>,
+    turn_edits: Vec<TurnEdit>,
 }
 
 impl LeafCosts {
@@ -123,8 +167,9 @@ impl LeafCosts {
     /// A leaf in which every arc is open and free, to snap to roads whatever their state.
     pub fn all_open(reader: &mut Reader, graph: &Graph, number: u32) -> Result<Self> {
         let (leaf, geometry) = graph.leaf_with_geometry(reader, number)?;
-        let weights = vec![0; leaf.arcs()];
-        Ok(Self { leaf, geometry, weights, grid: graph.record.grid, edits: Vec::new() })
+        let weights = vec![0; leaf.weights()];
+        let (edits, turn_edits) = Default::default();
+        Ok(Self { leaf, geometry, weights, grid: graph.record.grid, edits, turn_edits })
     }
 
     /// Where a leaf's record of edits starts, if it has one.
@@ -137,18 +182,20 @@ impl LeafCosts {
         for _ in 0..cursor.varint()? {
             let (edge, reversed, imported) =
                 (cursor.u8()?, cursor.u8()? != 0, cursor.varint()?.wrapping_sub(1));
-            let piece = |cursor: &mut Cursor<'_>| {
-                cursor.varint().map(|word| Piece {
-                    weight: (word >> 1).wrapping_sub(1),
-                    closed: word & 1 == 1,
-                })
-            };
+
             let pieces: SmallVec<_> =
-                (0..cursor.varint()?).map(|_| piece(&mut cursor)).collect::<Result<_>>()?;
+                (0..cursor.varint()?).map(|_| Piece::decode(&mut cursor)).collect::<Result<_>>()?;
             if !self.geometry.edges().contains(&edge) || pieces.is_empty() {
                 return Err(Error::damaged("an edit names no edge"));
             }
             self.edits.push(Edit { edge, reversed, imported, pieces });
+        }
+        for _ in 0..if self.leaf.has_turns() { cursor.varint()? } else { 0 } {
+            let (turn, imported) = (cursor.varint()? as usize, cursor.varint()?.wrapping_sub(1));
+            if !(self.leaf.arcs()..self.weights.len()).contains(&turn) {
+                return Err(Error::damaged("an edit names no turn"));
+            }
+            self.turn_edits.push(TurnEdit { turn, imported, now: Piece::decode(&mut cursor)? });
         }
         Ok(())
     }
@@ -159,17 +206,24 @@ impl LeafCosts {
             record.extend([edit.edge, edit.reversed.into()]);
             record.put_varint(edit.imported.wrapping_add(1));
             record.put_varint(edit.pieces.len() as u64);
-            edit.pieces.iter().for_each(|piece| {
-                record.put_varint(piece.weight.wrapping_add(1) << 1 | u64::from(piece.closed))
-            });
+            edit.pieces.iter().for_each(|piece| piece.encode(record));
+        }
+        if self.leaf.has_turns() {
+            record.put_varint(self.turn_edits.len() as u64);
+        }
+        for edit in &self.turn_edits {
+            record.put_varint(edit.turn as u64);
+            record.put_varint(edit.imported.wrapping_add(1));
+            edit.now.encode(record);
         }
     }
 
     /// Whether the weights are what the edits say.
     pub fn is_consistent(&self) -> bool {
-        self.edits.iter().all(|edit| {
-            self.arcs(edit.edge, edit.reversed).all(|arc| self.weights[arc] == edit.cost())
-        })
+        self.turn_edits.iter().all(|edit| self.weights[edit.turn] == edit.now.cost())
+            && self.edits.iter().all(|edit| {
+                self.arcs(edit.edge, edit.reversed).all(|arc| self.weights[arc] == edit.cost())
+            })
     }
 
     /// The arcs of an edge in one direction.
@@ -196,14 +250,58 @@ impl LeafCosts {
         edited.or(stored).filter(|&weight| weight != NO_WAY)
     }
 
+    /// What an arc or a turn was imported as, by its index among the weights.
+    pub fn imported_at(&self, index: usize) -> u64 {
+        let arc = u8::try_from(index).ok();
+        if let Some((arc, edge)) = arc.and_then(|arc| Some((arc, self.geometry.edge_of(arc)?))) {
+            return self.imported(edge, self.geometry.is_reversed(arc)).unwrap_or(NO_WAY);
+        }
+        let edit = self.turn_edits.iter().find(|edit| edit.turn == index);
+        edit.map_or(self.weights[index], |edit| edit.imported)
+    }
+
     /// Each of an edge's segments' share of a weight.
     pub fn shares(&self, edge: u8, weight: u64) -> Result<Vec<u64>> {
         Ok(share_out(weight, &self.segment_lengths(edge)?).collect())
     }
 
-    pub fn apply(&mut self, amendment: &Amendment) -> Result<()> {
-        let &Amendment { edge: EdgeRef { index: edge, .. }, reversed, segment, operation } =
-            amendment;
+    pub fn apply(&mut self, &Amendment { subject, operation, .. }: &Amendment) -> Result<()> {
+        match subject {
+            Subject::Edge { index, reversed, segment } => {
+                self.amend_edge(index, reversed, segment, operation)
+            }
+            Subject::Turn(turn) => self.amend_turn(turn.into(), operation),
+        }
+    }
+
+    fn amend_turn(&mut self, turn: usize, operation: Operation) -> Result<()> {
+        let Some(&weight) = self.weights.get(turn) else { return Ok(()) };
+        let open = |weight: u64| Piece { weight, closed: false };
+        let mut edit = match self.turn_edits.iter().position(|edit| edit.turn == turn) {
+            Some(index) => self.turn_edits.remove(index),
+            None => TurnEdit { turn, imported: weight, now: open(weight) },
+        };
+        match operation {
+            Operation::Reset => edit.now = open(edit.imported),
+            _ => edit.now.apply(operation),
+        }
+        if (LARGEST_WEIGHT + 1..NO_WAY).contains(&edit.now.weight) {
+            return Err(Error::limit("the cost of a turn would be too large"));
+        }
+        self.weights[turn] = edit.now.cost();
+        if edit.now.closed || edit.now.weight != edit.imported {
+            self.turn_edits.push(edit);
+        }
+        Ok(())
+    }
+
+    fn amend_edge(
+        &mut self,
+        edge: u8,
+        reversed: bool,
+        segment: Option<u32>,
+        operation: Operation,
+    ) -> Result<()> {
         let arcs: SmallVec<[usize; 2]> = self.arcs(edge, reversed).collect();
         let Some(&arc) = arcs.first() else { return Ok(()) };
         let weight = self.weights[arc];
@@ -228,15 +326,7 @@ impl LeafCosts {
             .zip(&mut edit.pieces)
             .filter(|&(index, _)| segment.is_none_or(|segment| count > 1 && segment == index))
         {
-            match operation {
-                Operation::Set(weight) => *piece = Piece { weight, closed: false },
-                Operation::Scale(_) if piece.weight == NO_WAY => {}
-                Operation::Scale(factor) => piece.weight = scaled(piece.weight, factor),
-                Operation::Close | Operation::Reopen => {
-                    piece.closed = operation == Operation::Close
-                }
-                Operation::Reset => {}
-            }
+            piece.apply(operation);
         }
         let finite = edit.pieces.iter().map(|piece| piece.weight).filter(|&it| it != NO_WAY);
         if finite.fold(0, u64::saturating_add) > LARGEST_WEIGHT {
@@ -254,15 +344,15 @@ impl LeafCosts {
     }
 
     /// Closes an arc's edge in the arc's direction, for a query or a derived metric.
-    pub fn forbid(&mut self, arc: u8) {
-        let (edge, reversed) =
-            (self.geometry.arc_edges()[usize::from(arc)], self.geometry.is_reversed(arc));
+    pub fn forbid(&mut self, arc: u8, edge: u8) {
+        let reversed = self.geometry.is_reversed(arc);
         self.weights[usize::from(arc)] = NO_WAY;
         self.edits.retain(|edit| (edit.edge, edit.reversed) != (edge, reversed));
     }
 
-    /// Returns every edge to what it was imported as.
+    /// Returns every edge and turn to what it was imported as.
     pub fn reset(&mut self) {
+        self.turn_edits.drain(..).for_each(|edit| self.weights[edit.turn] = edit.imported);
         for edit in std::mem::take(&mut self.edits) {
             let arcs: Vec<usize> = self.arcs(edit.edge, edit.reversed).collect();
             arcs.into_iter().for_each(|arc| self.weights[arc] = edit.imported);
@@ -271,6 +361,7 @@ impl LeafCosts {
 
     /// Takes the present costs as the imported ones. Only segments' costs stay as edits.
     pub fn make_original(&mut self) {
+        self.turn_edits.clear();
         self.edits.retain(|edit| edit.pieces.len() > 1);
         self.edits.iter_mut().for_each(|edit| edit.imported = edit.cost());
     }
@@ -286,11 +377,22 @@ impl LeafCosts {
             || self.edits.iter().any(piece_is_open)
     }
 
-    /// What a stretch of an arc costs, or [`NO_WAY`].
-    pub fn cost_of(&self, Part { arc, from, to }: Part) -> Result<u64> {
+    /// What a turn costs, or [`NO_WAY`]. No turn costs nothing.
+    #[inline]
+    pub fn turn_cost(&self, turn: Option<u16>) -> u64 {
+        turn.map_or(0, |turn| self.weights.get(usize::from(turn)).copied().unwrap_or(NO_WAY))
+    }
+
+    /// What a stretch of an arc costs with the turn into it, or [`NO_WAY`].
+    #[inline]
+    pub fn cost_of(&self, part: Part) -> Result<u64> {
+        Ok(self.stretch_cost(part)?.saturating_add(self.turn_cost(part.turn)))
+    }
+
+    fn stretch_cost(&self, Part { arc, from, to, .. }: Part) -> Result<u64> {
         self.leaf.ends(arc)?;
-        let (edge, reversed) =
-            (self.geometry.arc_edges()[usize::from(arc)], self.geometry.is_reversed(arc));
+        let Some(edge) = self.geometry.edge_of(arc) else { return Ok(0) };
+        let reversed = self.geometry.is_reversed(arc);
         let stretch = |weight: u64, from: f64, to: f64| {
             if weight == NO_WAY { NO_WAY } else { portion(weight, to) - portion(weight, from) }
         };

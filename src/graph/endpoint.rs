@@ -2,29 +2,13 @@
 
 use smallvec::SmallVec;
 
+use super::direction::Direction;
 use super::edits::{LeafCostSource, LeafCosts, Part};
 use super::leaf::Vertex;
 use super::position::RoadPosition;
 use super::word::NO_WAY;
 use crate::error::Result;
 use crate::store::Reader;
-
-/// Whether a search or a sweep follows arcs from a source, or goes against them from a target.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
-pub(crate) enum Direction {
-    #[default]
-    Forward,
-    Backward,
-}
-
-impl Direction {
-    /// That of a trip's source, and that of its target.
-    pub const BOTH: [Self; 2] = [Self::Forward, Self::Backward];
-
-    pub fn opposite(self) -> Self {
-        if self == Self::Forward { Self::Backward } else { Self::Forward }
-    }
-}
 
 /// One way between a place and a vertex of its leaf.
 #[derive(Clone, Copy, Debug)]
@@ -39,7 +23,7 @@ pub(crate) struct AccessArc {
 #[derive(Clone, Debug)]
 pub(crate) struct Endpoint {
     pub leaf: u32,
-    pub accesses: SmallVec<[AccessArc; 2]>,
+    pub accesses: SmallVec<[AccessArc; 4]>,
 }
 
 impl Endpoint {
@@ -83,12 +67,19 @@ impl Endpoint {
             for arc in geometry.arcs_of(edge) {
                 let [tail, head] = leaf.ends(arc)?;
                 let along = if geometry.is_reversed(arc) { 1.0 - fraction } else { fraction };
-                let (vertex, part) = match direction {
-                    Direction::Forward if leaf.node_vertices(tail).start != tail => continue,
-                    Direction::Forward => (head, Part { arc, from: along, to: 1.0 }),
-                    Direction::Backward => (tail, Part { arc, from: 0.0, to: along }),
-                };
-                accesses.push(AccessArc { vertex, cost: costs.cost_of(part)?, part: Some(part) });
+                if direction == Direction::Backward {
+                    let part = Part::new(arc, 0.0, along);
+                    let cost = costs.cost_of(part)?;
+                    accesses.extend(leaf.transitions_onto(arc).map(|way| AccessArc {
+                        vertex: way.from,
+                        cost: cost.saturating_add(costs.turn_cost(way.turn)),
+                        part: Some(Part { turn: way.turn, ..part }),
+                    }));
+                } else if leaf.node_vertices(tail).start == tail {
+                    let part = Part::new(arc, along, 1.0);
+                    let cost = costs.cost_of(part)?;
+                    accesses.push(AccessArc { vertex: head, cost, part: Some(part) });
+                }
             }
         }
         Ok(Self { leaf: number, accesses })
@@ -149,8 +140,10 @@ impl Ends {
         let starts = self.source.accesses.iter().filter_map(|access| access.part);
         starts.flat_map(|start| {
             let ends = self.target.accesses.iter().filter_map(|access| access.part);
-            ends.filter(move |end| end.arc == start.arc && end.to >= start.from)
-                .map(move |end| Part { to: end.to, ..start })
+            ends.filter(move |end| {
+                end.turn.is_none() && end.arc == start.arc && end.to >= start.from
+            })
+            .map(move |end| Part { to: end.to, ..start })
         })
     }
 }

@@ -17,10 +17,13 @@ const HAS_NODE_TEXTS: u8 = 4;
 
 const HEADER_BYTES: usize = 6;
 
+/// The edge of a connector.
+pub(crate) const NO_EDGE: u8 = 255;
+
 /// An edge of a leaf.
 #[derive(Clone, Copy)]
 pub(crate) struct LeafEdge {
-    /// The first vertices of its source and its target.
+    /// The first vertices of its source and its target, or their first ports in this leaf.
     pub ends: [u8; 2],
     pub kinds: RoadKinds,
     /// The bit length of the size of the strong component that holds it, or 0 if none does.
@@ -61,7 +64,8 @@ impl Geometry {
         let (edge_rows, arc_edges) = (cursor.take(3 * edges)?, cursor.take(arcs)?);
         let outside = |row: &[u8]| usize::from(row[0].max(row[1])) >= leaf.vertices();
         if edge_rows.chunks_exact(3).any(outside)
-            || arc_edges.iter().max().is_some_and(|&edge| usize::from(edge) >= edges)
+            || // Adding one takes `NO_EDGE` to 0.
+            arc_edges.iter().map(|edge| usize::from(edge.wrapping_add(1))).max() > Some(edges)
         {
             return Err(malformed());
         }
@@ -100,16 +104,26 @@ impl Geometry {
         }
     }
 
-    /// The edge of each arc.
+    /// The edge of an arc, unless it is a connector.
     #[inline]
-    pub fn arc_edges(&self) -> &[u8] {
+    pub fn edge_of(&self, arc: u8) -> Option<u8> {
+        self.arc_edges().get(usize::from(arc)).copied().filter(|&edge| edge != NO_EDGE)
+    }
+
+    /// Each arc that is no connector, with its edge.
+    #[inline]
+    pub fn road_arcs(&self) -> impl Iterator<Item = (u8, u8)> {
+        (0..=u8::MAX).zip(self.arc_edges().iter().copied()).filter(|&(_, edge)| edge != NO_EDGE)
+    }
+
+    #[inline]
+    fn arc_edges(&self) -> &[u8] {
         &self.view[HEADER_BYTES + 3 * self.edges..][..self.arcs]
     }
 
     /// The arcs of an edge, in both directions.
     pub fn arcs_of(&self, edge: u8) -> impl Iterator<Item = u8> {
-        let arcs = self.arc_edges().iter().enumerate();
-        arcs.filter(move |&(_, &of)| of == edge).map(|(arc, _)| arc as u8)
+        self.road_arcs().filter(move |&(_, of)| of == edge).map(|(arc, _)| arc)
     }
 
     /// Whether one of the leaf's arcs runs from its edge's target to its source.
@@ -204,7 +218,7 @@ impl Geometry {
     pub fn edge_id(&self, leaf: &Leaf, arc: u8) -> Result<Id> {
         match leaf.edge_key(arc) {
             key if is_text(key) => {
-                let edge = *self.arc_edges().get(usize::from(arc)).ok_or_else(malformed)?;
+                let edge = self.edge_of(arc).ok_or_else(malformed)?;
                 Ok(self.text(self.detail(edge)?.id)?.into())
             }
             key => Ok(key.into()),

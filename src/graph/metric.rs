@@ -108,7 +108,7 @@ impl Metric {
             .map(|derivation| derivation.base.as_str())
     }
 
-    /// No finite weight is greater.
+    /// No arc costs more, with the turn into it.
     #[inline]
     pub fn largest_weight(&self) -> u64 {
         self.record.peaks.first().copied().unwrap_or(0)
@@ -119,19 +119,24 @@ impl Metric {
         Cost::from_units(units, self.record.decimals)
     }
 
-    /// The weights of a leaf's arcs.
+    /// The weights of a leaf's arcs and turns.
     #[inline(always)]
-    pub fn weights(&self, reader: &mut Reader, leaf: &Leaf) -> Result<Weights> {
-        self.weights_of(reader, leaf, 0..leaf.arcs() as u8)
+    pub fn weights(&self, reader: &mut Reader, leaf: &Leaf) -> Result<LeafWeights> {
+        self.weights_of(reader, leaf, 0..leaf.weights())
     }
 
     /// The weights of some of a leaf's arcs. A few seldom span two pages, as a whole leaf's may.
     #[inline(always)]
-    pub fn weights_of(&self, reader: &mut Reader, leaf: &Leaf, arcs: Range<u8>) -> Result<Weights> {
+    pub fn weights_of(
+        &self,
+        reader: &mut Reader,
+        leaf: &Leaf,
+        arcs: Range<usize>,
+    ) -> Result<LeafWeights> {
         let bytes = if self.record.wide { u64::BYTES } else { u32::BYTES };
         let offset =
-            leaf.first_arc().saturating_add(arcs.start.into()).saturating_mul(bytes as u64);
-        Ok(Weights {
+            leaf.first_arc().saturating_add(arcs.start as u64).saturating_mul(bytes as u64);
+        Ok(LeafWeights {
             view: reader.view(self.weights, offset, arcs.len() * bytes)?,
             first: arcs.start,
             wide: self.record.wide,
@@ -143,10 +148,10 @@ impl Metric {
     pub fn hint_weights(&self, reader: &Reader, leaf: &Leaf) {
         let bytes = if self.record.wide { u64::BYTES } else { u32::BYTES };
         let offset = leaf.first_arc().saturating_mul(bytes as u64);
-        reader.hint(self.weights, offset, leaf.arcs() * bytes);
+        reader.hint(self.weights, offset, leaf.weights() * bytes);
     }
 
-    /// Copies the weights of a leaf's arcs.
+    /// Copies the weights of a leaf's arcs and turns.
     pub fn copy_weights(
         &self,
         reader: &mut Reader,
@@ -154,27 +159,29 @@ impl Metric {
         weights: &mut [u64],
     ) -> Result<()> {
         let stored = self.weights(reader, leaf)?;
-        (0..=u8::MAX).zip(weights).for_each(|(arc, weight)| *weight = stored.get(arc));
+        (0..leaf.weights()).zip(weights).for_each(|(index, weight)| *weight = stored.at(index));
         Ok(())
     }
 }
 
 /// One leaf's weights.
-pub(crate) struct Weights {
+pub(crate) struct LeafWeights {
     view: View,
-    first: u8,
+    first: usize,
     wide: bool,
 }
 
-impl Weights {
+impl LeafWeights {
     /// The weight of one of these arcs, or [`NO_WAY`](super::NO_WAY).
     #[inline(always)]
     pub fn get(&self, arc: u8) -> u64 {
-        let (bytes, arc) = (self.view.padded(), arc - self.first);
-        if self.wide {
-            u64::at(bytes, arc.into()).widen()
-        } else {
-            u32::at(bytes, arc.into()).widen()
-        }
+        self.at(arc.into())
+    }
+
+    /// The weight of an arc or a turn, by its index among the leaf's weights.
+    #[inline(always)]
+    pub fn at(&self, index: usize) -> u64 {
+        let (bytes, index) = (self.view.padded(), index - self.first);
+        if self.wide { u64::at(bytes, index).widen() } else { u32::at(bytes, index).widen() }
     }
 }

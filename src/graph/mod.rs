@@ -4,10 +4,17 @@
 //! turn restrictions make the way on depend on the way in, and each direction of an edge is one
 //! *arc* from each vertex that may take it. A node with edges in several leaves has all its
 //! vertices in each, on that leaf's *boundary*; *links* join these copies in a ring.
+//!
+//! With turn costs a junction lies whole in one leaf, its *home*. Its first vertex has all its
+//! arcs, and is where trips start. It has a further vertex for each way of arriving, from which
+//! *turns* lead into those arcs. An edge in another leaf meets the junction at *ports*: boundary
+//! vertices that mean "has arrived by this edge" or "is about to leave by it". In the home,
+//! *connectors* join them to the junction. Those are arcs that have no edge and cost nothing.
 
 mod bounds;
 mod change;
 mod cost;
+mod direction;
 mod edits;
 mod endpoint;
 mod geometry;
@@ -27,6 +34,7 @@ mod snap;
 mod spatial;
 mod time;
 mod traffic;
+mod turns;
 mod verify;
 mod word;
 
@@ -35,17 +43,21 @@ pub use change::{Action, Change};
 pub(crate) use change::{Found, Target};
 pub use cost::Cost;
 pub(crate) use cost::MAX_DECIMALS;
-pub(crate) use edits::{Amendment, LeafCosts, Operation, Part};
-pub(crate) use endpoint::{AccessArc, Direction, Endpoint, Ends};
-pub(crate) use geometry::{EdgeDraft, GeometryDraft};
+pub(crate) use direction::Direction;
+pub(crate) use edits::{Amendment, LeafCosts, Operation, Part, Subject};
+pub(crate) use endpoint::{AccessArc, Endpoint, Ends};
+pub(crate) use geometry::{EdgeDraft, GeometryDraft, NO_EDGE};
 pub use id::Id;
 pub(crate) use id::{Key, is_text};
 pub(crate) use index::{IndexInfo, KEYS_PER_PAGE};
 pub use kinds::RoadKinds;
-pub(crate) use leaf::{Leaf, LeafDraft, MAX_ARCS, MAX_VERTICES, Vertex};
-pub(crate) use metric::{Derivation, Metric, MetricRecord};
-pub(crate) use network::{EdgeRef, Graph, GraphRecord, names};
-pub(crate) use path::{ArcRef, Path};
+pub(crate) use leaf::{
+    ARRIVAL_PORT, DEPARTURE_PORT, Leaf, LeafDraft, MAX_ARCS, MAX_VERTICES, OneWay, Transition,
+    Vertex,
+};
+pub(crate) use metric::{Derivation, LeafWeights, Metric, MetricRecord};
+pub(crate) use network::{EdgeRef, Graph, GraphRecord, TurnsRecord, names};
+pub(crate) use path::{ArcRef, Path, PathArc};
 pub use place::Place;
 pub(crate) use point::{Cell, Grid, METRES_PER_DEGREE, box_round};
 pub use point::{Coordinates, Point};
@@ -60,4 +72,5 @@ pub(crate) use traffic::{
     Curve, FINEST_TIME, LONGEST_TIME, POINTERS_PER_LEAF, Timetable, Traffic, TrafficRecord,
     interpolate, scaled_value,
 };
+pub(crate) use turns::TurnTarget;
 pub(crate) use word::{LARGEST_COST, NO_WAY, Word, check_cost, cost_overflow, scale_bound};

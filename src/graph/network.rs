@@ -22,6 +22,7 @@ pub(crate) mod names {
     pub const BOXES: &str = "boxes";
     pub const NODE_IDS: &str = "node-ids";
     pub const EDGE_IDS: &str = "edge-ids";
+    pub const TURNS: &str = "turns";
     pub const SHAPE_IDS: &str = "shape-ids";
 }
 
@@ -30,6 +31,7 @@ pub(crate) mod names {
 pub(crate) struct GraphRecord {
     pub nodes: u64,
     pub edges: u64,
+    /// With the turns: it is the number of weights in a metric.
     pub arcs: u64,
     pub restrictions: u64,
     pub leaves: u32,
@@ -44,6 +46,14 @@ pub(crate) struct GraphRecord {
     pub kinds: u8,
 }
 
+/// The catalog record of the `turns` section, which a graph has if it prices turns.
+#[derive(Clone, Copy, Debug, Default, Serialize, Deserialize)]
+pub(crate) struct TurnsRecord {
+    pub turns: u64,
+    /// The junctions with too many roads to have turns. Their vertices are those of a plain graph.
+    pub plain_junctions: u64,
+}
+
 /// An edge, by its index in its leaf.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub(crate) struct EdgeRef {
@@ -53,6 +63,7 @@ pub(crate) struct EdgeRef {
 
 pub(crate) struct Graph {
     pub record: GraphRecord,
+    pub turns: Option<TurnsRecord>,
     pub(super) spatial: SpatialIndex,
     topology: SectionId,
     leaf_offsets: SectionId,
@@ -77,6 +88,9 @@ impl Graph {
         Ok(Self {
             spatial: SpatialIndex::new(snapshot.require(names::BOXES)?, leaves),
             record,
+            turns: (snapshot.find(names::TURNS))
+                .map(|turns| decode_record(&snapshot.section(turns).record))
+                .transpose()?,
             topology,
             leaf_offsets,
             links: snapshot.require(names::LINKS)?,
@@ -128,11 +142,24 @@ impl Graph {
         reader.hint(self.links, leaf.first_link().saturating_mul(5), 5 * leaf.boundary());
     }
 
-    /// The next copy of a boundary vertex, given its link's number.
+    /// The next copy of a vertex on a leaf's boundary.
     #[inline]
-    pub fn link(&self, reader: &mut Reader, link: u64) -> Result<Vertex> {
+    pub fn next_copy(&self, reader: &mut Reader, leaf: &Leaf, vertex: u8) -> Result<Vertex> {
+        let link = leaf.first_link().saturating_add(vertex.into());
         let bytes = reader.view(self.links, link.saturating_mul(5), 5)?;
         Ok(Vertex { leaf: u32::read(&bytes), index: bytes[4] })
+    }
+
+    /// The first vertex of the node to which a vertex of `leaf` belongs, and how many that has.
+    /// For a port they lie in the node's home.
+    pub fn node_of(&self, reader: &mut Reader, leaf: &Leaf, at: Vertex) -> Result<(Vertex, u8)> {
+        if !leaf.is_port(at.index) {
+            let vertices = leaf.node_vertices(at.index);
+            return Ok((Vertex { index: vertices.start, ..at }, vertices.len() as u8));
+        }
+        let value = self.node_ids.first(reader, leaf.node_key(at.index))?;
+        let value = value.ok_or_else(|| Error::damaged("a port belongs to no node"))?;
+        Ok((Vertex { leaf: u32::read(&value), index: value[4] }, value[5]))
     }
 
     /// A node's first vertex in one of its leaves, and how many vertices it has.
@@ -172,15 +199,31 @@ impl Graph {
                 geometry.edges().filter(|&edge| geometry.edge(edge).ends.contains(&copy.index));
             edges.extend(here.map(|index| EdgeRef { leaf: copy.leaf, index }));
             if usize::from(copy.index) >= leaf.boundary() {
+                let ports = (0..leaf.boundary() as u8).filter(|&at| leaf.node_key(at) == id.key());
+                for port in ports {
+                    edges.extend(self.edge_beyond(reader, &leaf, port)?);
+                }
+                edges.sort_unstable();
+                edges.dedup();
                 return Ok(Some(edges));
             }
             // The ring ascends from the copy that the index names, and then closes.
-            let next = self.link(reader, leaf.first_link().saturating_add(copy.index.into()))?;
+            let next = self.next_copy(reader, &leaf, copy.index)?;
             if next.leaf <= copy.leaf {
                 return Ok(Some(edges));
             }
             copy = next;
         }
+    }
+
+    /// The edge that meets a junction at a port of its `home`.
+    fn edge_beyond(&self, reader: &mut Reader, home: &Leaf, port: u8) -> Result<Option<EdgeRef>> {
+        let copy = self.next_copy(reader, home, port)?;
+        let (leaf, geometry) = self.leaf_with_geometry(reader, copy.leaf)?;
+        let arc = leaf.out_arcs(copy.index).chain(leaf.in_arcs(copy.index)).next();
+        Ok(arc
+            .and_then(|arc| geometry.edge_of(arc))
+            .map(|index| EdgeRef { leaf: copy.leaf, index }))
     }
 
     /// The edges that end at a node or have a bend with its id, or `None` if it is neither.

@@ -15,6 +15,16 @@ pub(crate) struct ArcRef {
     pub index: u8,
 }
 
+/// An arc as a path takes it.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct PathArc {
+    pub leaf: u32,
+    pub index: u8,
+    /// Its tail, or the vertex from which the path turns into it.
+    pub from: u8,
+    pub is_connector: bool,
+}
+
 /// Whole arcs from a vertex of the source's leaf to one of the target's.
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Path {
@@ -22,10 +32,10 @@ pub(crate) struct Path {
     pub first: Vertex,
     /// Where it ends, in the target's leaf.
     pub last: Vertex,
-    pub arcs: Vec<ArcRef>,
+    pub arcs: Vec<PathArc>,
     /// One more than the arcs.
     pub nodes: Vec<Key>,
-    /// One for each arc.
+    /// One for each arc. That of a connector means nothing.
     pub edges: Vec<Key>,
 }
 
@@ -39,13 +49,19 @@ impl Path {
         self.nodes.push(leaf.node_key(first.index));
     }
 
-    /// Appends an arc of `leaf`, which has the given `number`.
+    /// Appends an arc of `leaf`, which has the given `number`, as it is taken `from` a vertex.
     #[inline]
-    pub fn push(&mut self, leaf: &Leaf, number: u32, arc: u8) -> Result<()> {
-        self.arcs.push(ArcRef { leaf: number, index: arc });
-        self.nodes.push(leaf.node_key(leaf.ends(arc)?[1]));
-        self.edges.push(leaf.edge_key(arc));
+    pub fn push(&mut self, leaf: &Leaf, number: u32, from: u8, arc: u8) -> Result<()> {
+        self.push_to(leaf, number, [from, leaf.ends(arc)?[1]], arc);
         Ok(())
+    }
+
+    #[inline(always)]
+    fn push_to(&mut self, leaf: &Leaf, number: u32, [from, head]: [u8; 2], index: u8) {
+        let is_connector = leaf.is_connector(from, head);
+        self.arcs.push(PathArc { leaf: number, index, from, is_connector });
+        self.nodes.push(leaf.node_key(head));
+        self.edges.push(leaf.edge_key(index));
     }
 
     /// Appends the arcs of `leaf` between two vertices, given each vertex's next arc. Returns
@@ -60,15 +76,13 @@ impl Path {
         to: u8,
     ) -> bool {
         let heads = leaf.heads();
-        for _ in 0..next_arcs.len() {
+        for _ in 0..=next_arcs.len() {
             if from == to {
                 return true;
             }
             let Some(&arc) = next_arcs.get(usize::from(from)) else { break };
             let Some(&head) = heads.get(usize::from(arc)) else { break };
-            self.arcs.push(ArcRef { leaf: number, index: arc });
-            self.nodes.push(leaf.node_key(head));
-            self.edges.push(leaf.edge_key(arc));
+            self.push_to(leaf, number, [from, head], arc);
             from = head;
         }
         false
@@ -76,7 +90,7 @@ impl Path {
 
     /// Cuts out the cycles, which a shortest path can have only where they cost nothing.
     ///
-    /// Coming back to a node with another history is no cycle: a turn restriction may demand it.
+    /// Coming back to a node with another history is no cycle: a turn may be dear or forbidden.
     pub fn cut_cycles(&mut self, reader: &mut Reader, graph: &Graph) -> Result<()> {
         let mut seen = FxHashMap::with_capacity_and_hasher(self.nodes.len(), Default::default());
         if self.nodes.iter().all(|&node| seen.insert((node, 0), 0).is_none()) {
@@ -84,7 +98,7 @@ impl Path {
         }
         let mut history = |number: u32, vertex: &dyn Fn(&Leaf) -> Result<u8>| -> Result<u8> {
             let leaf = graph.leaf(reader, number)?;
-            vertex(&leaf).map(|vertex| vertex - leaf.node_vertices(vertex).start)
+            vertex(&leaf).map(|vertex| leaf.history(vertex))
         };
         // `kept` is the path so far without cycles, and `seen` each of its vertices' index. It is
         // written over the front of the path, and cut back whenever a vertex comes again.

@@ -68,7 +68,7 @@ impl Graph {
             }
         }
         let (leaf, geometry) = self.leaf_with_geometry(reader, edge.leaf)?;
-        Ok(position_on(&leaf, &geometry, edge, within))
+        self.position_on(reader, &leaf, &geometry, edge, within)
     }
 
     /// Where a position lies, if the network has coordinates.
@@ -84,18 +84,21 @@ impl Graph {
             }
         }))
     }
-}
 
-/// The position at a `fraction` of an edge. At 0 and 1 it is the node, from which any edge may be taken.
-pub(super) fn position_on(
-    leaf: &Leaf,
-    geometry: &Geometry,
-    edge: EdgeRef,
-    fraction: f64,
-) -> RoadPosition {
-    if fraction > 0.0 && fraction < 1.0 {
-        return RoadPosition::Edges(edge.leaf, smallvec![(edge.index, fraction)]);
+    /// The position at a `fraction` of an edge. At 0 and 1 it is the node, from which any edge may be taken.
+    pub(super) fn position_on(
+        &self,
+        reader: &mut Reader,
+        leaf: &Leaf,
+        geometry: &Geometry,
+        edge: EdgeRef,
+        fraction: f64,
+    ) -> Result<RoadPosition> {
+        if fraction > 0.0 && fraction < 1.0 {
+            return Ok(RoadPosition::Edges(edge.leaf, smallvec![(edge.index, fraction)]));
+        }
+        let index = geometry.edge(edge.index).ends[usize::from(fraction > 0.0)];
+        let (first, count) = self.node_of(reader, leaf, Vertex { leaf: edge.leaf, index })?;
+        Ok(RoadPosition::Node(first, count))
     }
-    let index = geometry.edge(edge.index).ends[usize::from(fraction > 0.0)];
-    RoadPosition::Node(Vertex { leaf: edge.leaf, index }, leaf.node_vertices(index).len() as u8)
 }

@@ -9,7 +9,7 @@ use super::local_map::LocalMap;
 use super::network::{EdgeRef, Graph};
 use super::place::Place;
 use super::point::{Cell, Coordinates, Grid, METRES_PER_DEGREE, Point};
-use super::position::{RoadPosition, position_on};
+use super::position::RoadPosition;
 use super::recent::RecentLeaves;
 use crate::error::{Error, Result};
 use crate::store::Reader;
@@ -228,7 +228,7 @@ impl Snapper<'_> {
         geometry.line(edge.index, &mut line)?;
         let on_road = grid.between(line[segment], line[segment + 1], along);
         let fraction = fraction_at(grid, &line, segment, along, on_road);
-        let mut position = position_on(leaf, geometry, edge, fraction);
+        let mut position = self.graph.position_on(reader, leaf, geometry, edge, fraction)?;
         if let RoadPosition::Edges(_, edges) = &mut position {
             add_twins(geometry, &line, edges)?;
         }

@@ -8,6 +8,7 @@ use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
 
+use super::leaf::Leaf;
 use super::path::ArcRef;
 use super::time::{DAY, WEEK};
 use super::word::{NO_WAY, Word};
@@ -219,6 +220,23 @@ impl<'a> Timetable<'a> {
             scale: f32::from_bits(size as u32),
             width: (size >> 32) as u8 & 3,
         }))
+    }
+
+    /// The least time of an arc or a turn that has this `weight`, by its `index` among the weights
+    /// of `leaf`, which has the given `number`.
+    pub fn least(
+        &mut self,
+        reader: &mut Reader,
+        number: u32,
+        leaf: &Leaf,
+        index: usize,
+        weight: u64,
+    ) -> Result<u64> {
+        if index >= leaf.arcs() {
+            return Ok(weight);
+        }
+        let curve = self.curve(reader, ArcRef { leaf: number, index: index as u8 })?;
+        Ok(curve.map_or(weight, |curve| curve.least(weight)))
     }
 
     /// The greatest excess is a shape's first value, and those of its points follow.

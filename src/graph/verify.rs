@@ -1,6 +1,6 @@
 //! Checking the graph's sections against each other.
 
-use super::leaf::Vertex;
+use super::leaf::{Transition, Vertex};
 use super::network::{EdgeRef, Graph};
 use super::word::Word;
 use crate::error::{Error, Result};
@@ -22,7 +22,13 @@ impl Graph {
             if leaf.first_arc() != arcs {
                 return wrong("the order of the weights");
             }
-            arcs += leaf.arcs() as u64;
+            arcs += leaf.weights() as u64;
+            let at_one_node = |way: Transition| {
+                leaf.node_vertices(way.from).contains(&leaf.tails()[usize::from(way.arc)])
+            };
+            if leaf.transitions().filter(|&way| at_one_node(way)).count() != leaf.weights() {
+                return wrong("a turn");
+            }
             for arc in 0..leaf.arcs() as u8 {
                 if !leaf.out_arcs(leaf.ends(arc)?[0]).contains(&arc) {
                     return wrong("the order of the arcs");
@@ -41,16 +47,17 @@ impl Graph {
                 // The ring of copies ascends, and the index names the copy at which it starts.
                 let mut indexed = Some(Vertex { leaf: number, index });
                 if usize::from(index) < leaf.boundary() {
-                    let next = self.link(reader, leaf.first_link().saturating_add(index.into()))?;
+                    let next = self.next_copy(reader, &leaf, index)?;
                     let other = self.leaf(reader, next.leaf)?;
                     if usize::from(next.index) >= other.boundary()
                         || other.node_key(next.index) != leaf.node_key(index)
+                        || other.history(next.index) != leaf.history(index)
                     {
                         return wrong("a link");
                     }
                     indexed = (next.leaf < number).then_some(next);
                 }
-                if let Some(vertex) = indexed.filter(|_| leaf.node_vertices(index).start == index) {
+                if let Some(vertex) = indexed.filter(|_| leaf.history(index) == 0) {
                     let key = geometry.node_id(&leaf, index)?.key();
                     node_sum = node_sum.wrapping_add(mix(key, vertex.leaf, vertex.index));
                 }

@@ -26,6 +26,7 @@ pub struct Import {
     pub(super) nodes: Option<PathBuf>,
     pub(super) metrics: Vec<(String, PathBuf)>,
     pub(super) restrictions: Option<PathBuf>,
+    pub(super) turn_costs: Option<PathBuf>,
     pub(super) coordinates: Option<Coordinates>,
     pub(super) tables: TableOptions,
 }
@@ -39,6 +40,7 @@ impl Import {
             nodes: None,
             metrics: Vec::new(),
             restrictions: None,
+            turn_costs: None,
             coordinates: None,
             tables: TableOptions::new(),
         }
@@ -66,6 +68,13 @@ impl Import {
     /// A table whose column `path` lists forbidden sequences of edge ids.
     pub fn restrictions(mut self, file: impl Into<PathBuf>) -> Self {
         self.restrictions = Some(file.into());
+        self
+    }
+
+    /// A table of turn costs in the first metric, with the columns `from_edge`, `to_edge`, `cost`
+    /// and, where two edges meet twice, `via_node`.
+    pub fn turn_costs(mut self, file: impl Into<PathBuf>) -> Self {
+        self.turn_costs = Some(file.into());
         self
     }
 

@@ -20,6 +20,7 @@ mod source;
 mod table;
 mod text;
 mod traffic;
+mod turn_costs;
 mod wkt;
 
 use std::path::Path;
@@ -49,6 +50,7 @@ impl Import {
         if let Ok(target) = output.as_ref().canonicalize()
             && let Some(input) = inputs
                 .chain(&self.restrictions)
+                .chain(&self.turn_costs)
                 .find(|input| input.canonicalize().is_ok_and(|input| input == target))
         {
             let cause = "the database would overwrite this input; choose another name for it";
@@ -70,6 +72,9 @@ impl Import {
             Format::OsmPbf => osm::read_pbf(self, loader),
             Format::OsmXml => osm::read_xml(self, loader),
         }?;
+        if let Some(path) = &self.turn_costs {
+            turn_costs::read(path, &self.tables.only_columns(&[]), self.profile.is_some(), loader)?;
+        }
         let options = self.tables.only_columns(&restrictions::COLUMNS);
         self.restrictions
             .iter()

@@ -4,7 +4,7 @@ use std::path::Path;
 
 use super::changes::{OTHER_SPEEDS, Roads};
 use super::table::{Column, Row, Table, TableOptions};
-use crate::error::{Diagnostic, Result, Term};
+use crate::error::{Diagnostic, Error, Result, Term};
 use crate::graph::{Target, Time};
 use crate::traffic::TravelTimes;
 
@@ -139,6 +139,7 @@ impl TrafficTable {
             Target::Edge(id) => TravelTimes::edge(id),
             Target::Between([source, target]) => TravelTimes::between(source, target),
             Target::Segment([from, to]) => TravelTimes::segment(from, to),
+            Target::Turn(_) => return Err(Error::input("a turn has no travel times")),
         };
         if let Some(column) = self.direction {
             times = match row.text(column)?.to_ascii_lowercase().as_str() {

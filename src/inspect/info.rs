@@ -21,6 +21,9 @@ pub struct Info {
     pub edges: u64,
     /// The turn restrictions compiled into the graph.
     pub restrictions: u64,
+    /// The turns that have a cost in each metric, even if that is 0. `None` if the database was
+    /// built without turn costs.
+    pub turns: Option<u64>,
     /// The fragments.
     pub fragments: u64,
     /// The leaves of the separator tree.
@@ -164,6 +167,7 @@ impl Info {
             nodes: graph.nodes,
             edges: graph.edges,
             restrictions: graph.restrictions,
+            turns: contents.graph.turns.map(|record| record.turns),
             fragments: tree.fragments,
             leaves: graph.leaves.into(),
             regions: tree.regions,

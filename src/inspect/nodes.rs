@@ -18,7 +18,7 @@ pub struct Node {
 pub(crate) fn nodes_of(reader: &mut Reader, graph: &Graph, number: u32) -> Result<Vec<Node>> {
     let (leaf, geometry) = graph.leaf_with_geometry(reader, number)?;
     let mut nodes = Vec::new();
-    for index in (0..leaf.vertices() as u8).filter(|&at| leaf.node_vertices(at).start == at) {
+    for index in leaf.nodes() {
         let id = geometry.node_id(&leaf, index)?;
         if usize::from(index) < leaf.boundary()
             && graph.find_node(reader, &id)?.map(|(home, _)| home)

@@ -58,8 +58,7 @@ impl Ranking {
         self.arrivals.clear();
         context.add_arrivals(&self.entries, &mut self.arrivals)?;
         for ways in self.arrivals.chunk_by(|a, b| a.place == b.place) {
-            let cost =
-                context.least_to(ways, |reader, vertex| self.descent.distance(reader, vertex))?;
+            let cost = context.least_to(ways, |_, vertex| self.descent.distance(vertex))?;
             if (self.floor..NO_WAY).contains(&cost) {
                 self.waiting.push(Reverse((cost, ways[0].place)));
             }

@@ -91,8 +91,7 @@ impl Flood {
                     lazy_distances.distance(reader, tables, Vertex { leaf: number, index })?;
                 fill(costs, index, if cost <= self.limit { cost } else { NO_WAY });
                 if cost <= self.limit && usize::from(index) < leaf.boundary() {
-                    let link = leaf.first_link().saturating_add(index.into());
-                    waiting.push(tables.graph.link(reader, link)?.leaf);
+                    waiting.push(tables.graph.next_copy(reader, &leaf, index)?.leaf);
                 }
             }
         }
@@ -140,16 +139,22 @@ impl Flood {
             let geometry = has_texts.then(|| graph.geometry(reader, &leaf)).transpose()?;
             let (mut first, end) = (0, costs.len().min(leaf.vertices()) as u8);
             while first < end {
-                let key = leaf.node_key(first);
-                let next = (first + 1..end).find(|&next| leaf.node_key(next) != key).unwrap_or(end);
-                let index = std::mem::replace(&mut first, next);
+                let (key, index) = (leaf.node_key(first), first);
+                first += 1;
+                if leaf.is_port(index) {
+                    continue;
+                }
+                while first < end && leaf.node_key(first) == key && !leaf.is_port(first) {
+                    first += 1;
+                }
                 // A trip starts with no history, and may end with any.
-                let last = if self.direction == Direction::Forward { next } else { index + 1 };
+                let last = if self.direction == Direction::Forward { first } else { index + 1 };
                 let cost = costs[index.into()..last.into()].iter().copied().fold(NO_WAY, u64::min);
                 // A ring of copies ascends, so only one of them links to no later leaf.
-                let link = leaf.first_link().saturating_add(index.into());
                 let is_shared = usize::from(index) < leaf.boundary();
-                if cost == NO_WAY || (is_shared && graph.link(reader, link)?.leaf > number) {
+                if cost == NO_WAY
+                    || (is_shared && graph.next_copy(reader, &leaf, index)?.leaf > number)
+                {
                     continue;
                 }
                 nodes.push(match geometry.as_ref().filter(|_| is_text(key)) {

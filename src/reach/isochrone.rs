@@ -121,10 +121,20 @@ fn stretches(
 ) -> Result<()> {
     let costs = weights.constrained.costs(reader, weights.graph, leaf)?;
     let (geometry, forward) = (&costs.geometry, flood.direction == Direction::Forward);
-    let near_ends = if forward { costs.leaf.tails() } else { costs.leaf.heads() };
-    let whole = (0..=u8::MAX).zip(near_ends).filter_map(|(arc, &near)| {
-        Some((Part { arc, from: 0.0, to: 1.0 }, flood.cost(leaf, near)?))
-    });
+    // Each arc's cost at the end from which the flood comes, with any turn into it.
+    let mut near = vec![NO_WAY; costs.leaf.arcs()];
+    for way in costs.leaf.transitions() {
+        let (arc, head) = (usize::from(way.arc), costs.leaf.heads()[usize::from(way.arc)]);
+        let cost = match forward {
+            true => {
+                flood.cost(leaf, way.from).map(|it| it.saturating_add(costs.turn_cost(way.turn)))
+            }
+            false => flood.cost(leaf, head),
+        };
+        near[arc] = near[arc].min(cost.unwrap_or(NO_WAY));
+    }
+    let whole = (0..=u8::MAX).zip(near).filter(|&(_, cost)| cost <= flood.limit && cost != NO_WAY);
+    let whole = whole.map(|(arc, cost)| (Part::new(arc, 0.0, 1.0), cost));
     let endpoints = flood.endpoints.iter().filter(|endpoint| endpoint.leaf == leaf);
     let first =
         endpoints.flat_map(|endpoint| &endpoint.accesses).filter_map(|way| Some((way.part?, 0)));
@@ -132,11 +142,14 @@ fn stretches(
     // Each reached stretch as its edge, and two fractions from that edge's source.
     let mut reached = Vec::new();
     for (part, so_far) in whole.chain(first) {
-        let Part { arc, from, to } =
+        let Some(edge) = geometry.edge_of(part.arc).filter(|_| part.turn.is_none()) else {
+            continue;
+        };
+        let Part { arc, from, to, .. } =
             affordable(reader, weights, flood, leaf, &costs, part, so_far)?;
         let (from, to) =
             if geometry.is_reversed(arc) { (1.0 - to, 1.0 - from) } else { (from, to) };
-        reached.push((geometry.arc_edges()[usize::from(arc)], from, to));
+        reached.push((edge, from, to));
     }
     reached.sort_unstable_by(|a, b| a.0.cmp(&b.0).then(a.1.total_cmp(&b.1)));
     let (mut reached, mut cells, mut line) =

@@ -112,10 +112,12 @@ impl LeafLengths<'_> {
             targets.push(Arc::new(Target { id, name, site }));
         }
         entrances.sort_unstable();
-        let edges = costs.geometry.arc_edges().iter();
+        let edges = (0..costs.leaf.arcs() as u8).map(|arc| costs.geometry.edge_of(arc));
         let vertices = 0..costs.leaf.vertices() as u8;
         Ok(DecodedLeaf {
-            millimetres: edges.map(|&edge| lengths[usize::from(edge)]).collect(),
+            millimetres: edges
+                .map(|edge| edge.map_or(0, |edge| lengths[usize::from(edge)]))
+                .collect(),
             junctions: vertices.map(|vertex| costs.leaf.node_key(vertex)).collect(),
             targets,
             entrances,
@@ -131,6 +133,10 @@ impl Weights for LeafLengths<'_> {
     fn cost(&mut self, reader: &mut Reader, arc: ArcRef, weight: u64, _: u64) -> Result<u64> {
         let length = self.get(reader, arc.leaf)?.millimetres.get(usize::from(arc.index));
         Ok(length.filter(|_| weight != NO_WAY).copied().unwrap_or(NO_WAY))
+    }
+
+    fn turn_cost(&mut self, _: &mut Reader, _: u32, _: u16, weight: u64) -> Result<u64> {
+        Ok(if weight == NO_WAY { NO_WAY } else { 0 })
     }
 }
 
@@ -183,13 +189,9 @@ impl<'a> RangeSearch<'a> {
         self.waiting = self.on_road(origin)?.into_iter().map(entry).collect();
         for end in origin.ends.iter().filter(|end| end.leaves) {
             let (graph, length) = (self.lengths.map.graph, millimetres(end.metres));
-            self.search.begin_at(
-                self.reader,
-                graph,
-                &mut ZeroPotential,
-                end.junction.vertex,
-                length,
-            )?;
+            let leaf = graph.leaf(self.reader, end.junction.vertex.leaf)?;
+            let (start, _) = graph.node_of(self.reader, &leaf, end.junction.vertex)?;
+            self.search.begin_at(self.reader, graph, &mut ZeroPotential, start, length)?;
         }
         Ok(())
     }

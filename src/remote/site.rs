@@ -13,7 +13,7 @@ use crate::graph::{Grid, Key, LeafCosts, NO_WAY, Part, Point, RoadPosition, Vert
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Junction {
     pub key: Key,
-    /// Its first vertex in one of its leaves.
+    /// Its first vertex or port in one of its leaves.
     pub vertex: Vertex,
     pub point: Point,
 }
@@ -83,9 +83,8 @@ impl Site {
                 let along = if reversed { 1.0 - fraction } else { fraction };
                 // The end at which the arc starts. A twin edge may be drawn the other way round.
                 let tail = usize::from(reversed == (twin == line));
-                ends[tail].enters |= costs.cost_of(Part { arc, from: 0.0, to: along })? != NO_WAY;
-                ends[1 - tail].leaves |=
-                    costs.cost_of(Part { arc, from: along, to: 1.0 })? != NO_WAY;
+                ends[tail].enters |= costs.cost_of(Part::new(arc, 0.0, along))? != NO_WAY;
+                ends[1 - tail].leaves |= costs.cost_of(Part::new(arc, along, 1.0))? != NO_WAY;
             }
         }
         if line.iter().rev().lt(&line) {

@@ -6,7 +6,7 @@ use std::sync::Arc;
 use super::result::Route;
 use crate::contents::Contents;
 use crate::error::{Error, Result};
-use crate::graph::{Cost, Id, LeafCosts, NO_WAY, Point, RoadKinds};
+use crate::graph::{Cost, Id, LeafCosts, NO_WAY, Part, Point, RoadKinds};
 use crate::query::{CostModel, Query};
 use crate::store::Reader;
 
@@ -32,8 +32,8 @@ pub struct Leg {
     pub kinds: RoadKinds,
     /// Whether the route runs from the edge's target to its source.
     pub reversed: bool,
-    /// What it costs in the query's metric, or `None` if that closes the edge. On a route by the
-    /// clock, it is the time that the route spends there.
+    /// What it costs in the query's metric with the turn into it, or `None` if that closes either.
+    /// On a route by the clock, it is the time that the route spends there.
     pub cost: Option<Cost>,
     /// Its stretch of [`Details::points`]. It shares its last point with the next leg.
     pub points: Range<usize>,
@@ -93,40 +93,34 @@ pub(super) fn details(
             graph.leaf_with_geometry(reader, route.start.leaf)?.1.position(route.start.index)?,
         ));
     }
-    for arcs in route.arcs.chunk_by(|a, b| a.leaf == b.leaf) {
-        let costs = constrained.costs(reader, graph, arcs[0].leaf)?;
-        let (leaf, geometry) = (&costs.leaf, &costs.geometry);
-        for arc in arcs {
-            leaf.ends(arc.index)?;
-            let (part, edge, reversed) = (
-                route.part(legs.len()),
-                geometry.arc_edges()[usize::from(arc.index)],
-                geometry.is_reversed(arc.index),
-            );
-            let first_point = points.len().saturating_sub(1);
-            if let Some(grid) = &graph.record.grid {
-                geometry.line(edge, &mut line)?;
-                if reversed {
-                    line.reverse();
-                }
-                points.truncate(first_point);
-                grid.append_stretch(&mut points, &line, [part.from, part.to]);
+    let add_leg = |costs: &LeafCosts, part: Part, units: u64| {
+        let geometry = &costs.geometry;
+        let edge =
+            geometry.edge_of(part.arc).ok_or_else(|| Error::damaged("an arc has no edge"))?;
+        let (reversed, first_point) =
+            (geometry.is_reversed(part.arc), points.len().saturating_sub(1));
+        if let Some(grid) = &graph.record.grid {
+            geometry.line(edge, &mut line)?;
+            if reversed {
+                line.reverse();
             }
-            let name = geometry.name(edge)?;
-            let name = legs
-                .last()
-                .filter(|last| *last.name == *name)
-                .map_or_else(|| name.into(), |last| last.name.clone());
-            let cost = match &route.schedule {
-                Some(schedule) => Some(schedule.time_of(legs.len())),
-                None => Some(costs.cost_of(part)?)
-                    .filter(|&units| units != NO_WAY)
-                    .map(|units| constrained.metric.cost(units)),
-            };
-            let (kinds, edge) = (geometry.edge(edge).kinds, route.id(route.edges[legs.len()]));
-            legs.push(Leg { edge, name, kinds, reversed, cost, points: first_point..points.len() });
+            points.truncate(first_point);
+            grid.append_stretch(&mut points, &line, [part.from, part.to]);
         }
-    }
+        let name = geometry.name(edge)?;
+        let name = legs
+            .last()
+            .filter(|last| *last.name == *name)
+            .map_or_else(|| name.into(), |last| last.name.clone());
+        let cost = match &route.schedule {
+            Some(schedule) => Some(schedule.time_of(legs.len())),
+            None => (units != NO_WAY).then(|| constrained.metric.cost(units)),
+        };
+        let (kinds, edge) = (geometry.edge(edge).kinds, route.id(route.edges[legs.len()]));
+        legs.push(Leg { edge, name, kinds, reversed, cost, points: first_point..points.len() });
+        Ok(())
+    };
+    route.for_each_edge(|leaf| constrained.costs(reader, graph, leaf), add_leg)?;
     Ok(Details { points, legs })
 }
 
@@ -138,13 +132,11 @@ fn measure(
 ) -> Result<Option<Cost>> {
     check_own(contents, route)?;
     let (metric, _) = &contents.metrics[contents.metric_index(Some(name))?];
-    let (mut total, mut index) = (0_u64, 0);
-    for arcs in route.arcs.chunk_by(|a, b| a.leaf == b.leaf) {
-        let costs = LeafCosts::load(reader, &contents.graph, metric, arcs[0].leaf)?;
-        for _ in arcs {
-            total = total.saturating_add(costs.cost_of(route.part(index))?);
-            index += 1;
-        }
-    }
+    let mut total = 0_u64;
+    let add = |_: &LeafCosts, _: Part, units: u64| {
+        total = total.saturating_add(units);
+        Ok(())
+    };
+    route.for_each_edge(|leaf| LeafCosts::load(reader, &contents.graph, metric, leaf), add)?;
     Ok((total != NO_WAY).then(|| metric.cost(total)))
 }

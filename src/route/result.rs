@@ -5,7 +5,8 @@ use smallvec::SmallVec;
 
 use crate::error::Result;
 use crate::graph::{
-    ArcRef, Cost, Endpoint, Ends, Graph, Id, Key, Located, Part, Path, Snap, Time, Vertex, is_text,
+    Cost, Endpoint, Ends, Graph, Id, Key, LeafCosts, Located, Part, Path, PathArc, Snap, Time,
+    Vertex, is_text,
 };
 use crate::query::CostModel;
 use crate::store::Reader;
@@ -44,7 +45,7 @@ impl RouteLeg {
 
 /// The best way through some stops.
 ///
-/// Between two stops it passes no node twice, unless a turn restriction makes it go round.
+/// Between two stops it passes no node twice, unless a dear or forbidden turn makes it go round.
 /// [`Query::details`](crate::Query::details) gives its line on the map and its street names.
 #[derive(Clone, Debug)]
 pub struct Route {
@@ -53,8 +54,8 @@ pub struct Route {
     pub(super) edges: Vec<Key>,
     /// The ids among those that are text.
     pub(super) texts: FxHashMap<Key, Id>,
-    /// One for each edge.
-    pub(super) arcs: Vec<ArcRef>,
+    /// One for each edge, with any connectors between them.
+    pub(super) arcs: Vec<PathArc>,
     /// The arcs that are driven only in part, by their index in `arcs`.
     pub(super) parts: Vec<(usize, Part)>,
     /// Where a route without arcs lies.
@@ -65,7 +66,7 @@ pub struct Route {
     pub(super) schedule: Option<Schedule>,
 }
 
-/// When a route by the clock leaves, and how long after that it ends each arc and passes each node.
+/// When a route by the clock leaves, and how long after that it ends each edge and reaches each node.
 #[derive(Clone, Debug)]
 pub(super) struct Schedule {
     pub departure: Time,
@@ -76,10 +77,15 @@ pub(super) struct Schedule {
 impl Schedule {
     /// Adds a leg. `elapsed` turns its own times into those since the departure.
     fn append(&mut self, leg: &RouteLeg, elapsed: impl Fn(u64) -> Cost) {
-        self.arcs.extend(leg.times.iter().copied().map(&elapsed));
+        let arcs = leg.path.iter().flat_map(|path| &path.arcs);
+        let is_road =
+            (leg.head.iter().map(|_| true).chain(arcs.map(|arc| !arc.is_connector))).chain([true]);
+        let times: Vec<u64> =
+            leg.times.iter().zip(is_road).filter(|it| it.1).map(|it| *it.0).collect();
+        self.arcs.extend(times.iter().copied().map(&elapsed));
         if leg.path.is_some() {
             self.nodes.extend((leg.head.is_none() && self.nodes.is_empty()).then(|| elapsed(0)));
-            let at_nodes = &leg.times[..leg.times.len() - usize::from(leg.tail.is_some())];
+            let at_nodes = &times[..times.len() - usize::from(leg.tail.is_some())];
             self.nodes.extend(at_nodes.iter().copied().map(elapsed));
         }
     }
@@ -129,7 +135,9 @@ impl Route {
 
     fn append(&mut self, reader: &mut Reader, graph: &Graph, leg: RouteLeg) -> Result<()> {
         self.append_part(reader, graph, leg.head)?;
-        match leg.path {
+        let has_connectors = graph.turns.is_some();
+        match leg.path.map(|path| if has_connectors { without_connectors_ids(path) } else { path })
+        {
             Some(path) if self.nodes.is_empty() && self.arcs.is_empty() => {
                 self.start = path.first;
                 (self.nodes, self.edges, self.arcs) = (path.nodes, path.edges, path.arcs);
@@ -152,9 +160,11 @@ impl Route {
         part: Option<(u32, Part)>,
     ) -> Result<()> {
         if let Some((leaf, part)) = part {
-            self.edges.push(graph.leaf(reader, leaf)?.edge_key(part.arc));
+            let topology = graph.leaf(reader, leaf)?;
+            self.edges.push(topology.edge_key(part.arc));
             self.parts.push((self.arcs.len(), part));
-            self.arcs.push(ArcRef { leaf, index: part.arc });
+            let from = topology.ends(part.arc)?[0];
+            self.arcs.push(PathArc { leaf, index: part.arc, from, is_connector: false });
         }
         Ok(())
     }
@@ -171,7 +181,7 @@ impl Route {
         }
         for arcs in self.arcs.chunk_by(|a, b| a.leaf == b.leaf) {
             let (leaf, geometry) = graph.leaf_with_geometry(reader, arcs[0].leaf)?;
-            for arc in arcs {
+            for arc in arcs.iter().filter(|arc| !arc.is_connector) {
                 let [tail, head] = leaf.ends(arc.index)?;
                 let ids = [
                     geometry.node_id(&leaf, tail)?,
@@ -232,11 +242,38 @@ impl Route {
         }
     }
 
-    /// The stretch of an arc that the route covers.
-    pub(super) fn part(&self, arc: usize) -> Part {
-        let found = self.parts.binary_search_by_key(&arc, |&(at, _)| at);
-        found.map_or(Part { arc: self.arcs[arc].index, from: 0.0, to: 1.0 }, |index| {
-            self.parts[index].1
-        })
+    /// Visits each edge that the route takes, given the costs of its leaves. `visit` gets those of
+    /// the edge's leaf, the stretch that is covered, and what that costs with the turn into it.
+    pub(super) fn for_each_edge(
+        &self,
+        mut leaf_costs: impl FnMut(u32) -> Result<LeafCosts>,
+        mut visit: impl FnMut(&LeafCosts, Part, u64) -> Result<()>,
+    ) -> Result<()> {
+        let (mut parts, mut indexes, mut units) = (self.parts.iter().peekable(), 0.., 0_u64);
+        for arcs in self.arcs.chunk_by(|a, b| a.leaf == b.leaf) {
+            let costs = leaf_costs(arcs[0].leaf)?;
+            for (arc, index) in arcs.iter().zip(&mut indexes) {
+                let turn = costs.leaf.transition(arc.from, arc.index)?.turn;
+                let whole = Part { turn, ..Part::new(arc.index, 0.0, 1.0) };
+                let part = parts.next_if(|part| part.0 == index).map_or(whole, |part| part.1);
+                units = units.saturating_add(costs.cost_of(part)?);
+                if !arc.is_connector {
+                    visit(&costs, part, std::mem::take(&mut units))?;
+                }
+            }
+        }
+        Ok(())
     }
+}
+
+/// Leaves a path the nodes and edges of its roads alone.
+fn without_connectors_ids(mut path: Path) -> Path {
+    let mut kept = 0;
+    for (index, arc) in path.arcs.iter().enumerate() {
+        (path.edges[kept], path.nodes[kept + 1]) = (path.edges[index], path.nodes[index + 1]);
+        kept += usize::from(!arc.is_connector);
+    }
+    path.edges.truncate(kept);
+    path.nodes.truncate(kept + 1);
+    path
 }

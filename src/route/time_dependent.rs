@@ -2,7 +2,7 @@
 
 use super::result::RouteLeg;
 use crate::error::{Error, Result};
-use crate::graph::{Ends, Path};
+use crate::graph::{Direction, Ends, Path};
 use crate::query::{Context, CostModel, Method, TrafficBounds};
 use crate::search::{PathRequest, Search, Weights};
 use crate::traffic::{Planner, TimedSearch, bidirectional, unidirectional};
@@ -73,7 +73,8 @@ pub(super) fn timed_leg(
     let head = weights.best_access(reader, source, path.first.index, 0)?.ok_or_else(lost)?;
     let mut times = Vec::with_capacity(path.arcs.len() + 2);
     times.extend(head.part.map(|_| head.cost));
-    let so_far = weights.follow(reader, &path.arcs, head.cost, |time| times.push(time))?;
+    let so_far = weights
+        .follow(reader, &path.arcs, Direction::Forward, head.cost, |time| times.push(time))?;
     let tail = weights.best_access(reader, target, path.last.index, so_far)?.ok_or_else(lost)?;
     let cost = so_far.saturating_add(tail.cost);
     times.extend(tail.part.map(|_| cost));

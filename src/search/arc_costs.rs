@@ -4,7 +4,7 @@ use rustc_hash::FxHashMap;
 
 use super::constrained::ConstrainedMetric;
 use crate::error::Result;
-use crate::graph::{ArcRef, Graph, NO_WAY};
+use crate::graph::{Graph, NO_WAY};
 use crate::store::Reader;
 
 /// The most weights that are remembered: 8 MiB.
@@ -27,30 +27,30 @@ impl ArcCosts {
         self.last = None;
     }
 
-    /// What an arc costs under `constrained`, given its `stored` weight.
+    /// What an arc or a turn costs under `constrained`, by its `index` among a leaf's weights, given
+    /// the `stored` one.
     #[inline]
     pub fn get(
         &mut self,
         reader: &mut Reader,
         graph: &Graph,
         constrained: &ConstrainedMetric,
-        arc: ArcRef,
+        leaf: u32,
+        index: usize,
         stored: u64,
     ) -> Result<u64> {
         let start = match self.last {
-            Some((leaf, start)) if leaf == arc.leaf => start,
+            Some((last, start)) if last == leaf => start,
             _ => {
-                let start = if constrained.touches(arc.leaf) {
-                    Some(self.start_of(reader, graph, constrained, arc.leaf)?)
+                let start = if constrained.touches(leaf) {
+                    Some(self.start_of(reader, graph, constrained, leaf)?)
                 } else {
                     None
                 };
-                self.last.insert((arc.leaf, start)).1
+                self.last.insert((leaf, start)).1
             }
         };
-        Ok(start.map_or(stored, |start| {
-            self.weights.get(start + usize::from(arc.index)).copied().unwrap_or(NO_WAY)
-        }))
+        Ok(start.map_or(stored, |start| self.weights.get(start + index).copied().unwrap_or(NO_WAY)))
     }
 
     fn start_of(

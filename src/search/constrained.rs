@@ -66,9 +66,10 @@ impl ConstrainedMetric {
         for (index, change) in constraints.what_ifs.iter().enumerate() {
             let resolved = change.resolve(reader, graph, metric)?;
             constrained.unmatched.extend((!resolved.matched).then_some(index));
-            resolved.amendments.into_iter().for_each(|amendment| {
-                constrained.local(amendment.edge.leaf).what_ifs.push(amendment)
-            });
+            resolved
+                .amendments
+                .into_iter()
+                .for_each(|amendment| constrained.local(amendment.leaf).what_ifs.push(amendment));
         }
         constrained.least_ratio = constrained.measure_what_ifs(reader, graph)?;
         let missing = |what: &str, id: &Id| {
@@ -175,9 +176,11 @@ impl ConstrainedMetric {
                 let costs = self.costs(reader, graph, number)?;
                 let stored = self.metric.weights(reader, &costs.leaf)?;
                 leaves.extend(
-                    (0..=u8::MAX)
-                        .zip(&costs.weights)
-                        .any(|(arc, &weight)| weight != stored.get(arc))
+                    costs
+                        .weights
+                        .iter()
+                        .enumerate()
+                        .any(|(index, &weight)| weight != stored.at(index))
                         .then_some(number),
                 );
                 if leaves.len() > most {
@@ -191,7 +194,7 @@ impl ConstrainedMetric {
         Ok((leaves.len() <= most).then_some(leaves))
     }
 
-    /// Copies the costs of the arcs of `leaf`, which has the given `number`.
+    /// Copies the costs of the arcs and turns of `leaf`, which has the given `number`.
     pub fn copy_weights(
         &self,
         reader: &mut Reader,
@@ -230,9 +233,9 @@ impl ConstrainedMetric {
         }
         let judges = self.general.judges_every_edge();
         for arc in 0..costs.leaf.arcs() as u8 {
-            let edge = costs.geometry.arc_edges()[usize::from(arc)];
+            let Some(edge) = costs.geometry.edge_of(arc) else { continue };
             if forbidden[usize::from(edge)] || (judges && !self.allows(graph, &costs, arc, edge)?) {
-                costs.forbid(arc);
+                costs.forbid(arc, edge);
             }
         }
         Ok(costs)

@@ -8,13 +8,28 @@ use rustc_hash::FxHashMap;
 use super::weights::{Potential, StoredWeights, Weights};
 use crate::error::{Error, Result, Term};
 use crate::graph::{
-    ArcRef, Direction, Graph, LARGEST_COST, Leaf, NO_WAY, Path, Vertex, cost_overflow,
+    ArcRef, Direction, Graph, LARGEST_COST, Leaf, NO_WAY, Path, Transition, Vertex, cost_overflow,
 };
 use crate::store::Reader;
 
 /// In place of an arc: the vertex was reached as another copy, or is where the search began.
 const BY_LINK: u8 = 254;
 const AT_START: u8 = 255;
+
+/// How a vertex was reached, and whether it waits to be settled.
+#[derive(Clone, Copy)]
+struct Mark {
+    arc: u8,
+    /// The vertex of its leaf that was being settled.
+    parent: u8,
+    waits: bool,
+}
+
+impl Mark {
+    const fn by(arc: u8, parent: u8) -> Self {
+        Self { arc, parent, waits: false }
+    }
+}
 
 /// The most leaves that one search can number.
 const MOST_BLOCKS: usize = 1 << 24;
@@ -62,8 +77,7 @@ pub(crate) struct Search {
     numbers: FxHashMap<u32, u32>,
     blocks: Vec<Block>,
     costs: Vec<u64>,
-    /// For each label, the arc by which it was reached, and whether it waits to be settled.
-    marks: Vec<(u8, bool)>,
+    marks: Vec<Mark>,
     /// Bound, a countdown that puts the latest of equals first, and slot.
     /// As one number, they compare without a branch.
     queue: BinaryHeap<Reverse<u128>>,
@@ -129,7 +143,7 @@ impl Search {
         cost: u64,
     ) -> Result<()> {
         let slot = self.slot(reader, graph, vertex)?;
-        self.reach(reader, potential, slot, cost, AT_START)
+        self.reach(reader, potential, slot, cost, Mark::by(AT_START, 0))
     }
 
     /// No vertex still to be settled has a lower bound. It is [`NO_WAY`] if none is left.
@@ -142,7 +156,7 @@ impl Search {
     pub fn rekey(&mut self, reader: &mut Reader, potential: &mut impl Potential) -> Result<()> {
         let mut entries = std::mem::take(&mut self.queue).into_vec();
         entries.retain(|entry| {
-            self.label(Slot(entry.0 as u32)).is_ok_and(|label| self.marks[label].1)
+            self.label(Slot(entry.0 as u32)).is_ok_and(|label| self.marks[label].waits)
         });
         for Reverse(entry) in &mut entries {
             let slot = Slot(*entry as u32);
@@ -186,12 +200,21 @@ impl Search {
             self.settle_copies(reader, weights.stored().graph, slot, bound)?;
         }
         let forward = self.direction == Direction::Forward;
+        let settled = Settled { vertex: Vertex { leaf: block.leaf, index }, cost, bound };
+        if leaf.has_turns() {
+            self.relax_with_turns(reader, weights, potential, &leaf, slot, cost)?;
+            return Ok(Some(settled));
+        }
         let (mut arcs, far) = match forward {
             true => (leaf.out_arcs(index), leaf.heads()),
             false => (0..leaf.arcs() as u8, leaf.tails()),
         };
         if !arcs.is_empty() {
-            let stored = weights.stored().metric.weights_of(reader, &leaf, arcs.clone())?;
+            let stored = weights.stored().metric.weights_of(
+                reader,
+                &leaf,
+                arcs.start.into()..arcs.end.into(),
+            )?;
             let mut inward = leaf.in_arcs(index);
             while let Some(arc) = if forward { arcs.next() } else { inward.next() } {
                 let weight = weights.cost(
@@ -205,11 +228,37 @@ impl Search {
                     potential,
                     Slot::new(slot.block(), far[usize::from(arc)]),
                     cost.saturating_add(weight),
-                    arc,
+                    Mark::by(arc, index),
                 )?;
             }
         }
-        Ok(Some(Settled { vertex: Vertex { leaf: block.leaf, index }, cost, bound }))
+        Ok(Some(settled))
+    }
+
+    #[inline(never)]
+    fn relax_with_turns(
+        &mut self,
+        reader: &mut Reader,
+        weights: &mut impl Weights,
+        potential: &mut impl Potential,
+        leaf: &Leaf,
+        slot: Slot,
+        cost: u64,
+    ) -> Result<()> {
+        let (Vertex { leaf: number, index }, direction) = (self.vertex(slot), self.direction);
+        let stored = weights.stored().metric.weights(reader, leaf)?;
+        let mut relax = |way: Transition, far: u8| {
+            let weight =
+                weights.transition_cost(reader, (number, &stored), way, direction, cost)?;
+            let (far, mark) = (Slot::new(slot.block(), far), Mark::by(way.arc, index));
+            self.reach(reader, potential, far, cost.saturating_add(weight), mark)
+        };
+        match direction {
+            Direction::Forward => (leaf.transitions_from(index))
+                .try_for_each(|way| relax(way, leaf.heads()[usize::from(way.arc)])),
+            Direction::Backward => (leaf.in_arcs(index).flat_map(|arc| leaf.transitions_onto(arc)))
+                .try_for_each(|way| relax(way, way.from)),
+        }
     }
 
     #[inline]
@@ -219,7 +268,7 @@ impl Search {
             let (bound, slot) = ((entry >> 64) as u64, Slot(entry as u32));
             self.queue_operations += 1;
             let label = self.blocks[slot.block() as usize].first_label + usize::from(slot.vertex());
-            if std::mem::take(&mut self.marks[label].1) {
+            if std::mem::take(&mut self.marks[label].waits) {
                 self.settled += 1;
                 return Some((slot, bound));
             }
@@ -243,13 +292,14 @@ impl Search {
         potential: &mut impl Potential,
         slot: Slot,
         cost: u64,
-        arc: u8,
+        mark: Mark,
     ) -> Result<()> {
         let label = self.label(slot)?;
         if cost < self.costs[label] {
             let estimate = potential.at(reader, self.vertex(slot))?;
             let bound = cost.saturating_add(estimate);
-            (self.costs[label], self.marks[label]) = (cost, (arc, bound <= LARGEST_COST));
+            (self.costs[label], self.marks[label]) =
+                (cost, Mark { waits: bound <= LARGEST_COST, ..mark });
             if bound <= LARGEST_COST {
                 self.countdown = self.countdown.wrapping_sub(1);
                 self.queue_operations += 1;
@@ -272,7 +322,7 @@ impl Search {
         if let Some(&block) = self.numbers.get(&vertex.leaf) {
             return Ok(Slot::new(block, vertex.index));
         }
-        let bytes = self.costs.len() * (size_of::<u64>() + 2)
+        let bytes = self.costs.len() * (size_of::<u64>() + size_of::<Mark>())
             + self.blocks.len() * 48
             + self.queue.len() * 16;
         if bytes > self.limit || self.blocks.len() == MOST_BLOCKS {
@@ -295,7 +345,7 @@ impl Search {
             first_label,
         });
         self.costs.resize(first_label + vertices, NO_WAY);
-        self.marks.resize(first_label + vertices, (AT_START, false));
+        self.marks.resize(first_label + vertices, Mark::by(AT_START, 0));
         Ok(Slot::new(self.blocks.len() as u32 - 1, vertex.index))
     }
 
@@ -313,9 +363,8 @@ impl Search {
     ) -> Result<Slot> {
         let mut slot = start;
         for _ in 0..graph.record.leaves {
-            let link =
-                self.leaf(reader, graph, slot)?.first_link().saturating_add(slot.vertex().into());
-            let next = graph.link(reader, link)?;
+            let leaf = self.leaf(reader, graph, slot)?;
+            let next = graph.next_copy(reader, &leaf, slot.vertex())?;
             slot = self.slot(reader, graph, next)?;
             if slot == start || visit(self, slot, self.label(slot)?) {
                 return Ok(slot);
@@ -334,7 +383,7 @@ impl Search {
         let cost = self.costs[self.label(slot)?];
         let settle = |search: &mut Self, copy: Slot, label: usize| {
             if cost <= search.costs[label] {
-                (search.costs[label], search.marks[label]) = (cost, (BY_LINK, false));
+                (search.costs[label], search.marks[label]) = (cost, Mark::by(BY_LINK, 0));
                 search.copies.push((copy, bound));
             }
             false
@@ -353,7 +402,8 @@ impl Search {
     ) -> Result<()> {
         let (mut slot, mut arcs) = (self.slot(reader, graph, end)?, Vec::new());
         for hops in 0.. {
-            match self.marks[self.label(slot)?].0 {
+            let mark = self.marks[self.label(slot)?];
+            match mark.arc {
                 _ if hops > self.costs.len() => {
                     return Err(Error::damaged("a path goes round in circles"));
                 }
@@ -361,16 +411,16 @@ impl Search {
                 BY_LINK => {
                     let cost = self.costs[self.label(slot)?];
                     slot = self.ring(reader, graph, slot, |search, _, label| {
-                        search.marks[label].0 != BY_LINK && search.costs[label] <= cost
+                        search.marks[label].arc != BY_LINK && search.costs[label] <= cost
                     })?;
                 }
                 arc => {
-                    arcs.push((slot, arc));
-                    let ends = self.leaf(reader, graph, slot)?.ends(arc)?;
-                    slot = Slot::new(
-                        slot.block(),
-                        ends[usize::from(self.direction == Direction::Backward)],
-                    );
+                    let parent = Slot::new(slot.block(), mark.parent);
+                    arcs.push((
+                        if self.direction == Direction::Forward { parent } else { slot },
+                        arc,
+                    ));
+                    slot = parent;
                 }
             }
         }
@@ -382,7 +432,7 @@ impl Search {
         path.restart(&graph.leaf(reader, ends[0].leaf)?, ends[0]);
         path.last = ends[1];
         arcs.into_iter().try_for_each(|(slot, arc)| {
-            path.push(&self.leaf(reader, graph, slot)?, self.vertex(slot).leaf, arc)
+            path.push(&self.leaf(reader, graph, slot)?, self.vertex(slot).leaf, slot.vertex(), arc)
         })
     }
 }

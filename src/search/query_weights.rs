@@ -5,7 +5,9 @@ use super::clock::Clock;
 use super::constrained::ConstrainedMetric;
 use super::weights::{StoredWeights, Weights};
 use crate::error::Result;
-use crate::graph::{ArcRef, Curve, Direction, Endpoint, Ends, Graph, NO_WAY, Part, Timetable};
+use crate::graph::{
+    ArcRef, Curve, Direction, Endpoint, Ends, Graph, NO_WAY, Part, PathArc, Timetable,
+};
 use crate::store::Reader;
 
 /// The seconds from one snapshot to the next, as in Demiryurek's dissertation.
@@ -99,6 +101,32 @@ impl<'a> QueryWeights<'a> {
         Ok(endpoint)
     }
 
+    /// The turn takes its own time, before the part is entered.
+    fn part_cost_after_turn(
+        &mut self,
+        reader: &mut Reader,
+        number: u32,
+        mut part: Part,
+        weight: u64,
+        so_far: u64,
+    ) -> Result<u64> {
+        let (leaf, turn) = (self.graph.leaf(reader, number)?, part.turn.take());
+        let Some(turn) =
+            turn.filter(|&turn| usize::from(turn) < leaf.weights() && weight != NO_WAY)
+        else {
+            return Ok(NO_WAY);
+        };
+        let index = usize::from(turn);
+        let stored = self.constrained.metric.weights_of(reader, &leaf, index..index + 1)?.at(index);
+        let turn = self.turn_cost(reader, number, turn, stored)?;
+        let is_against_clock = self.traffic.as_ref().is_some_and(
+            |it| matches!(it.timing, Timing::At(clock) if clock.direction == Direction::Backward),
+        );
+        let so_far = if is_against_clock { so_far } else { so_far.saturating_add(turn) };
+        let time = self.part_cost(reader, number, part, weight.saturating_sub(turn), so_far)?;
+        Ok(time.saturating_add(turn))
+    }
+
     /// The cheapest way between two ends that stays on one edge and reaches no node, with its cost.
     #[inline]
     pub fn direct(&mut self, reader: &mut Reader, ends: &Ends) -> Result<Option<(u64, Part)>> {
@@ -116,11 +144,13 @@ impl<'a> QueryWeights<'a> {
         Ok(best)
     }
 
-    /// Takes some arcs, from `so_far` on. Tells `note` when each ends, and returns when the last does.
+    /// Takes some arcs in the order of a search in `direction`, from `so_far` on.
+    /// Tells `note` when each ends, and returns when the last does.
     pub fn follow(
         &mut self,
         reader: &mut Reader,
-        arcs: &[ArcRef],
+        arcs: &[PathArc],
+        direction: Direction,
         mut so_far: u64,
         mut note: impl FnMut(u64),
     ) -> Result<u64> {
@@ -128,8 +158,9 @@ impl<'a> QueryWeights<'a> {
             let leaf = self.graph.leaf(reader, arcs[0].leaf)?;
             let weights = self.constrained.metric.weights(reader, &leaf)?;
             for &arc in arcs {
-                leaf.ends(arc.index)?;
-                let time = self.cost(reader, arc, weights.get(arc.index), so_far)?;
+                let way = leaf.transition(arc.from, arc.index)?;
+                let time =
+                    self.transition_cost(reader, (arc.leaf, &weights), way, direction, so_far)?;
                 so_far = so_far.saturating_add(time);
                 note(so_far);
             }
@@ -210,7 +241,14 @@ impl Weights for QueryWeights<'_> {
     #[inline(always)]
     fn cost(&mut self, reader: &mut Reader, arc: ArcRef, weight: u64, so_far: u64) -> Result<u64> {
         let weight = match &mut self.cache {
-            Some(cache) => cache.get(reader, self.graph, self.constrained, arc, weight)?,
+            Some(cache) => cache.get(
+                reader,
+                self.graph,
+                self.constrained,
+                arc.leaf,
+                arc.index.into(),
+                weight,
+            )?,
             None => weight,
         };
         let Some(traffic) = &mut self.traffic else { return Ok(weight) };
@@ -220,6 +258,12 @@ impl Weights for QueryWeights<'_> {
             }
             _ => Ok(weight),
         }
+    }
+
+    #[inline]
+    fn turn_cost(&mut self, reader: &mut Reader, leaf: u32, turn: u16, weight: u64) -> Result<u64> {
+        let Some(cache) = &mut self.cache else { return Ok(weight) };
+        cache.get(reader, self.graph, self.constrained, leaf, turn.into(), weight)
     }
 
     /// Part of an arc takes its share of the arc's time, as that is when the part is entered.
@@ -232,6 +276,9 @@ impl Weights for QueryWeights<'_> {
         weight: u64,
         so_far: u64,
     ) -> Result<u64> {
+        if part.turn.is_some() && self.traffic.is_some() {
+            return self.part_cost_after_turn(reader, leaf, part, weight, so_far);
+        }
         let Some(traffic) = &mut self.traffic else { return Ok(weight) };
         let Some(curve) = traffic.timetable.curve(reader, ArcRef { leaf, index: part.arc })? else {
             return Ok(weight);

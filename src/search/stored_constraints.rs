@@ -4,7 +4,7 @@ use super::area::Area;
 use super::constraints::Constraints;
 use crate::bytes::{Cursor, Put};
 use crate::error::{Error, Result};
-use crate::graph::{Action, Change, Id, Point, RoadKinds, Target};
+use crate::graph::{Action, Change, Id, Point, RoadKinds, Target, TurnTarget};
 
 fn put_list<T>(bytes: &mut Vec<u8>, items: &[T], mut put: impl FnMut(&mut Vec<u8>, &T)) {
     bytes.put_varint(items.len() as u64);
@@ -39,6 +39,11 @@ fn put_change(bytes: &mut Vec<u8>, change: &Change) {
         Target::Edge(id) => (0, vec![id.clone()]),
         Target::Between(ids) => (1, ids.to_vec()),
         Target::Segment(ids) => (2, ids.map(Id::from).to_vec()),
+        Target::Turn(TurnTarget::Edges(ids, None)) => (3, ids.to_vec()),
+        Target::Turn(TurnTarget::Edges([from, to], Some(via))) => {
+            (4, [from, to, via].map(Id::clone).to_vec())
+        }
+        Target::Turn(TurnTarget::Nodes(ids)) => (5, ids.to_vec()),
     };
     bytes.extend([tag, change.either_way.into()]);
     ids.iter().for_each(|id| put_text(bytes, id));
@@ -76,6 +81,9 @@ fn change(cursor: &mut Cursor<'_>) -> Result<Change> {
         0 => Target::Edge(id(cursor)?),
         1 => Target::Between([id(cursor)?, id(cursor)?]),
         2 => Target::Segment([parsed(cursor)?, parsed(cursor)?]),
+        3 => Target::Turn(TurnTarget::Edges([id(cursor)?, id(cursor)?], None)),
+        4 => Target::Turn(TurnTarget::Edges([id(cursor)?, id(cursor)?], Some(id(cursor)?))),
+        5 => Target::Turn(TurnTarget::Nodes([id(cursor)?, id(cursor)?, id(cursor)?])),
         _ => return Err(malformed()),
     };
     Ok(Change { target, actions: [action(cursor)?, action(cursor)?], either_way })

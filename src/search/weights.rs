@@ -1,7 +1,10 @@
 //! The two things that vary from one search to another: its weights and its potential.
 
 use crate::error::Result;
-use crate::graph::{AccessArc, ArcRef, Endpoint, Graph, Metric, NO_WAY, Part, Vertex};
+use crate::graph::{
+    AccessArc, ArcRef, Direction, Endpoint, Graph, LeafWeights, Metric, NO_WAY, Part, Transition,
+    Vertex,
+};
 use crate::store::Reader;
 
 /// A graph, and what its arcs cost in a search.
@@ -19,7 +22,41 @@ pub(crate) trait Weights {
     /// [`NO_WAY`] closes it.
     fn cost(&mut self, reader: &mut Reader, arc: ArcRef, weight: u64, so_far: u64) -> Result<u64>;
 
-    /// What part of an arc of some leaf costs, given its cost `weight` without traffic.
+    /// What a turn costs, by its index among a leaf's weights, given the stored `weight`. The time
+    /// of day does not change it.
+    #[inline]
+    fn turn_cost(
+        &mut self,
+        _reader: &mut Reader,
+        _leaf: u32,
+        _turn: u16,
+        weight: u64,
+    ) -> Result<u64> {
+        Ok(weight)
+    }
+
+    /// What an arc costs with the turn into it, when a search in `direction` has come `so_far`.
+    #[inline]
+    fn transition_cost(
+        &mut self,
+        reader: &mut Reader,
+        (leaf, stored): (u32, &LeafWeights),
+        Transition { arc: index, turn, .. }: Transition,
+        direction: Direction,
+        so_far: u64,
+    ) -> Result<u64> {
+        let turn = match turn {
+            Some(turn) => self.turn_cost(reader, leaf, turn, stored.at(turn.into()))?,
+            None => 0,
+        };
+        let so_far =
+            if direction == Direction::Forward { so_far.saturating_add(turn) } else { so_far };
+        Ok(self
+            .cost(reader, ArcRef { leaf, index }, stored.get(index), so_far)?
+            .saturating_add(turn))
+    }
+
+    /// What part of an arc of some leaf costs with any turn into it, given that `weight` without traffic.
     #[inline]
     fn part_cost(
         &mut self,

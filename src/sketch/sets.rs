@@ -7,7 +7,7 @@ use rustc_hash::FxHashMap;
 use super::{packed, records};
 use crate::bytes::{Cursor, Put};
 use crate::error::{Error, Result};
-use crate::graph::Direction;
+use crate::graph::{Direction, MAX_VERTICES};
 use crate::store::{Reader, SectionId, Snapshot};
 use crate::tree::{Clique, FragmentRef, Shared, Table, Tables};
 
@@ -149,10 +149,9 @@ impl<'a> Sketch<'a> {
             let clique = self.tables.clique(reader, top)?;
             return if clique.size == border.size { Ok(clique) } else { Err(malformed()) };
         };
-        // The fragment's steps are in the file, which bounds what a damaged record can allocate.
-        if 2 * (border.size as u64).pow(2)
-            > self.tables.tree.record.lengths[Table::NextHops as usize]
-        {
+        // A region's next hops are in the file, which bounds what a damaged record can allocate.
+        let stored = self.tables.tree.record.lengths[Table::NextHops as usize];
+        if border.size > MAX_VERTICES && 2 * (border.size as u64).pow(2) > stored {
             return Err(malformed());
         }
         let record = records::read(reader, section, border.fragment)?;

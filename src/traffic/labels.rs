@@ -207,7 +207,7 @@ impl<'a> LabelPlan<'a> {
             let leaf = graph.leaf(reader, number)?;
             for index in 0..leaf.boundary() as u8 {
                 // The ring of a border vertex's copies leaves the partition at one of them.
-                let next = graph.link(reader, leaf.first_link().saturating_add(index.into()))?;
+                let next = graph.next_copy(reader, &leaf, index)?;
                 if !leaves.contains(&next.leaf) {
                     search.begin_at(
                         reader,

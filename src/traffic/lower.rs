@@ -39,14 +39,9 @@ fn least_times(
 ) -> Result<()> {
     let costs = LeafCosts::load(reader, tables.graph, tables.metric, leaf)?;
     let mut times = Timetable::new(traffic_of(tables.metric)?);
-    for ((arc, least), &weight) in (0..=u8::MAX).zip(least).zip(&costs.weights) {
-        let edge = costs.geometry.arc_edges()[usize::from(arc)];
-        let weight = match weight {
-            NO_WAY => costs.imported(edge, costs.geometry.is_reversed(arc)).unwrap_or(NO_WAY),
-            _ => weight,
-        };
-        *least =
-            times.curve(reader, ArcRef { leaf, index: arc })?.map_or(weight, |it| it.least(weight));
+    for (index, (least, &weight)) in least.iter_mut().zip(&costs.weights).enumerate() {
+        let weight = if weight == NO_WAY { costs.imported_at(index) } else { weight };
+        *least = times.least(reader, leaf, &costs.leaf, index, weight)?;
     }
     Ok(())
 }
@@ -57,8 +52,11 @@ fn plan(snapshot: &Arc<Snapshot>, tables: Tables<'_>, count: usize) -> Result<Wi
     let (mut times, mut sample) = (Timetable::new(traffic), Sample::new(traffic.period()));
     let (stride, mut profiles, mut total) = (traffic.record.profiles / SAMPLED + 1, 0, 0_u64);
     for leaf in 0..tables.graph.record.leaves {
-        let mut least = vec![0; tables.graph.leaf(reader, leaf)?.arcs()];
+        let topology = tables.graph.leaf(reader, leaf)?;
+        let mut least = vec![0; topology.weights()];
         least_times(reader, tables, leaf, &mut least)?;
+        let turns = least.drain(topology.arcs()..).filter(|&least| least != NO_WAY);
+        total = turns.fold(total, u64::saturating_add);
         for (arc, least) in (0..=u8::MAX).zip(least).filter(|&(_, least)| least != NO_WAY) {
             total = total.saturating_add(least);
             if let Some(curve) = times.curve(reader, ArcRef { leaf, index: arc })? {
@@ -114,7 +112,7 @@ pub(super) fn compute(
         let weights = &|reader: &mut Reader, number: u32, leaf: &Leaf, weights: &mut [u64]| {
             floors(reader, number, leaf, weights)?;
             let mut times = Timetable::new(traffic);
-            for (arc, weight) in (0..=u8::MAX).zip(weights).filter(|_| !is_last) {
+            for (arc, weight) in (0..leaf.arcs() as u8).zip(weights).filter(|_| !is_last) {
                 if let Some(curve) = times.curve(reader, ArcRef { leaf: number, index: arc })? {
                     let excess = excess_of(reader, &mut times, &curve)?;
                     let least = stretches.iter().map(|it| excess.least_within(it.clone())).min();

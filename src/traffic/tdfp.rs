@@ -53,7 +53,7 @@ pub(crate) fn bidirectional(
                 path.arcs.reverse();
                 path.last = path.first;
             }
-            let so_far = weights.follow(reader, &path.arcs, so_far, |_| {})?;
+            let so_far = weights.follow(reader, &path.arcs, direction, so_far, |_| {})?;
             let rest = weights.best_access(reader, goal, path.last.index, so_far)?;
             upper = upper.min(rest.map_or(NO_WAY, |rest| so_far.saturating_add(rest.cost)));
             (have_met, wait) = (true, ROUNDS_BETWEEN_TRIALS);

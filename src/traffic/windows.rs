@@ -7,7 +7,7 @@ use serde::{Deserialize, Serialize};
 
 use super::choice::SLOT;
 use crate::error::{Error, Result};
-use crate::graph::{ArcRef, Leaf, Metric, MetricRecord, NO_WAY, Timetable};
+use crate::graph::{Leaf, Metric, MetricRecord, NO_WAY, Timetable};
 use crate::search::{ConstrainedMetric, traffic_of};
 use crate::store::{Reader, Snapshot, decode_record};
 use crate::tree::{Matrices, Table, Tables};
@@ -123,12 +123,12 @@ impl Windows {
         let (mut drift, mut times) = (Drift::default(), Timetable::new(traffic_of(tables.metric)?));
         for number in leaves {
             let leaf: Leaf = tables.graph.leaf(reader, number)?;
-            let (mut weights, bounds) = (vec![0; leaf.arcs()], self.lower.weights(reader, &leaf)?);
+            let (mut weights, bounds) =
+                (vec![0; leaf.weights()], self.lower.weights(reader, &leaf)?);
             constrained.copy_weights(reader, tables.graph, number, &leaf, &mut weights)?;
-            for (arc, weight) in (0..=u8::MAX).zip(weights).filter(|&(_, weight)| weight != NO_WAY)
-            {
-                let curve = times.curve(reader, ArcRef { leaf: number, index: arc })?;
-                let (least, bound) = (curve.map_or(weight, |it| it.least(weight)), bounds.get(arc));
+            for (index, weight) in weights.into_iter().enumerate().filter(|it| it.1 != NO_WAY) {
+                let (least, bound) =
+                    (times.least(reader, number, &leaf, index, weight)?, bounds.at(index));
                 let down = if bound == NO_WAY { NO_WAY } else { bound.saturating_sub(least) };
                 drift = drift.plus(Drift { down, up: least.saturating_sub(bound) });
             }

@@ -1,5 +1,6 @@
 //! The upward search: one end's distances to the boundary of each region above its leaf.
 
+use super::inside::Inside;
 use super::kernel::{Row, WIDTH};
 use super::layout::LeafEntry;
 use super::parts::Subtree;
@@ -24,6 +25,8 @@ pub(super) struct Stop {
 pub(super) struct Climb<L> {
     pub direction: Direction,
     pub leaf: LeafEntry,
+    /// The search of the leaf, if that has no rows.
+    pub inside: Inside,
     pub stops: Vec<Stop>,
     pub values: Vec<L>,
     /// The separator vertices at the last stop that are worth going on from.
@@ -73,13 +76,11 @@ impl<L: Word> Climb<L> {
         direction: Direction,
     ) -> Result<()> {
         (self.leaf, self.direction) = (tables.tree.leaf(reader, endpoint.leaf)?, direction);
-        let (rows, length) =
-            (tables.rows::<L>(&self.leaf, self.direction), usize::from(self.leaf.boundary));
+        let length = usize::from(self.leaf.boundary);
         tables.tree.hint_region(reader, self.leaf.parent);
         let least = infinities(&mut self.values, 0, length);
-        for access in endpoint.open() {
-            rows.relax(reader, &[(access.vertex.into(), L::saturating(access.cost))], least)?;
-        }
+        let starts = endpoint.open().map(|access| (access.vertex, access.cost));
+        tables.reach_boundary(reader, &mut self.inside, &self.leaf, starts, direction, least)?;
         self.stops.clear();
         self.stops.push(Stop {
             region: self.leaf.parent,
@@ -145,13 +146,13 @@ impl<L: Word> Climb<L> {
     }
 }
 
-/// Makes `length` values from `start` infinite, and more up to a whole vector.
+/// Makes `length` values from `start` infinite, and more up to a whole vector. Room for another follows.
 #[inline(always)]
 pub(super) fn infinities<L: Word>(values: &mut Vec<L>, start: usize, length: usize) -> &mut [L] {
     let end = start + length.next_multiple_of(WIDTH);
-    if values.len() < end {
-        values.resize(end, L::INFINITY);
+    if values.len() < end + WIDTH {
+        values.resize(end + WIDTH, L::INFINITY);
     }
     values[start..end].as_chunks_mut::<WIDTH>().0.fill([L::INFINITY; WIDTH]);
-    &mut values[start..end]
+    &mut values[start..end + WIDTH]
 }

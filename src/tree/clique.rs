@@ -46,8 +46,8 @@ impl Tables<'_> {
         }
         let wide = self.matrices.wide;
         let entries = match wide {
-            false => widen(self.tree.clique::<u32>(reader, self.matrices, top)?),
-            true => widen(self.tree.clique::<u64>(reader, self.matrices, top)?),
+            false => widen(self.tree.clique::<u32>(reader, self.graph, self.matrices, top)?),
+            true => widen(self.tree.clique::<u64>(reader, self.graph, self.matrices, top)?),
         };
         Ok(Clique { size: entries.len().isqrt(), entries, wide })
     }

@@ -4,12 +4,13 @@ use std::ops::Range;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicU64, Ordering};
 
+use super::kernel::bytes_of;
 use super::layout::{Matrices, Table, Tree};
-use super::leaf_tables::{self, LeafTables};
+use super::leaf_tables::LeafTables;
 use super::region::{Child, Region};
 use super::region_tables::RegionTables;
 use crate::error::{Error, Result};
-use crate::graph::{Graph, Leaf, MetricRecord, NO_WAY, Word};
+use crate::graph::{Direction, Graph, Leaf, MetricRecord, NO_WAY, Word};
 use crate::parallel;
 use crate::store::{Reader, Section, Snapshot, Transaction};
 
@@ -19,7 +20,7 @@ const LEAVES_PER_TASK: usize = 48;
 /// A generous guess at the bytes that one leaf adds to the tables, with its share of the regions.
 const BYTES_PER_LEAF: usize = 32 << 10;
 
-/// Fills in the weights of a leaf's arcs, given the leaf's number and record.
+/// Fills in the weights of a leaf's arcs and turns, given the leaf's number and record.
 pub(crate) type WeightSource<'a> =
     dyn Fn(&mut Reader, u32, &Leaf, &mut [u64]) -> Result<()> + Sync + 'a;
 
@@ -141,9 +142,7 @@ impl<L: Word> Worker<L> {
 }
 
 fn patch<L: Word>(table: Table, narrow_offset: u64, words: &[L]) -> Patch {
-    let mut bytes = vec![0; size_of_val(words)];
-    bytes.chunks_exact_mut(L::BYTES).zip(words).for_each(|(bytes, word)| word.write(bytes));
-    (table, table.stretch::<L>(narrow_offset), bytes)
+    (table, table.stretch::<L>(narrow_offset), bytes_of(words))
 }
 
 struct Run<'a> {
@@ -243,20 +242,28 @@ impl Run<'_> {
         let Worker { reader, leaf_tables: tables, patches } = worker;
         let leaf = self.job.graph.leaf_at(reader, child.offset)?;
         let entry = self.job.tree.leaf(reader, child.first_leaf)?;
-        let mut weights = vec![NO_WAY; leaf.arcs()];
+        let mut weights = vec![NO_WAY; leaf.weights()];
         (self.job.weights)(reader, child.first_leaf, &leaf, &mut weights)?;
-        let largest = weights.iter().copied().filter(|&weight| weight != NO_WAY).max();
-        self.raise(0, largest.unwrap_or(0))?;
+        let largest =
+            |weights: &[u64]| weights.iter().copied().filter(|&it| it != NO_WAY).max().unwrap_or(0);
+        let (arcs, turns) = weights.split_at(leaf.arcs());
+        self.raise(0, largest(arcs).saturating_add(largest(turns)))?;
         let weights: Vec<L> = weights.into_iter().map(L::saturating).collect();
-        leaf_tables::compute(tables, &leaf, &weights);
-        self.raise(1, tables.peak)?;
         patches.push(patch(Table::Weights, leaf.first_arc().saturating_mul(4), &weights));
-        patches.push(patch(Table::Rows, entry.rows, &tables.rows));
-        patches.push((
-            Table::NextHops,
-            Table::NextHops.stretch::<L>(entry.next_hops),
-            tables.next_hops.clone(),
-        ));
+        tables.load(&leaf, |index| weights[index]);
+        for (direction, before) in Direction::BOTH.into_iter().zip([0, entry.block()]) {
+            tables.compute(&leaf, direction);
+            self.raise(1, tables.peak())?;
+            if self.job.tree.stores_leaf_tables() {
+                patches.push(patch(
+                    Table::Rows,
+                    entry.rows.saturating_add(4 * before),
+                    &tables.rows,
+                ));
+                let offset = Table::NextHops.stretch::<L>(entry.next_hops) + before;
+                patches.push((Table::NextHops, offset, tables.next_hops.clone()));
+            }
+        }
         Ok(tables.clique(&leaf).to_vec())
     }
 
@@ -299,6 +306,6 @@ impl Run<'_> {
 
     fn stored_clique<L: Word>(&self, reader: &mut Reader, child: Child) -> Result<Option<Vec<L>>> {
         let Some((_, matrices)) = &self.job.dirty else { return Ok(None) };
-        self.job.tree.clique(reader, matrices, child).map(Some)
+        self.job.tree.clique(reader, self.job.graph, matrices, child).map(Some)
     }
 }

@@ -10,14 +10,14 @@ use std::ops::Range;
 
 use multiversion::multiversion;
 
-use super::climb::Climb;
+use super::climb::{Climb, infinities};
 use super::inside::Inside;
-use super::kernel::{Block, Row, WIDTH};
+use super::kernel::{Row, WIDTH, combine_in_page};
 use super::region::{Child, Region, malformed};
 use super::tables::Tables;
 use crate::error::Result;
 use crate::graph::{Direction, Endpoint, NO_WAY, Word};
-use crate::store::Reader;
+use crate::store::{Reader, View};
 
 /// A prefix sum over the leaves: it is equal at both ends of a range of leaves that hold nothing.
 pub(crate) type PrefixCount<'a> = dyn Fn(&mut Reader, u32) -> Result<u64> + 'a;
@@ -45,8 +45,8 @@ struct State<L> {
     values: Vec<L>,
     region: Vec<L>,
     rows: Vec<Row<L>>,
-    /// The leaf opened last, with its rows.
-    leaf: Option<(Closed, Block)>,
+    /// The leaf opened last, with its rows. Without rows, `region` has its vertices' distances.
+    leaf: Option<(Closed, Option<View>)>,
 }
 
 /// What a step of the descent came to.
@@ -106,8 +106,8 @@ impl Descent {
 
     /// The distance to a vertex of the leaf that was opened last, or [`NO_WAY`].
     #[inline]
-    pub fn distance(&self, reader: &mut Reader, vertex: u8) -> Result<u64> {
-        in_words!(self, self.is_wide, |words| words.distance(reader, vertex))
+    pub fn distance(&self, vertex: u8) -> Result<u64> {
+        in_words!(self, self.is_wide, |words| words.distance(vertex))
     }
 }
 
@@ -119,14 +119,19 @@ impl<L: Word> State<L> {
     }
 
     #[inline]
-    fn distance(&self, reader: &mut Reader, vertex: u8) -> Result<u64> {
+    fn distance(&self, vertex: u8) -> Result<u64> {
         let (leaf, rows) = self.leaf.as_ref().ok_or_else(malformed)?;
         if vertex >= leaf.child.vertices {
             return Err(malformed());
         }
-        let (row, mut least) =
-            (Block { offset: rows.row_offset::<L>(vertex.into()), ..*rows }, [L::INFINITY]);
-        row.combine(reader, &self.values[leaf.boundary.clone()], &mut least)?;
+        let (boundary, mut least) = (&self.values[leaf.boundary.clone()], [L::INFINITY]);
+        match rows {
+            Some(rows) => {
+                let row = &rows.padded()[usize::from(vertex) * size_of_val(boundary)..];
+                combine_in_page(row, boundary, &mut least);
+            }
+            None => least[0] = self.region[usize::from(vertex)],
+        }
         let is_home = leaf.leaves.start == self.home;
         Ok(least[0].widen().min(if is_home { self.inside.distance(vertex) } else { NO_WAY }))
     }
@@ -209,13 +214,27 @@ fn open<L: Word>(
     if closed.child.height == 0 {
         let number = closed.leaves.start;
         let entry = tables.tree.leaf(reader, number)?;
-        if usize::from(entry.boundary) != closed.boundary.len() {
+        if (usize::from(entry.boundary), entry.vertices)
+            != (closed.boundary.len(), closed.child.vertices)
+        {
             return Err(malformed());
         }
-        let rows = tables.rows::<L>(&entry, Direction::Backward);
-        // Which row is wanted is not known yet, but most of the wait is for finding its page.
-        Block { offset: rows.row_offset::<L>(u32::from(entry.vertices / 2)), ..rows }
-            .hint::<L>(reader, 1);
+        let rows = if tables.searches_leaves() {
+            let least = &mut infinities(&mut words.region, 0, entry.vertices.into())
+                [..entry.vertices.into()];
+            let (inside, boundary) = (&mut words.inside, &words.values[closed.boundary.clone()]);
+            tables.spread_from_boundary(
+                reader,
+                inside,
+                &entry,
+                boundary,
+                Direction::Forward,
+                least,
+            )?;
+            None
+        } else {
+            Some(tables.rows::<L>(reader, &entry, Direction::Backward)?)
+        };
         if number == words.home {
             words.inside.search(reader, tables, source, Direction::Forward)?;
         }
@@ -236,7 +255,7 @@ fn open<L: Word>(
     let horizon = L::saturating(words.horizon);
     if boundary.iter().any(|&value| value < horizon) {
         let inward = tables.outward::<L>(&region, Direction::Backward);
-        inward.hint::<L>(reader, region.separator);
+        inward.block.hint::<L>(reader, region.separator);
         inward.combine(reader, boundary, &mut separator[..region.separator])?;
     }
     if words.climb.rows_in(&region, horizon, &mut words.rows)? {

@@ -5,15 +5,29 @@
 
 use super::tables::Tables;
 use crate::error::Result;
-use crate::graph::{Direction, Endpoint, LARGEST_COST, NO_WAY, check_cost};
+use crate::graph::{Direction, Endpoint, LARGEST_COST, NO_WAY, Word, check_cost};
 use crate::store::Reader;
 
 /// No arc has this number.
 const NO_ARC: u8 = u8::MAX;
 
-/// Each vertex's distance from or to the starts, and the arc by which it was reached.
+/// Each vertex's distance from or to the starts, and how it was reached.
 #[derive(Default)]
-pub(super) struct Inside(Vec<(u64, u8)>);
+pub(super) struct Inside {
+    labels: Vec<Label>,
+    /// For a backward search: each turn's vertex, and the next turn into the same arc.
+    turns: Vec<(u8, u16)>,
+}
+
+#[derive(Clone, Copy)]
+struct Label {
+    distance: u64,
+    arc: u8,
+    /// The vertex from which the search came by that arc.
+    parent: u8,
+}
+
+const UNREACHED: Label = Label { distance: NO_WAY, arc: NO_ARC, parent: 0 };
 
 impl Inside {
     pub fn search(
@@ -39,50 +53,100 @@ impl Inside {
     ) -> Result<()> {
         let leaf = tables.graph.leaf(reader, leaf)?;
         let weights = tables.metric.weights(reader, &leaf)?;
-        let (near, far) = if direction == Direction::Forward {
-            (leaf.tails(), leaf.heads())
-        } else {
-            (leaf.heads(), leaf.tails())
-        };
-        // Adjacency lists, linked through `next`.
-        let (mut first, mut next) = ([NO_ARC; 256], [NO_ARC; 256]);
-        for (arc, &vertex) in (0..NO_ARC).zip(near).rev() {
-            next[usize::from(arc)] = std::mem::replace(&mut first[usize::from(vertex)], arc);
-        }
-        self.0.clear();
-        self.0.resize(256, (NO_WAY, NO_ARC));
-        let (labels, mut queue) = (&mut self.0[..256], Queue::new());
+        self.labels.clear();
+        self.labels.resize(256, UNREACHED);
+        let (labels, mut queue) = (&mut self.labels[..256], Queue::new());
         for (vertex, cost) in starts {
-            let distance = &mut labels[usize::from(vertex)].0;
+            let distance = &mut labels[usize::from(vertex)].distance;
             *distance = cost.min(*distance);
             queue.push(vertex);
         }
-        while let Some(vertex) = queue.pop() {
-            let (distance, mut arc) = (labels[usize::from(vertex)].0, first[usize::from(vertex)]);
-            while arc != NO_ARC {
-                let (head, through) =
-                    (far[usize::from(arc)], distance.saturating_add(weights.get(arc)));
-                if through < labels[usize::from(head)].0 {
-                    labels[usize::from(head)] = (through, arc);
-                    queue.push(head);
+        let (tails, heads, arcs) = (leaf.tails(), leaf.heads(), leaf.arcs());
+        macro_rules! relax {
+            ($vertex:expr, $label:expr) => {
+                if $label.distance < labels[usize::from($vertex)].distance {
+                    labels[usize::from($vertex)] = $label;
+                    queue.push($vertex);
                 }
-                arc = next[usize::from(arc)];
+            };
+        }
+        if direction == Direction::Forward {
+            let turn_arcs = leaf.turn_arcs();
+            while let Some(parent) = queue.pop() {
+                let so_far = labels[usize::from(parent)].distance;
+                let own = leaf.out_arcs(parent).map(|arc| (arc, 0));
+                let turns =
+                    leaf.turns_from(parent).map(|turn| (turn_arcs[turn], weights.at(arcs + turn)));
+                own.chain(turns).for_each(|(arc, turn)| {
+                    let Some(&head) = heads.get(usize::from(arc)) else { return };
+                    let distance = so_far.saturating_add(turn).saturating_add(weights.get(arc));
+                    let label = Label { distance, arc, parent };
+                    relax!(head, label);
+                });
+            }
+        } else {
+            // Linked lists of the arcs into each vertex, and of the turns into each arc.
+            let (mut first_arc, mut next_arc, mut first_turn) =
+                ([NO_ARC; 256], [NO_ARC; 256], [u16::MAX; 256]);
+            for (arc, &head) in (0..NO_ARC).zip(heads).rev() {
+                next_arc[usize::from(arc)] =
+                    std::mem::replace(&mut first_arc[usize::from(head)], arc);
+            }
+            let turn_arcs = leaf.turn_arcs();
+            self.turns.resize(turn_arcs.len(), (0, 0));
+            for from in (0..leaf.vertices() as u8).filter(|_| leaf.has_turns()) {
+                // In a damaged leaf two vertices may claim a turn, and its list would then be a ring.
+                for turn in leaf.turns_from(from) {
+                    let first = &mut first_turn[usize::from(turn_arcs[turn])];
+                    if *first == u16::MAX || usize::from(*first) < turn {
+                        self.turns[turn] = (from, std::mem::replace(first, turn as u16));
+                    }
+                }
+            }
+            while let Some(parent) = queue.pop() {
+                let (so_far, mut arc) =
+                    (labels[usize::from(parent)].distance, first_arc[usize::from(parent)]);
+                while arc != NO_ARC {
+                    let own =
+                        Label { distance: so_far.saturating_add(weights.get(arc)), arc, parent };
+                    relax!(tails[usize::from(arc)], own);
+                    let mut turn = usize::from(first_turn[usize::from(arc)]);
+                    while let Some(&(from, next)) = self.turns.get(turn) {
+                        let label = Label {
+                            distance: own.distance.saturating_add(weights.at(arcs + turn)),
+                            ..own
+                        };
+                        relax!(from, label);
+                        turn = next.into();
+                    }
+                    arc = next_arc[usize::from(arc)];
+                }
             }
         }
         // A path has fewer than 256 arcs, so only such weights can make a sum saturate.
         if tables.metric.largest_weight() > LARGEST_COST / 256 {
-            labels.iter().try_for_each(|label| check_cost(label.0))?;
+            labels.iter().try_for_each(|label| check_cost(label.distance))?;
         }
         Ok(())
     }
 
     #[inline]
     pub fn distance(&self, vertex: u8) -> u64 {
-        self.0[usize::from(vertex)].0
+        self.labels[usize::from(vertex)].distance
     }
 
-    pub fn arc(&self, vertex: u8) -> Option<u8> {
-        Some(self.0[usize::from(vertex)].1).filter(|&arc| arc != NO_ARC)
+    /// Lowers the values of the first vertices to their distances.
+    #[inline]
+    pub fn lower<L: Word>(&self, values: &mut [L]) {
+        for (value, label) in values.iter_mut().zip(&self.labels) {
+            *value = L::saturating(label.distance).min(*value);
+        }
+    }
+
+    /// The vertex from which a vertex was reached, and the arc. `None` for a start.
+    pub fn parent(&self, vertex: u8) -> Option<(u8, u8)> {
+        let Label { arc, parent, .. } = self.labels[usize::from(vertex)];
+        (arc != NO_ARC).then_some((parent, arc))
     }
 }
 

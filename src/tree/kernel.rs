@@ -30,6 +30,12 @@ pub(super) fn peak<L: Word>(values: &[L]) -> u64 {
     values.iter().fold(L::default(), |peak, &value| peak.max(finite(value))).into()
 }
 
+pub(super) fn bytes_of<L: Word>(words: &[L]) -> Vec<u8> {
+    let mut bytes = vec![0; size_of_val(words)];
+    bytes.chunks_exact_mut(L::BYTES).zip(words).for_each(|(bytes, word)| word.write(bytes));
+    bytes
+}
+
 /// A row of a matrix, and the cost of getting to it.
 pub(super) type Row<L> = (u32, L);
 
@@ -109,12 +115,6 @@ impl Block {
         least: &mut [L],
     ) -> Result<()> {
         let (row_bytes, end) = (self.columns * L::BYTES, self.row_offset::<L>(least.len() as u32));
-        // The costs in whole vectors. The mask makes the words past the last column infinite.
-        let (whole, rest) = costs[..self.columns].as_chunks::<WIDTH>();
-        let last: Vector<L> =
-            std::array::from_fn(|word| rest.get(word).copied().unwrap_or_default());
-        let mask: Vector<L> =
-            std::array::from_fn(|word| if word < rest.len() { L::default() } else { L::INFINITY });
         let mut row = 0;
         while row < least.len() && row_bytes > 0 {
             let start = self.row_offset::<L>(row as u32);
@@ -122,19 +122,8 @@ impl Block {
             if view.len() < row_bytes {
                 view = reader.view(self.section, start, row_bytes)?;
             }
-            let (count, bytes) = (view.len() / row_bytes, view.padded());
-            for (index, least) in least[row..row + count].iter_mut().enumerate() {
-                let entries = &bytes[index * row_bytes..][..(whole.len() + 1) * WIDTH * L::BYTES];
-                let tail = &entries[whole.len() * WIDTH * L::BYTES..][..WIDTH * L::BYTES];
-                let mut minima: Vector<L> =
-                    std::array::from_fn(|word| last[word].plus(L::at(tail, word)).max(mask[word]));
-                for (costs, entries) in whole.iter().zip(entries.chunks_exact(WIDTH * L::BYTES)) {
-                    minima = std::array::from_fn(|word| {
-                        costs[word].plus(L::at(entries, word)).min(minima[word])
-                    });
-                }
-                *least = minima.into_iter().fold(*least, L::min);
-            }
+            let count = view.len() / row_bytes;
+            combine_in_page(view.padded(), &costs[..self.columns], &mut least[row..row + count]);
             row += count;
         }
         Ok(())
@@ -169,9 +158,32 @@ impl Block {
     }
 }
 
-/// `bytes` starts at the first of `rows`, and holds them all.
+/// [`Block::combine`] for a matrix that starts at `bytes`, and has a column for each of `costs`.
 #[inline(always)]
-fn relax_in_page<L: Word>(
+pub(super) fn combine_in_page<L: Word>(bytes: &[u8], costs: &[L], least: &mut [L]) {
+    let row_bytes = size_of_val(costs);
+    // The costs in whole vectors. The mask makes the words past the last column infinite.
+    let (whole, rest) = costs.as_chunks::<WIDTH>();
+    let last: Vector<L> = std::array::from_fn(|word| rest.get(word).copied().unwrap_or_default());
+    let mask: Vector<L> =
+        std::array::from_fn(|word| if word < rest.len() { L::default() } else { L::INFINITY });
+    for (index, least) in least.iter_mut().enumerate() {
+        let entries = &bytes[index * row_bytes..][..(whole.len() + 1) * WIDTH * L::BYTES];
+        let tail = &entries[whole.len() * WIDTH * L::BYTES..][..WIDTH * L::BYTES];
+        let mut minima: Vector<L> =
+            std::array::from_fn(|word| last[word].plus(L::at(tail, word)).max(mask[word]));
+        for (costs, entries) in whole.iter().zip(entries.chunks_exact(WIDTH * L::BYTES)) {
+            minima = std::array::from_fn(|word| {
+                costs[word].plus(L::at(entries, word)).min(minima[word])
+            });
+        }
+        *least = minima.into_iter().fold(*least, L::min);
+    }
+}
+
+/// [`Block::relax`] where `bytes` starts at the first of `rows`, and holds them all.
+#[inline(always)]
+pub(super) fn relax_in_page<L: Word>(
     bytes: &[u8],
     row_bytes: usize,
     rows: &[Row<L>],

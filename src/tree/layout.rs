@@ -23,13 +23,13 @@ pub(crate) mod names {
 pub(crate) enum Table {
     /// A word for each arc.
     Weights,
-    /// For each leaf: every vertex's distances to the boundary, then from it.
+    /// For each leaf: every vertex's distances to the boundary, then from it. Usually it is empty.
     Rows,
     /// For each region: separator to boundary, boundary to separator, separator to separator.
     Matrices,
     /// For each region: boundary to boundary. Its parent is computed from this.
     Cliques,
-    /// For each leaf and region: the next hop of every shortest path.
+    /// For each region, and each leaf that has rows: the next hop of every shortest path.
     NextHops,
 }
 
@@ -104,6 +104,9 @@ pub(crate) struct TreeRecord {
 /// Where a leaf lies in the tree and in the tables.
 #[derive(Clone, Copy, Debug, Default)]
 pub(crate) struct LeafEntry {
+    /// It is not stored.
+    pub number: u32,
+    /// These two offsets are 0 unless the tree [stores leaves' tables](Tree::stores_leaf_tables).
     pub rows: u64,
     pub next_hops: u64,
     pub vertices: u8,
@@ -182,6 +185,12 @@ impl Tree {
         Child { offset: self.record.root, height: self.record.height, ..Child::default() }
     }
 
+    /// Whether its metrics have their leaves' rows and next hops in the file, as those of format 1
+    /// do. No query reads them, but they are kept right for the readers that do.
+    pub fn stores_leaf_tables(&self) -> bool {
+        self.record.lengths[Table::Rows as usize] > 0
+    }
+
     /// The bytes in one of a metric's tables.
     pub fn length(&self, table: Table, wide: bool) -> u64 {
         let narrow = self.record.lengths[table as usize];
@@ -217,6 +226,7 @@ impl Tree {
         let offset = u64::from(number) * LeafEntry::BYTES;
         let bytes = reader.view(self.leaves, offset, LeafEntry::BYTES as usize)?;
         Ok(LeafEntry {
+            number,
             rows: u64::at(&bytes, 0),
             next_hops: u64::at(&bytes, 1),
             vertices: bytes[16],

@@ -248,14 +248,12 @@ fn spread_to_leaf<L: Word>(
     number: u32,
     choice: Option<&mut WindowChoice<'_>>,
 ) -> Result<Span> {
-    let entry = tables.tree.leaf(reader, number)?;
-    let rows = tables.rows::<L>(&entry, lazy_distances.climb.direction.opposite());
+    let (entry, direction) = (tables.tree.leaf(reader, number)?, lazy_distances.climb.direction);
     let parent = descend_to(lazy_distances, reader, tables, entry.parent, choice)?;
-    let span @ (start, _) = lazy_distances.known.add_leaf(reader, &parent, number, &entry, rows)?;
+    let span @ (start, _) =
+        lazy_distances.known.add_leaf(reader, tables, &parent, &entry, direction)?;
     if number == lazy_distances.home {
-        (0..=u8::MAX).zip(&mut lazy_distances.known.values[start..]).for_each(|(vertex, value)| {
-            *value = L::saturating(lazy_distances.inside.distance(vertex)).min(*value)
-        });
+        lazy_distances.inside.lower(&mut lazy_distances.known.values[start..]);
     }
     Ok(span)
 }

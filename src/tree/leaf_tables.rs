@@ -3,22 +3,32 @@
 use multiversion::multiversion;
 
 use super::kernel::{Vector, WIDTH, improve, peak};
-use crate::graph::{Leaf, Word};
+use crate::graph::{Direction, Leaf, Word};
 
 /// In a table of next hops: no arc leads on from here.
-pub(super) const NO_ARC: u8 = 255;
+const NO_ARC: u8 = 255;
 
-/// What a boundary vertex's own entry holds if the leaf has an arc that costs nothing. A path
+/// What a boundary vertex's own entry holds if the leaf has a road that costs nothing. A path
 /// through such a leaf may come back to a vertex, and is checked for that.
 pub(super) const HAS_FREE_ARC: u8 = 254;
 
-/// One leaf's tables, and the room in which they are computed.
+/// An arc, taken from its tail or by a turn.
+#[derive(Clone, Copy)]
+struct Hop<L> {
+    /// The vertex that is left, and the arc's head.
+    ends: [u8; 2],
+    arc: u8,
+    weight: L,
+}
+
+/// One leaf's tables for one direction, and the room in which they are computed.
 pub(super) struct LeafTables<L> {
-    /// For each vertex the distances to the boundary, then for each those from it.
+    /// For each vertex its distances to the boundary, or from it.
     pub rows: Vec<L>,
-    /// For each boundary vertex every vertex's first arc towards it, then for each the last from it.
+    /// For each boundary vertex, every vertex's first arc towards it or last arc from it.
     pub next_hops: Vec<u8>,
-    pub peak: u64,
+    hops: Vec<Hop<L>>,
+    has_free_arc: bool,
     distance: Box<[Vector<L>; 256]>,
     next_hop: Box<[Vector<L>; 256]>,
 }
@@ -26,82 +36,101 @@ pub(super) struct LeafTables<L> {
 impl<L: Word> LeafTables<L> {
     pub fn new() -> Self {
         let room = || Box::new([[L::default(); WIDTH]; 256]);
-        Self {
-            rows: Vec::new(),
-            next_hops: Vec::new(),
-            peak: 0,
-            distance: room(),
-            next_hop: room(),
+        let (rows, next_hops, hops, has_free_arc) = Default::default();
+        Self { rows, next_hops, hops, has_free_arc, distance: room(), next_hop: room() }
+    }
+
+    /// Takes a leaf's `weights`, by their index.
+    pub fn load(&mut self, leaf: &Leaf, weights: impl Fn(usize) -> L) {
+        let (tails, heads) = (leaf.tails(), leaf.heads());
+        let own = |arc: usize| Hop {
+            ends: [tails[arc], heads[arc]],
+            arc: arc as u8,
+            weight: weights(arc),
+        };
+        let is_free = |Hop { ends: [tail, head], weight, .. }: Hop<L>| {
+            weight == L::default() && !leaf.is_connector(tail, head) && (tail != head)
+        };
+        self.has_free_arc = (0..leaf.arcs()).map(own).any(is_free);
+        self.hops.clear();
+        if !leaf.has_turns() {
+            return self.hops.extend((0..leaf.arcs()).map(own));
+        }
+        for way in leaf.transitions() {
+            let Hop { ends: [_, head], arc, weight } = own(way.arc.into());
+            let turn = way.turn.map_or(L::default(), |turn| weights(turn.into()));
+            let weight = weight.plus(turn).min(L::INFINITY);
+            self.hops.push(Hop { ends: [way.from, head], arc, weight });
         }
     }
 
-    /// The distances among the boundary, a row for each destination.
+    /// Computes the tables of paths to the boundary ([`Direction::Forward`]), or from it.
+    pub fn compute(&mut self, leaf: &Leaf, direction: Direction) {
+        compute(self, leaf, direction);
+    }
+
+    /// The largest finite distance.
+    pub fn peak(&self) -> u64 {
+        peak(&self.rows)
+    }
+
+    /// Once the backward tables are computed: the distances among the boundary, a row for each
+    /// destination.
     pub fn clique(&self, leaf: &Leaf) -> &[L] {
-        &self.rows[self.rows.len() / 2..][..leaf.boundary() * leaf.boundary()]
+        &self.rows[..leaf.boundary() * leaf.boundary()]
     }
 }
 
 /// Runs Bellman-Ford for eight boundary vertices at once. The vertices are in breadth-first
 /// order, so a few passes up and down settle them, with no queue and no branch.
 #[multiversion(targets("x86_64+avx2"))]
-pub(super) fn compute<L: Word>(tables: &mut LeafTables<L>, leaf: &Leaf, weights: &[L]) {
+fn compute<L: Word>(tables: &mut LeafTables<L>, leaf: &Leaf, direction: Direction) {
     let (vertices, boundary) = (leaf.vertices(), leaf.boundary());
-    let (tails, heads) = (leaf.tails(), leaf.heads());
-    let has_free_arc =
-        (0..weights.len()).any(|arc| weights[arc] == L::default() && tails[arc] != heads[arc]);
-    let LeafTables { rows, next_hops, distance, next_hop, .. } = tables;
-    rows.resize(2 * vertices * boundary, L::default());
-    next_hops.resize(2 * vertices * boundary, 0);
-    // The first block runs against the arcs, towards the boundary, and the second along them.
-    for (block, (far, near)) in [(tails, heads), (heads, tails)].into_iter().enumerate() {
-        let arcs = || far.iter().zip(near).zip(weights).zip(0..weights.len() as u32);
-        for first in (0..boundary).step_by(WIDTH) {
-            let words = WIDTH.min(boundary - first);
-            distance[..vertices].fill([L::INFINITY; WIDTH]);
-            next_hop[..vertices].fill([L::from(NO_ARC.into()); WIDTH]);
+    let LeafTables { rows, next_hops, hops, has_free_arc, distance, next_hop } = tables;
+    rows.clear();
+    rows.resize(vertices * boundary, L::INFINITY);
+    (0..boundary).for_each(|vertex| rows[vertex * boundary + vertex] = L::default());
+    next_hops.clear();
+    next_hops.resize(vertices * boundary, NO_ARC);
+    // Distances to the boundary spread against the arcs.
+    let (far, near) = if direction == Direction::Forward { (0, 1) } else { (1, 0) };
+    let columns = leaf.one_way().ways_out(boundary, direction);
+    for first in columns.clone().step_by(WIDTH) {
+        let words = WIDTH.min(columns.end - first);
+        distance[..vertices].fill([L::INFINITY; WIDTH]);
+        next_hop[..vertices].fill([L::from(NO_ARC.into()); WIDTH]);
+        for word in 0..words {
+            distance[first + word][word] = L::default();
+            next_hop[first + word][word] =
+                L::from(if *has_free_arc { HAS_FREE_ARC } else { NO_ARC }.into());
+        }
+        let (mut sum_before, zero) = (None, std::hint::black_box(L::default()));
+        for pass in 0..=vertices {
+            for index in 0..hops.len() {
+                let hop = hops[if pass % 2 == 0 { index } else { hops.len() - 1 - index }];
+                let (far, through) =
+                    (usize::from(hop.ends[far]), distance[usize::from(hop.ends[near])]);
+                let (mut distances, mut arcs, arc) =
+                    (distance[far], next_hop[far], L::from(hop.arc.into()));
+                for word in 0..WIDTH {
+                    let candidate = through[word].plus(hop.weight);
+                    improve(&mut distances[word], &mut arcs[word], candidate, arc, zero);
+                }
+                (distance[far], next_hop[far]) = (distances, arcs);
+            }
+            // Distances only fall, so an unchanged sum means that nothing changed.
+            let sum = Some(sum_of(distance[..vertices].as_flattened()));
+            if std::mem::replace(&mut sum_before, sum) == sum {
+                break;
+            }
+        }
+        for vertex in 0..vertices {
             for word in 0..words {
-                distance[first + word][word] = L::default();
-                next_hop[first + word][word] =
-                    L::from(if has_free_arc { HAS_FREE_ARC } else { NO_ARC }.into());
-            }
-            let (mut sum_before, zero) = (None, std::hint::black_box(L::default()));
-            for pass in 0..=vertices {
-                let mut relax = |(((&far, &near), &weight), arc): (((&u8, &u8), &L), u32)| {
-                    let (far, through, hop) =
-                        (usize::from(far), distance[usize::from(near)], L::from(arc));
-                    let (mut distances, mut next_hops) = (distance[far], next_hop[far]);
-                    for word in 0..WIDTH {
-                        let candidate = through[word].plus(weight);
-                        improve(&mut distances[word], &mut next_hops[word], candidate, hop, zero);
-                    }
-                    (distance[far], next_hop[far]) = (distances, next_hops);
-                };
-                if pass % 2 == 0 {
-                    for arc in arcs() {
-                        relax(arc);
-                    }
-                } else {
-                    for arc in arcs().rev() {
-                        relax(arc);
-                    }
-                }
-                // Distances only fall, so an unchanged sum means that nothing changed.
-                let sum = Some(sum_of(distance[..vertices].as_flattened()));
-                if std::mem::replace(&mut sum_before, sum) == sum {
-                    break;
-                }
-            }
-            let start = block * vertices * boundary;
-            for vertex in 0..vertices {
-                for word in 0..words {
-                    rows[start + vertex * boundary + first + word] = distance[vertex][word];
-                    next_hops[start + (first + word) * vertices + vertex] =
-                        next_hop[vertex][word].into() as u8;
-                }
+                rows[vertex * boundary + first + word] = distance[vertex][word];
+                next_hops[(first + word) * vertices + vertex] = next_hop[vertex][word].into() as u8;
             }
         }
     }
-    tables.peak = peak(&tables.rows);
 }
 
 /// The sums of the values' upper and of their lower halves, which cannot wrap.

@@ -3,11 +3,13 @@
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
-use super::kernel::{Block, WIDTH};
+use super::inside::Inside;
+use super::kernel::WIDTH;
 use super::layout::{LeafEntry, Tree};
 use super::region::{Region, malformed};
+use super::tables::Tables;
 use crate::error::Result;
-use crate::graph::Word;
+use crate::graph::{Direction, Word};
 use crate::store::Reader;
 
 /// The most distances that are remembered. Beyond that they are worked out again.
@@ -31,6 +33,7 @@ pub(super) struct DistanceMemo<L> {
     last: Option<(u32, Span)>,
     /// The distances of the boundary that is being handed on.
     boundary: Vec<L>,
+    inside: Inside,
 }
 
 impl<L: Word> DistanceMemo<L> {
@@ -117,24 +120,32 @@ impl<L: Word> DistanceMemo<L> {
         if self.boundary.len() == count { Ok(()) } else { Err(malformed()) }
     }
 
-    /// Works out a leaf's distances by way of its boundary, from its parent's and its own `rows`.
+    /// Works out a leaf's distances by way of its boundary, from its parent's, for a search in `direction`.
     #[inline(always)]
     pub fn add_leaf(
         &mut self,
         reader: &mut Reader,
+        tables: Tables<'_>,
         parent: &KnownRegion,
-        number: u32,
         entry: &LeafEntry,
-        rows: Block,
+        direction: Direction,
     ) -> Result<Span> {
         self.hand_down(parent, entry.index_in_parent.into(), entry.boundary.into())?;
         let start = self.values.len();
         self.values.resize(start + usize::from(entry.vertices), L::INFINITY);
-        rows.combine(reader, &self.boundary, &mut self.values[start..])?;
+        let least = &mut self.values[start..];
+        tables.spread_from_boundary(
+            reader,
+            &mut self.inside,
+            entry,
+            &self.boundary,
+            direction,
+            least,
+        )?;
         // The boundary keeps its parent's distances. Rows of a lower metric would lower them.
         let own = self.values[start..].iter_mut();
         own.zip(&self.boundary).for_each(|(value, &exact)| *value = exact);
-        self.leaves.insert(number, (start, entry.vertices));
+        self.leaves.insert(entry.number, (start, entry.vertices));
         Ok((start, entry.vertices))
     }
 }

@@ -2,8 +2,8 @@
 //!
 //! A *region* is a set of leaves. Its *boundary* is its vertices that also have edges elsewhere,
 //! and its *separator* is those on a child's boundary that are not on its own. For each metric,
-//! a leaf stores the distances between its vertices and its boundary, and a region those among
-//! its separator and boundary. Each distance counts only paths inside, so a changed weight
+//! a region stores the distances among its separator and boundary. A leaf's are derived when
+//! they are needed. Each distance counts only paths inside, so a changed weight
 //! reaches one leaf and the regions above it.
 
 /// Evaluates `$body` with `$words` as the `wide` field of `$owner` if `$wide`, and else as `narrow`.
@@ -22,12 +22,14 @@ macro_rules! in_words {
 mod climb;
 mod clique;
 mod customize;
+mod derived;
 mod descent;
 mod fragment;
 mod inside;
 mod kernel;
 mod layout;
 mod lazy_distances;
+mod leaf_distances;
 mod leaf_tables;
 mod many;
 mod memo;

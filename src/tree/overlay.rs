@@ -10,6 +10,7 @@ use std::collections::BinaryHeap;
 use std::ops::Range;
 
 use super::customize::WeightSource;
+use super::derived::Derived;
 use super::kernel::Block;
 use super::lazy_distances::LazyDistances;
 use super::region::{Child, malformed};
@@ -39,7 +40,7 @@ struct Piece {
 }
 
 enum Content {
-    /// Where the clique is, once it has been needed.
+    /// Where a region's clique is, once it has been needed.
     Clique(Option<Block>),
     /// Where the arcs' weights start.
     Arcs(usize),
@@ -182,7 +183,7 @@ impl OverlaySearch {
         }
         if top.height == 0 {
             let (leaf, start) = (tables.graph.leaf_at(reader, top.offset)?, self.weights.len());
-            self.weights.resize(start + leaf.arcs(), NO_WAY);
+            self.weights.resize(start + leaf.weights(), NO_WAY);
             (job.changes.weights)(reader, top.first_leaf, &leaf, &mut self.weights[start..])?;
             for index in labels.len()..leaf.vertices() {
                 let vertex = Vertex { leaf: top.first_leaf, index: index as u8 };
@@ -265,12 +266,32 @@ impl OverlaySearch {
                 // A leaf's clique obeys the triangle inequality, so crossing it twice running gains nothing.
                 Content::Clique(_) if came_across && child.height == 0 => {}
                 Content::Clique(block) => {
-                    let block = *block.insert(block.map_or_else(
-                        || tables.tree.clique_block::<L>(reader, tables.matrices, *child),
-                        Ok,
-                    )?);
-                    let offset = block.row_offset::<L>(index as u32);
-                    let row = reader.view(block.section, offset, members.len() * L::BYTES)?;
+                    let length = members.len() * L::BYTES;
+                    let view;
+                    let row = if child.height == 0 {
+                        view = Derived::Clique.of(
+                            reader,
+                            tables.graph,
+                            tables.matrices,
+                            child.first_leaf,
+                        )?;
+                        view.get(index * length..).ok_or_else(malformed)?
+                    } else {
+                        let block = match block {
+                            Some(block) => block,
+                            None => block.insert(
+                                tables
+                                    .matrices
+                                    .clique::<L>(&tables.tree.region(reader, child.offset)?),
+                            ),
+                        };
+                        view = reader.view(
+                            block.section,
+                            block.row_offset::<L>(index as u32),
+                            length,
+                        )?;
+                        &view[..]
+                    };
                     for (from, entry) in members.zip(row.chunks_exact(L::BYTES)) {
                         let hop = Hop { from: from as u32, to, arc: 0 };
                         self.relax(hop, cost.saturating_add(L::read(entry).widen()));
@@ -278,10 +299,12 @@ impl OverlaySearch {
                 }
                 &mut Content::Arcs(start) => {
                     let leaf = tables.graph.leaf_at(reader, child.offset)?;
-                    for arc in leaf.in_arcs(index as u8) {
-                        let from = members.start as u32 + u32::from(leaf.ends(arc)?[0]);
-                        let weight = self.weights[start + usize::from(arc)];
-                        self.relax(Hop { from, to, arc }, cost.saturating_add(weight));
+                    for way in leaf.in_arcs(index as u8).flat_map(|arc| leaf.transitions_onto(arc))
+                    {
+                        let from =
+                            members.clone().nth(way.from.into()).ok_or_else(malformed)? as u32;
+                        let weight = way.weight(&self.weights[start..]);
+                        self.relax(Hop { from, to, arc: way.arc }, cost.saturating_add(weight));
                     }
                 }
             }
@@ -305,7 +328,8 @@ impl OverlaySearch {
                 &self.pieces[self.members[to as usize].piece as usize];
             may_have_cycles |= match *content {
                 Content::Arcs(start) => {
-                    path.push(&tables.graph.leaf_at(reader, child.offset)?, child.first_leaf, arc)?;
+                    let leaf = tables.graph.leaf_at(reader, child.offset)?;
+                    path.push(&leaf, child.first_leaf, (from as usize - members.start) as u8, arc)?;
                     self.weights[start + usize::from(arc)] == 0
                 }
                 Content::Clique(_) => self.unpacker.cross(

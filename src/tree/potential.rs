@@ -11,6 +11,7 @@ use multiversion::multiversion;
 use rustc_hash::FxHashMap;
 
 use super::climb::infinities;
+use super::derived::Derived;
 use super::inside::Inside;
 use super::kernel::Row;
 use super::memo::{DistanceMemo, Span};
@@ -113,11 +114,10 @@ fn climb<L: Word>(
     sorted.sort_unstable();
     for together in sorted.chunk_by(|a, b| a.0.leaf == b.0.leaf) {
         let entry = tables.tree.leaf(reader, together[0].0.leaf)?;
-        let row = |&(at, cost): &(Vertex, u64)| (at.index.into(), L::saturating(cost));
-        potential.rows.clear();
-        potential.rows.extend(together.iter().map(row));
-        let least = infinities(&mut potential.boundary, 0, entry.boundary.into());
-        tables.rows::<L>(&entry, Direction::Backward).relax(reader, &potential.rows, least)?;
+        let starts = together.iter().map(|&(at, cost)| (at.index, cost));
+        let (inside, least) =
+            (&mut potential.inside, infinities(&mut potential.boundary, 0, entry.boundary.into()));
+        tables.reach_boundary(reader, inside, &entry, starts, Direction::Backward, least)?;
         let parent = tables.tree.region(reader, entry.parent)?;
         potential.hand_up(&parent, entry.index_in_parent.into(), entry.boundary.into())?;
     }
@@ -150,8 +150,10 @@ fn spread_to_leaf<L: Word>(
 ) -> Result<Span> {
     let State { targets, holders, climbed, known, inside, .. } = potential;
     let entry = tables.tree.leaf(reader, number)?;
-    let rows = tables.rows::<L>(&entry, Direction::Forward);
-    rows.hint::<L>(reader, entry.vertices.into());
+    reader.hint_derived(
+        Derived::Rows(Direction::Forward).key(tables.matrices, number),
+        0..entry.block() as usize * L::BYTES,
+    );
     let parent = known.descend_to(
         reader,
         tables.tree,
@@ -166,7 +168,7 @@ fn spread_to_leaf<L: Word>(
             tables.across::<L>(region).combine(reader, climbed, separator)
         },
     )?;
-    let span @ (start, _) = known.add_leaf(reader, &parent, number, &entry, rows)?;
+    let span @ (start, _) = known.add_leaf(reader, tables, &parent, &entry, Direction::Backward)?;
     let own = &targets[targets.partition_point(|target| target.0.leaf < number)..];
     let own = &own[..own.partition_point(|target| target.0.leaf == number)];
     if !own.is_empty() {

@@ -7,7 +7,7 @@ use std::ops::Range;
 
 use crate::bytes::Put;
 use crate::error::{Error, Result};
-use crate::graph::Word;
+use crate::graph::{OneWay, Word};
 use crate::store::View;
 
 const HEADER_BYTES: usize = 48;
@@ -32,6 +32,7 @@ pub(crate) struct Region {
     pub separator: usize,
     pub boundary: usize,
     pub children: usize,
+    pub one_way: OneWay,
     slots: usize,
 }
 
@@ -51,12 +52,18 @@ impl Region {
         let header: &[u8; HEADER_BYTES] = view.first_chunk().ok_or_else(malformed)?;
         let [separator, boundary, children, slots] =
             [2, 3, 4, 5].map(|field| u16_at(header, field));
-        if view.len() != HEADER_BYTES + 2 * (children + 1 + slots) + CHILD_BYTES * children
-            || separator + boundary > slots
-        {
+        let one_way =
+            match view.get(HEADER_BYTES + 2 * (children + 1 + slots) + CHILD_BYTES * children..) {
+                Some([]) => OneWay::default(),
+                Some(rest @ [_, _, _, _]) => {
+                    OneWay { exits: u16_at(rest, 0), entries: u16_at(rest, 1) }
+                }
+                _ => return Err(malformed()),
+            };
+        if separator + boundary > slots || one_way.exits + one_way.entries > boundary {
             return Err(malformed());
         }
-        Ok(Self { view, offset, separator, boundary, children, slots })
+        Ok(Self { view, offset, separator, boundary, children, one_way, slots })
     }
 
     /// The vertices that the region numbers.
@@ -180,6 +187,7 @@ impl Region {
 pub(crate) struct RegionDraft {
     pub separator: usize,
     pub boundary: usize,
+    pub one_way: OneWay,
     pub height: u8,
     pub matrices: u64,
     pub next_hops: u64,
@@ -218,6 +226,10 @@ impl RegionDraft {
             record.put_u64(child.next_hops);
             record.put_u32(child.first_leaf);
             record.extend([child.height, child.vertices]);
+        }
+        if self.one_way != OneWay::default() {
+            record.put_u16(self.one_way.exits as u16);
+            record.put_u16(self.one_way.entries as u16);
         }
         (record.len() as u32).write(&mut record);
         record

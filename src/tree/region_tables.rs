@@ -5,12 +5,13 @@ use multiversion::multiversion;
 use super::kernel::{Vector, WIDTH, improve, peak};
 use super::region::{Region, malformed};
 use crate::error::Result;
-use crate::graph::Word;
+use crate::graph::{Direction, OneWay, Word};
 
 /// The distances among a region's vertices, over paths whose inner vertices are not on its boundary
 /// or that stay inside one child. A row belongs to a destination and a column to an origin.
 pub(super) struct RegionTables<L> {
     boundary: usize,
+    one_way: OneWay,
     size: usize,
     /// The vectors in a row.
     stride: usize,
@@ -46,7 +47,14 @@ impl<L: Word> RegionTables<L> {
             }
         }
         close(&mut distance, &mut next_hop, stride, region.boundary..size);
-        Ok(Self { boundary: region.boundary, size, stride, distance, next_hop })
+        Ok(Self {
+            boundary: region.boundary,
+            one_way: region.one_way,
+            size,
+            stride,
+            distance,
+            next_hop,
+        })
     }
 
     #[inline]
@@ -57,12 +65,13 @@ impl<L: Word> RegionTables<L> {
     /// The three blocks that queries read, each with a row for each separator vertex.
     pub fn matrices(&self) -> Vec<L> {
         let separator = self.boundary..self.size;
+        let [exits, entries] = Direction::BOTH.map(|way| self.one_way.ways_out(self.boundary, way));
         let mut words = Vec::with_capacity(separator.len() * (self.size + self.boundary));
         let (distances, stride) = (self.distance.as_flattened(), self.stride * WIDTH);
-        separator.clone().for_each(|from| {
-            words.extend((0..self.boundary).map(|to| distances[to * stride + from]))
-        });
-        separator.clone().for_each(|to| words.extend(&self.row(to)[..self.boundary]));
+        separator
+            .clone()
+            .for_each(|from| words.extend(exits.clone().map(|to| distances[to * stride + from])));
+        separator.clone().for_each(|to| words.extend(&self.row(to)[entries.clone()]));
         separator.clone().for_each(|from| {
             words.extend(separator.clone().map(|to| distances[to * stride + from]))
         });

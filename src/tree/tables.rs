@@ -1,8 +1,8 @@
-//! Where a metric's matrices lie for a given leaf or region.
+//! Where a metric's matrices lie for a given region.
 
-use super::kernel::Block;
-use super::layout::{LeafEntry, Matrices, Table, Tree};
-use super::region::{Child, Region};
+use super::kernel::{Block, Row, Vector, WIDTH};
+use super::layout::{Matrices, Table, Tree};
+use super::region::Region;
 use crate::error::Result;
 use crate::graph::{Direction, Endpoint, Graph, Metric, Word};
 use crate::store::Reader;
@@ -26,59 +26,67 @@ impl Tables<'_> {
 
     /// A region's distances between its separator and its boundary, in the given direction.
     #[inline(always)]
-    pub(super) fn outward<L: Word>(&self, region: &Region, direction: Direction) -> Block {
-        self.block::<L>(region, usize::from(direction == Direction::Backward), region.boundary)
+    pub(super) fn outward<L: Word>(&self, region: &Region, direction: Direction) -> Outward {
+        let own = region.one_way.ways_out(region.boundary, direction);
+        let exits = region.boundary - region.one_way.entries;
+        let before = if direction == Direction::Forward { 0 } else { exits };
+        let block = self.block::<L>(region, before, own.len());
+        Outward { block, first: own.start, is_cut_short: own.end < region.boundary }
     }
 
     /// A region's distances from its separator to its separator.
     #[inline(always)]
     pub(super) fn across<L: Word>(&self, region: &Region) -> Block {
-        self.block::<L>(region, 2, region.separator)
+        let before = 2 * region.boundary - region.one_way.exits - region.one_way.entries;
+        self.block::<L>(region, before, region.separator)
     }
 
+    /// A region's matrix of so many `columns`, after its others with so many in all.
     #[inline(always)]
-    fn block<L: Word>(&self, region: &Region, index: usize, columns: usize) -> Block {
-        let before = (index * region.separator * region.boundary * L::BYTES) as u64;
+    fn block<L: Word>(&self, region: &Region, before: usize, columns: usize) -> Block {
+        let before = (before * region.separator * L::BYTES) as u64;
         let offset = self.matrices.start + Table::Matrices.stretch::<L>(region.matrices()) + before;
         Block { section: self.matrices.section(Table::Matrices), offset, columns }
     }
-
-    /// A leaf's distances between its vertices and its boundary, in the given direction.
-    #[inline(always)]
-    pub(super) fn rows<L: Word>(&self, leaf: &LeafEntry, direction: Direction) -> Block {
-        let before = u64::from(direction == Direction::Backward) * leaf.block() * L::BYTES as u64;
-        let offset = Table::Rows.stretch::<L>(leaf.rows) + before;
-        Block { section: self.matrices.section(Table::Rows), offset, columns: leaf.boundary.into() }
-    }
 }
 
-impl Tree {
-    /// The distances among a leaf's or a region's boundary, a row for each destination.
-    pub fn clique<L: Word>(
+/// A matrix with a row for each separator vertex, and a column for each of the boundary's exits or
+/// for each of its entries. Its methods are those of a [`Block`] with all the boundary's columns.
+#[derive(Clone, Copy)]
+pub(super) struct Outward {
+    pub block: Block,
+    /// The boundary vertex of the first column.
+    pub first: usize,
+    /// Whether the boundary goes on after the last.
+    pub is_cut_short: bool,
+}
+
+impl Outward {
+    /// `least` must have room for a vector more than the boundary.
+    #[inline(always)]
+    pub fn relax<L: Word>(
         &self,
         reader: &mut Reader,
-        matrices: &Matrices,
-        child: Child,
-    ) -> Result<Vec<L>> {
-        let block = self.clique_block::<L>(reader, matrices, child)?;
-        let bytes =
-            reader.view(block.section, block.offset, block.columns * block.columns * L::BYTES)?;
-        Ok(bytes.chunks_exact(L::BYTES).map(L::read).collect())
+        rows: &[Row<L>],
+        least: &mut [L],
+    ) -> Result<()> {
+        let (least, end) = (&mut least[self.first..], self.block.columns);
+        let after: Option<Vector<L>> =
+            self.is_cut_short.then(|| least[end..].first_chunk().copied()).flatten();
+        self.block.relax(reader, rows, least)?;
+        if let Some(after) = after {
+            least[end..end + WIDTH].copy_from_slice(&after);
+        }
+        Ok(())
     }
 
-    pub(super) fn clique_block<L: Word>(
+    #[inline(always)]
+    pub fn combine<L: Word>(
         &self,
         reader: &mut Reader,
-        matrices: &Matrices,
-        child: Child,
-    ) -> Result<Block> {
-        let (table, offset, columns) = if child.height == 0 {
-            let entry = self.leaf(reader, child.first_leaf)?;
-            (Table::Rows, entry.rows.saturating_add(4 * entry.block()), usize::from(entry.boundary))
-        } else {
-            let region = self.region(reader, child.offset)?;
-            (Table::Cliques, region.clique(), region.boundary)
-        };
-        Ok(Block { section: matrices.section(table), offset: table.stretch::<L>(offset), columns })
+        costs: &[L],
+        least: &mut [L],
+    ) -> Result<()> {
+        self.block.combine(reader, &costs[self.first..], least)
     }
 }

@@ -3,15 +3,16 @@
 use smallvec::SmallVec;
 
 use super::climb::Climb;
+use super::derived::Derived;
 use super::inside::Inside;
 use super::kernel::Row;
 use super::layout::{LeafEntry, Table};
 use super::leaf_tables::HAS_FREE_ARC;
 use super::region::{Child, Region, u16_at};
-use super::tables::Tables;
+use super::tables::{Outward, Tables};
 use crate::error::{Error, Result};
 use crate::graph::{Direction, Endpoint, Leaf, Path, Vertex, Word};
-use crate::store::{Reader, View};
+use crate::store::Reader;
 
 /// A stretch of the path across a leaf or a region, between two of its vertices.
 #[derive(Clone, Copy)]
@@ -48,7 +49,8 @@ pub(super) struct Unpacker {
     /// The path as far as it is known, in order.
     shortcuts: Vec<Shortcut>,
     finer: Vec<Shortcut>,
-    last_arcs: Vec<u8>,
+    /// The end of a path inside a leaf, last first: each arc, after the vertex from which it is taken.
+    last_arcs: Vec<(u8, u8)>,
 }
 
 #[cold]
@@ -67,7 +69,7 @@ impl Unpacker {
         path: &mut Path,
     ) -> Result<()> {
         let leaf = tables.graph.leaf(reader, last.leaf)?;
-        let index = self.trace_back(&leaf, last.index, |vertex| inside.arc(vertex))?;
+        let index = self.trace_back(&leaf, last.index, |vertex| inside.parent(vertex))?;
         path.restart(&leaf, Vertex { index, ..last });
         self.finish(&leaf, last, path)
     }
@@ -120,25 +122,31 @@ impl Unpacker {
         self.shortcuts.reverse();
         self.shortcuts.extend(middle);
         let (last, entry) = self.descend(reader, tables, down, arrival)?;
-        // The target's leaf is walked backwards, by its second block of next hops: each vertex's last arc.
-        let LeafEntry { next_hops, vertices, .. } = down.climb.leaf;
-        let across = Child {
-            next_hops: next_hops.saturating_add(down.climb.leaf.block()),
-            vertices,
-            ..across
-        };
-        let way_in = Shortcut { across, from: 0, to: entry.into() };
-        way_in.hint_next_hops(reader, tables);
+        let way_in = Derived::NextHops(Direction::Backward);
+        let row = row_of(down.climb.leaf.vertices, entry.into());
+        reader.hint_derived(way_in.key(tables.matrices, target.leaf), row.clone());
 
         self.refine(reader, tables)?;
         let first = Vertex { leaf: source.leaf, index: first };
         path.restart(&tables.graph.leaf_at(reader, topology)?, first);
         let mut may_have_cycles = self.follow(reader, tables, path)?;
-        let next_hops = way_in.next_hops(reader, tables)?;
-        may_have_cycles |= next_hops.get(usize::from(entry)) == Some(&HAS_FREE_ARC);
-        self.trace_back(&last_leaf, last, |vertex| {
-            next_hops.get(usize::from(vertex)).copied().filter(|_| vertex != entry)
-        })?;
+        if tables.searches_leaves() {
+            // The backward search of the target's leaf leads there.
+            self.trace_back(&last_leaf, entry, |vertex| down.climb.inside.parent(vertex))?;
+            let mut from = entry;
+            self.last_arcs.iter_mut().for_each(|hop| std::mem::swap(&mut hop.0, &mut from));
+            self.last_arcs.reverse();
+        } else {
+            // It is walked backwards, by each vertex's last arc on the way from the entry.
+            let table = way_in.of(reader, tables.graph, tables.matrices, target.leaf)?;
+            let arcs = table.get(row).ok_or_else(broken)?;
+            may_have_cycles |= arcs.get(usize::from(entry)) == Some(&HAS_FREE_ARC);
+            self.trace_back(&last_leaf, last, |vertex| {
+                let arc = *arcs.get(usize::from(vertex)).filter(|_| vertex != entry)?;
+                Some((*last_leaf.tails().get(usize::from(arc))?, arc))
+            })
+            .and_then(|start| if start == entry { Ok(()) } else { Err(broken()) })?;
+        }
         self.finish(&last_leaf, Vertex { leaf: target.leaf, index: last }, path)?;
         if may_have_cycles { path.cut_cycles(reader, tables.graph) } else { Ok(()) }
     }
@@ -163,20 +171,24 @@ impl Unpacker {
     /// have cycles now.
     #[inline]
     fn follow(&self, reader: &mut Reader, tables: Tables<'_>, path: &mut Path) -> Result<bool> {
+        let way_out = Derived::NextHops(Direction::Forward);
         let hint = |reader: &Reader, shortcut: &Shortcut| {
-            shortcut.hint_next_hops(reader, tables);
+            let key = way_out.key(tables.matrices, shortcut.across.first_leaf);
+            reader.hint_derived(key, row_of(shortcut.across.vertices, shortcut.to));
             let length = TOPOLOGY_BYTES_PER_VERTEX * usize::from(shortcut.across.vertices);
             reader.hint(tables.graph.topology(), shortcut.across.offset, length);
         };
         let mut ahead = self.shortcuts.iter();
         ahead.by_ref().take(LEAVES_AHEAD).for_each(|shortcut| hint(reader, shortcut));
         let mut may_have_cycles = false;
-        for shortcut @ &Shortcut { across, from, to } in &self.shortcuts {
+        for &Shortcut { across, from, to } in &self.shortcuts {
             ahead.next().inspect(|shortcut| hint(reader, shortcut));
-            let (leaf, next_hops) =
-                (tables.graph.leaf_at(reader, across.offset)?, shortcut.next_hops(reader, tables)?);
+            let leaf = tables.graph.leaf_at(reader, across.offset)?;
+            let table = way_out.of(reader, tables.graph, tables.matrices, across.first_leaf)?;
+            // No way leads to an entry, so it has no row.
+            let next_hops = table.get(row_of(across.vertices, to)).unwrap_or_default();
             may_have_cycles |= next_hops.get(to) == Some(&HAS_FREE_ARC);
-            if !path.follow(&leaf, across.first_leaf, &next_hops, from as u8, to as u8) {
+            if !path.follow(&leaf, across.first_leaf, next_hops, from as u8, to as u8) {
                 return Err(broken());
             }
         }
@@ -188,22 +200,25 @@ impl Unpacker {
         &mut self,
         leaf: &Leaf,
         mut vertex: u8,
-        last_arc: impl Fn(u8) -> Option<u8>,
+        parent: impl Fn(u8) -> Option<(u8, u8)>,
     ) -> Result<u8> {
         self.last_arcs.clear();
-        while let Some(arc) = last_arc(vertex) {
+        while let Some(hop) = parent(vertex) {
             if self.last_arcs.len() == leaf.vertices() {
                 return Err(broken());
             }
-            self.last_arcs.push(arc);
-            vertex = leaf.ends(arc)?[0];
+            self.last_arcs.push(hop);
+            vertex = hop.0;
         }
         Ok(vertex)
     }
 
     fn finish(&self, leaf: &Leaf, last: Vertex, path: &mut Path) -> Result<()> {
         path.last = last;
-        self.last_arcs.iter().rev().try_for_each(|&arc| path.push(leaf, last.leaf, arc))
+        self.last_arcs
+            .iter()
+            .rev()
+            .try_for_each(|&(from, arc)| path.push(leaf, last.leaf, from, arc))
     }
 
     /// Follows a climb back down from a vertex of a stop, and notes the shortcuts. Returns the
@@ -225,11 +240,19 @@ impl Unpacker {
             self.shortcuts.extend(shortcut);
             number = before;
         }
-        let starts = endpoint.open().map(|it| (u32::from(it.vertex), L::saturating(it.cost)));
-        let rows: SmallVec<[Row<L>; 4]> = starts.collect();
-        let block = tables.rows::<L>(&climb.leaf, climb.direction);
-        let found = block.find(reader, &rows, number, climb.values[number])?.ok_or_else(broken)?;
-        Ok((rows[found].0 as u8, number as u8))
+        if tables.searches_leaves() {
+            let parents =
+                std::iter::successors(Some(number as u8), |&at| Some(climb.inside.parent(at)?.0));
+            return Ok((parents.take(256).last().ok_or_else(broken)?, number as u8));
+        }
+        let rows = tables.rows::<L>(reader, &climb.leaf, climb.direction)?;
+        let entry = |vertex: u8| {
+            L::at(&rows, usize::from(vertex) * usize::from(climb.leaf.boundary) + number)
+        };
+        let start = endpoint.open().find(|access| {
+            L::saturating(access.cost).plus(entry(access.vertex)) == climb.values[number]
+        });
+        Ok((start.ok_or_else(broken)?.vertex, number as u8))
     }
 
     /// Replaces each shortcut across a region by those across its children, until only leaves are
@@ -298,7 +321,10 @@ fn predecessor<L: Word>(
     }
     let (block, column) = match goal.checked_sub(region.boundary) {
         Some(column) => (tables.across::<L>(region), column),
-        None => (tables.outward::<L>(region, climb.direction), goal),
+        None => {
+            let Outward { block, first, .. } = tables.outward::<L>(region, climb.direction);
+            (block, goal.checked_sub(first).ok_or_else(broken)?)
+        }
     };
     let found = block.find(reader, &rows, column, total)?.ok_or_else(broken)?;
     let through = region.boundary + rows[found].0 as usize;
@@ -336,23 +362,11 @@ impl Shortcut {
         }
         Err(broken())
     }
+}
 
-    /// Where a leaf's row of next hops towards `to` lies.
-    #[inline(always)]
-    fn row(&self) -> (u64, usize) {
-        let vertices = usize::from(self.across.vertices);
-        (self.across.next_hops.saturating_add((self.to * vertices) as u64), vertices)
-    }
-
-    #[inline(always)]
-    fn hint_next_hops(&self, reader: &Reader, tables: Tables<'_>) {
-        let (offset, length) = self.row();
-        reader.hint(tables.matrices.section(Table::NextHops), offset, length);
-    }
-
-    #[inline(always)]
-    fn next_hops(&self, reader: &mut Reader, tables: Tables<'_>) -> Result<View> {
-        let (offset, length) = self.row();
-        reader.view(tables.matrices.section(Table::NextHops), offset, length)
-    }
+/// Where the row for a boundary vertex lies in the next hops of a leaf with so many `vertices`.
+#[inline(always)]
+fn row_of(vertices: u8, boundary_vertex: usize) -> std::ops::Range<usize> {
+    let vertices = usize::from(vertices);
+    boundary_vertex * vertices..(boundary_vertex + 1) * vertices
 }

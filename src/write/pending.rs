@@ -5,8 +5,11 @@ use super::derived::finish_with_followers;
 use super::weights::Revision;
 use crate::bytes::{Cursor, Put};
 use crate::error::Result;
-use crate::graph::{Amendment, EdgeRef, Operation};
+use crate::graph::{Amendment, Operation, Subject};
 use crate::scratch::Sorter;
+
+/// In a record, in place of an edge's direction.
+const TURN: u8 = 2;
 
 /// Amendments that wait, to be applied in order of metric and leaf, however many they are.
 pub(super) struct Pending {
@@ -28,19 +31,31 @@ impl Pending {
             Operation::Reset => (4, 0),
         };
         self.record.clear();
-        self.record.extend([amendment.edge.index, amendment.reversed.into(), tag]);
+        self.record.push(tag);
         self.record.put_varint(value);
-        self.record.put_varint(amendment.segment.map_or(0, |segment| u64::from(segment) + 1));
-        self.sorter.push((metric as i64, amendment.edge.leaf.into()), &self.record)
+        match amendment.subject {
+            Subject::Edge { index, reversed, segment } => {
+                self.record.extend([reversed.into(), index]);
+                self.record.put_varint(segment.map_or(0, |segment| u64::from(segment) + 1));
+            }
+            Subject::Turn(turn) => {
+                self.record.push(TURN);
+                self.record.put_varint(turn.into());
+            }
+        }
+        self.sorter.push((metric as i64, amendment.leaf.into()), &self.record)
     }
 
     fn read(leaf: u32, mut record: Cursor<'_>) -> Result<Amendment> {
-        let (edge, reversed, tag, value) = (
-            EdgeRef { leaf, index: record.u8()? },
-            record.u8()? == 1,
-            record.u8()?,
-            record.varint()?,
-        );
+        let (tag, value) = (record.u8()?, record.varint()?);
+        let subject = match record.u8()? {
+            TURN => Subject::Turn(record.varint()? as u16),
+            reversed => Subject::Edge {
+                index: record.u8()?,
+                reversed: reversed == 1,
+                segment: (record.varint()? as u32).checked_sub(1),
+            },
+        };
         let operations = [
             Operation::Set(value),
             Operation::Scale(f64::from_bits(value)),
@@ -48,12 +63,7 @@ impl Pending {
             Operation::Reopen,
             Operation::Reset,
         ];
-        Ok(Amendment {
-            edge,
-            reversed,
-            segment: (record.varint()? as u32).checked_sub(1),
-            operation: operations[usize::from(tag)],
-        })
+        Ok(Amendment { leaf, subject, operation: operations[usize::from(tag)] })
     }
 
     /// Returns whether anything changed.

@@ -51,6 +51,25 @@ fn random_graphs_with_turn_restrictions() {
 }
 
 #[test]
+fn random_graphs_with_turn_costs() {
+    for seed in 0..120 {
+        let rng = &mut Rng::with_seed(seed);
+        let nodes = rng.choice([1, 2, 3, 8, 30, 150, 500]).unwrap();
+        let mut model = Model::random(rng, nodes);
+        let count = rng.choice([0, nodes / 4, nodes]).unwrap();
+        model.forbid_at_random(rng, count);
+        model.price_turns_at_random(rng);
+        let built = model.build(&random_options(rng));
+        assert!(
+            built.open().check().unwrap().is_empty(),
+            "seed {seed}: {:?}",
+            built.open().check()
+        );
+        assert_exact(&model, &built.open(), rng, 4);
+    }
+}
+
+#[test]
 fn hubs_bundles_and_coincident_nodes() {
     let rng = &mut Rng::with_seed(1);
     let mut road = |a, b| Road { ends: [a, b], costs: [Some(rng.u64(..50)), Some(rng.u64(..50))] };

@@ -1,10 +1,10 @@
 //! Networks as plain lists, and seeded random ones.
 
-use std::collections::HashSet;
+use std::collections::{BTreeMap, HashSet};
 
 use fastrand::Rng;
 use wayfile::{
-    BuildOptions, Coordinates, Cost, Edge, Id, Loader, Point, Query, Restriction, Route,
+    BuildOptions, Coordinates, Cost, Edge, Id, Loader, Point, Query, Restriction, Route, TurnCost,
 };
 
 use super::{Built, oracle, whole};
@@ -24,6 +24,8 @@ pub struct Model {
     pub positions: Option<Vec<Point>>,
     /// Forbidden sequences of edge indexes.
     pub forbidden: Vec<Vec<usize>>,
+    /// By the edge of arrival, the node and the edge of departure. `None` builds no turns.
+    pub turn_costs: Option<BTreeMap<[usize; 3], u64>>,
     /// 0 for ids from zero, 1 for scattered integers, 2 for text.
     pub id_style: u8,
 }
@@ -59,7 +61,7 @@ impl Model {
         };
         let positions =
             (rng.u8(..4) > 0).then(|| (0..nodes).map(|node| position(node, rng)).collect());
-        Self { nodes, roads, positions, forbidden: Vec::new(), id_style: rng.u8(..3) }
+        Self { nodes, roads, positions, id_style: rng.u8(..3), ..Self::default() }
     }
 
     /// A connected grid of two-way streets with positions.
@@ -105,6 +107,34 @@ impl Model {
         }
     }
 
+    /// Gives none, some or all of the turns a cost, from far below the roads' own to far above.
+    pub fn price_turns_at_random(&mut self, rng: &mut Rng) {
+        let dearest = self.roads.iter().flat_map(|road| road.costs).flatten().max().unwrap_or(0);
+        let most = rng.choice([1, dearest / 4 + 1, 3 * dearest + 1]).unwrap();
+        let (share, mut edges_at) =
+            (rng.choice([0.0, 0.3, 1.0, 1.0]).unwrap(), vec![Vec::new(); self.nodes]);
+        for (edge, road) in self.roads.iter().enumerate() {
+            road.ends.iter().for_each(|&node| edges_at[node].push(edge));
+        }
+        let costs = self.turn_costs.insert(BTreeMap::new());
+        // A junction with very many roads has no turns.
+        for (node, edges) in edges_at.iter().enumerate().filter(|(_, edges)| edges.len() < 12) {
+            for (&from, &to) in edges.iter().flat_map(|from| edges.iter().map(move |to| (from, to)))
+            {
+                if rng.f32() < share {
+                    costs.insert([from, node, to], rng.u64(..=most));
+                }
+            }
+        }
+    }
+
+    pub fn turn_cost(&self, from: usize, node: usize, to: usize) -> u64 {
+        self.turn_costs
+            .as_ref()
+            .and_then(|costs| costs.get(&[from, node, to]))
+            .map_or(0, |&cost| cost)
+    }
+
     pub fn id(&self, node: usize) -> Id {
         match self.id_style {
             0 => Id::from(node as i64),
@@ -127,6 +157,14 @@ impl Model {
                         .costs(costs[0].map(Cost::from), costs[1].map(Cost::from)),
                 )
                 .unwrap();
+        }
+        if let Some(costs) = &self.turn_costs {
+            loader.enable_turn_costs();
+            for (&[from, node, to], &cost) in costs {
+                let turn =
+                    TurnCost::new(from as u64 + 1, to as u64 + 1, cost).at_node(self.id(node));
+                loader.add_turn_cost(turn).unwrap();
+            }
         }
         for walk in &self.forbidden {
             loader
@@ -167,7 +205,7 @@ impl Model {
     }
 
     /// Asserts that a route is a real, permitted sequence of edges between two nodes that sums to
-    /// its cost, and that it repeats no node unless there are restrictions.
+    /// its cost, and that it repeats no node unless there are restrictions or turn costs.
     pub fn assert_real(&self, route: &Route, from: usize, to: usize) {
         let nodes: Vec<Id> = route.nodes().collect();
         let edges: Vec<usize> = route.edges().map(|id| id.as_i64().unwrap() as usize - 1).collect();
@@ -182,11 +220,17 @@ impl Model {
             });
             fitting.filter_map(|back| costs[back]).min().expect("the edge does not lead there")
         };
-        assert_eq!(route.cost().as_u64(), Some(nodes.windows(2).zip(&edges).map(cost_of).sum()));
+        let turn_cost = |(pair, id): (&[usize], &Id)| {
+            let node = self.roads[pair[0]].ends.into_iter().find(|&node| self.id(node) == *id);
+            self.turn_cost(pair[0], node.unwrap(), pair[1])
+        };
+        let turns: u64 = edges.windows(2).zip(&nodes[1..]).map(turn_cost).sum();
+        let roads: u64 = nodes.windows(2).zip(&edges).map(cost_of).sum();
+        assert_eq!(route.cost().as_u64(), Some(roads + turns));
         for walk in &self.forbidden {
             assert!(!edges.windows(walk.len()).any(|taken| taken == walk), "{walk:?} is forbidden");
         }
-        if self.forbidden.is_empty() {
+        if self.forbidden.is_empty() && self.turn_costs.is_none() {
             assert_eq!(
                 nodes.iter().collect::<HashSet<_>>().len(),
                 nodes.len(),

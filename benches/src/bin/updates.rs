@@ -24,7 +24,9 @@ fn recomputation(network: &Network, path: &Path) -> Result {
         for _ in 0..7 {
             let weights = network.weights.clone();
             peer.push(timed(|| metric.reset(weights)).1);
-            let (done, seconds) = timed(|| wayfile::parallel::with_threads(threads, || database.recompute_and_discard()));
+            let (done, seconds) = timed(|| {
+                wayfile::parallel::with_threads(threads, || database.recompute_and_discard())
+            });
             checked.push(done.map(|()| seconds)?);
         }
         let (peer, ours) = (1e3 * median(peer), 1e3 * median(checked));

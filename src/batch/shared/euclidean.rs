@@ -64,7 +64,7 @@ impl EuclideanBounds {
                 radius = radius.max(chord(solid, [0.0; 3]));
                 points.push((solid, space.flat(point)));
             }
-            for (arc, &weight) in (0..=u8::MAX).zip(&costs.weights) {
+            for (arc, &weight) in (0..costs.leaf.arcs() as u8).zip(&costs.weights) {
                 let [tail, head] = costs.leaf.ends(arc)?.map(|end| points[usize::from(end)]);
                 let length = chord(tail.0, head.0);
                 if length > 0.0 && weight != NO_WAY {

@@ -30,6 +30,7 @@ const SYNONYMS: &[(&str, &str)] = &[
     ("name", "street street_name road_name"),
     ("geometry", "geom the_geom wkt wkt_geom"),
     ("path", "edges edge_ids"),
+    ("via_node", "via via_id via_node_id junction"),
     ("depart", "departure depart_time departure_time"),
     ("arrive", "arrival arrive_time arrival_time"),
     ("factor", "multiplier"),

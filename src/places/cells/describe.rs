@@ -114,9 +114,8 @@ impl CellRepair<'_> {
         let (leaf, roads) =
             (graph.leaf(&mut self.labelling.reader, at)?, self.labelling.roads(at)?);
         // The ring of a node's copies ascends, so only the last one leads back.
-        let nodes = (0..leaf.vertices() as u8).filter(|&vertex| {
-            leaf.node_vertices(vertex).start == vertex
-                && roads.links.get(usize::from(vertex)).is_none_or(|next| next.leaf <= at)
+        let nodes = leaf.nodes().filter(|&vertex| {
+            roads.links.get(usize::from(vertex)).is_none_or(|next| next.leaf <= at)
         });
         Ok(*notes.summaries[number].insert(Summary {
             contested: contested(
@@ -189,7 +188,7 @@ impl CellRepair<'_> {
         let labels = &self.labelling.leaves[number];
         let contested = contested(labels.members.iter().map(|member| member.1));
         for (vertex, &(ceiling, owner)) in (0..=u8::MAX).zip(&labels.owners) {
-            if leaf.node_vertices(vertex).start == vertex {
+            if leaf.history(vertex) == 0 {
                 let is_tight = ceiling != NO_WAY && !contested.has(vertex);
                 let site = is_tight.then(|| self.labelling.places[owner as usize].site);
                 dots.push((geometry.position(vertex)?, site));

@@ -37,7 +37,7 @@ impl CellIndex {
             }
             // For each edge: whether this place may be the nearest, and whether another may.
             let mut claims = [[false; 2]; 256];
-            for (arc, &edge) in (0..=u8::MAX).zip(geometry.arc_edges()) {
+            for (arc, edge) in geometry.road_arcs() {
                 let ([tail, head], claim) = (leaf.ends(arc)?, &mut claims[usize::from(edge)]);
                 if leaf.node_vertices(tail).start == tail {
                     *claim = [claim[0] || own.has(head), claim[1] || others.has(head)];

@@ -7,7 +7,7 @@ use rustc_hash::FxHashMap;
 use super::records::{Mask, Site, malformed};
 use super::section::CellIndex;
 use crate::error::{Error, Result};
-use crate::graph::{ArcRef, Graph, Id, NO_WAY, RoadPosition, Vertex};
+use crate::graph::{Direction, Graph, Id, NO_WAY, RoadPosition, Transition, Vertex};
 use crate::places::arrival::add_arrivals;
 use crate::places::set::PlaceSet;
 use crate::search::{ArcCosts, ConstrainedMetric, QueryWeights, Timing, Weights};
@@ -34,12 +34,13 @@ pub(super) struct Hop {
     pub costs: [u64; 2],
 }
 
-/// A leaf's arcs in order of head. They are read again if memory is short.
+/// A leaf's arcs in order of head, once more for each turn into them.
+/// They are read again if memory is short.
 pub(super) struct Roads {
     pub arcs: Vec<Hop>,
     pub heads: Vec<u8>,
     /// Each vertex's first arc, then the number of arcs.
-    pub firsts: Vec<u8>,
+    pub firsts: Vec<u16>,
     /// Each boundary vertex's next copy.
     pub links: Vec<Vertex>,
 }
@@ -158,23 +159,23 @@ impl<'a> Labelling<'a> {
         }
         let leaf = self.graph.leaf(&mut self.reader, number)?;
         let weights = self.constrained.metric.weights(&mut self.reader, &leaf)?;
-        let arcs = (0..leaf.arcs() as u8).map(|arc| leaf.ends(arc).map(|[_, head]| (head, arc)));
-        let mut order = arcs.collect::<Result<Vec<_>>>()?;
-        order.sort_unstable();
-        let hop =
-            |arc: u8| Hop { tail: leaf.tails()[usize::from(arc)], costs: [weights.get(arc); 2] };
-        let mut arcs: Vec<Hop> = order.iter().map(|&(_, arc)| hop(arc)).collect();
+        let with_head = |way: Transition| leaf.ends(way.arc).map(|[_, head]| (head, way));
+        let mut order = leaf.transitions().map(with_head).collect::<Result<Vec<_>>>()?;
+        order.sort_by_key(|&(head, _)| head);
+        let hop = |way: Transition| {
+            let turn = way.turn.map_or(0, |turn| weights.at(turn.into()));
+            Hop { tail: way.from, costs: [weights.get(way.arc).saturating_add(turn); 2] }
+        };
+        let mut arcs: Vec<Hop> = order.iter().map(|&(_, way)| hop(way)).collect();
         self.widen(&mut arcs, |timed, reader, index| {
-            let arc = order[index].1;
-            timed.cost(reader, ArcRef { leaf: number, index: arc }, weights.get(arc), 0)
+            timed.transition_cost(reader, (number, &weights), order[index].1, Direction::Forward, 0)
         })?;
         let heads: Vec<u8> = order.iter().map(|arc| arc.0).collect();
-        let first = |vertex: usize| heads.partition_point(|&head| usize::from(head) < vertex) as u8;
+        let first =
+            |vertex: usize| heads.partition_point(|&head| usize::from(head) < vertex) as u16;
         let firsts = (0..=leaf.vertices()).map(first).collect();
-        let link = |vertex: u64| {
-            self.graph.link(&mut self.reader, leaf.first_link().saturating_add(vertex))
-        };
-        let links = (0..leaf.boundary() as u64).map(link).collect::<Result<_>>()?;
+        let link = |vertex: u8| self.graph.next_copy(&mut self.reader, &leaf, vertex);
+        let links = (0..leaf.boundary() as u8).map(link).collect::<Result<_>>()?;
         self.road_bytes += BYTES_PER_LABELS + arcs.len() * (size_of::<Hop>() + 2);
         self.charge(0)?;
         let roads = Rc::new(Roads { arcs, heads, firsts, links });

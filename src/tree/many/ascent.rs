@@ -6,9 +6,10 @@ use super::panel::{Panel, Pick, Rows, most_picks};
 use crate::error::Result;
 use crate::graph::{Direction, Word};
 use crate::store::Reader;
-use crate::tree::kernel::{Block, WIDTH};
+use crate::tree::inside::Inside;
+use crate::tree::kernel::WIDTH;
 use crate::tree::region::{Child, Region, malformed};
-use crate::tree::tables::Tables;
+use crate::tree::tables::{Outward, Tables};
 
 /// One access arc of one end.
 #[derive(Clone, Copy)]
@@ -115,6 +116,7 @@ pub(super) struct Ascent<L> {
     /// A stack, so that each depth of the tree gets the same ones again.
     spare: Vec<[Side<L>; 2]>,
     panel: Panel<L>,
+    inside: Inside,
     starts: Vec<usize>,
     /// The vertices on both a child's boundary and its parent's, by their indexes on each.
     shared: Vec<(usize, usize)>,
@@ -165,7 +167,15 @@ impl<L: Word> Ascent<L> {
                 continue;
             }
             if child.height == 0 {
-                leave_leaf(reader, tables, child.first_leaf, inside, &mut sides, index)?;
+                leave_leaf(
+                    reader,
+                    tables,
+                    &mut self.inside,
+                    child.first_leaf,
+                    inside,
+                    &mut sides,
+                    index,
+                )?;
             } else {
                 let subtree = Subtree { top: child, leaves, index };
                 self.region(reader, tables, subtree, inside, meet, &mut sides)?;
@@ -197,11 +207,14 @@ impl<L: Word> Ascent<L> {
         &mut self,
         reader: &mut Reader,
         region: &Region,
-        outward: Block,
+        outward: Outward,
         side: &Side<L>,
         meet: &impl Meet<L>,
         above: &mut Side<L>,
     ) -> Result<()> {
+        // The product's last vector may end beyond the boundary.
+        let room = outward.first + outward.block.columns.next_multiple_of(WIDTH);
+        let stride = region.boundary.max(room).next_multiple_of(WIDTH);
         for group in &side.groups {
             let numbers = region.numbers(region.slots_of(group.child)?).enumerate();
             self.shared.clear();
@@ -210,7 +223,7 @@ impl<L: Word> Ascent<L> {
             let first = above.values.len();
             for end in group.ends.clone().filter(|&end| meet.goes_on(side.owners[end])) {
                 let below = &side.values[side.starts[end]..];
-                let values = above.push(side.owners[end], region.boundary);
+                let values = above.push(side.owners[end], stride);
                 self.shared.iter().for_each(|&(column, number)| values[number] = below[column]);
                 self.starts.push(side.starts[end]);
             }
@@ -218,10 +231,9 @@ impl<L: Word> Ascent<L> {
                 continue;
             }
             for picks in side.picks(group).chunks(most_picks(region.boundary)) {
-                self.panel.load(reader, outward, picks)?;
+                self.panel.load(reader, outward.block, picks)?;
                 let rows = Rows { values: &side.values, starts: &self.starts, picks };
-                let stride = region.boundary.next_multiple_of(WIDTH);
-                self.panel.multiply(rows, &mut above.values[first..], stride);
+                self.panel.multiply(rows, &mut above.values[first + outward.first..], stride);
             }
         }
         Ok(())
@@ -232,6 +244,7 @@ impl<L: Word> Ascent<L> {
 fn leave_leaf<L: Word>(
     reader: &mut Reader,
     tables: Tables<'_>,
+    inside: &mut Inside,
     number: u32,
     entries: [&[Entry]; 2],
     above: &mut [Side<L>; 2],
@@ -240,17 +253,10 @@ fn leave_leaf<L: Word>(
     let leaf = tables.tree.leaf(reader, number)?;
     let columns = usize::from(leaf.boundary);
     for ((entries, above), direction) in entries.into_iter().zip(above).zip(Direction::BOTH) {
-        let rows = tables.rows::<L>(&leaf, direction);
         for end in entries.chunk_by(|a, b| a.owner == b.owner) {
-            let values = above.push(end[0].owner, columns);
-            for entry in end {
-                let offset = rows.row_offset::<L>(entry.vertex.into());
-                let row = reader.view(rows.section, offset, columns * L::BYTES)?;
-                let cost = L::saturating(entry.cost);
-                for (value, bytes) in values.iter_mut().zip(row.chunks_exact(L::BYTES)) {
-                    *value = cost.plus(L::read(bytes)).min(*value);
-                }
-            }
+            let starts = end.iter().map(|entry| (entry.vertex, entry.cost));
+            let least = above.push(end[0].owner, columns);
+            tables.reach_boundary(reader, inside, &leaf, starts, direction, least)?;
         }
         above.close_group(child, columns);
     }

@@ -81,6 +81,7 @@ impl<'a, F: ArcCost> Search<'a, F> {
     fn extend(&self, before: usize, turn: Turn, [from, to]: [f64; 2]) -> Option<Route> {
         let (Label { cost }, stretch) =
             (self.routes[before].label, Stretch { arc: turn.onto, from, to });
+        let cost = cost + turn.cost;
         let label = Label { cost: cost + (self.cost)(stretch, cost)? };
         Some(Route { label, last: Some((before, stretch)) })
     }

@@ -19,6 +19,7 @@ pub struct Turn {
     pub onto: Arc,
     /// The state at the arc's head.
     pub next: usize,
+    pub cost: u64,
 }
 
 /// A state is a node and a history: the last arcs of the route, as far as they bear on later turns.
@@ -37,7 +38,7 @@ impl States {
             out[tail(model, arc)].push(arc);
         }
         restrictions.no.extend(model.forbidden.iter().flat_map(|edges| walks_along(model, edges)));
-        let rules = Rules::new(&restrictions);
+        let rules = Rules { prices_turns: model.turn_costs.is_some(), ..Rules::new(&restrictions) };
 
         let mut states = Vec::from_iter((0..model.nodes).map(|node| (node, Vec::new())));
         let (mut with_history, mut numbers) = (vec![Vec::new(); model.nodes], HashMap::new());
@@ -49,6 +50,8 @@ impl States {
                 walk.push(onto);
                 if rules.allow_last_turn(&walk) {
                     let head = head(model, onto);
+                    let before = walk.iter().rev().nth(1);
+                    let cost = before.map_or(0, |last| model.turn_cost(last.edge, node, onto.edge));
                     let next = match rules.history(&walk) {
                         [] => head,
                         history => *numbers.entry(history.to_vec()).or_insert_with(|| {
@@ -57,7 +60,7 @@ impl States {
                             states.len() - 1
                         }),
                     };
-                    allowed.push(Turn { onto, next });
+                    allowed.push(Turn { onto, next, cost });
                 }
                 walk.pop();
             }
@@ -82,6 +85,7 @@ struct Rules<'a> {
     mandatory: HashMap<&'a [Arc], Vec<Arc>>,
     /// The beginnings of all restrictions.
     begun: HashSet<&'a [Arc]>,
+    prices_turns: bool,
 }
 
 impl<'a> Rules<'a> {
@@ -97,6 +101,7 @@ impl<'a> Rules<'a> {
             forbidden: no.iter().map(Vec::as_slice).collect(),
             mandatory,
             begun: no.iter().chain(only).flat_map(beginnings).collect(),
+            prices_turns: false,
         }
     }
 
@@ -108,7 +113,9 @@ impl<'a> Rules<'a> {
 
     /// The longest end of a walk that bears on a later turn.
     fn history<'w>(&self, walk: &'w [Arc]) -> &'w [Arc] {
-        suffixes(walk).find(|&end| self.begun.contains(end)).unwrap_or_default()
+        suffixes(walk)
+            .find(|&end| self.begun.contains(end) || (self.prices_turns && end.len() == 1))
+            .unwrap_or_default()
     }
 }
 

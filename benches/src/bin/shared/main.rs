@@ -58,7 +58,8 @@ fn errors(method: Method, answers: &[Answer], best: &[Answer]) -> Result<[f64; 3
 impl Bench {
     /// A query object that knows the snapshot, and has computed nothing for it.
     fn query(&self, method: Method) -> Result<Query> {
-        let options = QueryOptions::new().threads(1).method(method).search_memory(self.search_memory);
+        let options =
+            QueryOptions::new().threads(1).method(method).search_memory(self.search_memory);
         Ok(self.database.query_with(&options.constraints(self.snapshot.clone()))?)
     }
 

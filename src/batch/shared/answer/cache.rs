@@ -5,7 +5,7 @@ use smallvec::SmallVec;
 
 use super::super::trip::EndKey;
 use super::prefix_costs::{Entrance, Entrances, PrefixCosts, VertexKey, cheapest};
-use crate::graph::{ArcRef, Vertex};
+use crate::graph::{PathArc, Vertex};
 
 /// What a vertex of a path, a vertex of the index and a path take, with their lists' spare room.
 const BYTES_PER_ARC: usize = 32;
@@ -15,7 +15,7 @@ const BYTES_PER_PATH: usize = 2 * size_of::<Stored>();
 struct Stored {
     /// The ends of the trip for which it is the best way.
     ends: [EndKey; 2],
-    arcs: Box<[ArcRef]>,
+    arcs: Box<[PathArc]>,
     /// The cost from the start to each vertex.
     so_far: Box<[u64]>,
 }
@@ -35,7 +35,7 @@ pub(crate) struct PathCache {
 pub(super) struct Hit<'a> {
     pub cost: u64,
     pub ends: [Vertex; 2],
-    pub arcs: &'a [ArcRef],
+    pub arcs: &'a [PathArc],
 }
 
 fn index_on(postings: &[Posting], path: u32) -> Option<usize> {
@@ -53,7 +53,7 @@ impl PathCache {
     pub(super) fn insert(
         &mut self,
         ends: [EndKey; 2],
-        arcs: &[ArcRef],
+        arcs: &[PathArc],
         prefix_costs: &PrefixCosts,
         limit: usize,
     ) -> usize {

@@ -3,7 +3,7 @@
 use super::super::searcher::Goal;
 use super::worker::{MOST_TRACED, Worker};
 use crate::error::Result;
-use crate::graph::{Direction, Endpoint, NO_WAY, Path, Vertex};
+use crate::graph::{Direction, Endpoint, NO_WAY, Path, PathArc, Vertex};
 
 /// The share of the common path, at either end, within which a trip finds its own way.
 ///
@@ -60,12 +60,8 @@ impl Worker<'_> {
         let total = prefix_costs[path.arcs.len()].1 as f64;
         let indexes = [OWN_SHARE, 1.0 - OWN_SHARE]
             .map(|share| prefix_costs.partition_point(|at| (at.1 as f64) < share * total));
-        let mut vertex = |index: usize| -> Result<Vertex> {
-            let Some(arc) = path.arcs.get(index) else { return Ok(path.last) };
-            let leaf = self.searcher.graph.leaf(self.searcher.reader, arc.leaf)?;
-            Ok(Vertex { leaf: arc.leaf, index: leaf.ends(arc.index)?[0] })
-        };
-        let ends = [vertex(indexes[0])?, vertex(indexes[1])?];
+        let start = |arc: &PathArc| Vertex { leaf: arc.leaf, index: arc.from };
+        let ends = indexes.map(|index| path.arcs.get(index).map_or(path.last, start));
         self.searcher.path_of(ends, &path.arcs[indexes[0]..indexes[1]])
     }
 }

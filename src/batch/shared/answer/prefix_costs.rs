@@ -4,14 +4,14 @@ use smallvec::SmallVec;
 
 use super::super::searcher::Searcher;
 use crate::error::Result;
-use crate::graph::{ArcRef, Endpoint, Key, Leaf, Path, Vertex};
+use crate::graph::{Direction, Endpoint, Key, Leaf, Path, PathArc, Vertex};
 use crate::search::Weights;
 
 /// A vertex, whichever leaf's copy it is: its node, and which of that node's histories.
 pub(super) type VertexKey = (Key, u8);
 
 fn vertex_key(leaf: &Leaf, vertex: u8) -> VertexKey {
-    (leaf.node_key(vertex), vertex - leaf.node_vertices(vertex).start)
+    (leaf.node_key(vertex), leaf.history(vertex))
 }
 
 /// One of an endpoint's open access arcs.
@@ -47,7 +47,14 @@ impl Searcher<'_> {
             let stored = weights.constrained.metric.weights(reader, &leaf)?;
             for &arc in arcs {
                 let head = leaf.ends(arc.index)?[1];
-                let weight = weights.cost(reader, arc, stored.get(arc.index), cost)?;
+                let way = leaf.transition(arc.from, arc.index)?;
+                let weight = weights.transition_cost(
+                    reader,
+                    (arc.leaf, &stored),
+                    way,
+                    Direction::Forward,
+                    cost,
+                )?;
                 cost = cost.saturating_add(weight);
                 prefix_costs.push((vertex_key(&leaf, head), cost));
             }
@@ -56,12 +63,12 @@ impl Searcher<'_> {
     }
 
     /// The path of some arcs, between copies of their first and last vertices.
-    pub(super) fn path_of(&mut self, [first, last]: [Vertex; 2], arcs: &[ArcRef]) -> Result<Path> {
+    pub(super) fn path_of(&mut self, [first, last]: [Vertex; 2], arcs: &[PathArc]) -> Result<Path> {
         let mut path = Path { last, ..Path::default() };
         path.restart(&self.graph.leaf(self.reader, first.leaf)?, first);
         for arcs in arcs.chunk_by(|a, b| a.leaf == b.leaf) {
             let leaf = self.graph.leaf(self.reader, arcs[0].leaf)?;
-            arcs.iter().try_for_each(|arc| path.push(&leaf, arc.leaf, arc.index))?;
+            arcs.iter().try_for_each(|arc| path.push(&leaf, arc.leaf, arc.from, arc.index))?;
         }
         Ok(path)
     }

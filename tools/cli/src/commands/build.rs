@@ -36,6 +36,9 @@ pub struct Arguments {
     /// A table whose column path lists forbidden sequences of edges
     #[arg(long, value_name = "FILE")]
     restrictions: Option<PathBuf>,
+    /// A table of what turns cost in the first metric: from_edge, to_edge, cost and perhaps via_node
+    #[arg(long, value_name = "FILE")]
+    turn_costs: Option<PathBuf>,
     /// A place set of the OpenStreetMap objects with a tag, such as fuel=amenity=fuel; may be repeated
     #[arg(long, value_name = "SET=KEY=VALUE", value_parser = parse_places)]
     places: Vec<(String, Tag)>,
@@ -115,6 +118,9 @@ impl Arguments {
         }
         if let Some(file) = &self.restrictions {
             import = import.restrictions(file);
+        }
+        if let Some(file) = &self.turn_costs {
+            import = import.turn_costs(file);
         }
         if let Some(kind) = self.coordinates {
             import = import.coordinates(match kind {

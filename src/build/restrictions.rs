@@ -7,14 +7,14 @@
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::edge::Restriction;
-use super::record::{EdgeArc, Origin, Spooled};
+use super::record::{Origin, Spooled};
 use super::spool::Files;
 use crate::error::{Error, Result};
-use crate::graph::{Id, Key, MAX_VERTICES};
+use crate::graph::{Id, Key};
 use crate::scratch::Spill;
 
 /// Both ends of an edge must fit one leaf.
-const MOST_VERTICES_PER_NODE: usize = MAX_VERTICES / 2;
+const MOST_VERTICES_PER_NODE: usize = 80;
 
 /// How many pieces of road one restriction may try before it is refused as ambiguous.
 const MOST_ATTEMPTS: usize = 1_000_000;
@@ -34,7 +34,6 @@ struct State {
     parent: u32,
     code: u64,
     depth: u32,
-    node: Key,
     /// The longest proper suffix that is a state too.
     suffix: u32,
     /// Which of its node's vertices this is.
@@ -44,7 +43,7 @@ struct State {
     allowed: Vec<u64>,
 }
 
-pub(super) struct Turns {
+pub(super) struct Automaton {
     /// State 0 is no history, at every node.
     states: Vec<State>,
     next: FxHashMap<(u32, u64), u32>,
@@ -53,13 +52,13 @@ pub(super) struct Turns {
     pub unmatched: u64,
 }
 
-impl Turns {
+impl Automaton {
     pub fn compile(
         restrictions: &[(Restriction, Origin)],
         edges: &Spill,
         files: &Files,
     ) -> Result<Self> {
-        let mut turns = Self {
+        let mut automaton = Self {
             states: vec![State::default()],
             next: FxHashMap::default(),
             at_node: FxHashMap::default(),
@@ -72,18 +71,18 @@ impl Turns {
             let joins = found.is_ok();
             let added = match found {
                 Err(_) if restriction.optional => Ok(false),
-                found => found.and_then(|found| turns.add(restriction.mandatory, &found)),
+                found => found.and_then(|found| automaton.add(restriction.mandatory, &found)),
             };
             match added.map_err(|error| files.with_origin(error, *origin))? {
                 // Forbidding what cannot be driven anyway is no fault of the data.
                 false if restriction.optional && (restriction.mandatory || !joins) => {
-                    turns.unmatched += 1
+                    automaton.unmatched += 1
                 }
-                _ => turns.compiled += 1,
+                _ => automaton.compiled += 1,
             }
         }
-        turns.link_suffixes();
-        Ok(turns)
+        automaton.link_suffixes();
+        Ok(automaton)
     }
 
     /// Adds those of a rule's sequences that can be driven, and says whether there were any.
@@ -127,7 +126,6 @@ impl Turns {
             parent,
             code: directed.code,
             depth,
-            node: directed.head,
             vertex: here.len() as u8,
             ..State::default()
         });
@@ -154,11 +152,11 @@ impl Turns {
     }
 
     /// The automaton's transition from `state` by the directed edge `code`.
-    fn follow(&self, state: u32, code: u64) -> u32 {
+    pub fn follow(&self, state: u32, code: u64) -> u32 {
         self.suffixes(state).find_map(|suffix| self.next.get(&(suffix, code)).copied()).unwrap_or(0)
     }
 
-    fn forbids(&self, state: u32, code: u64) -> bool {
+    pub fn forbids(&self, state: u32, code: u64) -> bool {
         let mut rules = self.suffixes(state).map(|suffix| &self.states[suffix as usize]);
         rules.any(|rule| {
             rule.forbidden.contains(&code)
@@ -166,30 +164,28 @@ impl Turns {
         })
     }
 
-    fn states_at(&self, node: Key) -> &[u32] {
+    /// The states at a node, which are its vertices from the second on.
+    pub fn states_at(&self, node: Key) -> &[u32] {
         self.at_node.get(&node).map_or(&[], Vec::as_slice)
     }
 
-    pub fn vertices_of(&self, node: Key) -> u8 {
-        1 + self.states_at(node).len() as u8
+    /// Which of its node's vertices a state is.
+    pub fn vertex(&self, state: u32) -> u8 {
+        self.states[state as usize].vertex
     }
 
-    /// Replaces `arcs` by those of an edge.
-    pub fn arcs_of(&self, edge: &Spooled<'_>, arcs: &mut Vec<EdgeArc>) {
-        arcs.clear();
-        for (backward, directed) in
-            (0..).zip(directions_of(edge)).filter(|(_, directed)| directed.exists)
-        {
-            for &state in [0]
-                .iter()
-                .chain(self.states_at(directed.tail))
-                .filter(|&&state| !self.forbids(state, directed.code))
-            {
-                let arrival = &self.states[self.follow(state, directed.code) as usize];
-                debug_assert!(arrival.vertex == 0 || arrival.node == directed.head);
-                arcs.push([backward, self.states[state as usize].vertex, arrival.vertex]);
-            }
-        }
+    /// Whether any arc leads to a state. None does if its own sequence breaks a rule.
+    pub fn can_reach(&self, state: u32) -> bool {
+        let State { parent, code, .. } = self.states[state as usize];
+        !self.forbids(parent, code)
+    }
+
+    /// The transitions by the directed edge `code` from the states at its tail, first from no history.
+    pub fn transitions(&self, tail: Key, code: u64) -> impl Iterator<Item = [u32; 2]> {
+        let states = [0].iter().chain(self.states_at(tail)).copied();
+        states
+            .filter(move |&state| !self.forbids(state, code))
+            .map(move |state| [state, self.follow(state, code)])
     }
 }
 

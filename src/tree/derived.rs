@@ -1,0 +1,104 @@
+//! A leaf's tables, which are not stored: they are derived into the pool from its weights.
+
+use super::kernel::{Block, bytes_of};
+use super::layout::{Matrices, Table, Tree};
+use super::leaf_tables::LeafTables;
+use super::region::{Child, Region};
+use crate::error::Result;
+use crate::graph::{Direction, Graph, Word};
+use crate::store::{DerivedKey, Reader, View};
+
+#[derive(Clone, Copy)]
+pub(super) enum Derived {
+    /// For each vertex, its distances to the boundary or from it.
+    Rows(Direction),
+    /// For each boundary vertex but the entries at the end, every vertex's first arc towards it;
+    /// or for each, the last arc from it.
+    NextHops(Direction),
+    /// The distances among the boundary, a row for each destination.
+    Clique,
+}
+
+impl Derived {
+    #[inline(always)]
+    pub fn key(self, matrices: &Matrices, leaf: u32) -> DerivedKey {
+        let kind = match self {
+            Self::Rows(direction) => direction as u8,
+            Self::NextHops(direction) => 2 + direction as u8,
+            Self::Clique => 4,
+        };
+        DerivedKey { section: matrices.section(Table::Weights), kind, number: leaf }
+    }
+
+    #[inline(always)]
+    pub fn of(
+        self,
+        reader: &mut Reader,
+        graph: &Graph,
+        matrices: &Matrices,
+        leaf: u32,
+    ) -> Result<View> {
+        reader.derived(self.key(matrices, leaf), |reader| match matrices.wide {
+            true => self.derive::<u64>(reader, graph, matrices, leaf),
+            false => self.derive::<u32>(reader, graph, matrices, leaf),
+        })
+    }
+
+    #[inline(never)]
+    fn derive<L: Word>(
+        self,
+        reader: &mut Reader,
+        graph: &Graph,
+        matrices: &Matrices,
+        number: u32,
+    ) -> Result<Vec<u8>> {
+        let leaf = graph.leaf(reader, number)?;
+        let offset = leaf.first_arc().saturating_mul(L::BYTES as u64);
+        let weights =
+            reader.view(matrices.section(Table::Weights), offset, leaf.weights() * L::BYTES)?;
+        let mut tables = LeafTables::new();
+        tables.load(&leaf, |index| L::at(&weights, index).min(L::INFINITY));
+        tables.compute(
+            &leaf,
+            match self {
+                Self::Rows(direction) | Self::NextHops(direction) => direction,
+                Self::Clique => Direction::Backward,
+            },
+        );
+        Ok(match self {
+            Self::Rows(_) => bytes_of(&tables.rows),
+            Self::Clique => bytes_of(tables.clique(&leaf)),
+            Self::NextHops(direction) => {
+                let rows = leaf.one_way().ways_out(leaf.boundary(), direction).end;
+                tables.next_hops.truncate(rows * leaf.vertices());
+                tables.next_hops
+            }
+        })
+    }
+}
+
+impl Tree {
+    /// The distances among a leaf's or a region's boundary, a row for each destination.
+    pub fn clique<L: Word>(
+        &self,
+        reader: &mut Reader,
+        graph: &Graph,
+        matrices: &Matrices,
+        child: Child,
+    ) -> Result<Vec<L>> {
+        let bytes = if child.height == 0 {
+            Derived::Clique.of(reader, graph, matrices, child.first_leaf)?
+        } else {
+            let block = matrices.clique::<L>(&self.region(reader, child.offset)?);
+            reader.view(block.section, block.offset, block.columns * block.columns * L::BYTES)?
+        };
+        Ok(bytes.chunks_exact(L::BYTES).map(L::read).collect())
+    }
+}
+
+impl Matrices {
+    pub(super) fn clique<L: Word>(&self, region: &Region) -> Block {
+        let offset = Table::Cliques.stretch::<L>(region.clique());
+        Block { section: self.section(Table::Cliques), offset, columns: region.boundary }
+    }
+}
