@@ -9,6 +9,7 @@ mod chunk;
 mod components;
 mod cut;
 mod edge;
+mod edge_cut;
 mod embed;
 mod id_writer;
 mod index_writer;

@@ -2,6 +2,7 @@
 
 use super::adjacency::Adjacency;
 use super::cut::{DIRECTIONS, Side, minimum_cuts, project};
+use super::edge_cut::Capacities;
 use super::embed::embed;
 use crate::graph::{Cell, MAX_ARCS, MAX_VERTICES};
 use crate::parallel;
@@ -17,6 +18,10 @@ const LEAF_VERTICES: usize = 96;
 const MERGED_VERTICES: usize = 96;
 const MERGED_PERCENT: usize = 170;
 const MERGED_CHILDREN: usize = 32;
+
+/// With turns a merged region takes much more space, and measured no quicker, so fewer are merged.
+const MERGED_VERTICES_WITH_TURNS: usize = 60;
+const MERGED_PERCENT_WITH_TURNS: usize = 140;
 
 /// Larger regions are left as they are, since their time is cubic and a level's overhead no longer counts.
 const LARGEST_MERGED: usize = 256;
@@ -54,7 +59,8 @@ pub(super) struct Piece {
 impl Node {
     /// About how many vertices it adds to a boundary.
     fn cut_size(&self) -> usize {
-        if self.ports == 0 { self.vertices.into() } else { usize::from(self.ports).div_ceil(2) }
+        // A split node is usually cut off from one road, with a port each way.
+        if self.ports == 0 { self.vertices.into() } else { 2 }
     }
 }
 
@@ -98,6 +104,7 @@ pub(super) enum Content {
 pub(super) struct Partitioner {
     pub fragment_size: u32,
     pub has_positions: bool,
+    pub has_turns: bool,
 }
 
 impl Partitioner {
@@ -127,8 +134,11 @@ impl Partitioner {
         let [(left_separator, left_children), (right_separator, right_children)] =
             halves.each_ref().map(inner);
         let merged = separator + left_separator + right_separator;
-        if boundary + merged
-            > ((boundary + separator) * MERGED_PERCENT / 100).clamp(MERGED_VERTICES, LARGEST_MERGED)
+        let (least, percent) = match self.has_turns {
+            true => (MERGED_VERTICES_WITH_TURNS, MERGED_PERCENT_WITH_TURNS),
+            false => (MERGED_VERTICES, MERGED_PERCENT),
+        };
+        if boundary + merged > ((boundary + separator) * percent / 100).clamp(least, LARGEST_MERGED)
             || left_children + right_children > MERGED_CHILDREN
         {
             return Plan { nodes, content: Content::Region(halves.into()), separator };
@@ -150,7 +160,13 @@ impl Partitioner {
         // Boundary nodes are in a higher separator already, so no flow passes through them.
         let inner =
             pairs.filter(|pair| pair.iter().all(|&node| !piece.nodes[node as usize].on_boundary));
-        let graph = Adjacency::undirected(piece.nodes.len(), inner);
+        let graph = match self.has_turns {
+            true => CutGraph::Edges(Capacities::new(
+                piece.nodes.len(),
+                piece.links.iter().map(|link| (link.nodes, link.ports)),
+            )),
+            false => CutGraph::Nodes(Adjacency::undirected(piece.nodes.len(), inner)),
+        };
         let attempt = |direction: usize| Attempt::new(piece, &graph, &cells, direction);
         let sparser = |a: Attempt, b: Attempt| if b.sparsity < a.sparsity { b } else { a };
         // Two at a time, so that the memory taken does not grow with the thread count.
@@ -165,7 +181,10 @@ impl Partitioner {
         };
 
         let pull: Vec<i64> = cells.iter().map(|&cell| project(cell, direction)).collect();
-        let goes_right = assign_links(piece, &balance(&graph, &sides, &pull));
+        let goes_right = match &graph {
+            CutGraph::Nodes(graph) => assign_links(piece, &balance(graph, &sides, &pull)),
+            CutGraph::Edges(_) => assign_links(piece, &sides),
+        };
         let right = goes_right.iter().filter(|&&right| right).count();
         if right.min(goes_right.len() - right) > goes_right.len() / 16 {
             return goes_right;
@@ -186,6 +205,12 @@ fn rank_at(values: &[i64], rank: usize) -> (i64, u32) {
     *values.iter().copied().zip(0..).collect::<Vec<_>>().select_nth_unstable(rank).1
 }
 
+/// A piece, as the maximum flow sees it.
+enum CutGraph {
+    Nodes(Adjacency),
+    Edges(Capacities),
+}
+
 /// The best cut between the first and the last quarter of the nodes along one direction.
 struct Attempt {
     direction: usize,
@@ -194,7 +219,7 @@ struct Attempt {
 }
 
 impl Attempt {
-    fn new(piece: &Piece, graph: &Adjacency, cells: &[Cell], direction: usize) -> Self {
+    fn new(piece: &Piece, graph: &CutGraph, cells: &[Cell], direction: usize) -> Self {
         let pull: Vec<i64> = cells.iter().map(|&cell| project(cell, direction)).collect();
         let quarter = (pull.len() - 1) / 4;
         let (low, high) = (rank_at(&pull, quarter), rank_at(&pull, pull.len() - 1 - quarter));
@@ -204,18 +229,29 @@ impl Attempt {
             _ => Side::Between,
         };
         let terminals: Vec<Side> = pull.iter().copied().zip(0..).map(side).collect();
-        let [first, second] = minimum_cuts(graph, &terminals, &pull).map(|mut sides| {
-            let mut vertices = [0.5; 3];
-            for (side, node) in sides.iter_mut().zip(&piece.nodes) {
-                if node.on_boundary {
-                    *side = Side::Between;
-                } else {
-                    vertices[*side as usize] += f64::from(node.vertices);
+        let [first, second] = match graph {
+            CutGraph::Nodes(graph) => minimum_cuts(graph, &terminals, &pull).map(|mut sides| {
+                let mut vertices = [0.5; 3];
+                for (side, node) in sides.iter_mut().zip(&piece.nodes) {
+                    if node.on_boundary {
+                        *side = Side::Between;
+                    } else {
+                        vertices[*side as usize] += f64::from(node.vertices);
+                    }
                 }
+                let [left, cut, right] = vertices;
+                Self { direction, sides, sparsity: cut / (left * right) }
+            }),
+            CutGraph::Edges(graph) => {
+                let (ports, cuts) = graph.minimum_cuts(&terminals, &pull);
+                cuts.map(|sides| {
+                    let left = sides.iter().filter(|&&side| side == Side::Left).count();
+                    let sparsity =
+                        (ports as f64 + 0.5) / (left as f64 * (sides.len() - left) as f64);
+                    Self { direction, sides, sparsity }
+                })
             }
-            let [left, cut, right] = vertices;
-            Self { direction, sides, sparsity: cut / (left * right) }
-        });
+        };
         if second.sparsity < first.sparsity { second } else { first }
     }
 }

@@ -135,8 +135,11 @@ fn write_file(
     // A section is packed once it is complete, so all are first written to a temporary file.
     let mut transaction = Transaction::staging(&settings.path, Arc::new(settings.scratch.file()?));
     let records: Vec<MetricRecord> = metrics.iter().map(|(_, record)| record.clone()).collect();
-    let partitioner =
-        Partitioner { fragment_size: settings.fragment_size, has_positions: record.grid.is_some() };
+    let partitioner = Partitioner {
+        fragment_size: settings.fragment_size,
+        has_positions: record.grid.is_some(),
+        has_turns: turns.is_some(),
+    };
     let tree =
         TreeWriter::new(&settings, LeafWriter::new(&settings, record, turns, homes, &records));
     let mut bisection =

@@ -1,14 +1,14 @@
 //! Writing the tree bottom-up, and laying out the tables that every metric will have.
 
 use super::chunk::Chunk;
-use super::leaf_graph::{BoundaryNode, one_way};
+use super::leaf_graph::{BoundaryNode, Side, one_way};
 use super::leaf_writer::LeafWriter;
 use super::partition::{Content, Plan};
 use super::settings::{Settings, budget_of};
 use crate::error::{Error, Result};
 use crate::scratch::{Spill, unsplit};
 use crate::store::{Section, Transaction};
-use crate::tree::{Child, Fragment, LeafEntry, RegionDraft, Table, TreeRecord, names};
+use crate::tree::{Child, Fragment, HopLayout, LeafEntry, RegionDraft, Table, TreeRecord, names};
 
 /// The most vertices in a region. Computing one takes cubic time.
 const LARGEST_REGION: usize = 16_000;
@@ -122,8 +122,17 @@ impl<'a> TreeWriter<'a> {
         });
         let on_boundary = |node: &BoundaryNode| node.inside < node.degree;
         let mut order: Vec<usize> = (0..nodes.len()).collect();
-        order.sort_by_key(|&at| {
-            (!on_boundary(&nodes[at]), on_boundary(&nodes[at]).then_some(nodes[at].side))
+        // The separator's ports are in order of the child that they enter, so that a query can
+        // read just the columns for its target's child.
+        let mut entered = vec![0; nodes.len()];
+        for (index, child) in children.iter().enumerate() {
+            for port in child.boundary.iter().filter(|node| node.side == Side::Entry) {
+                entered[nodes.partition_point(|known| known.name < port.name)] = index;
+            }
+        }
+        order.sort_by_key(|&at| match on_boundary(&nodes[at]) {
+            true => (0, nodes[at].side as usize),
+            false => (1, entered[at]),
         });
         let boundary: Vec<BoundaryNode> =
             order.iter().map(|&at| nodes[at]).take_while(on_boundary).collect();
@@ -160,7 +169,10 @@ impl<'a> TreeWriter<'a> {
                 4 * (size - outer) * (size + outer - one_way.exits - one_way.entries),
             ),
             clique: self.lay_out(Table::Cliques, 4 * outer * outer),
-            next_hops: self.lay_out(Table::NextHops, 2 * size * size),
+            next_hops: self.lay_out(
+                Table::NextHops,
+                HopLayout::new(outer, size - outer, one_way, slots).bytes(),
+            ),
             children: children.iter().map(|child| (child.child, numbers(child))).collect(),
         };
         let offset = self.regions.append_unsplit(&draft.encode())?;

@@ -294,7 +294,7 @@ impl Leaf {
 
     /// Each vertex's first turn, then the number of turns. Empty if the leaf has none.
     #[inline(always)]
-    fn first_turns(&self) -> &[[u8; 2]] {
+    pub fn first_turns(&self) -> &[[u8; 2]] {
         let start = (self.trailer_at + 2 + self.boundary()).min(self.turns_at);
         self.view[start..self.turns_at].as_chunks().0
     }

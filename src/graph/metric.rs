@@ -178,6 +178,12 @@ impl LeafWeights {
         self.at(arc.into())
     }
 
+    /// Their words.
+    #[inline(always)]
+    pub fn bytes(&self) -> &[u8] {
+        &self.view
+    }
+
     /// The weight of an arc or a turn, by its index among the leaf's weights.
     #[inline(always)]
     pub fn at(&self, index: usize) -> u64 {

@@ -149,9 +149,9 @@ impl<'a> Sketch<'a> {
             let clique = self.tables.clique(reader, top)?;
             return if clique.size == border.size { Ok(clique) } else { Err(malformed()) };
         };
-        // A region's next hops are in the file, which bounds what a damaged record can allocate.
-        let stored = self.tables.tree.record.lengths[Table::NextHops as usize];
-        if border.size > MAX_VERTICES && 2 * (border.size as u64).pow(2) > stored {
+        // A region's clique is in the file, which bounds what a damaged record can allocate.
+        let stored = self.tables.tree.record.lengths[Table::Cliques as usize];
+        if border.size > MAX_VERTICES && 4 * (border.size as u64).pow(2) > stored {
             return Err(malformed());
         }
         let record = records::read(reader, section, border.fragment)?;

@@ -278,9 +278,10 @@ impl Run<'_> {
             return Ok(None);
         }
         // The matrices must be in the file already, which bounds what a damaged record can allocate.
-        if 2 * (region.size() as u64).pow(2)
-            > self.job.tree.record.lengths[Table::NextHops as usize]
-        {
+        let holds = |table: Table, side: usize| {
+            4 * (side as u64).pow(2) <= self.job.tree.length(table, false)
+        };
+        if !holds(Table::Cliques, region.boundary) || !holds(Table::Matrices, region.separator) {
             return Err(super::region::malformed());
         }
         let mut cliques = Vec::with_capacity(children.len());
@@ -300,7 +301,7 @@ impl Run<'_> {
         worker.patches.push(patch(Table::Matrices, region.matrices(), &tables.matrices()));
         worker.patches.push(patch(Table::Cliques, region.clique(), &clique));
         let next_hops = Table::NextHops.stretch::<L>(region.next_hops());
-        worker.patches.push((Table::NextHops, next_hops, tables.next_hops()));
+        worker.patches.push((Table::NextHops, next_hops, tables.next_hops(region.hop_layout())));
         Ok(Some(clique))
     }
 

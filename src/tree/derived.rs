@@ -8,12 +8,14 @@ use crate::error::Result;
 use crate::graph::{Direction, Graph, Word};
 use crate::store::{DerivedKey, Reader, View};
 
+/// The kind of a single row of next hops. Those of [`Derived`] are below it.
+pub(super) const HOP_ROW: u8 = 5;
+
 #[derive(Clone, Copy)]
 pub(super) enum Derived {
     /// For each vertex, its distances to the boundary or from it.
     Rows(Direction),
-    /// For each boundary vertex but the entries at the end, every vertex's first arc towards it;
-    /// or for each, the last arc from it.
+    /// For each boundary vertex, every vertex's first arc towards it, or its last arc from it.
     NextHops(Direction),
     /// The distances among the boundary, a row for each destination.
     Clique,
@@ -68,11 +70,7 @@ impl Derived {
         Ok(match self {
             Self::Rows(_) => bytes_of(&tables.rows),
             Self::Clique => bytes_of(tables.clique(&leaf)),
-            Self::NextHops(direction) => {
-                let rows = leaf.one_way().ways_out(leaf.boundary(), direction).end;
-                tables.next_hops.truncate(rows * leaf.vertices());
-                tables.next_hops
-            }
+            Self::NextHops(_) => tables.next_hops,
         })
     }
 }

@@ -3,6 +3,8 @@
 //! Everything here is inlined into callers that are compiled once for each instruction set, where
 //! the fixed-size loops become vector instructions.
 
+use std::ops::Range;
+
 use crate::error::Result;
 use crate::graph::Word;
 use crate::store::{Reader, SectionId};
@@ -67,33 +69,49 @@ impl Block {
     pub fn relax<L: Word>(
         &self,
         reader: &mut Reader,
-        mut rows: &[Row<L>],
+        rows: &[Row<L>],
         least: &mut [L],
     ) -> Result<()> {
-        let row_bytes = self.columns * L::BYTES;
-        let Some(&(last, _)) = rows.last().filter(|_| row_bytes > 0) else { return Ok(()) };
-        let end = self.row_offset::<L>(last) + row_bytes as u64;
+        self.relax_columns(reader, rows, 0..self.columns, least)
+    }
+
+    /// [`Self::relax`] for some of the columns. `least` starts at the first of those.
+    #[inline(always)]
+    pub fn relax_columns<L: Word>(
+        &self,
+        reader: &mut Reader,
+        mut rows: &[Row<L>],
+        wanted: Range<usize>,
+        least: &mut [L],
+    ) -> Result<()> {
+        let (row_bytes, skipped, columns) =
+            (self.columns * L::BYTES, (wanted.start * L::BYTES) as u64, wanted.len());
+        let Some(last) = rows.iter().map(|row| row.0).max().filter(|_| columns > 0) else {
+            return Ok(());
+        };
+        let end = self.row_offset::<L>(last) + (wanted.end * L::BYTES) as u64;
         // Each round takes the rows that lie wholly in the first one's page.
         while let Some(&(first, cost)) = rows.first() {
-            let start = self.row_offset::<L>(first);
+            let start = self.row_offset::<L>(first) + skipped;
             let view = reader.view_towards(self.section, start, end)?;
-            let inside =
-                |row: &&Row<L>| (row.0.wrapping_sub(first) as usize + 1) * row_bytes <= view.len();
+            let inside = |row: &&Row<L>| {
+                row.0.wrapping_sub(first) as usize * row_bytes + columns * L::BYTES <= view.len()
+            };
             let mut count = rows.iter().take_while(inside).count();
             if count > 0 {
-                let vectors = least[..self.columns.next_multiple_of(WIDTH)].as_chunks_mut().0;
+                let vectors = least[..columns.next_multiple_of(WIDTH)].as_chunks_mut().0;
                 relax_in_page(view.padded(), row_bytes, &rows[..count], vectors);
             } else {
                 // The row runs on into the next page.
                 let (mut piece, mut column) = (view, 0);
                 loop {
                     for (least, entry) in
-                        least[column..self.columns].iter_mut().zip(piece.chunks_exact(L::BYTES))
+                        least[column..columns].iter_mut().zip(piece.chunks_exact(L::BYTES))
                     {
                         *least = cost.plus(L::read(entry)).min(*least);
                     }
                     column += piece.len().div_ceil(L::BYTES);
-                    if column >= self.columns {
+                    if column >= columns {
                         break;
                     }
                     let offset = start + (column * L::BYTES) as u64;

@@ -6,11 +6,17 @@ use super::kernel::{Vector, WIDTH, improve, peak};
 use crate::graph::{Direction, Leaf, Word};
 
 /// In a table of next hops: no arc leads on from here.
-const NO_ARC: u8 = 255;
+pub(super) const NO_ARC: u8 = 255;
 
 /// What a boundary vertex's own entry holds if the leaf has a road that costs nothing. A path
 /// through such a leaf may come back to a vertex, and is checked for that.
 pub(super) const HAS_FREE_ARC: u8 = 254;
+
+/// Whether a leaf has a road that `is_free`, other than a loop.
+pub(super) fn has_free_arc(leaf: &Leaf, is_free: impl Fn(usize) -> bool) -> bool {
+    let mut arcs = leaf.tails().iter().zip(leaf.heads()).enumerate();
+    arcs.any(|(arc, (&tail, &head))| is_free(arc) && tail != head && !leaf.is_connector(tail, head))
+}
 
 /// An arc, taken from its tail or by a turn.
 #[derive(Clone, Copy)]
@@ -48,10 +54,7 @@ impl<L: Word> LeafTables<L> {
             arc: arc as u8,
             weight: weights(arc),
         };
-        let is_free = |Hop { ends: [tail, head], weight, .. }: Hop<L>| {
-            weight == L::default() && !leaf.is_connector(tail, head) && (tail != head)
-        };
-        self.has_free_arc = (0..leaf.arcs()).map(own).any(is_free);
+        self.has_free_arc = has_free_arc(leaf, |arc| weights(arc) == L::default());
         self.hops.clear();
         if !leaf.has_turns() {
             return self.hops.extend((0..leaf.arcs()).map(own));

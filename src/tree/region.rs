@@ -96,6 +96,12 @@ impl Region {
         u64::at(&self.view, 4)
     }
 
+    /// How its table of next hops is laid out.
+    #[inline(always)]
+    pub fn hop_layout(&self) -> HopLayout {
+        HopLayout::new(self.boundary, self.separator, self.one_way, self.slots)
+    }
+
     pub fn clique(&self) -> u64 {
         u64::at(&self.view, 5)
     }
@@ -180,6 +186,63 @@ impl Region {
         }
         children.reverse();
         if end == leaves.start { Ok(children) } else { Err(malformed()) }
+    }
+}
+
+/// A region's table of next hops has a row for each vertex to which a path can lead, and a column
+/// for each from which one can. An entry is a slot.
+#[derive(Clone, Copy)]
+pub(crate) struct HopLayout {
+    boundary: usize,
+    size: usize,
+    one_way: OneWay,
+    /// The bytes of an entry.
+    pub width: usize,
+}
+
+impl HopLayout {
+    #[inline(always)]
+    pub fn new(boundary: usize, separator: usize, one_way: OneWay, slots: usize) -> Self {
+        let is_narrow = one_way != OneWay::default() && slots <= u8::MAX.into();
+        Self { boundary, size: boundary + separator, one_way, width: if is_narrow { 1 } else { 2 } }
+    }
+
+    /// The vertices that have a row.
+    pub fn rows(self) -> impl Iterator<Item = usize> {
+        (0..self.boundary - self.one_way.entries).chain(self.boundary..self.size)
+    }
+
+    /// The vertices that have a column.
+    #[inline(always)]
+    pub fn columns(self) -> Range<usize> {
+        self.one_way.exits..self.size
+    }
+
+    #[inline(always)]
+    pub fn row_bytes(self) -> usize {
+        self.columns().len() * self.width
+    }
+
+    pub fn bytes(self) -> usize {
+        (self.size - self.one_way.entries) * self.row_bytes()
+    }
+
+    /// Where the row for the paths to a vertex starts. An entry has none, and gets another's.
+    #[inline(always)]
+    pub fn row_offset(self, to: usize) -> u64 {
+        let row = if to < self.boundary - self.one_way.entries {
+            to
+        } else {
+            to.saturating_sub(self.one_way.entries)
+        };
+        (row * self.row_bytes()) as u64
+    }
+
+    /// A row's entry for the path from a vertex.
+    #[inline(always)]
+    pub fn slot(self, row: &[u8], from: usize) -> Option<usize> {
+        let column = from.checked_sub(self.one_way.exits)?;
+        Some(if self.width == 1 { row[column].into() } else { u16_at(row, column) })
     }
 }
 

@@ -3,7 +3,7 @@
 use multiversion::multiversion;
 
 use super::kernel::{Vector, WIDTH, improve, peak};
-use super::region::{Region, malformed};
+use super::region::{HopLayout, Region, malformed};
 use crate::error::Result;
 use crate::graph::{Direction, OneWay, Word};
 
@@ -84,16 +84,16 @@ impl<L: Word> RegionTables<L> {
         words
     }
 
-    pub fn next_hops(&self) -> Vec<u8> {
-        let mut slots = Vec::with_capacity(self.size * self.size);
-        for row in self.next_hop.chunks_exact(self.stride.max(1)) {
-            slots.extend(
-                row.as_flattened()[..self.size]
-                    .iter()
-                    .map(|&slot| (slot.into() as u16).to_le_bytes()),
-            );
+    pub fn next_hops(&self, layout: HopLayout) -> Vec<u8> {
+        let mut bytes = Vec::with_capacity(layout.bytes());
+        for to in layout.rows() {
+            let slots = self.next_hop[to * self.stride..].as_flattened()[layout.columns()].iter();
+            match layout.width {
+                1 => bytes.extend(slots.map(|&slot| slot.into() as u8)),
+                _ => bytes.extend(slots.flat_map(|&slot| (slot.into() as u16).to_le_bytes())),
+            }
         }
-        slots.into_flattened()
+        bytes
     }
 
     pub fn peak(&self) -> u64 {

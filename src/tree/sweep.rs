@@ -147,12 +147,16 @@ fn meet<L: Word>(
             climbs[1].enter(&region, limit(*best, nearest[0]))?,
         ];
         if rows[1] > 0 {
-            // The source's distances to the whole separator, then on to the target from each vertex.
-            let least = infinities(across, 0, region.separator);
-            tables.across::<L>(&region).relax(reader, &climbs[0].rows[..rows[0]], least)?;
+            // The source's distances to the separator, then on to the target from each vertex.
+            let wanted = climbs[1].rows[..rows[1]].iter().map(|row| row.0 as usize);
+            let (first, last) =
+                wanted.fold((usize::MAX, 0), |(low, high), at| (low.min(at), high.max(at)));
+            let (least, block) =
+                (infinities(across, 0, last + 1 - first), tables.across::<L>(&region));
+            block.relax_columns(reader, &climbs[0].rows[..rows[0]], first..last + 1, least)?;
             let totals = climbs[1].rows[..rows[1]]
                 .iter()
-                .map(|&(row, rest)| (least[row as usize].plus(rest), row));
+                .map(|&(row, rest)| (least[row as usize - first].plus(rest), row));
             if let Some((total, row)) =
                 totals.min_by_key(|&(total, _)| total).filter(|&(total, _)| total < *best)
             {

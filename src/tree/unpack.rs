@@ -7,8 +7,9 @@ use super::derived::Derived;
 use super::inside::Inside;
 use super::kernel::Row;
 use super::layout::{LeafEntry, Table};
+use super::leaf_hops::row_of;
 use super::leaf_tables::HAS_FREE_ARC;
-use super::region::{Child, Region, u16_at};
+use super::region::{Child, Region};
 use super::tables::{Outward, Tables};
 use crate::error::{Error, Result};
 use crate::graph::{Direction, Endpoint, Leaf, Path, Vertex, Word};
@@ -49,6 +50,7 @@ pub(super) struct Unpacker {
     /// The path as far as it is known, in order.
     shortcuts: Vec<Shortcut>,
     finer: Vec<Shortcut>,
+    inside: Inside,
     /// The end of a path inside a leaf, last first: each arc, after the vertex from which it is taken.
     last_arcs: Vec<(u8, u8)>,
 }
@@ -118,7 +120,9 @@ impl Unpacker {
         let LeafEntry { next_hops, vertices, .. } = up.climb.leaf;
         let across =
             Child { offset: topology, next_hops, first_leaf: source.leaf, height: 0, vertices };
-        self.shortcuts.push(Shortcut { across, from: first.into(), to: exit.into() });
+        if !tables.searches_leaves() {
+            self.shortcuts.push(Shortcut { across, from: first.into(), to: exit.into() });
+        }
         self.shortcuts.reverse();
         self.shortcuts.extend(middle);
         let (last, entry) = self.descend(reader, tables, down, arrival)?;
@@ -128,8 +132,14 @@ impl Unpacker {
 
         self.refine(reader, tables)?;
         let first = Vertex { leaf: source.leaf, index: first };
-        path.restart(&tables.graph.leaf_at(reader, topology)?, first);
-        let mut may_have_cycles = self.follow(reader, tables, path)?;
+        let (first_leaf, mut may_have_cycles) = (tables.graph.leaf_at(reader, topology)?, false);
+        path.restart(&first_leaf, first);
+        if tables.searches_leaves() {
+            self.trace_back(&first_leaf, exit, |vertex| up.climb.inside.parent(vertex))?;
+            self.finish(&first_leaf, Vertex { index: exit, ..first }, path)?;
+            may_have_cycles = tables.has_free_arc(reader, &first_leaf)?;
+        }
+        may_have_cycles |= self.follow(reader, tables, path)?;
         if tables.searches_leaves() {
             // The backward search of the target's leaf leads there.
             self.trace_back(&last_leaf, entry, |vertex| down.climb.inside.parent(vertex))?;
@@ -170,11 +180,9 @@ impl Unpacker {
     /// Appends the arcs of the shortcuts, which are all across leaves. Returns whether the path may
     /// have cycles now.
     #[inline]
-    fn follow(&self, reader: &mut Reader, tables: Tables<'_>, path: &mut Path) -> Result<bool> {
-        let way_out = Derived::NextHops(Direction::Forward);
+    fn follow(&mut self, reader: &mut Reader, tables: Tables<'_>, path: &mut Path) -> Result<bool> {
         let hint = |reader: &Reader, shortcut: &Shortcut| {
-            let key = way_out.key(tables.matrices, shortcut.across.first_leaf);
-            reader.hint_derived(key, row_of(shortcut.across.vertices, shortcut.to));
+            tables.hint_hops(reader, shortcut.across, shortcut.to);
             let length = TOPOLOGY_BYTES_PER_VERTEX * usize::from(shortcut.across.vertices);
             reader.hint(tables.graph.topology(), shortcut.across.offset, length);
         };
@@ -184,9 +192,8 @@ impl Unpacker {
         for &Shortcut { across, from, to } in &self.shortcuts {
             ahead.next().inspect(|shortcut| hint(reader, shortcut));
             let leaf = tables.graph.leaf_at(reader, across.offset)?;
-            let table = way_out.of(reader, tables.graph, tables.matrices, across.first_leaf)?;
-            // No way leads to an entry, so it has no row.
-            let next_hops = table.get(row_of(across.vertices, to)).unwrap_or_default();
+            let (table, row) = tables.hops_towards(reader, &mut self.inside, across, to)?;
+            let next_hops = table.get(row).ok_or_else(broken)?;
             may_have_cycles |= next_hops.get(to) == Some(&HAS_FREE_ARC);
             if !path.follow(&leaf, across.first_leaf, next_hops, from as u8, to as u8) {
                 return Err(broken());
@@ -271,15 +278,16 @@ impl Unpacker {
                     if from.max(to) >= region.size() || region.height() != across.height {
                         return Err(broken());
                     }
-                    let row = region.next_hops().saturating_add((2 * to * region.size()) as u64);
-                    reader.hint(section, row, 2 * region.size());
+                    let row = region.next_hops().saturating_add(region.hop_layout().row_offset(to));
+                    reader.hint(section, row, region.hop_layout().row_bytes());
                     regions.push((region, row));
                 }
                 let mut regions = regions.drain(..);
                 for &shortcut in shortcuts {
                     match (shortcut.across.height > 0).then(|| regions.next()).flatten() {
                         Some((region, row)) => {
-                            let next_hops = reader.view(section, row, 2 * region.size())?;
+                            let next_hops =
+                                reader.view(section, row, region.hop_layout().row_bytes())?;
                             shortcut.divide(&region, &next_hops, |part| {
                                 if part.across.height > 0 {
                                     tables.tree.hint_region(reader, part.across.offset);
@@ -349,7 +357,7 @@ impl Shortcut {
                 return Ok(());
             }
             // The slot names both the child that is crossed next, and the vertex at which it is left.
-            let slot = u16_at(next_hops, self.from);
+            let slot = region.hop_layout().slot(next_hops, self.from).ok_or_else(broken)?;
             let index = region.child_with(slot);
             let (across, slots) = (region.child(index)?, region.slots_of(index)?);
             let to = slot.wrapping_sub(slots.start);
@@ -362,11 +370,4 @@ impl Shortcut {
         }
         Err(broken())
     }
-}
-
-/// Where the row for a boundary vertex lies in the next hops of a leaf with so many `vertices`.
-#[inline(always)]
-fn row_of(vertices: u8, boundary_vertex: usize) -> std::ops::Range<usize> {
-    let vertices = usize::from(vertices);
-    boundary_vertex * vertices..(boundary_vertex + 1) * vertices
 }
