@@ -69,6 +69,7 @@
 compile_error!("Wayfile needs a Unix-like system");
 
 mod batch;
+mod bits;
 mod build;
 mod bytes;
 mod cancel;

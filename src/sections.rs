@@ -3,6 +3,7 @@
 use std::ops::RangeInclusive;
 
 use crate::error::{Error, ErrorKind, Result};
+use crate::graph::PACKED_GEOMETRY;
 use crate::store::{Codec, Need, PageRun, Section, Snapshot};
 
 /// What a section belongs to.
@@ -29,11 +30,18 @@ const fn kind(name: &'static str, role: Role, holds: &'static str) -> Kind {
     Kind { name, role, holds, versions: 1..=1 }
 }
 
+impl Kind {
+    const fn up_to(self, version: u32) -> Self {
+        Self { versions: 1..=version, ..self }
+    }
+}
+
 pub(crate) const KINDS: &[Kind] = &[
     kind("topology", Role::Network, "each leaf's arcs, node ids and edge ids"),
     kind("leaf-offsets", Role::Network, "where each leaf's topology starts"),
     kind("links", Role::Network, "the rings that join the copies of boundary nodes"),
-    kind("geometry", Role::Network, "each leaf's positions, shapes, names and text ids"),
+    kind("geometry", Role::Network, "each leaf's positions, shapes, names and text ids")
+        .up_to(PACKED_GEOMETRY),
     kind("boxes", Role::Network, "the spatial index"),
     kind("node-ids", Role::Network, "the index from node id to leaf"),
     kind("edge-ids", Role::Network, "the index from edge id to leaf"),

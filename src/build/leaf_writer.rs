@@ -7,7 +7,7 @@ use super::settings::Settings;
 use crate::error::{Error, Result};
 use crate::graph::{
     BOX_FAN_OUT, Bounds, Cost, EdgeDraft, GeometryDraft, GraphRecord, LeafDraft, MetricRecord,
-    NO_EDGE, NO_WAY, TurnsRecord, is_text, names,
+    NO_EDGE, NO_WAY, PACKED_GEOMETRY, TurnsRecord, is_text, names, pack_new_geometry,
 };
 use crate::scratch::{Sorter, Spill};
 use crate::store::{Section, Transaction};
@@ -127,13 +127,10 @@ impl<'a> LeafWriter<'a> {
         self.turns.iter_mut().for_each(|record| record.turns += graph.turns.len() as u64);
 
         self.write_box(&geometry)?;
-        let offset = self.topology.append_unsplit(&topology.encode(
-            self.record.arcs,
-            self.links,
-            self.geometry.len(),
-        ))?;
+        let record = topology.encode(self.record.arcs, self.links, self.geometry.len());
+        let offset = self.topology.append_unsplit(&record)?;
         self.leaf_offsets.append(&offset.to_le_bytes())?;
-        self.geometry.append(&geometry.encode()?)?;
+        self.geometry.append(&pack_new_geometry(&record, &geometry.encode()?)?)?;
         self.record.arcs += (graph.arcs.len() + graph.turns.len()) as u64;
         self.links += topology.boundary as u64;
         Ok(WrittenLeaf { number, offset, vertices: topology.node_keys.len() as u8, boundary })
@@ -194,7 +191,8 @@ impl<'a> LeafWriter<'a> {
             transaction.put(Section::new(names::TURNS).with_record(turns)?, &[])?;
         }
         self.leaf_offsets.install(transaction, Section::new(names::LEAF_OFFSETS))?;
-        self.geometry.install(transaction, Section::new(names::GEOMETRY))?;
+        self.geometry
+            .install(transaction, Section::new(names::GEOMETRY).of_version(PACKED_GEOMETRY))?;
         self.boxes.install(transaction, Section::new(names::BOXES))?;
         install_nodes(self.settings, transaction, self.nodes, self.links)?;
         install_edges(self.settings, transaction, self.edges, names::EDGE_IDS)?;

@@ -11,8 +11,8 @@ use crate::bytes::{Cursor, Put};
 use crate::error::{Error, Result};
 use crate::store::View;
 
-const HAS_POSITIONS: u8 = 1;
-const HAS_DETAILS: u8 = 2;
+pub(super) const HAS_POSITIONS: u8 = 1;
+pub(super) const HAS_DETAILS: u8 = 2;
 const HAS_NODE_TEXTS: u8 = 4;
 
 const HEADER_BYTES: usize = 6;
@@ -35,8 +35,9 @@ pub(crate) struct LeafEdge {
 pub(crate) struct Detail<'a> {
     /// How many grid cells the shape strays outside the box of its ends.
     pub bulge: u64,
-    name: u64,
-    id: u64,
+    /// The numbers of the texts of its name and its id.
+    pub(super) name: u64,
+    pub(super) id: u64,
     shape: &'a [u8],
 }
 
@@ -46,12 +47,13 @@ pub(crate) struct Geometry {
     arcs: usize,
     positions: Range<usize>,
     details: Vec<Range<usize>>,
+    texts_at: usize,
     texts: Vec<Range<usize>>,
     node_texts: Vec<u64>,
 }
 
 #[cold]
-fn malformed() -> Error {
+pub(super) fn malformed() -> Error {
     Error::damaged("a leaf's geometry is malformed")
 }
 
@@ -82,11 +84,25 @@ impl Geometry {
             Ok(ranges)
         };
         let details = slices(&mut cursor, if flags & HAS_DETAILS == 0 { 0 } else { edges as u64 })?;
-        let count = cursor.varint()?;
+        let (texts_at, count) = (at(&cursor), cursor.varint()?);
         let texts = slices(&mut cursor, count)?;
         let count = if flags & HAS_NODE_TEXTS == 0 { 0 } else { leaf.vertices() };
         let node_texts = (0..count).map(|_| cursor.varint()).collect::<Result<_>>()?;
-        Ok(Self { view, edges, arcs, positions, details, texts, node_texts })
+        Ok(Self { view, edges, arcs, positions, details, texts_at, texts, node_texts })
+    }
+
+    pub(super) fn flags(&self) -> u8 {
+        self.view[HEADER_BYTES - 1]
+    }
+
+    /// Three bytes for each edge: its ends, and its component class with its kinds.
+    pub(super) fn edge_rows(&self) -> &[u8] {
+        &self.view[HEADER_BYTES..][..3 * self.edges]
+    }
+
+    /// The end of the record: the texts, and the vertices' numbers among them.
+    pub(super) fn text_bytes(&self) -> &[u8] {
+        &self.view[self.texts_at..]
     }
 
     pub fn edges(&self) -> Range<u8> {
@@ -300,31 +316,41 @@ impl<'a> GeometryDraft<'a> {
     }
 
     fn detail(&self, edge: &EdgeDraft<'_>, name: u64, id: u64) -> Vec<u8> {
+        let position = |end: u8| self.positions.get(usize::from(end)).copied().unwrap_or_default();
         let mut detail = Vec::new();
-        if edge.shape.is_empty() {
-            if name != 0 || id != 0 {
-                [0, name, id].into_iter().for_each(|field| detail.put_varint(field));
-            }
-            return detail;
-        }
-        let [source, target] = edge.ends.map(|end| self.positions[usize::from(end)]);
-        let stray = |cell: &Cell, axis: usize| {
-            let (low, high) = (source[axis].min(target[axis]), source[axis].max(target[axis]));
-            cell[axis].abs_diff(cell[axis].clamp(low, high))
-        };
-        let bulge =
-            edge.shape.iter().map(|cell| stray(cell, 0).max(stray(cell, 1))).max().unwrap_or(0);
-        [bulge.into(), name, id, edge.shape.len() as u64]
-            .into_iter()
-            .for_each(|field| detail.put_varint(field));
-        edge.shape.iter().fold(source, |last, &cell| {
-            (0..2).for_each(|axis| detail.put_signed(cell[axis].wrapping_sub(last[axis]).into()));
-            cell
-        });
-        edge.shape_ids.iter().fold(0, |last, &id| {
-            detail.put_signed(id.wrapping_sub(last));
-            id
-        });
+        put_detail(&mut detail, [name, id], edge.ends.map(position), &edge.shape, &edge.shape_ids);
         detail
     }
+}
+
+/// Appends an edge's detail, which is nothing if it has neither texts nor bends.
+pub(super) fn put_detail(
+    detail: &mut Vec<u8>,
+    [name, id]: [u64; 2],
+    [source, target]: [Cell; 2],
+    shape: &[Cell],
+    shape_ids: &[i64],
+) {
+    if shape.is_empty() {
+        if name != 0 || id != 0 {
+            [0, name, id].into_iter().for_each(|field| detail.put_varint(field));
+        }
+        return;
+    }
+    let stray = |cell: &Cell, axis: usize| {
+        let (low, high) = (source[axis].min(target[axis]), source[axis].max(target[axis]));
+        cell[axis].abs_diff(cell[axis].clamp(low, high))
+    };
+    let bulge = shape.iter().map(|cell| stray(cell, 0).max(stray(cell, 1))).max().unwrap_or(0);
+    [bulge.into(), name, id, shape.len() as u64]
+        .into_iter()
+        .for_each(|field| detail.put_varint(field));
+    shape.iter().fold(source, |last, &cell| {
+        (0..2).for_each(|axis| detail.put_signed(cell[axis].wrapping_sub(last[axis]).into()));
+        cell
+    });
+    shape_ids.iter().fold(0, |last, &id| {
+        detail.put_signed(id.wrapping_sub(last));
+        id
+    });
 }

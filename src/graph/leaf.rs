@@ -118,6 +118,9 @@ fn check_trailer(record: &[u8], trailer_at: usize, turns_at: usize) -> Result<()
 }
 
 impl Leaf {
+    /// Where a record has the offset of the leaf's geometry.
+    pub const GEOMETRY_OFFSET_AT: u64 = 40;
+
     #[inline(always)]
     pub fn new(view: View) -> Result<Self> {
         let header: &[u8; HEADER_BYTES] = view.first_chunk().ok_or_else(malformed)?;
@@ -179,7 +182,7 @@ impl Leaf {
     }
 
     pub fn geometry_offset(&self) -> u64 {
-        u64::at(&self.view, 5)
+        u64::read(&self.view[Self::GEOMETRY_OFFSET_AT as usize..])
     }
 
     #[inline(always)]

@@ -25,6 +25,7 @@ mod leaf;
 mod local_map;
 mod metric;
 mod network;
+mod packed_geometry;
 mod path;
 mod place;
 mod point;
@@ -57,6 +58,7 @@ pub(crate) use leaf::{
 };
 pub(crate) use metric::{Derivation, LeafWeights, Metric, MetricRecord};
 pub(crate) use network::{EdgeRef, Graph, GraphRecord, TurnsRecord, names};
+pub(crate) use packed_geometry::{PACKED_GEOMETRY, pack_geometry, pack_new_geometry};
 pub(crate) use path::{ArcRef, Path, PathArc};
 pub use place::Place;
 pub(crate) use point::{Cell, Grid, METRES_PER_DEGREE, box_round};

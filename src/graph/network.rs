@@ -7,11 +7,12 @@ use super::geometry::Geometry;
 use super::id::Id;
 use super::index::Index;
 use super::leaf::{Leaf, Vertex};
+use super::packed_geometry::{PACKED_GEOMETRY, SHORTEST_RECORD, unpack_geometry};
 use super::point::Grid;
 use super::spatial::SpatialIndex;
 use super::word::Word;
 use crate::error::{Error, Result};
-use crate::store::{Reader, SectionId, Snapshot, decode_record};
+use crate::store::{DerivedKey, Reader, SectionId, Snapshot, decode_record};
 
 /// The names of the graph's sections.
 pub(crate) mod names {
@@ -69,6 +70,7 @@ pub(crate) struct Graph {
     leaf_offsets: SectionId,
     links: SectionId,
     geometry: SectionId,
+    geometry_is_packed: bool,
     pub(super) node_ids: Index<6>,
     pub(super) edge_ids: Index<5>,
     shape_ids: Index<5>,
@@ -85,6 +87,7 @@ impl Graph {
         {
             return Err(Error::damaged("the graph's counts do not match its sections"));
         }
+        let geometry = snapshot.require(names::GEOMETRY)?;
         Ok(Self {
             spatial: SpatialIndex::new(snapshot.require(names::BOXES)?, leaves),
             record,
@@ -94,7 +97,8 @@ impl Graph {
             topology,
             leaf_offsets,
             links: snapshot.require(names::LINKS)?,
-            geometry: snapshot.require(names::GEOMETRY)?,
+            geometry,
+            geometry_is_packed: snapshot.section(geometry).version == PACKED_GEOMETRY,
             node_ids: Index::open(snapshot, names::NODE_IDS)?,
             edge_ids: Index::open(snapshot, names::EDGE_IDS)?,
             shape_ids: Index::open(snapshot, names::SHAPE_IDS)?,
@@ -123,7 +127,15 @@ impl Graph {
     }
 
     pub fn geometry(&self, reader: &mut Reader, leaf: &Leaf) -> Result<Geometry> {
-        Geometry::new(reader.record(self.geometry, leaf.geometry_offset())?, leaf)
+        let (section, offset) = (self.geometry, leaf.geometry_offset());
+        let record = if self.geometry_is_packed {
+            let number = offset / SHORTEST_RECORD;
+            let key = DerivedKey { section, kind: (number >> 32) as u8, number: number as u32 };
+            reader.derived(key, |reader| unpack_geometry(leaf, &reader.record(section, offset)?))
+        } else {
+            reader.record(section, offset)
+        };
+        Geometry::new(record?, leaf)
     }
 
     /// Both of a leaf's records.

@@ -7,6 +7,7 @@
 use serde::{Deserialize, Serialize};
 
 use super::records::{self, Sink};
+use crate::bits::{BitReader, BitWriter, bit_length};
 use crate::error::{Error, Result};
 use crate::graph::NO_WAY;
 use crate::store::{Reader, SectionId, Snapshot, decode_record};
@@ -66,86 +67,42 @@ fn pairs(size: usize) -> impl Iterator<Item = [usize; 2]> {
 
 pub(super) fn encode(Clique { size, entries, .. }: &Clique) -> Vec<u8> {
     let greatest = entries.iter().copied().filter(|&entry| entry != NO_WAY).max().unwrap_or(0);
-    let (width, mut bits) = (u64::BITS - greatest.leading_zeros(), BitWriter::default());
+    let (width, mut record) = (bit_length(greatest), Vec::new());
+    let mut bits = BitWriter::after(&mut record);
     bits.put(width.into(), WIDTH_BITS);
     for [there, back] in pairs(*size).map(|pair| pair.map(|index| entries[index])) {
-        bits.put_distance(there, width);
+        put_distance(&mut bits, there, width);
         bits.put((back != there).into(), 1);
         if back != there {
-            bits.put_distance(back, width);
+            put_distance(&mut bits, back, width);
         }
     }
-    bits.finish()
+    bits.finish();
+    record
 }
 
 /// The clique of a fragment with `size` boundary vertices.
 pub(super) fn decode(record: &[u8], size: usize, wide: bool) -> Result<Clique> {
-    let mut bits = BitReader { bytes: record, waiting: 0, count: 0 };
-    let (width, mut entries) = (bits.take(WIDTH_BITS)? as u32, vec![0; size * size]);
+    let bits = &mut BitReader::new(record);
+    let (width, mut entries) = (bits.take(WIDTH_BITS) as u32, vec![0; size * size]);
     for [there, back] in pairs(size) {
-        entries[there] = bits.distance(width)?;
-        entries[back] = if bits.take(1)? == 1 { bits.distance(width)? } else { entries[there] };
+        entries[there] = take_distance(bits, width);
+        entries[back] = if bits.take(1) == 1 { take_distance(bits, width) } else { entries[there] };
+    }
+    if bits.has_overrun() {
+        return Err(Error::damaged("a packed matrix ends early"));
     }
     Ok(Clique { size, entries, wide })
 }
 
-/// Appends numbers of up to 63 bits, lowest bit first.
-#[derive(Default)]
-struct BitWriter {
-    bytes: Vec<u8>,
-    waiting: u128,
-    count: u32,
-}
-
-impl BitWriter {
-    fn put(&mut self, value: u64, width: u32) {
-        self.waiting |= u128::from(value) << self.count;
-        self.count += width;
-        while self.count >= 8 {
-            self.bytes.push(self.waiting as u8);
-            (self.waiting, self.count) = (self.waiting >> 8, self.count - 8);
-        }
-    }
-
-    fn put_distance(&mut self, distance: u64, width: u32) {
-        self.put((distance != NO_WAY).into(), 1);
-        if distance != NO_WAY {
-            self.put(distance, width);
-        }
-    }
-
-    fn finish(mut self) -> Vec<u8> {
-        self.put(0, 7);
-        self.bytes
+fn put_distance(bits: &mut BitWriter<'_>, distance: u64, width: u32) {
+    bits.put((distance != NO_WAY).into(), 1);
+    if distance != NO_WAY {
+        bits.put(distance, width);
     }
 }
 
-struct BitReader<'a> {
-    bytes: &'a [u8],
-    waiting: u128,
-    count: u32,
-}
-
-#[cold]
-fn cut_short() -> Error {
-    Error::damaged("a packed matrix ends early")
-}
-
-impl BitReader<'_> {
-    #[inline]
-    fn take(&mut self, width: u32) -> Result<u64> {
-        while self.count < width {
-            let &byte = self.bytes.split_off_first().ok_or_else(cut_short)?;
-            self.waiting |= u128::from(byte) << self.count;
-            self.count += 8;
-        }
-        let value = self.waiting as u64 & ((1 << width) - 1);
-        (self.waiting, self.count) = (self.waiting >> width, self.count - width);
-        Ok(value)
-    }
-
-    #[inline]
-    fn distance(&mut self, width: u32) -> Result<u64> {
-        if self.take(1)? == 1 { self.take(width) } else { Ok(NO_WAY) }
-    }
+#[inline]
+fn take_distance(bits: &mut BitReader<'_>, width: u32) -> u64 {
+    if bits.take(1) == 1 { bits.take(width) } else { NO_WAY }
 }

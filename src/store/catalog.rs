@@ -62,6 +62,10 @@ impl Section {
         Self { need: Need::NOBODY, ..self }
     }
 
+    pub fn of_version(self, version: u32) -> Self {
+        Self { version, ..self }
+    }
+
     pub fn with_record(self, record: &impl Serialize) -> Result<Self> {
         Ok(Self { record: encode_record(record)?, ..self })
     }

@@ -48,9 +48,9 @@ pub(crate) use new_file::NewFile;
 pub(crate) use overlay::Overlay;
 pub(crate) use page::{PAGE_SIZE, PAYLOAD};
 pub(crate) use pool::SMALLEST_POOL;
-#[allow(unused_imports)]
 pub(crate) use reader::{DerivedKey, Reader, View};
 pub(crate) use rewrite::Rewrite;
+pub(crate) use run::RunWriter;
 pub(crate) use snapshot::{Snapshot, Store};
 pub(crate) use transaction::Transaction;
 pub(crate) use writer_lock::lock_for_writing;

@@ -36,6 +36,11 @@ pub(crate) struct View {
 }
 
 impl View {
+    /// A copy of bytes that are in no section yet.
+    pub fn of(bytes: &[u8]) -> Self {
+        Self::whole(Frame::new(bytes))
+    }
+
     #[inline(always)]
     fn whole(frame: Arc<Frame>) -> Self {
         Self { length: frame.bytes.len() - SLACK, frame, start: 0 }
@@ -443,7 +448,6 @@ impl Reader {
     }
 }
 
-#[allow(dead_code)]
 impl Reader {
     /// A derived block. If the pool does not have it, `derive` computes it.
     #[inline(always)]

@@ -106,7 +106,7 @@ pub(crate) struct TreeRecord {
 pub(crate) struct LeafEntry {
     /// It is not stored.
     pub number: u32,
-    /// These two offsets are 0 unless the tree [stores leaves' tables](Tree::stores_leaf_tables).
+    /// These two offsets mean nothing unless the tree [stores leaves' tables](Tree::stores_leaf_tables).
     pub rows: u64,
     pub next_hops: u64,
     pub vertices: u8,

@@ -11,6 +11,7 @@ mod place_merge;
 mod places;
 mod sketch;
 mod traffic;
+mod upgrade;
 mod weights;
 mod windows;
 mod work;

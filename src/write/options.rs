@@ -4,6 +4,7 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 use std::time::Duration;
 
+use super::upgrade::modernise;
 use crate::contents::Contents;
 use crate::error::{Error, Result};
 use crate::scratch::Resources;
@@ -71,11 +72,12 @@ impl WriteOptions {
     /// It needs room for the copy. Other writers wait; readers go on with the old file until they
     /// ask for the [`latest`](crate::Database::latest).
     pub fn compact(&self, path: impl AsRef<Path>) -> Result<CompactReport> {
-        self.rewrite(path.as_ref(), None)
+        self.rewrite(path.as_ref(), Goal::Compact)
     }
 
     /// Compacts a file into the newest format, with all its updates, metrics, traffic and places.
     ///
+    /// It needs room for the copy, and for a temporary file of up to the old one's size.
     /// A Wayfile that knows only the earlier format cannot read it after that.
     ///
     /// ```
@@ -87,20 +89,23 @@ impl WriteOptions {
     /// # Ok::<(), wayfile::Error>(())
     /// ```
     pub fn upgrade(&self, path: impl AsRef<Path>) -> Result<CompactReport> {
-        self.rewrite(path.as_ref(), Some(Format::default()))
+        self.rewrite(path.as_ref(), Goal::Upgrade)
     }
 
-    fn rewrite(&self, path: &Path, format: Option<Format>) -> Result<CompactReport> {
+    fn rewrite(&self, path: &Path, goal: Goal) -> Result<CompactReport> {
         let rewrite = || {
             let (memory, scratch) = self.resources.resolve(path)?;
             let file = Arc::new(store::lock_for_writing(path, self.wait)?);
             let pool = (memory as u64 / 8).clamp(store::SMALLEST_POOL, 2 << 20);
             let contents = Contents::open_to_write(Store::on_device(path, file, pool).newest()?)?;
-            let (source, before) = (&contents.snapshot, contents.snapshot.format());
-            let format = format.unwrap_or(before);
+            let (old, before) = (&contents.snapshot, contents.snapshot.format());
+            let (source, format) = match goal {
+                Goal::Compact => (&old.clone(), before),
+                Goal::Upgrade => (&modernise(&contents, &scratch, pool)?, Format::default()),
+            };
             let rewrite = Rewrite { source, format, codecs: sections::codecs, memory };
             let (bytes_before, bytes_after) =
-                parallel::with_threads(scratch.threads(), || store::compact(&rewrite))?;
+                parallel::with_threads(scratch.threads(), || store::compact(old, &rewrite))?;
             Ok(CompactReport {
                 bytes_before,
                 bytes_after,
@@ -111,6 +116,13 @@ impl WriteOptions {
         };
         rewrite().map_err(|error: Error| error.in_file(path))
     }
+}
+
+/// Why a file is rewritten.
+#[derive(Clone, Copy)]
+enum Goal {
+    Compact,
+    Upgrade,
 }
 
 /// What a commit did.

@@ -66,6 +66,7 @@ pub fn checksum(page: usize, bytes: &[u8]) -> u32 {
 
 pub struct Section {
     pub name: String,
+    pub version: usize,
     pub record: Vec<u8>,
     pub content: Vec<u8>,
     /// Where each page of the content lies, unless it is packed.
@@ -186,7 +187,7 @@ impl<'a> Pages<'a> {
             if is_first { catalog.counted().to_vec() } else { catalog.slice().to_vec() }
         };
         let (name, version, _need) = (text(&bytes(catalog)), number(catalog, 4), catalog.uint(1));
-        assert_eq!(version, 1, "the version of {name}");
+        assert!(version == 1 || (&*name, version) == ("geometry", 2), "the version of {name}");
         let (length, root, record) = (number(catalog, 8), self.link(catalog), bytes(catalog));
         let (packed_pages, unpacked) = match if is_first { 0 } else { catalog.varint() as usize } {
             0 => Default::default(),
@@ -198,7 +199,15 @@ impl<'a> Pages<'a> {
         }
         content.truncate(length);
         let pages = pages.iter().map(|page| page.map(|(number, _)| number)).collect();
-        Section { name, record, content, pages, packed_pages, entry: start..end - catalog.0.len() }
+        Section {
+            name,
+            version,
+            record,
+            content,
+            pages,
+            packed_pages,
+            entry: start..end - catalog.0.len(),
+        }
     }
 }
 

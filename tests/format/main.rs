@@ -6,6 +6,7 @@ mod chores;
 mod container;
 mod damage;
 mod findings;
+mod geometry;
 mod golden;
 mod later;
 mod line;

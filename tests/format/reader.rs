@@ -1,6 +1,7 @@
 //! A file's edges, weights and traffic, read by `format-spec.md` alone. It shares no code with the library.
 
 use crate::container::{Bytes, Container, text};
+use crate::geometry::{Topology, first_version};
 
 #[derive(Clone)]
 pub struct Edge {
@@ -80,7 +81,7 @@ impl Graph {
     fn read_leaf(&mut self, file: &Container, leaf: usize) {
         let offset = file.content("leaf-offsets").at(8 * leaf).size(8);
         let mut bytes = file.content("topology").at(offset + 4);
-        let [vertices, _boundary, arcs, widths] = [(); 4].map(|()| bytes.size(1));
+        let [vertices, boundary, arcs, widths] = [(); 4].map(|()| bytes.size(1));
         let [node_base, edge_base, first_arc, _link, geometry] = [(); 5].map(|()| bytes.uint(8));
         assert_eq!(first_arc as usize, self.arcs.len());
         let heads = bytes.take(arcs);
@@ -92,6 +93,11 @@ impl Graph {
         let tails = bytes.at(vertices + 1).take(arcs);
 
         let mut bytes = file.content("geometry").at(geometry as usize + 4);
+        let unpacked;
+        if file.find("geometry").unwrap().version == 2 {
+            unpacked = first_version(bytes, &Topology { keys: &node_keys, boundary, tails, heads });
+            bytes = Bytes(&unpacked);
+        }
         let (edges, flags) = (bytes.size(1), bytes.uint(1));
         let count = |flag: u64, count: usize| 0..if flags & flag > 0 { count } else { 0 };
         let [ends, arc_edges, against] = [3 * edges, arcs, arcs.div_ceil(8)].map(|n| bytes.take(n));

@@ -36,12 +36,21 @@ fn an_upgraded_file_gives_the_golden_answers_by_the_library_and_by_the_spec() {
     assert!(new.sections.iter().filter(|section| !section.packed_pages.is_empty()).count() > 5);
     for section in &new.sections {
         let same = old.find(&section.name).unwrap();
-        assert!(
-            (&section.content, &section.record) == (&same.content, &same.record),
-            "{}",
-            same.name
-        );
+        match section.name.split(':').next().unwrap() {
+            "rows" | "least-rows" => assert!(section.content.is_empty()),
+            "geometry" => assert!(section.content.len() < same.content.len() * 2 / 3),
+            "topology" | "steps" => assert_eq!(section.content.len(), same.content.len()),
+            _ => assert!(section.content == same.content, "{}", same.name),
+        }
+        assert!(section.record == same.record || section.name == "regions", "{}", same.name);
     }
+    let edges = |file: &Container| {
+        let edges = Graph::read(file).edges.into_iter();
+        Vec::from_iter(
+            edges.map(|it| (it.id, it.ends, it.name, it.kinds, it.points, it.bend_ids, it.arcs)),
+        )
+    };
+    assert!(edges(&old) == edges(&new));
     assert_eq!(new.catalog[0], 2);
 }
 

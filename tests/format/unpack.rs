@@ -5,13 +5,13 @@ use std::io::Read;
 
 pub const PAYLOAD: usize = 4088;
 
-struct Bits<'a> {
-    bytes: &'a [u8],
-    position: usize,
+pub struct Bits<'a> {
+    pub bytes: &'a [u8],
+    pub position: usize,
 }
 
 impl Bits<'_> {
-    fn take(&mut self, count: usize) -> u64 {
+    pub fn take(&mut self, count: usize) -> u64 {
         self.position += count;
         let bit = |at: usize| u64::from(self.bytes[at / 8] >> (at % 8) & 1);
         (self.position - count..self.position).rfold(0, |sum, at| sum << 1 | bit(at))

@@ -1,7 +1,7 @@
 //! A page as records of integer fields, coded one field at a time.
 
-use super::bits::{BitReader, BitWriter};
 use super::numbers::{self, Width};
+use crate::bits::{BitReader, BitWriter};
 use crate::store::page::PAYLOAD;
 
 /// `widths` are the fields' bytes. The first record began `missing` bytes before the page.

@@ -1,6 +1,6 @@
 //! Canonical Huffman codes for an alphabet of 256 symbols.
 
-use super::bits::{BitReader, BitWriter};
+use crate::bits::{BitReader, BitWriter};
 
 const SYMBOLS: usize = 256;
 

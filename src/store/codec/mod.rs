@@ -1,7 +1,6 @@
 //! Packing one page of a section, alone. The packed form says how it was made, so a reader needs
 //! to know nothing of the section.
 
-mod bits;
 mod columns;
 mod huffman;
 mod numbers;

@@ -4,8 +4,8 @@
 //! lag leads to a similar row: shortest paths share their ends, so two rows differ by a few
 //! offsets only. In a sorted column the lag is 1. Tokens correct the prediction, and are Huffman coded.
 
-use super::bits::{BitReader, BitWriter};
 use super::huffman::{Decoder, Lengths};
+use crate::bits::{BitReader, BitWriter, bit_length, unzigzag};
 
 // The first symbol of each kind of token. Its symbol is that plus the bit length of its argument,
 // whose bits follow without the highest.
@@ -63,16 +63,6 @@ impl Width {
     }
 }
 
-#[inline(always)]
-fn unzigzag(value: u64) -> u64 {
-    (value >> 1) ^ (value & 1).wrapping_neg()
-}
-
-#[inline(always)]
-fn bit_length(value: u64) -> u32 {
-    u64::BITS - value.leading_zeros()
-}
-
 /// The number `lag` positions before the one at `at`, or 0 before the first.
 #[inline(always)]
 fn before(numbers: &[u64], at: usize, lag: usize) -> u64 {
@@ -102,10 +92,7 @@ pub(super) fn decode(bits: &mut BitReader<'_>, width: Width, numbers: &mut [u64]
     let (mut at, mut lag, mut offsets) = (0, 1, Offsets::default());
     while at < numbers.len() {
         let symbol = decoder.take(bits)?;
-        let mut argument = |first: u8| match symbol - first {
-            0 => 0,
-            length => 1 << (length - 1) | bits.take(u32::from(length) - 1),
-        };
+        let mut argument = |first: u8| bits.take_of_length((symbol - first).into());
         let reference = before(numbers, at, lag);
         let number = match symbol {
             INFINITY => {
@@ -176,10 +163,9 @@ pub(super) fn encode(numbers: &[u64], width: Width, bits: &mut BitWriter<'_>) {
     lengths.write(bits);
     lengths.codes().for_each(|(symbol, code, length)| codes[usize::from(symbol)] = (code, length));
     for Token { symbol, argument } in tokens {
-        let ((code, length), rest) =
-            (codes[usize::from(symbol)], bit_length(argument).saturating_sub(1));
+        let (code, length) = codes[usize::from(symbol)];
         bits.put(code.into(), length);
-        bits.put(argument & ((1 << rest) - 1), rest);
+        bits.put_below_highest(argument);
     }
 }
 
