@@ -93,7 +93,9 @@ impl Fixture {
         assert!(built.status.success(), "{built:?}");
         let sound = fs::read(folder.path().join("sound.way")).unwrap();
         let mut damaged = sound.clone();
-        damaged[2 * 4096 + 100] ^= 1;
+        let pages = run(folder.path(), &["pages", "sound.way", "--section", "topology", "--json"]);
+        let pages: serde_json::Value = serde_json::from_slice(&pages.stdout).unwrap();
+        damaged[4096 * pages["runs"][0]["first"].as_u64().unwrap() as usize + 100] ^= 1;
         fs::write(folder.path().join("damaged.way"), damaged).unwrap();
         fs::write(folder.path().join("truncated.way"), &sound[..2 * 4096]).unwrap();
         let service = Server::start(|_, path| {
