@@ -9,8 +9,7 @@ use crate::error::{Error, ErrorKind, Result};
 /// A flag by which another thread stops queries. Clones share it, and once set it stays set.
 ///
 /// ```
-/// # let folder = tempfile::tempdir().unwrap();
-/// # let database = wayfile::sample::village(folder.path().join("village.way"))?;
+/// # let (database, path) = wayfile::sample::temporary_village()?;
 /// let (mut query, token) = (database.query(), wayfile::CancelToken::new());
 /// query.set_cancel_token(Some(token.clone()));
 /// token.cancel();

@@ -17,9 +17,7 @@ use crate::store::{self, IoMode, IoStats, PageRun, Reader, SMALLEST_POOL, Store}
 ///
 /// ```
 /// use wayfile::{IoMode, OpenOptions};
-/// # let folder = tempfile::tempdir().unwrap();
-/// # let path = folder.path().join("village.way");
-/// # let database = wayfile::sample::village(&path)?;
+/// # let (database, path) = wayfile::sample::temporary_village()?;
 /// let database = OpenOptions::new().pool(2 << 20).io(IoMode::Mmap).open(&path)?;
 /// # Ok::<(), wayfile::Error>(())
 /// ```
@@ -78,9 +76,7 @@ impl OpenOptions {
 /// Clones are cheap and share the pool. Share one among threads, and give each its own [`Query`].
 ///
 /// ```
-/// # let folder = tempfile::tempdir().unwrap();
-/// # let path = folder.path().join("village.way");
-/// # let database = wayfile::sample::village(&path)?;
+/// # let (database, path) = wayfile::sample::temporary_village()?;
 /// let database = wayfile::Database::open(&path)?;
 /// let mut query = database.query();
 /// let cost = std::thread::spawn(move || query.cost("mill", "station")).join().unwrap()?;
@@ -128,9 +124,7 @@ impl Database {
     /// Counts and sizes. This reads nothing.
     ///
     /// ```
-    /// # let folder = tempfile::tempdir().unwrap();
-    /// # let path = folder.path().join("village.way");
-    /// # let database = wayfile::sample::village(&path)?;
+    /// # let (database, path) = wayfile::sample::temporary_village()?;
     /// let info = database.info();
     /// assert_eq!((info.edges, &*info.metrics[0].name, info.place_sets[0].places), (4, "time", 2));
     /// # Ok::<(), wayfile::Error>(())
@@ -147,9 +141,7 @@ impl Database {
     /// Everything read since the file was opened, by all queries that have finished.
     ///
     /// ```
-    /// # let folder = tempfile::tempdir().unwrap();
-    /// # let path = folder.path().join("village.way");
-    /// # let database = wayfile::sample::village(&path)?;
+    /// # let (database, path) = wayfile::sample::temporary_village()?;
     /// database.query().cost("mill", "farm")?;
     /// for (section, counts) in database.io().sections() {
     ///     println!("{section}: {} pages read, {} hits", counts.pages_read, counts.hits());
@@ -168,8 +160,7 @@ impl Database {
     /// Every place of a set, those that lie close together in a row.
     ///
     /// ```
-    /// # let folder = tempfile::tempdir().unwrap();
-    /// # let database = wayfile::sample::village(folder.path().join("village.way"))?;
+    /// # let (database, path) = wayfile::sample::temporary_village()?;
     /// for place in database.places("wells")? {
     ///     let place = place?;
     ///     println!("{} lies at {}", place.name, place.at);
@@ -222,9 +213,7 @@ impl Database {
     /// `output` is an [`ErrorKind::Input`](crate::ErrorKind).
     ///
     /// ```
-    /// # let folder = tempfile::tempdir().unwrap();
-    /// # let path = folder.path().join("village.way");
-    /// # let database = wayfile::sample::village(&path)?;
+    /// # let (database, path) = wayfile::sample::temporary_village()?;
     /// let trace = database.query().trace(&["mill".into(), "station".into()])?;
     /// let mut svg = Vec::new();
     /// database.draw(&wayfile::Picture::new().trace(trace), &mut svg)?;
@@ -250,9 +239,7 @@ impl Database {
     /// else the first fault in the structure. Every matrix is recomputed and compared.
     ///
     /// ```
-    /// # let folder = tempfile::tempdir().unwrap();
-    /// # let path = folder.path().join("village.way");
-    /// # let database = wayfile::sample::village(&path)?;
+    /// # let (database, path) = wayfile::sample::temporary_village()?;
     /// assert!(database.check()?.is_empty());
     /// # Ok::<(), wayfile::Error>(())
     /// ```

@@ -181,9 +181,7 @@ impl fmt::Display for Diagnostic {
 /// A failure: its kind, its [`Diagnostic`], and the file and line or page where there is one.
 ///
 /// ```
-/// # let folder = tempfile::tempdir().unwrap();
-/// # let path = folder.path().join("village.way");
-/// # let database = wayfile::sample::village(&path)?;
+/// # let (database, path) = wayfile::sample::temporary_village()?;
 /// let error = database.query().cost("mill", "castle").unwrap_err();
 /// assert_eq!(error.kind(), wayfile::ErrorKind::NotFound);
 /// assert!(error.message().contains("castle"));

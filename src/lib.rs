@@ -61,7 +61,7 @@
 //!
 //! What this reference shows keeps working in every later release, and so does every file. Enums
 //! and result structs may gain members. Errors may be reworded, so match on their [`ErrorKind`].
-//! Hidden items serve the `wayfile` command of the same version, and may change.
+//! Hidden items serve these examples and the `wayfile` command of the same version, and may change.
 
 #![warn(missing_debug_implementations)]
 

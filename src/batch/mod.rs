@@ -27,10 +27,7 @@ impl Query {
     ///
     /// ```
     /// use wayfile::{BatchOptions, Status, Trip};
-    /// # let folder = tempfile::tempdir().unwrap();
-    /// # let path = folder.path().join("village.way");
-    /// # let database = wayfile::sample::village(&path)?;
-    /// # let mut query = database.query();
+    /// # let mut query = wayfile::sample::temporary_village()?.0.query();
     /// let trips = [Trip::new("mill", "church"), Trip::new("mill", "castle")];
     /// let answers = query.batch(&trips, &BatchOptions::new())?;
     /// assert_eq!(answers[0].cost(), Some(60.into()));

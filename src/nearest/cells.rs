@@ -51,10 +51,7 @@ pub struct CellEdge {
 /// diagram.
 ///
 /// ```
-/// # let folder = tempfile::tempdir().unwrap();
-/// # let path = folder.path().join("village.way");
-/// # let database = wayfile::sample::village(&path)?;
-/// # let mut query = database.query();
+/// # let mut query = wayfile::sample::temporary_village()?.0.query();
 /// // With one place, that is the nearest at any time.
 /// assert_eq!(query.cells("wells")?.holding("farm")?, ["new".into()]);
 /// # Ok::<(), wayfile::Error>(())

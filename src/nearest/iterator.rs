@@ -22,10 +22,7 @@ enum State {
 /// The places of a set from the nearest on. After an error it ends.
 ///
 /// ```
-/// # let folder = tempfile::tempdir().unwrap();
-/// # let path = folder.path().join("village.way");
-/// # let database = wayfile::sample::village(&path)?;
-/// # let mut query = database.query();
+/// # let mut query = wayfile::sample::temporary_village()?.0.query();
 /// for well in query.nearby("wells", "station")?.within(120) {
 ///     assert_eq!(well?.id, "old".into());
 /// }

@@ -31,10 +31,7 @@ impl Query {
     /// the order of its bytes.
     ///
     /// ```
-    /// # let folder = tempfile::tempdir().unwrap();
-    /// # let path = folder.path().join("village.way");
-    /// # let database = wayfile::sample::village(&path)?;
-    /// # let mut query = database.query();
+    /// # let mut query = wayfile::sample::temporary_village()?.0.query();
     /// let wells = query.nearest("wells", "mill", 1)?;
     /// assert_eq!((&*wells[0].name, wells[0].cost), ("New Well", 40.into()));
     /// # Ok::<(), wayfile::Error>(())

@@ -105,10 +105,7 @@ impl Query {
     ///
     /// ```
     /// use wayfile::{Constraints, RoadKinds};
-    /// # let folder = tempfile::tempdir().unwrap();
-    /// # let path = folder.path().join("village.way");
-    /// # let database = wayfile::sample::village(&path)?;
-    /// # let mut query = database.query();
+    /// # let mut query = wayfile::sample::temporary_village()?.0.query();
     /// query.set_constraints(&Constraints::new().avoid(RoadKinds::TOLL))?;
     /// assert_eq!(query.cost("mill", "station")?, Some(170.into()));
     /// assert_eq!(query.cost("station", "mill")?, None);
@@ -134,10 +131,7 @@ impl Query {
     /// Fails if the metric has no traffic, or the method cannot use it.
     ///
     /// ```
-    /// # let folder = tempfile::tempdir().unwrap();
-    /// # let path = folder.path().join("village.way");
-    /// # let database = wayfile::sample::village(&path)?;
-    /// # let mut query = database.query();
+    /// # let mut query = wayfile::sample::temporary_village()?.0.query();
     /// query.set_when(Some(wayfile::When::Arrive("08:15".parse()?)))?;
     /// assert_eq!(query.cost("mill", "station")?, Some(170.into()));
     /// assert_eq!(query.last_departure(), Some("08:12:10".parse()?));
@@ -159,8 +153,7 @@ impl Query {
     ///
     /// ```
     /// use std::time::{Duration, Instant};
-    /// # let folder = tempfile::tempdir().unwrap();
-    /// # let database = wayfile::sample::village(folder.path().join("village.way"))?;
+    /// # let (database, path) = wayfile::sample::temporary_village()?;
     /// let mut query = database.query();
     /// query.set_deadline(Some(Instant::now() + Duration::from_secs(60)));
     /// assert_eq!(query.cost("mill", "station")?, Some(110.into()));
@@ -184,10 +177,7 @@ impl Query {
     /// The nearest point of the network to a coordinate.
     ///
     /// ```
-    /// # let folder = tempfile::tempdir().unwrap();
-    /// # let path = folder.path().join("village.way");
-    /// # let database = wayfile::sample::village(&path)?;
-    /// # let mut query = database.query();
+    /// # let mut query = wayfile::sample::temporary_village()?.0.query();
     /// let snap = query.snap(wayfile::Point::new(-30.001, 45.0))?;
     /// assert_eq!(snap.distance.round(), 79.0);
     /// # Ok::<(), wayfile::Error>(())

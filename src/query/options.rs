@@ -10,8 +10,7 @@ use crate::sketch::DiskcpOptions;
 ///
 /// ```
 /// use wayfile::{Method, QueryOptions};
-/// # let folder = tempfile::tempdir().unwrap();
-/// # let database = wayfile::sample::village(folder.path().join("village.way"))?;
+/// # let (database, path) = wayfile::sample::temporary_village()?;
 /// let options = QueryOptions::new().metric("distance").method(Method::Dijkstra);
 /// assert_eq!(database.query_with(&options)?.cost("mill", "station")?, Some(1400.into()));
 /// # Ok::<(), wayfile::Error>(())

@@ -70,8 +70,7 @@ impl Query {
     ///
     /// ```
     /// use wayfile::ReachOptions;
-    /// # let folder = tempfile::tempdir().unwrap();
-    /// # let database = wayfile::sample::village(folder.path().join("village.way"))?;
+    /// # let (database, path) = wayfile::sample::temporary_village()?;
     /// let reach = database.query().reach("mill", 70, &ReachOptions::new().isochrone(true))?;
     /// assert!(reach.nodes().eq([("mill".into(), 0.into()), ("church".into(), 60.into())]));
     /// assert_eq!(reach.isochrone().len(), 1);

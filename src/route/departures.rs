@@ -26,10 +26,7 @@ impl Query {
     /// A window of times of day may run over midnight. The query's own clock stays as it is.
     ///
     /// ```
-    /// # let folder = tempfile::tempdir().unwrap();
-    /// # let path = folder.path().join("village.way");
-    /// # let database = wayfile::sample::village(&path)?;
-    /// # let mut query = database.query();
+    /// # let mut query = wayfile::sample::temporary_village()?.0.query();
     /// let (stops, window) = (["church".into(), "station".into()], ["07:30".parse()?, "09:00".parse()?]);
     /// let table = query.departures(&stops, window, 600)?;
     /// let best = table.iter().min_by_key(|departure| departure.cost).unwrap();

@@ -26,10 +26,7 @@ impl Query {
     /// The cost of the best route, or `None` if there is no route.
     ///
     /// ```
-    /// # let folder = tempfile::tempdir().unwrap();
-    /// # let path = folder.path().join("village.way");
-    /// # let database = wayfile::sample::village(&path)?;
-    /// # let mut query = database.query();
+    /// # let mut query = wayfile::sample::temporary_village()?.0.query();
     /// assert_eq!(query.cost("mill", wayfile::Place::on_edge(2, 0.5))?, Some(85.into()));
     /// # Ok::<(), wayfile::Error>(())
     /// ```
@@ -45,10 +42,7 @@ impl Query {
     /// The best route with its nodes and edges, or `None` if there is no route.
     ///
     /// ```
-    /// # let folder = tempfile::tempdir().unwrap();
-    /// # let path = folder.path().join("village.way");
-    /// # let database = wayfile::sample::village(&path)?;
-    /// # let mut query = database.query();
+    /// # let mut query = wayfile::sample::temporary_village()?.0.query();
     /// let route = query.route("mill", "station")?.unwrap();
     /// assert!(route.nodes().eq(["mill".into(), "church".into(), "station".into()]));
     /// assert!(route.edges().eq([1.into(), 2.into()]));
@@ -62,10 +56,7 @@ impl Query {
     /// leave in any direction.
     ///
     /// ```
-    /// # let folder = tempfile::tempdir().unwrap();
-    /// # let path = folder.path().join("village.way");
-    /// # let database = wayfile::sample::village(&path)?;
-    /// # let mut query = database.query();
+    /// # let mut query = wayfile::sample::temporary_village()?.0.query();
     /// let route = query.route_via(&["mill".into(), "farm".into(), "church".into()])?.unwrap();
     /// assert_eq!(route.cost(), 220.into());
     /// # Ok::<(), wayfile::Error>(())

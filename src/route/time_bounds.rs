@@ -20,10 +20,7 @@ impl Query {
     /// or `None` if there is no route. This takes two searches by Dijkstra's algorithm.
     ///
     /// ```
-    /// # let folder = tempfile::tempdir().unwrap();
-    /// # let path = folder.path().join("village.way");
-    /// # let database = wayfile::sample::village(&path)?;
-    /// # let mut query = database.query();
+    /// # let mut query = wayfile::sample::temporary_village()?.0.query();
     /// let bounds = query.time_bounds("mill", "station")?.unwrap();
     /// assert_eq!((bounds.least, bounds.greatest), (110.into(), 170.into()));
     /// # Ok::<(), wayfile::Error>(())

@@ -7,7 +7,7 @@ mod plan;
 mod village;
 
 pub use city::City;
-pub use village::village;
+pub use village::{temporary_village, village};
 
 use crate::build::Loader;
 use crate::error::Result;

@@ -4,7 +4,7 @@ use std::path::Path;
 
 use crate::build::{BuildOptions, Edge, Loader};
 use crate::database::Database;
-use crate::error::Result;
+use crate::error::{Error, Result};
 use crate::graph::{Cost, Place, Point, RoadKinds, Time};
 use crate::places::NewPlace;
 use crate::traffic::{TrafficOptions, TravelTimes};
@@ -50,6 +50,13 @@ pub fn village(path: impl AsRef<Path>) -> Result<Database> {
 
     writer.commit()?;
     Database::open(path)
+}
+
+/// The [`village`] in a temporary file, for the examples. Dropping the path deletes the file.
+#[doc(hidden)]
+pub fn temporary_village() -> Result<(Database, tempfile::TempPath)> {
+    let file = tempfile::Builder::new().make(|path| village(path).map_err(std::io::Error::other));
+    Ok(file.map_err(|error| Error::io("create a temporary file", error))?.into_parts())
 }
 
 fn build_roads(path: &Path) -> Result<()> {

@@ -9,10 +9,7 @@ use crate::graph::{Coordinates, Grid, LeafCosts, Point, box_round};
 ///
 /// ```
 /// use wayfile::{Area, Constraints, Point};
-/// # let folder = tempfile::tempdir().unwrap();
-/// # let path = folder.path().join("village.way");
-/// # let database = wayfile::sample::village(&path)?;
-/// # let mut query = database.query();
+/// # let mut query = wayfile::sample::temporary_village()?.0.query();
 /// let corners = [(-29.995, 45.002), (-29.993, 45.002), (-29.994, 45.004)];
 /// let churchyard = Area::new(vec![corners.map(|(x, y)| Point::new(x, y)).to_vec()])?;
 /// query.set_constraints(&Constraints::new().avoid_area(churchyard))?;

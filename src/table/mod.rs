@@ -43,10 +43,7 @@ impl Query {
     /// [search memory](crate::QueryOptions::search_memory).
     ///
     /// ```
-    /// # let folder = tempfile::tempdir().unwrap();
-    /// # let path = folder.path().join("village.way");
-    /// # let database = wayfile::sample::village(&path)?;
-    /// # let mut query = database.query();
+    /// # let mut query = wayfile::sample::temporary_village()?.0.query();
     /// let places = ["farm".into(), "station".into()];
     /// let table = query.table(&places, &places, &wayfile::BatchOptions::new())?;
     /// assert_eq!((table.get(0, 1), table.get(1, 0)), (Some(90.into()), Some(190.into())));
@@ -75,10 +72,7 @@ impl Query {
     /// Every place is located before this returns.
     ///
     /// ```
-    /// # let folder = tempfile::tempdir().unwrap();
-    /// # let path = folder.path().join("village.way");
-    /// # let database = wayfile::sample::village(&path)?;
-    /// # let mut query = database.query();
+    /// # let mut query = wayfile::sample::temporary_village()?.0.query();
     /// let places = ["farm".into(), "station".into()];
     /// for band in query.table_bands(&places, &places, &wayfile::BatchOptions::new())? {
     ///     let band = band?;

@@ -158,9 +158,7 @@ impl Writer {
     ///
     /// ```
     /// use wayfile::{Constraints, QueryOptions, RoadKinds, Writer};
-    /// # let folder = tempfile::tempdir().unwrap();
-    /// # let path = folder.path().join("village.way");
-    /// # let database = wayfile::sample::village(&path)?;
+    /// # let (database, path) = wayfile::sample::temporary_village()?;
     /// let mut writer = Writer::open(&path)?;
     /// writer.add_metric("free", "time", &Constraints::new().avoid(RoadKinds::TOLL))?;
     /// writer.commit()?;

@@ -14,9 +14,7 @@ use crate::{parallel, sections};
 /// Settings for a [`Writer`](crate::Writer), and for compaction.
 ///
 /// ```
-/// # let folder = tempfile::tempdir().unwrap();
-/// # let path = folder.path().join("village.way");
-/// # let database = wayfile::sample::village(&path)?;
+/// # let (database, path) = wayfile::sample::temporary_village()?;
 /// let options = wayfile::WriteOptions::new().wait(std::time::Duration::from_secs(5));
 /// let report = options.compact(&path)?;
 /// assert!(report.bytes_after <= report.bytes_before);

@@ -25,9 +25,7 @@ const ON_ROAD_METRES: f64 = 0.5;
 ///
 /// ```
 /// use wayfile::{NewPlace, Writer};
-/// # let folder = tempfile::tempdir().unwrap();
-/// # let path = folder.path().join("village.way");
-/// # let database = wayfile::sample::village(&path)?;
+/// # let (database, path) = wayfile::sample::temporary_village()?;
 /// let mut writer = Writer::open(&path)?;
 /// let mut wells = writer.edit_places("wells")?;
 /// wells.put(&NewPlace::new("deep", "farm"))?;

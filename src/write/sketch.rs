@@ -13,9 +13,7 @@ impl Writer {
     ///
     /// ```
     /// use wayfile::{Method, QueryOptions, Writer};
-    /// # let folder = tempfile::tempdir().unwrap();
-    /// # let path = folder.path().join("village.way");
-    /// # let database = wayfile::sample::village(&path)?;
+    /// # let (database, path) = wayfile::sample::temporary_village()?;
     /// let mut writer = Writer::open(&path)?;
     /// writer.build_bsdm("time")?;
     /// writer.commit()?;
