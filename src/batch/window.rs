@@ -99,8 +99,6 @@ struct Window<'a> {
     answers: &'a mut [Answer],
 }
 
-const DIRECTIONS: [Direction; 2] = [Direction::Forward, Direction::Backward];
-
 impl Window<'_> {
     /// Finds every end. A trip with one that cannot be found has its answer after this.
     fn locate(&mut self) -> Result<()> {
@@ -134,7 +132,7 @@ impl Window<'_> {
                             endpoints.push(self.costs.endpoint_near(
                                 reader,
                                 position,
-                                DIRECTIONS[side],
+                                Direction::BOTH[side],
                                 recent,
                             )?);
                         }
@@ -195,7 +193,7 @@ impl Window<'_> {
                 let endpoint = |side: usize| match ends[trip][side] {
                     End::Failed => None,
                     End::Node(first, count) => {
-                        Some(Cow::Owned(Endpoint::of_node(first, count, DIRECTIONS[side])))
+                        Some(Cow::Owned(Endpoint::of_node(first, count, Direction::BOTH[side])))
                     }
                     End::Detailed(_, number) => Some(Cow::Borrowed(&endpoints[number as usize])),
                 };

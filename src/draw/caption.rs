@@ -47,16 +47,12 @@ fn counted(number: u64, noun: &str) -> String {
 }
 
 pub(super) struct Caption<'a> {
-    contents: &'a Contents,
-    picture: &'a Picture,
-    canvas: &'a Canvas,
+    pub contents: &'a Contents,
+    pub picture: &'a Picture,
+    pub canvas: &'a Canvas,
 }
 
-impl<'a> Caption<'a> {
-    pub fn new(contents: &'a Contents, picture: &'a Picture, canvas: &'a Canvas) -> Self {
-        Self { contents, picture, canvas }
-    }
-
+impl Caption<'_> {
     /// The height is needed before the fragments read are known, so it allows for all of them.
     pub fn height(&self) -> f64 {
         self.lay_out(self.contents.tree.record.fragments).1

@@ -40,7 +40,7 @@ pub(crate) fn draw(
         .as_ref()
         .map(|(set, metric)| cells::CellLayer::open(contents, set, metric.as_deref()))
         .transpose()?;
-    let caption = Caption::new(contents, picture, &canvas);
+    let caption = Caption { contents, picture, canvas: &canvas };
     let (width, height) = (canvas.size[0], canvas.size[1] + caption.height());
     let svg = &mut Svg::new(output);
     svg.line(&format!(

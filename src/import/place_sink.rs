@@ -3,7 +3,6 @@
 use crate::error::{Diagnostic, Error, ErrorKind, Result, Term};
 use crate::graph::{Id, Point, box_round};
 use crate::places::NewPlace;
-use crate::scratch::Scratch;
 use crate::write::PlaceEditor;
 
 /// How many of the places that are left out are described.
@@ -32,11 +31,6 @@ pub(super) struct PlaceSink<'a, 'b> {
 }
 
 impl PlaceSink<'_, '_> {
-    /// Where a reader may spill, and the memory that it may take.
-    pub fn room(&self) -> (Scratch, usize) {
-        self.editor.room()
-    }
-
     /// `line` is where the file has the place, if it has lines.
     pub fn put(&mut self, place: &NewPlace, line: Option<u64>) -> Result<()> {
         match self.editor.put(place) {

@@ -19,7 +19,7 @@ pub(super) struct Candidates {
 
 impl Candidates {
     pub fn new() -> Self {
-        Self { ranking: Ranking::new(), cells: CellCandidates::new(), uses_cells: false }
+        Self { ranking: Ranking::new(), cells: CellCandidates::default(), uses_cells: false }
     }
 
     /// Begins a query, with the cells that hold its start if it is to use those.

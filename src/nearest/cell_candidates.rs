@@ -50,6 +50,7 @@ pub(super) fn candidates_at(
     Ok((sites, is_tight.then_some(ceiling)))
 }
 
+#[derive(Default)]
 pub(super) struct CellCandidates {
     cells: Option<CellIndex>,
     lazy_distances: LazyDistances,
@@ -70,25 +71,6 @@ pub(super) struct CellCandidates {
 }
 
 impl CellCandidates {
-    pub fn new() -> Self {
-        let (listed, seen, waiting, sites, entries, arrivals, admitted, open) = Default::default();
-        Self {
-            cells: None,
-            lazy_distances: LazyDistances::new(),
-            is_initialised: false,
-            listed,
-            ranked: 0,
-            seen,
-            waiting,
-            sites,
-            entries,
-            arrivals,
-            admitted,
-            open,
-            measured: 0,
-        }
-    }
-
     /// Begins a query with the candidates at its start.
     pub fn begin(&mut self, cells: &CellIndex, first: Vec<Site>) {
         self.seen.clear();

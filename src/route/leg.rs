@@ -36,6 +36,7 @@ pub(crate) fn check_method(method: Method) -> Result<()> {
 }
 
 /// The state of each algorithm.
+#[derive(Default)]
 struct Algorithms {
     sweeper: Sweeper,
     lazy_distances: LazyDistances,
@@ -44,6 +45,7 @@ struct Algorithms {
     time_dependent: Option<TimeDependent>,
 }
 
+#[derive(Default)]
 struct RouteBuffers {
     algorithms: Algorithms,
     /// A path grows here, and is then copied at its final size.
@@ -52,12 +54,7 @@ struct RouteBuffers {
 
 impl Buffers for RouteBuffers {
     fn new(_: &QueryOptions) -> Self {
-        let (overlay, diskcp, time_dependent, path) = Default::default();
-        let (sweeper, lazy_distances) = (Sweeper::new(), LazyDistances::new());
-        Self {
-            algorithms: Algorithms { sweeper, lazy_distances, overlay, diskcp, time_dependent },
-            path,
-        }
+        Self::default()
     }
 
     fn count(&self, counters: &mut Counters) {

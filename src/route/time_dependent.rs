@@ -20,7 +20,7 @@ pub(super) struct TimeDependent {
 impl TimeDependent {
     /// Its search may take `memory` bytes.
     pub fn new(memory: usize) -> Self {
-        let (planner, backward) = (Planner::new(), Search::new(memory));
+        let (planner, backward) = (Planner::default(), Search::new(memory));
         Self { planner, backward, milliseconds_found: 0.0, milliseconds_bound: 0.0 }
     }
 

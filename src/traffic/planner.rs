@@ -106,6 +106,7 @@ impl Windows {
 }
 
 /// One thread's buffers for searches on the lower-bound metrics.
+#[derive(Default)]
 pub(crate) struct Planner {
     /// Centred on the start, and on the goal.
     both_distances: [LazyDistances; 2],
@@ -115,14 +116,6 @@ pub(crate) struct Planner {
 }
 
 impl Planner {
-    pub fn new() -> Self {
-        Self {
-            both_distances: [LazyDistances::new(), LazyDistances::new()],
-            sweeper: Sweeper::new(),
-            repeats: 0,
-        }
-    }
-
     /// About how long the trip takes, or `None` if there is no way.
     fn guess(
         &mut self,

@@ -125,7 +125,7 @@ pub(in crate::import) fn read_places(
     tags: &[Tag],
     sink: &mut PlaceSink<'_, '_>,
 ) -> Result<()> {
-    let (scratch, memory) = sink.room();
+    let (scratch, memory) = sink.editor.room();
     let mut collector = PlaceCollector {
         tags,
         count: 0,

@@ -127,8 +127,7 @@ impl Worker<'_> {
                 .collect();
             let from =
                 [start.map_or_else(|| shared.clone(), |vertex| Endpoint::at(shared.leaf, vertex))];
-            let direction = [Direction::Forward, Direction::Backward][hub];
-            let reached = self.searcher.search(direction, &from, &goals, aim)?;
+            let reached = self.searcher.search(Direction::BOTH[hub], &from, &goals, aim)?;
             for ((reached, (_, ends)), best) in reached.into_iter().zip(trips).zip(&mut best) {
                 if let Some((cost, end)) = reached {
                     *best = Some(Best { cost: cost + lead(ends), end, path: None });
