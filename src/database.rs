@@ -171,8 +171,7 @@ impl Database {
         let set = PlaceSet::open(&self.contents.snapshot, set)
             .map_err(|error| self.contents.with_path(error))?;
         Ok(self.leaf_by_leaf(move |reader, graph, leaf| {
-            let mut entries = Vec::new();
-            set.read_leaf(reader, leaf, &mut entries)?;
+            let entries = set.entries(reader, leaf)?;
             entries.iter().map(|entry| set.describe(reader, graph, entry.at)).collect()
         }))
     }

@@ -112,8 +112,8 @@ pub use graph::{Action, Change, Coordinates, Cost, Id, Place, Point, RoadKinds, 
 #[cfg(feature = "import")]
 pub use import::{Import, Profile};
 pub use inspect::{DerivedInfo, Info, MetricInfo, Node, SectionInfo, TrafficInfo};
-pub use nearest::{CellEdge, CellKind, Cells, Nearby, PlaceCell};
-pub use places::{Neighbour, NewPlace, PlaceSetInfo, StoredPlace};
+pub use nearest::{CellEdge, Cells, Nearby, PlaceCell};
+pub use places::{CellKind, Neighbour, NewPlace, PlaceSetInfo, StoredPlace};
 pub use query::{Method, Query, QueryOptions};
 pub use reach::{Reach, ReachOptions};
 pub use route::{Departure, Details, Leg, Route, TimeBounds, Trace};

@@ -17,6 +17,7 @@ use std::io::Write;
 
 use crate::contents::Contents;
 use crate::error::Result;
+use crate::places::CellIndex;
 use crate::route::Trace;
 use canvas::Canvas;
 use caption::Caption;
@@ -35,11 +36,11 @@ pub(crate) fn draw(
 ) -> Result<DrawReport> {
     picture.check(contents)?;
     let canvas = Canvas::new(&contents.graph.record, picture)?;
-    let cells = picture
-        .cells
-        .as_ref()
-        .map(|(set, metric)| cells::CellLayer::open(contents, set, metric.as_deref()))
-        .transpose()?;
+    let mut cells = None;
+    if let Some((set, metric)) = &picture.cells {
+        let (metric, _) = &contents.metrics[contents.metric_index(metric.as_deref())?];
+        cells = Some(CellIndex::open(contents, set, metric)?);
+    }
     let caption = Caption { contents, picture, canvas: &canvas };
     let (width, height) = (canvas.size[0], canvas.size[1] + caption.height());
     let svg = &mut Svg::new(output);
@@ -58,7 +59,7 @@ pub(crate) fn draw(
     }
     let fragments_read =
         roads::draw(contents, picture.trace.as_ref(), cells.as_ref(), &canvas, svg)?;
-    cells.map(|cells| cells.draw_places(contents, &canvas, svg)).transpose()?;
+    cells.map(|cells| cells::draw_places(contents, cells.set, &canvas, svg)).transpose()?;
     if let Some(trace) = &picture.trace {
         draw_route(trace, &canvas, svg)?;
     }

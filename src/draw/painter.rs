@@ -50,6 +50,16 @@ impl Class {
     }
 }
 
+/// How a group of roads stands out.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Light {
+    /// The picture has neither a trace nor cells.
+    Plain,
+    /// A tight cell, or a fragment that the traced query read.
+    Bright,
+    Dimmed,
+}
+
 /// How finely roads are drawn. Lengths are in dots.
 struct Resolution {
     dots_per_pixel: f64,
@@ -76,8 +86,9 @@ pub(super) struct Painter<'a> {
     resolution: Resolution,
     /// What has not been written yet, by class.
     pending: [Segments; 3],
-    /// What the roads that are being drawn belong to.
-    group: &'static str,
+    /// What the roads that are being drawn belong to: its kind, and its number.
+    group: (&'static str, u64),
+    light: Light,
     pub colour: Option<usize>,
     /// A mark for each class.
     inked: Marks,
@@ -93,7 +104,8 @@ impl<'a> Painter<'a> {
         Self {
             canvas,
             pending: Default::default(),
-            group: "",
+            group: ("", 0),
+            light: Light::Plain,
             colour: None,
             inked: Marks::new(corner, resolution.square),
             coloured: Marks::new(corner, (NEIGHBOURHOOD * resolution.dots_per_pixel) as i32),
@@ -110,18 +122,13 @@ impl<'a> Painter<'a> {
         ))
     }
 
-    pub fn begin_group(&mut self, kind: &'static str) {
-        (self.group, self.colour) = (kind, None);
+    pub fn begin_group(&mut self, kind: &'static str, number: u64, light: Light) {
+        (self.group, self.light, self.colour) = ((kind, number), light, None);
     }
 
-    pub fn write_if_full(
-        &mut self,
-        number: u64,
-        read: Option<bool>,
-        svg: &mut Svg<'_>,
-    ) -> Result<()> {
+    pub fn write_if_full(&mut self, svg: &mut Svg<'_>) -> Result<()> {
         let is_full = self.pending.iter().map(Segments::len).sum::<usize>() > MOST_SEGMENTS;
-        if is_full { self.write(number, read, svg) } else { Ok(()) }
+        if is_full { self.write(svg) } else { Ok(()) }
     }
 
     pub fn add(&mut self, class: Class, line: &[Point]) {
@@ -148,14 +155,15 @@ impl<'a> Painter<'a> {
         in_turn.min_by_key(|&colour| clashes[colour]).unwrap_or(0)
     }
 
-    /// Writes what is pending. `read` is `None` without a trace.
-    pub fn write(&mut self, fragment: u64, read: Option<bool>, svg: &mut Svg<'_>) -> Result<()> {
+    /// Writes what is pending.
+    pub fn write(&mut self, svg: &mut Svg<'_>) -> Result<()> {
+        let (kind, number) = self.group;
         let strokes = self.pending.each_mut().map(Segments::take_strokes);
         let dots = || strokes.iter().flatten().flatten();
         if dots().next().is_none() {
             return Ok(());
         }
-        let colour = self.colour.unwrap_or_else(|| self.rarest_colour(fragment, dots()));
+        let colour = self.colour.unwrap_or_else(|| self.rarest_colour(number, dots()));
         self.colour = Some(colour);
         dots()
             .filter(|_| colour != UNDERLAY)
@@ -164,7 +172,7 @@ impl<'a> Painter<'a> {
         let mut paths = String::new();
         for (class, strokes) in Class::ALL.into_iter().zip(&strokes) {
             // Dimmed roads must not stand in for bright ones.
-            let mark = 1 << (class as u8 + 4 * u8::from(read == Some(true)));
+            let mark = 1 << (class as u8 + 4 * u8::from(self.light == Light::Bright));
             let mut pen = Pen::default();
             for stroke in strokes {
                 for pair in simplified(stroke).windows(2) {
@@ -182,12 +190,12 @@ impl<'a> Painter<'a> {
         if paths.is_empty() {
             return Ok(());
         }
-        let light = match read {
-            Some(true) => r#" class="read""#.into(),
-            Some(false) => format!(r#" stroke-opacity="{DIMMED}""#),
-            None => String::new(),
+        let light = match self.light {
+            Light::Bright => r#" class="read""#.into(),
+            Light::Dimmed => format!(r#" stroke-opacity="{DIMMED}""#),
+            Light::Plain => String::new(),
         };
-        let (colour, group) = (COLOURS.get(colour).unwrap_or(&GREY), self.group);
-        svg.line(&format!(r#"<g data-{group}="{fragment}" stroke="{colour}"{light}>{paths}</g>"#))
+        let colour = COLOURS.get(colour).unwrap_or(&GREY);
+        svg.line(&format!(r#"<g data-{kind}="{number}" stroke="{colour}"{light}>{paths}</g>"#))
     }
 }

@@ -3,11 +3,12 @@
 use std::ops::Range;
 
 use super::canvas::Canvas;
-use super::cells::CellLayer;
-use super::painter::{Class, Painter, UNDERLAY};
+use super::cells::paint;
+use super::painter::{Class, Light, Painter, UNDERLAY};
 use super::svg::Svg;
 use crate::contents::Contents;
 use crate::error::{Error, Result};
+use crate::places::CellIndex;
 use crate::route::Trace;
 use crate::store::Reader;
 
@@ -15,7 +16,7 @@ use crate::store::Reader;
 pub(super) fn draw(
     contents: &Contents,
     trace: Option<&Trace>,
-    cells_shown: Option<&CellLayer>,
+    cells_shown: Option<&CellIndex>,
     canvas: &Canvas,
     svg: &mut Svg<'_>,
 ) -> Result<u64> {
@@ -41,12 +42,14 @@ pub(super) fn draw(
             return Err(Error::damaged("the fragments do not divide the leaves"));
         }
         next_leaf = leaves.end;
-        let read = trace.map(|trace| was_read(contents, reader, trace, leaves.clone()));
-        let read = read.transpose()?;
-        fragments_read += u64::from(read == Some(true));
-        painter.begin_group("fragment");
+        let light = match trace {
+            Some(trace) if was_read(contents, reader, trace, leaves.clone())? => Light::Bright,
+            None if cells_shown.is_none() => Light::Plain,
+            _ => Light::Dimmed,
+        };
+        fragments_read += u64::from(light == Light::Bright);
+        painter.begin_group("fragment", number, light);
         // Under cells, all roads lie dimmed in one colour.
-        let read = read.or(cells_shown.map(|_| false));
         painter.colour = cells_shown.map(|_| UNDERLAY);
         for leaf in leaves {
             if in_view.as_ref().is_some_and(|leaves| leaves.binary_search(&leaf).is_err()) {
@@ -59,11 +62,11 @@ pub(super) fn draw(
                 points.extend(cells.iter().map(|&cell| canvas.grid.point(cell)));
                 painter.add(Class::of(geometry.edge(edge).kinds), &points);
             }
-            painter.write_if_full(number, read, svg)?;
+            painter.write_if_full(svg)?;
         }
-        painter.write(number, read, svg)?;
+        painter.write(svg)?;
     }
-    cells_shown.map(|cells| cells.paint(contents, reader, &mut painter, svg)).transpose()?;
+    cells_shown.map(|cells| paint(cells, graph, reader, &mut painter, svg)).transpose()?;
     svg.line("</g>").map(|()| fragments_read)
 }
 

@@ -2,7 +2,7 @@
 
 use crate::contents::Contents;
 use crate::error::{Error, ErrorKind, Result};
-use crate::places::{CellIndex, PlaceSet, Stamp, verify_cells};
+use crate::places::{CellIndex, PlaceSet, verify_cells};
 use crate::store::{self, Reader};
 use crate::{sketch, traffic, tree};
 
@@ -31,12 +31,11 @@ pub(crate) fn check(contents: &Contents) -> Result<Vec<Error>> {
 fn check_places(contents: &Contents) -> Result<()> {
     let Contents { snapshot, graph, .. } = contents;
     for name in PlaceSet::names(snapshot) {
-        let set = PlaceSet::open(snapshot, name)?;
-        set.verify(&mut Reader::for_scan(snapshot), graph)?;
+        PlaceSet::open(snapshot, name)?.verify(&mut Reader::for_scan(snapshot), graph)?;
         for (metric, _) in &contents.metrics {
-            let cells = CellIndex::find(snapshot, graph, name, &metric.name)?;
-            if let Some(cells) = cells.filter(|cells| cells.stamp == Stamp::of(&set, metric)) {
-                verify_cells(snapshot, (graph, metric), set, &cells)?;
+            let cells = CellIndex::find(contents, name, metric)?;
+            if let Some(cells) = cells.filter(|cells| cells.is_fresh(metric)) {
+                verify_cells(contents, metric, &cells)?;
             }
         }
     }

@@ -151,8 +151,7 @@ impl Info {
         let describe_set = |name: &str| {
             let set = PlaceSet::open(snapshot, name).ok()?;
             let metrics = contents.metrics.iter().map(|(metric, _)| metric);
-            let cells = metrics
-                .filter(|metric| CellIndex::open(snapshot, &contents.graph, name, metric).is_ok());
+            let cells = metrics.filter(|metric| CellIndex::open(contents, name, metric).is_ok());
             Some(PlaceSetInfo {
                 name: name.to_owned(),
                 places: set.record.places,

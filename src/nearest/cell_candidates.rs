@@ -9,9 +9,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::context::{NearestContext, Ranked};
 use crate::error::Result;
 use crate::graph::{Direction, NO_WAY, RoadPosition, Vertex};
-use crate::places::{
-    Arrival, CellIndex, Entry, Mask, PlaceRef, Site, malformed_cells as malformed,
-};
+use crate::places::{Arrival, CellIndex, Entry, Mask, PlaceRef, Site, malformed_cells};
 use crate::store::Reader;
 use crate::tree::{LazyDistances, Tables};
 
@@ -30,8 +28,8 @@ pub(super) fn candidates_at(
         ceiling = ceiling.min(access.cost.saturating_add(onward));
     }
     if source.accesses.iter().any(|access| access.part.is_some()) {
-        let (mut entries, mut arrivals) = (Vec::new(), Vec::new());
-        context.set.read_leaf(context.reader, source.leaf, &mut entries)?;
+        let (entries, mut arrivals) =
+            (context.set.entries(context.reader, source.leaf)?, Vec::new());
         for entry in
             entries.iter().filter(|entry| matches!(entry.position, RoadPosition::Edges(..)))
         {
@@ -94,13 +92,11 @@ impl CellCandidates {
         }
         let entries = match self.entries.entry(site.leaf) {
             Occupied(known) => known.into_mut(),
-            Vacant(unknown) => {
-                let entries = unknown.insert(Vec::new());
-                context.set.read_leaf(context.reader, site.leaf, entries).map(|()| entries)?
-            }
+            Vacant(unknown) => unknown.insert(context.set.entries(context.reader, site.leaf)?),
         };
-        let index =
-            entries.binary_search_by_key(&site.key, |entry| entry.key).map_err(|_| malformed())?;
+        let index = entries
+            .binary_search_by_key(&site.key, |entry| entry.key)
+            .map_err(|_| malformed_cells())?;
         self.arrivals.clear();
         context.add_arrivals(&entries[index..=index], &mut self.arrivals)?;
         let distance = context.least_to(&self.arrivals, |reader, index| {
@@ -140,7 +136,7 @@ impl CellCandidates {
 
     pub fn found(&mut self, context: &mut NearestContext<'_>, place: PlaceRef) -> Result<()> {
         let site = Site { leaf: place.leaf, key: context.set.entry(context.reader, place)?.key };
-        let cell = self.cells.as_ref().ok_or_else(malformed)?.cell(context.reader, site)?;
+        let cell = self.cells.as_ref().ok_or_else(malformed_cells)?.cell(context.reader, site)?;
         // The search may come upon a place before it is listed. It is listed now, so that its cell
         // is opened to the search in its turn.
         let listed = cell.neighbours.into_iter().chain([site]);
@@ -154,7 +150,7 @@ impl CellCandidates {
             Occupied(known) => known.into_mut(),
             Vacant(unknown) => {
                 let patch =
-                    self.cells.as_ref().ok_or_else(malformed)?.patch(reader, vertex.leaf)?;
+                    self.cells.as_ref().ok_or_else(malformed_cells)?.patch(reader, vertex.leaf)?;
                 let admitted =
                     patch.members.iter().filter(|member| self.admitted.contains(&member.0));
                 unknown.insert(admitted.fold(Mask::default(), |all, member| all.or(member.1)))

@@ -6,19 +6,9 @@ use super::cell_candidates::candidates_at;
 use super::context::NearestContext;
 use crate::error::{Error, Result, Term};
 use crate::graph::{Bounds, Direction, Graph, Id, Place, Point};
-use crate::places::{CellIndex, CellRecord, PlaceSet, Site, StoredPlace};
+use crate::places::{CellIndex, CellKind, CellRecord, PlaceSet, Site, StoredPlace};
 use crate::query::{Context, Query, Stops};
 use crate::store::Reader;
-
-/// Which of a place's two cells.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-#[non_exhaustive]
-pub enum CellKind {
-    /// Where it is the nearest place at every time.
-    Tight,
-    /// Where it may be the nearest at some time.
-    Loose,
-}
 
 /// One place's cells.
 #[derive(Clone, Debug)]
@@ -58,25 +48,20 @@ pub struct CellEdge {
 /// ```
 pub struct Cells<'a> {
     query: &'a mut Query,
-    set: PlaceSet,
     index: CellIndex,
 }
 
 impl Query {
     /// The cells of a set. Fails if it has none, or there are constraints.
     pub fn cells(&mut self, set: &str) -> Result<Cells<'_>> {
-        let (set, index) = self.ask(|_, costs| {
+        let index = self.ask(|_, costs| {
             if !costs.constrained().is_plain() {
                 return Err(Error::unsupported("cells cannot honour constraints")
                     .advise("store those with {}", [Term::operation("metric add")]));
             }
-            let (snapshot, graph) = (&costs.contents.snapshot, costs.graph());
-            Ok((
-                PlaceSet::open(snapshot, set)?,
-                CellIndex::open(snapshot, graph, set, costs.metric())?,
-            ))
+            CellIndex::open(costs.contents, set, costs.metric())
         })?;
-        Ok(Cells { query: self, set, index })
+        Ok(Cells { query: self, index })
     }
 }
 
@@ -90,17 +75,16 @@ fn describe(
     reader: &mut Reader,
     graph: &Graph,
     set: &PlaceSet,
-    (site, cell): (Site, CellRecord),
-) -> Result<PlaceCell> {
-    let at = site.in_set(reader, set)?.at;
-    let [tight_nodes, loose_nodes] = cell.nodes;
-    Ok(PlaceCell {
-        place: set.describe(reader, graph, at)?,
-        tight_nodes,
-        loose_nodes,
-        neighbours: ids(reader, set, &cell.neighbours)?,
-        site,
-    })
+    cells: Vec<(Site, CellRecord)>,
+) -> Result<Vec<PlaceCell>> {
+    let mut described = Vec::new();
+    for (site, CellRecord { nodes: [tight_nodes, loose_nodes], neighbours, .. }) in cells {
+        let at = site.in_set(reader, set)?.at;
+        let (place, neighbours) =
+            (set.describe(reader, graph, at)?, ids(reader, set, &neighbours)?);
+        described.push(PlaceCell { place, tight_nodes, loose_nodes, neighbours, site });
+    }
+    Ok(described)
 }
 
 fn no_coordinates() -> Error {
@@ -111,28 +95,22 @@ impl Cells<'_> {
     /// The places whose loose cells hold a start, ascending, with no search. Whenever a trip leaves
     /// there, its nearest place is among them. If there is one, the start is in its tight cell.
     pub fn holding(&mut self, start: impl Into<Place>) -> Result<Vec<Id>> {
-        let Self { query, set, index } = self;
-        query.ask(|Context { reader, arc_costs, .. }, costs| {
+        self.query.ask(|Context { reader, arc_costs, .. }, costs| {
             let start = [costs.resolve(reader, &start.into())?];
             let sites = Stops::first_answer(&start, |stops| {
                 let source = &costs.endpoint(reader, &stops.get(0).position, Direction::Forward)?;
-                let context = &mut NearestContext {
-                    reader,
-                    weights: costs.weights(arc_costs),
-                    set: *set,
-                    source,
-                };
-                Ok(Some(candidates_at(context, index)?.0).filter(|sites| !sites.is_empty()))
+                let (weights, set) = (costs.weights(arc_costs), self.index.set);
+                let context = &mut NearestContext { reader, weights, set, source };
+                Ok(Some(candidates_at(context, &self.index)?.0).filter(|sites| !sites.is_empty()))
             })?;
-            ids(reader, set, &sites.unwrap_or_default())
+            ids(reader, &self.index.set, &sites.unwrap_or_default())
         })
     }
 
     /// The place whose tight cell has all nodes of the quad-tree's block round a point, if there
     /// is one. This needs no snapping. It is exact at a node's position, and a guess between nodes.
     pub fn block_at(&mut self, point: Point) -> Result<Option<Id>> {
-        let Self { query, set, index } = self;
-        query.ask(|Context { reader, .. }, costs| {
+        self.query.ask(|Context { reader, .. }, costs| {
             let grid = costs.graph().record.grid.ok_or_else(no_coordinates)?;
             if !(point.x + point.y).is_finite() {
                 return Err(Error::input(format!(
@@ -140,20 +118,18 @@ impl Cells<'_> {
                     Place::Point(point)
                 )));
             }
-            let site = index.block_at(reader, grid.cell(point))?;
-            site.map(|site| site.id(reader, set)).transpose()
+            let site = self.index.block_at(reader, grid.cell(point))?;
+            site.map(|site| site.id(reader, &self.index.set)).transpose()
         })
     }
 
     /// Every place's cells.
     pub fn all(&mut self) -> Result<Vec<PlaceCell>> {
-        let Self { query, set, index } = self;
-        query.ask(|Context { reader, .. }, costs| {
+        self.query.ask(|Context { reader, .. }, costs| {
             let mut all = Vec::new();
             for leaf in 0..costs.graph().record.leaves {
-                for cell in index.cells_of(reader, leaf)? {
-                    all.push(describe(reader, costs.graph(), set, cell)?);
-                }
+                let cells = self.index.cells_of(reader, leaf)?;
+                all.extend(describe(reader, costs.graph(), &self.index.set, cells)?);
             }
             Ok(all)
         })
@@ -162,36 +138,31 @@ impl Cells<'_> {
     /// The cells of one kind that may meet the box between two corners, from their R-tree. None
     /// that does is missing, and some close by may be among them.
     pub fn meeting(&mut self, kind: CellKind, corners: [Point; 2]) -> Result<Vec<PlaceCell>> {
-        let Self { query, set, index } = self;
-        query.ask(|Context { reader, .. }, costs| {
+        self.query.ask(|Context { reader, .. }, costs| {
             let grid = costs.graph().record.grid.ok_or_else(no_coordinates)?;
             let mut window = Bounds::default();
             for corner in corners.map(|corner| grid.cell(corner)) {
                 window.cover(Bounds { low: corner, high: corner });
             }
-            let found = index.meeting(reader, window, kind == CellKind::Loose)?;
-            found.into_iter().map(|cell| describe(reader, costs.graph(), set, cell)).collect()
+            let cells = self.index.meeting(reader, window, kind)?;
+            describe(reader, costs.graph(), &self.index.set, cells)
         })
     }
 
     /// The edges of a place's loose cell. `cell` is one that these cells gave.
     pub fn edges(&mut self, cell: &PlaceCell) -> Result<Vec<CellEdge>> {
-        let Self { query, set, index } = self;
-        query.ask(|Context { reader, .. }, costs| {
+        self.query.ask(|Context { reader, .. }, costs| {
             let mut entries = Vec::new();
             if cell.site.leaf < costs.graph().record.leaves {
-                set.read_leaf(reader, cell.site.leaf, &mut entries)?;
+                entries = self.index.set.entries(reader, cell.site.leaf)?;
             }
             if entries.iter().all(|entry| entry.key != cell.site.key) {
                 return Err(Error::input("the cell is of another set or commit"));
             }
             let mut edges = Vec::new();
-            index.for_each_edge(reader, (costs.graph(), set), cell.site, |edge| {
-                edges.push(CellEdge {
-                    edge: edge.id,
-                    tight: edge.is_tight,
-                    points: edge.points.to_vec(),
-                });
+            self.index.for_each_edge(reader, costs.graph(), cell.site, |edge| {
+                let points = edge.points.to_vec();
+                edges.push(CellEdge { edge: edge.id, tight: edge.is_tight, points });
                 Ok(())
             })?;
             Ok(edges)
@@ -201,6 +172,8 @@ impl Cells<'_> {
 
 impl fmt::Debug for Cells<'_> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.debug_struct("Cells").field("places", &self.set.record.places).finish_non_exhaustive()
+        f.debug_struct("Cells")
+            .field("places", &self.index.set.record.places)
+            .finish_non_exhaustive()
     }
 }

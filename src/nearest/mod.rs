@@ -15,7 +15,7 @@ mod multi_target;
 mod query;
 mod ranking;
 
-pub use cells::{CellEdge, CellKind, Cells, PlaceCell};
+pub use cells::{CellEdge, Cells, PlaceCell};
 pub use iterator::Nearby;
 use query::NearestQuery;
 

@@ -48,7 +48,7 @@ pub(super) fn open(costs: &CostModel<'_>, set: &str) -> Result<Places> {
                 .refusal("cannot honour constraints")
                 .advise("use auto, or store them with {}", [Term::operation("metric add")]));
         }
-        Method::Cells => Some(CellIndex::open(snapshot, costs.graph(), set, costs.metric())?),
+        Method::Cells => Some(CellIndex::open(costs.contents, set, costs.metric())?),
         _ => None,
     };
     Ok(Places { set: PlaceSet::open(snapshot, set)?, cells })

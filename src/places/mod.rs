@@ -11,4 +11,4 @@ pub(crate) use cells::{
     verify as verify_cells,
 };
 pub(crate) use set::{Entry, PlaceRef, PlaceSet, SetRecord};
-pub use values::{Neighbour, NewPlace, PlaceSetInfo, StoredPlace};
+pub use values::{CellKind, Neighbour, NewPlace, PlaceSetInfo, StoredPlace};

@@ -99,17 +99,20 @@ impl PlaceSet {
         some: Range<u32>,
         leaves: u32,
     ) -> Result<u64> {
-        let mut bytes = |leaves: Range<u32>| {
-            Ok::<_, Error>(
-                self.start_of(reader, leaves.end)?
-                    .saturating_sub(self.start_of(reader, leaves.start)?),
-            )
+        let mut bytes = |Range { start, end }| -> Result<u64> {
+            Ok(self.start_of(reader, end)?.saturating_sub(self.start_of(reader, start)?))
         };
         let share = bytes(some)? as f64 / bytes(0..leaves)?.max(1) as f64;
         Ok((share * self.record.places as f64) as u64)
     }
 
-    /// Replaces `entries` by a leaf's, which are in order of key.
+    /// A leaf's entries, in order of key.
+    pub fn entries(&self, reader: &mut Reader, leaf: u32) -> Result<Vec<Entry>> {
+        let mut entries = Vec::new();
+        self.read_leaf(reader, leaf, &mut entries).map(|()| entries)
+    }
+
+    /// Reads a leaf's [`entries`](Self::entries) into a list that is used again.
     pub fn read_leaf(
         &self,
         reader: &mut Reader,
@@ -249,15 +252,15 @@ impl PlaceSet {
 
     /// Checks that every entry is whole and lies on the network.
     pub fn verify(&self, reader: &mut Reader, graph: &Graph) -> Result<()> {
-        let (mut count, mut entries) = (0, Vec::new());
+        let mut count = 0;
         for leaf in 0..graph.record.leaves {
-            self.read_leaf(reader, leaf, &mut entries)?;
+            let entries = self.entries(reader, leaf)?;
             if !entries.is_sorted_by(|a, b| a.key < b.key) {
                 return Err(malformed());
             }
-            entries
-                .iter()
-                .try_for_each(|entry| self.describe(reader, graph, entry.at).map(drop))?;
+            for entry in &entries {
+                self.describe(reader, graph, entry.at)?;
+            }
             count += entries.len() as u64;
         }
         match count == self.record.places {

@@ -62,6 +62,16 @@ pub struct Neighbour {
     pub approximate: bool,
 }
 
+/// Which of a place's two cells.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum CellKind {
+    /// Where it is the nearest place at every time.
+    Tight,
+    /// Where it may be the nearest at some time.
+    Loose,
+}
+
 /// A place set's counts.
 #[derive(Clone, Debug)]
 #[non_exhaustive]

@@ -7,7 +7,6 @@ use super::run::{Estimates, Start, run};
 use crate::error::{Error, Result};
 use crate::places::PlaceSet;
 use crate::query::{Context, CostModel, Method, Query};
-use crate::store::Reader;
 
 impl Query {
     /// For each user, the places of a set that a routing service reaches soonest. See
@@ -28,15 +27,7 @@ impl Query {
     ) -> Result<Estimates> {
         self.ask(|Context { reader, counters, .. }, costs| {
             check_options(costs)?;
-            let set = PlaceSet::open(&costs.contents.snapshot, set)?;
-            let places = &|reader: &mut Reader, leaf: u32| {
-                let mut entries = Vec::new();
-                set.read_leaf(reader, leaf, &mut entries)?;
-                let labelled = entries.into_iter().map(|entry| {
-                    set.label(reader, entry.at).map(|(id, name)| (id, name, entry.position))
-                });
-                labelled.collect()
-            };
+            let places = PlaceSet::open(&costs.contents.snapshot, set)?;
             let (graph, metric) = (costs.graph(), costs.metric());
             let map = Map { graph, metric, places, memory: costs.options.memory_limit() };
             let mut starts = Vec::with_capacity(users.len());

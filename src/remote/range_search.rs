@@ -10,15 +10,12 @@ use crate::error::{Error, Result};
 use crate::graph::{
     ArcRef, Coordinates, Direction, Graph, Grid, Id, Key, LeafCosts, Metric, NO_WAY, RoadPosition,
 };
+use crate::places::PlaceSet;
 use crate::search::{Search, StoredWeights, Weights, ZeroPotential};
 use crate::store::Reader;
 
 /// How many leaves are remembered from one origin to the next.
 const REMEMBERED_LEAVES: usize = 512;
-
-/// Gives each place of a leaf: its id, its name and its position.
-pub(crate) type Lookup<'a> =
-    dyn Fn(&mut Reader, u32) -> Result<Vec<(Id, String, RoadPosition)>> + Sync + 'a;
 
 /// The network and the places, as all threads see them.
 #[derive(Clone, Copy)]
@@ -26,7 +23,7 @@ pub(crate) struct Map<'a> {
     pub graph: &'a Graph,
     /// It tells only which roads are open.
     pub metric: &'a Metric,
-    pub places: &'a Lookup<'a>,
+    pub places: PlaceSet,
     /// The most bytes of one search's state.
     pub memory: usize,
 }
@@ -40,11 +37,9 @@ impl<'a> Map<'a> {
     }
 
     pub(super) fn site(&self, reader: &mut Reader, position: &RoadPosition) -> Result<Site> {
-        Site::new(
-            self.grid()?,
-            &LeafCosts::load(reader, self.graph, self.metric, position.leaf())?,
-            position,
-        )
+        let grid = self.grid()?;
+        let costs = LeafCosts::load(reader, self.graph, self.metric, position.leaf())?;
+        Site::new(grid, &costs, position)
     }
 }
 
@@ -103,8 +98,9 @@ impl LeafLengths<'_> {
             lengths.push(millimetres(grid.segment_lengths(&line).sum()));
         }
         let (mut targets, mut entrances) = (Vec::new(), Vec::new());
-        for (id, name, position) in places(reader, leaf)? {
-            let site = Site::new(grid, &costs, &position)?;
+        for entry in places.entries(reader, leaf)? {
+            let (id, name) = places.label(reader, entry.at)?;
+            let site = Site::new(grid, &costs, &entry.position)?;
             let entries = site.ends.iter().filter(|end| end.enters);
             entrances.extend(
                 entries.map(|end| (end.junction.key, targets.len(), millimetres(end.metres))),

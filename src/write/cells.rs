@@ -24,7 +24,7 @@ pub(super) fn keep_up(work: &mut Work) -> Result<()> {
     for name in PlaceSet::names(&contents.snapshot) {
         let set = PlaceSet::open(&contents.snapshot, name)?;
         for (metric, _) in contents.metrics.iter().filter(|_| set.record.has_cells) {
-            match update(work, &contents, name, set, metric) {
+            match update(work, name, set, metric) {
                 // Nothing but the method `cells` needs them, so the commit goes on without.
                 Err(error) if error.kind() == ErrorKind::Limit => {
                     let section = CellIndex::section_name(name, &metric.name);
@@ -38,15 +38,11 @@ pub(super) fn keep_up(work: &mut Work) -> Result<()> {
     Ok(())
 }
 
-fn update(
-    work: &mut Work,
-    Contents { snapshot, graph, .. }: &Contents,
-    name: &str,
-    set: PlaceSet,
-    metric: &Metric,
-) -> Result<()> {
+fn update(work: &mut Work, name: &str, set: PlaceSet, metric: &Metric) -> Result<()> {
+    let contents = &work.contents.clone();
+    let Contents { snapshot, graph, .. } = &**contents;
     let (stamp, section) = (Stamp::of(&set, metric), CellIndex::section_name(name, &metric.name));
-    let stored = CellIndex::find(snapshot, graph, name, &metric.name)?;
+    let stored = CellIndex::find(contents, name, metric)?;
     if stored.as_ref().is_some_and(|old| old.stamp == stamp) {
         return Ok(());
     }
@@ -59,7 +55,7 @@ fn update(
     let changes =
         changes.filter(|(_, leaves)| leaves.len() <= graph.record.leaves as usize / 2 + 8);
     let old = changes.as_ref().map(|changes| changes.0);
-    let repair = CellRepair::new(snapshot, (graph, metric), set, changes, work.memory / 4 * 3)?;
+    let repair = CellRepair::new(contents, metric, set, changes, work.memory / 4 * 3)?;
     work.report.cells_grown += repair.cells_grown();
 
     let (transaction, reader) = (&mut work.transaction, &mut Reader::new(snapshot));

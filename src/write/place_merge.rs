@@ -63,15 +63,11 @@ impl Merged {
         report: &mut PlacesReport,
     ) -> Result<Self> {
         if let Some(old) = old {
-            let (reader, entries) =
-                (&mut Reader::for_scan(&work.contents.snapshot), &mut Vec::new());
+            let reader = &mut Reader::for_scan(&work.contents.snapshot);
             for leaf in 0..work.contents.graph.record.leaves {
-                old.read_leaf(reader, leaf, entries)?;
-                for entry in &*entries {
-                    edits.push(
-                        (entry.key, 0),
-                        &tagged(STORED, leaf, &old.bytes(reader, entry.at)?),
-                    )?;
+                for entry in old.entries(reader, leaf)? {
+                    let record = tagged(STORED, leaf, &old.bytes(reader, entry.at)?);
+                    edits.push((entry.key, 0), &record)?;
                 }
             }
         }

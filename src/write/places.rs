@@ -171,9 +171,10 @@ impl PlaceEditor<'_> {
         let merged = Merged::new(&writer.work, old, edits, &mut report)
             .map_err(|error| writer.work.contents.with_path(error))?;
         let contents = &writer.work.contents;
-        let lacks_cells = contents.metrics.iter().any(|(metric, _)| {
-            CellIndex::open(&contents.snapshot, &contents.graph, &name, metric).is_err()
-        });
+        let lacks_cells = contents
+            .metrics
+            .iter()
+            .any(|(metric, _)| CellIndex::open(contents, &name, metric).is_err());
         let is_as_asked =
             old.is_some_and(|old| old.record.has_cells == has_cells) && !(has_cells && lacks_cells);
         if merged.touched.is_empty() && is_as_asked {

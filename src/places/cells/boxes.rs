@@ -10,6 +10,7 @@ use super::section::CellIndex;
 use super::slots::Levels;
 use crate::error::Result;
 use crate::graph::{BOX_FAN_OUT, Bounds};
+use crate::places::values::CellKind;
 use crate::store::Reader;
 
 /// A box round some tight cells, and one round their loose cells.
@@ -64,14 +65,14 @@ impl Levels {
 }
 
 impl CellIndex {
-    /// The cells whose boxes meet a window: the loose ones' boxes, or the tight ones'.
+    /// The places whose cells of one kind have boxes that meet a window.
     pub fn meeting(
         &self,
         reader: &mut Reader,
         window: Bounds,
-        loose: bool,
+        kind: CellKind,
     ) -> Result<Vec<(Site, CellRecord)>> {
-        let meets = |pair: &Pair| pair[usize::from(loose)].meets(window);
+        let meets = |pair: &Pair| pair[kind as usize].meets(window);
         let mut found = vec![0];
         for level in self.slots.levels.0.windows(2).rev() {
             for index in std::mem::take(&mut found) {

@@ -4,7 +4,6 @@ use super::records::{Mask, Site};
 use super::section::CellIndex;
 use crate::error::Result;
 use crate::graph::{EdgeRef, Graph, Id, Point, RoadKinds, RoadPosition};
-use crate::places::set::PlaceSet;
 use crate::store::Reader;
 
 /// An edge of a loose cell.
@@ -20,7 +19,7 @@ impl CellIndex {
     pub fn for_each_edge(
         &self,
         reader: &mut Reader,
-        (graph, set): (&Graph, &PlaceSet),
+        graph: &Graph,
         site: Site,
         mut visit: impl FnMut(Member<'_>) -> Result<()>,
     ) -> Result<()> {
@@ -28,7 +27,7 @@ impl CellIndex {
         if let Err(index) = leaves.binary_search(&site.leaf) {
             leaves.insert(index, site.leaf);
         }
-        let (mut entries, mut line, mut points) = (Vec::new(), Vec::new(), Vec::new());
+        let (mut line, mut points) = (Vec::new(), Vec::new());
         for number in leaves {
             let (leaf, geometry) = graph.leaf_with_geometry(reader, number)?;
             let [mut own, mut others] = [Mask::default(); 2];
@@ -43,8 +42,7 @@ impl CellIndex {
                     *claim = [claim[0] || own.has(head), claim[1] || others.has(head)];
                 }
             }
-            set.read_leaf(reader, number, &mut entries)?;
-            for entry in &entries {
+            for entry in self.set.entries(reader, number)? {
                 let RoadPosition::Edges(_, edges) = &entry.position else { continue };
                 let is_other = Site { leaf: number, key: entry.key } != site;
                 edges.iter().for_each(|on| claims[usize::from(on.0)][usize::from(is_other)] = true);

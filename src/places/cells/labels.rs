@@ -6,8 +6,9 @@ use rustc_hash::FxHashMap;
 
 use super::records::{Mask, Site, malformed};
 use super::section::CellIndex;
+use crate::contents::Contents;
 use crate::error::{Error, Result};
-use crate::graph::{Direction, Graph, Id, NO_WAY, RoadPosition, Transition, Vertex};
+use crate::graph::{Direction, Graph, Id, Metric, NO_WAY, RoadPosition, Transition, Vertex};
 use crate::places::arrival::add_arrivals;
 use crate::places::set::PlaceSet;
 use crate::search::{ArcCosts, ConstrainedMetric, QueryWeights, Timing, Weights};
@@ -89,19 +90,20 @@ pub(super) struct Labelling<'a> {
 
 impl<'a> Labelling<'a> {
     pub fn new(
-        reader: Reader,
-        (graph, constrained): (&'a Graph, ConstrainedMetric),
-        (set, old): (PlaceSet, Option<&'a CellIndex>),
+        contents: &'a Contents,
+        metric: &Metric,
+        set: PlaceSet,
+        old: Option<&'a CellIndex>,
         budget: usize,
     ) -> Self {
         let (leaves, places, labels_numbers, place_numbers, residents, roads) = Default::default();
         Self {
-            reader,
-            graph,
+            reader: Reader::for_scan(&contents.snapshot),
+            graph: &contents.graph,
             old,
             leaves,
             places,
-            constrained,
+            constrained: ConstrainedMetric::plain(metric),
             set,
             labels_numbers,
             place_numbers,
@@ -188,14 +190,10 @@ impl<'a> Labelling<'a> {
         if let Some(numbers) = self.residents.get(&leaf) {
             return Ok(numbers.clone());
         }
-        let (mut entries, mut arrivals) = (Vec::new(), Vec::new());
-        self.set.read_leaf(&mut self.reader, leaf, &mut entries)?;
+        let (entries, mut arrivals) = (self.set.entries(&mut self.reader, leaf)?, Vec::new());
         self.charge(32 + entries.len() * BYTES_PER_PLACE)?;
-        add_arrivals(
-            &entries,
-            || self.constrained.costs(&mut self.reader, self.graph, leaf),
-            &mut arrivals,
-        )?;
+        let load = || self.constrained.costs(&mut self.reader, self.graph, leaf);
+        add_arrivals(&entries, load, &mut arrivals)?;
         let mut hops: Vec<Hop> =
             arrivals.iter().map(|way| Hop { tail: way.vertex, costs: [way.cost; 2] }).collect();
         self.widen(&mut hops, |timed, reader, index| match arrivals[index].part {

@@ -21,8 +21,7 @@ pub(crate) fn malformed() -> Error {
 impl Site {
     /// Its entry in the set.
     pub fn in_set(self, reader: &mut Reader, set: &PlaceSet) -> Result<Entry> {
-        let mut entries = Vec::new();
-        set.read_leaf(reader, self.leaf, &mut entries)?;
+        let entries = set.entries(reader, self.leaf)?;
         entries.into_iter().find(|entry| entry.key == self.key).ok_or_else(malformed)
     }
 

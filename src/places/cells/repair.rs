@@ -3,18 +3,16 @@
 //! A first build is the repair of nothing, with every leaf changed.
 
 use std::collections::{BTreeMap, BTreeSet};
-use std::sync::Arc;
 
 use super::flood::{Flood, Growth};
 use super::labels::{BYTES_PER_MEMBER, Labelling, UNREACHED};
 use super::records::Mask;
 use super::section::CellIndex;
-use super::slots::Slots;
+use crate::contents::Contents;
 use crate::error::{Error, ErrorKind, Result};
-use crate::graph::{Graph, Metric, NO_WAY};
+use crate::graph::{Metric, NO_WAY};
 use crate::places::set::PlaceSet;
-use crate::search::ConstrainedMetric;
-use crate::store::{Reader, Snapshot};
+use crate::store::Reader;
 
 /// Takes a record's slot and its bytes.
 pub(crate) type Emit<'a> = dyn FnMut(u64, &[u8]) -> Result<()> + 'a;
@@ -35,17 +33,15 @@ impl<'a> CellRepair<'a> {
     /// `old` is the cells before the changes, with the leaves that changed. The repair takes at
     /// most `budget` bytes, and fails with [`ErrorKind::Limit`] if that is too little.
     pub fn new(
-        snapshot: &Arc<Snapshot>,
-        (graph, metric): (&'a Graph, &Metric),
+        contents: &'a Contents,
+        metric: &Metric,
         set: PlaceSet,
         old: Option<(&'a CellIndex, Vec<u32>)>,
         budget: usize,
     ) -> Result<Self> {
         let (old, dirty) = old.unzip();
-        let reader = Reader::for_scan(snapshot);
-        let labelling =
-            Labelling::new(reader, (graph, ConstrainedMetric::plain(metric)), (set, old), budget);
-        let dirty = dirty.unwrap_or_else(|| (0..graph.record.leaves).collect());
+        let labelling = Labelling::new(contents, metric, set, old, budget);
+        let dirty = dirty.unwrap_or_else(|| (0..contents.graph.record.leaves).collect());
         let mut repair = Self { labelling, grown: BTreeMap::new(), dirty };
         repair.find_owners()?;
         repair.unsettled()?.into_iter().try_for_each(|place| repair.grow(place))?;
@@ -142,38 +138,27 @@ impl<'a> CellRepair<'a> {
 
 /// Works out a set's cells afresh, and compares them with the stored ones. Of cells too large for
 /// that, it only reads each leaf's records.
-pub(crate) fn verify(
-    snapshot: &Arc<Snapshot>,
-    (graph, metric): (&Graph, &Metric),
-    set: PlaceSet,
-    cells: &CellIndex,
-) -> Result<()> {
-    let reader = &mut Reader::for_scan(snapshot);
-    let mut unseen = vec![true; Slots::new(graph).count() as usize];
-    let compare = |reader: &mut Reader, slot: u64, expected: &[u8]| match cells.read(
-        reader,
-        slot,
-        |stored| Ok(stored == expected),
-    )? {
-        true => Ok(()),
-        false => Err(Error::damaged("a place set's cells do not match its places and metric")),
+pub(crate) fn verify(contents: &Contents, metric: &Metric, cells: &CellIndex) -> Result<()> {
+    let reader = &mut Reader::for_scan(&contents.snapshot);
+    let mut unseen = vec![true; cells.slots.count() as usize];
+    let compare = |reader: &mut Reader, slot: u64, expected: &[u8]| {
+        let wrong = || Error::damaged("a place set's cells do not match its places and metric");
+        cells.read(reader, slot, |stored| if stored == expected { Ok(()) } else { Err(wrong()) })
     };
     let emit: &mut Emit<'_> = &mut |slot, bytes| {
         unseen[slot as usize] = false;
         compare(reader, slot, bytes)
     };
-    match CellRepair::new(snapshot, (graph, metric), set, None, CHECK_BUDGET)
-        .and_then(|all| all.emit(emit))
-    {
+    let afresh = CellRepair::new(contents, metric, cells.set, None, CHECK_BUDGET);
+    match afresh.and_then(|all| all.emit(emit)) {
         Ok(()) => (0..)
             .zip(unseen)
             .filter(|slot| slot.1)
             .try_for_each(|slot| compare(reader, slot.0, &[])),
-        Err(error) if error.kind() == ErrorKind::Limit => {
-            (0..graph.record.leaves).try_for_each(|leaf| {
+        Err(error) if error.kind() == ErrorKind::Limit => (0..contents.graph.record.leaves)
+            .try_for_each(|leaf| {
                 cells.patch(reader, leaf).and(cells.cells_of(reader, leaf)).map(drop)
-            })
-        }
+            }),
         Err(error) => Err(error),
     }
 }

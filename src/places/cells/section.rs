@@ -4,11 +4,11 @@ use serde::{Deserialize, Serialize};
 
 use super::records::{CellRecord, LeafCells, Site, malformed};
 use super::slots::Slots;
+use crate::contents::Contents;
 use crate::error::{Error, Result, Term};
-use crate::graph::{Graph, Metric, Word};
+use crate::graph::{Metric, Word};
 use crate::places::set::PlaceSet;
-
-use crate::store::{Reader, SectionId, Snapshot, decode_record};
+use crate::store::{Reader, SectionId, decode_record};
 
 /// The catalog record of a `cells` section: the revisions from which it was made.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
@@ -25,6 +25,7 @@ impl Stamp {
 
 #[derive(Clone)]
 pub(crate) struct CellIndex {
+    pub set: PlaceSet,
     pub stamp: Stamp,
     pub(super) slots: Slots,
     section: SectionId,
@@ -40,32 +41,36 @@ impl CellIndex {
         format!("{}:{set}:{metric}", Self::KIND)
     }
 
-    /// The cells, whether they are up to date or not.
-    pub fn find(
-        snapshot: &Snapshot,
-        graph: &Graph,
-        set: &str,
-        metric: &str,
-    ) -> Result<Option<Self>> {
-        let found = snapshot.find(&Self::section_name(set, metric));
+    /// The cells of the set with this `name`, whether they are up to date or not.
+    pub fn find(contents: &Contents, name: &str, metric: &Metric) -> Result<Option<Self>> {
+        let Contents { snapshot, graph, .. } = contents;
+        let set = PlaceSet::open(snapshot, name)?;
+        let found = snapshot.find(&Self::section_name(name, &metric.name));
         let open = |section: SectionId| {
             let stamp = decode_record(&snapshot.section(section).record)?;
-            Ok(Self { stamp, slots: Slots::new(graph), section })
+            Ok(Self { set, stamp, slots: Slots::new(graph), section })
         };
         found.filter(|&section| snapshot.section(section).version == 1).map(open).transpose()
     }
 
+    pub fn is_fresh(&self, metric: &Metric) -> bool {
+        self.stamp == Stamp::of(&self.set, metric)
+    }
+
     /// Fails unless they are up to date.
-    pub fn open(snapshot: &Snapshot, graph: &Graph, name: &str, metric: &Metric) -> Result<Self> {
-        let set = PlaceSet::open(snapshot, name)?;
-        let found = Self::find(snapshot, graph, name, &metric.name)?;
-        found.filter(|cells| cells.stamp == Stamp::of(&set, metric)).ok_or_else(|| {
-            Error::unsupported(format!(
-                "the place set {name:?} has no cells for the metric {:?}",
-                metric.name
-            ))
-            .advise("{} makes them", [Term::Operation("places keep-cells", format!("DB {name}"))])
-        })
+    pub fn open(contents: &Contents, name: &str, metric: &Metric) -> Result<Self> {
+        Self::find(contents, name, metric)?.filter(|cells| cells.is_fresh(metric)).ok_or_else(
+            || {
+                Error::unsupported(format!(
+                    "the place set {name:?} has no cells for the metric {:?}",
+                    metric.name
+                ))
+                .advise(
+                    "{} makes them",
+                    [Term::Operation("places keep-cells", format!("DB {name}"))],
+                )
+            },
+        )
     }
 
     /// Where a record lies and how many bytes it has room for, if it has ever had any.
