@@ -39,23 +39,21 @@ impl TimeDependent {
         &mut self,
         Context { reader, search, arc_costs, .. }: &mut Context,
         costs: &CostModel<'_>,
-        tables: Tables<'_>,
+        real: Tables<'_>,
         &TrafficBounds { ref windows, slack }: &TrafficBounds,
         request: &mut PathRequest<'_>,
     ) -> Result<Option<u64>> {
         let (method, weights) = (costs.method, costs.weights(arc_costs));
-        let timed = &mut TimedSearch { reader, search, weights, request, slack };
-        let found = match (method.labels(&costs.contents.snapshot, tables.metric)?, costs.clock) {
+        let timed = &mut TimedSearch { reader, search, weights, request, real, windows, slack };
+        let found = match (method.labels(&costs.contents.snapshot, real.metric)?, costs.clock) {
             (Some(labels), _) if method == Method::UTdfp => unidirectional(timed, labels),
             (Some(labels), _) => bidirectional(timed, &mut self.backward, labels),
-            (None, Some(clock)) if method == Method::Auto => {
-                self.planner.by_windows(timed, tables, windows, clock)
-            }
-            (None, _) => self.planner.by_least_times(timed, tables, windows),
+            (None, Some(clock)) if method == Method::Auto => self.planner.by_windows(timed, clock),
+            (None, _) => self.planner.by_least_times(timed),
         }?;
         if let Some(time) = found.time {
-            self.milliseconds_found += 1000.0 * tables.metric.cost(time).as_f64();
-            self.milliseconds_bound += 1000.0 * tables.metric.cost(found.first_bound).as_f64();
+            self.milliseconds_found += 1000.0 * real.metric.cost(time).as_f64();
+            self.milliseconds_bound += 1000.0 * real.metric.cost(found.first_bound).as_f64();
         }
         Ok(found.time)
     }

@@ -17,15 +17,11 @@ pub(super) fn leave(
     roads: &mut Search,
     source: &End<'_>,
 ) -> Result<Vec<u64>> {
-    let (graph, inside) = (sketch.tables.graph, &mut source.roads(sketch.tables));
+    let inside = &mut source.roads(sketch.tables);
     let boundary = sketch.tables.boundary_vertices(reader, &source.fragment)?;
     let mut costs = vec![NO_WAY; boundary.len()];
     let indexes: FxHashMap<Vertex, usize> = boundary.into_iter().zip(0..).collect();
-    roads.restart(Direction::Forward);
-    for access in source.endpoint.open() {
-        let vertex = Vertex { leaf: source.endpoint.leaf, index: access.vertex };
-        roads.begin_at(reader, graph, &mut ZeroPotential, vertex, access.cost)?;
-    }
+    roads.begin(reader, inside, &mut ZeroPotential, source.endpoint, Direction::Forward)?;
     while let Some(settled) = roads.next(reader, inside, &mut ZeroPotential)? {
         indexes.get(&settled.vertex).inspect(|&&index| costs[index] = settled.cost);
     }

@@ -53,12 +53,8 @@ fn optional(name: impl Into<String>) -> Section {
 
 impl Plan {
     /// Plans the x-hop graphs, or with 0 `hops` the matrix, to be built in `memory` bytes.
-    pub fn new(
-        snapshot: &Arc<Snapshot>,
-        tables: Tables<'_>,
-        hops: u8,
-        memory: usize,
-    ) -> Result<Self> {
+    pub fn new(sketch: Sketch<'_>, hops: u8, memory: usize) -> Result<Self> {
+        let Sketch { snapshot, tables, .. } = sketch;
         let outline = Outline::new(&mut Reader::new(snapshot), tables, memory / 4)?;
         let mut plan = Self { outline, hops, rows: Vec::new(), memory };
         let record = plan.record(tables);
@@ -79,8 +75,11 @@ impl Plan {
             let neighbours = plan.row(set);
             let length = neighbours.len();
             if length > LARGEST_NEIGHBOURHOOD {
-                return Err(Error::limit(format!(
-                    "a boundary set has {length} others within {hops} hops, and the limit is {LARGEST_NEIGHBOURHOOD}")).advise("use fewer hops, or build the database with a larger {}", [Term::Option("fragment_size")]));
+                let cause = format!(
+                    "a boundary set has {length} others within {hops} hops, and the limit is {LARGEST_NEIGHBOURHOOD}"
+                );
+                let advice = "use fewer hops, or build the database with a larger {}";
+                return Err(Error::limit(cause).advise(advice, [Term::Option("fragment_size")]));
             }
             plan.rows.push(row::length(&neighbours));
         }
@@ -110,30 +109,22 @@ impl Plan {
     }
 
     /// Writes the `sketch` section, unless it is there. It does not depend on any weights.
-    pub fn write_sketch(
-        &self,
-        transaction: &mut Transaction,
-        snapshot: &Arc<Snapshot>,
-        tables: Tables<'_>,
-    ) -> Result<()> {
-        if Sketch::new(snapshot, tables).is_stored() {
+    pub fn write_sketch(&self, transaction: &mut Transaction, sketch: Sketch<'_>) -> Result<()> {
+        if sketch.is_stored() {
             return Ok(());
         }
         let mut run = transaction.reserve(self.outline.length())?;
-        self.outline.emit(&mut Reader::new(snapshot), tables, &mut |bytes| run.append(bytes))?;
+        let reader = &mut Reader::new(sketch.snapshot);
+        self.outline.emit(reader, sketch.tables, &mut |bytes| run.append(bytes))?;
         transaction.install(optional(SKETCH), run)
     }
 
     /// Writes the metric's packed distance database, unless a fresh one is there.
-    pub fn write_packed(
-        transaction: &mut Transaction,
-        snapshot: &Arc<Snapshot>,
-        tables: Tables<'_>,
-    ) -> Result<()> {
-        if packed::find(snapshot, tables).is_some() {
+    pub fn write_packed(transaction: &mut Transaction, sketch: Sketch<'_>) -> Result<()> {
+        if sketch.packed.is_some() {
             return Ok(());
         }
-        let reader = &mut Reader::new(snapshot);
+        let (reader, tables) = (&mut Reader::new(sketch.snapshot), sketch.tables);
         let lengths = packed::lengths(reader, tables)?;
         let mut run = transaction.reserve(records::section_bytes(&lengths))?;
         packed::emit(reader, tables, &lengths, &mut |bytes| run.append(bytes))?;
@@ -142,28 +133,18 @@ impl Plan {
     }
 
     /// Writes the index, in place of any earlier one of its kind.
-    pub fn write(
-        &self,
-        transaction: &mut Transaction,
-        snapshot: &Arc<Snapshot>,
-        tables: Tables<'_>,
-    ) -> Result<()> {
-        let record = self.record(tables);
+    pub fn write(&self, transaction: &mut Transaction, sketch: Sketch<'_>) -> Result<()> {
+        let record = self.record(sketch.tables);
         let mut run = transaction.reserve(self.length())?;
-        self.emit(snapshot, tables, &mut |bytes| run.append(bytes))?;
+        self.emit(sketch, &mut |bytes| run.append(bytes))?;
         let index = if self.hops == 0 { Index::Bsdm } else { Index::Xhop };
-        let section = optional(index.section_name(&tables.metric.name));
+        let section = optional(index.section_name(&sketch.tables.metric.name));
         transaction.install(section.with_record(&record)?, run)
     }
 
     /// Half of the memory goes to the threads' searches, and an eighth to the rows that wait.
-    fn emit(
-        &self,
-        snapshot: &Arc<Snapshot>,
-        tables: Tables<'_>,
-        sink: &mut Sink<'_>,
-    ) -> Result<()> {
-        let (record, sketch) = (self.record(tables), Sketch::new(snapshot, tables));
+    fn emit(&self, sketch: Sketch<'_>, sink: &mut Sink<'_>) -> Result<()> {
+        let record = self.record(sketch.tables);
         if self.hops > 0 {
             records::emit_table(&self.rows, sink)?;
         }
@@ -172,7 +153,7 @@ impl Plan {
         let rows = (self.memory / 8 / threads / longest).clamp(1, ROWS_PER_TASK);
         let finder = |_| {
             let skeleton = Skeleton::new(self.memory / 2 / threads);
-            Mutex::new(SpanFinder { reader: Reader::new(snapshot), skeleton, sketch })
+            Mutex::new(SpanFinder { reader: Reader::new(sketch.snapshot), skeleton, sketch })
         };
         let finders: Vec<_> = (0..threads).map(finder).collect();
         for first in (0..record.sets).step_by(threads * rows) {
@@ -286,13 +267,12 @@ pub(crate) fn verify(snapshot: &Arc<Snapshot>, tables: Tables<'_>) -> Result<()>
             if *stored == *bytes { Ok(()) } else { Err(wrong()) }
         }
     };
-    if Sketch::new(snapshot, tables).is_stored() {
-        let reader = &mut Reader::new(snapshot);
+    let (sketch, reader) = (Sketch::new(snapshot, tables), &mut Reader::new(snapshot));
+    if sketch.is_stored() {
         let outline = Outline::new(reader, tables, CHECK_MEMORY)?;
         outline.emit(reader, tables, &mut comparison(snapshot.require(SKETCH)?))?;
     }
-    if let Some(section) = packed::find(snapshot, tables) {
-        let reader = &mut Reader::new(snapshot);
+    if let Some(section) = sketch.packed {
         let lengths = packed::lengths(reader, tables)?;
         packed::emit(reader, tables, &lengths, &mut comparison(section))?;
     }
@@ -301,11 +281,11 @@ pub(crate) fn verify(snapshot: &Arc<Snapshot>, tables: Tables<'_>) -> Result<()>
             Err(error) if error.kind() == ErrorKind::Unsupported => continue,
             opened => opened?,
         };
-        let plan = Plan::new(snapshot, tables, bounds.record.hops, CHECK_MEMORY)?;
+        let plan = Plan::new(sketch, bounds.record.hops, CHECK_MEMORY)?;
         if plan.record(tables) != bounds.record {
             return Err(malformed());
         }
-        plan.emit(snapshot, tables, &mut comparison(bounds.section))?;
+        plan.emit(sketch, &mut comparison(bounds.section))?;
     }
     Ok(())
 }

@@ -106,6 +106,7 @@ fn decode(fragment: u32, record: &[u8]) -> Result<Border> {
 /// The sketch graph, and the super graph of one metric.
 #[derive(Clone, Copy)]
 pub(crate) struct Sketch<'a> {
+    pub(super) snapshot: &'a Arc<Snapshot>,
     pub(super) tables: Tables<'a>,
     section: Option<SectionId>,
     /// The packed copy of the matrices. Without it they are read from the tree.
@@ -113,9 +114,9 @@ pub(crate) struct Sketch<'a> {
 }
 
 impl<'a> Sketch<'a> {
-    pub fn new(snapshot: &Snapshot, tables: Tables<'a>) -> Self {
+    pub fn new(snapshot: &'a Arc<Snapshot>, tables: Tables<'a>) -> Self {
         let section = snapshot.find(SKETCH).filter(|&id| snapshot.section(id).version == 1);
-        Self { tables, section, packed: packed::find(snapshot, tables) }
+        Self { snapshot, tables, section, packed: packed::find(snapshot, tables) }
     }
 
     pub(super) fn is_stored(&self) -> bool {

@@ -6,7 +6,7 @@ use super::windows::Windows;
 use crate::error::Result;
 use crate::graph::{Direction, NO_WAY};
 use crate::search::Clock;
-use crate::tree::{LazyDistances, Sweeper, Tables, WindowChoice};
+use crate::tree::{LazyDistances, Sweeper, WindowChoice};
 
 /// How many slots past a stretch's end its window is followed, in case the trip takes longer.
 const FORESIGHT: u64 = 8;
@@ -22,7 +22,9 @@ struct Slots {
 }
 
 impl Slots {
-    fn new(clock: Clock, second: u64, count: usize) -> Self {
+    fn new(clock: Clock, windows: &Windows) -> Self {
+        let second = 10_u64.pow(windows.lower.record.decimals.into());
+        let count = windows.record.covers.len();
         let length = (u64::from(SLOT) * second) as i64;
         let (first, into) = (clock.at.div_euclid(length), clock.at.rem_euclid(length));
         let (sign, lead) =
@@ -92,8 +94,7 @@ impl Windows {
     /// The highest one window that lasts for a trip of `time` from a clock, and the time up to
     /// which its bounds hold.
     pub fn lasting(&self, clock: Clock, time: u64) -> (usize, u64) {
-        let second = 10_u64.pow(self.lower.record.decimals.into());
-        let slots = Slots::new(clock, second, self.record.covers.len());
+        let slots = Slots::new(clock, self);
         let cover = |index: u64| self.record.covers[slots.number(index)];
         let throughout = |last: u64| (1..=last).fold(cover(0), |all, index| all & cover(index));
         let window = slots
@@ -117,18 +118,13 @@ pub(crate) struct Planner {
 
 impl Planner {
     /// About how long the trip takes, or `None` if there is no way.
-    fn guess(
-        &mut self,
-        TimedSearch { reader, request, .. }: &mut TimedSearch<'_, '_>,
-        real: Tables<'_>,
-        windows: &Windows,
-        slots: &Slots,
-    ) -> Result<Option<u64>> {
+    fn guess(&mut self, timed: &mut TimedSearch<'_, '_>, slots: &Slots) -> Result<Option<u64>> {
+        let TimedSearch { reader, request, real, windows, .. } = timed;
         let mut ends = [request.start, request.goal];
         if request.direction == Direction::Backward {
             ends.reverse();
         }
-        let lower = windows.tables(real, windows.whole_day());
+        let lower = windows.tables(*real, windows.whole_day());
         let Some(least) = self.sweeper.route(reader, lower, ends, None)? else { return Ok(None) };
         let (mut left, mut time) = (least as f64, 0.0);
         for index in 0..slots.count as u64 {
@@ -142,15 +138,10 @@ impl Planner {
         Ok(Some(NO_WAY))
     }
 
-    /// A* on the distances of the lower-bound graph, which hold all day. `real` is the metric.
-    pub fn by_least_times(
-        &mut self,
-        timed: &mut TimedSearch<'_, '_>,
-        real: Tables<'_>,
-        windows: &Windows,
-    ) -> Result<Fastest> {
+    /// A* on the distances of the lower-bound graph, which hold all day.
+    pub fn by_least_times(&mut self, timed: &mut TimedSearch<'_, '_>) -> Result<Fastest> {
         let ([_, goal], [_, to_goal]) = (timed.least_ends()?, &mut self.both_distances);
-        let tables = windows.tables(real, windows.whole_day());
+        let tables = timed.windows.tables(timed.real, timed.windows.whole_day());
         to_goal.init(timed.reader, tables, &goal, timed.request.direction.opposite())?;
         timed.run(|reader, vertex| to_goal.distance(reader, tables, vertex))
     }
@@ -159,17 +150,10 @@ impl Planner {
     ///
     /// The windows are chosen for a guess at the trip's time. If the trip found outlasts them it
     /// may not be the fastest, but it is a real one, so windows for its time are sure to last.
-    pub fn by_windows(
-        &mut self,
-        timed: &mut TimedSearch<'_, '_>,
-        real: Tables<'_>,
-        windows: &Windows,
-        clock: Clock,
-    ) -> Result<Fastest> {
-        let (slack, limit) = (timed.slack, timed.request.limit);
-        let second = 10_u64.pow(real.metric.record.decimals.into());
-        let slots = Slots::new(clock, second, windows.record.covers.len());
-        let Some(guess) = self.guess(timed, real, windows, &slots)? else {
+    pub fn by_windows(&mut self, timed: &mut TimedSearch<'_, '_>, clock: Clock) -> Result<Fastest> {
+        let TimedSearch { real, windows, slack, .. } = *timed;
+        let (slots, limit) = (Slots::new(clock, windows), timed.request.limit);
+        let Some(guess) = self.guess(timed, &slots)? else {
             return Ok(Fastest { time: None, first_bound: NO_WAY });
         };
         let ([start, goal], mut time) = (timed.least_ends()?, guess.min(limit));

@@ -18,7 +18,8 @@ type Sink<'a> = dyn FnMut((i64, i64), &[u8]) -> Result<()> + 'a;
 pub(crate) fn readings(
     times: &TravelTimes,
     roads: &[Found],
-    (metric, line): (&Metric, u64),
+    metric: &Metric,
+    line: u64,
     record: &mut Vec<u8>,
     sink: &mut Sink<'_>,
 ) -> Result<bool> {
@@ -135,7 +136,9 @@ impl Readings {
     /// The function of an edge whose weight in this direction was `imported`.
     pub fn function(
         &mut self,
-        (costs, edge, imported): (&LeafCosts, u8, u64),
+        costs: &LeafCosts,
+        edge: u8,
+        imported: u64,
         metric: &Metric,
         options: &TrafficOptions,
         report: &mut TrafficReport,
@@ -168,10 +171,13 @@ impl Readings {
             if !options.repair {
                 let is_there = |it: &&Reading| end % i64::from(it.period) == i64::from(it.second);
                 let [start, end] = [start, end].map(|second| time_at(second, function.period));
-                return Err(options.refuse(
-                    self.0.iter().find(is_there).unwrap_or(&first).line,
-                    format!(
-                        "the road takes {} s at {start} but {} s at {end}, so leaving later arrives earlier", metric.cost(from), metric.cost(to))).advise("correct the times, or let trips wait with {}", [Term::Option("repair")]));
+                let (from, to) = (metric.cost(from), metric.cost(to));
+                let cause = format!(
+                    "the road takes {from} s at {start} but {to} s at {end}, so leaving later arrives earlier"
+                );
+                let line = self.0.iter().find(is_there).unwrap_or(&first).line;
+                let advice = "correct the times, or let trips wait with {}";
+                return Err(options.refuse(line, cause).advise(advice, [Term::Option("repair")]));
             }
             function = function.with_waiting(units);
             report.repaired += 1;

@@ -1,9 +1,11 @@
 //! What all searches for a fastest path share.
 
+use super::windows::Windows;
 use crate::error::Result;
 use crate::graph::{Endpoint, NO_WAY, Vertex};
 use crate::search::{PathRequest, QueryWeights, Search};
 use crate::store::Reader;
+use crate::tree::Tables;
 
 /// One fastest path that is wanted, and the means to search for it.
 pub(crate) struct TimedSearch<'a, 'b> {
@@ -12,6 +14,9 @@ pub(crate) struct TimedSearch<'a, 'b> {
     pub weights: QueryWeights<'a>,
     /// Its start is the end that has the clock.
     pub request: &'a mut PathRequest<'b>,
+    /// The tables of the metric itself, and its lower bounds.
+    pub real: Tables<'a>,
+    pub windows: &'a Windows,
     /// No path has gained more than this on the lower-bound graph.
     pub slack: u64,
 }
@@ -37,7 +42,7 @@ impl TimedSearch<'_, '_> {
         &mut self,
         distance: impl FnMut(&mut Reader, Vertex) -> Result<u64>,
     ) -> Result<Fastest> {
-        let Self { reader, search, weights, request, slack } = self;
+        let Self { reader, search, weights, request, slack, .. } = self;
         let potential = &mut less_slack(distance, *slack);
         search.begin(reader, weights, potential, request.start, request.direction)?;
         let first_bound = search.least_bound();

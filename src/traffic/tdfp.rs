@@ -27,7 +27,7 @@ pub(crate) fn bidirectional(
     labels: Labels,
 ) -> Result<Fastest> {
     let [least_start, least_goal] = timed.least_ends()?;
-    let TimedSearch { reader, search, weights, request, slack } = timed;
+    let TimedSearch { reader, search, weights, request, slack, .. } = timed;
     let (PathRequest { start, goal, direction, limit, .. }, graph) = (&**request, weights.graph);
     let (start, goal, direction, limit) = (*start, *goal, *direction, *limit);
     let mut ahead = labels.towards(reader, &least_goal, direction)?;

@@ -2,7 +2,7 @@
 
 use super::Writer;
 use crate::error::{Error, Result};
-use crate::sketch::Plan;
+use crate::sketch::{Plan, Sketch};
 
 impl Writer {
     /// Builds a metric's boundary-set distance matrix, for [`Method::DiskcpBsdm`](crate::Method).
@@ -42,18 +42,15 @@ impl Writer {
         self.apply_pending()?;
         let contents = self.work.contents.clone();
         let metric = contents.metric_index(Some(metric))?;
-        let plan = Plan::new(&contents.snapshot, contents.tables(metric), hops, self.work.memory)
-            .map_err(|error| contents.with_path(error))?;
+        let sketch = Sketch::new(&contents.snapshot, contents.tables(metric));
+        let plan =
+            Plan::new(sketch, hops, self.work.memory).map_err(|error| contents.with_path(error))?;
         self.stage(|work| {
-            let (snapshot, tables) = (&contents.snapshot, contents.tables(metric));
-            plan.write_sketch(&mut work.transaction, snapshot, tables)?;
-            Plan::write_packed(&mut work.transaction, snapshot, tables)?;
+            plan.write_sketch(&mut work.transaction, sketch)?;
+            Plan::write_packed(&mut work.transaction, sketch)?;
             work.refresh()?;
-            plan.write(
-                &mut work.transaction,
-                &work.contents.snapshot,
-                work.contents.tables(metric),
-            )?;
+            let sketch = Sketch::new(&work.contents.snapshot, work.contents.tables(metric));
+            plan.write(&mut work.transaction, sketch)?;
             work.refresh()?;
             let is_stale = |name: &String| {
                 work.contents.indexes().any(|(section, fresh)| section.name == *name && !fresh)

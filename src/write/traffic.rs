@@ -116,7 +116,7 @@ impl TrafficLoad<'_> {
             }
         };
         let sink = &mut |key, record: &[u8]| self.sorter.push(key, record);
-        readings(times, found, (metric, line), &mut self.record, sink)
+        readings(times, found, metric, line, &mut self.record, sink)
     }
 
     /// Checks the profiles and writes them. After an error here the transaction is lost.
@@ -160,7 +160,7 @@ fn write(
             let (edge, reversed) = ((way >> 1) as u8, way & 1 == 1);
             let Some(imported) = costs.imported(edge, reversed) else { continue };
             let function =
-                readings.function((&costs, edge, imported), metric, options, &mut report)?;
+                readings.function(&costs, edge, imported, metric, options, &mut report)?;
             let pointer = interner.store(&function, imported)?;
             costs.arcs(edge, reversed).for_each(|arc| pointers[arc] = pointer.to_le_bytes());
         }
