@@ -60,20 +60,14 @@ impl Contents {
 
     /// The sections that are indexes of a metric, each with whether it is fresh.
     pub fn indexes(&self) -> impl Iterator<Item = (&Section, bool)> {
-        let indexes = self
-            .snapshot
-            .sections
-            .iter()
-            .filter(|section| kind_of(section).is_some_and(|kind| kind.role == Role::Index));
-        indexes.map(|section| {
-            let mut owner =
-                self.metrics.iter().filter(|(metric, _)| metric.name == section.kind_and_owner().1);
-            (
-                section,
-                owner.any(|(metric, _)| {
-                    section.record.starts_with(&metric.record.revision.to_le_bytes())
-                }),
-            )
+        let is_index =
+            |section: &&Section| kind_of(section).is_some_and(|kind| kind.role == Role::Index);
+        self.snapshot.sections.iter().filter(is_index).map(|section| {
+            let is_source = |(metric, _): &(Metric, Matrices)| {
+                metric.name == section.kind_and_owner().1
+                    && section.record.starts_with(&metric.record.revision.to_le_bytes())
+            };
+            (section, self.metrics.iter().any(is_source))
         })
     }
 

@@ -18,6 +18,13 @@ fn rule_name(metric: &str) -> String {
     format!("{}:{metric}", Constraints::KIND)
 }
 
+/// Whether a derived metric takes over the later changes of its base.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Updates {
+    Followed,
+    Ignored,
+}
+
 /// A new metric that has been checked, so that writing it can fail only through the disk.
 pub(super) struct Plan<'a> {
     name: &'a str,
@@ -32,8 +39,9 @@ impl<'a> Plan<'a> {
         name: &'a str,
         base: &str,
         constraints: &'a Constraints,
-        follows: bool,
+        updates: Updates,
     ) -> Result<Self> {
+        let follows = updates == Updates::Followed;
         Metric::check_name(name)?;
         if contents.metric_index(Some(name)).is_ok() {
             return Err(Error::input(format!(
@@ -86,12 +94,8 @@ impl<'a> Plan<'a> {
             summary: self.constraints.to_string(),
         };
         let revision = work.transaction.first_revision();
-        write_metric(
-            &mut work.transaction,
-            &job,
-            self.name,
-            MetricRecord { revision, derivation: Some(derivation), ..base.record.clone() },
-        )?;
+        let record = MetricRecord { revision, derivation: Some(derivation), ..base.record.clone() };
+        write_metric(&mut work.transaction, &job, self.name, record)?;
         work.transaction.put(Section::new(rule_name(self.name)), &self.constraints.encode())?;
         work.report.leaves_recomputed += u64::from(graph.record.leaves);
         work.refresh()?;
@@ -99,11 +103,11 @@ impl<'a> Plan<'a> {
         // Costs of single segments are not in the weights, and are carried over apart.
         let (reader, mut leaves) = (&mut Reader::for_scan(snapshot), Vec::new());
         for number in 0..graph.record.leaves {
-            leaves.extend(
-                (constrained.supposes(number)
-                    || LeafCosts::edits_offset(reader, base, number)?.is_some())
-                .then_some(number),
-            );
+            if constrained.supposes(number)
+                || LeafCosts::edits_offset(reader, base, number)?.is_some()
+            {
+                leaves.push(number);
+            }
         }
         derive(work, contents.metrics.len(), &constrained, &leaves)?;
         super::windows::renew(work, contents.metrics.len())
@@ -136,26 +140,17 @@ pub(super) fn finish_with_followers(work: &mut Work, revision: Revision) -> Resu
         return Ok(false);
     }
     // A metric comes after the one that it follows, so this cannot go round in circles.
-
     for index in first + 1..work.contents.metrics.len() {
         let contents = work.contents.clone();
         let (base, metric) = (&contents.metrics[first].0, &contents.metrics[index].0);
         if metric.followed() == Some(&base.name) {
-            let (reader, section) = (
-                &mut Reader::new(&contents.snapshot),
-                contents.snapshot.require(&rule_name(&metric.name))?,
-            );
-            let constraints = Constraints::decode(&reader.view(
-                section,
-                0,
-                contents.snapshot.section(section).length as usize,
-            )?)?;
-            derive(
-                work,
-                index,
-                &ConstrainedMetric::new(reader, &contents.graph, base, &constraints)?,
-                &leaves,
-            )?;
+            let Contents { snapshot, graph, .. } = &*contents;
+            let (reader, rule) =
+                (&mut Reader::new(snapshot), snapshot.require(&rule_name(&metric.name))?);
+            let length = snapshot.section(rule).length as usize;
+            let constraints = Constraints::decode(&reader.view(rule, 0, length)?)?;
+            let constrained = ConstrainedMetric::new(reader, graph, base, &constraints)?;
+            derive(work, index, &constrained, &leaves)?;
         }
     }
     Ok(true)

@@ -25,6 +25,7 @@ use crate::graph::Change;
 use crate::parallel;
 use crate::search::Constraints;
 use crate::store::{self, Device, Reader};
+use derived::{Plan, Updates};
 use pending::Pending;
 use work::Work;
 
@@ -167,7 +168,7 @@ impl Writer {
     /// # Ok::<(), wayfile::Error>(())
     /// ```
     pub fn add_metric(&mut self, name: &str, base: &str, constraints: &Constraints) -> Result<()> {
-        let plan = derived::Plan::new(&self.work.contents, name, base, constraints, true)?;
+        let plan = Plan::new(&self.work.contents, name, base, constraints, Updates::Followed)?;
         self.stage(|work| plan.write(work))
     }
 
@@ -179,7 +180,7 @@ impl Writer {
         base: &str,
         constraints: &Constraints,
     ) -> Result<()> {
-        let plan = derived::Plan::new(&self.work.contents, name, base, constraints, false)?;
+        let plan = Plan::new(&self.work.contents, name, base, constraints, Updates::Ignored)?;
         self.stage(|work| plan.write(work))
     }
 

@@ -195,10 +195,7 @@ fn announce(work: &mut Work, index: usize) -> Result<()> {
             changed.push(&metric.name);
         }
     }
-    let indexes = contents.indexes();
-    let stale =
-        indexes.filter(|(index, fresh)| *fresh && changed.contains(&index.kind_and_owner().1));
-    work.report.stale_indexes.extend(stale.map(|(index, _)| index.name.clone()));
+    work.report_stale_indexes(&changed);
     work.refresh()?;
     changed
         .into_iter()

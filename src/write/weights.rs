@@ -173,12 +173,7 @@ impl Revision {
             }
             work.report.leaves_recomputed += u64::from(graph.record.leaves);
         }
-        work.report.stale_indexes.extend(
-            contents
-                .indexes()
-                .filter(|(section, fresh)| *fresh && section.kind_and_owner().1 == metric.name)
-                .map(|(section, _)| section.name.clone()),
-        );
+        work.report_stale_indexes(&[&metric.name]);
         work.refresh()?;
         super::windows::follow(work, &contents, index, &dirty)?;
         Ok(touched)

@@ -48,6 +48,15 @@ impl Work {
         })
     }
 
+    /// Reports the fresh indexes of some metrics that have changed since the last refresh.
+    pub fn report_stale_indexes(&mut self, metrics: &[&str]) {
+        for (index, is_fresh) in self.contents.indexes() {
+            if is_fresh && metrics.contains(&index.kind_and_owner().1) {
+                self.report.stale_indexes.push(index.name.clone());
+            }
+        }
+    }
+
     /// Makes `contents` show everything that has been written.
     pub fn refresh(&mut self) -> Result<()> {
         self.contents = Arc::new(Contents::open(self.transaction.preview(self.pool)?)?);
