@@ -79,9 +79,7 @@ impl BatchOptions {
             .unwrap_or(usize::MAX)
     }
 
-    /// The influence and the threshold if they were given, and the fewest trips of a group.
-    pub(super) fn grouping(&self) -> ([Option<f64>; 2], usize) {
-        let Sharing { influence, threshold, min_group, .. } = self.sharing;
-        ([influence, threshold], min_group.unwrap_or(DEFAULT_MIN_GROUP))
+    pub(super) fn smallest_group(&self) -> usize {
+        self.sharing.min_group.unwrap_or(DEFAULT_MIN_GROUP)
     }
 }

@@ -12,29 +12,12 @@ mod searcher;
 mod space;
 mod trip;
 
-use parking_lot::Mutex;
-
 use super::answer::{Answer, Trip};
 use super::options::BatchOptions;
 use crate::error::Result;
 use crate::query::{Context, CostModel, Query};
 use kept::Retained;
 use plan::Batch;
-use trip::Trips;
-
-/// Places the trips, and gives them to `work` with the answers of those that could not be placed.
-fn with_batch<T>(
-    context: &mut Context,
-    costs: &CostModel<'_>,
-    asked: &[Trip],
-    options: &BatchOptions,
-    work: impl FnOnce(&mut Context, Batch<'_>) -> Result<T>,
-) -> Result<T> {
-    let kept = &Retained::prepare(&mut context.reader, costs)?;
-    let mut answers: Vec<Answer> = asked.iter().map(|_| Answer::default()).collect();
-    let trips = &Trips::locate(context, costs, asked, &mut answers)?;
-    work(context, Batch { costs, options, kept, trips, answers: Mutex::new(answers) })
-}
 
 /// Answers a batch by the query's method, which is one of these.
 pub(super) fn answer(
@@ -47,9 +30,7 @@ pub(super) fn answer(
     Retained::prepare(&mut context.reader, costs)?;
     let mut answers = Vec::new();
     for trips in trips.chunks(BatchOptions::SHARED_TRIPS) {
-        answers.extend(with_batch(context, costs, trips, options, |context, batch| {
-            batch.answer(context)
-        })?);
+        answers.extend(Batch::new(context, costs, trips, options)?.answer(context)?);
     }
     Ok(answers)
 }
@@ -69,13 +50,10 @@ impl Query {
                     return Err(method.refusal("does not divide a batch"));
                 }
                 options.check_sharing(method)?;
-                with_batch(context, costs, trips, options, |_, batch| {
-                    let row = |trip: u32| batch.trips.rows[trip as usize] as usize;
-                    let subsets = batch.decompose().into_iter();
-                    Ok(subsets
-                        .map(|subset| subset.members.into_iter().map(row).collect())
-                        .collect())
-                })
+                let batch = Batch::new(context, costs, trips, options)?;
+                let row = |trip: u32| batch.trips.rows[trip as usize] as usize;
+                let subsets = batch.decompose().into_iter();
+                Ok(subsets.map(|subset| subset.members.into_iter().map(row).collect()).collect())
             })
         })
     }

@@ -1,6 +1,7 @@
 //! Each method as a decomposition and a way to answer its subsets.
 
 use std::cmp::Reverse;
+use std::sync::Arc;
 
 use parking_lot::Mutex;
 
@@ -9,7 +10,7 @@ use super::decompose::{Grouping, Subset, co_cluster, groups, search_space, zigza
 use super::kept::Retained;
 use super::searcher::{Buffers, Searcher};
 use super::trip::Trips;
-use crate::batch::{Answer, BatchOptions};
+use crate::batch::{Answer, BatchOptions, Trip};
 use crate::error::{ErrorKind, Result};
 use crate::parallel;
 use crate::query::{Context, CostModel, Method};
@@ -19,16 +20,29 @@ use crate::route::{self, Output, Route};
 const LOG_SHARE: usize = 5;
 
 pub(super) struct Batch<'a> {
-    pub costs: &'a CostModel<'a>,
-    pub options: &'a BatchOptions,
-    pub kept: &'a Retained,
-    pub trips: &'a Trips,
-    pub answers: Mutex<Vec<Answer>>,
+    costs: &'a CostModel<'a>,
+    options: &'a BatchOptions,
+    kept: Arc<Retained>,
+    pub trips: Trips,
+    answers: Mutex<Vec<Answer>>,
 }
 
-impl Batch<'_> {
+impl<'a> Batch<'a> {
+    /// Places the trips. Those that cannot be placed have their answers after this.
+    pub fn new(
+        context: &mut Context,
+        costs: &'a CostModel<'a>,
+        asked: &[Trip],
+        options: &'a BatchOptions,
+    ) -> Result<Self> {
+        let kept = Retained::prepare(&mut context.reader, costs)?;
+        let mut answers: Vec<Answer> = asked.iter().map(|_| Answer::default()).collect();
+        let trips = Trips::locate(context, costs, asked, &mut answers)?;
+        Ok(Self { costs, options, kept, trips, answers: Mutex::new(answers) })
+    }
+
     pub fn decompose(&self) -> Vec<Subset> {
-        let (trips, lines) = (self.trips, &self.trips.lines[..]);
+        let (trips, lines) = (&self.trips, &self.trips.lines[..]);
         let plain = |subsets: Vec<Vec<u32>>| subsets.into_iter().map(Subset::from).collect();
         match (self.costs.method, self.kept.euclidean.get()) {
             _ if lines.is_empty() => Vec::new(),
@@ -36,9 +50,9 @@ impl Batch<'_> {
             (Method::SearchSpace, Some(euclidean)) => search_space(lines, &euclidean.roads),
             (Method::Region, _) => plain(co_cluster(lines, self.options.error_bound())),
             (Method::Group, Some(euclidean)) => {
-                let (lengths, fewest) = self.options.grouping();
-                let [influence, threshold] =
-                    lengths.map(|given| Some(euclidean.space.length(given?)));
+                let length = |given: Option<f64>| Some(euclidean.space.length(given?));
+                let (sharing, fewest) = (self.options.sharing, self.options.smallest_group());
+                let (influence, threshold) = (length(sharing.influence), length(sharing.threshold));
                 plain(groups(lines, Grouping { influence, threshold, fewest }))
             }
             (Method::OneToMany, _) => {
@@ -79,7 +93,7 @@ impl Batch<'_> {
 
     /// One cache for all. The log fills it, longest first, and it stays as it is for the rest.
     fn by_global_cache(&self, context: &mut Context) -> Result<()> {
-        let (trips, limit) = (self.trips, self.options.cache_limit());
+        let (trips, limit) = (&self.trips, self.options.cache_limit());
         let logged = self.answers.lock().len().div_ceil(LOG_SHARE);
         let is_logged = |&trip: &u32| (trips.rows[trip as usize] as usize) < logged;
         let (log, rest): (Vec<u32>, Vec<u32>) = trips.numbers().into_iter().partition(is_logged);
@@ -111,7 +125,7 @@ impl Batch<'_> {
             |context, buffers: &mut Buffers, (members, with)| {
                 let searcher =
                     Searcher::new(context, self.costs, self.kept.euclidean.get(), buffers);
-                let mut worker = Worker::new(searcher, self.costs, self.trips, self.options.paths);
+                let mut worker = Worker::new(searcher, self.costs, &self.trips, self.options.paths);
                 match work(&mut worker, &members, with) {
                     // A search that is too large for several trips may do for each.
                     Err(error) if error.kind() == ErrorKind::Limit => worker.each_alone(&members),

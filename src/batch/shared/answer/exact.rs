@@ -60,7 +60,7 @@ impl Worker<'_> {
         let path =
             self.with_paths.then(|| self.searcher.path_of(hit.ends, hit.arcs)).transpose()?;
         self.cache_hits += 1;
-        self.finish(trip, ends, Some((hit.cost, path)), false);
+        self.finish(trip, ends, Some((hit.cost, path)));
         Ok(true)
     }
 
@@ -143,7 +143,7 @@ impl Worker<'_> {
                 continue;
             }
             let Some(Best { cost, end, mut path }) = best else {
-                self.finish(*trip, ends, None, false);
+                self.finish(*trip, ends, None);
                 continue;
             };
             if needs_paths && path.is_none() {
@@ -154,7 +154,7 @@ impl Worker<'_> {
                     (self.trips.keys(*trip), self.searcher.prefix_costs(path)?);
                 self.cache_bytes += cache.insert(keys, &path.arcs, &prefix_costs, *limit) as u64;
             }
-            self.finish(*trip, ends, Some((cost, path)), false);
+            self.finish(*trip, ends, Some((cost, path)));
         }
         Ok(())
     }

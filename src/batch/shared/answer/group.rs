@@ -1,7 +1,7 @@
 //! Mahmud et al.'s answer to a cluster: one path from region to region, which every trip joins.
 
 use super::super::searcher::Goal;
-use super::worker::{MOST_TRACED, Worker};
+use super::worker::{Accuracy, MOST_TRACED, Worker};
 use crate::error::Result;
 use crate::graph::{Direction, Endpoint, NO_WAY, Path, PathArc, Vertex};
 
@@ -25,10 +25,7 @@ impl Worker<'_> {
             self.searcher.search(Direction::Forward, &sources, &region, aims[1])?[0]
         else {
             // No source reaches any target.
-            members
-                .iter()
-                .zip(&ends)
-                .for_each(|(&trip, ends)| self.finish(trip, ends, None, false));
+            members.iter().zip(&ends).for_each(|(&trip, ends)| self.finish(trip, ends, None));
             return Ok(());
         };
         let whole = self.searcher.trace(last)?;
@@ -46,7 +43,9 @@ impl Worker<'_> {
                 members.iter().zip(ends).zip(heads.into_iter().zip(tails))
             {
                 match self.by_way_of(&trunk, spokes, ends)? {
-                    Some((cost, path)) => self.finish(trip, ends, Some((cost, Some(path))), true),
+                    Some((cost, path)) => {
+                        self.finish_as(trip, ends, Some((cost, Some(path))), Accuracy::Approximate)
+                    }
                     None => rest.push(trip),
                 }
             }

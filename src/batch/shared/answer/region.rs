@@ -6,7 +6,7 @@
 //! d(u, s), d(s, u), d(v, t) and d(t, v) be within 2r*, which implies it.
 
 use super::super::searcher::Goal;
-use super::worker::{MOST_TRACED, Worker, limit};
+use super::worker::{Accuracy, MOST_TRACED, Worker, limit};
 use crate::error::Result;
 use crate::graph::{Direction, Endpoint, Ends, Path, Vertex};
 
@@ -42,7 +42,7 @@ impl Worker<'_> {
         for (trip, ends) in &same {
             let through =
                 best.as_ref().map(|(cost, path)| (*cost, self.with_paths.then(|| path.clone())));
-            self.finish(*trip, ends, through, false);
+            self.finish(*trip, ends, through);
         }
         let Some((_, trunk)) = best else { return Ok(others) };
         let (mut others, mut rest) = (others.into_iter(), Vec::new());
@@ -81,7 +81,8 @@ impl Worker<'_> {
                 let excess = i128::from(cost) - least;
                 // A little less, so that no rounding lets a trip past the bound.
                 if excess <= 0 || (excess as f64) < least as f64 * error * (1.0 - 1e-12) {
-                    self.finish(trip, &ends, Some((cost, Some(path))), excess > 0);
+                    let accuracy = if excess > 0 { Accuracy::Approximate } else { Accuracy::Exact };
+                    self.finish_as(trip, &ends, Some((cost, Some(path))), accuracy);
                     continue;
                 }
             }

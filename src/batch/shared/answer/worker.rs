@@ -20,6 +20,12 @@ pub(crate) struct Found {
     pub approximate: bool,
 }
 
+#[derive(PartialEq, Eq)]
+pub(super) enum Accuracy {
+    Exact,
+    Approximate,
+}
+
 /// Trips, each with its answer.
 pub(crate) type Findings = Vec<(u32, Result<Option<Found>>)>;
 
@@ -96,13 +102,18 @@ impl<'a> Worker<'a> {
         self.searcher.amid(trips.iter().map(|&trip| self.trips.ends(trip)[end].point))
     }
 
-    /// Answers a trip, given the cost of its way `through` the graph. It may stay on its edge instead.
-    pub(super) fn finish(
+    /// Answers a trip, given its best way `through` the graph. It may stay on its edge instead.
+    pub(super) fn finish(&mut self, trip: u32, ends: &Ends, through: Option<(u64, Option<Path>)>) {
+        self.finish_as(trip, ends, through, Accuracy::Exact);
+    }
+
+    /// As [`finish`](Self::finish), for a way that may not be the best.
+    pub(super) fn finish_as(
         &mut self,
         trip: u32,
         ends: &Ends,
         through: Option<(u64, Option<Path>)>,
-        approximate: bool,
+        accuracy: Accuracy,
     ) {
         let leg = match through.filter(|through| through.0 < limit(ends)) {
             Some((units, path)) => Some(RouteLeg::through(units, ends, path)),
@@ -111,7 +122,7 @@ impl<'a> Worker<'a> {
         let found = leg.map(|leg| Found {
             units: leg.cost,
             leg: self.with_paths.then(|| Box::new(leg)),
-            approximate,
+            approximate: accuracy == Accuracy::Approximate,
         });
         self.found.push((trip, Ok(found)));
     }
