@@ -69,8 +69,7 @@ impl Import {
             Format::Table => edges::read(self, loader),
             Format::GraphMl => graphml::read(self, loader),
             Format::GeoJson => geojson::read(self, loader),
-            Format::OsmPbf => osm::read_pbf(self, loader),
-            Format::OsmXml => osm::read_xml(self, loader),
+            Format::OsmPbf | Format::OsmXml => osm::read(self, format, loader),
         }?;
         if let Some(path) = &self.turn_costs {
             turn_costs::read(path, &self.tables.only_columns(&[]), self.profile.is_some(), loader)?;

@@ -4,10 +4,10 @@ use std::path::Path;
 
 use serde_json::Value;
 
+use super::feature::as_point;
 use super::scan::Scanner;
 use crate::build::Reporter;
 use crate::error::{Error, Result};
-use crate::graph::Point;
 use crate::search::Area;
 
 /// Every polygon in a GeoJSON file. Any other geometry is an error, since it cannot be avoided.
@@ -29,16 +29,11 @@ fn list(value: &Value) -> Result<&Vec<Value>> {
 }
 
 fn polygon(rings: &Value) -> Result<Area> {
-    let point = |position: &Value| match (position[0].as_f64(), position[1].as_f64()) {
-        (Some(x), Some(y)) => Ok(Point::new(x, y)),
-        _ => Err(Error::input("a polygon's position must be two numbers")),
+    let point = |position| {
+        as_point(position).ok_or_else(|| Error::input("a polygon's position must be two numbers"))
     };
-    Area::new(
-        list(rings)?
-            .iter()
-            .map(|ring| list(ring)?.iter().map(point).collect())
-            .collect::<Result<_>>()?,
-    )
+    let ring = |ring| list(ring)?.iter().map(point).collect();
+    Area::new(list(rings)?.iter().map(ring).collect::<Result<_>>()?)
 }
 
 fn collect(value: &Value, areas: &mut Vec<Area>) -> Result<()> {

@@ -103,16 +103,17 @@ pub(super) fn as_text(value: &Value) -> String {
     }
 }
 
+pub(super) fn as_point(position: &Value) -> Option<Point> {
+    Some(Point::new(position[0].as_f64()?, position[1].as_f64()?))
+}
+
 fn collect_lines(geometry: &Value, lines: &mut Vec<Vec<Point>>) -> Result<()> {
     let list = |value| {
         Value::as_array(value)
             .ok_or_else(|| Error::input("the geometry's coordinates are not a list"))
     };
     let mut add = |coordinates| {
-        let point = |position: &Value| {
-            position[0].as_f64().zip(position[1].as_f64()).map(|(x, y)| Point::new(x, y))
-        };
-        let line: Option<Vec<Point>> = list(coordinates)?.iter().map(point).collect();
+        let line: Option<Vec<Point>> = list(coordinates)?.iter().map(as_point).collect();
         let mut line = line.ok_or_else(|| Error::input("a position is not a pair of numbers"))?;
         line.dedup();
         lines.extend((line.len() > 1).then_some(line));

@@ -4,7 +4,7 @@ use std::path::Path;
 
 use serde_json::Value;
 
-use super::feature::{Properties, as_text};
+use super::feature::{Properties, as_point, as_text};
 use super::scan::Scanner;
 use crate::build::Reporter;
 use crate::error::{Error, Result, Term};
@@ -79,8 +79,8 @@ fn collect_geometry(geometry: &Value, points: &mut Vec<Point>) -> Result<()> {
 }
 
 fn collect_positions(coordinates: &Value, points: &mut Vec<Point>) -> Result<()> {
-    match (coordinates[0].as_f64().zip(coordinates[1].as_f64()), coordinates.as_array()) {
-        (Some((x, y)), _) => points.push(Point::new(x, y)),
+    match (as_point(coordinates), coordinates.as_array()) {
+        (Some(point), _) => points.push(point),
         (None, Some(parts)) => parts.iter().try_for_each(|part| collect_positions(part, points))?,
         (None, None) => return Err(Error::input("a position is not a pair of numbers")),
     }

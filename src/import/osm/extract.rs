@@ -1,7 +1,7 @@
 //! Receives objects from a parser, and keeps what the profile needs of them.
 
 use super::nodes::{Node, NodeStore};
-use super::object::{Member, Receiver, Tags};
+use super::object::{Member, Receiver, Tags, Way};
 use super::records::Objects;
 use super::tables::Rules;
 use super::turns;
@@ -47,13 +47,7 @@ impl Receiver for Extract {
         position.map_or(Ok(()), |cell| self.nodes.push(id, Node { cell, obstacle }))
     }
 
-    fn way(
-        &mut self,
-        id: i64,
-        nodes: &[i64],
-        positions: &[(i64, Cell)],
-        tags: Tags<'_>,
-    ) -> Result<()> {
+    fn way(&mut self, id: i64, Way { nodes, positions }: Way<'_>, tags: Tags<'_>) -> Result<()> {
         self.counts.ways += 1;
         let road = self.rules.road(tags);
         if road.is_some() {

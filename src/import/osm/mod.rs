@@ -22,28 +22,15 @@ mod xml;
 pub use places::Tag;
 pub(super) use places::read_places;
 
-use super::source::{self, Source};
-use super::{Import, Profile};
+use super::format::Format;
+use super::{Import, Profile, source};
 use crate::build::Loader;
 use crate::error::{Error, Result};
 use extract::Extract;
 
 const ATTRIBUTION: &str = "© OpenStreetMap contributors, ODbL 1.0";
 
-pub(super) fn read_pbf(import: &Import, loader: &mut Loader) -> Result<()> {
-    let memory = loader.importer_memory() / 4;
-    read(import, loader, |source, extract| pbf::parse(source, memory, extract))
-}
-
-pub(super) fn read_xml(import: &Import, loader: &mut Loader) -> Result<()> {
-    read(import, loader, |source, extract| xml::parse(source, &import.network, extract))
-}
-
-fn read(
-    import: &Import,
-    loader: &mut Loader,
-    parse: impl FnOnce(Source, &mut Extract) -> Result<()>,
-) -> Result<()> {
+pub(super) fn read(import: &Import, format: Format, loader: &mut Loader) -> Result<()> {
     for (metric, unit) in [("time", "s"), ("distance", "m")] {
         loader.add_metric(metric)?;
         loader.set_unit(metric, unit)?;
@@ -52,7 +39,12 @@ fn read(
     loader.set_file(&import.network);
     let profile = import.profile.unwrap_or_default();
     let mut extract = Extract::new(profile, loader.scratch(), loader.importer_memory());
-    parse(source::open(&import.network, loader.reporter())?, &mut extract)
+    let source = source::open(&import.network, loader.reporter())?;
+    let parsed = match format {
+        Format::OsmPbf => pbf::parse(source, loader.importer_memory() / 4, &mut extract),
+        _ => xml::parse(source, &import.network, &mut extract),
+    };
+    parsed
         .and_then(|()| load(extract, profile, loader))
         .map_err(|error| error.in_file(&import.network))
 }

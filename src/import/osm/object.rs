@@ -73,19 +73,18 @@ pub(super) struct Member {
     pub role: Role,
 }
 
+pub(super) struct Way<'a> {
+    pub nodes: &'a [i64],
+    /// Those of its nodes' positions that the way itself carries.
+    pub positions: &'a [(i64, Cell)],
+}
+
 /// Takes the objects that a parser reads.
 pub(super) trait Receiver: Send {
     /// A node without a position is as good as missing.
     fn node(&mut self, id: i64, position: Option<Cell>, tags: Tags<'_>) -> Result<()>;
 
-    /// `positions` are those of its nodes that the way itself carries.
-    fn way(
-        &mut self,
-        id: i64,
-        nodes: &[i64],
-        positions: &[(i64, Cell)],
-        tags: Tags<'_>,
-    ) -> Result<()>;
+    fn way(&mut self, id: i64, way: Way<'_>, tags: Tags<'_>) -> Result<()>;
 
     fn relation(&mut self, id: i64, members: &[Member], tags: Tags<'_>) -> Result<()>;
 }

@@ -6,7 +6,7 @@ use std::str::FromStr;
 use rustc_hash::FxHashMap;
 
 use super::nodes::{Node, NodeStore};
-use super::object::{self, Kind, Member, Receiver, Tags, items};
+use super::object::{self, Kind, Member, Receiver, Tags, Way, items};
 use super::{pbf, xml};
 use crate::build::Reporter;
 use crate::bytes::{Cursor, Put};
@@ -88,13 +88,7 @@ impl Receiver for PlaceCollector<'_> {
         self.pick('n', id, tags)?.map_or(Ok(()), |place| self.add_corners(place, &[id]))
     }
 
-    fn way(
-        &mut self,
-        id: i64,
-        nodes: &[i64],
-        positions: &[(i64, Cell)],
-        tags: Tags<'_>,
-    ) -> Result<()> {
+    fn way(&mut self, id: i64, Way { nodes, positions }: Way<'_>, tags: Tags<'_>) -> Result<()> {
         let places = match self.is_second_pass {
             true => self.outlines.get(&id).cloned().unwrap_or_default(),
             false => Vec::from_iter(self.pick('w', id, tags)?),

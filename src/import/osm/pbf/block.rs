@@ -5,8 +5,7 @@ use std::borrow::Cow;
 use super::wire::{List, Message, malformed, unzigzag};
 use crate::error::{Error, Result};
 use crate::graph::Cell;
-
-use crate::import::osm::object::{self, Kind, Member, Receiver, Role, Tags, push_part};
+use crate::import::osm::object::{self, Kind, Member, Receiver, Role, Tags, Way, push_part};
 
 /// The most strings in a block. Real blocks have some thousands.
 const MAX_STRINGS: usize = 2_000_000;
@@ -179,7 +178,7 @@ impl<'a> Reader<'a> {
             return Err(uneven());
         }
         expect_ends([lats, lons])?;
-        self.extract.way(id, &self.nodes, &positions, Tags(&self.tags))
+        self.extract.way(id, Way { nodes: &self.nodes, positions: &positions }, Tags(&self.tags))
     }
 
     fn relation(&mut self, relation: Message<'_>) -> Result<()> {

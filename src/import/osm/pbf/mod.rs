@@ -11,8 +11,7 @@ use std::ops::Range;
 
 use flate2::{Decompress, FlushDecompress, Status};
 
-use super::object;
-use super::object::Receiver;
+use super::object::{self, Receiver};
 use crate::error::{Error, Result};
 use crate::import::source::{self, Source};
 use crate::parallel;

@@ -62,28 +62,21 @@ impl<'a> Message<'a> {
         while !self.0.is_empty() {
             let key = self.0.varint().map_err(overrun)?;
             let (number, rest) = (key >> 3, self.0.0);
-            match key & 7 {
+            let (delimited, bytes) = match key & 7 {
                 _ if number == 0 => return Err(malformed("a field has no number")),
                 0 => {
                     self.0.varint().map_err(overrun)?;
-                    return Ok(Some(Field {
-                        number,
-                        delimited: false,
-                        bytes: &rest[..rest.len() - self.0.0.len()],
-                    }));
+                    (false, &rest[..rest.len() - self.0.0.len()])
                 }
-                2 => {
-                    return Ok(Some(Field {
-                        number,
-                        delimited: true,
-                        bytes: self.0.slice().map_err(overrun)?,
-                    }));
-                }
+                2 => (true, self.0.slice().map_err(overrun)?),
                 // PBF defines no field of fixed width, so these belong to extensions.
-                1 => self.0.take(8).map_err(overrun)?,
-                5 => self.0.take(4).map_err(overrun)?,
+                fixed @ (1 | 5) => {
+                    self.0.take(if fixed == 1 { 8 } else { 4 }).map_err(overrun)?;
+                    continue;
+                }
                 _ => return Err(malformed("a field has an unknown encoding")),
             };
+            return Ok(Some(Field { number, delimited, bytes }));
         }
         Ok(None)
     }

@@ -9,8 +9,7 @@ use quick_xml::events::{BytesStart, Event};
 use quick_xml::{Reader, XmlVersion};
 use smallvec::SmallVec;
 
-use super::object::Receiver;
-use super::object::{self, Kind, Member, Role, Tags, UNITS_PER_DEGREE, push_part};
+use super::object::{self, Kind, Member, Receiver, Role, Tags, UNITS_PER_DEGREE, Way, push_part};
 use crate::error::{Error, Result};
 use crate::graph::Cell;
 use crate::import::source::{self, Source};
@@ -287,9 +286,10 @@ impl Object {
         let tag =
             |&[key, value, end]: &[usize; 3]| (&self.text[key..value], &self.text[value..end]);
         let tags: SmallVec<[_; 16]> = self.tags.iter().map(tag).collect();
+        let way = Way { nodes: &self.nodes, positions: &self.positions };
         match kind {
             Kind::Node => extract.node(self.id, self.position, Tags(&tags)),
-            Kind::Way => extract.way(self.id, &self.nodes, &self.positions, Tags(&tags)),
+            Kind::Way => extract.way(self.id, way, Tags(&tags)),
             Kind::Relation => extract.relation(self.id, &self.members, Tags(&tags)),
         }
     }
