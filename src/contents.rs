@@ -32,7 +32,7 @@ impl Contents {
         Ok(Self { graph: Graph::open(&snapshot)?, tree, metrics, snapshot })
     }
 
-    /// The same for a writer, which must know more of the sections.
+    /// Opens a commit for a writer, which also refuses unknown sections that only writers must know.
     pub fn open_to_write(snapshot: Arc<Snapshot>) -> Result<Self> {
         let contents = Self::open(snapshot)?;
         refuse_unknown(&contents.snapshot, &[Need::NOBODY], "change").map(|()| contents)

@@ -2,8 +2,8 @@
 //!
 //! `Candidates` gives places in the order of their distance on the tree, which is the answer
 //! wherever the tree holds the query's costs. Under constraints or traffic it is a lower bound,
-//! and a `MultiTargetSearch` searches towards the best candidates. An `Expansion` is that search with no
-//! potential.
+//! and a `MultiTargetSearch` runs A* towards the best candidates. An `Expansion` is that search
+//! with no potential.
 
 mod candidates;
 mod cell_candidates;

@@ -33,14 +33,14 @@ pub enum Method {
     Recompute,
     /// Chan and Zhang's search of the fragments' boundary nodes, with no pruning and no index.
     Diskcp,
-    /// The same, pruned by the index that [`Writer::build_bsdm`](crate::Writer::build_bsdm) makes.
+    /// DiskCP, pruned by the index that [`Writer::build_bsdm`](crate::Writer::build_bsdm) makes.
     DiskcpBsdm,
-    /// The same, pruned by the index that [`Writer::build_xhop`](crate::Writer::build_xhop) makes.
+    /// DiskCP, pruned by the index that [`Writer::build_xhop`](crate::Writer::build_xhop) makes.
     DiskcpXhop,
     /// Demiryurek's A* through traffic, on the labels that
     /// [`Writer::build_labels`](crate::Writer::build_labels) makes. It needs a clock.
     UTdfp,
-    /// The same, kept to a corridor by a search from the other end on the least times.
+    /// U-TDFP's search, kept to a corridor by a search from the other end on the least times.
     BTdfp,
     /// Batches only: one A* for each trip, with the straight line as its estimate. It is the
     /// baseline of the six that follow, and like them it reads no matrix.

@@ -1,6 +1,6 @@
 //! From roads to an outline: which points of a lattice are inside, and the rings round them.
 
-/// What a pixel along an axis, and along a diagonal, adds to a distance. Their ratio is about √2.
+/// What a move along an axis, and one along a diagonal, adds to a distance. Their ratio is about √2.
 const STRAIGHT: u16 = 5;
 const DIAGONAL: u16 = 7;
 
@@ -38,9 +38,9 @@ impl Raster {
             return;
         }
         let length = (b[0] - a[0]).hypot(b[1] - a[1]) * (last - first);
-        let pixels = (2.0 * length).ceil().clamp(1.0, 4.0 * (self.width + self.height) as f64);
-        for pixel in 0..=pixels as usize {
-            let share = first + (last - first) * pixel as f64 / pixels;
+        let samples = (2.0 * length).ceil().clamp(1.0, 4.0 * (self.width + self.height) as f64);
+        for sample in 0..=samples as usize {
+            let share = first + (last - first) * sample as f64 / samples;
             let [x, y] = [0, 1].map(|axis| (a[axis] + share * (b[axis] - a[axis])) as usize);
             // The outermost points stay outside, so that every ring closes.
             if (1..self.width - 2).contains(&x) && (1..self.height - 2).contains(&y) {
@@ -103,7 +103,7 @@ impl Raster {
     /// points inside connect diagonally.
     fn for_each_patch(&self, inside: &[bool], wanted: bool, mut visit: impl FnMut(&[usize])) {
         let diagonals = [[1, 1], [-1, 1], [-1, -1], [1, -1]].into_iter().filter(|_| wanted);
-        let pixels: Vec<_> = HEADINGS.into_iter().chain(diagonals).collect();
+        let moves: Vec<_> = HEADINGS.into_iter().chain(diagonals).collect();
         let mut open: Vec<bool> = inside.iter().map(|&inside| inside == wanted).collect();
         let mut patch = Vec::new();
         for first in 0..open.len() {
@@ -114,7 +114,7 @@ impl Raster {
             patch.push(first);
             let mut next = 0;
             while let Some(&at) = patch.get(next) {
-                for near in pixels.iter().map(|&pixel| self.beside(at, pixel)) {
+                for near in moves.iter().map(|&heading| self.beside(at, heading)) {
                     if open.get_mut(near).is_some_and(std::mem::take) {
                         patch.push(near);
                     }

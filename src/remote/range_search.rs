@@ -72,7 +72,7 @@ fn millimetres(metres: f64) -> u64 {
     (metres * 1000.0) as u64
 }
 
-/// The guide of a search by length.
+/// The weights of a search by length.
 struct LeafLengths<'a> {
     map: Map<'a>,
     known: FxHashMap<u32, DecodedLeaf>,

@@ -39,7 +39,7 @@ pub(super) enum Outcome {
 #[derive(PartialEq, Eq, Hash)]
 enum Origin {
     Junction(Key),
-    RoadPosition(u64, [u64; 2], Option<u16>, Vec<bool>),
+    OnRoad(u64, [u64; 2], Option<u16>, Vec<bool>),
 }
 
 impl Origin {
@@ -48,12 +48,7 @@ impl Origin {
             [end] => Self::Junction(end.junction.key),
             ends => {
                 let (point, open) = (site.point, ends.iter().map(|end| end.leaves).collect());
-                Self::RoadPosition(
-                    site.road,
-                    [point.x, point.y].map(f64::to_bits),
-                    site.heading,
-                    open,
-                )
+                Self::OnRoad(site.road, [point.x, point.y].map(f64::to_bits), site.heading, open)
             }
         }
     }
@@ -98,14 +93,14 @@ pub(super) fn form(sites: &[Site], users: &[usize], by_junction: bool) -> Vec<Us
 
 /// How a member comes to the origin.
 #[derive(Clone, Copy, Default)]
-struct AccessArc {
+struct Approach {
     /// The seconds for a metre of its road.
     pace: f64,
     /// Its index among the probes.
     probe: usize,
 }
 
-impl AccessArc {
+impl Approach {
     fn milliseconds(self, metres: f64) -> u64 {
         milliseconds(tenths(self.pace * metres))
     }
@@ -120,12 +115,12 @@ impl UserGroup {
         sites: &[Site],
     ) -> Result<Vec<Outcome>> {
         let mut probes = vec![None];
-        let accesses = self.accesses(caller, sites, &mut probes)?;
-        // A member's access arc, and its milliseconds to the origin.
+        let approaches = self.approaches(caller, sites, &mut probes)?;
+        // A member's approach, and its milliseconds to the origin.
         let lead = |&Member { user, side }: &Member| match side {
-            None => Some((AccessArc::default(), 0)),
-            Some(side) => accesses[&(sites[user].road, side)]
-                .map(|access| (access, access.milliseconds(sites[user].ends[side].metres))),
+            None => Some((Approach::default(), 0)),
+            Some(side) => approaches[&(sites[user].road, side)]
+                .map(|approach| (approach, approach.milliseconds(sites[user].ends[side].metres))),
         };
         let Some(least) = self.members.iter().filter_map(lead).map(|lead| lead.1).min() else {
             return Ok(vec![Outcome::Apart; self.members.len()]);
@@ -145,38 +140,38 @@ impl UserGroup {
             }
         };
         let outcome = |member @ &Member { user, side }: &Member| {
-            let Some((access, lead)) = lead(member) else { return Ok(Outcome::Apart) };
-            let onwards = rankings[access.probe].best.iter();
+            let Some((approach, lead)) = lead(member) else { return Ok(Outcome::Apart) };
+            let onwards = rankings[approach.probe].best.iter();
             let mut places: Vec<_> = onwards
                 .map(|((time, _), target)| (time.saturating_add(lead), target.clone()))
                 .collect();
             for (place, _) in
                 range.on_road(&sites[user])?.into_iter().filter(|on| Some(on.1) == side)
             {
-                places.push((access.milliseconds(place.metres), place.target));
+                places.push((approach.milliseconds(place.metres), place.target));
             }
             Ok(Outcome::Places(places))
         };
         self.members.iter().map(outcome).collect()
     }
 
-    /// The access arc by each road and direction on which members come, from one request for the
+    /// The approach by each road and direction on which members come, from one request for the
     /// furthest of them. `None` where the service goes another way.
-    fn accesses(
+    fn approaches(
         &self,
         caller: &mut Caller<'_>,
         sites: &[Site],
         probes: &mut Vec<Option<Probe>>,
-    ) -> Result<FxHashMap<(u64, usize), Option<AccessArc>>> {
+    ) -> Result<FxHashMap<(u64, usize), Option<Approach>>> {
         let mut arrivals: Vec<(&Site, usize)> = self
             .members
             .iter()
             .filter_map(|&Member { user, side }| Some((&sites[user], side?)))
             .collect();
         arrivals.sort_by(|a, b| b.0.ends[b.1].metres.total_cmp(&a.0.ends[a.1].metres));
-        let mut accesses = FxHashMap::default();
+        let mut approaches = FxHashMap::default();
         for (site, side) in arrivals {
-            let Entry::Vacant(entry) = accesses.entry((site.road, side)) else { continue };
+            let Entry::Vacant(entry) = approaches.entry((site.road, side)) else { continue };
             let end = &site.ends[side];
             let request =
                 Request { from: site.point, heading: Some(end.heading()), to: end.junction.point };
@@ -184,13 +179,10 @@ impl UserGroup {
             entry.insert(route.filter(|route| route.metres() <= 1.25 * end.metres + 25.0).map(
                 |route| {
                     probes.push(Probe::on(&route));
-                    AccessArc {
-                        pace: route.seconds / end.metres.max(1e-3),
-                        probe: probes.len() - 1,
-                    }
+                    Approach { pace: route.seconds / end.metres.max(1e-3), probe: probes.len() - 1 }
                 },
             ));
         }
-        Ok(accesses)
+        Ok(approaches)
     }
 }

@@ -113,13 +113,12 @@ impl City {
     pub fn picture(&self) -> Picture {
         let bank = |from: f64, side| land::curve([from, -from], 240, |x| land::river(x, side));
         let river = [bank(-4400.0, 0.8), bank(4400.0, -0.8)].concat();
-        land::PARKS.into_iter().fold(
-            Picture::new().backdrop(points(&river), WATER),
-            |picture, park| {
-                let edge = land::curve([0.0, TAU], 40, |angle| land::park_edge(park, angle));
-                picture.backdrop(points(&edge), GRASS)
-            },
-        )
+        let mut picture = Picture::new().backdrop(points(&river), WATER);
+        for (centre, radius) in land::PARKS {
+            let edge = land::curve([0.0, TAU], 40, |angle| land::park_edge(centre, radius, angle));
+            picture = picture.backdrop(points(&edge), GRASS);
+        }
+        picture
     }
 
     fn name_and_kinds(&self, block: &Block) -> (String, RoadKinds) {

@@ -73,14 +73,14 @@ pub(super) fn is_wet([x, y]: Position) -> bool {
     river(x, -1.0)[1] < y && y < river(x, 1.0)[1]
 }
 
-pub(super) fn park_edge((centre, radius): (Position, f64), angle: f64) -> Position {
+pub(super) fn park_edge(centre: Position, radius: f64, angle: f64) -> Position {
     let radius = radius * (1.0 + 0.16 * (2.0 * angle + radius).sin() + 0.07 * (3.0 * angle).cos());
     [centre[0] + radius * angle.cos(), centre[1] + radius * angle.sin()]
 }
 
 pub(super) fn is_in_park(spot: Position) -> bool {
-    PARKS.into_iter().any(|park @ (centre, _)| {
-        let edge = park_edge(park, (spot[1] - centre[1]).atan2(spot[0] - centre[0]));
+    PARKS.into_iter().any(|(centre, radius)| {
+        let edge = park_edge(centre, radius, (spot[1] - centre[1]).atan2(spot[0] - centre[0]));
         distance(centre, spot) < distance(centre, edge)
     })
 }

@@ -119,8 +119,10 @@ fn main_roads() -> Vec<Road> {
     for (name, side) in [("South Quay", -1.0), ("North Quay", 1.0)] {
         add(name, Class::Quay, curve([-3700.0, 3700.0], 240, |x| land::river(x, side)));
     }
-    for (name, park) in ["College", "Foundry", "Abbey", "Station"].into_iter().zip(PARKS) {
-        let line = ring(40, |angle| land::park_edge(park, angle));
+    for (name, (centre, radius)) in
+        ["College", "Foundry", "Abbey", "Station"].into_iter().zip(PARKS)
+    {
+        let line = ring(40, |angle| land::park_edge(centre, radius, angle));
         add(&format!("{name} Park Crescent"), Class::Quay, line);
     }
     for (name, angle) in AVENUE_NAMES.into_iter().zip(AVENUES) {

@@ -16,7 +16,7 @@ pub(crate) struct Clock {
     pub at: i64,
     /// Forward from a departure, or backward from an arrival.
     pub direction: Direction,
-    /// The same moment, in the form in which it was asked for.
+    /// The moment, in the form in which it was asked for.
     pub time: Time,
 }
 

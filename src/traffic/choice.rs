@@ -25,7 +25,7 @@ pub(super) struct Sample {
     pub levels: Vec<f32>,
 }
 
-/// The same hours on some days.
+/// A possible window: one run of slots, repeated on some days.
 struct Candidate {
     days: &'static [usize],
     start: usize,

@@ -109,7 +109,7 @@ impl Windows {
 /// One thread's buffers for searches on the lower-bound metrics.
 #[derive(Default)]
 pub(crate) struct Planner {
-    /// Centred on the start, and on the goal.
+    /// The distances from the start, and those to the goal.
     both_distances: [LazyDistances; 2],
     sweeper: Sweeper,
     /// The searches that outlasted their windows, and were run again.

@@ -114,8 +114,8 @@ impl<'a> Plan<'a> {
     }
 }
 
-/// Makes some leaves of a metric what `constrained` gives. The base's sections are where they were, since
-/// new ones are added at the catalog's end.
+/// Gives some leaves of a metric the weights of `constrained`. That can still read its base's
+/// sections, since new ones are added at the catalog's end.
 fn derive(
     work: &mut Work,
     metric: usize,

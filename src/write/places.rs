@@ -140,7 +140,7 @@ impl PlaceEditor<'_> {
         self.edits.push((id.key(), 1), &tagged(REMOVE, 0, id.to_string().as_bytes()))
     }
 
-    /// Cliques play no part, so a place lies where it would in a fresh build.
+    /// Closed roads count as open, so a place lies where it would in a fresh build.
     fn locate(&mut self, place: &Place) -> Result<RoadPosition> {
         let Writer { work, reader, .. } = &mut *self.writer;
         let graph = &work.contents.graph;

@@ -11,8 +11,7 @@ use crate::error::{Error, Result};
 use crate::query::{CostModel, Method};
 use crate::store::Reader;
 
-/// It belongs to the prepared constraints, and so goes when the
-/// weights change.
+/// It belongs to the prepared constraints, and so goes when the weights change.
 #[derive(Default)]
 pub(super) struct Retained {
     pub euclidean: OnceLock<EuclideanBounds>,
@@ -21,7 +20,7 @@ pub(super) struct Retained {
 }
 
 impl Retained {
-    /// Refuses what the method cannot do, and set of boundss the weights if that is still to be done.
+    /// Refuses what the method cannot do, and computes the straight-line bounds on first use.
     pub fn prepare(reader: &mut Reader, costs: &CostModel<'_>) -> Result<Arc<Self>> {
         let (method, graph) = (costs.method, costs.graph());
         let kept = costs.shared.cache::<Self>();

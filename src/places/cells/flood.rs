@@ -91,7 +91,7 @@ impl Flood {
             }
             let (roads, mut changed) =
                 (labelling.roads(labelling.leaves[number].leaf)?, Mask::default());
-            // In rounds, as Bellman and Ford go.
+            // Bellman-Ford inside the leaf: each round relaxes the vertices that the last improved.
             while active != Mask::default() {
                 let mut round = std::mem::take(&mut active);
                 changed = changed.or(round);

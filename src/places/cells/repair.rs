@@ -59,8 +59,8 @@ impl<'a> CellRepair<'a> {
         old.map_or(Ok(Vec::new()), |old| Ok(old.cell(reader, places[place as usize].site)?.leaves))
     }
 
-    /// Forgets what the owners in the changed leaves own anywhere, and floods that again. Labels
-    /// that get better spread as far as they go.
+    /// Finds each vertex's owner again. A place that owns a vertex of a changed leaf loses all its
+    /// vertices, in every leaf. The flood then refills those, and goes on wherever a label improves.
     fn find_owners(&mut self) -> Result<()> {
         let (mut doubted, mut leaves) = (BTreeSet::new(), BTreeSet::from_iter(self.dirty.clone()));
         for &leaf in &self.dirty {

@@ -5,7 +5,7 @@ use crate::graph::{BOX_FAN_OUT, Bounds, Cell, Graph, GraphRecord};
 /// There is about one tile for this many leaves.
 const LEAVES_PER_TILE: u32 = 4;
 
-/// The numbers of the records: each leaf's patch, each leaf's places' cells, the nodes of the
+/// The numbers of the records: the cells in each leaf (its patch), each leaf's places' cells, the nodes of the
 /// R-trees, and the tiles of the quad-tree.
 #[derive(Clone)]
 pub(crate) struct Slots {
