@@ -57,3 +57,22 @@ impl Pace {
         self.rows = (growth * self.rows).min(fitting.unwrap_or(usize::MAX)).clamp(1, self.most);
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    /// The library and the Python package cut there too, and approximate answers depend on it.
+    #[test]
+    fn shared_execution_is_cut_at_the_librarys_count_whatever_the_threads_and_the_time() {
+        for method in [Method::StraightLine, Method::Zigzag, Method::Region, Method::Group] {
+            for threads in [1, 2, 64] {
+                let mut pace = Pace::new(method, false, false, threads);
+                for took in [Duration::ZERO, 100 * SLOWEST, Duration::ZERO] {
+                    assert_eq!(pace.rows, BatchOptions::SHARED_TRIPS, "{method}, {threads}");
+                    pace.learn(&[Answer::default()], took);
+                }
+            }
+        }
+    }
+}
