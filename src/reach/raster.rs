@@ -13,6 +13,13 @@ const HEADINGS: [[isize; 2]; 4] = [[1, 0], [0, 1], [-1, 0], [0, -1]];
 /// A position in lattice pixels.
 pub(super) type Position = [f64; 2];
 
+/// Of the area that is outlined.
+#[derive(PartialEq, Eq)]
+enum Side {
+    Inside,
+    Outside,
+}
+
 /// A lattice with roads drawn on it.
 pub(super) struct Raster {
     width: usize,
@@ -64,14 +71,14 @@ impl Raster {
 
         // A block between reached streets belongs to the area, however far its middle is from them.
         let largest = (LARGEST_FILLED * margin).powi(2) as usize;
-        self.for_each_patch(&inside.clone(), false, |patch| {
+        self.for_each_patch(&inside.clone(), Side::Outside, |patch| {
             let is_gap = |&at: &usize| others[at] > 0 && at >= self.width;
             if patch.len() <= largest && patch.iter().all(is_gap) {
                 patch.iter().for_each(|&at| inside[at] = true);
             }
         });
         let (mut polygons, mut walked) = (Vec::new(), vec![0_u8; inside.len()]);
-        self.for_each_patch(&inside, true, |patch| {
+        self.for_each_patch(&inside, Side::Inside, |patch| {
             if patch.iter().any(|&at| reached[at] == 0) {
                 // A patch begins with its lowest point, whose south side is on the outer ring.
                 let sides = patch.iter().flat_map(|&at| [3, 0, 1, 2].map(|side| (at, side)));
@@ -101,7 +108,8 @@ impl Raster {
 
     /// Visits each connected set of the points that are inside, or of those that are not. Only
     /// points inside connect diagonally.
-    fn for_each_patch(&self, inside: &[bool], wanted: bool, mut visit: impl FnMut(&[usize])) {
+    fn for_each_patch(&self, inside: &[bool], side: Side, mut visit: impl FnMut(&[usize])) {
+        let wanted = side == Side::Inside;
         let diagonals = [[1, 1], [-1, 1], [-1, -1], [1, -1]].into_iter().filter(|_| wanted);
         let moves: Vec<_> = HEADINGS.into_iter().chain(diagonals).collect();
         let mut open: Vec<bool> = inside.iter().map(|&inside| inside == wanted).collect();

@@ -143,15 +143,25 @@ impl ServiceOptions {
             ));
         }
         let milliseconds = |limit: Cost| (limit.in_units(6) / 1000).try_into().unwrap_or(u64::MAX);
+        let by_junction = group_users && matches!(strategy, Strategy::NearestIn | Strategy::MinIn);
         Ok(Plan {
             k,
             within: within.map_or(u64::MAX, milliseconds),
             strategy,
             speed: top_speed / 3.6,
-            by_junction: group_users && matches!(strategy, Strategy::NearestIn | Strategy::MinIn),
+            origins: if by_junction { Origins::Junctions } else { Origins::Positions },
             threads,
         })
     }
+}
+
+/// From where places are sought.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Origins {
+    /// The junctions that several users are heading for.
+    Junctions,
+    /// Where each user is.
+    Positions,
 }
 
 /// The options, checked.
@@ -162,6 +172,6 @@ pub(super) struct Plan {
     pub strategy: Strategy,
     /// In metres a second.
     pub speed: f64,
-    pub by_junction: bool,
+    pub origins: Origins,
     pub threads: usize,
 }

@@ -7,7 +7,7 @@ use rustc_hash::FxHashSet;
 
 use super::caller::Caller;
 use super::client::{Client, Usage};
-use super::options::{Plan, ServiceOptions, User};
+use super::options::{Origins, Plan, ServiceOptions, User};
 use super::range_search::{Map, RangeSearch};
 use super::site::Site;
 use super::user_group::{self, Outcome, UserGroup};
@@ -132,10 +132,10 @@ pub(super) fn run(
     let run = Run { map, client, plan, sites, tally };
     if run.plan.k > 0 {
         let mut users: Vec<usize> = (0..run.sites.len()).collect();
-        run.serve(reader, &users, run.plan.by_junction);
+        run.serve(reader, &users, run.plan.origins);
         // Those who could not be served through a junction are asked for from where they are.
         users.retain(|&user| matches!(run.tally.lock().outcomes[user].known, Outcome::Apart));
-        run.serve(reader, &users, false);
+        run.serve(reader, &users, Origins::Positions);
     }
     let Tally { outcomes, mut report } = run.tally.into_inner();
     if let Some(error) = report.stopped.take_if(|error| error.kind() != ErrorKind::Service) {
@@ -163,14 +163,13 @@ fn answer(merged: &Merged) -> Result<Vec<Estimate>> {
 
 impl Run<'_> {
     /// Answers `users` afresh. The caller's thread takes part, with its `reader`.
-    fn serve(&self, reader: &mut Reader, users: &[usize], by_junction: bool) {
-        let groups = user_group::form(&self.sites, users, by_junction);
+    fn serve(&self, reader: &mut Reader, users: &[usize], origins: Origins) {
+        let groups = user_group::form(&self.sites, users, origins);
         let mut tally = self.tally.lock();
         users.iter().for_each(|&user| tally.outcomes[user] = NOTHING_YET);
-        groups
-            .iter()
-            .flat_map(|group| &group.members)
-            .for_each(|member| tally.outcomes[member.user].pending += 1);
+        for member in groups.iter().flat_map(|group| &group.members) {
+            tally.outcomes[member.user].pending += 1;
+        }
         drop(tally);
         let queue = Mutex::new(groups.iter());
         let threads = self.plan.threads.min(groups.len()).max(1);

@@ -7,6 +7,7 @@ use rustc_hash::FxHashMap;
 
 use super::caller::{Caller, Halt};
 use super::nearest::{k_nearest, milliseconds, tenths};
+use super::options::Origins;
 use super::range_search::{RangeSearch, Target};
 use super::service::Request;
 use super::site::{End, Site};
@@ -60,10 +61,10 @@ fn exits(site: &Site) -> impl Iterator<Item = (usize, &End)> {
 
 /// Puts `users`, which are indexes into `sites`, into groups, in the order in which they first appear.
 ///
-/// With `by_junction`, a user on a road joins the junction ahead, or both if it could go either
-/// way. A group of n costs each member 1/n of a search. If that adds up to 1 or more for a user,
-/// a search of its own costs no more and is more accurate, so it gets one.
-pub(super) fn form(sites: &[Site], users: &[usize], by_junction: bool) -> Vec<UserGroup> {
+/// With [`Origins::Junctions`], a user on a road joins the junction ahead, or both if it could go
+/// either way. A group of n costs each member 1/n of a search. If that adds up to 1 or more for a
+/// user, a search of its own costs no more and is more accurate, so it gets one.
+pub(super) fn form(sites: &[Site], users: &[usize], origins: Origins) -> Vec<UserGroup> {
     let mut sizes = FxHashMap::<Key, u32>::default();
     for (_, end) in users.iter().flat_map(|&user| exits(&sites[user])) {
         *sizes.entry(end.junction.key).or_default() += 1;
@@ -80,7 +81,8 @@ pub(super) fn form(sites: &[Site], users: &[usize], by_junction: bool) -> Vec<Us
         let site = &sites[user];
         let request_share: f64 =
             exits(site).map(|(_, end)| f64::from(sizes[&end.junction.key]).recip()).sum();
-        if by_junction && site.ends.len() == 2 && request_share > 0.0 && request_share < 1.0 {
+        let may_share = origins == Origins::Junctions && site.ends.len() == 2;
+        if may_share && request_share > 0.0 && request_share < 1.0 {
             exits(site).for_each(|(side, end)| {
                 join(Site::at(end.junction), Member { user, side: Some(side) })
             });
