@@ -13,7 +13,7 @@ pub(crate) enum Role {
     Network,
     /// The metric after the colon in its name, with which it is removed.
     Metric,
-    /// The same, but optional. Its record begins with the metric's revision, as a `u64`, and it is
+    /// A metric, of which it is an optional index. Its record begins with the metric's revision, as a `u64`, and it is
     /// stale once the metric has another.
     Index,
 }

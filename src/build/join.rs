@@ -1,8 +1,8 @@
 //! Joining each edge to what is known of its two nodes, by two external sorts.
 
 use super::band::EdgeRun;
-use super::junction::{EdgeEnd, Junctions, Ways};
-use super::record::{End, JoinedEdge, Origin, Spooled, id_of};
+use super::junction::{Junctions, Ways};
+use super::record::{EdgeEnd, End, JoinedEdge, Origin, Spooled, id_of};
 use super::settings::Settings;
 use super::spool::{Files, NODE_ROW};
 use crate::bytes::Cursor;

@@ -6,44 +6,13 @@
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
-use super::record::{EdgeArc, End, Spooled};
+use super::record::{EdgeArc, EdgeEnd, End, Spooled};
 use super::restrictions::Automaton;
 use crate::graph::Key;
 
 /// The most vertices and exits of a split node, together. With their ports, both ends of an edge
 /// then fit one leaf.
 pub(super) const MOST_WAYS: usize = 60;
-
-/// An edge's end at a node.
-#[derive(Clone, Copy)]
-pub(super) struct EdgeEnd {
-    /// Twice the edge's number, plus one at its target. It is also the code of the directed edge
-    /// that leaves from here.
-    pub number: u64,
-    /// Whether the edge has arcs from its source to its target, and back.
-    pub directions: [bool; 2],
-}
-
-impl EdgeEnd {
-    /// A number that sorts as the ends do.
-    pub fn encode(self) -> i64 {
-        (self.number << 2 | u64::from(self.directions[0]) << 1 | u64::from(self.directions[1]))
-            as i64
-    }
-
-    pub fn decode(code: i64) -> Self {
-        Self { number: code as u64 >> 2, directions: [code & 2 != 0, code & 1 != 0] }
-    }
-
-    /// Whether the edge leaves from here.
-    fn leaves(self) -> bool {
-        self.directions[self.number as usize % 2]
-    }
-
-    fn arrives(self) -> bool {
-        self.directions[1 - self.number as usize % 2]
-    }
-}
 
 /// What an edge's end has in a split node.
 #[derive(Clone, Copy, Default)]

@@ -184,6 +184,37 @@ pub(super) fn id_of(key: Key, text: &str) -> Id {
     if crate::graph::is_text(key) { text.into() } else { key.into() }
 }
 
+/// An edge's end at a node.
+#[derive(Clone, Copy)]
+pub(super) struct EdgeEnd {
+    /// Twice the edge's number, plus one at its target. It is also the code of the directed edge
+    /// that leaves from here.
+    pub number: u64,
+    /// Whether the edge has arcs from its source to its target, and back.
+    pub directions: [bool; 2],
+}
+
+impl EdgeEnd {
+    /// A number that sorts as the ends do.
+    pub fn encode(self) -> i64 {
+        (self.number << 2 | u64::from(self.directions[0]) << 1 | u64::from(self.directions[1]))
+            as i64
+    }
+
+    pub fn decode(code: i64) -> Self {
+        Self { number: code as u64 >> 2, directions: [code & 2 != 0, code & 1 != 0] }
+    }
+
+    /// Whether the edge leaves from here.
+    pub fn leaves(self) -> bool {
+        self.directions[self.number as usize % 2]
+    }
+
+    pub fn arrives(self) -> bool {
+        self.directions[1 - self.number as usize % 2]
+    }
+}
+
 /// What is known of a node wherever one of its edges goes.
 #[derive(Clone, Copy, Debug, Default)]
 pub(super) struct End {

@@ -3,8 +3,7 @@
 use std::path::{Path, PathBuf};
 
 use super::edge::{Edge, Restriction, TurnCost};
-use super::junction::EdgeEnd;
-use super::record::{Origin, Spooled, SpooledTurn};
+use super::record::{EdgeEnd, Origin, Spooled, SpooledTurn};
 use super::resolution::Costs;
 use super::settings::{Settings, budget_of};
 use crate::bytes::Put;

@@ -24,7 +24,7 @@ pub(crate) enum Codec {
     Deflate,
     /// An array of records, whose fields are integers of so many bytes.
     Array(&'static [u8]),
-    /// The same, where each page begins with a record.
+    /// An array in which each page begins with a record.
     PagedArray(&'static [u8]),
 }
 
