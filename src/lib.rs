@@ -110,7 +110,7 @@ pub use draw::{DrawReport, Picture};
 pub use error::{Diagnostic, Error, ErrorKind, Result, Term};
 pub use graph::{Action, Change, Coordinates, Cost, Id, Place, Point, RoadKinds, Snap, Time, When};
 #[cfg(feature = "import")]
-pub use import::{Import, Profile};
+pub use import::{DrivingSide, Import, Profile};
 pub use inspect::{DerivedInfo, Info, MetricInfo, Node, SectionInfo, TrafficInfo};
 pub use nearest::{CellEdge, Cells, Nearby, PlaceCell};
 pub use places::{CellKind, Neighbour, NewPlace, PlaceSetInfo, StoredPlace};

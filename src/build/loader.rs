@@ -8,9 +8,10 @@ use super::options::{BuildOptions, BuildReport, Reporter};
 use super::pipeline;
 use super::settings::Settings;
 use super::spool::{DEFAULT_METRIC, Spool};
+use super::turn_rule::{TurnRule, mark_record};
 use crate::error::{Diagnostic, Error, Result};
 use crate::graph::{Coordinates, Cost, Id, Point};
-use crate::scratch::Scratch;
+use crate::scratch::{Scratch, Spill};
 
 /// Builds a new database from nodes and edges, in any order, inside a memory budget.
 ///
@@ -132,6 +133,19 @@ impl Loader {
     pub(crate) fn admit(&self, metric: &str, costs: &[Option<Cost>]) -> Result<()> {
         let mut named = self.spool.metrics.iter().filter(|known| known.name == metric);
         named.try_for_each(|known| costs.iter().flatten().try_for_each(|&cost| known.admit(cost)))
+    }
+
+    /// Prices every turn by a rule. Costs that are added one by one take its place.
+    pub(crate) fn set_turn_rule(&mut self, rule: impl TurnRule + 'static) {
+        self.enable_turn_costs();
+        self.spool.turn_rule = Some(Box::new(rule));
+    }
+
+    /// Sets bits for the turn rule on the ends at `node` of the edges with the id `edge`.
+    pub(crate) fn mark_road_end(&mut self, node: i64, edge: i64, marks: u8) -> Result<()> {
+        let Settings { scratch, memory, .. } = &self.settings;
+        let spill = self.spool.marks.get_or_insert_with(|| Spill::new(scratch, memory / 128));
+        spill.push(&mark_record(node, edge, marks))
     }
 
     /// Adds a sentence to the report.

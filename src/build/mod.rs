@@ -28,9 +28,12 @@ mod settings;
 mod spool;
 mod tree_writer;
 mod turn_costs;
+mod turn_rule;
 
 pub use edge::{Edge, Restriction, TurnCost};
 pub use loader::Loader;
 #[cfg(feature = "import")]
 pub(crate) use options::Reporter;
 pub use options::{BuildOptions, BuildReport, Progress};
+#[cfg(feature = "import")]
+pub(crate) use turn_rule::{Arm, Turn, TurnRule};

@@ -15,6 +15,7 @@ use super::settings::{Settings, budget_of};
 use super::spool::Spool;
 use super::tree_writer::{Level, Subtree, TreeWriter};
 use super::turn_costs::TurnCosts;
+use super::turn_rule::RuledTurns;
 use crate::error::{Error, Result};
 use crate::graph::{Graph, GraphRecord, Leaf, MetricRecord, TurnsRecord};
 use crate::scratch::matrix_memory;
@@ -31,11 +32,15 @@ struct Network {
     record: GraphRecord,
     turns: Option<TurnsRecord>,
     homes: Homes,
+    ruled_turns: Option<RuledTurns>,
     turn_costs: Option<TurnCosts>,
 }
 
 pub(super) fn run(settings: Settings, mut spool: Spool) -> Result<BuildReport> {
     spool.ensure_metric();
+    if let Some(rule) = &spool.turn_rule {
+        spool.metrics[0].expect(rule.cost_per_approach(), 2 * spool.edge_count);
+    }
     let metrics: Vec<(String, MetricRecord)> =
         spool.metrics.iter().map(|costs| (costs.name.clone(), costs.record())).collect();
     let mut report = BuildReport::default();
@@ -62,6 +67,8 @@ fn join_edges(settings: &Settings, spool: Spool, report: &mut BuildReport) -> Re
         mentions,
         restrictions,
         turn_costs,
+        turn_rule,
+        marks,
         text_ids,
         kinds,
         attribution,
@@ -112,6 +119,7 @@ fn join_edges(settings: &Settings, spool: Spool, report: &mut BuildReport) -> Re
         run,
         turns: are_split.then_some(TurnsRecord { turns: 0, plain_junctions: junctions.plain }),
         homes: Homes::new(junctions.restricted),
+        ruled_turns: turn_rule.map(|rule| RuledTurns { rule, marks }),
         turn_costs: turn_costs.map(|spooled| TurnCosts { spooled, files }),
         record: GraphRecord {
             nodes,
@@ -128,7 +136,7 @@ fn join_edges(settings: &Settings, spool: Spool, report: &mut BuildReport) -> Re
 
 fn write_file(
     settings: Settings,
-    Network { run, record, turns, homes, turn_costs }: Network,
+    Network { run, record, turns, homes, ruled_turns, turn_costs }: Network,
     metrics: Vec<(String, MetricRecord)>,
     report: &mut BuildReport,
 ) -> Result<()> {
@@ -151,6 +159,14 @@ fn write_file(
     let pool = (settings.memory as u64 / 16).min(16 << 20);
     let snapshot = &transaction.preview(pool)?;
     let (graph, tree) = (&Graph::open(snapshot)?, &Tree::open(snapshot)?);
+    if let Some(ruled_turns) = ruled_turns {
+        ruled_turns.apply(
+            &settings,
+            (&mut Reader::new(snapshot), graph),
+            &records,
+            &mut weights,
+        )?;
+    }
     if let Some(turn_costs) = turn_costs {
         let graph = (&mut Reader::new(snapshot), graph);
         turn_costs.apply(&settings, graph, &records, &mut weights, report)?;

@@ -51,6 +51,12 @@ impl Costs {
         }
     }
 
+    /// Allows for `count` costs of about this size that are not known yet.
+    pub fn expect(&mut self, cost: Cost, count: u64) {
+        self.total += cost.as_f64() * count as f64;
+        self.decimals = self.decimals.max(cost.parts().1);
+    }
+
     /// The input is kept exactly unless a typical cost has more than eight digits, which is the
     /// noise of floating point; then it keeps six. Coarse costs get spare digits, for fractions of
     /// an edge and for scaling.

@@ -6,6 +6,7 @@ use super::edge::{Edge, Restriction, TurnCost};
 use super::record::{EdgeEnd, Origin, Spooled, SpooledTurn};
 use super::resolution::Costs;
 use super::settings::{Settings, budget_of};
+use super::turn_rule::TurnRule;
 use crate::bytes::Put;
 use crate::error::{Error, Result};
 use crate::graph::{Coordinates, Grid, Id, Metric, Point, RoadKinds, box_round};
@@ -49,6 +50,9 @@ pub(super) struct Spool {
     pub restrictions: Vec<(Restriction, Origin)>,
     /// `None` unless the graph is to have turns.
     pub turn_costs: Option<Spill>,
+    pub turn_rule: Option<Box<dyn TurnRule>>,
+    /// What the rule is to know about the ends of some roads.
+    pub marks: Option<Spill>,
     pub text_ids: bool,
     pub kinds: RoadKinds,
     pub attribution: String,
@@ -71,6 +75,8 @@ impl Spool {
             mentions: Sorter::new(scratch, memory / 5),
             restrictions: Vec::new(),
             turn_costs: None,
+            turn_rule: None,
+            marks: None,
             text_ids: false,
             kinds: RoadKinds::NONE,
             attribution: String::new(),

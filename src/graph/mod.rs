@@ -47,7 +47,7 @@ pub(crate) use cost::MAX_DECIMALS;
 pub(crate) use direction::Direction;
 pub(crate) use edits::{Amendment, LeafCosts, Operation, Part, Subject};
 pub(crate) use endpoint::{AccessArc, Endpoint, Ends};
-pub(crate) use geometry::{EdgeDraft, GeometryDraft, NO_EDGE};
+pub(crate) use geometry::{EdgeDraft, Geometry, GeometryDraft, NO_EDGE};
 pub use id::Id;
 pub(crate) use id::{Key, is_text};
 pub(crate) use index::{IndexInfo, KEYS_PER_PAGE};

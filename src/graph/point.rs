@@ -27,6 +27,12 @@ impl Point {
     pub(crate) fn is_on_earth(self) -> bool {
         self.x.abs() <= 180.0 && self.y.abs() <= 90.0
     }
+
+    /// The direction of a point nearby on the Earth, in degrees clockwise from north.
+    pub(crate) fn bearing_to(self, other: Self) -> f64 {
+        let east = (other.x - self.x + 180.0).rem_euclid(360.0) - 180.0;
+        (east * self.y.to_radians().cos()).atan2(other.y - self.y).to_degrees()
+    }
 }
 
 /// The box round some points, as its lowest and highest corner. That of none meets no box.

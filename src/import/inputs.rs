@@ -2,7 +2,7 @@
 
 use std::path::PathBuf;
 
-use super::profile::Profile;
+use super::profile::{DrivingSide, Profile};
 use super::table::TableOptions;
 use crate::graph::Coordinates;
 
@@ -27,6 +27,8 @@ pub struct Import {
     pub(super) metrics: Vec<(String, PathBuf)>,
     pub(super) restrictions: Option<PathBuf>,
     pub(super) turn_costs: Option<PathBuf>,
+    pub(super) free_turns: bool,
+    pub(super) driving_side: Option<DrivingSide>,
     pub(super) coordinates: Option<Coordinates>,
     pub(super) tables: TableOptions,
 }
@@ -41,6 +43,8 @@ impl Import {
             metrics: Vec::new(),
             restrictions: None,
             turn_costs: None,
+            free_turns: false,
+            driving_side: None,
             coordinates: None,
             tables: TableOptions::new(),
         }
@@ -75,6 +79,20 @@ impl Import {
     /// and, where two edges meet twice, `via_node`.
     pub fn turn_costs(mut self, file: impl Into<PathBuf>) -> Self {
         self.turn_costs = Some(file.into());
+        self
+    }
+
+    /// Leaves out the turn costs that OpenStreetMap's cars and bikes get, and those of a GMNS
+    /// network. The file is smaller and its queries are faster, but routes turn round at any node.
+    pub fn no_turn_costs(mut self) -> Self {
+        self.free_turns = true;
+        self
+    }
+
+    /// The side that traffic keeps to, for OpenStreetMap's turn costs. By default it is judged from
+    /// the tag `driving_side`, the roundabouts and the position, and a note says what was assumed.
+    pub fn driving_side(mut self, side: DrivingSide) -> Self {
+        self.driving_side = Some(side);
         self
     }
 

@@ -32,7 +32,7 @@ pub use self::inputs::Import;
 pub use self::osm::Tag;
 pub use self::place_sink::PlacesRead;
 pub use self::places::PlaceFile;
-pub use self::profile::Profile;
+pub use self::profile::{DrivingSide, Profile};
 // The command reads its own tables with these.
 #[doc(hidden)]
 pub use self::table::{Column, PlaceColumns, Row, Table};
@@ -82,6 +82,11 @@ impl Import {
 
     fn check_options(&self, format: Format) -> Result<()> {
         use Format::{Dimacs, GeoJson, GraphMl, OsmPbf, OsmXml, Table};
+        if self.free_turns && self.turn_costs.is_some() {
+            let cause =
+                Diagnostic::of_option("turn_costs", "cannot go with a build without turn costs");
+            return Err(Error::unsupported(cause));
+        }
         let has_restrictions = self.restrictions.is_some();
         let mut tables = self.tables.clone();
         if has_restrictions {
@@ -94,6 +99,7 @@ impl Import {
         }
         let options: &[(&'static str, bool, &[Format])] = &[
             ("profile", self.profile.is_some(), &[OsmPbf, OsmXml, Table]),
+            ("driving_side", self.driving_side.is_some(), &[OsmPbf, OsmXml]),
             ("nodes", self.nodes.is_some(), &[Dimacs, Table]),
             ("metrics", !self.metrics.is_empty(), &[Dimacs, Table]),
             ("restrictions", has_restrictions, &[Dimacs, Table, GraphMl, GeoJson]),

@@ -1,4 +1,4 @@
-//! The kinds of traveller.
+//! The kinds of traveller, and the side of the road that they keep to.
 
 use std::fmt;
 use std::str::FromStr;
@@ -42,5 +42,32 @@ impl FromStr for Profile {
         found.ok_or_else(|| {
             Error::input(format!("there is no profile {name:?}; choose car, bike or foot"))
         })
+    }
+}
+
+/// The side of the road that traffic keeps to. A turn to the other side crosses oncoming traffic.
+///
+/// ```
+/// assert_eq!("left".parse::<wayfile::DrivingSide>()?, wayfile::DrivingSide::Left);
+/// # Ok::<(), wayfile::Error>(())
+/// ```
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum DrivingSide {
+    /// As in Britain, India and Japan.
+    Left,
+    /// As in most of Europe and the Americas.
+    Right,
+}
+
+impl FromStr for DrivingSide {
+    type Err = Error;
+
+    fn from_str(name: &str) -> Result<Self> {
+        match name {
+            "left" => Ok(Self::Left),
+            "right" => Ok(Self::Right),
+            _ => Err(Error::input(format!("the side of driving is left or right, not {name:?}"))),
+        }
     }
 }

@@ -1,6 +1,8 @@
 //! Cuts roads into edges at junctions, barriers and gaps, and prices them.
 
+use super::driving_side::Sides;
 use super::join::{Joined, REPORT_EVERY, Visit};
+use super::marks::{SIGNALS, TURNING_PLACE};
 use super::nodes::BLOCKED;
 use super::object;
 use super::road::Road;
@@ -11,15 +13,25 @@ use crate::graph::{Coordinates, Cost, Id, Point};
 /// One metre a second, in km/h.
 const METRE_PER_SECOND: f64 = 3.6;
 
-pub(super) fn load(joined: Joined, loader: &mut Loader) -> Result<()> {
+/// Signals are often mapped at the stop line. Within this many metres they belong to the junction.
+const SIGNAL_METRES: f64 = 30.0;
+
+/// `sides` is there if turns are to be priced.
+pub(super) fn load(
+    joined: Joined,
+    mut sides: Option<&mut Sides>,
+    loader: &mut Loader,
+) -> Result<()> {
     let (road_count, missing_nodes, reporter) =
         (joined.road_count, joined.missing_nodes, loader.reporter());
-    let (mut line, mut done, mut clipped, mut edges) = (Line::default(), 0, 0_u64, 0);
+    let mut line = Line { prices_turns: sides.is_some(), ..Line::default() };
+    let (mut done, mut clipped, mut edges) = (0, 0_u64, 0);
     joined.for_each(|way, road, visits| {
         let complete = visits.iter().all(Option::is_some);
         clipped += u64::from(!complete);
         for stretch in visits.split(Option::is_none).filter(|stretch| stretch.len() > 1) {
             line.set(stretch.iter().flatten().copied());
+            sides.iter_mut().for_each(|sides| sides.observe(road, &line.points));
             edges += line.add_edges(way, road, complete, loader)?;
         }
         if done % REPORT_EVERY == 0 {
@@ -46,6 +58,7 @@ pub(super) fn load(joined: Joined, loader: &mut Loader) -> Result<()> {
 /// A stretch of road without a gap.
 #[derive(Default)]
 struct Line {
+    prices_turns: bool,
     visits: Vec<Visit>,
     points: Vec<Point>,
     ids: Vec<i64>,
@@ -72,7 +85,12 @@ impl Line {
         let speeds = self.speeds(road, complete);
         let (mut start, mut count) = (0, 0);
         for (end, visit) in self.visits.iter().enumerate().skip(1) {
-            if !visit.shared && visit.node.obstacle != BLOCKED && end + 1 < self.visits.len() {
+            let can_turn = self.prices_turns && visit.node.marks & TURNING_PLACE != 0;
+            if !visit.shared
+                && !can_turn
+                && visit.node.obstacle != BLOCKED
+                && end + 1 < self.visits.len()
+            {
                 continue;
             }
             let (source, target) = (self.node_id(start, start > 0), self.node_id(end, false));
@@ -88,9 +106,32 @@ impl Line {
             let edge =
                 edge.shape(&self.points[start + 1..end]).shape_ids(&self.ids[start + 1..end]);
             loader.add_edge(edge.costs(times[0], times[1]).costs(distances[0], distances[1]))?;
+            if self.prices_turns {
+                self.mark_end(start, start + 1..end, way, road, loader)?;
+                self.mark_end(end, (start + 1..end).rev(), way, road, loader)?;
+            }
             (start, count) = (end, count + 1);
         }
         Ok(count)
+    }
+
+    /// Tells the turn model about an edge's end, given the edge's `bends` from there on.
+    fn mark_end(
+        &self,
+        end: usize,
+        mut bends: impl Iterator<Item = usize>,
+        way: i64,
+        road: Road<'_>,
+        loader: &mut Loader,
+    ) -> Result<()> {
+        let mut marks = road.marks | self.visits[end].node.marks;
+        if let Some(bend) = bends.find(|&bend| self.visits[bend].node.marks & SIGNALS != 0)
+            && Coordinates::Geographic.distance(self.points[end], self.points[bend])
+                <= SIGNAL_METRES
+        {
+            marks |= SIGNALS;
+        }
+        if marks == 0 { Ok(()) } else { loader.mark_road_end(self.ids[end], way, marks) }
     }
 
     /// Metres a second in each open direction. A ferry's duration is that of the whole crossing,

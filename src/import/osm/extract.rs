@@ -1,5 +1,6 @@
 //! Receives objects from a parser, and keeps what the profile needs of them.
 
+use super::marks;
 use super::nodes::{Node, NodeStore};
 use super::object::{Member, Receiver, Tags, Way};
 use super::records::Objects;
@@ -44,16 +45,17 @@ impl Receiver for Extract {
     fn node(&mut self, id: i64, position: Option<Cell>, tags: Tags<'_>) -> Result<()> {
         self.counts.nodes += 1;
         let obstacle = if tags.0.is_empty() { 0 } else { self.rules.obstacle(tags) };
-        position.map_or(Ok(()), |cell| self.nodes.push(id, Node { cell, obstacle }))
+        let marks = marks::of_node(tags);
+        position.map_or(Ok(()), |cell| self.nodes.push(id, Node { cell, obstacle, marks }))
     }
 
     fn way(&mut self, id: i64, Way { nodes, positions }: Way<'_>, tags: Tags<'_>) -> Result<()> {
         self.counts.ways += 1;
         let road = self.rules.road(tags);
         if road.is_some() {
-            positions
-                .iter()
-                .try_for_each(|&(id, cell)| self.nodes.push(id, Node { cell, obstacle: 0 }))?;
+            positions.iter().try_for_each(|&(id, cell)| {
+                self.nodes.push(id, Node { cell, ..Node::default() })
+            })?;
         }
         self.ways.push(id, tags, |record| road.iter().for_each(|road| road.encode(nodes, record)))
     }

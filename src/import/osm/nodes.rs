@@ -21,6 +21,7 @@ const CHUNK_BYTES: usize = 4 << 10;
 pub(super) struct Node {
     pub cell: Cell,
     pub obstacle: Obstacle,
+    pub marks: u8,
 }
 
 impl Node {
@@ -29,7 +30,7 @@ impl Node {
     pub fn encode(self, base: Cell, record: &mut Vec<u8>) {
         record.put_signed(self.cell[0].wrapping_sub(base[0]).into());
         record.put_signed(self.cell[1].wrapping_sub(base[1]).into());
-        record.push(self.obstacle);
+        record.extend([self.obstacle, self.marks]);
     }
 
     #[inline]
@@ -38,12 +39,12 @@ impl Node {
             base[0].wrapping_add(cursor.signed()? as i32),
             base[1].wrapping_add(cursor.signed()? as i32),
         ];
-        Ok(Self { cell, obstacle: cursor.u8()? })
+        Ok(Self { cell, obstacle: cursor.u8()?, marks: cursor.u8()? })
     }
 }
 
 /// What the first node in order is a difference from.
-const START: (i64, Node) = (i64::MIN, Node { cell: [0; 2], obstacle: 0 });
+const START: (i64, Node) = (i64::MIN, Node { cell: [0; 2], obstacle: 0, marks: 0 });
 
 pub(super) struct NodeStore {
     ascending: Spill,
@@ -105,6 +106,7 @@ impl NodeScan<'_> {
             let node = found.get_or_insert(copy);
             // A copy may lack its tags, but cannot lie elsewhere.
             node.obstacle = node.obstacle.max(copy.obstacle);
+            node.marks |= copy.marks;
             if node.cell == copy.cell { Ok(()) } else { Err(object::conflict("node", id)) }
         };
         while let Some((next, node)) = self.head.filter(|head| head.0 <= id) {

@@ -83,7 +83,7 @@ impl PlaceCollector<'_> {
 impl Receiver for PlaceCollector<'_> {
     fn node(&mut self, id: i64, position: Option<Cell>, tags: Tags<'_>) -> Result<()> {
         if let Some(cell) = position.filter(|_| !self.is_second_pass) {
-            self.nodes.push(id, Node { cell, obstacle: 0 })?;
+            self.nodes.push(id, Node { cell, ..Node::default() })?;
         }
         self.pick('n', id, tags)?.map_or(Ok(()), |place| self.add_corners(place, &[id]))
     }
@@ -94,7 +94,7 @@ impl Receiver for PlaceCollector<'_> {
             false => Vec::from_iter(self.pick('w', id, tags)?),
         };
         for &(id, cell) in positions.iter().filter(|_| !places.is_empty()) {
-            self.nodes.push(id, Node { cell, obstacle: 0 })?;
+            self.nodes.push(id, Node { cell, ..Node::default() })?;
         }
         places.into_iter().try_for_each(|place| self.add_corners(place, nodes))
     }

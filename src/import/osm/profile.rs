@@ -1,5 +1,6 @@
 //! Applies a profile's tables to the tags of a way or a node.
 
+use super::marks;
 use super::nodes::{BLOCKED, Obstacle};
 use super::object::{self, Tags};
 use super::road::Road;
@@ -66,7 +67,13 @@ impl Rules {
             name.char_indices().nth(MAX_NAME_CHARACTERS).map_or(name, |(end, _)| &name[..end]);
         let duration =
             tags.get("duration").filter(|_| ferry).and_then(values::duration).unwrap_or(0);
-        Some(Road { speeds, duration, kinds: self.kinds(tags, ferry), name })
+        Some(Road {
+            speeds,
+            duration,
+            kinds: self.kinds(tags, ferry),
+            marks: marks::of_way(tags),
+            name,
+        })
     }
 
     fn highway(&self, tags: Tags<'_>) -> Option<(f32, Entry)> {

@@ -11,6 +11,7 @@ pub(super) struct Road<'a> {
     /// The seconds that a ferry takes from end to end, or zero if that is not known.
     pub duration: u32,
     pub kinds: RoadKinds,
+    pub marks: u8,
     pub name: &'a str,
 }
 
@@ -19,7 +20,7 @@ impl<'a> Road<'a> {
     pub fn encode(&self, nodes: &[i64], record: &mut Vec<u8>) {
         self.speeds.iter().for_each(|speed| record.put_u32(speed.to_bits()));
         record.put_varint(self.duration.into());
-        record.push(self.kinds.0);
+        record.extend([self.kinds.0, self.marks]);
         record.put_slice(self.name.as_bytes());
         let mut last = None;
         for &node in nodes {
@@ -36,6 +37,7 @@ impl<'a> Road<'a> {
             speeds,
             duration: cursor.varint()? as u32,
             kinds: RoadKinds(cursor.u8()?),
+            marks: cursor.u8()?,
             name: cursor.text()?,
         })
     }

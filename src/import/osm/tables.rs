@@ -52,6 +52,23 @@ pub(super) struct Rules {
     pub barriers: Barriers,
     /// The seconds lost at a node.
     pub delays: &'static [(&'static str, Values, u8)],
+    /// `None` for those who turn anywhere and at once.
+    pub turns: Option<TurnTimes>,
+}
+
+/// The seconds that turns take. A pair is for a right angle and for a sharp turn.
+pub(super) struct TurnTimes {
+    /// Towards the kerb, or between one-way streets.
+    pub near_side: [f64; 2],
+    /// Across oncoming traffic.
+    pub far_side: [f64; 2],
+    pub far_side_at_signals: [f64; 2],
+    /// Entering one.
+    pub roundabout: f64,
+    /// Turning round at a junction, at a dead end, and where there is room made for it.
+    pub u_turn: f64,
+    pub dead_end: f64,
+    pub turning_circle: f64,
 }
 
 pub(super) const MPH: f32 = 1.609_344;
@@ -155,6 +172,15 @@ pub(super) static CAR: Rules = Rules {
         ("highway", &["give_way", "mini_roundabout"], 2),
         ("traffic_calming", &["bump", "hump", "table", "cushion", "chicane", "yes"], 2),
     ],
+    turns: Some(TurnTimes {
+        near_side: [2.0, 6.0],
+        far_side: [5.5, 7.5],
+        far_side_at_signals: [10.0, 12.0],
+        roundabout: 2.0,
+        u_turn: 30.0,
+        dead_end: 20.0,
+        turning_circle: 10.0,
+    }),
 };
 
 pub(super) static BIKE: Rules = Rules {
@@ -192,6 +218,15 @@ pub(super) static BIKE: Rules = Rules {
         ("barrier", &["stile", "turnstile", "full-height_turnstile", "kissing_gate"]),
     ]),
     delays: &[("highway", &["traffic_signals"], 8), ("barrier", &["gate", "cycle_barrier"], 5)],
+    turns: Some(TurnTimes {
+        near_side: [1.0, 3.0],
+        far_side: [4.0, 6.0],
+        far_side_at_signals: [8.0, 10.0],
+        roundabout: 1.0,
+        u_turn: 20.0,
+        dead_end: 10.0,
+        turning_circle: 5.0,
+    }),
 };
 
 pub(super) static FOOT: Rules = Rules {
@@ -224,4 +259,5 @@ pub(super) static FOOT: Rules = Rules {
     caps: &[("surface", SOFT, 3.5), ("impassable", &["yes"], 0.0), ("sac_scale", CLIMBS, 0.0)],
     barriers: Barriers::PassExcept(&[("barrier", WALLS)]),
     delays: &[],
+    turns: None,
 };

@@ -99,6 +99,17 @@ impl Map {
     pub fn build(&self, profile: Profile) -> Built {
         Built::from_bytes(self.xml().as_bytes(), profile).unwrap()
     }
+
+    /// Builds for cars, unless `choose` says otherwise.
+    pub fn build_with(
+        &self,
+        options: &BuildOptions,
+        choose: impl FnOnce(Import) -> Import,
+    ) -> Result<Built> {
+        let input = tempfile::NamedTempFile::new().unwrap();
+        std::fs::write(&input, self.xml()).unwrap();
+        Built::from_import(&choose(Import::new(input.path())), options)
+    }
 }
 
 pub struct Built {
@@ -109,9 +120,13 @@ pub struct Built {
 
 impl Built {
     pub fn from_file(input: &Path, profile: Profile, options: &BuildOptions) -> Result<Self> {
+        Self::from_import(&Import::new(input).profile(profile), options)
+    }
+
+    fn from_import(import: &Import, options: &BuildOptions) -> Result<Self> {
         let folder = tempfile::tempdir().unwrap();
         let output = folder.path().join("map.way");
-        let report = Import::new(input).profile(profile).build(&output, options)?;
+        let report = import.build(&output, options)?;
         Ok(Self { database: Database::open(&output)?, report, folder })
     }
 

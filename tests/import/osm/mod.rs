@@ -6,4 +6,5 @@ mod map;
 mod pbf_writer;
 mod profiles;
 mod shapes;
+mod turn_costs;
 mod turns;

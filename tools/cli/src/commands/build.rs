@@ -8,7 +8,9 @@ use std::time::Instant;
 
 use serde_json::json;
 use wayfile::import::{PlaceFile, Tag};
-use wayfile::{BuildOptions, Coordinates, Database, Import, PlaceEditor, Profile, WriteOptions};
+use wayfile::{
+    BuildOptions, Coordinates, Database, DrivingSide, Import, PlaceEditor, Profile, WriteOptions,
+};
 
 use crate::failure::{Failure, Outcome, tell};
 use crate::options::output_path;
@@ -39,6 +41,12 @@ pub struct Arguments {
     /// A table of what turns cost in the first metric: from_edge, to_edge, cost and perhaps via_node
     #[arg(long, value_name = "FILE")]
     turn_costs: Option<PathBuf>,
+    /// Build without the turn costs that OpenStreetMap and GMNS networks get
+    #[arg(long, conflicts_with = "turn_costs")]
+    no_turn_costs: bool,
+    /// The side that traffic keeps to on OpenStreetMap's roads: left or right [default: judged from the file]
+    #[arg(long, value_name = "SIDE")]
+    driving_side: Option<DrivingSide>,
     /// A place set of the OpenStreetMap objects with a tag, such as fuel=amenity=fuel; may be repeated
     #[arg(long, value_name = "SET=KEY=VALUE", value_parser = parse_places)]
     places: Vec<(String, Tag)>,
@@ -121,6 +129,12 @@ impl Arguments {
         }
         if let Some(file) = &self.turn_costs {
             import = import.turn_costs(file);
+        }
+        if self.no_turn_costs {
+            import = import.no_turn_costs();
+        }
+        if let Some(side) = self.driving_side {
+            import = import.driving_side(side);
         }
         if let Some(kind) = self.coordinates {
             import = import.coordinates(match kind {
