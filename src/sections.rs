@@ -53,7 +53,7 @@ pub(crate) const KINDS: &[Kind] = &[
     kind("sketch", Role::Network, "each fragment's boundary sets"),
     kind("places", Role::Network, "the places of a set, by leaf"),
     kind("cells", Role::Network, "the tight and loose cells of a set in a metric"),
-    kind("weights", Role::Metric, "each arc's and each turn's weight"),
+    kind("weights", Role::Metric, "each arc's weight, and each turn's"),
     kind("rows", Role::Metric, "distances between each leaf's nodes and its boundary"),
     kind("matrices", Role::Metric, "distances between each region's separator and its boundary"),
     kind("closures", Role::Metric, "distances across each region, boundary to boundary"),

@@ -358,7 +358,7 @@ impl Reader {
         let is_next =
             |reader: &mut Self, step, id| Ok(reader.locate(section, index + step)? == Some(id));
         let pages = self.missing_run(id, last_wanted - index + 1, is_next)?;
-        self.load(section, id, pages)
+        self.load(section, id, pages, self.access)
     }
 
     /// A packed page is a derived block, which outlives the commits that leave that page alone.
@@ -376,26 +376,34 @@ impl Reader {
         self.check_interrupt()?;
         let snapshot = self.snapshot.clone();
         let packed = snapshot.section(section).packed.as_ref().ok_or_else(packed::malformed)?;
-        let frame =
-            packed.unpack(index, last_wanted, &mut |id, wanted| self.fetch(section, id, wanted))?;
+        // Only the unpacked page is read again, so the packed ones get no more room than a scan.
+        let frame = packed.unpack(index, last_wanted, &mut |id, wanted| {
+            self.fetch(section, id, wanted, Access::Scan)
+        })?;
         self.admit_derived(section, key, &frame);
         Ok(frame)
     }
 
     /// Requests a page on the way to a section's own. A miss reads up to `wanted` from there on.
-    fn fetch(&mut self, section: SectionId, id: PageId, wanted: u64) -> Result<Arc<Frame>> {
+    fn fetch(
+        &mut self,
+        section: SectionId,
+        id: PageId,
+        wanted: u64,
+        access: Access,
+    ) -> Result<Arc<Frame>> {
         self.counts[section.0].pages_requested += 1;
-        if let Some(frame) = self.snapshot.store.pool.get(Key::Page(id), self.access) {
+        if let Some(frame) = self.snapshot.store.pool.get(Key::Page(id), access) {
             return Ok(frame);
         }
         let pages = self.missing_run(id, wanted, |_, _, _| Ok(true))?;
-        self.load(section, id, pages)
+        self.load(section, id, pages, access)
     }
 
     /// `None` if the page is packed.
     fn locate(&mut self, section: SectionId, index: u64) -> Result<Option<PageId>> {
         let map = self.snapshot.section(section).map(self.snapshot.format());
-        map.locate(index, |table| self.fetch(section, table, 1))
+        map.locate(index, |table| self.fetch(section, table, 1, self.access))
     }
 
     /// How many of the `wanted` pages from `first` on are neighbours in the file and not in the
@@ -419,7 +427,13 @@ impl Reader {
     }
 
     /// Reads `pages` into the pool with one call, and returns the first.
-    fn load(&mut self, section: SectionId, first: PageId, pages: u64) -> Result<Arc<Frame>> {
+    fn load(
+        &mut self,
+        section: SectionId,
+        first: PageId,
+        pages: u64,
+        access: Access,
+    ) -> Result<Arc<Frame>> {
         let (store, counts) = (&self.snapshot.store, &mut self.counts[section.0]);
         counts.misses += 1;
         counts.read_calls += 1;
@@ -439,7 +453,7 @@ impl Reader {
                 }
                 page::verify(page, id)
             })?;
-            counts.evictions += store.pool.insert(Key::Page(id), frame.clone(), self.access);
+            counts.evictions += store.pool.insert(Key::Page(id), frame.clone(), access);
             Ok(frame)
         };
         let frame = admit(0)?;
