@@ -62,10 +62,11 @@ fn grid(side: usize, fragment_size: u32) -> (Model, Built) {
 
 #[test]
 fn every_method_and_switch_equals_the_oracle_under_random_constraints() {
-    let mut second_passes = 0;
+    let (mut second_passes, mut paying) = (0, 0);
     for seed in 0..90 {
         let (rng, off) = (&mut Rng::with_seed(seed), (seed % 31 + 1) as u8);
         let (model, built) = random_database(rng);
+        paying += usize::from(model.pays_for_turns(0));
         // Before any index, the boundary sets come from the tree.
         model.assert_answers(&mut [query(&built.open(), "cost", Method::Diskcp, off)], rng, 1);
         index(&built, "cost", rng.u8(1..4));
@@ -87,6 +88,7 @@ fn every_method_and_switch_equals_the_oracle_under_random_constraints() {
         }
         assert!(built.open().check().unwrap().is_empty(), "seed {seed}");
     }
+    assert!(paying > 8, "turns mattered in only {paying} networks");
     assert!(second_passes > 0, "no constraint broke an upper bound");
 }
 

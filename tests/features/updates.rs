@@ -8,7 +8,7 @@ use wayfile::{
     Method, OpenOptions, Place, Point, QueryOptions, WriteOptions, Writer,
 };
 
-use crate::support::changes::{Bans, Changing, random_network};
+use crate::support::changes::{Bans, Changing, TurnChange, random_network};
 use crate::support::model::Model;
 use crate::support::{Built, whole};
 
@@ -77,6 +77,42 @@ fn any_sequence_of_updates_answers_as_the_changed_network() {
             .map(|_| (model.id(rng.usize(..model.nodes)), model.id(rng.usize(..model.nodes))))
         {
             assert_eq!(updated.cost(&from, &to).unwrap(), fresh.cost(&from, &to).unwrap());
+        }
+    }
+}
+
+#[test]
+fn a_metric_keeps_its_what_ifs_about_turns_while_its_base_changes() {
+    for seed in 0..12 {
+        let rng = &mut Rng::with_seed(seed);
+        let mut model = if seed % 2 == 0 { Model::grid(rng, 7) } else { Model::grid(rng, 16) };
+        model.id_style = seed as u8 % 3;
+        model.forbid_at_random(rng, 10);
+        model.price_turns(rng, 0.7, 900);
+        let built = model.build(&BuildOptions::new().fragment_size(rng.choice([4, 2500]).unwrap()));
+        let mut what_ifs = Vec::from_iter((0..150).map(|_| TurnChange::random(rng, &model)));
+        let mut writer = Writer::open(&built.path).unwrap();
+        what_ifs.retain(|turns| writer.change(&turns.change).unwrap());
+        drop(writer);
+
+        let rule =
+            what_ifs.iter().fold(Constraints::new(), |all, it| all.what_if(it.change.clone()));
+        let mut writer = Writer::open(&built.path).unwrap();
+        writer.add_metric("follower", "cost", &rule).unwrap();
+        writer.commit().unwrap();
+        let mut changing = Changing::new(&model);
+        for _ in 0..3 {
+            commit(&built, (0..100).map(|_| changing.change(rng)));
+            let (database, mut supposed) = (built.open(), changing.clone());
+            what_ifs.iter().for_each(|turns| supposed.change_turns(turns));
+            assert_ne!(supposed.model().closed_turns, changing.model().closed_turns);
+            assert_sound(&database);
+            let options = [
+                QueryOptions::new().metric("follower"),
+                QueryOptions::new().constraints(rule.clone()),
+            ];
+            let queries = &mut options.map(|options| database.query_with(&options).unwrap());
+            supposed.model().assert_answers(queries, rng, 2);
         }
     }
 }

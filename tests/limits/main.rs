@@ -20,6 +20,8 @@ use wayfile::{
 const SHAPES: [Shape; 9] =
     [Path(3), Path(40), Path(250), FullLeaf, Island, DeadEnd, Unreachable, Detour, Ring];
 
+const SHAPES_WITH_TURNS: [Shape; 3] = [Path(12), DeadEnd, Ring];
+
 /// Round the greatest sum that 32-bit lanes allow, their infinity, and the point at which they wrap.
 const NEAR_32_BITS: [u128; 7] =
     [1 << 29, (1 << 30) + 1, (1 << 31) - 2, (1 << 31) - 1, 1 << 31, (1 << 32) - 1, (1 << 32) + 1];
@@ -31,13 +33,18 @@ const NEAR_64_BITS: [u128; 6] =
 /// Calls `test` for one leaf with every total, and for the other shapes with every third in turn.
 /// No road costs more than 2^60.
 fn for_each_case(totals: &[u128], decimals: u32, mut test: impl FnMut(Case)) {
-    for (seed, shape) in SHAPES.into_iter().enumerate() {
-        let cheap = Network::new(shape, decimals, &mut Rng::with_seed(seed as u64));
+    for (seed, shape) in SHAPES.into_iter().chain(SHAPES_WITH_TURNS).enumerate() {
+        let plain = Network::new(shape, decimals, &mut Rng::with_seed(seed as u64));
+        let (cheap, turns) = if seed < SHAPES.len() {
+            (plain, "")
+        } else {
+            (plain.with_turn_costs(), " with turns")
+        };
         let fragment_size = if matches!(shape, Ring) { 4 } else { 100 };
         let step = if matches!(shape, Path(40)) { 1 } else { 3 };
         let totals = totals.iter().skip(seed % step).step_by(step);
         for &total in totals.filter(|&&total| total >> 60 < cheap.long_path.len() as u128) {
-            let (dear, name) = (cheap.with_total(total), format!("{shape:?} of {total}"));
+            let (dear, name) = (cheap.with_total(total), format!("{shape:?}{turns} of {total}"));
             test(Case { cheap: cheap.clone(), dear, stops: cheap.stops(), fragment_size, name });
         }
     }
@@ -90,7 +97,18 @@ fn changes(old: &Network, new: &Network) -> Vec<Change> {
     let roads = (1_u64..).zip(old.roads.iter().zip(&new.roads));
     let changed = roads.filter(|(_, (old, new))| old.weights != new.weights);
     let set = |weight: Option<u64>| Action::Set(new.cost(weight.unwrap().into()));
-    changed.map(|(id, (_, road))| Change::edge(id).both(set(road.weights[0]))).collect()
+    let roads = changed.map(|(id, (_, road))| Change::edge(id).both(set(road.weights[0])));
+    roads.chain(turn_changes(old, new)).collect()
+}
+
+fn turn_changes(old: &Network, new: &Network) -> Vec<Change> {
+    let mut changes = Vec::new();
+    for node in (0..new.nodes).filter(|&node| old.turn_cost(node) != new.turn_cost(node)) {
+        let set = Action::Set(new.cost(new.turn_cost(node)));
+        let change = |[from, to]: [u64; 2]| Change::turn(from, to, Some((node as u64).into()));
+        changes.extend(new.turns_at(node).into_iter().map(|turn| change(turn).forward(set)));
+    }
+    changes
 }
 
 fn update(built: &Built, old: &Network, new: &Network) -> Result<()> {
@@ -184,7 +202,13 @@ fn under_constraints_on_costs_that_are_large_already() {
 fn with_traffic_that_raises_the_costs() {
     for_each_case(&[&NEAR_32_BITS[2..], &[(1 << 53) + 1]].concat(), 6, |mut case| {
         let built = case.build(&case.cheap);
-        write(&built, |writer| load_traffic(writer, &case.dear)).unwrap();
+        write(&built, |writer| {
+            for change in turn_changes(&case.cheap, &case.dear) {
+                writer.change(&change)?;
+            }
+            load_traffic(writer, &case.dear)
+        })
+        .unwrap();
         case.trial(&built, &case.dear).departing().run();
         case.trial(&built, &case.dear).arriving().run();
 

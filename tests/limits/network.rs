@@ -1,7 +1,7 @@
 //! Networks with one long path whose cost can be chosen, and their distances in 128 bits.
 
 use fastrand::Rng;
-use wayfile::{BuildOptions, Coordinates, Cost, Edge, Place, Point};
+use wayfile::{BuildOptions, Coordinates, Cost, Edge, Place, Point, TurnCost};
 
 use crate::support::Built;
 
@@ -23,6 +23,8 @@ pub struct Network {
     pub positions: Vec<Point>,
     /// The roads of the long path, in order.
     pub long_path: Vec<usize>,
+    /// What every turn costs at each node. Empty if the network has no turns.
+    pub turn_costs: Vec<u64>,
     /// A unit is 10^-`decimals`.
     pub decimals: u32,
 }
@@ -99,6 +101,22 @@ impl Network {
         network
     }
 
+    /// This network with turns that cost far less than its roads.
+    pub fn with_turn_costs(self) -> Self {
+        Self { turn_costs: (0..self.nodes as u64).map(|node| 1000 + node % 7).collect(), ..self }
+    }
+
+    pub fn turn_cost(&self, node: usize) -> u128 {
+        self.turn_costs.get(node).map_or(0, |&cost| cost.into())
+    }
+
+    /// The ids of the two roads of each turn at a node.
+    pub fn turns_at(&self, node: usize) -> Vec<[u64; 2]> {
+        let roads = (1_u64..).zip(&self.roads).filter(|(_, road)| road.ends.contains(&node));
+        let ids: Vec<u64> = roads.map(|(id, _)| id).collect();
+        ids.iter().flat_map(|&from| ids.iter().map(move |&to| [from, to])).collect()
+    }
+
     fn join(&mut self, ends: [usize; 2], is_one_way: bool) {
         let weights = [Some(0), (!is_one_way).then_some(0)];
         self.roads.push(Road { ends, weights, noon_delay: 0 });
@@ -130,13 +148,29 @@ impl Network {
         let roads: Vec<Road> = table.lines().skip(1).map(road).collect();
         let length = roads.chunk_by(|a, b| a.ends[1] == b.ends[0]).next().unwrap().len();
         let nodes = roads.iter().flat_map(|road| road.ends).max().unwrap() + 1;
-        Self { nodes, roads, positions: Vec::new(), long_path: (0..length).collect(), decimals }
+        Self {
+            nodes,
+            roads,
+            positions: Vec::new(),
+            long_path: (0..length).collect(),
+            decimals,
+            turn_costs: Vec::new(),
+        }
     }
 
     /// This network with a long path that costs exactly `total`, and with its parallel roads as dear.
-    /// The path's first and last roads have weights that floating point halves exactly.
+    /// The path's first and last roads have weights that floating point halves exactly. If it has
+    /// turns, those between its roads take nearly half of the total.
     pub fn with_total(&self, total: u128) -> Self {
         let (mut network, count) = (self.clone(), self.long_path.len());
+        let mut total = total;
+        if !self.turn_costs.is_empty() {
+            let cost = total / 2 / count as u128;
+            for &number in &self.long_path[1..] {
+                network.turn_costs[self.roads[number].ends[0]] = cost as u64;
+                total -= cost;
+            }
+        }
         let share = (total / count as u128) as u64;
         let round = share & u64::MAX << share.ilog2().saturating_sub(40).max(1);
         for (index, &number) in self.long_path.iter().enumerate() {
@@ -165,6 +199,12 @@ impl Network {
                 let [forward, backward] = weights.map(|it| it.map(|it| self.cost(it.into())));
                 let edge = Edge::new(ends[0] as u64, ends[1] as u64).costs(forward, backward);
                 loader.add_edge(edge).unwrap();
+            }
+            for node in 0..self.turn_costs.len() {
+                for [from, to] in self.turns_at(node) {
+                    let turn = TurnCost::new(from, to, self.cost(self.turn_cost(node)));
+                    loader.add_turn_cost(turn.at_node(node as u64)).unwrap();
+                }
             }
         });
         assert_eq!(built.open().info().metrics[0].resolution, self.cost(1));
@@ -209,6 +249,8 @@ impl Network {
                     else {
                         continue;
                     };
+                    let tail = road.ends[side];
+                    let so_far = so_far + if tail == source { 0 } else { self.turn_cost(tail) };
                     let cost = so_far + self.time(road, weight, departure + so_far);
                     let known = &mut best[road.ends[1 - side]];
                     if known.is_none_or(|known| cost < known) {

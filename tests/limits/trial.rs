@@ -133,7 +133,8 @@ impl<'a> Trial<'a> {
     fn follow(&self, route: &Route, mut node: usize) -> (usize, Cost) {
         let departure = u128::from(DEPARTURE) * 10_u128.pow(self.network.decimals);
         let mut so_far = 0;
-        for id in route.edges() {
+        for (index, id) in route.edges().enumerate() {
+            so_far += if index > 0 { self.network.turn_cost(node) } else { 0 };
             let road = &self.network.roads[id.as_i64().unwrap() as usize - 1];
             let side = road.ends.iter().position(|&end| end == node).unwrap();
             so_far += self.network.time(road, road.weights[side].unwrap(), departure + so_far);

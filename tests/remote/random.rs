@@ -83,6 +83,7 @@ fn unshared_strategies_give_the_services_own_nearest() {
     for seed in 0..8 {
         let rng = &mut Rng::with_seed(seed);
         let town = Town::random(rng, [5, 12][seed as usize % 2], 0.4, [3.0, 14.0]);
+        let town = Town { prices_turns: seed % 3 != 0, ..town };
         let (scene, k) = (Scene::new(rng, town, 50, 15), [1, 3, 10, 70][seed as usize / 2]);
         let options = ServiceOptions::new(k).top_speed(51.0).strategy(Strategy::Pruned);
         compared += scene.assert_exact(&options, (k, f64::INFINITY), 0.02);
@@ -96,8 +97,12 @@ fn unshared_strategies_give_the_services_own_nearest() {
 
 #[test]
 fn basic_asks_once_for_each_spot_in_range_at_top_speed() {
+    [false, true].into_iter().for_each(assert_one_request_for_each_spot_in_range);
+}
+
+fn assert_one_request_for_each_spot_in_range(prices_turns: bool) {
     let rng = &mut Rng::with_seed(1);
-    let town = Town::random(rng, 12, 0.1, [3.0, 10.0]);
+    let town = Town { prices_turns, ..Town::random(rng, 12, 0.1, [3.0, 10.0]) };
     let scene = Scene::new(rng, town, 80, 10);
     let options = ServiceOptions::new(1).top_speed(36.0).within(40).strategy(Strategy::Basic);
     let in_range = |user: usize| {
@@ -117,6 +122,7 @@ fn shared_strategies_are_exact_on_one_way_streets_of_one_speed() {
     for seed in 0..6 {
         let rng = &mut Rng::with_seed(seed);
         let town = Town::random(rng, [6, 11][seed as usize % 2], 1.0, [10.0, 10.0]);
+        let town = Town { prices_turns: seed % 3 != 0, ..town };
         let (scene, k) = (Scene::new(rng, town, 200, 80), [1, 5, 20][seed as usize / 2]);
         for (strategy, grouped) in [(SHARED[0], true), (SHARED[1], true), (SHARED[1], false)] {
             let options =

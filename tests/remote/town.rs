@@ -2,7 +2,7 @@
 
 use fastrand::Rng;
 use wayfile::remote::{Directions, Fault, Reply, Request, Service};
-use wayfile::{BuildOptions, Edge, NewPlace, Point, Writer};
+use wayfile::{BuildOptions, Edge, NewPlace, Point, TurnCost, Writer};
 
 use crate::server::{self, Position, Server};
 use crate::support::Built;
@@ -36,12 +36,14 @@ pub struct Lane {
 pub struct Town {
     pub corners: Vec<Spot>,
     pub lanes: Vec<Lane>,
+    /// Whether the map has turn costs, which the service does not share.
+    pub prices_turns: bool,
 }
 
 impl Town {
     /// Streets in the notation `0-1 10, 1>2 5`: two-way or one-way, with their speeds.
     pub fn sketch(corners: &[Spot], streets: &str) -> Self {
-        let mut town = Self { corners: corners.to_vec(), lanes: Vec::new() };
+        let mut town = Self { corners: corners.to_vec(), ..Self::default() };
         for street in streets.split(", ") {
             let parts: Vec<usize> =
                 street.split(['-', '>', ' ']).map(|n| n.parse().unwrap()).collect();
@@ -75,7 +77,7 @@ impl Town {
     /// The same streets at one metre a second, so that times are lengths.
     pub fn walked(&self) -> Self {
         let lanes = self.lanes.iter().map(|&lane| Lane { speed: 1.0, ..lane }).collect();
-        Self { corners: self.corners.clone(), lanes }
+        Self { lanes, ..self.clone() }
     }
 
     /// A spot on a street, now and then a corner, and the heading of a lane there.
@@ -96,6 +98,9 @@ impl Town {
         let built = Built::with(&BuildOptions::new(), |loader| {
             for (corner, &spot) in self.corners.iter().enumerate() {
                 loader.add_node(corner as u64, Some(point(spot))).unwrap();
+            }
+            for edge in (1..self.lanes.len() as u64).filter(|_| self.prices_turns) {
+                loader.add_turn_cost(TurnCost::new(edge, edge + 1, 900).optional()).unwrap();
             }
             // Some two-way streets are one edge, and some are two.
             for &Lane { from, to, .. } in &self.lanes {

@@ -27,6 +27,7 @@ fn counter(query: &Query, name: &str) -> u64 {
 
 #[test]
 fn random_mixes_by_every_method_and_as_a_stored_metric() {
+    let mut paying = 0;
     for seed in 0..80 {
         let rng = &mut Rng::with_seed(seed);
         let model = random_network(rng);
@@ -37,6 +38,7 @@ fn random_mixes_by_every_method_and_as_a_stored_metric() {
             let (constraints, seen) = random_constraints(rng, &model);
             queries.iter_mut().for_each(|query| query.set_constraints(&constraints).unwrap());
             seen.assert_answers(&mut queries, rng, 2);
+            paying += usize::from(seen.pays_for_turns(0));
             // `auto` soon turns to private matrices, so its searches get a fresh start for each pair.
             for (from, to) in (0..10).map(|_| (rng.usize(..model.nodes), rng.usize(..model.nodes)))
             {
@@ -63,6 +65,7 @@ fn random_mixes_by_every_method_and_as_a_stored_metric() {
         }
         assert!(built.open().check().unwrap().is_empty(), "seed {seed}");
     }
+    assert!(paying > 10, "turns mattered under only {paying} mixes");
 }
 
 #[test]

@@ -11,6 +11,7 @@ use wayfile::{
 
 use crate::real_networks::new_york_built;
 use crate::support::Built;
+use crate::support::model::Model;
 
 type Pixel = [f64; 2];
 type Attributes = BTreeMap<String, String>;
@@ -152,6 +153,28 @@ fn every_road_is_drawn_where_it_lies_and_nothing_else_is() {
             }
         }
     }
+}
+
+#[test]
+fn turn_costs_change_no_road_and_leave_no_gap_in_a_route() {
+    let rng = &mut fastrand::Rng::with_seed(4);
+    let (mut model, options) = (Model::grid(rng, 12), BuildOptions::new().fragment_size(20));
+    let plain = Svg::of(&model.build(&options).open(), &Picture::new());
+    model.price_turns(rng, 1.0, 500);
+    let database = model.build(&options).open();
+    let turning = Svg::of(&database, &Picture::new());
+    for (these, those) in [(&plain, &turning), (&turning, &plain)] {
+        for Stroke { ends: [a, b], .. } in &these.strokes {
+            let middle = [a[0].midpoint(b[0]), a[1].midpoint(b[1])];
+            assert!(those.strokes.iter().any(|stroke| stroke.distance(middle) < 1.5), "{middle:?}");
+        }
+    }
+    let trace = database.query().trace(&[0.into(), Place::on_edge(250, 0.5)]).unwrap();
+    let svg = Svg::of(&database, &Picture::new().trace(trace));
+    let route: Vec<_> = svg.with("id", "route").filter(|line| line.has("stroke", "#fff")).collect();
+    assert!(route.windows(2).all(|pair| pair[0].ends[1] == pair[1].ends[0]));
+    assert!(distance(route[0].ends[0], svg.stops[0]) < 0.5);
+    assert!(distance(route[route.len() - 1].ends[1], svg.stops[1]) < 0.5);
 }
 
 #[test]

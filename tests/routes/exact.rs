@@ -52,6 +52,7 @@ fn random_graphs_with_turn_restrictions() {
 
 #[test]
 fn random_graphs_with_turn_costs() {
+    let mut paying = 0;
     for seed in 0..120 {
         let rng = &mut Rng::with_seed(seed);
         let nodes = rng.choice([1, 2, 3, 8, 30, 150, 500]).unwrap();
@@ -66,7 +67,14 @@ fn random_graphs_with_turn_costs() {
             built.open().check()
         );
         assert_exact(&model, &built.open(), rng, 4);
+        paying += usize::from(model.pays_for_turns(0));
+
+        let mut listed = Vec::from_iter(built.open().nodes().map(|node| node.unwrap().id));
+        let mut ids = Vec::from_iter((0..nodes).map(|node| model.id(node)));
+        [&mut listed, &mut ids].into_iter().for_each(|ids| ids.sort());
+        assert_eq!((built.open().info().nodes, listed), (nodes as u64, ids), "seed {seed}");
     }
+    assert!(paying > 15, "turns mattered in only {paying} networks");
 }
 
 #[test]
@@ -82,9 +90,13 @@ fn hubs_bundles_and_coincident_nodes() {
             [(None, 1 << 26), (Some(vec![wayfile::Point::new(1.0, 1.0); nodes]), 256 << 10)]
         {
             let model = Model { nodes, roads: roads.clone(), positions, ..Model::default() };
-            let built = model.build(&BuildOptions::new().memory(memory));
-            assert!(built.open().check().unwrap().is_empty());
-            assert_exact(&model, &built.open(), rng, 2);
+            // Free turns change no answer.
+            for turn_costs in [None, Some(Default::default())] {
+                let built = Model { turn_costs, ..model.clone() }
+                    .build(&BuildOptions::new().memory(memory));
+                assert!(built.open().check().unwrap().is_empty());
+                assert_exact(&model, &built.open(), rng, 1);
+            }
         }
     }
 }
@@ -116,7 +128,12 @@ fn totals_past_32_bits_are_right() {
 #[test]
 fn answers_do_not_depend_on_pool_mode_or_threads() {
     let rng = &mut Rng::with_seed(3);
-    let model = Model::grid(rng, 90);
+    let (plain, mut with_turns) = (Model::grid(rng, 90), Model::grid(rng, 50));
+    with_turns.price_turns(rng, 1.0, 500);
+    [plain, with_turns].into_iter().for_each(assert_independent_of_pool_mode_and_threads);
+}
+
+fn assert_independent_of_pool_mode_and_threads(model: Model) {
     let built = model.build(&BuildOptions::new().threads(1));
     assert_eq!(
         std::fs::read(&built.path).unwrap(),
@@ -149,7 +166,7 @@ fn answers_do_not_depend_on_pool_mode_or_threads() {
 #[test]
 fn a_tiny_budget_spills_and_answers_the_same() {
     let rng = &mut Rng::with_seed(4);
-    for id_style in 0..3 {
+    for (id_style, prices_turns) in [(0, false), (1, false), (2, false), (2, true)] {
         let mut model = Model { id_style, ..Model::grid(rng, 70) };
         model.nodes += 50;
         model
@@ -157,6 +174,10 @@ fn a_tiny_budget_spills_and_answers_the_same() {
             .as_mut()
             .unwrap()
             .extend((0..50).map(|_| wayfile::Point::new(70.0 * rng.f64(), 70.0 * rng.f64())));
+        if prices_turns {
+            model.forbid_at_random(rng, 20);
+            model.price_turns(rng, 0.3, 500);
+        }
         let built = crate::support::Built::empty();
         let mut loader =
             wayfile::Loader::new(&built.path, &BuildOptions::new().memory(256 << 10)).unwrap();

@@ -18,3 +18,4 @@ mod recompute;
 mod sample_city;
 mod shared;
 mod threads;
+mod turns;

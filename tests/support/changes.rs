@@ -1,5 +1,7 @@
 //! Random changes and constraints, each with what it does to a model.
 
+use std::collections::{BTreeMap, BTreeSet};
+
 use fastrand::Rng;
 use wayfile::{Action, Area, Change, Constraints, Cost, Point};
 
@@ -11,6 +13,69 @@ pub struct Changing {
     imported: Model,
     /// For each edge and direction that exists: its weight, and whether it is closed.
     states: Vec<[Option<(u64, bool)>; 2]>,
+    /// The same for each turn that has been changed.
+    turns: BTreeMap<[usize; 3], (u64, bool)>,
+}
+
+/// A change to some turns, each of which is named as in a [`Model`].
+pub struct TurnChange {
+    pub change: Change,
+    turns: BTreeSet<[usize; 3]>,
+    action: Action,
+}
+
+impl TurnChange {
+    /// For a network that has edges. It names the turns in any of the three ways, and some may not exist.
+    pub fn random(rng: &mut Rng, model: &Model) -> Self {
+        let ends = |edge: usize| model.roads[edge].ends;
+        let edges_at =
+            |node| (0..model.roads.len()).filter(move |&edge| ends(edge).contains(&node));
+        let from = rng.usize(..model.roads.len());
+        let node = ends(from)[rng.usize(..2)];
+        let to = rng.choice(Vec::from_iter(edges_at(node))).unwrap();
+        let ids = [from, to].map(|edge| edge as u64 + 1);
+        let (change, forward): (_, Vec<_>) = match rng.u8(..3) {
+            0 => (Change::turn(ids[0], ids[1], Some(model.id(node))), vec![[from, node, to]]),
+            1 => {
+                let shared = ends(from).into_iter().filter(|node| ends(to).contains(node));
+                (Change::turn(ids[0], ids[1], None), shared.map(|node| [from, node, to]).collect())
+            }
+            _ => {
+                let far = |edge: usize| ends(edge)[usize::from(ends(edge)[0] == node)];
+                let beside = |edge| edges_at(node).filter(move |&other| far(other) == far(edge));
+                let [first, via, last] = [far(from), node, far(to)].map(|node| model.id(node));
+                let turns =
+                    beside(from).flat_map(|from| beside(to).map(move |to| [from, node, to]));
+                (Change::turn_by_nodes(first, via, last), turns.collect())
+            }
+        };
+        let typical: u64 = model.roads[from].costs.into_iter().flatten().sum();
+        let action = match rng.u8(..8) {
+            0..3 => Action::Set(Cost::from(rng.u64(..=2 * typical))),
+            3 => Action::Scale(rng.choice([0.0, 2.0, 3.0]).unwrap()),
+            4 => Action::Reopen,
+            5 => Action::Reset,
+            _ => Action::Close,
+        };
+        let (forward, backward) =
+            (forward.iter().copied(), forward.iter().map(|&[from, node, to]| [to, node, from]));
+        let (change, turns) = match rng.u8(..3) {
+            0 => (change.forward(action), forward.collect()),
+            1 => (change.backward(action), backward.collect()),
+            _ => (change.both(action), forward.chain(backward).collect()),
+        };
+        Self { change, turns, action }
+    }
+}
+
+/// Does to a weight, and to whether it is closed, what an action does.
+fn act(action: Action, (weight, closed): &mut (u64, bool), imported: u64) {
+    match action {
+        Action::Set(cost) => (*weight, *closed) = (cost.as_u64().unwrap(), false),
+        Action::Scale(factor) => *weight *= factor as u64,
+        Action::Reset => (*weight, *closed) = (imported, false),
+        other => *closed = other == Action::Close,
+    }
 }
 
 impl Changing {
@@ -20,7 +85,7 @@ impl Changing {
             .iter()
             .map(|road| road.costs.map(|cost| cost.map(|cost| (cost, false))))
             .collect();
-        Self { imported: model.clone(), states }
+        Self { imported: model.clone(), states, turns: BTreeMap::new() }
     }
 
     /// The network as it is now.
@@ -29,11 +94,28 @@ impl Changing {
         for (road, states) in model.roads.iter_mut().zip(&self.states) {
             road.costs = states.map(|state| state.filter(|state| !state.1).map(|state| state.0));
         }
+        for (&turn, &(weight, closed)) in &self.turns {
+            model.turn_costs.as_mut().unwrap().insert(turn, weight);
+            model.closed_turns.extend(closed.then_some(turn));
+        }
         model
+    }
+
+    pub fn change_turns(&mut self, change: &TurnChange) {
+        for &[from, node, to] in &change.turns {
+            let imported = self.imported.turn_cost(from, node, to);
+            let state = self.turns.entry([from, node, to]).or_insert((imported, false));
+            act(change.action, state, imported);
+        }
     }
 
     /// Makes a random change to a network that has edges, and returns it.
     pub fn change(&mut self, rng: &mut Rng) -> Change {
+        if self.imported.turn_costs.is_some() && rng.bool() {
+            let turns = TurnChange::random(rng, &self.imported);
+            self.change_turns(&turns);
+            return turns.change;
+        }
         let edge = rng.usize(..self.states.len());
         let (ends, typical) = (
             self.imported.roads[edge].ends,
@@ -65,15 +147,8 @@ impl Changing {
             }
         };
         for (edge, back) in touched {
-            let Some((weight, closed)) = &mut self.states[edge][back] else { continue };
-            match action {
-                Action::Set(cost) => (*weight, *closed) = (cost.as_u64().unwrap(), false),
-                Action::Scale(factor) => *weight *= factor as u64,
-                Action::Reset => {
-                    (*weight, *closed) = (self.imported.roads[edge].costs[back].unwrap(), false)
-                }
-                other => *closed = other == Action::Close,
-            }
+            let Some(state) = &mut self.states[edge][back] else { continue };
+            act(action, state, self.imported.roads[edge].costs[back].unwrap());
         }
         change
     }
@@ -175,7 +250,7 @@ pub fn random_constraints(rng: &mut Rng, model: &Model) -> (Constraints, Model) 
     (bans.add_to(constraints, model), bans.apply(changing.model()))
 }
 
-/// A random network that has edges, perhaps with turn restrictions.
+/// A random network that has edges, perhaps with turn restrictions and turn costs.
 pub fn random_network(rng: &mut Rng) -> Model {
     loop {
         let nodes: usize = rng.choice([4, 30, 150, 700]).unwrap();
@@ -186,6 +261,9 @@ pub fn random_network(rng: &mut Rng) -> Model {
         };
         if nodes < 200 && rng.bool() {
             model.forbid_at_random(rng, nodes / 3);
+        }
+        if rng.u8(..5) < 2 {
+            model.price_turns_at_random(rng);
         }
         if !model.roads.is_empty() {
             return model;

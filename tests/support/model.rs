@@ -1,6 +1,6 @@
 //! Networks as plain lists, and seeded random ones.
 
-use std::collections::{BTreeMap, HashSet};
+use std::collections::{BTreeMap, BTreeSet, HashSet};
 
 use fastrand::Rng;
 use wayfile::{
@@ -26,6 +26,8 @@ pub struct Model {
     pub forbidden: Vec<Vec<usize>>,
     /// By the edge of arrival, the node and the edge of departure. `None` builds no turns.
     pub turn_costs: Option<BTreeMap<[usize; 3], u64>>,
+    /// Named in the same way.
+    pub closed_turns: BTreeSet<[usize; 3]>,
     /// 0 for ids from zero, 1 for scattered integers, 2 for text.
     pub id_style: u8,
 }
@@ -111,8 +113,13 @@ impl Model {
     pub fn price_turns_at_random(&mut self, rng: &mut Rng) {
         let dearest = self.roads.iter().flat_map(|road| road.costs).flatten().max().unwrap_or(0);
         let most = rng.choice([1, dearest / 4 + 1, 3 * dearest + 1]).unwrap();
-        let (share, mut edges_at) =
-            (rng.choice([0.0, 0.3, 1.0, 1.0]).unwrap(), vec![Vec::new(); self.nodes]);
+        let share = rng.choice([0.0, 0.3, 1.0, 1.0]).unwrap();
+        self.price_turns(rng, share, most);
+    }
+
+    /// Gives a share of the turns a random cost up to `most`.
+    pub fn price_turns(&mut self, rng: &mut Rng, share: f32, most: u64) {
+        let mut edges_at = vec![Vec::new(); self.nodes];
         for (edge, road) in self.roads.iter().enumerate() {
             road.ends.iter().for_each(|&node| edges_at[node].push(edge));
         }
@@ -133,6 +140,27 @@ impl Model {
             .as_ref()
             .and_then(|costs| costs.get(&[from, node, to]))
             .map_or(0, |&cost| cost)
+    }
+
+    /// What the turn between two edges costs at the node with this id. It must be open.
+    pub fn turn_cost_at(&self, from: usize, id: &Id, to: usize) -> u64 {
+        let node = self.roads[from].ends.into_iter().find(|&node| self.id(node) == *id).unwrap();
+        assert!(!self.closed_turns.contains(&[from, node, to]), "a turn at {id} is closed");
+        self.turn_cost(from, node, to)
+    }
+
+    /// The network for a search that counts so many parts to a unit of cost, and prices roads itself.
+    pub fn with_turn_costs_times(&self, parts: u64) -> Self {
+        let mut model = self.clone();
+        model.turn_costs.iter_mut().flatten().for_each(|(_, cost)| *cost *= parts);
+        model
+    }
+
+    /// Whether some node would be nearer to this one if turns were free.
+    pub fn pays_for_turns(&self, from: usize) -> bool {
+        self.turn_costs.is_some()
+            && oracle::distances(self, from)
+                != oracle::distances(&self.with_turn_costs_times(0), from)
     }
 
     pub fn id(&self, node: usize) -> Id {
@@ -165,6 +193,10 @@ impl Model {
                     TurnCost::new(from as u64 + 1, to as u64 + 1, cost).at_node(self.id(node));
                 loader.add_turn_cost(turn).unwrap();
             }
+        }
+        for &[from, node, to] in &self.closed_turns {
+            let rule = Restriction::forbid([from as u64 + 1, to as u64 + 1]);
+            loader.add_restriction(rule.at_node(self.id(node)).optional()).unwrap();
         }
         for walk in &self.forbidden {
             loader
@@ -220,10 +252,7 @@ impl Model {
             });
             fitting.filter_map(|back| costs[back]).min().expect("the edge does not lead there")
         };
-        let turn_cost = |(pair, id): (&[usize], &Id)| {
-            let node = self.roads[pair[0]].ends.into_iter().find(|&node| self.id(node) == *id);
-            self.turn_cost(pair[0], node.unwrap(), pair[1])
-        };
+        let turn_cost = |(pair, id): (&[usize], &Id)| self.turn_cost_at(pair[0], id, pair[1]);
         let turns: u64 = edges.windows(2).zip(&nodes[1..]).map(turn_cost).sum();
         let roads: u64 = nodes.windows(2).zip(&edges).map(cost_of).sum();
         assert_eq!(route.cost().as_u64(), Some(roads + turns));

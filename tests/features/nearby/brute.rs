@@ -98,18 +98,18 @@ impl Places {
         let leg = |edge: usize, back: usize, [start, end]: [u64; 2], _| {
             model.roads[edge].costs[back].map(|cost| cost * (end - start) / PARTS)
         };
-        self.ranked_by(model, from, leg)
+        self.ranked_by((model, 1), from, leg)
     }
 
     /// The same, where `leg` gives the cost of an edge in a direction, between two eighths counted
-    /// in that direction, when it is begun at some cost.
+    /// in that direction, when it is begun at some cost. It counts so many `parts` to a unit.
     pub fn ranked_by(
         &self,
-        model: &Model,
+        (model, parts): (&Model, u64),
         from: Stop,
         leg: impl Fn(usize, usize, [u64; 2], u64) -> Option<u64>,
     ) -> Vec<(u64, Id)> {
-        let oracle = Oracle::new(model);
+        let oracle = Oracle::new(&model.with_turn_costs_times(parts));
         let mut search = oracle.search_by(&from.position(), |Stretch { arc, from, to }, so_far| {
             leg(arc.edge, arc.back, [from, to].map(|at| (at * PARTS as f64) as u64), so_far)
         });

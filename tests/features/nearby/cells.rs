@@ -79,13 +79,17 @@ fn with_traffic_they_are_at_least_as_sharp_as_the_dissertations() {
         for _ in 0..40 {
             let node = rng.usize(..model.nodes);
             let [least, greatest] = [Iterator::min, Iterator::max].map(|pick| {
-                places.ranked_by(model, Stop::Node(node), |edge, back, [first, last], _| {
-                    let usual = model.roads[edge].costs[back]?;
-                    let points = traffic.profiles[edge][back].iter().flat_map(|it| &it.points);
-                    let times: Vec<u64> =
-                        points.map(|point| point.1 as u64).chain([usual]).collect();
-                    Some(pick(times.into_iter())? * (last - first))
-                })
+                places.ranked_by(
+                    (model, PARTS),
+                    Stop::Node(node),
+                    |edge, back, [first, last], _| {
+                        let usual = model.roads[edge].costs[back]?;
+                        let points = traffic.profiles[edge][back].iter().flat_map(|it| &it.points);
+                        let times: Vec<u64> =
+                            points.map(|point| point.1 as u64).chain([usual]).collect();
+                        Some(pick(times.into_iter())? * (last - first))
+                    },
+                )
             });
             let holding = cells.holding(model.id(node)).unwrap();
             let loose: Vec<_> =

@@ -35,13 +35,15 @@ fn compare(
 
 #[test]
 fn random_networks_with_ties_islands_and_turn_restrictions() {
-    let mut reached = 0;
+    let (mut reached, mut paying) = (0, 0);
     for seed in 0..60 {
         let rng = &mut Rng::with_seed(seed);
         let (model, built, places) = town(rng, true);
         let case = &format!("seed {seed}");
+        paying += usize::from(model.pays_for_turns(0));
         reached += compare(rng, (&built.open(), None), (&model, &places, true), case);
     }
+    assert!(paying > 4, "turns mattered in only {paying} networks");
     assert!(reached > 2000, "only {reached} places could be reached");
 }
 

@@ -52,6 +52,9 @@ pub fn city(rng: &mut Rng, restrictions: usize) -> (Traffic, Built, Places, bool
     let most = rng.choice([40, 900]).unwrap();
     model.roads.iter_mut().flat_map(|road| &mut road.costs).flatten().for_each(|it| *it %= most);
     model.forbid_at_random(rng, restrictions);
+    if rng.u8(..5) < 2 {
+        model.price_turns(rng, 0.7, most);
+    }
     let built = model.build(&BuildOptions::new().fragment_size(100).threads(1));
     let (traffic, mut places) = (random_traffic(rng, &model, ticks(&built)), Places::default());
     // Otherwise an eighth of a road's least time is rounded.
@@ -71,11 +74,15 @@ pub fn city(rng: &mut Rng, restrictions: usize) -> (Traffic, Built, Places, bool
 
 /// Part of a road takes its share of the time that the road takes when the part is entered.
 pub fn ranked_at(traffic: &Traffic, places: &Places, from: Stop, start: i64) -> Vec<(u64, Id)> {
-    places.ranked_by(&traffic.model, from, |edge, back, [first, last], so_far| {
-        let now = start + so_far as i64;
-        let whole = (traffic.cross(edge, back, now)? - now) as u64;
-        Some((whole * (last - first) + PARTS / 2) / PARTS)
-    })
+    places.ranked_by(
+        (&traffic.model, traffic.ticks as u64),
+        from,
+        |edge, back, [first, last], so_far| {
+            let now = start + so_far as i64;
+            let whole = (traffic.cross(edge, back, now)? - now) as u64;
+            Some((whole * (last - first) + PARTS / 2) / PARTS)
+        },
+    )
 }
 
 /// Returns how many places the answers held.
@@ -106,12 +113,13 @@ pub fn every_method(database: &Database) -> [wayfile::Query; 4] {
 
 #[test]
 fn random_networks_through_changes_of_places_roads_and_traffic() {
-    let (mut reached, mut with_edges) = (0, 0);
+    let (mut reached, mut with_edges, mut paying) = (0, 0, 0);
     for seed in 0..24 {
         let rng = &mut Rng::with_seed(seed);
         let (mut traffic, built, mut places, on_edges) =
             city(rng, if seed % 3 == 0 { 12 } else { 0 });
         let imported = traffic.model.clone();
+        paying += usize::from(imported.pays_for_turns(0));
         with_edges += usize::from(on_edges);
         for round in 0..4 {
             let (database, case) = (built.open(), &format!("seed {seed}, round {round}"));
@@ -120,15 +128,18 @@ fn random_networks_through_changes_of_places_roads_and_traffic() {
                 compare(rng, &mut every_method(&database), (&traffic, &places, on_edges), case);
             // The same cells serve a query without a clock.
             let from = Stop::Node(rng.usize(..imported.nodes));
-            let expected =
-                places.ranked_by(&traffic.model, from, |edge, back, [first, last], _| {
+            let expected = places.ranked_by(
+                (&traffic.model, traffic.ticks as u64),
+                from,
+                |edge, back, [first, last], _| {
                     Some(
                         traffic.model.roads[edge].costs[back]?
                             * traffic.ticks as u64
                             * (last - first)
                             / PARTS,
                     )
-                });
+                },
+            );
             let (cells, from) = (&mut ask(&database, Method::Cells), &from.place(&imported));
             assert_nearest(cells, rng, from, (&expected, traffic.ticks), case);
 
@@ -150,10 +161,20 @@ fn random_networks_through_changes_of_places_roads_and_traffic() {
         }
     }
     assert!(reached > 5000 && with_edges > 5, "{reached} places, {with_edges} sets on edges");
+    assert!(paying > 3, "turns mattered in only {paying} networks");
 }
 
-/// Closes one direction of a road, or gives one without a profile another time.
+/// Closes one direction of a road, or gives one without a profile or a turn another time.
 fn change_road(rng: &mut Rng, traffic: &mut Traffic) -> Option<Change> {
+    let model = &mut traffic.model;
+    if let Some(costs) = &mut model.turn_costs
+        && let Some((&[from, node, to], cost)) = rng.choice(costs).filter(|_| rng.bool())
+    {
+        *cost = rng.u64(..=2 * *cost);
+        let action = Action::Set((*cost).into());
+        let change = Change::turn(from as u64 + 1, to as u64 + 1, Some(model.id(node)));
+        return Some(change.forward(action));
+    }
     let (edge, back) = (rng.usize(..traffic.model.roads.len()), rng.usize(..2));
     let cost = &mut traffic.model.roads[edge].costs[back];
     let old = (*cost)?;

@@ -157,7 +157,7 @@ fn every_combination_is_right_or_refused_throughout_a_history() {
     for seed in 0..8 {
         println!("seed {seed}");
         let rng = &mut Rng::with_seed(seed);
-        let mut world = World::random(rng);
+        let mut world = World::random(rng, seed % 2 == 1);
         let built = world.imported.build(&BuildOptions::new().fragment_size(rng.u32(6..40)));
         let mut database = built.open();
         for round in 0..10 {

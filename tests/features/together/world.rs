@@ -48,7 +48,7 @@ pub struct World {
 }
 
 impl World {
-    pub fn random(rng: &mut Rng) -> Self {
+    pub fn random(rng: &mut Rng, prices_turns: bool) -> Self {
         let mut model = Model::default();
         while model.roads.len() < 20 {
             model = if rng.bool() { Model::grid(rng, 9) } else { Model::random(rng, 80) };
@@ -56,6 +56,10 @@ impl World {
         let costs = model.roads.iter_mut().flat_map(|road| &mut road.costs).flatten();
         costs.for_each(|cost| *cost %= 900);
         model.forbid_at_random(rng, 15);
+        if prices_turns {
+            model.price_turns(rng, 0.7, 400);
+            assert!((0..model.nodes).any(|node| model.pays_for_turns(node)));
+        }
         let weights = Changing::new(&model);
         Self { imported: model, weights, profiles: None, places: BTreeMap::new() }
     }
@@ -133,7 +137,7 @@ impl World {
 
 /// The seconds from a node to each spot, leaving at `start` ticks.
 pub fn seconds(traffic: &Traffic, source: usize, start: i64, spots: &[Spot]) -> Vec<Option<f64>> {
-    let oracle = Oracle::new(&traffic.model);
+    let oracle = Oracle::new(&traffic.model.with_turn_costs_times(4 * traffic.ticks as u64));
     // The search counts quarters of a tick, so that no part of an edge is rounded.
     let mut search = oracle.search_by(&Position::Node(source), |stretch, so_far| {
         let now = start + so_far as i64 / 4;

@@ -9,6 +9,7 @@ use wayfile::{
 use super::oracle::{DAY, Profile, Traffic};
 use super::{load, queries};
 use crate::support::Built;
+use crate::support::changes::{Changing, TurnChange};
 use crate::support::model::Model;
 
 fn loaded(model: Model, profiles: Vec<[Option<Profile>; 2]>) -> (Traffic, Built) {
@@ -26,6 +27,9 @@ fn random(rng: &mut Rng, seed: u64) -> (Traffic, Built) {
     let most = rng.choice([40, 900]).unwrap();
     model.roads.iter_mut().flat_map(|road| &mut road.costs).flatten().for_each(|it| *it %= most);
     model.forbid_at_random(rng, if seed.is_multiple_of(3) { 12 } else { 0 });
+    if seed % 5 < 2 {
+        model.price_turns(rng, 0.7, most);
+    }
     let (share, weekly) =
         (rng.choice([0.1, 0.5, 1.0]).unwrap(), rng.choice([0.0, 0.0, 0.5]).unwrap());
     // One rush hour for all roads gives tight bounds, which random profiles never have.
@@ -91,12 +95,15 @@ fn assert_answers(traffic: &Traffic, queries: &mut [Query], rng: &mut Rng, sourc
 
 #[test]
 fn every_method_equals_the_oracle_on_random_networks() {
+    let mut paying = 0;
     for seed in 0..20 {
         let rng = &mut Rng::with_seed(seed);
         let (traffic, built) = random(rng, seed);
         assert_answers(&traffic, &mut queries(&built.open(), &QueryOptions::new()), rng, 4);
         assert!(built.open().check().unwrap().is_empty());
+        paying += usize::from(traffic.model.pays_for_turns(0));
     }
+    assert!(paying > 3, "turns mattered in only {paying} networks");
 }
 
 /// Closes, slows or speeds up a direction of a road, and moves its profile as the manual says.
@@ -126,8 +133,17 @@ fn updates_what_ifs_and_derived_metrics_move_the_profiles() {
         let (original, built) = random(rng, seed);
         let (mut traffic, most) = (original.clone(), rng.choice([0, 1, 1000]).unwrap());
         let edges = (0..traffic.model.roads.len()).step_by(rng.usize(3..40));
-        let changes: Vec<Change> =
+        let mut changes: Vec<Change> =
             edges.filter_map(|edge| change_at_random(&mut traffic, rng, edge, most)).collect();
+        let of_roads = changes.len();
+        if original.model.turn_costs.is_some() {
+            let mut changing = Changing::new(&traffic.model);
+            for turns in (0..60).map(|_| TurnChange::random(rng, &original.model)) {
+                changing.change_turns(&turns);
+                changes.push(turns.change);
+            }
+            traffic.model = changing.model();
+        }
         let mut check = |traffic: &Traffic, options: QueryOptions| {
             assert_answers(traffic, &mut queries(&built.open(), &options), rng, 2);
             assert!(built.open().check().unwrap().is_empty());
@@ -139,7 +155,9 @@ fn updates_what_ifs_and_derived_metrics_move_the_profiles() {
         let base = writer.metrics().remove(0);
         writer.add_metric("follower", &base, &Constraints::new()).unwrap();
         writer.build_labels("follower").unwrap();
-        changes.iter().for_each(|change| assert!(writer.change(change).unwrap()));
+        for (index, change) in changes.iter().enumerate() {
+            assert!(writer.change(change).unwrap() || index >= of_roads);
+        }
         writer.commit().unwrap();
         check(&traffic, QueryOptions::new());
         check(&traffic, QueryOptions::new().metric("follower"));

@@ -90,7 +90,7 @@ impl Traffic {
 
     /// The earliest arrival at every node, over walks that contain no forbidden sequence.
     pub fn arrivals(&self, source: usize, start: i64) -> Vec<Option<i64>> {
-        let oracle = Oracle::new(&self.model);
+        let oracle = Oracle::new(&self.model.with_turn_costs_times(self.ticks as u64));
         let mut search =
             oracle.search_by(&Position::Node(source), |Stretch { arc, .. }, so_far| {
                 let now = start + so_far as i64;
@@ -106,6 +106,10 @@ impl Traffic {
         assert_eq!((nodes.len(), times.len()), (edges.len() + 1, edges.len() + 1));
         let mut now = start;
         for (index, &edge) in edges.iter().enumerate() {
+            if index > 0 {
+                let turn = self.model.turn_cost_at(edges[index - 1], &nodes[index], edge);
+                now += turn as i64 * self.ticks;
+            }
             let ends = self.model.roads[edge].ends.map(|end| self.model.id(end));
             let fitting = (0..2).filter(|&back| {
                 [&ends[back], &ends[1 - back]] == [&nodes[index], &nodes[index + 1]]

@@ -10,12 +10,14 @@ use crate::support::{Built, oracle, whole};
 
 #[test]
 fn costs_and_routes_equal_the_oracles() {
+    let mut paying = 0;
     for seed in 0..32 {
         let (mut rng, model, built) = network(seed);
         let count = if model.forbidden.is_empty() { 12 } else { 2 };
         let sources: Vec<usize> = (0..count).map(|_| rng.usize(..model.nodes)).collect();
         let expected: Vec<_> =
             sources.iter().map(|&from| oracle::distances(&model, from)).collect();
+        paying += usize::from(model.pays_for_turns(sources[0]));
         let pairs: Vec<_> =
             (0..2500).map(|_| (rng.usize(..count), rng.usize(..model.nodes))).collect();
         let trips: Vec<Trip> = pairs
@@ -37,6 +39,7 @@ fn costs_and_routes_equal_the_oracles() {
             }
         }
     }
+    assert!(paying > 1, "turns mattered in only {paying} networks");
 }
 
 #[test]

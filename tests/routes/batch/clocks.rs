@@ -96,7 +96,10 @@ fn a_time_without_traffic_is_refused() {
 fn all_agree_with_single_routes_through_random_traffic() {
     for seed in 0..8 {
         let rng = &mut Rng::with_seed(seed);
-        let model = Model::grid(rng, 12);
+        let mut model = Model::grid(rng, 12);
+        if seed >= 4 {
+            model.price_turns(rng, 0.7, 400);
+        }
         let built = model.build(&BuildOptions::new().threads(1));
         let profile =
             |edge| (edge, [7.0, 8.0, 9.0].map(|hours| (hours, rng.u64(100..2000))).to_vec());

@@ -14,15 +14,19 @@ use wayfile::{
 };
 
 use crate::support::Built;
+use crate::support::changes::TurnChange;
 use crate::support::model::Model;
 
-/// A random network, with turn restrictions for every third seed.
+/// A random network, with turn restrictions for every third seed and turn costs for two in five.
 fn network(seed: u64) -> (Rng, Model, Built) {
     let mut rng = Rng::with_seed(seed);
     let nodes = [3, 40, 300, 1200][seed as usize % 4];
     let mut model = Model::random(&mut rng, nodes);
     if seed.is_multiple_of(3) && nodes <= 300 {
         model.forbid_at_random(&mut rng, nodes / 10);
+    }
+    if seed % 5 < 2 {
+        model.price_turns_at_random(&mut rng);
     }
     let built = model.build(&BuildOptions::new().fragment_size(200).threads(1));
     (rng, model, built)
@@ -46,7 +50,8 @@ fn any_options(rng: &mut Rng, model: &Model) -> QueryOptions {
     let mut constraints = Constraints::new();
     for _ in 0..rng.choice([0, 0, 1, 20]).unwrap().min(model.roads.len() / 4) {
         let edge = rng.u64(1..=model.roads.len() as u64);
-        constraints = match rng.u8(..3) {
+        constraints = match rng.u8(..if model.turn_costs.is_some() { 5 } else { 3 }) {
+            3 | 4 => constraints.what_if(TurnChange::random(rng, model).change),
             0 => constraints.avoid_edge(edge),
             1 => constraints.what_if(Change::edge(edge).both(Action::Scale(0.5))),
             _ => constraints.what_if(Change::edge(edge % 3 + 1).both(Action::Scale(3.0))),

@@ -3,7 +3,7 @@ use std::collections::HashMap;
 use fastrand::Rng;
 use wayfile::{
     BuildOptions, Constraints, Cost, Edge, ErrorKind, Id, Method, Place, Point, Query,
-    QueryOptions, Reach, ReachOptions,
+    QueryOptions, Reach, ReachOptions, TurnCost,
 };
 
 use super::{any_options, any_place, islands, network};
@@ -12,9 +12,11 @@ use crate::support::{Built, oracle};
 
 #[test]
 fn nodes_equal_the_oracles() {
+    let mut paying = 0;
     for seed in 400..432 {
         let (mut rng, model, built) = network(seed);
         let from = rng.usize(..model.nodes);
+        paying += usize::from(model.pays_for_turns(from));
         let costs = oracle::distances(&model, from).into_iter().enumerate();
         let mut all: Vec<(u64, Id)> =
             costs.filter_map(|(node, cost)| Some((cost?, model.id(node)))).collect();
@@ -30,6 +32,7 @@ fn nodes_equal_the_oracles() {
             }
         }
     }
+    assert!(paying > 1, "turns mattered in only {paying} networks");
 }
 
 #[test]
@@ -189,5 +192,32 @@ fn an_isochrone_ends_where_the_cost_runs_out_and_crosses_the_date_line() {
         let reach = isochrone(&mut query, Place::on_edge(1, 0.4), 300, inbound);
         let held = [first - 0.0005, first, last, last + 0.0005].map(|x| holds(&reach, x, 0.0));
         assert_eq!((reach.nodes().len(), held), (0, [false, true, true, false]));
+    }
+}
+
+#[test]
+fn an_isochrone_pays_for_each_turn_before_it_goes_on() {
+    // Each road lies in a leaf of its own, or all lie in one.
+    for (fragment_size, method) in [(2, Method::Auto), (2, Method::Dijkstra), (99, Method::Auto)] {
+        let built = Built::with(&BuildOptions::new().fragment_size(fragment_size), |loader| {
+            for node in 0..5 {
+                loader.add_node(node, Some(Point::new(f64::from(node) / 100.0, 0.0))).unwrap();
+            }
+            (1..5).for_each(|id| loader.add_edge(Edge::new(id - 1, id).one_way(1000)).unwrap());
+            (1..4).for_each(|id| loader.add_turn_cost(TurnCost::new(id, id + 1, 500)).unwrap());
+        });
+        let mut query = built.open().query_with(&QueryOptions::new().method(method)).unwrap();
+        for (place, within, inbound, [first, last]) in [
+            (Place::node(0), 1400, false, [0.0, 0.01]),
+            (Place::node(0), 3300, false, [0.0, 0.023]),
+            (Place::node(4), 3300, true, [0.017, 0.04]),
+            (Place::on_edge(2, 0.5), 1400, false, [0.015, 0.024]),
+            (Place::on_edge(3, 0.5), 1400, true, [0.016, 0.025]),
+        ] {
+            let reach = isochrone(&mut query, place.clone(), within, inbound);
+            // The area has a rim of up to 0.003, and a turn is worth 0.005.
+            let held = [first - 0.004, first, last, last + 0.004].map(|x| holds(&reach, x, 0.0));
+            assert_eq!(held, [false, true, true, false], "{place} within {within}");
+        }
     }
 }

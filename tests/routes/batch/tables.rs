@@ -27,12 +27,14 @@ fn assert_equals_routes(
 
 #[test]
 fn cells_equal_the_oracles() {
+    let mut paying = 0;
     for seed in 200..232 {
         let (mut rng, model, built) = network(seed);
         // The oracle is slower under turn restrictions.
         let most = if model.forbidden.is_empty() { 40 } else { 3 };
         let sources: Vec<usize> =
             (0..rng.usize(1..=most)).map(|_| rng.usize(..model.nodes)).collect();
+        paying += usize::from(model.pays_for_turns(sources[0]));
         let place = |node: usize| Place::node(model.id(node));
         let targets: Vec<Place> = (0..model.nodes).map(place).collect();
         let expected = sources.iter().flat_map(|&from| oracle::distances(&model, from));
@@ -40,6 +42,7 @@ fn cells_equal_the_oracles() {
         let found = table(&mut built.open().query(), &sources, &targets);
         assert!(found.costs().map(whole).eq(expected), "seed {seed}");
     }
+    assert!(paying > 1, "turns mattered in only {paying} networks");
 }
 
 #[test]

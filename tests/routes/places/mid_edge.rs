@@ -44,12 +44,14 @@ fn next_edge(model: &Model, last: usize, rng: &mut Rng) -> usize {
 fn assert_legs_add_up(query: &mut Query, route: &Route) {
     let legs = query.details(route).unwrap().legs;
     assert!(legs.iter().map(|leg| leg.edge.clone()).eq(route.edges()));
-    assert_eq!(legs.iter().map(|leg| whole(leg.cost)).sum::<Option<u64>>(), route.cost().as_u64());
+    let sum: f64 = legs.iter().map(|leg| leg.cost.unwrap().as_f64()).sum();
+    // Whole numbers must be equal. Only the sums of fractions are rounded.
+    assert!((sum - route.cost().as_f64()).abs() <= (1e-13 * sum).min(0.5), "{sum}: {route:?}");
 }
 
 #[test]
 fn positions_on_edges_with_stops_restrictions_and_constraints() {
-    let mut joined = 0;
+    let (mut joined, mut paying) = (0, 0);
     for seed in 0..150 {
         let rng = &mut Rng::with_seed(seed);
         let (mut model, built) = network(rng);
@@ -61,6 +63,7 @@ fn positions_on_edges_with_stops_restrictions_and_constraints() {
             model = bans.apply(model);
         }
         let (oracle, mut edge) = (Oracle::new(&model), 0);
+        paying += usize::from(model.pays_for_turns(0));
         for _ in 0..20 {
             let (mut stops, mut places) = (Vec::new(), Vec::new());
             for _ in 0..rng.choice([2, 2, 2, 3, 4]).unwrap() {
@@ -91,6 +94,7 @@ fn positions_on_edges_with_stops_restrictions_and_constraints() {
         }
     }
     assert!(joined > 1000, "only {joined} trips had a route");
+    assert!(paying > 10, "turns mattered in only {paying} networks");
 }
 
 #[test]
@@ -127,8 +131,8 @@ fn a_coordinate_may_use_every_edge_that_lies_under_it() {
                 let case = format!("seed {seed}, {from:?} to {to:?}, {query:?}");
                 let route = query.route(start, end).unwrap().expect(&case);
                 // Stored positions are rounded, which moves a point a little along its edge.
-                let found = route.cost().as_u64().unwrap();
-                assert!(found.abs_diff(expected) <= largest >> 18, "{found}, {expected}: {case}");
+                let (found, slack) = (route.cost().as_f64(), largest as f64 / f64::from(1 << 18));
+                assert!((found - expected as f64).abs() <= slack, "{found}, {expected}: {case}");
                 assert_legs_add_up(query, &route);
             }
         }

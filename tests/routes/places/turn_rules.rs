@@ -1,7 +1,9 @@
 //! Forbidden and mandatory turns between streets whose pieces share an id.
 
+use std::collections::BTreeMap;
+
 use fastrand::Rng;
-use wayfile::{BuildOptions, Edge, Restriction};
+use wayfile::{BuildOptions, Edge, Restriction, TurnCost};
 
 use super::every_method;
 use crate::support::model::Model;
@@ -38,6 +40,18 @@ impl Town {
             }
         }
         Self { out: oracle::ways_out(&model), model, streets }
+    }
+
+    /// Prices every turn that ids can name: from one street into another, and round on one piece.
+    fn price_turns(&mut self, rng: &mut Rng) -> Vec<TurnCost> {
+        self.model.price_turns(rng, 1.0, 600);
+        let (costs, mut named) = (self.model.turn_costs.as_mut().unwrap(), BTreeMap::new());
+        costs.retain(|&[from, _, to], _| from == to || self.streets[from] != self.streets[to]);
+        for (&[from, node, to], cost) in costs {
+            *cost = *named.entry((self.streets[from], node, self.streets[to])).or_insert(*cost);
+        }
+        let turn = |((from, node, to), cost)| TurnCost::new(from, to, cost).at_node(node as i64);
+        named.into_iter().map(turn).collect()
     }
 
     /// Every walk that could be a rule: one piece of a street and its U-turn; or a piece, perhaps
@@ -80,7 +94,8 @@ fn random_rules_agree_with_a_search_over_edge_sequences() {
     let mut detours = 0;
     for seed in 0..60 {
         let rng = &mut Rng::with_seed(seed);
-        let town = Town::random(rng);
+        let mut town = Town::random(rng);
+        let turns = if seed % 3 == 0 { town.price_turns(rng) } else { Vec::new() };
         let candidates = town.candidates();
         let (mut rules, mut walks) = (Vec::new(), [Vec::new(), Vec::new()]);
         for _ in 0..rng.usize(1..30) {
@@ -99,6 +114,7 @@ fn random_rules_agree_with_a_search_over_edge_sequences() {
         let options = BuildOptions::new().fragment_size(rng.choice([2, 8, 2500]).unwrap());
         let built = Built::with(&options, |loader| {
             rules.into_iter().for_each(|rule| loader.add_restriction(rule).unwrap());
+            turns.into_iter().for_each(|turn| loader.add_turn_cost(turn).unwrap());
             for (road, &street) in town.model.roads.iter().zip(&town.streets) {
                 let [forward, backward] = road.costs.map(|cost| cost.map(Into::into));
                 let edge = Edge::new(road.ends[0] as i64, road.ends[1] as i64).id(street);
@@ -110,7 +126,7 @@ fn random_rules_agree_with_a_search_over_edge_sequences() {
         let restricted = Oracle::with_restrictions(&town.model, Restrictions { no, only });
         for from in (0..town.model.nodes).step_by(3) {
             let expected = restricted.search(&Position::Node(from)).costs_to_nodes();
-            detours += usize::from(expected != oracle::dijkstra(&town.out, from));
+            detours += usize::from(expected != oracle::distances(&town.model, from));
             for (to, expected) in expected.into_iter().enumerate() {
                 let route = queries[to % 4].route(from as i64, to as i64).unwrap();
                 let found = whole(route.map(|route| route.cost()));

@@ -1,4 +1,4 @@
-//! Seeded random networks: directed, with ties, free arcs, islands, turn restrictions and constraints.
+//! Seeded random networks: directed, with ties, free arcs, islands, turn restrictions, turn costs and constraints.
 
 use std::collections::HashMap;
 
@@ -29,6 +29,9 @@ fn network(rng: &mut Rng) -> Model {
     }
     if rng.u8(..3) == 0 {
         model.forbid_at_random(rng, 30);
+    }
+    if rng.bool() {
+        model.price_turns(rng, 0.5, least);
     }
     model
 }
@@ -83,10 +86,11 @@ impl Sharing {
 
 #[test]
 fn trips_between_nodes_under_constraints() {
-    let mut sharing = Sharing::default();
+    let (mut sharing, mut paying) = (Sharing::default(), 0);
     for seed in 0..24 {
         let rng = &mut Rng::with_seed(seed);
         let model = network(rng);
+        paying += usize::from(model.pays_for_turns(0));
         let built =
             model.build(&BuildOptions::new().fragment_size(rng.choice([4, 60, 2500]).unwrap()));
         let mut queries: Vec<_> = methods().map(|method| (method, query(&built, method))).collect();
@@ -122,6 +126,7 @@ fn trips_between_nodes_under_constraints() {
         queries.iter().for_each(|(method, query)| sharing.note(*method, query));
     }
     sharing.assert_much();
+    assert!(paying > 3, "turns mattered in only {paying} networks");
 }
 
 /// Single routes between such places are checked against an oracle in `tests/places`.

@@ -48,9 +48,11 @@ impl States {
             let mut allowed = Vec::new();
             for &onto in &out[node] {
                 walk.push(onto);
-                if rules.allow_last_turn(&walk) {
+                let before = walk.iter().rev().nth(1);
+                let is_closed =
+                    |last: &Arc| model.closed_turns.contains(&[last.edge, node, onto.edge]);
+                if rules.allow_last_turn(&walk) && !before.is_some_and(is_closed) {
                     let head = head(model, onto);
-                    let before = walk.iter().rev().nth(1);
                     let cost = before.map_or(0, |last| model.turn_cost(last.edge, node, onto.edge));
                     let next = match rules.history(&walk) {
                         [] => head,
