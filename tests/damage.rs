@@ -15,8 +15,8 @@ use support::model::Model;
 use wayfile::{
     Action, Area, BatchOptions, BuildOptions, CellKind, Change, Constraints, Database, Edge, Error,
     ErrorKind, IoMode, Method, NewPlace, OpenOptions, PageRun, Place, Point, Query, QueryOptions,
-    ReachOptions, Restriction, Result, RoadKinds, Time, TrafficOptions, TravelTimes, Trip, When,
-    WriteOptions,
+    ReachOptions, Restriction, Result, RoadKinds, Time, TrafficOptions, TravelTimes, Trip,
+    TurnCost, When, WriteOptions,
 };
 
 const PAGE: usize = 4096;
@@ -25,15 +25,17 @@ const HEADER_CHECKSUM: usize = 508;
 const SIDE: usize = 14;
 
 /// The kinds of section that serve queries by the clock.
-const TRAFFIC: [&str; 6] =
-    ["traffic", "profiles", "least-times", "least-rows", "windows", "labels"];
+const TRAFFIC: [&str; 5] = ["traffic", "profiles", "least-times", "windows", "labels"];
+
+/// The kinds of section that have no pages in a new file. `tests/format` damages the rows of format 1.
+const EMPTY: [&str; 3] = ["rows", "least-rows", "turns"];
 
 /// A file with most kinds of section, both widths of lane, page tables and free pages.
 fn specimen(id_style: u8) -> (Built, Model) {
-    specimen_with(id_style, BuildOptions::new().fragment_size(40))
+    specimen_with(id_style, false, BuildOptions::new().fragment_size(40))
 }
 
-fn specimen_with(id_style: u8, options: BuildOptions) -> (Built, Model) {
+fn specimen_with(id_style: u8, prices_turns: bool, options: BuildOptions) -> (Built, Model) {
     let model = Model { id_style, ..Model::grid(&mut Rng::with_seed(1), SIDE) };
     let place = |node: usize, shift: f64| {
         let Point { x, y } = model.positions.as_ref().unwrap()[node];
@@ -53,6 +55,11 @@ fn specimen_with(id_style: u8, options: BuildOptions) -> (Built, Model) {
             let shaped = edge.clone().name(&name).shape(&bend).shape_ids(&bend_id);
             loader.add_edge(if index % 3 == 0 { edge } else { shaped }).unwrap();
         }
+        for from in (1..360_u64).filter(|_| prices_turns) {
+            for to in from..from + 4 {
+                loader.add_turn_cost(TurnCost::new(from, to, to % 90).optional()).unwrap();
+            }
+        }
         for edge in (1..300).step_by(7) {
             loader.add_restriction(Restriction::forbid([edge, edge + 2]).optional()).unwrap();
         }
@@ -61,6 +68,9 @@ fn specimen_with(id_style: u8, options: BuildOptions) -> (Built, Model) {
         let mut writer = write_options().open(&built.path).unwrap();
         for edge in (1 + round..360).step_by(40) {
             writer.change(&Change::edge(edge).both(Action::Scale(2.0))).unwrap();
+            if prices_turns {
+                writer.change(&Change::turn(edge, edge + 1, None).both(Action::Close)).unwrap();
+            }
         }
         writer.change(&Change::segment(0, 1001).both(Action::Close)).unwrap();
         let mut shops = writer.edit_places("shops").unwrap();
@@ -69,7 +79,9 @@ fn specimen_with(id_style: u8, options: BuildOptions) -> (Built, Model) {
         }
         shops.finish().unwrap();
         if round == 0 {
-            writer.add_metric("calm", "near", &constraints(&model)).unwrap();
+            let u_turn = prices_turns.then(|| Change::turn(9, 9, None).both(Action::Close));
+            let rule = u_turn.into_iter().fold(constraints(&model), Constraints::what_if);
+            writer.add_metric("calm", "near", &rule).unwrap();
         } else {
             writer.build_bsdm("near").unwrap();
             writer.build_xhop("wide", 2).unwrap();
@@ -79,9 +91,9 @@ fn specimen_with(id_style: u8, options: BuildOptions) -> (Built, Model) {
     (built, model)
 }
 
-/// A specimen with traffic, and with fragments too large for a leaf, so that `closures` is not empty.
+/// A specimen with traffic, turn costs, and fragments too large for a leaf, so that `closures` is not empty.
 fn specimen_with_every_kind_of_section() -> (Built, Model) {
-    let (built, model) = specimen_with(2, BuildOptions::new().fragment_size(90));
+    let (built, model) = specimen_with(2, true, BuildOptions::new().fragment_size(90));
     let mut writer = write_options().open(&built.path).unwrap();
     let mut load = writer.load_traffic(&TrafficOptions::new().metric("near")).unwrap();
     for edge in (1..360_u64).step_by(3) {
@@ -299,7 +311,7 @@ fn a_flipped_bit_gives_the_right_answer_or_names_its_page() {
     let timed = timed_answers(&built.open(), &model).into_iter().map(Result::unwrap);
     let right: Vec<String> = timed.chain(right).collect();
     let sections = runs.iter().filter(|run| run.index.is_some());
-    let kinds: BTreeSet<_> = sections.map(kind_of).collect();
+    let kinds: BTreeSet<_> = sections.map(kind_of).chain(EMPTY).collect();
     assert_eq!(kinds, support::sections::known_kinds());
     assert_eq!(runs.iter().map(|run| run.count as usize).sum::<usize>(), file.len() / PAGE);
     for (run, page) in runs.iter().flat_map(|run| pages_of(run).map(move |page| (run, page))) {
@@ -410,12 +422,19 @@ fn exercise(path: &Path, model: &Model, rng: &mut Rng) -> [bool; 2] {
     let Ok(database) = Database::open(path) else { return [true, false] };
     drop((answers(&database, model), database.pages(), database.warnings()));
     let noticed = !database.check().is_ok_and(|problems| problems.is_empty());
+    let has_turns = database.info().turns.is_some();
     drop(database);
     let update = |rng: &mut Rng| {
         let mut writer = write_options().open(path)?;
         for _ in 0..6 {
             let actions = [Action::Close, Action::Reset, Action::Scale(0.5), Action::Scale(1e6)];
-            writer.change(&Change::edge(rng.u32(1..360)).both(rng.choice(actions).unwrap()))?;
+            let (edge, node) = (rng.u32(1..360), rng.usize(2..model.nodes));
+            let change = match rng.u8(..if has_turns { 3 } else { 1 }) {
+                0 => Change::edge(edge),
+                1 => Change::turn(edge, edge + 1, None),
+                _ => Change::turn_by_nodes(model.id(node - 2), model.id(node - 1), model.id(node)),
+            };
+            writer.change(&change.both(rng.choice(actions).unwrap()))?;
         }
         writer.change(&Change::segment(1001, SIDE as i64).both(Action::Scale(3.0)))?;
         let between = Change::between(model.id(30), model.id(31));
@@ -450,22 +469,26 @@ fn peak_address_space() -> u64 {
 /// `WAYFILE_SEEDS=0..100000` makes a longer run of it.
 #[test]
 fn mutations_behind_valid_checksums_never_panic_or_hang() {
-    let seeds = std::env::var("WAYFILE_SEEDS").unwrap_or("0..500".into());
+    let seeds = std::env::var("WAYFILE_SEEDS").unwrap_or("0..600".into());
     let (first, end) = seeds.split_once("..").unwrap();
     let seeds = first.parse::<u64>().unwrap()..end.parse().unwrap();
     let (sender, cases) = mpsc::channel();
     let worker = std::thread::spawn(move || {
-        // A change to a packed page seldom gets past its decoder, so one file has none.
-        let specimens = [(0, false), (2, true)].map(|(id_style, pack)| {
-            let (built, model) =
-                specimen_with(id_style, BuildOptions::new().fragment_size(40).pack(pack));
+        // A change to a packed page seldom gets past its decoder, so two files have none.
+        let kinds = [(0, false, false), (2, false, true), (0, true, false)];
+        let specimens = kinds.map(|(id_style, prices_turns, pack)| {
+            let (built, model) = specimen_with(
+                id_style,
+                prices_turns,
+                BuildOptions::new().fragment_size(40).pack(pack),
+            );
             // This starts the threads, whose stacks and heaps are not to be blamed on a case.
             assert!(answers(&built.open(), &model).iter().all(Result::is_ok));
             (std::fs::read(&built.path).unwrap(), built.open().pages().unwrap(), built, model)
         });
         let (mut failures, mut outcomes) = (Vec::new(), Vec::new());
         for seed in seeds {
-            let (file, runs, built, model) = &specimens[seed as usize % 2];
+            let (file, runs, built, model) = &specimens[seed as usize % specimens.len()];
             let (mut file, rng) = (file.clone(), &mut Rng::with_seed(seed));
             // The catalog holds every section's record, so it gets more than its share.
             let share = |run: &PageRun| match &*run.owner {

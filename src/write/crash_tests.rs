@@ -12,7 +12,9 @@ use parking_lot::Mutex;
 use super::{WriteOptions, Writer};
 use crate::contents::Contents;
 use crate::store::{Device, Format, Rewrite, Store};
-use crate::{Action, BuildOptions, Change, Constraints, Edge, IoMode, Loader, Point, Result};
+use crate::{
+    Action, BuildOptions, Change, Constraints, Edge, IoMode, Loader, Point, Result, TurnCost,
+};
 
 #[derive(Default)]
 struct State {
@@ -118,7 +120,7 @@ impl Device for Disk {
     }
 }
 
-fn grid_image(folder: &Path, format: Format) -> Vec<u8> {
+fn grid_image(folder: &Path, format: Format, prices_turns: bool) -> Vec<u8> {
     const SIDE: i32 = 17;
     let path = folder.join(format!("grid-{}.way", format.version()));
     let mut loader = Loader::new(&path, &BuildOptions::new()).unwrap();
@@ -133,6 +135,9 @@ fn grid_image(folder: &Path, format: Format) -> Vec<u8> {
             loader.add_edge(Edge::new(node, next).two_way(100 + (node * 37 % 90) as u64)).unwrap();
         }
     }
+    for edge in (1..400_u64).filter(|_| prices_turns) {
+        loader.add_turn_cost(TurnCost::new(edge, edge + 1, edge % 50).optional()).unwrap();
+    }
     loader.finish().unwrap();
     let source = &Store::open(&path, IoMode::Read, 1 << 20).unwrap().newest().unwrap();
     assert!(source.section(source.require("weights:cost").unwrap()).is_packed());
@@ -143,10 +148,15 @@ fn grid_image(folder: &Path, format: Format) -> Vec<u8> {
 
 /// Successive kinds of commit: the first edits, reuse of pages, a new metric, wider words, a removal.
 fn commit(disk: &Arc<Disk>, number: u64) -> Result<u64> {
+    let store = Store::on_device(Path::new("grid.way"), disk.clone(), 1 << 20);
+    let has_turns = store.newest()?.require("turns").is_ok();
     let mut writer =
         Writer::on_device(Path::new("grid.way"), disk.clone(), &WriteOptions::new().threads(1))?;
     for edge in (1 + number..400).step_by(60) {
         writer.change(&Change::edge(edge).both(Action::Scale(3.0)))?;
+        if has_turns {
+            assert!(writer.change(&Change::turn(edge, edge, None).both(Action::Close))?);
+        }
     }
     match number {
         2 => writer.add_metric("detour", "cost", &Constraints::new().avoid_edge(7))?,
@@ -185,12 +195,13 @@ fn state_of(image: &[u8], allow_torn_slot: bool) -> Vec<(String, Vec<u8>, Vec<u8
 
 #[test]
 fn every_failure_leaves_the_old_or_the_new_state() {
-    [Format::One, Format::Two].into_iter().for_each(fail_at_every_moment);
+    fail_at_every_moment(Format::One, false);
+    fail_at_every_moment(Format::Two, true);
 }
 
-fn fail_at_every_moment(format: Format) {
+fn fail_at_every_moment(format: Format, prices_turns: bool) {
     let (rng, folder) = (&mut Rng::with_seed(1), tempfile::tempdir().unwrap());
-    let mut image = grid_image(folder.path(), format);
+    let mut image = grid_image(folder.path(), format, prices_turns);
     for number in 0..5 {
         let healthy = Disk::new(&image, usize::MAX..usize::MAX);
         commit(&healthy, number).unwrap();
@@ -219,7 +230,7 @@ fn fail_at_every_moment(format: Format) {
 #[test]
 fn a_writer_that_follows_a_dead_one_can_lose_power_too() {
     let (rng, folder) = (&mut Rng::with_seed(2), tempfile::tempdir().unwrap());
-    let disk = Disk::new(&grid_image(folder.path(), Format::Two), usize::MAX..usize::MAX);
+    let disk = Disk::new(&grid_image(folder.path(), Format::Two, false), usize::MAX..usize::MAX);
     commit(&disk, 0).unwrap();
     let image = disk.0.lock().cached.clone();
     let before = disk.0.lock().operations;

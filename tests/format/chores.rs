@@ -43,7 +43,12 @@ pub const READING: [(&str, Chore); 6] = [
 /// Each can follow those before it.
 pub const WRITING: [(&str, Chore); 9] = [
     ("change", |path| {
+        let has_turns = Database::open(path)?.info().turns.is_some();
         commit(path, |writer| {
+            if has_turns {
+                writer.change(&Change::turn(610, 610, None).both(Action::Scale(2.0)))?;
+                writer.change(&Change::turn_by_nodes(200, 210, 220).both(Action::Close))?;
+            }
             writer.change(&Change::edge(610).both(Action::Scale(1.01)))?;
             writer.change(&Change::segment(1_000_200, 1_000_201).both(Action::Close)).map(drop)
         })

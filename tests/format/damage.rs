@@ -1,17 +1,17 @@
-//! Damage to a file with every kind of section, in each format.
+//! Damage to a file with every kind of section, in each format and with turn costs.
 
 use fastrand::Rng;
 use wayfile::{Database, ErrorKind};
 
 use crate::chores::WRITING;
 use crate::container::Container;
-use crate::specimen::{Part, golden, upgraded};
+use crate::specimen::{Part, golden, upgraded, with_turns};
 use crate::{Scratch, questions};
 
 #[test]
 fn a_flipped_bit_gives_the_right_answer_or_names_its_page() {
     let (mut rng, questions) = (Rng::with_seed(1), questions::all());
-    for file in [golden(), upgraded()] {
+    for file in [golden(), upgraded(), with_turns()] {
         let intact = Scratch::of(&file).checked();
         let runs = intact.pages().unwrap();
         for run in runs.iter().filter(|run| run.commit.is_some()) {
@@ -44,7 +44,7 @@ fn a_flipped_bit_gives_the_right_answer_or_names_its_page() {
 #[test]
 fn edits_behind_valid_checksums_never_panic() {
     let (mut rng, questions) = (Rng::with_seed(2), questions::all());
-    for file in [golden(), upgraded()] {
+    for file in [golden(), upgraded(), with_turns()] {
         let (parts, mut refused) = (Part::all(&Container::read(&file)), 0);
         for part in &parts {
             let (mut file, reach) = (file.clone(), rng.choice([part.length, part.length.min(64)]));

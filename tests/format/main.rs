@@ -5,6 +5,7 @@ mod cells;
 mod chores;
 mod container;
 mod damage;
+mod district;
 mod findings;
 mod geometry;
 mod golden;
@@ -20,6 +21,7 @@ mod second;
 mod specimen;
 #[path = "../support/mod.rs"]
 mod support;
+mod turns;
 mod unpack;
 
 use std::collections::BTreeSet;
@@ -78,7 +80,10 @@ fn the_golden_file_and_the_spec_have_every_kind_of_section() {
     let known = support::sections::known_kinds();
     let file = Container::read(&golden());
     let filled = file.sections.iter().filter(|section| !section.content.is_empty());
-    assert_eq!(known, filled.map(|section| section.name.split(':').next().unwrap()).collect());
+    let kinds = filled.map(|section| section.name.split(':').next().unwrap());
+    // Format 1 has no turns.
+    assert!(Container::read(&specimen::with_turns()).find("turns").is_some());
+    assert_eq!(known, kinds.chain(["turns"]).collect());
     let spec = include_str!("../../format-spec.md");
     for kind in known {
         assert!(['`', ':'].iter().any(|end| spec.contains(&format!("`{kind}{end}"))), "{kind}");

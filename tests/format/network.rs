@@ -1,5 +1,5 @@
 //! What the spec's reader finds in a file, as a network for the oracle: a node for each vertex, and a
-//! one-way edge for each arc. The vertices carry the turn restrictions.
+//! one-way edge for each arc and each turn. The vertices carry the turn restrictions.
 
 use std::collections::BTreeMap;
 
@@ -39,7 +39,7 @@ impl<'a> Network<'a> {
         let mut weights = Weights::read(file, metric);
         for (arc, weight) in graph.arcs.iter().zip(&mut weights.of_arcs) {
             let is_avoided = avoid.is_some_and(|what| match what {
-                "toll" => graph.edges[arc.edge].kinds & 1 > 0,
+                "toll" => graph.edges.get(arc.edge).is_some_and(|edge| edge.kinds & 1 > 0),
                 node => arc.head.0 == node,
             });
             *weight = weight.filter(|_| !is_avoided);
@@ -111,7 +111,7 @@ impl<'a> Network<'a> {
             Location::Node(id) => Position::Node(self.numbers[&(id.clone(), 0)]),
             Location::OnEdges(edges) => {
                 let mut arcs = self.arcs_along(edges);
-                arcs.retain(|&(arc, _)| self.graph.arcs[arc].tail.1 == 0);
+                arcs.retain(|&(arc, _)| self.graph.arcs[arc].is_first());
                 Position::OnEdges(arcs)
             }
         }
@@ -131,20 +131,25 @@ impl<'a> Network<'a> {
     fn search(&self, from: &Location, timing: Timing) -> Search<'_, impl ArcCost + use<'_>> {
         self.oracle.search_by(&self.start(from), move |stretch: Stretch, so_far| {
             let (file, owner, weights) = (self.file, &self.metric.traffic_owner, &self.weights);
-            let (arc, weight) =
+            let (arc, own) =
                 (&self.graph.arcs[stretch.arc.edge], weights.of_arcs[stretch.arc.edge]?);
+            let (turn, weight) = match arc.turns_into {
+                Some(into) => (own, weights.of_arcs[into]?),
+                None => (0, own),
+            };
             let range = || Weights::time_range(file, owner, arc, weight);
             let [least, whole] = match timing {
                 Timing::Static => [weight; 2],
                 Timing::Depart(start) => {
-                    [range()[0], weights.time(file, owner, arc, weight, start + so_far as i64)]
+                    let now = start + so_far as i64 + turn;
+                    [range()[0], weights.time(file, owner, arc, weight, now)]
                 }
                 Timing::Least => [range()[0]; 2],
                 Timing::Greatest => range(),
             };
             // The shares of the weight, of the lift and of the excess are rounded one by one.
             let share = |units: i64| units.signum() * stretch.share_of(units.unsigned_abs()) as i64;
-            Some((share(weight) + share(least - weight) + share(whole - least)) as u64)
+            Some((turn + share(weight) + share(least - weight) + share(whole - least)) as u64)
         })
     }
 

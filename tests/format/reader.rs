@@ -17,9 +17,17 @@ pub struct Edge {
     pub arcs: [Option<usize>; 2],
 }
 
-/// A node's id, and which of its vertices is meant.
+/// A node's id, and which of its vertices is meant. A port has its tag in place of that.
 pub type Vertex = (String, usize);
 
+/// The lowest tag of a departure port.
+pub const DEPARTURE_PORT: usize = 192;
+
+/// The edge of an arc that has none.
+pub const CONNECTOR: usize = usize::MAX;
+
+/// An arc, or a turn together with the arc into which it leads. Each has its weight's number.
+#[derive(Clone)]
 pub struct Arc {
     pub tail: Vertex,
     pub head: Vertex,
@@ -28,6 +36,15 @@ pub struct Arc {
     pub is_back: bool,
     /// Its leaf, and its number there.
     pub home: [usize; 2],
+    /// For a turn, the number of its arc.
+    pub turns_into: Option<usize>,
+}
+
+impl Arc {
+    /// Whether a route with no history can take it.
+    pub fn is_first(&self) -> bool {
+        self.tail.1 == 0 || self.tail.1 >= DEPARTURE_PORT
+    }
 }
 
 pub struct Leaf {
@@ -80,7 +97,9 @@ impl Graph {
 
     fn read_leaf(&mut self, file: &Container, leaf: usize) {
         let offset = file.content("leaf-offsets").at(8 * leaf).size(8);
-        let mut bytes = file.content("topology").at(offset + 4);
+        let mut record = file.content("topology").at(offset);
+        let length = record.size(4);
+        let mut bytes = Bytes(record.take(length - 4));
         let [vertices, boundary, arcs, widths] = [(); 4].map(|()| bytes.size(1));
         let [node_base, edge_base, first_arc, _link, geometry] = [(); 5].map(|()| bytes.uint(8));
         assert_eq!(first_arc as usize, self.arcs.len());
@@ -90,7 +109,9 @@ impl Graph {
         };
         let edge_keys = keys(arcs, edge_base, widths / 16);
         let node_keys = keys(vertices, node_base, widths % 16);
-        let tails = bytes.at(vertices + 1).take(arcs);
+        bytes.take(vertices + 1);
+        let tails = bytes.take(arcs);
+        let Turns { tags, turns } = Turns::read(bytes, vertices, boundary);
 
         let mut bytes = file.content("geometry").at(geometry as usize + 4);
         let unpacked;
@@ -110,8 +131,9 @@ impl Graph {
 
         let vertex = |number: u8| {
             let (number, key) = (usize::from(number), node_keys[usize::from(number)]);
-            let earlier = node_keys[..number].iter().filter(|&&other| other == key).count();
-            (id(key, &texts[node_texts.get(number).copied().unwrap_or(0)]), earlier)
+            let earlier = (0..number).filter(|&other| node_keys[other] == key && tags[other] == 0);
+            let which = if tags[number] == 0 { earlier.count() } else { tags[number].into() };
+            (id(key, &texts[node_texts.get(number).copied().unwrap_or(0)]), which)
         };
         let is_back = |arc: usize| against[arc / 8] >> (arc % 8) & 1;
         let first_edge = self.edges.len();
@@ -149,10 +171,43 @@ impl Graph {
         self.arcs.extend((0..arcs).map(|arc| Arc {
             tail: vertex(tails[arc]),
             head: vertex(heads[arc]),
-            edge: first_edge + usize::from(arc_edges[arc]),
+            edge: match arc_edges[arc] {
+                255 => CONNECTOR,
+                edge => first_edge + usize::from(edge),
+            },
             is_back: is_back(arc) == 1,
             home: [leaf, arc],
+            turns_into: None,
         }));
+        for [from, arc] in turns {
+            let into = first_arc as usize + usize::from(arc);
+            let (tail, turns_into) = (vertex(from), Some(into));
+            self.arcs.push(Arc { tail, turns_into, ..self.arcs[into].clone() });
+        }
+    }
+}
+
+/// The part about turns, with which a leaf's record may end.
+struct Turns {
+    /// For each vertex.
+    tags: Vec<u8>,
+    /// Each turn's vertex and arc.
+    turns: Vec<[u8; 2]>,
+}
+
+impl Turns {
+    fn read(mut bytes: Bytes, vertices: usize, boundary: usize) -> Self {
+        let (mut tags, mut turns) = (vec![0; vertices], Vec::new());
+        if !bytes.0.is_empty() {
+            bytes.take(2);
+            tags[..boundary].copy_from_slice(bytes.take(boundary));
+            let firsts = Vec::from_iter((0..=vertices).map(|_| bytes.size(2)));
+            assert_eq!(firsts[vertices], bytes.0.len());
+            for (vertex, range) in (0..).zip(firsts.windows(2)) {
+                turns.extend(bytes.0[range[0]..range[1]].iter().map(|&arc| [vertex, arc]));
+            }
+        }
+        Self { tags, turns }
     }
 }
 

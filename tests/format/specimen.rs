@@ -1,6 +1,7 @@
-//! The golden file, and copies of it with bytes changed behind valid checksums. The fuzzer makes those too.
+//! The golden file and its like, and copies of them with bytes changed behind valid checksums. The fuzzer makes those too.
 
 use std::io::Read;
+use std::sync::LazyLock;
 
 use wayfile::{Action, Change};
 
@@ -25,6 +26,17 @@ pub fn upgraded() -> Vec<u8> {
     let slower = Change::edge(200).both(Action::Scale(2.0));
     commit(&path, |writer| writer.change_metric("distance", &slower).map(drop)).unwrap();
     std::fs::read(path).unwrap()
+}
+
+/// The golden file's network with turn costs, as it is written now.
+pub fn with_turns() -> Vec<u8> {
+    static FILE: LazyLock<Vec<u8>> = LazyLock::new(|| {
+        let folder = tempfile::tempdir().unwrap();
+        let path = folder.path().join("turns.way");
+        crate::district::write(&path, true).unwrap();
+        std::fs::read(path).unwrap()
+    });
+    FILE.clone()
 }
 
 /// Some of a file's bytes that belong together.

@@ -1,7 +1,7 @@
-//! The golden database, which has every kind of section, in either format and with edits behind
-//! valid checksums.
+//! The golden database, which has every kind of section, in either format or with turn costs, and
+//! with edits behind valid checksums.
 //!
-//! An input is a byte that chooses the format, one that chooses a question or a chore, and then the edits.
+//! An input is a byte that chooses the file, one that chooses a question or a chore, and then the edits.
 #![no_main]
 #![allow(dead_code, reason = "the tests use more of their modules")]
 
@@ -9,8 +9,14 @@
 mod chores;
 #[path = "../../../tests/format/container.rs"]
 mod container;
+#[path = "../../../tests/format/district.rs"]
+mod district;
+#[path = "../../../tests/format/geometry.rs"]
+mod geometry;
 #[path = "../../../tests/format/questions.rs"]
 mod questions;
+#[path = "../../../tests/format/reader.rs"]
+mod reader;
 #[path = "../../../tests/format/specimen.rs"]
 mod specimen;
 #[path = "../../../tests/format/unpack.rs"]
@@ -41,14 +47,14 @@ struct Activity {
 
 type Parts = Vec<&'static Part>;
 
-/// A file in one format, and what can be done with it.
+/// A file, and what can be done with it.
 struct Specimen {
     file: &'static [u8],
     activities: Vec<Activity>,
 }
 
-static SPECIMENS: LazyLock<[Specimen; 2]> = LazyLock::new(|| {
-    [specimen::golden(), specimen::upgraded()].map(|file| {
+static SPECIMENS: LazyLock<[Specimen; 3]> = LazyLock::new(|| {
+    [specimen::golden(), specimen::upgraded(), specimen::with_turns()].map(|file| {
         let file = &*file.leak();
         Specimen { file, activities: activities(file) }
     })
@@ -93,11 +99,12 @@ fn parts_read(intact: &[u8], parts: &'static [Part], question: &Question, method
 }
 
 fn run(input: &[u8]) {
-    let [format, activity, edits @ ..] = input else { return };
-    let Specimen { file: intact, activities } = &SPECIMENS[usize::from(format % 2)];
+    let [choice, activity, edits @ ..] = input else { return };
+    let choice = usize::from(*choice) % SPECIMENS.len();
+    let Specimen { file: intact, activities } = &SPECIMENS[choice];
     let Activity { name, run, parts } = &activities[usize::from(*activity) % activities.len()];
     if *IS_SHOWN {
-        eprintln!("format {}, activity: {name:?}", 1 + format % 2);
+        eprintln!("{}, activity: {name:?}", ["golden", "upgraded", "with_turns"][choice]);
     }
     let mut bytes = intact.to_vec();
     for [part, edit @ ..] in edits.as_chunks::<EDIT>().0.iter().take(MOST_EDITS) {
@@ -147,5 +154,5 @@ fn seeds() -> Vec<Vec<u8>> {
         let edits = (0..EDIT * rng.usize(1..4)).map(|_| rng.u8(..));
         [(activity / 256) as u8, activity as u8].into_iter().chain(edits).collect()
     };
-    (0..512).map(seed).collect()
+    (0..768).map(seed).collect()
 }
