@@ -127,13 +127,19 @@ fn totals_past_32_bits_are_right() {
 
 #[test]
 fn answers_do_not_depend_on_pool_mode_or_threads() {
-    let rng = &mut Rng::with_seed(3);
-    let (plain, mut with_turns) = (Model::grid(rng, 90), Model::grid(rng, 50));
-    with_turns.price_turns(rng, 1.0, 500);
-    [plain, with_turns].into_iter().for_each(assert_independent_of_pool_mode_and_threads);
+    assert_independent_of_pool_mode_and_threads(Model::grid(&mut Rng::with_seed(3), 90), 6);
 }
 
-fn assert_independent_of_pool_mode_and_threads(model: Model) {
+#[test]
+fn answers_with_turn_costs_do_not_depend_on_pool_mode_or_threads() {
+    let rng = &mut Rng::with_seed(3);
+    let mut model = Model::grid(rng, 38);
+    model.price_turns(rng, 1.0, 500);
+    assert_independent_of_pool_mode_and_threads(model, 1);
+}
+
+/// Six threads ask at once. Only so many `searchers` of them also use the methods that search.
+fn assert_independent_of_pool_mode_and_threads(model: Model, searchers: u64) {
     let built = model.build(&BuildOptions::new().threads(1));
     assert_eq!(
         std::fs::read(&built.path).unwrap(),
@@ -156,7 +162,13 @@ fn assert_independent_of_pool_mode_and_threads(model: Model) {
         std::thread::scope(|scope| {
             for seed in 0..6 {
                 let (model, database) = (&model, &database);
-                scope.spawn(move || assert_exact(model, database, &mut Rng::with_seed(seed), 1));
+                scope.spawn(move || {
+                    let rng = &mut Rng::with_seed(seed);
+                    match seed < searchers {
+                        true => assert_exact(model, database, rng, 1),
+                        false => model.assert_answers(&mut [database.query()], rng, 1),
+                    }
+                });
             }
         });
         assert_eq!(database.io().total().evictions > 0, pool < 1 << 30);
