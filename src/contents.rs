@@ -6,7 +6,7 @@ use crate::error::{Error, Result};
 use crate::graph::{Graph, Metric};
 use crate::sections::{Role, kind_of, refuse_unknown};
 use crate::store::{Need, Section, Snapshot};
-use crate::tree::{Matrices, Tables, Tree};
+use crate::tree::{Matrices, MeasurePair, Tables, Tree, stored_measures};
 
 pub(crate) struct Contents {
     pub snapshot: Arc<Snapshot>,
@@ -56,6 +56,23 @@ impl Contents {
     pub fn tables(&self, metric: usize) -> Tables<'_> {
         let (metric, matrices) = &self.metrics[metric];
         Tables { graph: &self.graph, tree: &self.tree, metric, matrices }
+    }
+
+    /// A metric with another as its measure, by their names.
+    pub fn measure_pair(&self, [metric, measure]: [&str; 2]) -> Result<MeasurePair<'_>> {
+        Ok(MeasurePair {
+            snapshot: &self.snapshot,
+            costs: self.tables(self.metric_index(Some(metric))?),
+            measure: &self.metrics[self.metric_index(Some(measure))?].0,
+        })
+    }
+
+    /// The pairs that the file stores.
+    pub fn stored_measures(&self) -> Result<Vec<MeasurePair<'_>>> {
+        let orphan = |_| Error::damaged("a stored measure names no metric");
+        stored_measures(&self.snapshot)
+            .map(|pair| self.measure_pair(pair).map_err(orphan))
+            .collect()
     }
 
     /// The sections that are indexes of a metric, each with whether it is fresh.

@@ -53,6 +53,8 @@ pub(crate) const KINDS: &[Kind] = &[
     kind("sketch", Role::Network, "each fragment's boundary sets"),
     kind("places", Role::Network, "the places of a set, by leaf"),
     kind("cells", Role::Network, "the tight and loose cells of a set in a metric"),
+    kind("measures", Role::Network, "a measure for each entry of a metric's matrices"),
+    kind("measure-closures", Role::Network, "a measure for each entry of a metric's closures"),
     kind("weights", Role::Metric, "each arc's weight, and each turn's"),
     kind("rows", Role::Metric, "distances between each leaf's nodes and its boundary"),
     kind("matrices", Role::Metric, "distances between each region's separator and its boundary"),

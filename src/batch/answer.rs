@@ -61,15 +61,35 @@ enum Outcome {
         cost: Cost,
         route: Option<Box<Route>>,
         approximate: bool,
-        departure: Option<Box<Time>>,
+        extras: Option<Box<Extras>>,
     },
     Failed(Error),
 }
 
+/// What most answers lack.
+#[derive(Debug)]
+struct Extras {
+    departure: Option<Time>,
+    measures: Vec<Option<Cost>>,
+}
+
+impl Extras {
+    #[inline]
+    fn boxed(self) -> Option<Box<Self>> {
+        (self.departure.is_some() || !self.measures.is_empty()).then(|| Box::new(self))
+    }
+}
+
 impl Answer {
     #[inline]
-    pub(super) fn found(cost: Cost, route: Option<Box<Route>>, approximate: bool) -> Self {
-        Self(Outcome::Found { cost, route, approximate, departure: None })
+    pub(super) fn found(
+        cost: Cost,
+        measures: Vec<Option<Cost>>,
+        route: Option<Box<Route>>,
+        approximate: bool,
+    ) -> Self {
+        let extras = Extras { departure: None, measures }.boxed();
+        Self(Outcome::Found { cost, route, approximate, extras })
     }
 
     /// The answer of a single route.
@@ -78,12 +98,12 @@ impl Answer {
             Ok(found) => found,
             Err(error) => return Self::failed(error),
         };
-        Ok(found.map_or_else(Self::default, |Solution { cost, departure, route }| {
+        Ok(found.map_or_else(Self::default, |Solution { cost, departure, measures, route }| {
             Self(Outcome::Found {
                 cost,
                 route,
                 approximate: false,
-                departure: departure.map(Box::new),
+                extras: Extras { departure, measures }.boxed(),
             })
         }))
     }
@@ -131,11 +151,17 @@ impl Answer {
     /// When the trip leaves, if it has a cost and was asked for at a time. After
     /// [`When::Arrive`] that is the latest time that is early enough.
     pub fn departure(&self) -> Option<Time> {
-        if let Outcome::Found { departure, .. } = &self.0 {
-            departure.as_deref().copied()
-        } else {
-            None
-        }
+        self.extras()?.departure
+    }
+
+    /// The sums of the query's [measures](crate::Query::set_measures) along the route. There are none
+    /// unless the status is [`Status::Ok`].
+    pub fn measures(&self) -> &[Option<Cost>] {
+        self.extras().map_or(&[], |extras| &extras.measures)
+    }
+
+    fn extras(&self) -> Option<&Extras> {
+        if let Outcome::Found { extras, .. } = &self.0 { extras.as_deref() } else { None }
     }
 
     /// Whether a cheaper route may exist. The cost is still that of a real one.

@@ -12,7 +12,7 @@ use crate::graph::{
 use crate::parallel;
 use crate::query::{Context, CostModel, Index, Waypoint, Workload};
 use crate::route::{self, Output};
-use crate::tree::{PairSweeper, Tables};
+use crate::tree::{Compound, PairSweeper, Tables};
 
 /// The most trips that are reordered together.
 const LARGEST_WINDOW: usize = 1 << 16;
@@ -36,6 +36,13 @@ pub(super) fn answer_exactly(
         Some(Index::Exact(tables)) if !costs.method.is_diskcp() => Some(tables),
         _ => None,
     };
+    let compound = match tables {
+        Some(_) => costs.compound(context, Workload::Routes(untimed as u64))?,
+        None => None,
+    };
+    let compound = compound.filter(|(tables, it)| it.is_complete(*tables)).map(|(_, it)| it);
+    let compound = compound.as_deref();
+    let tables = tables.filter(|_| costs.measures.is_empty() || compound.is_some());
     let searches = tables.is_none() || untimed < trips.len();
     let (threads, paths) = (parallel::threads(), options.paths);
     // Searches differ much in length, so their threads need several windows each to end together.
@@ -50,7 +57,8 @@ pub(super) fn answer_exactly(
     let output = if paths { Output::Route } else { Output::Cost };
     let tables = tables.filter(|_| !paths);
     parallel::for_each(context, windows, |context, buffers, (trips, answers)| {
-        let mut window = Window { context, costs, buffers, trips, answers, tables, output };
+        let mut window =
+            Window { context, costs, buffers, trips, answers, tables, compound, output };
         window.locate()?;
         window.answer()
     })?;
@@ -93,6 +101,8 @@ struct Window<'a> {
     costs: &'a CostModel<'a>,
     /// The tables on which its trips are swept together, if they can be.
     tables: Option<Tables<'a>>,
+    /// What is swept in their place, for a measure.
+    compound: Option<&'a Compound>,
     output: Output,
     buffers: &'a mut Buffers,
     trips: &'a [Trip],
@@ -204,20 +214,39 @@ impl Window<'_> {
                             && tables.can_start_at(&from)
                             && tables.can_start_at(&to) =>
                     {
-                        sweeper.push([&from, &to]);
-                        swept.push(trip);
+                        let reader = &mut self.context.reader;
+                        let is_swept = match self.compound.zip(self.costs.measure_metrics().next())
+                        {
+                            Some((compound, measure)) => {
+                                let from = compound.endpoint(reader, tables, measure, &from)?;
+                                let to = compound.endpoint(reader, tables, measure, &to)?;
+                                (from.1 && to.1).then(|| sweeper.push([&from.0, &to.0])).is_some()
+                            }
+                            None => {
+                                sweeper.push([&from, &to]);
+                                true
+                            }
+                        };
+                        if is_swept { &mut swept } else { &mut single }.push(trip);
                     }
                     _ => single.push(trip),
                 }
             }
-            sweeper.run(&mut self.context.reader, tables, swept_costs)?;
+            let reader = &mut self.context.reader;
+            let swept_tables = self.compound.map_or(tables, |it| it.tables(reader, tables));
+            sweeper.run(reader, swept_tables, swept_costs)?;
             let may_move = |end: &End| match *end {
                 End::Detailed(_, number) => details[number as usize].mainland.is_some(),
                 _ => false,
             };
             for (trip, &units) in swept.drain(..).zip(&*swept_costs) {
                 if units != NO_WAY {
-                    self.answers[trip] = Answer::found(tables.metric.cost(units), None, false);
+                    let (units, measures) = match self.compound.map(|_| Compound::unpack(units)) {
+                        Some((cost, measure)) => (cost, self.costs.measure_values(&[measure])),
+                        None => (units, Vec::new()),
+                    };
+                    self.answers[trip] =
+                        Answer::found(tables.metric.cost(units), measures, None, false);
                 } else if ends[trip].iter().any(may_move) {
                     single.push(trip);
                 }

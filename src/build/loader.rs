@@ -67,6 +67,11 @@ impl Loader {
         Ok(())
     }
 
+    /// Does what [`BuildOptions::measure`] does.
+    pub fn add_measure(&mut self, name: &str) {
+        self.settings.measures.push(name.into());
+    }
+
     /// Says what the positions mean. Call it before the first one; the default is geographic.
     pub fn set_coordinates(&mut self, coordinates: Coordinates) -> Result<()> {
         self.spool.set_coordinates(coordinates)

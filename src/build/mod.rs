@@ -18,6 +18,7 @@ mod junction;
 mod leaf_graph;
 mod leaf_writer;
 mod loader;
+mod measures;
 mod options;
 mod partition;
 mod pipeline;

@@ -45,6 +45,7 @@ pub struct BuildOptions {
     pub(super) resources: Resources,
     pub(super) fragment_size: Option<u32>,
     pub(super) overwrite: bool,
+    pub(super) measures: Vec<String>,
     pub(super) unpacked: bool,
     pub(super) reporter: Reporter,
 }
@@ -90,6 +91,13 @@ impl BuildOptions {
     /// large and gives the same answers. Compaction packs it.
     pub fn pack(mut self, pack: bool) -> Self {
         self.unpacked = !pack;
+        self
+    }
+
+    /// Stores the sums of a metric along the routes of the first, as
+    /// [`Writer::add_measure`](crate::Writer::add_measure) does. OpenStreetMap's `distance` always is.
+    pub fn measure(mut self, name: impl Into<String>) -> Self {
+        self.measures.push(name.into());
         self
     }
 

@@ -8,6 +8,7 @@ use super::join::Join;
 use super::junction::{Junctions, MOST_WAYS};
 use super::leaf_graph::Homes;
 use super::leaf_writer::LeafWriter;
+use super::measures;
 use super::options::BuildReport;
 use super::partition::Partitioner;
 use super::restrictions::Automaton;
@@ -43,6 +44,7 @@ pub(super) fn run(settings: Settings, mut spool: Spool) -> Result<BuildReport> {
     }
     let metrics: Vec<(String, MetricRecord)> =
         spool.metrics.iter().map(|costs| (costs.name.clone(), costs.record())).collect();
+    measures::check(&settings.measures, &metrics)?;
     let mut report = BuildReport::default();
     for (name, record) in metrics.iter().filter(|(_, record)| record.rounded) {
         report.diagnostics.push(
@@ -192,6 +194,11 @@ fn write_file(
             memory: matrix_memory(settings.memory),
         };
         write_metric(&mut transaction, &job, &name, record)?;
+    }
+    if !settings.measures.is_empty() {
+        settings.reporter.report("computing measures", 0, 0);
+        let (written, memory) = (transaction.preview(pool)?, matrix_memory(settings.memory));
+        measures::write(&mut transaction, written, &settings.measures, memory, report)?;
     }
     settings.reporter.report("packing", 0, 0);
     let rewrite = Rewrite {

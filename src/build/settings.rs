@@ -15,6 +15,8 @@ pub(super) struct Settings {
     pub memory: usize,
     pub fragment_size: u32,
     pub pack: bool,
+    /// The metrics to store as measures of the first.
+    pub measures: Vec<String>,
     pub scratch: Scratch,
     pub reporter: Reporter,
 }
@@ -36,6 +38,7 @@ impl Settings {
             memory,
             fragment_size,
             pack: !options.unpacked,
+            measures: options.measures.clone(),
             scratch,
             reporter: options.reporter.clone(),
         })

@@ -6,7 +6,7 @@ use std::sync::Arc;
 use serde::{Deserialize, Serialize};
 
 use super::cost::{Cost, MAX_DECIMALS};
-use super::leaf::Leaf;
+use super::leaf::{Leaf, Transition};
 use super::traffic::Traffic;
 use super::word::Word;
 use crate::error::{Error, Result};
@@ -182,6 +182,12 @@ impl LeafWeights {
     #[inline(always)]
     pub fn bytes(&self) -> &[u8] {
         &self.view
+    }
+
+    /// The weight of an arc with the turn into it.
+    #[inline]
+    pub fn of(&self, way: Transition) -> u64 {
+        self.get(way.arc).saturating_add(way.turn.map_or(0, |turn| self.at(turn.into())))
     }
 
     /// The weight of an arc or a turn, by its index among the leaf's weights.

@@ -4,6 +4,7 @@ use crate::contents::Contents;
 use crate::error::{Error, ErrorKind, Result};
 use crate::places::{CellIndex, PlaceSet, verify_cells};
 use crate::store::{self, Reader};
+use crate::tree::MeasurePair;
 use crate::{sketch, traffic, tree};
 
 pub(crate) fn check(contents: &Contents) -> Result<Vec<Error>> {
@@ -15,6 +16,7 @@ pub(crate) fn check(contents: &Contents) -> Result<Vec<Error>> {
     match graph
         .verify(&mut Reader::for_scan(snapshot))
         .and_then(|()| tree::verify(snapshot, graph, tree, metrics))
+        .and_then(|()| contents.stored_measures()?.iter().try_for_each(MeasurePair::verify))
         .and_then(|()| check_places(contents))
         .and_then(|()| {
             (0..metrics.len()).try_for_each(|metric| {

@@ -4,6 +4,7 @@ use crate::contents::Contents;
 use crate::graph::{Coordinates, Cost, Point, RoadKinds};
 use crate::places::{CellIndex, PlaceSet, PlaceSetInfo};
 use crate::store::PAGE_SIZE;
+use crate::tree::stored_measures;
 
 /// A database's counts and sizes.
 #[derive(Clone, Debug)]
@@ -72,6 +73,8 @@ pub struct MetricInfo {
     pub derived: Option<DerivedInfo>,
     /// Its traffic, if it has any.
     pub traffic: Option<TrafficInfo>,
+    /// The metrics whose sums along its routes are [stored](crate::Writer::add_measure).
+    pub measures: Vec<String>,
 }
 
 /// How a metric comes from another: see [`Writer::add_metric`](crate::Writer::add_metric).
@@ -133,6 +136,10 @@ impl Info {
                 rule: derivation.summary,
                 follows: derivation.follows,
             }),
+            measures: stored_measures(snapshot)
+                .filter(|[owner, _]| *owner == metric.name)
+                .map(|[_, measure]| measure.to_owned())
+                .collect(),
             traffic: metric.traffic.as_ref().map(|traffic| TrafficInfo {
                 profiles: traffic.record.profiles,
                 shapes: traffic.record.shapes,

@@ -77,7 +77,8 @@ impl<'a> Nearby<'a> {
     fn describe(&mut self, (units, place): Ranked) -> Result<Neighbour> {
         let (id, name) = self.query.places.set.label(&mut self.query.context.reader, place)?;
         let approximate = self.query.costs.method == Method::TimeExpanded;
-        Ok(Neighbour { id, name, cost: self.query.costs.metric().cost(units), approximate })
+        let (cost, measures) = (self.query.costs.metric().cost(units), self.query.measures(place)?);
+        Ok(Neighbour { id, name, cost, measures, approximate })
     }
 
     /// Finds all places of the next cost, so that every method breaks ties alike.

@@ -5,12 +5,13 @@ use super::cell_candidates::candidates_at;
 use super::context::{NearestContext, Ranked};
 use super::expansion::{Expansion, Outcome};
 use super::multi_target::{LowerBounds, MultiTargetSearch};
-use crate::error::{Result, Term};
-use crate::graph::{Direction, Endpoint, NO_WAY, RoadPosition};
-use crate::places::{CellIndex, PlaceSet};
+use crate::error::{Error, Result, Term};
+use crate::graph::{Cost, Direction, Endpoint, NO_WAY, RoadPosition};
+use crate::places::{CellIndex, PlaceRef, PlaceSet};
 use crate::query::{
     Buffers, Context, CostModel, Counters, Index, Method, QueryOptions, Stops, Waypoint, Workload,
 };
+use crate::route;
 use crate::tree::Tables;
 
 /// If the places wanted lie within this many leaves of the start's, in the file's order, Dijkstra's
@@ -41,6 +42,9 @@ pub(super) fn open(costs: &CostModel<'_>, set: &str) -> Result<Places> {
                 .refusal("finds the nearest places from a departure, and not for an arrival")
                 .advise("use {}", [Term::Option("depart")]));
         }
+    }
+    if method == Method::TimeExpanded {
+        costs.refuse_measures("the method `time-expanded`, which finds no routes,")?;
     }
     let cells = match method {
         Method::Cells if !costs.constrained().is_plain() => {
@@ -100,6 +104,8 @@ pub(super) struct NearestQuery<'a> {
     pub costs: CostModel<'a>,
     pub places: Places,
     start: [Waypoint; 1],
+    /// Where the start stands, which may be on the mainland.
+    position: RoadPosition,
     source: Endpoint,
     index: Index<'a>,
     plan: Plan<'a>,
@@ -116,8 +122,9 @@ impl<'a> NearestQuery<'a> {
     ) -> Self {
         let (buffers, plan) =
             (Some(context.take_buffers(costs.options)), Plan::Expand { until: 0 });
+        let position = start.snapped.position.clone();
         let (start, source) = ([start], Endpoint::at(0, 0));
-        Self { context, costs, places, start, source, index: Index::None, plan, buffers }
+        Self { context, costs, places, start, position, source, index: Index::None, plan, buffers }
     }
 
     /// Gives the buffers back, and ends the query's I/O counts.
@@ -160,6 +167,7 @@ impl<'a> NearestQuery<'a> {
             position = reaching.unwrap_or(position);
         }
         let is_tight = self.begin_at(position, wanted)?;
+        self.position.clone_from(position);
         self.split().1.tight_starts += u64::from(is_tight);
         Ok(())
     }
@@ -187,6 +195,19 @@ impl<'a> NearestQuery<'a> {
             _ => Plan::ChooseBounds { cost: buffers.last_cost },
         };
         Ok(is_tight)
+    }
+
+    /// The measures of the single route to a place that has been found.
+    pub fn measures(&mut self, place: PlaceRef) -> Result<Vec<Option<Cost>>> {
+        if self.costs.measures.is_empty() {
+            return Ok(Vec::new());
+        }
+        let (costs, entry) =
+            (self.costs.for_measuring(), self.places.set.entry(&mut self.context.reader, place)?);
+        let found = route::measures_between(self.context, &costs, &self.position, &entry.position)?;
+        let (_, units) =
+            found.ok_or_else(|| Error::damaged("no route leads to a nearest place"))?;
+        Ok(costs.measure_values(&units))
     }
 
     /// The best lower bounds that hold for trips of this cost.

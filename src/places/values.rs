@@ -58,6 +58,8 @@ pub struct Neighbour {
     pub name: String,
     /// The cost of the best route to it.
     pub cost: Cost,
+    /// The sums of the query's [measures](crate::Query::set_measures) along that route.
+    pub measures: Vec<Option<Cost>>,
     /// Whether the method is one whose costs, and so whose order, may be wrong.
     pub approximate: bool,
 }

@@ -17,6 +17,8 @@ pub(crate) struct CostModel<'a> {
     /// Without one, costs are static.
     pub clock: Option<Clock>,
     pub method: Method,
+    /// The metrics to sum along each route, by their indexes among the database's.
+    pub measures: &'a [usize],
     pub options: &'a QueryOptions,
 }
 

@@ -8,6 +8,7 @@
 mod context;
 mod costs;
 mod index;
+mod measures;
 mod method;
 mod options;
 mod shared;
@@ -29,7 +30,7 @@ pub(crate) use waypoint::{Placement, Stops, Waypoint};
 use crate::cancel::CancelToken;
 use crate::contents::Contents;
 use crate::error::{Error, Result};
-use crate::graph::{Place, Point, Snap, Time, When};
+use crate::graph::{Cost, Place, Point, Snap, Time, When};
 use crate::parallel::Worker;
 use crate::search::{Clock, ConstrainedMetric, Constraints};
 use crate::sketch::Diskcp;
@@ -41,13 +42,16 @@ use crate::store::{IoStats, Reader};
 /// commit from which it was made.
 pub struct Query {
     contents: Arc<Contents>,
-    /// Its constraints and its time have moved to the next two fields.
+    /// Its constraints, its time and its measures have moved to the next three fields.
     options: QueryOptions,
     shared: Arc<SharedState>,
     clock: Option<Clock>,
+    measures: Vec<usize>,
     context: Context,
     /// For [`Self::last_departure`].
     pub(crate) last_departure: Option<Time>,
+    /// For [`Self::last_measures`].
+    pub(crate) last_measures: Vec<Option<Cost>>,
 }
 
 impl Query {
@@ -61,6 +65,7 @@ impl Query {
         options.method.check_indexes(&contents.snapshot, &contents.metrics[metric].0)?;
         let mut query = Self::unconstrained(contents, metric, options.clone());
         query.set_when(options.when)?;
+        query.set_measures(&options.measures)?;
         let constraints = std::mem::take(&mut query.options.constraints);
         query.set_constraints(&constraints).map(|()| query)
     }
@@ -72,6 +77,8 @@ impl Query {
             contents: contents.clone(),
             shared: SharedState::new(ConstrainedMetric::plain(&contents.metrics[metric].0), metric),
             clock: None,
+            measures: Vec::new(),
+            last_measures: Vec::new(),
             context: Context::new(reader, options.memory_limit()),
             last_departure: None,
             options,
@@ -81,11 +88,11 @@ impl Query {
     /// Begins a query whose answer is given piece by piece. The caller ends its reader's query.
     #[inline]
     pub(crate) fn begin(&mut self) -> Result<(&mut Context, CostModel<'_>)> {
-        let Self { contents, options, shared, clock, context, .. } = self;
+        let Self { contents, options, shared, clock, measures, context, .. } = self;
         context.reader.begin_query();
         context.reader.interrupt.check()?;
         let method = options.method;
-        Ok((context, CostModel { contents, shared, clock: *clock, method, options }))
+        Ok((context, CostModel { contents, shared, clock: *clock, method, measures, options }))
     }
 
     /// Runs one query, with its own I/O counts.
@@ -141,6 +148,43 @@ impl Query {
         let clock = |when| self.options.method.clock(&self.shared.constrained.metric, when);
         self.clock = when.map(clock).transpose()?;
         Ok(())
+    }
+
+    /// Replaces the *measures*: metrics to sum along each route, such as the length of the fastest.
+    /// After an error the earlier ones still hold.
+    ///
+    /// Routes, batches, tables and nearest places report them, in this order. A measure is taken as
+    /// it is stored, without constraints or traffic, and is `None` if it closes part of the route.
+    ///
+    /// Of the cheapest routes, one with the least first measure is then chosen, so that all exact
+    /// methods agree. By the clock, and for approximate answers, ties are not broken.
+    ///
+    /// ```
+    /// # let folder = tempfile::tempdir().unwrap();
+    /// # let path = folder.path().join("village.way");
+    /// # let database = wayfile::sample::village(&path)?;
+    /// # let mut query = database.query();
+    /// query.set_measures(&["distance"])?;
+    /// let route = query.route("mill", "station")?.unwrap();
+    /// assert_eq!((route.cost(), route.measures()), (110.into(), &[Some(1400.into())][..]));
+    /// # Ok::<(), wayfile::Error>(())
+    /// ```
+    pub fn set_measures(&mut self, names: &[impl AsRef<str>]) -> Result<()> {
+        let mut measures = Vec::new();
+        for name in names.iter().map(AsRef::as_ref) {
+            let index = self.contents.metric_index(Some(name))?;
+            if measures.contains(&index) {
+                return Err(Error::input(format!("the measure {name:?} is given twice")));
+            }
+            measures.push(index);
+        }
+        self.measures = measures;
+        Ok(())
+    }
+
+    /// The [measures](Self::set_measures) of the last cost or route. There are none if it found no route.
+    pub fn last_measures(&self) -> &[Option<Cost>] {
+        &self.last_measures
     }
 
     /// Lets a token stop this object's queries, and those of its later clones. A query that is
@@ -215,6 +259,8 @@ impl Clone for Query {
             options: self.options.clone(),
             shared: self.shared.clone(),
             clock: self.clock,
+            measures: self.measures.clone(),
+            last_measures: Vec::new(),
             context: self.context.fork(),
             last_departure: None,
         }

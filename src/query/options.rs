@@ -19,6 +19,7 @@ use crate::sketch::DiskcpOptions;
 #[must_use]
 pub struct QueryOptions {
     pub(super) metric: Option<String>,
+    pub(super) measures: Vec<String>,
     pub(super) method: Method,
     pub(super) constraints: Constraints,
     pub(crate) diskcp: DiskcpOptions,
@@ -32,6 +33,7 @@ impl Default for QueryOptions {
     fn default() -> Self {
         Self {
             metric: None,
+            measures: Vec::new(),
             method: Method::Auto,
             constraints: Constraints::new(),
             diskcp: DiskcpOptions::new(),
@@ -52,6 +54,13 @@ impl QueryOptions {
     /// The metric to minimise. The default is the first one built.
     pub fn metric(mut self, name: impl Into<String>) -> Self {
         self.metric = Some(name.into());
+        self
+    }
+
+    /// Adds a *measure*: a metric to sum along each route that is found. See
+    /// [`Query::set_measures`](crate::Query::set_measures).
+    pub fn measure(mut self, name: impl Into<String>) -> Self {
+        self.measures.push(name.into());
         self
     }
 

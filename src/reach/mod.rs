@@ -82,7 +82,10 @@ impl Query {
         within: impl Into<Cost>,
         options: &ReachOptions,
     ) -> Result<Reach> {
-        self.ask(|context, costs| reach(context, costs, &place.into(), within.into(), options))
+        self.ask(|context, costs| {
+            costs.refuse_measures("a search of what is within reach")?;
+            reach(context, costs, &place.into(), within.into(), options)
+        })
     }
 }
 

@@ -16,7 +16,7 @@ impl Query {
     /// failure of the service is not an error here, so that what was paid for is kept: see
     /// [`Estimates::stopped`].
     ///
-    /// The service chooses its own routes, so a query object with constraints, a time, a method or
+    /// The service chooses its own routes, so a query object with constraints, a time, a method, a measure or
     /// another metric than the first is refused.
     pub fn nearest_by_service(
         &mut self,
@@ -59,6 +59,8 @@ fn check_options(costs: &CostModel<'_>) -> Result<()> {
         "a method"
     } else if costs.shared.metric != 0 {
         "a metric"
+    } else if !costs.measures.is_empty() {
+        "a measure"
     } else {
         return Ok(());
     };

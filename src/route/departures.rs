@@ -50,6 +50,7 @@ impl Query {
             ))
         })?;
         let table = self.ask(|context, costs| {
+            costs.refuse_measures("a table of departures")?;
             let (mut table, mut time) = (Vec::new(), first);
             for _ in 0..=steps {
                 let costs = &costs.at(When::Depart(time))?;

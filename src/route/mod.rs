@@ -3,6 +3,7 @@
 mod departures;
 mod details;
 mod leg;
+mod measures;
 mod result;
 mod time_bounds;
 mod time_dependent;
@@ -12,11 +13,12 @@ mod trip;
 pub use departures::Departure;
 pub use details::{Details, Leg};
 pub(crate) use leg::{Output, check_method};
+pub(crate) use measures::Direct;
 pub use result::Route;
 pub(crate) use result::RouteLeg;
 pub use time_bounds::TimeBounds;
 pub use trace::Trace;
-pub(crate) use trip::{Solution, cost_between, solve};
+pub(crate) use trip::{Solution, cost_between, measures_between, solve};
 
 use crate::error::Result;
 use crate::graph::{Cost, Place};
@@ -68,8 +70,12 @@ impl Query {
     #[inline]
     fn solve(&mut self, stops: &[Place], output: Output) -> Result<Option<Solution>> {
         self.last_departure = None;
+        self.last_measures.clear();
         let found = self.ask(|context, costs| trip::through(context, costs, stops, output))?;
-        self.last_departure = found.as_ref().and_then(|solution| solution.departure);
+        if let Some(solution) = &found {
+            self.last_departure = solution.departure;
+            self.last_measures.extend(&solution.measures);
+        }
         Ok(found)
     }
 }

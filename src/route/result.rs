@@ -23,6 +23,8 @@ pub(crate) struct RouteLeg {
     pub(super) path: Option<Path>,
     /// By the clock: how long after its start each arc or stretch ends.
     pub(super) times: Vec<u64>,
+    /// The query's measures, each in its own units or [`NO_WAY`](crate::graph::NO_WAY).
+    pub measures: Vec<u64>,
 }
 
 impl RouteLeg {
@@ -34,7 +36,7 @@ impl RouteLeg {
             Some((endpoint.leaf, endpoint.best_at(vertex.index)?.part?))
         };
         let (head, tail) = (part(&ends.source, first), part(&ends.target, last));
-        Self { cost, head, tail, path, times: Vec::new() }
+        Self { cost, head, tail, path, ..Self::default() }
     }
 
     /// Along a stretch of one edge.
@@ -50,6 +52,7 @@ impl RouteLeg {
 #[derive(Clone, Debug)]
 pub struct Route {
     pub(super) cost: Cost,
+    pub(crate) measures: Vec<Option<Cost>>,
     pub(super) nodes: Vec<Key>,
     pub(super) edges: Vec<Key>,
     /// The ids among those that are text.
@@ -107,6 +110,7 @@ impl Route {
         let (nodes, edges, texts, arcs, parts, start) = Default::default();
         let mut route = Box::new(Self {
             cost: Cost::default(),
+            measures: Vec::new(),
             nodes,
             edges,
             texts,
@@ -198,6 +202,11 @@ impl Route {
     /// The total, in the metric's input units.
     pub fn cost(&self) -> Cost {
         self.cost
+    }
+
+    /// The sums of the query's [measures](crate::Query::set_measures) along it.
+    pub fn measures(&self) -> &[Option<Cost>] {
+        &self.measures
     }
 
     /// The nodes passed, in order. A stop in the middle of an edge is not one.

@@ -82,5 +82,6 @@ pub(super) fn timed_leg(
         tail: tail.part.map(|part| (target.leaf, part)),
         path: Some(path),
         times,
+        measures: Vec::new(),
     })
 }

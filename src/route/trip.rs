@@ -3,6 +3,7 @@
 use smallvec::SmallVec;
 
 use super::leg::{Output, leg};
+use super::measures::{add_measures, measured_leg};
 use super::result::{Route, RouteLeg};
 use crate::error::{Error, Result};
 use crate::graph::{Cost, Direction, Place, RoadPosition, Time};
@@ -16,6 +17,7 @@ pub(crate) struct Solution {
     pub cost: Cost,
     /// Only by the clock.
     pub departure: Option<Time>,
+    pub measures: Vec<Option<Cost>>,
     /// Only for [`Output::Route`].
     pub route: Option<Box<Route>>,
 }
@@ -55,13 +57,15 @@ pub(crate) fn solve(
         let Some((total, departure)) = chain(context, costs, positions, output, &mut legs)? else {
             return Ok(None);
         };
+        let measures = match costs.measures {
+            [] => Vec::new(),
+            _ => costs.measure_values(&total_measures(&mut legs)?),
+        };
         let route = (output == Output::Route)
             .then(|| Route::new(&mut context.reader, costs, stops.iter(), legs, departure));
-        Ok(Some(Solution {
-            cost: costs.metric().cost(total),
-            departure,
-            route: route.transpose()?,
-        }))
+        let mut route = route.transpose()?;
+        route.iter_mut().for_each(|route| route.measures.clone_from(&measures));
+        Ok(Some(Solution { cost: costs.metric().cost(total), departure, measures, route }))
     })
 }
 
@@ -72,12 +76,33 @@ pub(crate) fn cost_between(
     from: &RoadPosition,
     to: &RoadPosition,
 ) -> Result<Option<u64>> {
-    let found = chain(context, costs, [from, to].into_iter(), Output::Cost, &mut Legs::new())?;
-    Ok(found.map(|(total, _)| total))
+    let costs = &CostModel { measures: &[], ..*costs };
+    Ok(measures_between(context, costs, from, to)?.map(|(cost, _)| cost))
+}
+
+/// The same with the query's measures, each in its own units.
+pub(crate) fn measures_between(
+    context: &mut Context,
+    costs: &CostModel<'_>,
+    from: &RoadPosition,
+    to: &RoadPosition,
+) -> Result<Option<(u64, Vec<u64>)>> {
+    let mut legs = Legs::new();
+    let found = chain(context, costs, [from, to].into_iter(), Output::Cost, &mut legs)?;
+    found.map(|(total, _)| Ok((total, total_measures(&mut legs)?))).transpose()
+}
+
+/// Takes the legs' measures, and adds them up.
+fn total_measures(legs: &mut [RouteLeg]) -> Result<Vec<u64>> {
+    let mut measures = legs.iter_mut().map(|leg| std::mem::take(&mut leg.measures));
+    let first = measures.next().unwrap_or_default();
+    measures.try_fold(first, |sums, more| {
+        sums.into_iter().zip(more).map(|(sum, units)| add_measures(sum, units)).collect()
+    })
 }
 
 /// Finds the leg from each position to the next. Returns their total cost, and by the clock their
-/// departure. For [`Output::Route`] they are added to `legs`.
+/// departure. For [`Output::Route`], and with measures, they are added to `legs`.
 #[inline]
 fn chain<'a>(
     context: &mut Context,
@@ -97,12 +122,15 @@ fn chain<'a>(
     for (from, to) in positions.clone().zip(positions.skip(1)) {
         let later = start
             .map(|clock| CostModel { clock: Some(clock.after(costs.metric(), total)), ..*costs });
-        let Some(found) = leg(context, later.as_ref().unwrap_or(costs), from, to, output)? else {
-            return Ok(None);
+        let costs = later.as_ref().unwrap_or(costs);
+        let found = match costs.measures {
+            [] => leg(context, costs, from, to, output)?,
+            _ => measured_leg(context, costs, from, to, output)?,
         };
+        let Some(found) = found else { return Ok(None) };
         total = (total.checked_add(found.cost))
             .ok_or_else(|| Error::limit("the trip's cost is too large for 64 bits"))?;
-        if output == Output::Route {
+        if output == Output::Route || !costs.measures.is_empty() {
             legs.push(found);
         }
     }

@@ -10,6 +10,7 @@ mod frontier;
 mod query_weights;
 mod route;
 mod stored_constraints;
+mod ties;
 mod weights;
 
 pub(crate) use arc_costs::ArcCosts;
@@ -20,4 +21,5 @@ pub use constraints::{Constraints, EdgeView};
 pub(crate) use frontier::{Search, Settled};
 pub(crate) use query_weights::{QueryWeights, Timing};
 pub(crate) use route::PathRequest;
+pub(crate) use ties::TightArcs;
 pub(crate) use weights::{Potential, StoredWeights, Subgraph, Weights, ZeroPotential};

@@ -45,7 +45,7 @@ pub(crate) use format::Format;
 pub use inventory::PageRun;
 pub(crate) use inventory::{damaged_pages, page_runs};
 pub(crate) use new_file::NewFile;
-pub(crate) use overlay::Overlay;
+pub(crate) use overlay::{DerivedSection, Fetch, Overlay};
 pub(crate) use page::{PAGE_SIZE, PAYLOAD};
 pub(crate) use pool::SMALLEST_POOL;
 pub(crate) use reader::{DerivedKey, Reader, View};

@@ -27,6 +27,9 @@ const MOST_HINTED: usize = 8 << 10;
 /// Of so many requests for a section's pages, one checks whether the query is to stop.
 const CHECK_INTERVAL: u64 = 1024;
 
+/// The kind of block that is a page of a derived section.
+const DERIVED_PAGE: u8 = 31;
+
 /// Some bytes of a section, or a derived block. Their frame stays pinned while the view lives.
 #[derive(Clone)]
 pub(crate) struct View {
@@ -148,7 +151,9 @@ impl Reader {
         self.extents.truncate(self.snapshot.sections.len());
         self.block_shortcuts.truncate(self.snapshot.sections.len());
         for layer in &overlay.layers {
-            let extent = Extent { first_page, ..self.extents[layer.base.0] };
+            let base = self.extents[layer.base.0];
+            let length = layer.derived.as_ref().map_or(base.length, |derived| derived.0);
+            let extent = Extent { first_page, length, ..base };
             first_page += page::pages_for(extent.length);
             self.extents.push(extent);
         }
@@ -332,10 +337,32 @@ impl Reader {
         last_wanted: u64,
     ) -> Result<Arc<Frame>> {
         let Extent { first_page, base, .. } = self.extents[section.0];
-        let private = self.layer(section).and_then(|layer| layer.pages.get(&index).cloned());
+        let private = self.layer_frame(section, index)?;
         let frame = private.map_or_else(|| self.stored_frame(base, index, last_wanted), Ok)?;
         self.shortcuts.insert(first_page + index, &frame, self.snapshot.store.pool.capacity());
         Ok(frame)
+    }
+
+    /// The page that an overlay has in place of a stored one, if it has.
+    fn layer_frame(&mut self, section: SectionId, index: u64) -> Result<Option<Arc<Frame>>> {
+        let Some(layer) = self.layer(section) else { return Ok(None) };
+        if layer.derived.is_none() {
+            return Ok(layer.pages.get(&index).cloned());
+        }
+        let number = u32::try_from(index).map_err(|_| self.out_of_range(section))?;
+        let (overlay, layer) = (self.overlay.clone(), section.0 - self.snapshot.sections.len());
+        let derived = overlay.as_ref().and_then(|overlay| overlay.layers[layer].derived.as_ref());
+        let Some((length, derive)) = derived else { return Ok(None) };
+        let view = self.derived(DerivedKey { section, kind: DERIVED_PAGE, number }, |reader| {
+            let fetch = &mut |section, bytes: Range<u64>| {
+                Ok(reader.view(section, bytes.start, (bytes.end - bytes.start) as usize)?.to_vec())
+            };
+            let start = index * PAYLOAD as u64;
+            let mut page = derive(fetch, start..(start + PAYLOAD as u64).min(*length))?;
+            page.resize(PAYLOAD, 0);
+            Ok(page)
+        })?;
+        Ok(Some(view.frame))
     }
 
     fn layer(&self, section: SectionId) -> Option<&Layer> {

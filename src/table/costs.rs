@@ -12,6 +12,7 @@ pub struct CostTable {
     pub(super) targets: usize,
     pub(super) decimals: u8,
     pub(super) cells: Vec<u64>,
+    pub(super) measures: Vec<CostTable>,
 }
 
 impl CostTable {
@@ -45,6 +46,21 @@ impl CostTable {
     /// All costs, row after row.
     pub fn costs(&self) -> impl ExactSizeIterator<Item = Option<Cost>> {
         self.read(0..self.cells.len())
+    }
+
+    /// For each of the query's [measures](crate::Query::set_measures), a table of its sums along the
+    /// same routes.
+    ///
+    /// ```
+    /// # let folder = tempfile::tempdir().unwrap();
+    /// # let database = wayfile::sample::village(folder.path().join("village.way"))?;
+    /// let mut query = database.query_with(&wayfile::QueryOptions::new().measure("distance"))?;
+    /// let table = query.table(&["mill".into()], &["station".into()], &Default::default())?;
+    /// assert_eq!(table.measures()[0].get(0, 0), Some(1400.into()));
+    /// # Ok::<(), wayfile::Error>(())
+    /// ```
+    pub fn measures(&self) -> &[CostTable] {
+        &self.measures
     }
 
     #[inline]

@@ -4,7 +4,7 @@ use rustc_hash::FxHashMap;
 
 use super::stops::Stop;
 use crate::error::Result;
-use crate::graph::{Direction, Endpoint, NO_WAY};
+use crate::graph::{Direction, Endpoint, Ends, NO_WAY};
 use crate::parallel;
 use crate::query::{Context, CostModel, Index, Method, Workload};
 use crate::route;
@@ -28,10 +28,12 @@ pub(super) enum Plan<'a> {
     Routes,
 }
 
-struct Tile<'a> {
-    sources: &'a [&'a Stop],
-    targets: &'a [&'a Stop],
-    cells: Vec<&'a mut [u64]>,
+pub(super) struct Tile<'a> {
+    /// Its first row and column in the table.
+    pub corner: [usize; 2],
+    pub sources: &'a [&'a Stop],
+    pub targets: &'a [&'a Stop],
+    pub cells: Vec<&'a mut [u64]>,
 }
 
 impl<'a> Plan<'a> {
@@ -71,25 +73,7 @@ impl<'a> Plan<'a> {
         sources: &[&Stop],
         targets: &[&Stop],
     ) -> Result<Vec<u64>> {
-        let mut cells = vec![0; sources.len() * targets.len()];
-        if cells.is_empty() {
-            return Ok(cells);
-        }
-        let [height, width] = self.tile_size([sources.len(), targets.len()]);
-        let mut tiles = Vec::new();
-        for (sources, cells) in sources.chunks(height).zip(cells.chunks_mut(height * targets.len()))
-        {
-            let first = tiles.len();
-            let tile =
-                |targets| Tile { sources, targets, cells: Vec::with_capacity(sources.len()) };
-            tiles.extend(targets.chunks(width).map(tile));
-            for row in cells.chunks_mut(targets.len()) {
-                for (tile, part) in tiles[first..].iter_mut().zip(row.chunks_mut(width)) {
-                    tile.cells.push(part);
-                }
-            }
-        }
-        parallel::for_each(context, tiles.into_iter(), |context, sweeper, mut tile| {
+        self.fill_tiles(context, [sources, targets], |context, sweeper, mut tile| {
             // Where sources have clocks, a tile has one source.
             let clock = tile.sources[0].clock.as_deref().copied().or(costs.clock);
             let costs = &CostModel { clock, ..*costs };
@@ -98,8 +82,40 @@ impl<'a> Plan<'a> {
                 Self::OneToMany => tile.search(context, costs)?,
                 Self::Routes => return tile.route(context, costs, |_, _| true),
             }
-            tile.stay_on_edges(context, costs)
-        })?;
+            tile.stay_on_edges(context, costs, |Context { reader, arc_costs, .. }, ends| {
+                Ok(costs.weights(arc_costs).direct(reader, ends)?.map_or(NO_WAY, |(cost, _)| cost))
+            })
+        })
+    }
+
+    /// The cells row after row, as `work` fills them in, a tile at a time.
+    pub fn fill_tiles(
+        self,
+        context: &mut Context,
+        [sources, targets]: [&[&Stop]; 2],
+        work: impl Fn(&mut Context, &mut TableSweeper, Tile<'_>) -> Result<()> + Sync,
+    ) -> Result<Vec<u64>> {
+        let mut cells = vec![0; sources.len() * targets.len()];
+        if cells.is_empty() {
+            return Ok(cells);
+        }
+        let [height, width] = self.tile_size([sources.len(), targets.len()]);
+        let mut tiles = Vec::new();
+        let bands = sources.chunks(height).zip(cells.chunks_mut(height * targets.len()));
+        for ((sources, cells), row) in bands.zip((0..).step_by(height)) {
+            let first = tiles.len();
+            let tile = |(targets, column)| {
+                let cells = Vec::with_capacity(sources.len());
+                Tile { corner: [row, column], sources, targets, cells }
+            };
+            tiles.extend(targets.chunks(width).zip((0..).step_by(width)).map(tile));
+            for row in cells.chunks_mut(targets.len()) {
+                for (tile, part) in tiles[first..].iter_mut().zip(row.chunks_mut(width)) {
+                    tile.cells.push(part);
+                }
+            }
+        }
+        parallel::for_each(context, tiles.into_iter(), work)?;
         Ok(cells)
     }
 
@@ -217,11 +233,12 @@ impl Tile<'_> {
         Ok(())
     }
 
-    /// Lowers the cells whose two places lie on one edge to the stretch between them.
-    fn stay_on_edges(
+    /// Lowers the cells whose two places lie on one edge to the value of the `direct` stretch between them.
+    pub fn stay_on_edges(
         &mut self,
-        Context { reader, arc_costs, .. }: &mut Context,
+        context: &mut Context,
         costs: &CostModel<'_>,
+        direct: impl Fn(&mut Context, &Ends) -> Result<u64>,
     ) -> Result<()> {
         fn arcs(stop: &Stop) -> impl Iterator<Item = (u32, u8)> {
             let parts = stop.endpoint.accesses.iter().filter_map(|access| access.part);
@@ -236,9 +253,9 @@ impl Tile<'_> {
             columns.sort_unstable();
             columns.dedup();
             for column in columns.drain(..) {
-                let ends = costs.ends(reader, &source.position, &self.targets[column].position)?;
-                let direct = costs.weights(arc_costs).direct(reader, &ends)?;
-                cells[column] = direct.map_or(NO_WAY, |(cost, _)| cost).min(cells[column]);
+                let target = &self.targets[column].position;
+                let ends = costs.ends(&mut context.reader, &source.position, target)?;
+                cells[column] = direct(context, &ends)?.min(cells[column]);
             }
         }
         Ok(())

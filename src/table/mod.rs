@@ -2,6 +2,7 @@
 
 mod costs;
 mod fill;
+mod measures;
 mod stops;
 
 use std::fmt;
@@ -11,7 +12,7 @@ use self::fill::Plan;
 use self::stops::StopList;
 use crate::batch::BatchOptions;
 use crate::error::{Error, Result};
-use crate::graph::{Direction, NO_WAY, Place, Time, When};
+use crate::graph::{Direction, Metric, NO_WAY, Place, Time, When};
 use crate::query::{Context, CostModel, Placement, Query};
 use crate::{parallel, route};
 
@@ -34,12 +35,14 @@ struct Job {
     options: BatchOptions,
     /// Whether some source has a time of its own.
     has_departures: bool,
+    /// How many values a cell has: its cost, and its measures.
+    values: usize,
 }
 
 impl Query {
     /// The cost from every source to every target, on several threads.
     ///
-    /// It fails if a place is not on the network, or if the cells, of 8 bytes each, pass the
+    /// It fails if a place is not on the network, or if the cells, of 8 bytes for each value, pass the
     /// [search memory](crate::QueryOptions::search_memory).
     ///
     /// ```
@@ -57,7 +60,8 @@ impl Query {
     ) -> Result<CostTable> {
         self.ask(|context, costs| {
             let limit = costs.options.memory_limit();
-            if sources.len().saturating_mul(targets.len()).saturating_mul(8) > limit {
+            let bytes = 8 * (1 + costs.measures.len());
+if sources.len().saturating_mul(targets.len()).saturating_mul(bytes) > limit {
                 return Err(Error::limit(format!(
                     "a table of {} by {} takes more than {limit} bytes; work it out in bands, or raise the search memory",
                     sources.len(),
@@ -121,7 +125,7 @@ impl Iterator for TableBands<'_> {
     fn next(&mut self) -> Option<Self::Item> {
         let (job, first) = (&self.job, self.next);
         let height = |plan: Plan<'_>| {
-            let fitting = (BAND_CELLS / job.targets.len().max(1)).max(1);
+            let fitting = (BAND_CELLS / job.values / job.targets.len().max(1)).max(1);
             match plan {
                 Plan::Sweep(_) => fitting,
                 _ => fitting.min(SEARCHED_ROWS * parallel::threads()),
@@ -158,7 +162,13 @@ impl Job {
         options.run(costs, || {
             let sources = StopList::locate(context, costs, sources, Direction::Forward)?;
             let targets = StopList::locate(context, costs, targets, Direction::Backward)?;
-            let job = Self { sources, targets, options: options.clone(), has_departures: false };
+            let job = Self {
+                sources,
+                targets,
+                options: options.clone(),
+                has_departures: false,
+                values: 1 + costs.measures.len(),
+            };
             job.plan(context, costs).map(|_| job)
         })
     }
@@ -181,7 +191,7 @@ impl Job {
         self.options.run(costs, || {
             let (plan, width) = (self.plan(context, costs)?, self.targets.len());
             let rows = first..self.sources.len().min(first + height(plan));
-            let mut cells = Vec::new();
+            let mut layers = Vec::new();
             // As in a single route, each cell comes from the first placement that has a route.
             for placement in Placement::in_order(0..2) {
                 let [sources, targets] =
@@ -195,22 +205,30 @@ impl Job {
                     let starts = sources.iter().map(|source| (source.index - first) * width);
                     starts.flat_map(|start| targets.iter().map(move |target| start + target.index))
                 };
+                let mut fill = || {
+                    measures::fill(self.plan(context, costs)?, context, costs, [&sources, &targets])
+                };
                 if placement == Placement::AsSnapped {
-                    cells = plan.fill(context, costs, &sources, &targets)?;
-                } else if at().any(|at| cells[at] == NO_WAY) {
-                    for (at, cost) in at().zip(plan.fill(context, costs, &sources, &targets)?) {
-                        if cells[at] == NO_WAY {
-                            cells[at] = cost;
+                    layers = fill()?;
+                } else if at().any(|at| layers[0][at] == NO_WAY) {
+                    let moved = fill()?;
+                    for (index, at) in at().enumerate() {
+                        if layers[0][at] == NO_WAY {
+                            layers.iter_mut().zip(&moved).for_each(|(own, it)| own[at] = it[index]);
                         }
                     }
                 }
             }
-            Ok(CostTable {
-                sources: rows,
+            let table = |metric: &Metric, cells, measures| CostTable {
+                sources: rows.clone(),
                 targets: width,
-                decimals: costs.metric().record.decimals,
+                decimals: metric.record.decimals,
                 cells,
-            })
+                measures,
+            };
+            let (cells, measures) = (layers.remove(0), costs.measure_metrics().zip(layers));
+            let measures = measures.map(|(metric, cells)| table(metric, cells, Vec::new()));
+            Ok(table(costs.metric(), cells, measures.collect()))
         })
     }
 }

@@ -12,7 +12,7 @@ use super::region_tables::RegionTables;
 use crate::error::{Error, Result};
 use crate::graph::{Direction, Graph, Leaf, MetricRecord, NO_WAY, Word};
 use crate::parallel;
-use crate::store::{Reader, Section, Snapshot, Transaction};
+use crate::store::{Overlay, Reader, Section, Snapshot, Transaction};
 
 /// A subtree with no more leaves to compute than this is one thread's work.
 const LEAVES_PER_TASK: usize = 48;
@@ -62,18 +62,27 @@ impl Customization<'_> {
         peaks: &mut Vec<u64>,
         sink: &mut Sink<'_>,
     ) -> Result<Result<(), Overflow>> {
-        if wide { self.run_in::<u64>(peaks, sink) } else { self.run_in::<u32>(peaks, sink) }
+        match wide {
+            true => self.run_in::<u64>(None, peaks, sink),
+            false => self.run_in::<u32>(None, peaks, sink),
+        }
+    }
+
+    /// Sends the tables of a compound to `sink`. Any from before are in `overlay`.
+    pub(super) fn run_compound(&self, overlay: &Arc<Overlay>, sink: &mut Sink<'_>) -> Result<()> {
+        self.run_in::<u64>(Some(overlay), &mut Vec::new(), sink).map(drop)
     }
 
     fn run_in<L: Word>(
         &self,
+        compound: Option<&Arc<Overlay>>,
         peaks: &mut Vec<u64>,
         sink: &mut Sink<'_>,
     ) -> Result<Result<(), Overflow>> {
         let known = (0..usize::from(self.tree.record.height) + 2)
             .map(|level| peaks.get(level).copied().unwrap_or(0));
-        let run = Run { job: self, peaks: known.map(AtomicU64::new).collect() };
-        let (worker, leaves) = (&mut Worker::<L>::new(self.snapshot), self.graph.record.leaves);
+        let run = Run { job: self, compound, peaks: known.map(AtomicU64::new).collect() };
+        let (worker, leaves) = (&mut Worker::<L>::new(&run), self.graph.record.leaves);
         run.subtree(worker, self.tree.root(), 0..leaves, Some(sink))?;
         *peaks = run.peaks();
         Ok(if fits::<L>(peaks) { Ok(()) } else { Err(Overflow) })
@@ -132,12 +141,10 @@ struct Worker<L> {
 }
 
 impl<L: Word> Worker<L> {
-    fn new(snapshot: &Arc<Snapshot>) -> Self {
-        Self {
-            reader: Reader::for_scan(snapshot),
-            leaf_tables: LeafTables::new(),
-            patches: Vec::new(),
-        }
+    fn new(run: &Run<'_>) -> Self {
+        let mut reader = Reader::for_scan(run.job.snapshot);
+        run.compound.into_iter().for_each(|overlay| reader.attach(overlay));
+        Self { reader, leaf_tables: LeafTables::new(), patches: Vec::new() }
     }
 }
 
@@ -147,6 +154,9 @@ fn patch<L: Word>(table: Table, narrow_offset: u64, words: &[L]) -> Patch {
 
 struct Run<'a> {
     job: &'a Customization<'a>,
+    /// A compound goes on after an overflow, which only leaves entries out. Its dirty cliques from before
+    /// have their new costs already, so they do not tell whether anything changed.
+    compound: Option<&'a Arc<Overlay>>,
     peaks: Vec<AtomicU64>,
 }
 
@@ -175,7 +185,7 @@ impl Run<'_> {
         mut sink: Option<&mut Sink<'_>>,
     ) -> Result<Option<Vec<L>>> {
         let count = self.job.count(&leaves);
-        if count == 0 || (sink.is_some() && !fits::<L>(&self.peaks())) {
+        if count == 0 || (sink.is_some() && self.compound.is_none() && !fits::<L>(&self.peaks())) {
             return Ok(None);
         }
         let mut clique = if top.height == 0 {
@@ -193,6 +203,7 @@ impl Run<'_> {
         };
         // An update stops rising at the first subtree whose clique has not changed.
         if self.job.dirty.is_some()
+            && self.compound.is_none()
             && clique.is_some()
             && clique == self.stored_clique(&mut worker.reader, top)?
         {
@@ -227,7 +238,7 @@ impl Run<'_> {
             &mut (),
             tasks,
             |(), worker: &mut Option<_>, ((child, leaves), done)| {
-                let worker = worker.get_or_insert_with(|| Worker::new(self.job.snapshot));
+                let worker = worker.get_or_insert_with(|| Worker::new(self));
                 let clique = self.subtree(worker, *child, leaves.clone(), None)?;
                 *done = (clique, std::mem::take(&mut worker.patches));
                 Ok::<_, Error>(())

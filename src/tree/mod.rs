@@ -21,6 +21,7 @@ macro_rules! in_words {
 
 mod climb;
 mod clique;
+mod compound;
 mod customize;
 mod derived;
 mod descent;
@@ -40,12 +41,14 @@ mod potential;
 mod private;
 mod region;
 mod region_tables;
+mod stored_measure;
 mod sweep;
 mod tables;
 mod unpack;
 mod verify;
 
 pub(crate) use clique::Clique;
+pub(crate) use compound::{Compound, CompoundJob};
 pub(crate) use customize::{Customization, Sink, WeightSource, write_metric};
 pub(crate) use descent::{Descent, Opened};
 pub(crate) use fragment::{FragmentEnd, FragmentRef, Shared};
@@ -57,6 +60,7 @@ pub(crate) use parts::Subtree;
 pub(crate) use potential::MultiTargetPotential;
 pub(crate) use private::PrivateMatrices;
 pub(crate) use region::{Child, HopLayout, RegionDraft};
+pub(crate) use stored_measure::{MeasurePair, remove_measure, stored_measures};
 pub(crate) use sweep::Sweeper;
 pub(crate) use tables::Tables;
 pub(crate) use unpack::Shortcut;

@@ -10,7 +10,7 @@ use crate::graph::{Graph, Leaf, LeafCosts, Metric};
 use crate::store::{Reader, Snapshot};
 
 /// How much recomputed output may wait to be compared.
-const MEMORY: usize = 16 << 20;
+pub(super) const MEMORY: usize = 16 << 20;
 
 /// Checks that parents and children agree, and that every table is what the weights give.
 pub(crate) fn verify(

@@ -5,6 +5,7 @@ mod cells;
 mod crash_tests;
 mod derived;
 mod dirty;
+mod measures;
 mod options;
 mod pending;
 mod place_merge;
@@ -23,6 +24,7 @@ use std::sync::Arc;
 use crate::error::{Error, Result};
 use crate::graph::Change;
 use crate::parallel;
+use crate::scratch::matrix_memory;
 use crate::search::Constraints;
 use crate::store::{self, Device, Reader};
 use derived::{Plan, Updates};
@@ -189,8 +191,38 @@ impl Writer {
         let sections = derived::sections_to_remove(&self.work.contents, name)?;
         self.stage(|work| {
             cells::remove(work, |_, metric| metric == name)?;
+            measures::remove(work, |pair| pair.contains(&name))?;
             sections.iter().try_for_each(|section| work.transaction.remove(section))
         })
+    }
+
+    /// Stores the sums of `measure` along the routes of `metric`, so that a query with that
+    /// [measure](crate::QueryOptions::measure) is about as quick as one without. They follow later changes of
+    /// both, in the same commit.
+    ///
+    /// Fails if the file has format 1, or if `metric` needs 64-bit words.
+    ///
+    /// ```
+    /// # let folder = tempfile::tempdir().unwrap();
+    /// # let path = folder.path().join("village.way");
+    /// # let database = wayfile::sample::village(&path)?;
+    /// let mut writer = wayfile::Writer::open(&path)?;
+    /// writer.add_measure("time", "distance")?;
+    /// writer.commit()?;
+    /// assert_eq!(database.latest()?.info().metrics[0].measures, ["distance"]);
+    /// # Ok::<(), wayfile::Error>(())
+    /// ```
+    pub fn add_measure(&mut self, metric: &str, measure: &str) -> Result<()> {
+        self.apply_pending()?;
+        let contents = self.work.contents.clone();
+        let pair = measures::to_add(&contents, [metric, measure])?;
+        self.stage(|work| pair.write(&mut work.transaction, matrix_memory(work.memory)))
+    }
+
+    /// Removes what [`add_measure`](Self::add_measure) stored. Queries give the same answers without it.
+    pub fn remove_measure(&mut self, metric: &str, measure: &str) -> Result<()> {
+        measures::check_stored(&self.work.contents, [metric, measure])?;
+        self.stage(|work| measures::remove(work, |pair| pair == [metric, measure]))
     }
 
     /// Runs one stage on the build's threads, after the changes that are waiting. A failure may have
@@ -223,6 +255,7 @@ impl Writer {
     pub fn commit(mut self) -> Result<CommitReport> {
         self.apply_pending()?;
         if self.changed {
+            self.guarded(measures::keep_up)?;
             self.guarded(cells::keep_up)?;
         }
         let Work { transaction, contents, mut report, .. } = self.work;

@@ -28,6 +28,19 @@ fn a_file_keeps_its_format_until_it_is_upgraded() {
 }
 
 #[test]
+fn only_an_upgraded_file_stores_a_measure() {
+    let copy = Scratch::of(&golden());
+    let add = || {
+        let mut writer = options().open(&copy.path)?;
+        writer.add_measure("time", "distance").and_then(|()| writer.commit())
+    };
+    assert_eq!(add().unwrap_err().kind(), ErrorKind::Unsupported);
+    options().upgrade(&copy.path).unwrap();
+    add().unwrap();
+    assert_eq!(copy.checked().info().metrics[0].measures, ["distance"]);
+}
+
+#[test]
 fn an_upgraded_file_gives_the_golden_answers_by_the_library_and_by_the_spec() {
     let copy = Scratch::of(&golden());
     options().upgrade(&copy.path).unwrap();

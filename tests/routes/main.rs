@@ -11,6 +11,7 @@ mod constraints;
 mod draw;
 mod exact;
 mod io_counts;
+mod measures;
 mod places;
 #[cfg(feature = "import")]
 mod real_networks;

@@ -1,15 +1,16 @@
 //! Batches, tables and reach on New York, on one thread, beside RoutingKit's CCH.
 //!
-//! usage: batch [table|pairs|taxi|pages|reach]...   (default: all)
+//! usage: batch [table|measure|pairs|taxi|pages|reach]...   (default: all)
 
+use std::fmt::Write as _;
 use std::hint::black_box;
 use std::path::Path;
 
 use routingkit_cch::{CCHMetric, CCHOneToMany, CCHQuery};
 use wayfile::import::{Row, Table, TableOptions};
 use wayfile::{
-    Answer, BatchOptions, Cost, Database, Method, OpenOptions, Place, QueryOptions, ReachOptions,
-    Trip,
+    Answer, BatchOptions, BuildOptions, Cost, Database, Import, Method, OpenOptions, Place,
+    QueryOptions, ReachOptions, Trip,
 };
 use wayfile_benches::{Network, Result, median, random_pairs, shared, timed};
 
@@ -32,6 +33,9 @@ fn main() -> Result {
         if wanted("pairs") {
             pairs(&database, &metric, network.nodes())?;
         }
+    }
+    if wanted("measure") {
+        measure(&network, folder.path())?;
     }
     if wanted("taxi") {
         taxi(&database)?;
@@ -97,6 +101,51 @@ fn table(database: &Database, metric: &CCHMetric<'_>, nodes: u32) -> Result {
     });
     println!("10,000 x 10,000 table in bands: {seconds:.2} s");
     done
+}
+
+/// The length of the fastest routes. The times are synthetic: each arc has one of five speeds.
+fn measure(network: &Network, folder: &Path) -> Result {
+    let (mut arcs, rng) = (String::new(), &mut fastrand::Rng::with_seed(1));
+    for ((tail, head), weight) in network.tails.iter().zip(&network.heads).zip(&network.weights) {
+        writeln!(arcs, "a {} {} {}", tail + 1, head + 1, 4 * weight / rng.u32(2..7))?;
+    }
+    let (times, path) = (folder.join("time.gr"), folder.join("measure.way"));
+    std::fs::write(&times, arcs)?;
+    let import = Import::new(times).nodes(&network.nodes_file).metric("length", &network.arcs_file);
+    import.build(&path, &BuildOptions::new().measure("length"))?;
+    let database = Database::open(&path)?;
+    let mut queries =
+        [database.query(), database.query_with(&QueryOptions::new().measure("length"))?];
+    let (mut tables, mut routes) = ([Vec::new(), Vec::new()], [Vec::new(), Vec::new()]);
+    // The two take turns, on new places each round. The first rounds warm up.
+    for round in 0..3 * ROUNDS {
+        let pairs = random_pairs(network.nodes(), 1000, round as u64);
+        let (sources, targets): (Vec<u32>, Vec<u32>) = pairs.iter().copied().unzip();
+        for (side, query) in queries.iter_mut().enumerate() {
+            let (table, seconds) =
+                timed(|| query.table(&places_of(&sources), &places_of(&targets), &one_thread()));
+            let route = |&(from, to): &(u32, u32)| query.route(from + 1, to + 1);
+            let (found, singly) =
+                timed(|| pairs.iter().map(route).collect::<wayfile::Result<Vec<_>>>());
+            let table = table?;
+            for (index, route) in found?.iter().enumerate() {
+                let cells = table.measures().iter().map(|measure| measure.get(index, index));
+                if route.as_ref().is_some_and(|route| !cells.eq(route.measures().iter().copied())) {
+                    return Err("a table and a route differ in their measure".into());
+                }
+            }
+            tables[side].extend((round >= ROUNDS).then_some(seconds));
+            routes[side].extend((round >= ROUNDS).then_some(singly));
+        }
+    }
+    let [plain, measured] = tables.map(|seconds| 1e3 * median(seconds));
+    println!(
+        "1000 x 1000 table: {plain:.1} ms, with a measure {measured:.1} ms; {:.2} times as long",
+        measured / plain
+    );
+    let [plain, measured] = routes.map(|seconds| 1e3 * median(seconds));
+    println!("  a route with its path: {plain:.0} microseconds, with a measure {measured:.0}");
+    Ok(())
 }
 
 fn pairs(database: &Database, metric: &CCHMetric<'_>, nodes: u32) -> Result {

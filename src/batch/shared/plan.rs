@@ -125,7 +125,14 @@ impl<'a> Batch<'a> {
             |context, buffers: &mut Buffers, (members, with)| {
                 let searcher =
                     Searcher::new(context, self.costs, self.kept.euclidean.get(), buffers);
-                let mut worker = Worker::new(searcher, self.costs, &self.trips, self.options.paths);
+                let sums_paths = !self.costs.measures.is_empty()
+                    && matches!(self.costs.method, Method::Region | Method::Group);
+                let mut worker = Worker::new(
+                    searcher,
+                    self.costs,
+                    &self.trips,
+                    self.options.paths || sums_paths,
+                );
                 match work(&mut worker, &members, with) {
                     // A search that is too large for several trips may do for each.
                     Err(error) if error.kind() == ErrorKind::Limit => worker.each_alone(&members),
@@ -145,13 +152,13 @@ impl<'a> Batch<'a> {
 
     fn write(&self, context: &mut Context, trip: u32, found: Option<Found>) -> Result<Answer> {
         let (costs, waypoints) = (self.costs, self.trips.ends(trip).map(|end| &end.waypoint));
+        let output = if self.options.paths { Output::Route } else { Output::Cost };
         let Some(Found { units, leg, approximate }) = found else {
             if waypoints.iter().all(|waypoint| waypoint.mainland.is_none()) {
                 return Ok(Answer::default());
             }
             // An end on an island may move, as in a single route. That too reads no matrix.
             let costs = &CostModel { method: Method::Dijkstra, ..*costs };
-            let output = if self.options.paths { Output::Route } else { Output::Cost };
             return Answer::solved(route::solve(
                 context,
                 costs,
@@ -159,8 +166,20 @@ impl<'a> Batch<'a> {
                 output,
             ));
         };
+        if !costs.measures.is_empty() && !approximate {
+            // These searches break no ties.
+            let (costs, waypoints) = (&costs.for_measuring(), &waypoints.map(Clone::clone));
+            return Answer::solved(route::solve(context, costs, waypoints, output));
+        }
+        let leg = leg.map(|leg| leg.measured(&mut context.reader, costs)).transpose()?;
+        let measures =
+            leg.as_ref().map_or_else(Vec::new, |leg| costs.measure_values(&leg.measures));
         let stops = waypoints.into_iter().map(|waypoint| &waypoint.snapped);
-        let route = leg.map(|leg| Route::new(&mut context.reader, costs, stops, [*leg], None));
-        Ok(Answer::found(costs.metric().cost(units), route.transpose()?, approximate))
+        let leg = leg.filter(|_| self.options.paths);
+        let mut route = leg
+            .map(|leg| Route::new(&mut context.reader, costs, stops, [leg], None))
+            .transpose()?;
+        route.iter_mut().for_each(|route| route.measures.clone_from(&measures));
+        Ok(Answer::found(costs.metric().cost(units), measures, route, approximate))
     }
 }

@@ -40,6 +40,7 @@ pub(super) fn read(import: &Import, format: Format, loader: &mut Loader) -> Resu
         loader.add_metric(metric)?;
         loader.set_unit(metric, unit)?;
     }
+    loader.add_measure("distance");
     loader.set_attribution(ATTRIBUTION);
     loader.set_file(&import.network);
     let profile = import.profile.unwrap_or_default();

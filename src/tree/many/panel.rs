@@ -92,7 +92,8 @@ impl<L: Word> Panel<L> {
     }
 }
 
-#[multiversion(targets("x86_64+avx2"))]
+/// AVX2 has no minimum of 64-bit words, and AVX-512 has.
+#[multiversion(targets("x86_64+avx512f+avx512vl", "x86_64+avx2"))]
 fn multiply<L: Word>(panel: &mut Panel<L>, rows: Rows<'_, L>, least: &mut [L], stride: usize) {
     let Panel { vectors, depth, packed } = panel;
     packed.resize(*depth, [L::INFINITY; ROWS]);

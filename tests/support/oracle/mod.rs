@@ -64,6 +64,8 @@ impl Position {
 pub struct Oracle {
     roads: Vec<Road>,
     states: States,
+    /// The same roads and turns, with the weights of a measure.
+    measure: Option<Model>,
 }
 
 impl Oracle {
@@ -74,7 +76,12 @@ impl Oracle {
 
     /// Routes obey these restrictions as well as the model's.
     pub fn with_restrictions(model: &Model, restrictions: Restrictions) -> Self {
-        Self { roads: model.roads.clone(), states: States::new(model, restrictions) }
+        Self { roads: model.roads.clone(), states: States::new(model, restrictions), measure: None }
+    }
+
+    /// Routes also sum the costs of another model of the same roads, and break ties by that sum.
+    pub fn measured_by(self, measure: &Model) -> Self {
+        Self { measure: Some(measure.clone()), ..self }
     }
 
     /// A search by the model's costs.

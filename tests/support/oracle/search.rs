@@ -11,7 +11,11 @@ use super::{Arc, ArcCost, Oracle, Position, Stretch};
 #[derive(Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord)]
 struct Label {
     cost: u64,
+    /// [`CLOSED`] once the route has taken a road that the measure closes.
+    measure: u64,
 }
+
+const CLOSED: u64 = u64::MAX;
 
 /// A route, as its last stretch and the route before that.
 #[derive(Clone, Copy)]
@@ -61,6 +65,12 @@ impl<'a, F: ArcCost> Search<'a, F> {
         Some(self.best_to(to)?.label.cost)
     }
 
+    /// The least cost, and the least measure of a route of that cost unless it closes them all.
+    pub fn cost_and_measure_to(&mut self, to: &Position) -> Option<(u64, Option<u64>)> {
+        let Label { cost, measure } = self.best_to(to)?.label;
+        Some((cost, (measure != CLOSED).then_some(measure)))
+    }
+
     pub fn costs_to_nodes(&mut self) -> Vec<Option<u64>> {
         while self.settle_next() {}
         let nodes = 0..self.oracle.states.nodes();
@@ -79,11 +89,21 @@ impl<'a, F: ArcCost> Search<'a, F> {
     /// A route, made longer by a turn and by the part of the next arc between two fractions. Every
     /// label comes from here.
     fn extend(&self, before: usize, turn: Turn, [from, to]: [f64; 2]) -> Option<Route> {
-        let (Label { cost }, stretch) =
+        let (Label { cost, measure }, stretch) =
             (self.routes[before].label, Stretch { arc: turn.onto, from, to });
         let cost = cost + turn.cost;
-        let label = Label { cost: cost + (self.cost)(stretch, cost)? };
+        let measure = measure.saturating_add(self.measure_of(before, stretch));
+        let label = Label { cost: cost + (self.cost)(stretch, cost)?, measure };
         Some(Route { label, last: Some((before, stretch)) })
+    }
+
+    /// What a stretch and the turn into it add to the measure of the route `before`.
+    fn measure_of(&self, before: usize, stretch: Stretch) -> u64 {
+        let (Some(model), arc) = (&self.oracle.measure, stretch.arc) else { return 0 };
+        let turn =
+            |(_, last): (_, Stretch)| model.turn_cost(last.arc.edge, self.tail(arc), arc.edge);
+        let turn = self.routes[before].last.map_or(0, turn);
+        model.roads[arc.edge].costs[arc.back].map_or(CLOSED, |whole| turn + stretch.share_of(whole))
     }
 
     /// Queues a route, made longer by a turn and by the next arc from a fraction to its head.

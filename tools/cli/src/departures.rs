@@ -13,7 +13,7 @@ use crate::output::{cost_json, io_json, print_json};
 #[command(next_help_heading = "A table of departures")]
 pub struct Window {
     /// List the travel time for each departure from --depart to this time, and mark the best
-    #[arg(long, value_name = "TIME", requires = "depart", conflicts_with = "geojson")]
+    #[arg(long, value_name = "TIME", requires = "depart", conflicts_with_all = ["geojson", "measure"])]
     pub until: Option<Time>,
     /// The time between those departures: 30s, 5m or 1h
     #[arg(long, value_name = "DURATION", requires = "until", default_value = "15m", value_parser = parse_step)]

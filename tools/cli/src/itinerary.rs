@@ -16,6 +16,8 @@ pub struct Trip<'a> {
     /// `None` is the default metric.
     pub metric: Option<&'a str>,
     pub cost: Option<Cost>,
+    /// Those that were asked for, by name.
+    pub measures: Vec<(&'a str, Option<Cost>)>,
     /// For a trip by the clock.
     pub departure: Option<Time>,
     pub route: Option<&'a Route>,
@@ -73,8 +75,14 @@ impl Trip<'_> {
             rows.push(("depart".into(), departure.to_string()));
             rows.push(("arrive".into(), departure.plus(cost).to_string()));
         }
+        for &(name, value) in self.measures.iter().filter(|_| self.cost.is_some()) {
+            let text = value.map(|value| spoken(metric_named(&info, Some(name)), value));
+            rows.push((name.into(), text.unwrap_or_else(|| "closes part of the route".into())));
+        }
         if let Some(route) = self.route {
-            for other in info.metrics.iter().filter(|other| other.name != metric.name) {
+            let is_shown =
+                |name| name == metric.name || self.measures.iter().any(|it| it.0 == name);
+            for other in info.metrics.iter().filter(|other| !is_shown(other.name.as_str())) {
                 rows.extend(
                     query
                         .measure(route, &other.name)?

@@ -5,6 +5,7 @@ mod constraints;
 mod departures;
 mod failure;
 mod itinerary;
+mod measures;
 mod options;
 mod output;
 mod progress;
@@ -67,6 +68,9 @@ enum Command {
     /// Add or remove a metric
     #[command(subcommand)]
     Metric(metric::Arguments),
+    /// Store or remove the sums of one metric along the routes of another
+    #[command(subcommand)]
+    Measure(commands::measure::Arguments),
     /// Load or remove travel times by the time of day
     #[command(subcommand)]
     Traffic(traffic::Arguments),
@@ -97,6 +101,7 @@ fn main() -> ExitCode {
         Command::Draw(arguments) => draw::run(arguments),
         Command::Update(arguments) => update::run(arguments),
         Command::Metric(arguments) => metric::run(arguments),
+        Command::Measure(arguments) => commands::measure::run(arguments),
         Command::Traffic(arguments) => traffic::run(arguments),
         Command::Index(arguments) => index::run(arguments),
         Command::Compact(arguments) => compact::run(arguments),

@@ -17,6 +17,7 @@ pub struct Plan {
     network: PathBuf,
     nodes: Option<PathBuf>,
     metrics: Vec<(String, PathBuf)>,
+    measures: Vec<String>,
     restrictions: Option<PathBuf>,
     profile: Option<String>,
     coordinates: Option<String>,
@@ -48,6 +49,7 @@ impl Plan {
         options = memory.iter().copied().fold(options, BuildOptions::memory);
         options = threads.iter().copied().fold(options, BuildOptions::threads);
         options = temp_dir.iter().fold(options, BuildOptions::temp_dir);
+        options = self.measures.iter().fold(options, BuildOptions::measure);
         self.fragment_size.into_iter().fold(options, BuildOptions::fragment_size)
     }
 }

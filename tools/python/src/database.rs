@@ -26,7 +26,7 @@ pub struct Info {
     road_kinds: Vec<&'static str>,
     attribution: String,
     /// Each one's name, unit, and whether it has traffic.
-    metrics: Vec<(String, String, bool)>,
+    metrics: Vec<(String, String, bool, Vec<String>)>,
     place_sets: Vec<(String, u64)>,
 }
 
@@ -62,7 +62,9 @@ impl Snapshot {
             bounds: info.bounds.map(|[low, high]| (low.x, low.y, high.x, high.y)),
             road_kinds: info.road_kinds.names().collect(),
             attribution: info.attribution,
-            metrics: metrics.map(|it| (it.name, it.unit, it.traffic.is_some())).collect(),
+            metrics: metrics
+                .map(|it| (it.name, it.unit, it.traffic.is_some(), it.measures))
+                .collect(),
             place_sets: info.place_sets.into_iter().map(|set| (set.name, set.places)).collect(),
         }
     }

@@ -62,14 +62,18 @@ impl Clocks {
 
 pub struct Costs {
     pub costs: Vec<f64>,
+    /// A column for each.
+    pub measures: Vec<Vec<f64>>,
     pub approximate: Vec<bool>,
     pub failed: Vec<(usize, String)>,
 }
 
+/// `query` has this method and so many measures.
+///
 /// A row that cannot be answered fails the call if that is `strict`, and is listed otherwise.
 pub fn batch(
     query: &mut Query,
-    method: Method,
+    (method, measures): (Method, usize),
     ends: &[Places; 2],
     mut clocks: Clocks,
     options: &BatchOptions,
@@ -81,6 +85,7 @@ pub fn batch(
         return Err(Failure::input(format!("there are {count} origins and {other} destinations")));
     }
     let (mut costs, mut approximate) = (vec![f64::NAN; count], vec![false; count]);
+    let mut measures = vec![vec![f64::NAN; count]; measures];
     let (mut failed, mut trips, mut rows) = (Vec::new(), Vec::new(), Vec::new());
     let mut fail = |row: usize, failure: Failure| {
         match strict {
@@ -113,34 +118,43 @@ pub fn batch(
         };
         for (&row, answer) in rows.iter().zip(&answers) {
             (costs[row], approximate[row]) = (number(answer.cost()), answer.is_approximate());
+            measures.iter_mut().zip(answer.measures()).for_each(|(all, &it)| all[row] = number(it));
             answer.error().map_or(Ok(()), |error| fail(row, error.into()))?;
         }
         Ok(())
     })?;
-    Ok(Costs { costs, approximate, failed })
+    Ok(Costs { costs, measures, approximate, failed })
 }
 
+/// The cells of the costs, and of each of so many `measures`.
+///
 /// A table that `is_quick` comes in bands that are short enough as they are.
 pub fn table(
     query: &mut Query,
     [sources, targets]: [&[Place]; 2],
     options: &BatchOptions,
+    measures: usize,
     is_quick: bool,
-) -> Result<Vec<f64>> {
-    let mut cells = Vec::new();
-    cells.try_reserve_exact(sources.len().saturating_mul(targets.len())).map_err(|_| {
+) -> Result<Vec<Vec<f64>>> {
+    let (mut layers, cells) =
+        (vec![Vec::new(); 1 + measures], sources.len().saturating_mul(targets.len()));
+    layers.iter_mut().try_for_each(|layer| layer.try_reserve_exact(cells)).map_err(|_| {
         let size = format!("{} by {}", sources.len(), targets.len());
         Failure::new(ErrorKind::Limit, format!("a table of {size} does not fit in memory"))
     })?;
     let all = sources.len().max(8);
     in_pieces(sources.len(), if is_quick { all..all } else { 8..all }, |piece| {
         for band in query.table_bands(&sources[piece], targets, options)? {
-            cells.extend(band?.costs().map(number));
+            let band = band?;
+            for (layer, table) in layers.iter_mut().zip([&band].into_iter().chain(band.measures()))
+            {
+                layer.extend(table.costs().map(number));
+            }
             check_signals()?;
         }
         Ok(())
     })?;
-    Ok(cells)
+    Ok(layers)
 }
 
 #[derive(Default)]
@@ -148,7 +162,8 @@ pub struct Neighbours {
     pub rows: Vec<usize>,
     pub ids: Vec<Id>,
     pub names: Vec<String>,
-    pub costs: Vec<f64>,
+    /// For each place its cost, and then its measures.
+    pub values: Vec<f64>,
 }
 
 pub fn nearest(
@@ -170,7 +185,8 @@ pub fn nearest(
                 found.rows.push(row);
                 found.ids.push(place.id);
                 found.names.push(place.name);
-                found.costs.push(place.cost.as_f64());
+                found.values.push(place.cost.as_f64());
+                found.values.extend(place.measures.into_iter().map(number));
             }
         }
         Ok(())

@@ -31,6 +31,7 @@ pub struct Route {
     departure: Option<String>,
     arrival: Option<String>,
     times: Vec<String>,
+    measures: Vec<Option<f64>>,
 }
 
 fn line(points: &[Point]) -> Line {
@@ -49,8 +50,13 @@ impl Route {
             departure: route.departure().map(|time| time.to_string()),
             arrival: route.arrival().map(|time| time.to_string()),
             times: route.times().map(|time| time.to_string()).collect(),
+            measures: route.measures().iter().map(|value| value.map(Cost::as_f64)).collect(),
         })
     }
+}
+
+fn columns(py: Python<'_>, columns: Vec<Vec<f64>>) -> Vec<Column<'_, f64>> {
+    columns.into_iter().map(|column| PyArray1::from_vec(py, column)).collect()
 }
 
 fn stops(stops: &[Bound<'_, PyAny>]) -> Result<Vec<Place>> {
@@ -66,11 +72,13 @@ impl Router {
     fn ask<T: Send>(
         &self,
         py: Python<'_>,
+        measures: &[String],
         question: impl FnOnce(&mut Query) -> Result<T> + Send,
     ) -> Result<T> {
         py.detach(|| {
             let idle = self.idle.lock().pop();
             let mut query = idle.unwrap_or_else(|| self.pattern.lock().clone());
+            query.set_measures(measures)?;
             let answer = question(&mut query)?;
             self.idle.lock().push(query);
             Ok(answer)
@@ -86,17 +94,22 @@ impl Router {
 
     fn cost(&self, py: Python<'_>, through: Vec<Bound<'_, PyAny>>) -> Result<Option<f64>> {
         let through = stops(&through)?;
-        self.ask(py, |query| Ok(query.cost_via(&through)?.map(Cost::as_f64)))
+        self.ask(py, &[], |query| Ok(query.cost_via(&through)?.map(Cost::as_f64)))
     }
 
-    fn route(&self, py: Python<'_>, through: Vec<Bound<'_, PyAny>>) -> Result<Option<Route>> {
+    fn route(
+        &self,
+        py: Python<'_>,
+        through: Vec<Bound<'_, PyAny>>,
+        measures: Vec<String>,
+    ) -> Result<Option<Route>> {
         let through = stops(&through)?;
-        self.ask(py, |query| {
+        self.ask(py, &measures, |query| {
             query.route_via(&through)?.map(|route| Route::new(query, &route)).transpose()
         })
     }
 
-    /// The costs, whether each is approximate, and the rows that failed with why.
+    /// The costs, whether each is approximate, the rows that failed with why, and each measure.
     #[allow(clippy::type_complexity)]
     fn batch<'py>(
         &self,
@@ -105,40 +118,50 @@ impl Router {
         clocks: Option<(Bound<'py, PyAny>, bool)>,
         work: (usize, Option<f64>),
         strict: bool,
-    ) -> Result<(Column<'py, f64>, Column<'py, bool>, Vec<(usize, String)>)> {
+        measures: Vec<String>,
+    ) -> Result<(Column<'py, f64>, Column<'py, bool>, Vec<(usize, String)>, Vec<Column<'py, f64>>)>
+    {
         let (ends, clocks) =
             ([Places::new(&ends[0])?, Places::new(&ends[1])?], Clocks::new(clocks)?);
         let (threads, error) = work;
         let options =
             error.into_iter().fold(BatchOptions::new().threads(threads), BatchOptions::error);
-        let found =
-            self.ask(py, |query| many::batch(query, self.method, &ends, clocks, &options, strict))?;
+        let found = self.ask(py, &measures, |query| {
+            many::batch(query, (self.method, measures.len()), &ends, clocks, &options, strict)
+        })?;
         let (costs, approximate) = (found.costs, found.approximate);
-        Ok((PyArray1::from_vec(py, costs), PyArray1::from_vec(py, approximate), found.failed))
+        Ok((
+            PyArray1::from_vec(py, costs),
+            PyArray1::from_vec(py, approximate),
+            found.failed,
+            columns(py, found.measures),
+        ))
     }
 
-    /// The cells, row after row.
+    /// The cells of the costs and of each measure, row after row.
     fn table<'py>(
         &self,
         py: Python<'py>,
         ends: [Bound<'py, PyAny>; 2],
         threads: usize,
-    ) -> Result<Column<'py, f64>> {
+        measures: Vec<String>,
+    ) -> Result<Vec<Column<'py, f64>>> {
         let (sources, targets) = (Places::new(&ends[0])?, Places::new(&ends[1])?);
-        let is_quick = self.method == Method::Auto && self.when.is_none();
-        let cells = self.ask(py, |query| {
+        let is_quick = self.method == Method::Auto && self.when.is_none() && measures.is_empty();
+        let cells = self.ask(py, &measures, |query| {
             let (sources, targets) = (sources.require_all()?, targets.require_all()?);
             many::table(
                 query,
                 [&sources, &targets],
                 &BatchOptions::new().threads(threads),
+                measures.len(),
                 is_quick,
             )
         })?;
-        Ok(PyArray1::from_vec(py, cells))
+        Ok(columns(py, cells))
     }
 
-    /// For each place found: the row that asked, its id, its name and its cost.
+    /// For each place found: the row that asked, its id, its name, and its cost followed by its measures.
     #[allow(clippy::type_complexity)]
     fn nearest<'py>(
         &self,
@@ -147,12 +170,13 @@ impl Router {
         from: Bound<'py, PyAny>,
         k: usize,
         within: Option<f64>,
+        measures: Vec<String>,
     ) -> Result<(Column<'py, usize>, Py<PyAny>, Vec<String>, Column<'py, f64>)> {
         let (from, within) = (Places::new(&from)?, within.map(Cost::from_f64).transpose()?);
-        let found = self.ask(py, |query| many::nearest(query, set, &from, k, within))?;
-        let (rows, costs) =
-            (PyArray1::from_vec(py, found.rows), PyArray1::from_vec(py, found.costs));
-        Ok((rows, id_column(py, found.ids)?, found.names, costs))
+        let found = self.ask(py, &measures, |query| many::nearest(query, set, &from, k, within))?;
+        let (rows, values) =
+            (PyArray1::from_vec(py, found.rows), PyArray1::from_vec(py, found.values));
+        Ok((rows, id_column(py, found.ids)?, found.names, values))
     }
 
     /// The ids, their costs, and the isochrone's polygons.
@@ -167,7 +191,7 @@ impl Router {
     ) -> Result<(Py<PyAny>, Column<'py, f64>, Vec<Vec<Line>>)> {
         let (from, within) = (place(&from)?, Cost::from_f64(within)?);
         let options = ReachOptions::new().inbound(inbound).isochrone(isochrone);
-        let reach = self.ask(py, |query| Ok(query.reach(from, within, &options)?))?;
+        let reach = self.ask(py, &[], |query| Ok(query.reach(from, within, &options)?))?;
         let (ids, costs): (_, Vec<_>) = reach.nodes().map(|(id, cost)| (id, cost.as_f64())).unzip();
         let rings = |area: &wayfile::Area| area.rings().iter().map(|ring| line(ring)).collect();
         let polygons = reach.isochrone().iter().map(rings).collect();

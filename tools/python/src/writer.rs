@@ -149,6 +149,14 @@ impl Transaction {
         })
     }
 
+    fn add_measure(&self, py: Python<'_>, name: &str, metric: Option<String>) -> Result {
+        self.with_writer(py, |writer| Ok(writer.add_measure(&or_first(metric, writer), name)?))
+    }
+
+    fn remove_measure(&self, py: Python<'_>, name: &str, metric: Option<String>) -> Result {
+        self.with_writer(py, |writer| Ok(writer.remove_measure(&or_first(metric, writer), name)?))
+    }
+
     fn remove_metric(&self, py: Python<'_>, name: &str) -> Result {
         self.with_writer(py, |writer| Ok(writer.remove_metric(name)?))
     }

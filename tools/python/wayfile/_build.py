@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 
 from . import _database, _native
 from ._errors import warn
-from ._options import resources
+from ._options import Measures, measure_names, resources
 from ._tables import Reading, Table, desk
 from ._values import Path
 
@@ -22,6 +22,7 @@ def build(
     *,
     nodes: Table | None = None,
     metrics: Mapping[str, Table] | None = None,
+    measures: Measures = (),
     restrictions: Table | None = None,
     profile: str | None = None,
     coordinates: str | None = None,
@@ -41,6 +42,8 @@ def build(
     `metrics` are further costs for the same edges, and `restrictions` has the column `path`.
     `profile` is `car`, `bike` or `foot`; `coordinates` is `geographic` or `planar`. What does not
     fit in `memory` spills to `temp_dir`. An existing file is replaced only with `force`.
+
+    `measures` names the metrics whose sums along the routes of the first are stored.
     """
     with desk(temp_dir) as inputs:
         edges = inputs.path("of edges", network)
@@ -51,6 +54,7 @@ def build(
             "network": edges,
             "nodes": positions,
             "metrics": list(others.items()),
+            "measures": measure_names(measures),
             "restrictions": turns,
             "profile": profile,
             "coordinates": coordinates,

@@ -18,7 +18,7 @@ from . import _columns, _native, _opening
 from ._columns import Places, Times
 from ._errors import InputError, warn
 from ._opening import Identity
-from ._options import Options, Settings, asking, rules, settle
+from ._options import Measures, Options, Settings, asking, measure_names, rules, settle
 from ._tables import desk
 from ._values import Info, Metric, Path, Place, Reach, Route, Time
 
@@ -135,11 +135,19 @@ class Database:
         destination: Place,
         *,
         via: Iterable[Place] = (),
+        measures: Measures = (),
         **options: Unpack[Options],
     ) -> Route | None:
-        """The best route with its nodes, edges and line, or None if there is no route."""
-        found = self.using(**options)._router.route([origin, *via, destination])
-        return None if found is None else Route(**found)
+        """The best route with its nodes, edges and line, or None if there is no route.
+
+        `measures` are metrics to sum along it. The first breaks ties among the cheapest routes.
+        """
+        names = measure_names(measures)
+        found = self.using(**options)._router.route([origin, *via, destination], names)
+        if found is None:
+            return None
+        found["measures"] = dict(zip(names, found["measures"], strict=True))
+        return Route(**found)
 
     def _answer(
         self,
@@ -147,6 +155,7 @@ class Database:
         clocks: tuple[Time | Times | None, Time | Times | None],
         work: tuple[int, float | None],
         strict: bool,
+        measures: list[str],
     ) -> _native.Answers:
         handle, own = self, None
         if all(clock is not None for clock in clocks):
@@ -157,7 +166,8 @@ class Database:
                 own = (_columns.times(clock, len(ends[0])), name == "arrive")
             elif clock is not None:
                 handle = self.using(depart=clock) if name == "depart" else self.using(arrive=clock)
-        return handle._router.batch([_columns.places(end) for end in ends], own, work, strict)
+        places = [_columns.places(end) for end in ends]
+        return handle._router.batch(places, own, work, strict, measures)
 
     def batch(
         self,
@@ -177,7 +187,8 @@ class Database:
         unknown node say, raises an error; `batch_frame` reports it and goes on.
         """
         ends, clocks = (origins, destinations), (depart, arrive)
-        return self.using(**options)._answer(ends, clocks, (threads, error), strict=True)[0]
+        asked = self.using(**options)
+        return asked._answer(ends, clocks, (threads, error), strict=True, measures=[])[0]
 
     def batch_frame(
         self,
@@ -185,13 +196,15 @@ class Database:
         *,
         threads: int = 0,
         error: float | None = None,
+        measures: Measures = (),
         **options: Unpack[Options],
     ) -> pd.DataFrame:
         """The pairs with the further columns `cost` and `status`.
 
         They have the columns `from` and `to`, or `from_lon`, `from_lat`, `to_lon` and `to_lat`,
         and perhaps `depart` or `arrive`. The status is `ok`, `no_route`, or why the row could not
-        be answered. The methods `region` and `group` add the column `approximate`.
+        be answered. The methods `region` and `group` add the column `approximate`, and each of the
+        `measures` adds one under its name.
         """
         asked = self.using(**options)
         may_err = asked._options.get("method") in ("region", "group")
@@ -200,15 +213,19 @@ class Database:
             raise InputError(f"the pairs have a column {name} already; rename it")
         headings = {str(heading).strip().lower(): heading for heading in pairs.columns}
         depart, arrive = (pairs.get(headings.get(name, name)) for name in ("depart", "arrive"))
-        costs, approximate, failed = asked._answer(
-            _columns.ends(pairs), (depart, arrive), (threads, error), strict=False
+        names = measure_names(measures, [*added, *pairs.columns])
+        costs, approximate, failed, sums = asked._answer(
+            _columns.ends(pairs), (depart, arrive), (threads, error), strict=False, measures=names
         )
         status = np.array(["ok", "no_route"], dtype=object)[np.isnan(costs).astype(np.intp)]
         if failed:
             rows, causes = zip(*failed, strict=True)
             status[list(rows)] = causes
         answered = pairs.assign(cost=costs, status=pd.array(status, dtype="string"))
-        return answered.assign(approximate=approximate) if may_err else answered
+        answered = answered.assign(approximate=approximate) if may_err else answered
+        for name, column in zip(names, sums, strict=True):
+            answered[name] = column
+        return answered
 
     def table(
         self,
@@ -222,10 +239,23 @@ class Database:
 
         Without `targets` they are the sources.
         """
+        return self.using(**options).tables(sources, targets, measures=(), threads=threads)["cost"]
+
+    def tables(
+        self,
+        sources: Places,
+        targets: Places | None = None,
+        *,
+        measures: Measures,
+        threads: int = 0,
+        **options: Unpack[Options],
+    ) -> dict[str, npt.NDArray[np.float64]]:
+        """A `table` as `cost`, and under the name of each measure its sums along those routes."""
         targets = sources if targets is None else targets
         ends = [_columns.places(sources), _columns.places(targets)]
-        cells = self.using(**options)._router.table(ends, threads)
-        return cells.reshape(len(sources), len(targets))
+        names, shape = measure_names(measures, ["cost"]), (len(sources), len(targets))
+        layers = self.using(**options)._router.table(ends, threads, names)
+        return {name: it.reshape(shape) for name, it in zip(["cost", *names], layers, strict=True)}
 
     def nearest(
         self,
@@ -234,18 +264,22 @@ class Database:
         k: int = 1,
         *,
         within: float | None = None,
+        measures: Measures = (),
         **options: Unpack[Options],
     ) -> pd.DataFrame:
         """The `k` places of a set that cost least to travel to, from one origin or from many.
 
         There is a row for each place found: `query`, `rank` from 1, `place`, `name` and `cost`.
-        `query` is the origin's label in a pandas index, or else its position.
+        `query` is the origin's label in a pandas index, or else its position. Each of the
+        `measures` adds a column under its name.
         """
         if k < 1:
             raise InputError("k is at least 1")
         column: Any = origins if _columns.is_column(origins) else [origins]
         router = self.using(**options)._router
-        found, ids, names, costs = router.nearest(place_set, _columns.places(column), k, within)
+        summed = measure_names(measures, ["query", "rank", "place", "name", "cost"])
+        starts = _columns.places(column)
+        found, ids, names, values = router.nearest(place_set, starts, k, within, summed)
         rows, labels = found.astype(np.int64), _columns.labels(column)
         return pd.DataFrame(
             {
@@ -253,7 +287,7 @@ class Database:
                 "rank": np.arange(len(rows)) - np.searchsorted(rows, rows) + 1,
                 "place": _columns.ids(ids),
                 "name": pd.array(names, dtype="string"),
-                "cost": costs,
+                **dict(zip(["cost", *summed], values.reshape(-1, 1 + len(summed)).T, strict=True)),
             }
         )
 
@@ -295,7 +329,10 @@ class Database:
     def info(self) -> Info:
         """Counts and sizes. This reads nothing."""
         info = self._snapshot.info()
-        info["metrics"] = [Metric(*metric) for metric in info["metrics"]]
+        info["metrics"] = [
+            Metric(name, unit, has_traffic, tuple(measures))
+            for name, unit, has_traffic, measures in info["metrics"]
+        ]
         info["place_sets"] = dict(info["place_sets"])
         return Info(**info)
 

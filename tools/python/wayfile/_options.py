@@ -5,13 +5,16 @@ from __future__ import annotations
 import json
 import os
 from collections.abc import Iterable, Mapping
-from typing import Any, TypedDict
+from typing import Any, TypeAlias, TypedDict
 
 import numpy as np
 
 from . import _native
+from ._errors import InputError
 from ._tables import Desk, Held, Table, desk, refuse_unknown
 from ._values import Id, Path, Time
+
+Measures: TypeAlias = "str | Iterable[str]"
 
 
 class Constraints(TypedDict, total=False):
@@ -64,6 +67,14 @@ def _many(value: object) -> list[Any]:
     if isinstance(value, Iterable) and not is_one:
         return list(value)
     return [] if value is None else [value]
+
+
+def measure_names(measures: Measures, taken: Iterable[object] = ()) -> list[str]:
+    """The names of one measure or many, none of which may be among the columns `taken`."""
+    names = _many(measures)
+    for name in set(taken).intersection(names):
+        raise InputError(f"the measure {name} would hide another column of that name")
+    return names
 
 
 def _area(area: object) -> Held:

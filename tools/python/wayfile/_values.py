@@ -56,6 +56,8 @@ class Route:
     """When it arrives."""
     times: list[str] = field(repr=False)
     """When it passes each node."""
+    measures: dict[str, float | None] = field(default_factory=dict, repr=False)
+    """The sum of each measure that was asked for, or None if it closes part of the route."""
 
     @property
     def __geo_interface__(self) -> dict[str, Any]:
@@ -91,6 +93,8 @@ class Metric:
     unit: str
     """`s` for seconds, `m` for metres, or empty if it is not known."""
     has_traffic: bool
+    measures: tuple[str, ...] = ()
+    """The metrics whose sums along its routes are stored."""
 
 
 @dataclass(frozen=True)

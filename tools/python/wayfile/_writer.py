@@ -103,6 +103,14 @@ class Writer:
         """Removes a metric with its traffic and indexes."""
         self._transaction.remove_metric(name)
 
+    def add_measure(self, name: str, *, metric: str | None = None) -> None:
+        """Stores the sums of `name` along the routes of `metric`, to make that measure quick."""
+        self._transaction.add_measure(name, metric)
+
+    def remove_measure(self, name: str, *, metric: str | None = None) -> None:
+        """Removes a stored measure. Queries give the same answers without it."""
+        self._transaction.remove_measure(name, metric)
+
     def add_places(
         self,
         place_set: str,

@@ -35,6 +35,10 @@ pub struct Arguments {
     /// A further metric, from a file with the same edges and other costs; may be repeated
     #[arg(long = "metric", value_name = "NAME=FILE", value_parser = parse_metric)]
     metrics: Vec<(String, PathBuf)>,
+    /// Store the sums of this metric along the routes of the first, which makes a query's --measure
+    /// quick; may be repeated
+    #[arg(long = "measure", value_name = "NAME")]
+    measures: Vec<String>,
     /// A table whose column path lists forbidden sequences of edges
     #[arg(long, value_name = "FILE")]
     restrictions: Option<PathBuf>,
@@ -147,6 +151,7 @@ impl Arguments {
 
     fn options(&self) -> BuildOptions {
         let options = self.budget.for_building(BuildOptions::new().overwrite(self.force));
+        let options = self.measures.iter().fold(options, BuildOptions::measure);
         self.fragment_size.into_iter().fold(options, BuildOptions::fragment_size)
     }
 }

@@ -42,6 +42,7 @@ fn to_json(info: &Info) -> Value {
             "base": metric.derived.as_ref().map(|derived| &derived.base),
             "rule": metric.derived.as_ref().map(|derived| &derived.rule),
             "follows": metric.derived.as_ref().is_some_and(|derived| derived.follows),
+            "measures": metric.measures,
             "traffic": metric.traffic.as_ref().map(|traffic| json!({
                 "profiles": traffic.profiles,
                 "shapes": traffic.shapes,
@@ -122,6 +123,10 @@ fn print_text(info: &Info) -> io::Result<()> {
             step.trim_end(),
             metric.lane_bits
         )?;
+        if !metric.measures.is_empty() {
+            let names = printable(&metric.measures.join(", "));
+            writeln!(out, "             stored measures: {names}")?;
+        }
         if let Some(traffic) = &metric.traffic {
             let (profiles, shapes) =
                 (counted(traffic.profiles, "profile"), counted(traffic.shapes, "shape"));

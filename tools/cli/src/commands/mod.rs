@@ -9,6 +9,7 @@ pub mod demo;
 pub mod draw;
 pub mod index;
 pub mod info;
+pub mod measure;
 pub mod metric;
 pub mod nearest;
 pub mod pages;

@@ -15,6 +15,7 @@ use wayfile::{Cost, Database, Method, Neighbour, Place, Query, Time, When, paral
 use self::answers::{Accuracy, AnswerWriter, ending, places_json};
 use crate::failure::{Failure, Outcome, tell};
 use crate::itinerary::{metric_named, spoken};
+use crate::measures::Measures;
 use crate::options::{Asking, Open, Threads, output_path};
 use crate::output::{counted, joined, print_json, printable};
 use crate::stats;
@@ -59,6 +60,8 @@ pub struct Arguments {
     #[command(flatten)]
     asking: Asking,
     #[command(flatten)]
+    measures: Measures,
+    #[command(flatten)]
     outside: service::ServiceArguments,
 }
 
@@ -68,6 +71,7 @@ pub fn run(arguments: Arguments) -> Outcome {
         Some(_) => arguments.asking.query_for_table(&database)?,
         None => arguments.asking.query(&database)?,
     };
+    let query = arguments.measures.apply(query)?;
     if let Some(url) = &arguments.outside.service {
         return service::run(&arguments, url, &database, query).map(|()| ExitCode::SUCCESS);
     }
@@ -104,10 +108,10 @@ impl Arguments {
     }
 
     /// Where the answers to the table of `queries` go.
-    fn answer_writer(&self, queries: &Path) -> Result<AnswerWriter, Failure> {
+    fn answer_writer(&self, queries: &Path) -> Result<AnswerWriter<'_>, Failure> {
         let inputs = self.asking.files().chain([queries, &self.open.database]);
         let writer = Writer::create(self.output.as_deref(), self.json, inputs)?;
-        Ok(AnswerWriter::begin(writer, self.json, self.accuracy())?)
+        Ok(AnswerWriter::begin(writer, self.json, self.accuracy(), &self.measures)?)
     }
 
     fn find(&self, query: &mut Query, from: &Place) -> wayfile::Result<Vec<Neighbour>> {
@@ -125,7 +129,7 @@ impl Arguments {
         let found = self.find(&mut query, from)?;
         let time = start.elapsed();
         if self.json {
-            let places = json!({"places": places_json(&found)});
+            let places = json!({"places": places_json(&found, &self.measures)});
             print_json(&joined(places, ending(database, self.accuracy())))?;
         } else {
             self.describe(database, &found)?;
@@ -147,7 +151,12 @@ impl Arguments {
         let width = ids.iter().map(|id| id.chars().count()).max().unwrap_or(0);
         for ((place, id), rank) in found.iter().zip(ids).zip(1..) {
             let (cost, name) = (spoken(metric, place.cost), printable(&place.name));
-            let line = format!("{rank:>3}  {id:width$}  {cost:>12}  {name}");
+            let mut line = format!("{rank:>3}  {id:width$}  {cost:>12}");
+            for (measure, value) in self.measures.named(&place.measures) {
+                let value = value.map(|value| spoken(metric_named(&info, Some(measure)), value));
+                line += &format!("  {:>12}", value.as_deref().unwrap_or("closed"));
+            }
+            line += &format!("  {name}");
             writeln!(out, "{}", line.trim_end())?;
         }
         Ok(())

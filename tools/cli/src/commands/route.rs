@@ -10,6 +10,7 @@ use wayfile::{Cost, Database, Place, Query, Route, Time, When};
 use crate::departures::Window;
 use crate::failure::{Failure, NO_ROUTE, Outcome};
 use crate::itinerary;
+use crate::measures::Measures;
 use crate::options::{Asking, Open};
 use crate::output::{cost_json, ids_json, io_json, print_json};
 use crate::stats;
@@ -31,6 +32,8 @@ pub struct Arguments {
     geojson: bool,
     #[command(flatten)]
     asking: Asking,
+    #[command(flatten)]
+    measures: Measures,
     #[command(flatten)]
     window: Window,
 }
@@ -55,7 +58,7 @@ pub fn run(arguments: Arguments) -> Outcome {
             "--geojson needs coordinates, and the network has none; build it with --nodes".into(),
         ));
     }
-    let mut query = arguments.asking.query(&database)?;
+    let mut query = arguments.measures.apply(arguments.asking.query(&database)?)?;
     let Stops { from, to, via } = arguments.stops;
     let stops = [vec![from], via, vec![to]].concat();
     let start = Instant::now();
@@ -75,16 +78,21 @@ pub fn run(arguments: Arguments) -> Outcome {
         false => query.route_via(&stops).map(|route| (route.as_ref().map(Route::cost), route))?,
     };
     let (time, departure) = (start.elapsed(), query.last_departure());
+    let (measures, values) = (&arguments.measures, query.last_measures().to_vec());
 
     if arguments.geojson {
-        print_json(&feature(&database, &mut query, cost, route.as_ref())?)?;
+        let mut feature = feature(&database, &mut query, cost, route.as_ref())?;
+        feature["properties"] = measures.add_to(feature["properties"].take(), &values);
+        print_json(&feature)?;
     } else if arguments.json {
-        print_json(&to_json(&database, cost, departure, route.as_ref(), !arguments.cost_only))?;
+        let object = to_json(&database, cost, departure, route.as_ref(), !arguments.cost_only);
+        print_json(&measures.add_to(object, &values))?;
     } else {
         let trip = itinerary::Trip {
             stops: &stops,
             metric: arguments.asking.metric.as_deref(),
             cost,
+            measures: measures.named(&values).collect(),
             departure,
             route: route.as_ref(),
         };

@@ -4,6 +4,7 @@ mod drawing;
 mod failures;
 mod manual;
 mod many;
+mod measures;
 mod mistakes;
 mod nearest;
 mod reading;

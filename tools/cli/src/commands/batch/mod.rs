@@ -14,6 +14,7 @@ use self::input::Input;
 use self::output::{Form, Output};
 use self::pace::Pace;
 use crate::failure::{Failure, Outcome, tell};
+use crate::measures::Measures;
 use crate::options::{Asking, Open, Threads, output_path, parse_distance, parse_size};
 use crate::output::{counted, grouped};
 use crate::progress::Bar;
@@ -44,6 +45,8 @@ pub struct Arguments {
     threads: Threads,
     #[command(flatten)]
     asking: Asking,
+    #[command(flatten)]
+    measures: Measures,
     #[command(flatten)]
     sharing: Sharing,
 }
@@ -84,9 +87,9 @@ pub fn run(arguments: Arguments) -> Outcome {
 }
 
 fn answer(arguments: &Arguments) -> Outcome {
-    let Arguments { open, pairs, paths, json, asking, .. } = arguments;
+    let Arguments { open, pairs, paths, json, asking, measures, .. } = arguments;
     let (database, threads) = (open.open()?, parallel::threads());
-    let mut query = asking.query_for_table(&database)?;
+    let mut query = measures.apply(asking.query_for_table(&database)?)?;
     let options = arguments.sharing.apply(BatchOptions::new().threads(threads).paths(*paths));
     // Options that the method refuses should leave no output behind.
     query.batch(&[], &options)?;
@@ -104,6 +107,7 @@ fn answer(arguments: &Arguments) -> Outcome {
     let form = Form {
         json: *json,
         paths: *paths,
+        measures,
         approximate: matches!(asking.method, Method::Region | Method::Group),
         departure: input.has_arrivals() || matches!(asking.when(), Some(When::Arrive(_))),
     };

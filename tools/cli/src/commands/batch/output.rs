@@ -8,21 +8,23 @@ use wayfile::{Answer, Database, Id};
 
 use super::input::Rows;
 use crate::failure::tell;
+use crate::measures::Measures;
 use crate::output::{cost_json, ids_json, io_json};
 use crate::tables::{Writer, push_cell};
 
 /// What is written beside `cost` and `status`, and how.
 #[derive(Clone, Copy)]
-pub struct Form {
+pub struct Form<'a> {
     pub json: bool,
     pub paths: bool,
     pub approximate: bool,
     pub departure: bool,
+    pub measures: &'a Measures,
 }
 
-pub struct Output {
+pub struct Output<'a> {
     writer: Writer,
-    form: Form,
+    form: Form<'a>,
     /// The rows written, and those of them that could not be answered.
     pub rows: u64,
     pub failed: u64,
@@ -30,8 +32,8 @@ pub struct Output {
     ids: String,
 }
 
-impl Output {
-    pub fn begin(mut writer: Writer, form: Form, header: &[String]) -> io::Result<Self> {
+impl<'a> Output<'a> {
+    pub fn begin(mut writer: Writer, form: Form<'a>, header: &[String]) -> io::Result<Self> {
         let added = [
             ("cost", true),
             ("status", true),
@@ -41,6 +43,7 @@ impl Output {
             ("edges", form.paths),
         ];
         let added = added.into_iter().filter_map(|(name, wanted)| wanted.then_some(name));
+        let added = added.chain(form.measures.names());
         let is_repeated = |name: &&str| !form.json && header.iter().any(|own| own.trim() == *name);
         for name in added.clone().filter(is_repeated) {
             tell(&format!(
@@ -100,6 +103,7 @@ impl Output {
             add(spaced(ids, route().flat_map(|route| route.nodes())));
             add(spaced(ids, route().flat_map(|route| route.edges())));
         }
+        form.measures.cells(answer.measures()).for_each(|cell| add(&cell));
         line.push(b'\n');
         Ok(())
     }
@@ -116,7 +120,7 @@ impl Output {
             object["nodes"] = ids_json(answer.route().into_iter().flat_map(|route| route.nodes()));
             object["edges"] = ids_json(answer.route().into_iter().flat_map(|route| route.edges()));
         }
-        object
+        self.form.measures.add_to(object, answer.measures())
     }
 
     pub fn finish(mut self, database: &Database) -> io::Result<()> {

@@ -6,6 +6,7 @@ use serde_json::{Value, json};
 use wayfile::remote::Estimate;
 use wayfile::{Cost, Database, Id, Neighbour};
 
+use crate::measures::Measures;
 use crate::output::{cost_json, io_json, joined, named};
 use crate::tables::Writer;
 
@@ -14,23 +15,28 @@ pub struct Found<'a> {
     id: &'a Id,
     name: &'a str,
     cost: Cost,
+    values: &'a [Option<Cost>],
 }
 
 impl<'a> From<&'a Neighbour> for Found<'a> {
     fn from(place: &'a Neighbour) -> Self {
-        Self { id: &place.id, name: &place.name, cost: place.cost }
+        Self { id: &place.id, name: &place.name, cost: place.cost, values: &place.measures }
     }
 }
 
 impl<'a> From<&'a Estimate> for Found<'a> {
     fn from(place: &'a Estimate) -> Self {
-        Self { id: &place.id, name: &place.name, cost: place.cost }
+        Self { id: &place.id, name: &place.name, cost: place.cost, values: &[] }
     }
 }
 
-pub fn places_json<'a>(places: impl IntoIterator<Item: Into<Found<'a>>>) -> Value {
-    let to_json = |Found { id, name, cost }| {
-        named(json!({"id": id.to_string(), "cost": cost_json(Some(cost))}), name)
+pub fn places_json<'a>(
+    places: impl IntoIterator<Item: Into<Found<'a>>>,
+    measures: &Measures,
+) -> Value {
+    let to_json = |Found { id, name, cost, values }| {
+        let place = named(json!({"id": id.to_string(), "cost": cost_json(Some(cost))}), name);
+        measures.add_to(place, values)
     };
     places.into_iter().map(Into::into).map(to_json).collect()
 }
@@ -48,21 +54,29 @@ impl Accuracy {
     }
 }
 
-pub struct AnswerWriter {
+pub struct AnswerWriter<'m> {
     writer: Writer,
     json: bool,
     accuracy: Accuracy,
+    measures: &'m Measures,
     is_empty: bool,
 }
 
-impl AnswerWriter {
-    pub fn begin(mut writer: Writer, json: bool, accuracy: Accuracy) -> io::Result<Self> {
+impl<'m> AnswerWriter<'m> {
+    pub fn begin(
+        mut writer: Writer,
+        json: bool,
+        accuracy: Accuracy,
+        measures: &'m Measures,
+    ) -> io::Result<Self> {
         let header = ["query", "rank", "place", "cost"].into_iter();
         match json {
             true => writer.text(br#"{"rows":["#)?,
-            false => writer.row(header.chain(accuracy.cell("approximate")))?,
+            false => {
+                writer.row(header.chain(accuracy.cell("approximate")).chain(measures.names()))?
+            }
         }
-        Ok(Self { writer, json, accuracy, is_empty: true })
+        Ok(Self { writer, json, accuracy, measures, is_empty: true })
     }
 
     /// Writes a query's places. Only JSON has room for the cause of there being no answer.
@@ -76,14 +90,16 @@ impl AnswerWriter {
             (*answer.as_ref().err().unwrap_or(&"ok"), answer.into_iter().flatten());
         if self.json {
             let comma = if std::mem::take(&mut self.is_empty) { "" } else { "," };
-            let places = places_json(places);
+            let places = places_json(places, self.measures);
             let row = json!({"line": line, "query": query, "status": status, "places": places});
             return self.writer.text(format!("{comma}\n{row}").as_bytes());
         }
-        for (Found { id, cost, .. }, rank) in places.map(Into::into).zip(1_u64..) {
+        for (Found { id, cost, values, .. }, rank) in places.map(Into::into).zip(1_u64..) {
             let cells = [rank.to_string(), id.to_string(), cost.to_string()];
             let cells = [query].into_iter().chain(cells.iter().map(String::as_str));
-            self.writer.row(cells.chain(self.accuracy.cell("true")))?;
+            let values = Vec::from_iter(self.measures.cells(values));
+            let cells = cells.chain(self.accuracy.cell("true"));
+            self.writer.row(cells.chain(values.iter().map(String::as_str)))?;
         }
         Ok(())
     }

@@ -159,7 +159,7 @@ impl ServiceRun<'_> {
         }
         let (places, mut out) = (found.answers.remove(0)?, io::stdout().lock());
         if self.arguments.json {
-            let object = json!({"places": places_json(&places), "requests": found.usage.requests});
+            let object = json!({"places": places_json(&places, &self.arguments.measures), "requests": found.usage.requests});
             return Ok(print_json(&joined(object, ending(self.database, Accuracy::Approximate)))?);
         }
         let ids: Vec<String> =

@@ -2,7 +2,8 @@
 
 mod list;
 
-use std::io::{self, Write};
+use std::fs::File;
+use std::io::{self, Read, Seek, Write};
 use std::ops::Range;
 use std::path::PathBuf;
 use std::process::ExitCode;
@@ -13,6 +14,7 @@ use wayfile::{BatchOptions, Cost, CostTable, Query, TableBands, parallel};
 
 use self::list::{List, Times};
 use crate::failure::Outcome;
+use crate::measures::Measures;
 use crate::options::{Asking, Open, Threads, output_path};
 use crate::output::io_json;
 use crate::progress::Bar;
@@ -48,6 +50,8 @@ pub struct Arguments {
     threads: Threads,
     #[command(flatten)]
     asking: Asking,
+    #[command(flatten)]
+    measures: Measures,
 }
 
 pub fn run(arguments: Arguments) -> Outcome {
@@ -55,11 +59,11 @@ pub fn run(arguments: Arguments) -> Outcome {
 }
 
 fn answer(arguments: &Arguments) -> Outcome {
-    let Arguments { open, asking, keep_going, .. } = arguments;
+    let Arguments { open, asking, measures, keep_going, .. } = arguments;
     let reading = &asking.reading;
     let (database, threads) = (open.open()?, parallel::threads());
     let (mut query, options) =
-        (asking.query_for_table(&database)?, BatchOptions::new().threads(threads));
+        (measures.apply(asking.query_for_table(&database)?)?, BatchOptions::new().threads(threads));
     // What the method refuses is no fault of any row.
     query.table(&[], &[], &options)?;
     let times = if arguments.ignore_times { Times::Ignored } else { Times::Read };
@@ -94,8 +98,11 @@ fn answer(arguments: &Arguments) -> Outcome {
     let inputs =
         [&*arguments.sources, &arguments.targets, &open.database].into_iter().chain(asking.files());
     let mut writer = Writer::create(arguments.output.as_deref(), arguments.json, inputs)?;
-    let (formatter, bar) =
-        (CostFormatter::new(&lists, arguments.json), Bar::beside(arguments.output.is_none()));
+    let formatter = CostFormatter::new(&lists, measures, arguments.json);
+    let bar = Bar::beside(arguments.output.is_none());
+    // In JSON the measures follow all costs, and a table may not fit in memory.
+    let spools = measures.names().filter(|_| arguments.json).map(|_| tempfile::tempfile());
+    let mut spools = spools.collect::<io::Result<Vec<_>>>()?;
     let ([sources, targets], mut written) = (&lists, 0);
     formatter.begin(&mut writer)?;
     loop {
@@ -106,13 +113,20 @@ fn answer(arguments: &Arguments) -> Outcome {
         let end = band
             .as_ref()
             .map_or(sources.labels.len(), |band| sources.rows[band.sources().end - 1] + 1);
-        formatter.write(&mut writer, std::mem::replace(&mut written, end)..end, band.as_ref())?;
+        let rows = std::mem::replace(&mut written, end)..end;
+        formatter.write(|text| writer.text(text), rows.clone(), band.as_ref())?;
+        for (index, spool) in spools.iter_mut().enumerate() {
+            let values = band.as_ref().map(|band| &band.measures()[index]);
+            formatter.write(|text| spool.write_all(text), rows.clone(), values)?;
+        }
         if band.is_none() {
             break;
         }
     }
     if arguments.json {
-        writer.text(format!("\n],\"io\":{}}}\n", io_json(database.io().total())).as_bytes())?;
+        writer.text(b"\n]")?;
+        write_measures(&mut writer, measures, spools)?;
+        writer.text(format!(",\"io\":{}}}\n", io_json(database.io().total())).as_bytes())?;
     }
     writer.finish()?;
     bar.clear();
@@ -131,16 +145,32 @@ fn bands<'a>(
     query.table_bands(&sources.places, &targets.places, options)?.departing(&sources.departures)
 }
 
+/// Writes the member `measures`, if there are any, from the rows of each.
+fn write_measures(writer: &mut Writer, measures: &Measures, spools: Vec<File>) -> io::Result<()> {
+    let mut buffer = vec![0; 1 << 16];
+    for (index, (name, mut spool)) in measures.names().zip(spools).enumerate() {
+        let before = if index == 0 { r#","measures":{"# } else { "," };
+        writer.text(format!("{before}{}:[", json!(name)).as_bytes())?;
+        spool.rewind()?;
+        while let length @ 1.. = spool.read(&mut buffer)? {
+            writer.text(&buffer[..length])?;
+        }
+        writer.text(if index + 1 == measures.names().len() { b"\n]}" } else { b"\n]" })?;
+    }
+    Ok(())
+}
+
 /// Turns costs into text.
 struct CostFormatter<'a> {
     lists: &'a [List; 2],
+    measures: &'a Measures,
     json: bool,
     /// Each source's and each target's cell of CSV, with the comma after it.
     cells: [Vec<Vec<u8>>; 2],
 }
 
 impl<'a> CostFormatter<'a> {
-    fn new(lists: &'a [List; 2], json: bool) -> Self {
+    fn new(lists: &'a [List; 2], measures: &'a Measures, json: bool) -> Self {
         let cell = |label: &String| {
             let mut cell = Vec::new();
             push_cell(&mut cell, label);
@@ -149,6 +179,7 @@ impl<'a> CostFormatter<'a> {
         };
         Self {
             lists,
+            measures,
             json,
             cells: lists.each_ref().map(|list| list.labels.iter().map(cell).collect()),
         }
@@ -156,7 +187,8 @@ impl<'a> CostFormatter<'a> {
 
     fn begin(&self, writer: &mut Writer) -> io::Result<()> {
         if !self.json {
-            return writer.row(["source", "target", "cost"]);
+            return writer
+                .row(["source", "target", "cost"].into_iter().chain(self.measures.names()));
         }
         let [sources, targets] = self.lists.each_ref().map(|list| json!(list.labels));
         writer.text(format!(r#"{{"sources":{sources},"targets":{targets},"costs":["#).as_bytes())
@@ -165,7 +197,7 @@ impl<'a> CostFormatter<'a> {
     /// Writes some rows of the sources' file. Those that have a place are in `band`.
     fn write(
         &self,
-        writer: &mut Writer,
+        mut sink: impl FnMut(&[u8]) -> io::Result<()>,
         rows: Range<usize>,
         band: Option<&CostTable>,
     ) -> io::Result<()> {
@@ -177,22 +209,23 @@ impl<'a> CostFormatter<'a> {
             parallel::map(texts.iter_mut().enumerate(), render)
                 .into_iter()
                 .collect::<io::Result<()>>()?;
-            texts.iter().try_for_each(|text| writer.text(text))?;
+            texts.iter().try_for_each(|text| sink(text))?;
         }
         Ok(())
     }
 
     fn render(&self, row: usize, band: Option<&CostTable>, text: &mut Vec<u8>) -> io::Result<()> {
         let [sources, targets] = self.lists;
-        let costs = band.zip(sources.rows.binary_search(&row).ok()).map(|(band, at)| band.row(at));
-        let mut costs = targets.rows.iter().zip(costs.into_iter().flatten()).peekable();
+        let source = band.zip(sources.rows.binary_search(&row).ok());
+        let costs = source.map(|(band, at)| band.row(at)).into_iter().flatten();
+        let mut costs = targets.rows.iter().zip(costs.enumerate()).peekable();
         text.clear();
         if self.json {
             text.extend(if row > 0 { &b",\n["[..] } else { b"\n[" });
         }
         for (column, target) in self.cells[1].iter().enumerate() {
-            let cost: Option<Cost> =
-                costs.next_if(|next| *next.0 == column).and_then(|next| next.1);
+            let cell = costs.next_if(|next| *next.0 == column).map(|next| next.1);
+            let cost: Option<Cost> = cell.and_then(|(_, cost)| cost);
             if self.json {
                 text.extend((column > 0).then_some(b','));
                 text.extend(if cost.is_none() { &b"null"[..] } else { b"" });
@@ -201,6 +234,13 @@ impl<'a> CostFormatter<'a> {
                 text.extend_from_slice(target);
             }
             cost.map_or(Ok(()), |cost| write!(text, "{cost}"))?;
+            for index in (0..self.measures.names().len()).filter(|_| !self.json) {
+                text.push(b',');
+                let value = source.zip(cell).and_then(|((band, source), (target, _))| {
+                    band.measures()[index].get(source, target)
+                });
+                value.map_or(Ok(()), |value| write!(text, "{value}"))?;
+            }
             text.extend((!self.json).then_some(b'\n'));
         }
         text.extend(self.json.then_some(b']'));
