@@ -2,7 +2,7 @@
 
 use smallvec::SmallVec;
 
-use crate::graph::{Cost, Id, Point, RoadKinds};
+use crate::graph::{Cost, Id, Point, RoadKinds, TurnTarget};
 
 /// A road between two nodes, with a cost in each direction for each metric.
 ///
@@ -162,9 +162,10 @@ impl Restriction {
 #[derive(Clone, Debug)]
 #[must_use]
 pub struct TurnCost {
-    pub(super) edges: [Id; 2],
-    pub(super) cost: Cost,
-    pub(super) junction: Option<Id>,
+    pub(super) target: TurnTarget,
+    /// `None` closes the turn in every metric.
+    pub(super) cost: Option<Cost>,
+    pub(super) is_movement: bool,
     pub(super) metric: Option<String>,
     pub(super) optional: bool,
 }
@@ -172,13 +173,25 @@ pub struct TurnCost {
 impl TurnCost {
     /// The cost holds wherever the two edges meet, in the first metric and its unit.
     pub fn new(from: impl Into<Id>, to: impl Into<Id>, cost: impl Into<Cost>) -> Self {
-        let (edges, cost) = ([from.into(), to.into()], cost.into());
-        Self { edges, cost, junction: None, metric: None, optional: false }
+        Self::of(TurnTarget::Edges([from.into(), to.into()], None), Some(cost.into()))
+    }
+
+    pub(crate) fn of(target: TurnTarget, cost: Option<Cost>) -> Self {
+        Self { target, cost, is_movement: false, metric: None, optional: false }
+    }
+
+    /// The turns from the same way in are closed unless they are movements too. Of several
+    /// movements for one turn the cheapest counts, and a cost that is no movement comes before all.
+    #[cfg(feature = "import")]
+    pub(crate) fn movement(self) -> Self {
+        Self { is_movement: true, ..self }
     }
 
     /// It holds only where the edges meet at this node.
     pub fn at_node(mut self, node: impl Into<Id>) -> Self {
-        self.junction = Some(node.into());
+        if let TurnTarget::Edges(_, junction) = &mut self.target {
+            *junction = Some(node.into());
+        }
         self
     }
 

@@ -122,6 +122,8 @@ pub struct BuildReport {
     pub restrictions: u64,
     /// The optional restrictions that were left out, because their edges are missing or do not join.
     pub unmatched_restrictions: u64,
+    /// The turns stored, as in [`Info::turns`](crate::Info::turns).
+    pub turns: Option<u64>,
     /// The turn costs that were applied.
     pub turn_costs: u64,
     /// The turn costs that were left out, because their turn cannot be driven, or because they are

@@ -161,6 +161,7 @@ fn write_file(
     let pool = (settings.memory as u64 / 16).min(16 << 20);
     let snapshot = &transaction.preview(pool)?;
     let (graph, tree) = (&Graph::open(snapshot)?, &Tree::open(snapshot)?);
+    report.turns = graph.turns.map(|record| record.turns);
     if let Some(ruled_turns) = ruled_turns {
         ruled_turns.apply(
             &settings,

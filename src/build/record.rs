@@ -149,19 +149,25 @@ impl Details<'_> {
 /// A turn cost that waits for the graph to be written.
 pub(super) struct SpooledTurn {
     pub target: TurnTarget,
-    pub cost: Cost,
+    pub cost: Option<Cost>,
     pub metric: usize,
     pub optional: bool,
+    pub is_movement: bool,
     pub origin: Origin,
 }
 
 impl SpooledTurn {
     pub fn write(turn: &TurnCost, metric: usize, origin: Origin) -> Vec<u8> {
-        let (units, decimals) = turn.cost.parts();
-        let mut record = vec![metric as u8, turn.optional.into(), decimals];
+        let (units, decimals) = turn.cost.map_or((0, NO_COST), Cost::parts);
+        let (by_nodes, ids, junction) = match &turn.target {
+            TurnTarget::Edges(edges, junction) => (false, &edges[..], junction.as_ref()),
+            TurnTarget::Nodes(nodes) => (true, &nodes[..], None),
+        };
+        let mut record = vec![metric as u8, decimals];
+        record.extend([turn.optional, turn.is_movement, by_nodes].map(u8::from));
         record.put_varint(units);
         origin.write(&mut record);
-        for id in turn.edges.iter().chain(&turn.junction) {
+        for id in ids.iter().chain(junction) {
             record.put_signed(id.key());
             record.put_slice(id.text().unwrap_or_default().as_bytes());
         }
@@ -170,12 +176,18 @@ impl SpooledTurn {
 
     pub fn read(record: &[u8]) -> Result<Self> {
         let cursor = &mut Cursor(record);
-        let (metric, optional, decimals) = (cursor.u8()?.into(), cursor.u8()? == 1, cursor.u8()?);
-        let (cost, origin) = (Cost::from_units(cursor.varint()?, decimals), Origin::read(cursor)?);
+        let (metric, decimals) = (cursor.u8()?.into(), cursor.u8()?);
+        let [optional, is_movement, by_nodes] =
+            [cursor.u8()?, cursor.u8()?, cursor.u8()?].map(|flag| flag == 1);
+        let (units, origin) = (cursor.varint()?, Origin::read(cursor)?);
+        let cost = (decimals != NO_COST).then(|| Cost::from_units(units, decimals));
         let id = |cursor: &mut Cursor<'_>| Ok::<_, Error>(id_of(cursor.signed()?, cursor.text()?));
-        let edges = [id(cursor)?, id(cursor)?];
-        let junction = (!cursor.is_empty()).then(|| id(cursor)).transpose()?;
-        Ok(Self { target: TurnTarget::Edges(edges, junction), cost, metric, optional, origin })
+        let (first, second) = (id(cursor)?, id(cursor)?);
+        let target = match (!cursor.is_empty()).then(|| id(cursor)).transpose()? {
+            Some(third) if by_nodes => TurnTarget::Nodes([first, second, third]),
+            junction => TurnTarget::Edges([first, second], junction),
+        };
+        Ok(Self { target, cost, metric, optional, is_movement, origin })
     }
 }
 

@@ -32,6 +32,12 @@ pub(super) const NODE_ROW: i64 = -1;
 pub(super) struct Files(Vec<PathBuf>);
 
 impl Files {
+    /// For a note: the file's name and the line, if those are known.
+    pub fn describe(&self, origin: Origin) -> Option<String> {
+        let file = self.0.get((origin.file as usize).wrapping_sub(1))?.file_name()?;
+        (origin.line > 0).then(|| format!("{}, line {}", file.display(), origin.line))
+    }
+
     pub fn with_origin(&self, error: Error, origin: Origin) -> Error {
         match self.0.get((origin.file as usize).wrapping_sub(1)) {
             Some(file) if origin.line > 0 => error.at(file, origin.line),
@@ -212,8 +218,10 @@ impl Spool {
             let found = self.metrics.iter().position(|known| known.name == *name);
             found.ok_or_else(|| Error::not_found(format!("there is no metric {name:?}")))
         })?;
-        self.metrics[metric].admit(turn.cost)?;
-        self.metrics[metric].add(turn.cost);
+        if let Some(cost) = turn.cost {
+            self.metrics[metric].admit(cost)?;
+            self.metrics[metric].add(cost);
+        }
         let record = SpooledTurn::write(turn, metric, self.origin);
         self.enable_turn_costs(scratch).push(&record)
     }

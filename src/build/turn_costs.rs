@@ -6,12 +6,19 @@ use super::settings::Settings;
 use super::spool::Files;
 use crate::bytes::{Cursor, Put};
 use crate::error::{Error, Result};
-use crate::graph::{Graph, MetricRecord, TurnTarget};
+use crate::graph::{Graph, MetricRecord, NO_WAY, TurnTarget};
 use crate::scratch::{Sorted, Sorter, Spill};
 use crate::store::Reader;
 
 /// How many weights are changed at a time.
 const BLOCK: u64 = 4096;
+
+/// A cost for a turn. Of several, the least in this order counts.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+struct Given {
+    is_movement: bool,
+    units: u64,
+}
 
 pub(super) struct TurnCosts {
     /// Each record is a [`SpooledTurn`].
@@ -31,6 +38,7 @@ impl TurnCosts {
     ) -> Result<()> {
         let mut by_weight = Sorter::new(&settings.scratch, settings.memory / 4);
         let (mut records, mut payload) = (self.spooled.records(), Vec::new());
+        let mut first_unmatched = None;
         while let Some(record) = records.next()? {
             let turn = SpooledTurn::read(record)?;
             let found = graph.find_turns(reader, &turn.target)?;
@@ -39,12 +47,37 @@ impl TurnCosts {
                     .files
                     .with_origin(mismatch(reader, graph, &turn.target)?, turn.origin));
             }
-            payload.clear();
-            payload.put_varint(turn.cost.in_units(metrics[turn.metric].decimals) as u64);
-            turn.origin.write(&mut payload);
+            let mut push = |metric: usize, weight: u64, units: u64| {
+                payload.clear();
+                payload.push(turn.is_movement.into());
+                payload.put_varint(units);
+                turn.origin.write(&mut payload);
+                by_weight.push((metric as i64, weight as i64), &payload)
+            };
             for &(leaf, index) in &found.turns {
-                let index = graph.leaf(reader, leaf)?.first_arc() + u64::from(index);
-                by_weight.push((turn.metric as i64, index as i64), &payload)?;
+                let weight = graph.leaf(reader, leaf)?.first_arc() + u64::from(index);
+                for (metric, record) in metrics.iter().enumerate() {
+                    let units = match turn.cost {
+                        None => NO_WAY,
+                        Some(cost) if metric == turn.metric => {
+                            cost.in_units(record.decimals) as u64
+                        }
+                        Some(_) if turn.is_movement => 0,
+                        Some(_) => continue,
+                    };
+                    push(metric, weight, units)?;
+                }
+            }
+            // Those that are movements get a lesser cost from their own rows.
+            for arrival in found.arrivals.iter().filter(|_| turn.is_movement) {
+                let home = graph.leaf(reader, arrival.leaf)?;
+                for index in home.transitions_from(arrival.index).filter_map(|way| way.turn) {
+                    let weight = home.first_arc() + u64::from(index);
+                    (0..metrics.len()).try_for_each(|metric| push(metric, weight, NO_WAY))?;
+                }
+            }
+            if found.turns.is_empty() {
+                first_unmatched.get_or_insert(turn.origin);
             }
             report.turn_costs += u64::from(!found.turns.is_empty());
             report.unmatched_turn_costs += u64::from(found.turns.is_empty());
@@ -54,8 +87,10 @@ impl TurnCosts {
         }
         if report.unmatched_turn_costs > 0 {
             let count = report.unmatched_turn_costs;
+            let example = first_unmatched.and_then(|origin| self.files.describe(origin));
+            let example = example.map(|place| format!(", such as {place}")).unwrap_or_default();
             let note = format!(
-                "Costs of turns that are missing or cannot be driven were left out: {count}."
+                "Costs of turns that are missing or cannot be driven were left out: {count}{example}."
             );
             report.diagnostics.push(note.into());
         }
@@ -72,14 +107,16 @@ impl TurnCosts {
                 && let Some(weight) = bytes.as_chunks_mut().0.get_mut((key.1 - first) as usize)
             {
                 let mut cursor = Cursor(payload);
-                let units = cursor.varint()?;
-                if last.replace((key, units)).is_some_and(|last| last.0 == key && last.1 != units) {
+                let given = Given { is_movement: cursor.u8()? == 1, units: cursor.varint()? };
+                let earlier = last.filter(|&(last, _)| last == key).map_or(given, |(_, it)| it);
+                if !given.is_movement && !earlier.is_movement && given != earlier {
                     let error = Error::input(
                         "this turn was given another cost before; where two edges meet twice, name the node",
                     );
                     return Err(self.files.with_origin(error, Origin::read(&mut cursor)?));
                 }
-                *weight = units.to_le_bytes();
+                last = Some((key, given.min(earlier)));
+                *weight = given.min(earlier).units.to_le_bytes();
                 sorted.advance()?;
             }
             spill.write_at(&bytes, start)?;
@@ -90,8 +127,12 @@ impl TurnCosts {
 
 /// Why a turn's roads do not meet.
 fn mismatch(reader: &mut Reader, graph: &Graph, target: &TurnTarget) -> Result<Error> {
-    let TurnTarget::Edges([from, to], via) = target else {
-        return Ok(Error::not_found("the turn's nodes do not follow each other"));
+    let (from, to, via) = match target {
+        TurnTarget::Edges([from, to], via) => (from, to, via),
+        TurnTarget::Nodes([from, via, to]) => {
+            let cause = format!("the turn's nodes {from}, {via} and {to} do not follow each other");
+            return Ok(Error::input(cause));
+        }
     };
     for id in [from, to] {
         if graph.find_edges(reader, id)?.is_empty() {

@@ -52,6 +52,8 @@ pub struct Change {
     pub(crate) actions: [Option<Action>; 2],
     /// Whether one of the two directions is enough for a match.
     pub(crate) either_way: bool,
+    /// Whether its costs are seconds, and not in whatever unit the metric has.
+    pub(crate) in_seconds: bool,
 }
 
 /// A change as operations on edges of leaves.
@@ -78,7 +80,7 @@ pub(crate) struct Found {
 
 impl Change {
     pub(crate) fn of(target: Target) -> Self {
-        Self { target, actions: [None; 2], either_way: false }
+        Self { target, actions: [None; 2], either_way: false, in_seconds: false }
     }
 
     /// The edges that have this id. Forward is from their source to their target.
@@ -143,6 +145,10 @@ impl Change {
     ) -> Result<Resolved> {
         if self.actions == [None; 2] {
             return Err(Error::input("a change needs an action for at least one direction"));
+        }
+        if self.in_seconds && !matches!(&*metric.record.unit, "" | "s") {
+            let cause = format!("a penalty is in seconds, and the metric {:?} is not", metric.name);
+            return Err(Error::unsupported(cause));
         }
         self.actions.iter().flatten().try_for_each(|action| action.check(graph, metric))?;
         let (found, mut resolved) = (self.find(reader, graph)?, Resolved::default());

@@ -26,6 +26,8 @@ pub(crate) struct TurnMatch {
     pub turns: SmallVec<[(u32, u16); 2]>,
     /// Whether the roads meet, even if a one-way street or a restriction leaves no turn.
     pub roads_meet: bool,
+    /// The vertices at which the first edge arrives, if the target names it and a node.
+    pub arrivals: SmallVec<[Vertex; 1]>,
 }
 
 /// One end of an edge, with what a turn at that node starts from or leads into.
@@ -77,6 +79,9 @@ impl Graph {
         };
         let mut found = TurnMatch::default();
         for from in &ways_in {
+            if matches!(target, TurnTarget::Edges(_, Some(via)) if via.key() == from.node) {
+                found.arrivals.extend(from.arrivals.iter().copied());
+            }
             for to in ways_out.iter().filter(|to| to.node == from.node && is_named(from, to)) {
                 found.roads_meet = true;
                 for arrival in &from.arrivals {

@@ -76,7 +76,7 @@ impl Import {
     }
 
     /// A table of turn costs in the first metric, with the columns `from_edge`, `to_edge`, `cost`
-    /// and, where two edges meet twice, `via_node`.
+    /// and, where two edges meet twice, `via_node`. The cost `forbidden` closes a turn in every metric.
     pub fn turn_costs(mut self, file: impl Into<PathBuf>) -> Self {
         self.turn_costs = Some(file.into());
         self
@@ -103,7 +103,8 @@ impl Import {
     }
 
     /// How the tables are read. The columns `node`, `lon`, `lat`, `x` and `y` are the node
-    /// table's, `path` is the restrictions', and all others are the edge table's.
+    /// table's, `path` is the restrictions', `from_edge`, `to_edge`, `from_node`, `via_node`,
+    /// `to_node` and `turn_cost` are the turn costs', and all others are the edge table's.
     pub fn tables(mut self, options: TableOptions) -> Self {
         self.tables = options;
         self

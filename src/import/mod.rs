@@ -20,6 +20,7 @@ mod source;
 mod table;
 mod text;
 mod traffic;
+mod turn_columns;
 mod turn_costs;
 mod wkt;
 
@@ -72,7 +73,9 @@ impl Import {
             Format::OsmPbf | Format::OsmXml => osm::read(self, format, loader),
         }?;
         if let Some(path) = &self.turn_costs {
-            turn_costs::read(path, &self.tables.only_columns(&[]), self.profile.is_some(), loader)?;
+            let is_osm = matches!(format, Format::OsmPbf | Format::OsmXml);
+            let options = self.tables.only_columns(&turn_costs::COLUMNS);
+            turn_costs::read(path, &options, is_osm || self.profile.is_some(), is_osm, loader)?;
         }
         let options = self.tables.only_columns(&restrictions::COLUMNS);
         self.restrictions
@@ -97,6 +100,16 @@ impl Import {
             return Err(Error::unsupported(cause)
                 .advise("give them with {}", [Term::Option("restrictions")]));
         }
+        let has_turn_costs = self.turn_costs.is_some();
+        if has_turn_costs {
+            tables = tables.without_columns(&turn_costs::COLUMNS);
+        } else if let Some(name) =
+            turn_costs::COLUMNS.iter().find(|it| tables.heading(it).is_some())
+        {
+            let cause = format!("names {name:?}, a column of the turn costs");
+            return Err(Error::unsupported(Diagnostic::of_option("columns", cause))
+                .advise("give them with {}", [Term::Option("turn_costs")]));
+        }
         let options: &[(&'static str, bool, &[Format])] = &[
             ("profile", self.profile.is_some(), &[OsmPbf, OsmXml, Table]),
             ("driving_side", self.driving_side.is_some(), &[OsmPbf, OsmXml]),
@@ -105,10 +118,10 @@ impl Import {
             ("restrictions", has_restrictions, &[Dimacs, Table, GraphMl, GeoJson]),
             ("coordinates", self.coordinates.is_some(), &[Table, GraphMl, GeoJson]),
             ("columns", !tables.columns.is_empty(), &[Table]),
-            ("decimal", tables.decimal_mark.is_some(), &[Table]),
+            ("decimal", tables.decimal_mark.is_some() && !has_turn_costs, &[Table]),
             (
                 "encoding",
-                tables.encoding.is_some() && !has_restrictions,
+                tables.encoding.is_some() && !has_restrictions && !has_turn_costs,
                 &[Table, GraphMl, GeoJson],
             ),
         ];

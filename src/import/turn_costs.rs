@@ -3,30 +3,35 @@
 use std::path::Path;
 
 use super::table::{Row, Table, TableOptions};
+use super::turn_columns::{self, PENALTY_FILE, TurnColumns};
 use crate::build::{Loader, TurnCost};
 use crate::error::Result;
 
-/// Where a profile has left edges out, the turn costs are `optional`.
+/// The columns that belong to this table, among those that the user names.
+pub(super) const COLUMNS: [&str; 6] =
+    ["from_edge", "to_edge", "from_node", "via_node", "to_node", "turn_cost"];
+
+/// Where a profile has left edges out, the turn costs are `optional`. On OpenStreetMap's roads the
+/// table may be OSRM's turn-penalty file.
 pub(super) fn read(
     path: &Path,
     options: &TableOptions,
     optional: bool,
+    is_osm: bool,
     loader: &mut Loader,
 ) -> Result<()> {
-    let mut table = Table::start(path, options, &[], loader.reporter())?;
-    let [from, to, cost] =
-        [table.require("from_edge")?, table.require("to_edge")?, table.require("cost")?];
-    let via = table.column("via_node")?;
+    let assumed: &[&str] = if is_osm { &PENALTY_FILE } else { &[] };
+    let mut table = Table::start(path, options, assumed, loader.reporter())?;
+    let turns =
+        TurnColumns::find(&mut table)?.ok_or_else(|| table.missing("from_edge", "from_edge"))?;
+    let cost =
+        turn_columns::cost_column(&mut table)?.ok_or_else(|| table.missing("cost", "turn_cost"))?;
+    table.note_unread(&[&turns.columns()[..], &[cost]].concat());
     loader.enable_turn_costs();
     loader.set_file(path);
     let mut row = Row::new();
     while table.read(&mut row)? {
-        let mut turn = TurnCost::new(row.id(from)?, row.id(to)?, row.cost(cost)?);
-        if let Some(via) = via
-            && !row.text(via)?.is_empty()
-        {
-            turn = turn.at_node(row.id(via)?);
-        }
+        let turn = TurnCost::of(turns.target(&row)?, turn_columns::cost(&row, cost)?);
         loader.set_line(row.line());
         let turn = if optional { turn.optional() } else { turn };
         loader.add_turn_cost(turn).map_err(|error| row.blame(error))?;

@@ -86,7 +86,12 @@ fn change(cursor: &mut Cursor<'_>) -> Result<Change> {
         5 => Target::Turn(TurnTarget::Nodes([id(cursor)?, id(cursor)?, id(cursor)?])),
         _ => return Err(malformed()),
     };
-    Ok(Change { target, actions: [action(cursor)?, action(cursor)?], either_way })
+    Ok(Change {
+        target,
+        actions: [action(cursor)?, action(cursor)?],
+        either_way,
+        in_seconds: false,
+    })
 }
 
 impl Constraints {

@@ -86,7 +86,12 @@ impl TravelTimes {
             ));
         }
         let action = if has_speed { Action::Speed(1.0) } else { Action::Set(Cost::default()) };
-        Ok(Change { target: self.target.clone(), actions: [Some(action); 2], either_way: true })
+        Ok(Change {
+            target: self.target.clone(),
+            actions: [Some(action); 2],
+            either_way: true,
+            in_seconds: false,
+        })
     }
 }
 

@@ -12,3 +12,4 @@ mod loader;
 mod osm;
 mod real_tables;
 mod table_reader;
+mod turn_tables;

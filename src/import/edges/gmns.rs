@@ -53,12 +53,7 @@ pub(super) struct Config {
 }
 
 impl Config {
-    pub fn read(folder: &Path, options: &TableOptions, loader: &mut Loader) -> Result<Self> {
-        if find(folder, "movement").is_some() {
-            let note = Diagnostic::from("The table movement.csv is not read");
-            loader
-                .note(note.advise("give forbidden turns with {}.", [Term::Option("restrictions")]));
-        }
+    pub fn read(folder: &Path, options: &TableOptions) -> Result<Self> {
         let Some(path) = find(folder, "config") else { return Ok(Self::default()) };
         let (mut table, mut row) = (Table::open(path, options)?, Row::new());
         let [length, speed, crs] = ["long_length", "speed", "crs"].map(|name| table.column(name));
@@ -77,7 +72,7 @@ impl Config {
     }
 }
 
-/// The links that a profile may use.
+/// The links or movements that a profile may use.
 pub(super) struct Uses {
     column: Column,
     names: &'static [&'static str],
@@ -89,25 +84,31 @@ impl Uses {
         profile: Option<Profile>,
         loader: &mut Loader,
     ) -> Result<Option<Self>> {
+        let uses = Self::of(links, profile)?;
+        if profile.is_some() && uses.is_none() {
+            let table = "a table without the column allowed_uses";
+            return Err(inapplicable("profile", table, links.path()));
+        }
+        if profile.is_none()
+            && !links.is_given("allowed_uses")
+            && links.column("allowed_uses")?.is_some()
+        {
+            let note = Diagnostic::from("Every link is kept whatever its allowed_uses");
+            let advice = "{} keeps those of one kind of traveller.";
+            loader.note(note.advise(advice, [Term::Option("profile")]));
+        }
+        Ok(uses)
+    }
+
+    /// `None` without a profile, or if the table does not say who may use its rows.
+    pub fn of(table: &mut Table, profile: Option<Profile>) -> Result<Option<Self>> {
         let names: &[&str] = match profile {
             Some(Profile::Car) => &["all", "auto", "car", "sov"],
             Some(Profile::Bike) => &["all", "bike"],
             Some(Profile::Foot) => &["all", "walk"],
-            None if links.is_given("allowed_uses") => return Ok(None),
-            None => {
-                if links.column("allowed_uses")?.is_some() {
-                    let note = Diagnostic::from("Every link is kept whatever its allowed_uses");
-                    let advice = "{} keeps those of one kind of traveller.";
-                    loader.note(note.advise(advice, [Term::Option("profile")]));
-                }
-                return Ok(None);
-            }
+            None => return Ok(None),
         };
-
-        let column = links.column("allowed_uses")?.ok_or_else(|| {
-            inapplicable("profile", "a table without the column allowed_uses", links.path())
-        })?;
-        Ok(Some(Self { column, names }))
+        Ok(table.column("allowed_uses")?.map(|column| Self { column, names }))
     }
 
     pub fn allow(&self, row: &Row) -> Result<bool> {

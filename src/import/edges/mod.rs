@@ -3,6 +3,7 @@
 mod columns;
 mod gmns;
 mod metric;
+mod movements;
 mod orientation;
 mod positions;
 
@@ -16,7 +17,7 @@ use self::positions::{Ends, SAMPLED_ROWS};
 use super::coordinates::CoordinateDetector;
 use super::direction::Directions;
 use super::table::{Column, Row, Table, TableOptions};
-use super::{Import, Profile, restrictions};
+use super::{Import, Profile, restrictions, turn_costs};
 use crate::build::{Edge, Loader};
 use crate::error::{Diagnostic, Error, Result, Term};
 use crate::graph::Coordinates;
@@ -30,7 +31,12 @@ pub(super) fn read(import: &Import, loader: &mut Loader) -> Result<()> {
     let mut edges = EdgeTable::open(path, import, loader)?;
     let coordinates = edges.prepare_positions(loader)?;
     let (times, metrics) = edges.prepare_metrics(loader)?;
-    edges.add_edges(coordinates, times, metrics, loader)
+    let is_time = times.is_some();
+    edges.add_edges(coordinates, times, metrics, loader)?;
+    match edges.config {
+        Some(_) => movements::read(folder(edges.table.path()), import, is_time, loader),
+        None => Ok(()),
+    }
 }
 
 struct EdgeTable<'a> {
@@ -55,10 +61,11 @@ impl<'a> EdgeTable<'a> {
         let options = import
             .tables
             .without_columns(&positions::COLUMNS)
-            .without_columns(&restrictions::COLUMNS);
+            .without_columns(&restrictions::COLUMNS)
+            .without_columns(&turn_costs::COLUMNS);
         let mut table = Table::start(&path, &options, &[], loader.reporter())?;
         let config = gmns::is_link_table(&table)
-            .then(|| Config::read(folder(&path), &options.only_columns(&[]), loader));
+            .then(|| Config::read(folder(&path), &options.only_columns(&[])));
         let config = config.transpose()?;
         let ends = [table.require("source")?, table.require("target")?];
         let is_length = config.is_some()

@@ -73,6 +73,20 @@ impl Table {
         Ok(())
     }
 
+    /// Adds a note on the columns other than those `read`.
+    pub(in crate::import) fn note_unread(&mut self, read: &[Column]) {
+        let describe = |column: Column| match self.header()[column.0].trim() {
+            "" => (!self.has_header).then(|| format!("column {}", column.0 + 1)),
+            heading => Some(excerpt(heading)),
+        };
+        let unread = self.columns().filter(|column| !read.contains(column)).filter_map(describe);
+        let unread: Vec<String> = unread.take(20).collect();
+        if !unread.is_empty() {
+            let (file, list) = (self.path().display(), unread.join(", "));
+            self.notes.push(format!("Columns of {file} that are not read: {list}.").into());
+        }
+    }
+
     fn only(&self, name: &str, test: impl Fn(&str) -> bool) -> Result<Option<Column>> {
         let mut found = self
             .header()

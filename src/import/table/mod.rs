@@ -200,6 +200,29 @@ impl Table {
         self
     }
 
+    /// Up to `count` of the rows that come next and are already in memory, without reading them.
+    pub(super) fn peek(&self, count: usize) -> Vec<Row> {
+        let (mut rest, mut rows) = (self.text.rest(), Vec::new());
+        let mut row = Row { schema: self.schema.clone(), ..Row::new() };
+        while rows.len() < count
+            && !rest.is_empty()
+            && let Some(extent) = split(rest, self.text.ended(), self.separator, &mut row.cells)
+        {
+            rows.extend((row.cells.width() > 0).then(|| row.clone()));
+            rest = &rest[extent.bytes..];
+        }
+        rows
+    }
+
+    /// Gives other `names` to the first columns of a table without a header.
+    pub(super) fn assume(&mut self, names: &[&str]) {
+        let Schema { path, header, rules } = &*self.schema;
+        let name = |index: usize| names.get(index).copied().unwrap_or_default().into();
+        let header = (0..header.len().max(names.len())).map(name).collect();
+        self.schema = Arc::new(Schema { path: path.clone(), header, rules: rules.clone() });
+        self.width = names.len();
+    }
+
     /// Hands the notes to a build's report.
     pub(super) fn report(&self, loader: &mut Loader) {
         self.diagnostics().into_iter().for_each(|note| loader.note(note));

@@ -30,7 +30,11 @@ const SYNONYMS: &[(&str, &str)] = &[
     ("name", "street street_name road_name"),
     ("geometry", "geom the_geom wkt wkt_geom"),
     ("path", "edges edge_ids"),
-    ("via_node", "via via_id via_node_id junction"),
+    ("via_node", "via via_id via_node_id via_osm_node via_osm_id"),
+    ("turn_cost", ""),
+    ("penalty", "turn_penalty"),
+    ("ib_link_id", "ib_link"),
+    ("ob_link_id", "ob_link"),
     ("depart", "departure depart_time departure_time"),
     ("arrive", "arrival arrive_time arrival_time"),
     ("factor", "multiplier"),
@@ -39,8 +43,8 @@ const SYNONYMS: &[(&str, &str)] = &[
     ("seconds", "travel_time duration"),
     ("speed", "kmh kph speed_kmh speed_kph"),
     ("way", "way_id osm_way osm_way_id"),
-    ("from_osm_node", ""),
-    ("to_osm_node", ""),
+    ("from_osm_node", "from_osm_id"),
+    ("to_osm_node", "to_osm_id"),
 ];
 
 /// The length to which a shapefile cuts the names of its columns.

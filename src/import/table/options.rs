@@ -41,12 +41,12 @@ impl TableOptions {
 
     /// These options, with only the given columns that are among `names`.
     pub(in crate::import) fn only_columns(&self, names: &[&str]) -> Self {
-        self.retain_columns(|name| names.contains(&name))
+        self.retain_columns(|given| names.iter().any(|name| names::plain(name) == given))
     }
 
     /// These options, without the given columns that are among `names`.
     pub(in crate::import) fn without_columns(&self, names: &[&str]) -> Self {
-        self.retain_columns(|name| !names.contains(&name))
+        self.retain_columns(|given| names.iter().all(|name| names::plain(name) != given))
     }
 
     fn retain_columns(&self, keep: impl Fn(&str) -> bool) -> Self {

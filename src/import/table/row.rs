@@ -88,6 +88,12 @@ impl Row {
         }
     }
 
+    /// Whether a cell is empty, or has a word for that. A spreadsheet's error is no such word.
+    pub(in crate::import) fn is_missing(&self, column: Column) -> Result<bool> {
+        self.text(column)
+            .map(|text| text.is_empty() || (MISSING.contains(&text) && !text.starts_with('#')))
+    }
+
     /// A cell as an id. `12.0` and `1.2e+01`, as data frames write integers, are `12`.
     #[inline]
     pub fn id(&self, column: Column) -> Result<Id> {

@@ -169,7 +169,7 @@ fn u_turns_are_only_where_a_vehicle_can_turn() {
         w x a b c
           s";
     let (motorway, circle) = ("highway=motorway,oneway=no", "highway=turning_circle");
-    let cases: [(&Ways<'_>, &str, Option<(&str, f64)>); 9] = [
+    let cases: [(&Ways<'_>, _, _); 9] = [
         (&[("xabc", STREET)], "", Some(("sxcxw", 20.0))),
         (&[("xa", STREET), ("abc", "highway=service")], "", Some(("sxacaxw", 20.0))),
         (&[("xabc", STREET)], circle, Some(("sxaxw", 10.0))),

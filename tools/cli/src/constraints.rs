@@ -50,14 +50,14 @@ impl Constraining {
     }
 
     /// For a command whose only table is that of the what-ifs.
-    pub fn read_alone(&self, reading: &Reading) -> Result<Read, Failure> {
+    pub fn read_alone(&self, database: &Database, reading: &Reading) -> Result<Read, Failure> {
         if self.what_if.is_none() {
             reading.refuse_unused()?;
         }
-        self.read(&reading.options())
+        self.read(database, &reading.options())
     }
 
-    pub fn read(&self, tables: &TableOptions) -> Result<Read, Failure> {
+    pub fn read(&self, database: &Database, tables: &TableOptions) -> Result<Read, Failure> {
         let mut constraints = self
             .avoid_edge
             .iter()
@@ -75,7 +75,7 @@ impl Constraining {
             .fold(kinds.fold(constraints, Constraints::avoid), Constraints::max_edge_cost);
         let mut lines = Vec::new();
         if let Some(file) = &self.what_if {
-            let mut table = ChangeTable::open(file, tables)?;
+            let mut table = ChangeTable::open(file, tables)?.for_network(&mut database.query())?;
             for row in &mut table {
                 let (line, change) = row?;
                 lines.push(line);

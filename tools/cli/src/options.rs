@@ -169,12 +169,12 @@ impl Asking {
 
     /// A query object with these options, for a command that reads no table but the what-ifs.
     pub fn query(&self, database: &Database) -> Result<Query, Failure> {
-        self.prepare(database, self.constraining.read_alone(&self.reading)?)
+        self.prepare(database, self.constraining.read_alone(database, &self.reading)?)
     }
 
     /// The query for a command with a table of its own: --columns means that, not the what-ifs.
     pub fn query_for_table(&self, database: &Database) -> Result<Query, Failure> {
-        self.prepare(database, self.constraining.read(&self.reading.text_options())?)
+        self.prepare(database, self.constraining.read(database, &self.reading.text_options())?)
     }
 
     fn prepare(&self, database: &Database, read: Read) -> Result<Query, Failure> {

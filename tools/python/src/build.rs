@@ -19,6 +19,9 @@ pub struct Plan {
     metrics: Vec<(String, PathBuf)>,
     measures: Vec<String>,
     restrictions: Option<PathBuf>,
+    turn_costs: Option<PathBuf>,
+    no_turn_costs: bool,
+    driving_side: Option<String>,
     profile: Option<String>,
     coordinates: Option<String>,
     reading: Reading,
@@ -33,6 +36,13 @@ impl Plan {
         import = self.nodes.iter().fold(import, Import::nodes);
         import = self.restrictions.iter().fold(import, Import::restrictions);
         import = self.metrics.iter().fold(import, |import, (name, file)| import.metric(name, file));
+        import = self.turn_costs.iter().fold(import, Import::turn_costs);
+        if self.no_turn_costs {
+            import = import.no_turn_costs();
+        }
+        if let Some(side) = &self.driving_side {
+            import = import.driving_side(side.parse()?);
+        }
         if let Some(profile) = &self.profile {
             import = import.profile(profile.parse()?);
         }

@@ -18,6 +18,7 @@ pub struct Snapshot(Database);
 pub struct Info {
     nodes: u64,
     edges: u64,
+    turns: Option<u64>,
     commit: u64,
     fingerprint: u64,
     file_bytes: u64,
@@ -53,6 +54,7 @@ impl Snapshot {
         Info {
             nodes: info.nodes,
             edges: info.edges,
+            turns: info.turns,
             commit: info.commit,
             fingerprint: info.fingerprint,
             file_bytes: info.pages * u64::from(info.page_size),
@@ -122,7 +124,7 @@ impl Snapshot {
 
     fn router(&self, py: Python<'_>, asking: Asking, rules: Rules) -> Result<Router> {
         py.detach(|| {
-            let options = asking.options()?.constraints(rules.constraints()?);
+            let options = asking.options()?.constraints(rules.constraints(&self.0)?);
             Ok(Router::new(self.0.query_with(&options)?, asking.method.parse()?, asking.when()?))
         })
     }

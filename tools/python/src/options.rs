@@ -5,7 +5,7 @@ use std::path::PathBuf;
 
 use pyo3::prelude::*;
 use wayfile::import::{ChangeTable, DecimalMark, TableOptions, read_areas};
-use wayfile::{Constraints, Cost, QueryOptions, When};
+use wayfile::{Constraints, Cost, Database, QueryOptions, When};
 
 use crate::failure::{Failure, Result};
 use crate::values::AnyId;
@@ -55,7 +55,7 @@ pub struct Rules {
 }
 
 impl Rules {
-    pub fn constraints(self) -> Result<Constraints> {
+    pub fn constraints(self, database: &Database) -> Result<Constraints> {
         let mut all =
             self.avoid_edges.into_iter().fold(Constraints::new(), Constraints::avoid_edge);
         all = self.avoid_nodes.into_iter().fold(all, Constraints::avoid_node);
@@ -69,7 +69,8 @@ impl Rules {
             all = all.max_edge_cost(Cost::from_f64(cost)?);
         }
         if let Some(TableFile(file, reading)) = &self.what_if {
-            for row in ChangeTable::open(file, &reading.options()?)? {
+            let table = ChangeTable::open(file, &reading.options()?)?;
+            for row in table.for_network(&mut database.query())? {
                 all = all.what_if(row?.1);
             }
         }

@@ -15,6 +15,7 @@ fn word(term: &Term) -> Option<String> {
     let code = match term {
         Term::Setting("tag", _) => return None,
         Term::Option(name @ ("force" | "repair")) => format!("{name}=True"),
+        Term::Option("no_turn_costs") => "turn_costs=False".into(),
         Term::Option(name) => name.to_string(),
         Term::Setting("decimal", mark) => {
             format!("decimal={:?}", if mark == "point" { "." } else { "," })

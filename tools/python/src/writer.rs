@@ -6,7 +6,7 @@ use std::time::Duration;
 use parking_lot::Mutex;
 use pyo3::prelude::*;
 use wayfile::import::{ChangeTable, PlaceFile, TrafficTable, TrafficUnit};
-use wayfile::{ErrorKind, TrafficOptions, WriteOptions, Writer};
+use wayfile::{Database, ErrorKind, TrafficOptions, WriteOptions, Writer};
 
 use crate::failure::{Failure, Result, check_signals};
 use crate::options::{Resources, Rules, TableFile, choose};
@@ -16,9 +16,13 @@ use crate::wording::notes;
 /// How many rows were read, the lines of those that matched no road, and notes on the table.
 type Tally = (u64, Vec<u64>, Vec<String>);
 
-/// It is `None` once the transaction has ended.
 #[pyclass(frozen)]
-pub struct Transaction(Mutex<Option<Writer>>);
+pub struct Transaction {
+    /// It is `None` once the transaction has ended.
+    writer: Mutex<Option<Writer>>,
+    /// In full, since the working directory may change.
+    path: PathBuf,
+}
 
 /// Waits up to `wait` seconds for another writer, in short turns so that Ctrl-C is noticed.
 fn when_free<T>(
@@ -100,7 +104,7 @@ impl Transaction {
         work: impl FnOnce(&mut Writer) -> Result<T> + Send,
     ) -> Result<T> {
         py.detach(|| {
-            let mut slot = self.0.lock();
+            let mut slot = self.writer.lock();
             let mut writer = slot.take().ok_or_else(ended)?;
             work(&mut writer).inspect(|_| *slot = Some(writer))
         })
@@ -112,7 +116,8 @@ impl Transaction {
     #[new]
     fn begin(py: Python<'_>, path: PathBuf, resources: Resources, wait: f64) -> Result<Self> {
         let writer = py.detach(|| when_free(resources, wait, |options| options.open(&path)))?;
-        Ok(Self(Mutex::new(Some(writer))))
+        let path = std::path::absolute(&path).unwrap_or(path);
+        Ok(Self { writer: Mutex::new(Some(writer)), path })
     }
 
     fn warnings(&self, py: Python<'_>) -> Result<Vec<String>> {
@@ -122,8 +127,9 @@ impl Transaction {
     fn update(&self, py: Python<'_>, table: TableFile, metric: Option<String>) -> Result<Tally> {
         let TableFile(file, reading) = table;
         self.with_writer(py, |writer| {
-            let (metric, mut table) =
-                (or_first(metric, writer), ChangeTable::open(&file, &reading.options()?)?);
+            let metric = or_first(metric, writer);
+            let mut table = ChangeTable::open(&file, &reading.options()?)?
+                .for_network(&mut Database::open(&self.path)?.query())?;
             let (rows, unmatched) =
                 tally(&file, &mut table, |change| writer.change_metric(&metric, change))?;
             Ok((rows, unmatched, notes(&table.diagnostics())))
@@ -145,7 +151,7 @@ impl Transaction {
         self.with_writer(py, |writer| {
             let add = if frozen { Writer::add_frozen_metric } else { Writer::add_metric };
             let base = or_first(base, writer);
-            Ok(add(writer, name, &base, &rules.constraints()?)?)
+            Ok(add(writer, name, &base, &rules.constraints(&Database::open(&self.path)?)?)?)
         })
     }
 
@@ -230,12 +236,13 @@ impl Transaction {
 
     /// Returns the commit's number, the pages written, the costs rounded and the indexes left stale.
     fn commit(&self, py: Python<'_>) -> Result<(u64, u64, u64, Vec<String>)> {
-        let report =
-            py.detach(|| -> Result<_> { Ok(self.0.lock().take().ok_or_else(ended)?.commit()?) })?;
+        let report = py.detach(|| -> Result<_> {
+            Ok(self.writer.lock().take().ok_or_else(ended)?.commit()?)
+        })?;
         Ok((report.commit, report.pages_written, report.rounded, report.stale_indexes))
     }
 
     fn rollback(&self, py: Python<'_>) {
-        py.detach(|| drop(self.0.lock().take()));
+        py.detach(|| drop(self.writer.lock().take()));
     }
 }

@@ -7,7 +7,7 @@ from collections.abc import Mapping
 from typing import TYPE_CHECKING
 
 from . import _database, _native
-from ._errors import warn
+from ._errors import InputError, warn
 from ._options import Measures, measure_names, resources
 from ._tables import Reading, Table, desk
 from ._values import Path
@@ -24,6 +24,8 @@ def build(
     metrics: Mapping[str, Table] | None = None,
     measures: Measures = (),
     restrictions: Table | None = None,
+    turn_costs: Table | bool | None = None,
+    driving_side: str | None = None,
     profile: str | None = None,
     coordinates: str | None = None,
     memory: int | str | None = None,
@@ -44,11 +46,19 @@ def build(
     fit in `memory` spills to `temp_dir`. An existing file is replaced only with `force`.
 
     `measures` names the metrics whose sums along the routes of the first are stored.
+
+    `turn_costs` has `from_edge`, `to_edge`, `cost` and perhaps `via_node`. OpenStreetMap's cars and
+    bikes, and GMNS's movements, have turn costs unless it is False. `driving_side` is `left` or
+    `right`, and by default is judged from the extract.
     """
+    if turn_costs is True:
+        raise InputError("turn_costs is a table or False; leave it out for the input's own")
+    table = None if isinstance(turn_costs, bool) else turn_costs
     with desk(temp_dir) as inputs:
         edges = inputs.path("of edges", network)
         positions = None if nodes is None else inputs.path("of nodes", nodes)
         turns = None if restrictions is None else inputs.path("of restrictions", restrictions)
+        prices = None if table is None else inputs.path("of turn costs", table)
         others = {name: inputs.path(name, costs) for name, costs in (metrics or {}).items()}
         plan = {
             "network": edges,
@@ -56,9 +66,12 @@ def build(
             "metrics": list(others.items()),
             "measures": measure_names(measures),
             "restrictions": turns,
+            "turn_costs": prices,
+            "no_turn_costs": turn_costs is False,
+            "driving_side": driving_side,
             "profile": profile,
             "coordinates": coordinates,
-            "reading": inputs.reading(reading, edges, positions, turns, *others.values()),
+            "reading": inputs.reading(reading, edges, positions, turns, prices, *others.values()),
             "resources": resources(memory, threads, temp_dir),
             "fragment_size": fragment_size,
             "force": force,

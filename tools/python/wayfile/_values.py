@@ -103,6 +103,8 @@ class Info:
 
     nodes: int
     edges: int
+    turns: int | None
+    """How many turns have a cost, even if that is 0. None if it was built without turn costs."""
     commit: int
     """The commit's number. A build is commit 1."""
     fingerprint: int

@@ -76,7 +76,9 @@ class Writer:
     def update(self, changes: Table, *, metric: str | None = None, **how: Unpack[Reading]) -> Rows:
         """Changes weights: `edge`, or `source` and `target`, with `cost`, `factor` or `speed`.
 
-        The cost `closed` closes a road, and `open` reopens it. Updates add up.
+        The cost `closed` closes a road, and `open` reopens it. Updates add up. A turn is named by
+        `from_edge`, `to_edge` and perhaps `via_node`. OSRM's segment-speed and turn-penalty files
+        are read as they are.
         """
         with desk(self._temp_dir) as inputs:
             table = inputs.table("of changes", changes, how)

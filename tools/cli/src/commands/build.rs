@@ -171,6 +171,7 @@ pub fn run(arguments: Arguments) -> Outcome {
     parts.extend(
         (report.restrictions > 0).then(|| counted(report.restrictions, "turn restriction")),
     );
+    parts.extend(report.turns.map(|turns| counted(turns, "turn") + " with costs"));
     if !place_files.is_empty() {
         parts.extend(arguments.add_places(&place_files)?);
         report.file_bytes = arguments.output.metadata()?.len();
@@ -181,6 +182,8 @@ pub fn run(arguments: Arguments) -> Outcome {
             "nodes": report.nodes,
             "edges": report.edges,
             "restrictions": report.restrictions,
+            "turns": report.turns,
+            "turn_costs": report.turn_costs,
             "fragments": report.fragments,
             "bytes": report.file_bytes,
             "place_sets": super::places::sets_json(&sets),

@@ -58,6 +58,7 @@ fn to_json(info: &Info) -> Value {
         "nodes": info.nodes,
         "edges": info.edges,
         "restrictions": info.restrictions,
+        "turns": info.turns,
         "fragments": info.fragments,
         "leaves": info.leaves,
         "regions": info.regions,
@@ -86,7 +87,8 @@ fn print_text(info: &Info) -> io::Result<()> {
         counted(info.edges, "edge"),
         counted(info.restrictions, "turn restriction"),
     );
-    writeln!(out, "network      {nodes}, {edges}, {restrictions}")?;
+    let turns = info.turns.map(|turns| format!(", {} with costs", counted(turns, "turn")));
+    writeln!(out, "network      {nodes}, {edges}, {restrictions}{}", turns.unwrap_or_default())?;
     let bounds = info
         .bounds
         .map(|[low, high]| format!(", from {},{} to {},{}", low.x, low.y, high.x, high.y));

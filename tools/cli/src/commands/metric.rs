@@ -45,9 +45,11 @@ pub fn run(arguments: Arguments) -> Outcome {
     let (writing, writer, done, name) = match arguments {
         Arguments::Add(add) => {
             let Add { writing, name, base, frozen, constraining, reading } = *add;
-            let constraints = constraining.read_alone(&reading)?.constraints;
+            let database = Database::open(writing.path())?;
+            let constraints = constraining.read_alone(&database, &reading)?.constraints;
+            constraining.tell_unmarked(&database);
+            drop(database);
             let mut writer = writing.begin()?;
-            constraining.tell_unmarked(&Database::open(writing.path())?);
             let base = base.or_else(|| writer.metrics().into_iter().next()).unwrap_or_default();
             if frozen {
                 writer.add_frozen_metric(&name, &base, &constraints)

@@ -4,8 +4,8 @@ use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 
 use serde_json::json;
-use wayfile::Writer;
 use wayfile::import::ChangeTable;
+use wayfile::{Database, Writer};
 
 use crate::failure::{Failure, Outcome, tell};
 use crate::output::{counted, grouped};
@@ -17,14 +17,17 @@ A cost is a number, closed, open or reset. `wayfile route --json` shows a route'
 OpenStreetMap, an edge's id is its way's.
   edge,cost
   17,95.5
-  18,closed";
+  18,closed
+A turn is named by its edges:
+  from_edge,to_edge,cost
+  17,18,12";
 
 #[derive(clap::Args)]
 #[command(after_help = EXAMPLE)]
 pub struct Arguments {
     #[command(flatten)]
     writing: Writing,
-    /// A table such as edge,cost or source,target,factor, or OSRM's segment speeds
+    /// A table such as edge,cost or source,target,factor, or OSRM's segment speeds or turn penalties
     #[arg(value_name = "CHANGES.csv", required_unless_present = "reset")]
     changes: Option<PathBuf>,
     /// The metric to change; may be repeated [default: the first one built]
@@ -54,6 +57,9 @@ pub fn run(arguments: Arguments) -> Outcome {
         .map(|path| ChangeTable::open(path, &arguments.reading.options()))
         .transpose()?;
     let mut writer = arguments.writing.begin()?;
+    let table = table
+        .map(|table| table.for_network(&mut Database::open(arguments.writing.path())?.query()))
+        .transpose()?;
     let (all, mut metrics) = (writer.metrics(), arguments.metrics.clone());
     metrics.sort();
     metrics.dedup();
@@ -111,7 +117,7 @@ fn apply(
     tally.unmatched.tell(path);
     if tally.rows > 0 && tally.unmatched.count == tally.rows {
         return Err(Failure::Usage(format!(
-            "{}: no row names a road of this network, so nothing was changed",
+            "{}: no row names a road or a turn of this network, so nothing was changed",
             path.display()
         )));
     }

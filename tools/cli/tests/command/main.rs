@@ -11,6 +11,7 @@ mod reading;
 mod service;
 mod shared;
 mod traffic;
+mod turns;
 mod writing;
 
 use std::fmt::Write;
