@@ -122,6 +122,7 @@ fn info_pages_and_check_account_for_every_page() {
     damaged.iter().for_each(|&page| bytes[4096 * page as usize + 9] ^= 4);
     std::fs::write(desk.path("db.way"), bytes).unwrap();
     let checked = desk.run("check db.way --json");
-    assert_eq!((checked.status, &checked.json()["damaged_pages"]), (3, &json!(damaged)));
+    let ascending = std::collections::BTreeSet::from(damaged);
+    assert_eq!((checked.status, &checked.json()["damaged_pages"]), (3, &json!(ascending)));
     desk.fail("route db.way --from a --to d", 3, &format!("db.way, page {}", damaged[0]));
 }
