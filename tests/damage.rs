@@ -85,6 +85,7 @@ fn specimen_with(id_style: u8, prices_turns: bool, options: BuildOptions) -> (Bu
         } else {
             writer.build_bsdm("near").unwrap();
             writer.build_xhop("wide", 2).unwrap();
+            writer.add_measure("near", "calm").unwrap();
         }
         writer.commit().unwrap();
     }
@@ -182,6 +183,13 @@ fn answers(database: &Database, model: &Model) -> Vec<Result<String>> {
         Ok(format!("{first:?} {some:?} {block:?} {met:?} {edges:?}"))
     };
     answers.push(by_cells());
+    answers.push(database.query_with(&QueryOptions::new().measure("calm")).and_then(
+        |mut query| {
+            let (stops, route) = (trips.concat(), query.route_via(&trips[0])?);
+            let table = query.table(&stops, &stops, &BatchOptions::new().threads(1))?;
+            Ok(format!("{:?} {:?}", route.as_ref().map(|route| route.measures()), table.measures()))
+        },
+    ));
     let pairs = [[0, 195], [1, 194], [14, 181], [15, 180]]
         .map(|[from, to]| Trip::new(node(from), node(to)));
     for method in [Method::Zigzag, Method::SearchSpace, Method::Region, Method::Group] {
@@ -307,7 +315,7 @@ fn a_flipped_bit_gives_the_right_answer_or_names_its_page() {
     let ((built, model), mut rng) = (specimen_with_every_kind_of_section(), Rng::with_seed(3));
     let (file, runs) = (std::fs::read(&built.path).unwrap(), built.open().pages().unwrap());
     let right: Vec<String> = answers(&built.open(), &model).into_iter().flatten().collect();
-    assert!(right.len() == 40 && right.iter().filter(|answer| *answer == "none").count() < 4);
+    assert!(right.len() == 41 && right.iter().filter(|answer| *answer == "none").count() < 4);
     let timed = timed_answers(&built.open(), &model).into_iter().map(Result::unwrap);
     let right: Vec<String> = timed.chain(right).collect();
     let sections = runs.iter().filter(|run| run.index.is_some());
