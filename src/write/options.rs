@@ -157,6 +157,6 @@ pub struct CompactReport {
     pub format_before: u32,
     /// That version now.
     pub format_after: u32,
-    /// As [`Writer::warnings`], for the file that was copied.
+    /// As [`Writer::warnings`](crate::Writer::warnings), for the file that was copied.
     pub warnings: Vec<String>,
 }

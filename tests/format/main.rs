@@ -81,9 +81,9 @@ fn the_golden_file_and_the_spec_have_every_kind_of_section() {
     let file = Container::read(&golden());
     let filled = file.sections.iter().filter(|section| !section.content.is_empty());
     let kinds = filled.map(|section| section.name.split(':').next().unwrap());
-    // Format 1 has no turns.
+    // Format 1 has neither turns nor stored measures.
     assert!(Container::read(&specimen::with_turns()).find("turns").is_some());
-    assert_eq!(known, kinds.chain(["turns"]).collect());
+    assert_eq!(known, kinds.chain(["turns", "measures", "measure-closures"]).collect());
     let spec = include_str!("../../format-spec.md");
     for kind in known {
         assert!(['`', ':'].iter().any(|end| spec.contains(&format!("`{kind}{end}"))), "{kind}");
