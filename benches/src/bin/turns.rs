@@ -54,8 +54,12 @@ fn main() -> Result {
             true => drop(black_box(query.route(place(from), place(to)).expect("the query failed"))),
             false => drop(black_box(query.cost(place(from), place(to)).expect("the query failed"))),
         };
-        let (mut peer, mut at_nodes, mut on_edges) =
-            (CCHQuery::new(&metric), database.query(), database.query());
+        // Each has a pool of its own.
+        let (mut peer, mut at_nodes, mut on_edges) = (
+            CCHQuery::new(&metric),
+            Database::open(&path)?.query(),
+            Database::open(&path)?.query(),
+        );
         let mut contestants: [(&str, Ask<'_>); 3] = [
             (
                 "routingkit-cch",
