@@ -9,7 +9,7 @@ pub(crate) fn bit_length(value: u64) -> u32 {
 }
 
 #[inline(always)]
-fn zigzag(value: i64) -> u64 {
+pub(crate) fn zigzag(value: i64) -> u64 {
     ((value << 1) ^ (value >> 63)) as u64
 }
 
@@ -62,6 +62,13 @@ impl<'a> BitWriter<'a> {
         let length = bit_length(value + 1);
         self.put(1 << (length - 1), length);
         self.put_below_highest(value + 1);
+    }
+
+    /// Any number, as the gamma code of its bit length and then its bits, like Elias's delta code.
+    #[inline]
+    pub fn put_delta(&mut self, value: u64) {
+        self.put_gamma(bit_length(value).into());
+        self.put_below_highest(value);
     }
 
     /// A zigzag number whose bit length is near the one `expected`. Returns that length.
@@ -133,6 +140,12 @@ impl<'a> BitReader<'a> {
         let length = Some(self.peek().trailing_zeros() + 1).filter(|&it| it <= LONGEST_GAMMA)?;
         self.skip(length);
         Some(self.take_of_length(length) - 1)
+    }
+
+    #[inline(always)]
+    pub fn take_delta(&mut self) -> Option<u64> {
+        let length = self.take_gamma().filter(|&length| length <= 64)?;
+        Some(self.take_of_length(length as u32))
     }
 
     /// The number, and its bit length.

@@ -3,7 +3,7 @@
 use std::ops::RangeInclusive;
 
 use crate::error::{Error, ErrorKind, Result};
-use crate::graph::PACKED_GEOMETRY;
+use crate::graph::{PACKED_GEOMETRY, PACKED_TOPOLOGY};
 use crate::store::{Codec, Need, PageRun, Section, Snapshot};
 
 /// What a section belongs to.
@@ -37,7 +37,8 @@ impl Kind {
 }
 
 pub(crate) const KINDS: &[Kind] = &[
-    kind("topology", Role::Network, "each leaf's arcs, node ids and edge ids"),
+    kind("topology", Role::Network, "each leaf's arcs, node ids and edge ids")
+        .up_to(PACKED_TOPOLOGY),
     kind("leaf-offsets", Role::Network, "where each leaf's topology starts"),
     kind("links", Role::Network, "the rings that join the copies of boundary nodes"),
     kind("geometry", Role::Network, "each leaf's positions, shapes, names and text ids")

@@ -6,7 +6,7 @@ use super::adjacency::Adjacency;
 use super::junction::Restricted;
 use super::record::{Details, End, JoinedEdge, Spooled};
 use crate::error::Result;
-use crate::graph::{ARRIVAL_PORT, DEPARTURE_PORT, Key, NO_EDGE, OneWay};
+use crate::graph::{ARRIVAL_PORT, DEPARTURE_PORT, Key, NO_EDGE, PortCounts};
 
 /// How a boundary can be crossed at a vertex. A boundary is in this order.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
@@ -29,9 +29,9 @@ pub(super) struct BoundaryNode {
 }
 
 /// Counts the vertices of a boundary that can be crossed only one way.
-pub(super) fn one_way(boundary: &[BoundaryNode]) -> OneWay {
+pub(super) fn port_counts(boundary: &[BoundaryNode]) -> PortCounts {
     let count = |side: Side| boundary.iter().filter(|node| node.side == side).count();
-    OneWay { exits: count(Side::Exit), entries: count(Side::Entry) }
+    PortCounts { exits: count(Side::Exit), entries: count(Side::Entry) }
 }
 
 /// Chooses the split nodes' homes, as the leaves are written.

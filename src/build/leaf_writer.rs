@@ -1,13 +1,14 @@
 //! Writing leaves, and the graph's sections that are made from them.
 
 use super::id_writer::{install_edges, install_nodes};
-use super::leaf_graph::{BoundaryNode, Homes, LeafEdge, LeafGraph, one_way};
+use super::leaf_graph::{BoundaryNode, Homes, LeafEdge, LeafGraph, port_counts};
 use super::record::JoinedEdge;
 use super::settings::Settings;
 use crate::error::{Error, Result};
 use crate::graph::{
     BOX_FAN_OUT, Bounds, Cost, EdgeDraft, GeometryDraft, GraphRecord, LeafDraft, MetricRecord,
-    NO_EDGE, NO_WAY, PACKED_GEOMETRY, TurnsRecord, is_text, names, pack_new_geometry,
+    NO_EDGE, NO_WAY, PACKED_GEOMETRY, PACKED_TOPOLOGY, TurnsRecord, is_text, names,
+    pack_new_geometry, pack_topology,
 };
 use crate::scratch::{Sorter, Spill};
 use crate::store::{Section, Transaction};
@@ -15,7 +16,6 @@ use crate::store::{Section, Transaction};
 /// What the tree needs to know of a leaf that was written.
 pub(super) struct WrittenLeaf {
     pub number: u32,
-    pub offset: u64,
     pub vertices: u8,
     /// In the order of its vertices.
     pub boundary: Vec<BoundaryNode>,
@@ -78,8 +78,11 @@ impl<'a> LeafWriter<'a> {
         let graph = LeafGraph::new(joined, &mut self.homes)?;
         let boundary = graph.boundary();
         let mut topology = LeafDraft {
-            one_way: one_way(&boundary),
+            ports: port_counts(&boundary),
             turns: graph.turns.clone(),
+            first_arc: self.record.arcs,
+            first_link: self.links,
+            geometry_offset: self.geometry.len(),
             ..LeafDraft::default()
         };
         let mut geometry = GeometryDraft::default();
@@ -108,8 +111,7 @@ impl<'a> LeafWriter<'a> {
             let edge = (arc.edge != NO_EDGE).then(|| &graph.edges[usize::from(arc.edge)]);
             topology.tails.push(arc.tail);
             topology.heads.push(arc.head);
-            // A connector repeats an id, which keeps the leaf's ids in their narrow range.
-            topology.edge_keys.push(edge.unwrap_or(&graph.edges[0]).spooled.id);
+            topology.edge_keys.push(edge.map_or(0, |edge| edge.spooled.id));
             geometry.arcs.push((arc.edge, arc.reversed));
             for (metric, (record, weights)) in
                 self.metrics.iter().zip(&mut self.weights).enumerate()
@@ -127,13 +129,12 @@ impl<'a> LeafWriter<'a> {
         self.turns.iter_mut().for_each(|record| record.turns += graph.turns.len() as u64);
 
         self.write_box(&geometry)?;
-        let record = topology.encode(self.record.arcs, self.links, self.geometry.len());
-        let offset = self.topology.append_unsplit(&record)?;
+        let offset = self.topology.append_unsplit(&pack_topology(&topology))?;
         self.leaf_offsets.append(&offset.to_le_bytes())?;
-        self.geometry.append(&pack_new_geometry(&record, &geometry.encode()?)?)?;
+        self.geometry.append(&pack_new_geometry(&topology.encode(), &geometry.encode()?)?)?;
         self.record.arcs += (graph.arcs.len() + graph.turns.len()) as u64;
         self.links += topology.boundary as u64;
-        Ok(WrittenLeaf { number, offset, vertices: topology.node_keys.len() as u8, boundary })
+        Ok(WrittenLeaf { number, vertices: topology.node_keys.len() as u8, boundary })
     }
 
     /// Indexes an edge under `location`, and drafts its geometry.
@@ -185,8 +186,8 @@ impl<'a> LeafWriter<'a> {
     /// Installs the graph's sections, and returns each metric's weights.
     pub fn install(mut self, transaction: &mut Transaction) -> Result<Vec<Spill>> {
         self.add_upper_boxes()?;
-        self.topology
-            .install(transaction, Section::new(names::TOPOLOGY).with_record(&self.record)?)?;
+        let topology = Section::new(names::TOPOLOGY).of_version(PACKED_TOPOLOGY);
+        self.topology.install(transaction, topology.with_record(&self.record)?)?;
         if let Some(turns) = &self.turns {
             transaction.put(Section::new(names::TURNS).with_record(turns)?, &[])?;
         }

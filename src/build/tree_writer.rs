@@ -1,7 +1,7 @@
 //! Writing the tree bottom-up, and laying out the tables that every metric will have.
 
 use super::chunk::Chunk;
-use super::leaf_graph::{BoundaryNode, Side, one_way};
+use super::leaf_graph::{BoundaryNode, Side, port_counts};
 use super::leaf_writer::LeafWriter;
 use super::partition::{Content, Plan};
 use super::settings::{Settings, budget_of};
@@ -78,13 +78,7 @@ impl<'a> TreeWriter<'a> {
                     ..LeafEntry::default()
                 };
                 self.entries.append(&entry.encode())?;
-                let child = Child {
-                    offset: leaf.offset,
-                    next_hops: 0,
-                    first_leaf: leaf.number,
-                    height: 0,
-                    vertices: leaf.vertices,
-                };
+                let child = Child::leaf(leaf.number, leaf.vertices);
                 Subtree { child, boundary: leaf.boundary }
             }
             Content::Region(plans) => {
@@ -97,10 +91,9 @@ impl<'a> TreeWriter<'a> {
             }
         };
         if is_fragment {
-            let Child { first_leaf, offset, .. } = subtree.child;
+            let Child { first_leaf, offset: region, .. } = subtree.child;
             let (leaves, boundary) =
                 (self.leaves.record.leaves - first_leaf, vertices(&subtree.boundary) as u32);
-            let region = if subtree.child.height > 0 { offset } else { 0 };
             self.fragments.append(
                 &Fragment { first_leaf, leaves, nodes: plan.nodes, boundary, region }.encode(),
             )?;
@@ -154,24 +147,24 @@ impl<'a> TreeWriter<'a> {
                 .flat_map(|node| (first(node)..).take(node.vertices.into()))
                 .collect()
         };
-        let one_way = one_way(&boundary);
+        let ports = port_counts(&boundary);
         let highest = children.iter().map(|child| child.child.height).max().unwrap_or(0);
         let draft = RegionDraft {
             separator: size - outer,
             boundary: outer,
-            one_way,
+            ports,
             height: highest
                 .checked_add(1)
                 .filter(|&height| height < u8::MAX)
                 .ok_or_else(|| Error::limit("the network cannot be divided evenly"))?,
             matrices: self.lay_out(
                 Table::Matrices,
-                4 * (size - outer) * (size + outer - one_way.exits - one_way.entries),
+                4 * (size - outer) * (size + outer - ports.exits - ports.entries),
             ),
             clique: self.lay_out(Table::Cliques, 4 * outer * outer),
             next_hops: self.lay_out(
                 Table::NextHops,
-                HopLayout::new(outer, size - outer, one_way, slots).bytes(),
+                HopLayout::new(outer, size - outer, ports, slots).bytes(),
             ),
             children: children.iter().map(|child| (child.child, numbers(child))).collect(),
         };
@@ -190,7 +183,6 @@ impl<'a> TreeWriter<'a> {
         self.record.largest_region = self.record.largest_region.max(size as u32);
         let child = Child {
             offset,
-            next_hops: draft.next_hops,
             first_leaf: children[0].child.first_leaf,
             height: draft.height,
             vertices: 0,

@@ -1,7 +1,5 @@
 //! The roads, fragment by fragment.
 
-use std::ops::Range;
-
 use super::canvas::Canvas;
 use super::cells::paint;
 use super::painter::{Class, Light, Painter, UNDERLAY};
@@ -43,7 +41,7 @@ pub(super) fn draw(
         }
         next_leaf = leaves.end;
         let light = match trace {
-            Some(trace) if was_read(contents, reader, trace, leaves.clone())? => Light::Bright,
+            Some(trace) if leaves.clone().any(|leaf| trace.leaves.contains(&leaf)) => Light::Bright,
             None if cells_shown.is_none() => Light::Plain,
             _ => Light::Dimmed,
         };
@@ -68,18 +66,4 @@ pub(super) fn draw(
     }
     cells_shown.map(|cells| paint(cells, graph, reader, &mut painter, svg)).transpose()?;
     svg.line("</g>").map(|()| fragments_read)
-}
-
-fn was_read(
-    contents: &Contents,
-    reader: &mut Reader,
-    trace: &Trace,
-    leaves: Range<u32>,
-) -> Result<bool> {
-    for leaf in leaves {
-        if trace.leaf_offsets.contains(&contents.graph.leaf_offset(reader, leaf)?) {
-            return Ok(true);
-        }
-    }
-    Ok(false)
 }

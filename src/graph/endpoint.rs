@@ -92,7 +92,7 @@ impl Endpoint {
 
     /// The access arcs that can be taken.
     #[inline]
-    pub fn open(&self) -> impl Iterator<Item = &AccessArc> {
+    pub fn open(&self) -> impl Iterator<Item = &AccessArc> + Clone {
         self.accesses.iter().filter(|access| access.cost != NO_WAY)
     }
 

@@ -5,7 +5,6 @@ use std::ops::Range;
 use super::direction::Direction;
 use super::id::Key;
 use super::word::Word;
-use crate::bytes::Put;
 use crate::error::{Error, Result};
 use crate::store::View;
 
@@ -17,7 +16,13 @@ pub(crate) const MAX_ARCS: usize = 254;
 pub(crate) const ARRIVAL_PORT: u8 = 128;
 pub(crate) const DEPARTURE_PORT: u8 = 192;
 
-const HEADER_BYTES: usize = 48;
+pub(super) const HEADER_BYTES: usize = 48;
+
+/// Whether an arc between vertices with these tags joins a junction to one of its ports.
+#[inline(always)]
+pub(super) fn is_connector(tail: u8, head: u8) -> bool {
+    (ARRIVAL_PORT..DEPARTURE_PORT).contains(&tail) || head >= DEPARTURE_PORT
+}
 
 /// A way to take an arc: from its own tail, or by a turn from another vertex of that node.
 #[derive(Clone, Copy, Debug)]
@@ -40,12 +45,12 @@ impl Transition {
 /// How many of a boundary's vertices are only exits, and how many only entries. The exits come
 /// first and the entries last, with those that are both between them.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub(crate) struct OneWay {
+pub(crate) struct PortCounts {
     pub exits: usize,
     pub entries: usize,
 }
 
-impl OneWay {
+impl PortCounts {
     /// The vertices of a `boundary` by which a search from inside can leave.
     #[inline(always)]
     pub fn ways_out(self, boundary: usize, direction: Direction) -> Range<usize> {
@@ -105,22 +110,19 @@ impl Column {
 }
 
 #[cold]
-fn malformed() -> Error {
+pub(super) fn malformed() -> Error {
     Error::damaged("a leaf's record is malformed")
 }
 
 #[inline]
 fn check_trailer(record: &[u8], trailer_at: usize, turns_at: usize) -> Result<()> {
     let turns = record.len().checked_sub(turns_at).ok_or_else(malformed)?;
-    let one_way = usize::from(record[trailer_at]) + usize::from(record[trailer_at + 1]);
-    let is_sound = one_way <= record[5].into() && turns + MAX_ARCS <= u16::MAX.into();
+    let ports = usize::from(record[trailer_at]) + usize::from(record[trailer_at + 1]);
+    let is_sound = ports <= record[5].into() && turns + MAX_ARCS <= u16::MAX.into();
     if is_sound { Ok(()) } else { Err(malformed()) }
 }
 
 impl Leaf {
-    /// Where a record has the offset of the leaf's geometry.
-    pub const GEOMETRY_OFFSET_AT: u64 = 40;
-
     #[inline(always)]
     pub fn new(view: View) -> Result<Self> {
         let header: &[u8; HEADER_BYTES] = view.first_chunk().ok_or_else(malformed)?;
@@ -182,7 +184,7 @@ impl Leaf {
     }
 
     pub fn geometry_offset(&self) -> u64 {
-        u64::read(&self.view[Self::GEOMETRY_OFFSET_AT as usize..])
+        u64::at(&self.view, 5)
     }
 
     #[inline(always)]
@@ -266,10 +268,10 @@ impl Leaf {
     }
 
     #[inline]
-    pub fn one_way(&self) -> OneWay {
+    pub fn ports(&self) -> PortCounts {
         match self.view[self.trailer_at..] {
-            [exits, entries, ..] => OneWay { exits: exits.into(), entries: entries.into() },
-            _ => OneWay::default(),
+            [exits, entries, ..] => PortCounts { exits: exits.into(), entries: entries.into() },
+            _ => PortCounts::default(),
         }
     }
 
@@ -290,9 +292,7 @@ impl Leaf {
     /// Whether the arc between two vertices joins a junction to one of its ports.
     #[inline(always)]
     pub fn is_connector(&self, from: u8, head: u8) -> bool {
-        self.has_turns()
-            && ((ARRIVAL_PORT..DEPARTURE_PORT).contains(&self.tag(from))
-                || self.tag(head) >= DEPARTURE_PORT)
+        self.has_turns() && is_connector(self.tag(from), self.tag(head))
     }
 
     /// Each vertex's first turn, then the number of turns. Empty if the leaf has none.
@@ -357,65 +357,5 @@ impl Leaf {
     #[inline]
     pub fn transition(&self, from: u8, arc: u8) -> Result<Transition> {
         self.transitions_from(from).find(|way| way.arc == arc).ok_or_else(malformed)
-    }
-}
-
-/// A topology record before it is written.
-#[derive(Default)]
-pub(crate) struct LeafDraft {
-    pub boundary: usize,
-    /// For each vertex.
-    pub node_keys: Vec<Key>,
-    /// For each arc, as are `heads` and `edge_keys`. Ascending.
-    pub tails: Vec<u8>,
-    pub heads: Vec<u8>,
-    pub edge_keys: Vec<Key>,
-    pub one_way: OneWay,
-    /// For each boundary vertex.
-    pub tags: Vec<u8>,
-    /// Each turn's vertex and arc. Ascending.
-    pub turns: Vec<[u8; 2]>,
-}
-
-impl LeafDraft {
-    pub fn encode(&self, first_arc: u64, first_link: u64, geometry_offset: u64) -> Vec<u8> {
-        let pack = |keys: &[Key]| {
-            let base = keys.iter().copied().min().unwrap_or(0);
-            let excess = || keys.iter().map(move |key| key.wrapping_sub(base) as u64);
-            let width = 8 - excess().max().unwrap_or(0).leading_zeros() as usize / 8;
-            let bytes: Vec<u8> =
-                excess().flat_map(|value| value.to_le_bytes().into_iter().take(width)).collect();
-            (base as u64, width as u8, bytes)
-        };
-        let (node_base, node_width, node_ids) = pack(&self.node_keys);
-        let (edge_base, edge_width, edge_ids) = pack(&self.edge_keys);
-        let (vertices, arcs) = (self.node_keys.len(), self.heads.len());
-        let mut record = Vec::new();
-        record.put_u32(0);
-        record.extend([
-            vertices as u8,
-            self.boundary as u8,
-            arcs as u8,
-            edge_width << 4 | node_width,
-        ]);
-        for field in [node_base, edge_base, first_arc, first_link, geometry_offset] {
-            record.put_u64(field);
-        }
-        record.extend([&self.heads[..], &edge_ids, &node_ids].concat());
-        record.extend(
-            (0..=vertices as u8)
-                .map(|vertex| self.tails.partition_point(|&tail| tail < vertex) as u8),
-        );
-        record.extend(&self.tails);
-        if !self.turns.is_empty() || self.one_way != OneWay::default() {
-            record.extend([self.one_way.exits as u8, self.one_way.entries as u8]);
-            record.extend(&self.tags);
-            for vertex in 0..=vertices as u8 {
-                record.put_u16(self.turns.partition_point(|turn| turn[0] < vertex) as u16);
-            }
-            record.extend(self.turns.iter().map(|turn| turn[1]));
-        }
-        (record.len() as u32).write(&mut record);
-        record
     }
 }

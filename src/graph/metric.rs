@@ -178,12 +178,6 @@ impl LeafWeights {
         self.at(arc.into())
     }
 
-    /// Their words.
-    #[inline(always)]
-    pub fn bytes(&self) -> &[u8] {
-        &self.view
-    }
-
     /// The weight of an arc with the turn into it.
     #[inline]
     pub fn of(&self, way: Transition) -> u64 {

@@ -22,10 +22,12 @@ mod id;
 mod index;
 mod kinds;
 mod leaf;
+mod leaf_draft;
 mod local_map;
 mod metric;
 mod network;
 mod packed_geometry;
+mod packed_topology;
 mod path;
 mod place;
 mod point;
@@ -53,12 +55,13 @@ pub(crate) use id::{Key, is_text};
 pub(crate) use index::{IndexInfo, KEYS_PER_PAGE};
 pub use kinds::RoadKinds;
 pub(crate) use leaf::{
-    ARRIVAL_PORT, DEPARTURE_PORT, Leaf, LeafDraft, MAX_ARCS, MAX_VERTICES, OneWay, Transition,
-    Vertex,
+    ARRIVAL_PORT, DEPARTURE_PORT, Leaf, MAX_ARCS, MAX_VERTICES, PortCounts, Transition, Vertex,
 };
+pub(crate) use leaf_draft::LeafDraft;
 pub(crate) use metric::{Derivation, LeafWeights, Metric, MetricRecord};
 pub(crate) use network::{EdgeRef, Graph, GraphRecord, TurnsRecord, names};
 pub(crate) use packed_geometry::{PACKED_GEOMETRY, pack_geometry, pack_new_geometry};
+pub(crate) use packed_topology::{PACKED_TOPOLOGY, pack_topology};
 pub(crate) use path::{ArcRef, Path, PathArc};
 pub use place::Place;
 pub(crate) use point::{Cell, Grid, METRES_PER_DEGREE, box_round};

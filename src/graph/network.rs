@@ -1,5 +1,7 @@
 //! The graph's sections, and look-ups by id.
 
+use std::ops::Range;
+
 use serde::{Deserialize, Serialize};
 
 use super::bounds::Bounds;
@@ -8,11 +10,15 @@ use super::id::Id;
 use super::index::Index;
 use super::leaf::{Leaf, Vertex};
 use super::packed_geometry::{PACKED_GEOMETRY, SHORTEST_RECORD, unpack_geometry};
+use super::packed_topology::{PACKED_TOPOLOGY, unpack_topology};
 use super::point::Grid;
 use super::spatial::SpatialIndex;
 use super::word::Word;
 use crate::error::{Error, Result};
 use crate::store::{DerivedKey, Reader, SectionId, Snapshot, decode_record};
+
+/// A packed record takes three bits for an arc, and has fewer than 64 turns into it.
+const MOST_WEIGHTS_PER_BYTE: u64 = 256;
 
 /// The names of the graph's sections.
 pub(crate) mod names {
@@ -67,6 +73,7 @@ pub(crate) struct Graph {
     pub turns: Option<TurnsRecord>,
     pub(super) spatial: SpatialIndex,
     topology: SectionId,
+    topology_is_packed: bool,
     leaf_offsets: SectionId,
     links: SectionId,
     geometry: SectionId,
@@ -82,8 +89,10 @@ impl Graph {
             (snapshot.require(names::TOPOLOGY)?, snapshot.require(names::LEAF_OFFSETS)?);
         let record: GraphRecord = decode_record(&snapshot.section(topology).record)?;
         let leaves = u64::from(record.leaves);
+        let topology_is_packed = snapshot.section(topology).version == PACKED_TOPOLOGY;
+        let weights_per_byte = if topology_is_packed { MOST_WEIGHTS_PER_BYTE } else { 1 };
         if snapshot.section(leaf_offsets).length != 8 * leaves
-            || record.arcs.max(record.nodes) > snapshot.section(topology).length
+            || record.arcs.max(record.nodes) / weights_per_byte > snapshot.section(topology).length
         {
             return Err(Error::damaged("the graph's counts do not match its sections"));
         }
@@ -95,6 +104,7 @@ impl Graph {
                 .map(|turns| decode_record(&snapshot.section(turns).record))
                 .transpose()?,
             topology,
+            topology_is_packed,
             leaf_offsets,
             links: snapshot.require(names::LINKS)?,
             geometry,
@@ -109,21 +119,27 @@ impl Graph {
         self.topology
     }
 
-    /// Where a leaf's topology record starts.
-    #[inline]
-    pub fn leaf_offset(&self, reader: &mut Reader, number: u32) -> Result<u64> {
-        Ok(u64::read(&reader.view(self.leaf_offsets, 8 * u64::from(number), 8)?))
-    }
-
     #[inline(always)]
-    pub fn leaf_at(&self, reader: &mut Reader, offset: u64) -> Result<Leaf> {
-        Leaf::new(reader.record(self.topology, offset)?)
+    fn leaf_key(&self, number: u32) -> DerivedKey {
+        DerivedKey { section: self.topology, kind: 0, number }
     }
 
-    #[inline]
+    /// A leaf's topology. In the pool it is a derived block, which its number finds at once.
+    #[inline(always)]
     pub fn leaf(&self, reader: &mut Reader, number: u32) -> Result<Leaf> {
-        let offset = self.leaf_offset(reader, number)?;
-        self.leaf_at(reader, offset)
+        Leaf::new(reader.derived(self.leaf_key(number), |reader| self.read_leaf(reader, number))?)
+    }
+
+    fn read_leaf(&self, reader: &mut Reader, number: u32) -> Result<Vec<u8>> {
+        let offset = u64::read(&reader.view(self.leaf_offsets, 8 * u64::from(number), 8)?);
+        let record = reader.record(self.topology, offset)?;
+        if self.topology_is_packed { unpack_topology(&record) } else { Ok(record.to_vec()) }
+    }
+
+    /// Says that some bytes of a leaf's topology will be read soon.
+    #[inline(always)]
+    pub fn hint_leaf(&self, reader: &Reader, number: u32, bytes: Range<usize>) {
+        reader.hint_derived(self.leaf_key(number), bytes);
     }
 
     pub fn geometry(&self, reader: &mut Reader, leaf: &Leaf) -> Result<Geometry> {
@@ -145,12 +161,10 @@ impl Graph {
         Ok((leaf, geometry))
     }
 
-    /// Says that a search will go through the leaf at `offset` soon.
+    /// Says that a search will go through a leaf soon, and on into its neighbours.
     #[inline]
-    pub fn hint_arcs(&self, reader: &Reader, offset: u64, leaf: &Leaf) {
-        for part in leaf.searched() {
-            reader.hint(self.topology, offset + part.start as u64, part.len());
-        }
+    pub fn hint_arcs(&self, reader: &Reader, number: u32, leaf: &Leaf) {
+        leaf.searched().into_iter().for_each(|part| self.hint_leaf(reader, number, part));
         reader.hint(self.links, leaf.first_link().saturating_mul(5), 5 * leaf.boundary());
     }
 

@@ -42,14 +42,15 @@ impl Graph {
             )));
         }
         let (mut pieces, mut line) = (Vec::new(), Vec::new());
-        for edge in self.find_edges(reader, id)? {
+        let edges = self.find_edges(reader, id)?;
+        for &edge in &edges {
             let (_, geometry) = self.leaf_with_geometry(reader, edge.leaf)?;
             edge.arc_in(&geometry)?;
             let length = match &self.record.grid {
-                Some(grid) => geometry
+                Some(grid) if edges.len() > 1 => geometry
                     .line(edge.index, &mut line)
                     .map(|()| grid.segment_lengths(&line).sum())?,
-                None => 1.0,
+                _ => 1.0,
             };
             pieces.push((edge, length));
         }

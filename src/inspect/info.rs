@@ -25,6 +25,8 @@ pub struct Info {
     /// The turns that have a cost in each metric, even if that is 0. `None` if the database was
     /// built without turn costs.
     pub turns: Option<u64>,
+    /// In a database with turn costs: the junctions that have too many roads, where turns are free.
+    pub free_junctions: u64,
     /// The fragments.
     pub fragments: u64,
     /// The leaves of the separator tree.
@@ -174,6 +176,7 @@ impl Info {
             edges: graph.edges,
             restrictions: graph.restrictions,
             turns: contents.graph.turns.map(|record| record.turns),
+            free_junctions: contents.graph.turns.map_or(0, |record| record.plain_junctions),
             fragments: tree.fragments,
             leaves: graph.leaves.into(),
             regions: tree.regions,

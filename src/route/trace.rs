@@ -19,8 +19,8 @@ pub struct Trace {
     pub(crate) line: Vec<Point>,
     /// Where each stop lies on the network. Empty without coordinates.
     pub(crate) stops: Vec<Point>,
-    /// The topology records that the query looked at. It reads no part of a leaf without that.
-    pub(crate) leaf_offsets: FxHashSet<u64>,
+    /// The leaves whose topology the query looked at, and those on its route.
+    pub(crate) leaves: FxHashSet<u32>,
     pub(crate) fingerprint: u64,
 }
 
@@ -53,8 +53,9 @@ fn trace(context: &mut Context, costs: &CostModel<'_>, stops: &[Place]) -> Resul
     context.reader.watch(costs.graph().topology());
     let found = trip::through(context, costs, stops, Output::Route);
     let reader = &mut context.reader;
-    let (leaf_offsets, io) = (reader.end_watch(), reader.query_stats());
+    let (mut leaves, io) = (reader.end_watch(), reader.query_stats());
     let route = found?.and_then(|solution| Some(*solution.route?));
+    leaves.extend(route.iter().flat_map(|route| &route.arcs).map(|arc| arc.leaf));
 
     let line = route.as_ref().map(|route| details(reader, costs, route)).transpose()?;
     let mut points = Vec::new();
@@ -69,5 +70,5 @@ fn trace(context: &mut Context, costs: &CostModel<'_>, stops: &[Place]) -> Resul
     }
     let (line, fingerprint) =
         (line.unwrap_or_default().points, costs.contents.snapshot.fingerprint());
-    Ok(Trace { route, io, line, stops: points, leaf_offsets, fingerprint })
+    Ok(Trace { route, io, line, stops: points, leaves, fingerprint })
 }

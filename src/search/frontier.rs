@@ -40,7 +40,6 @@ struct Block {
     vertices: u8,
     /// Whether one of them has been settled.
     is_entered: bool,
-    offset: u64,
     first_label: usize,
 }
 
@@ -190,7 +189,7 @@ impl Search {
         let (block, index) = (self.blocks[slot.block() as usize], slot.vertex());
         let cost = self.costs[block.first_label + usize::from(index)];
         let StoredWeights { graph, metric } = weights.stored();
-        let leaf = graph.leaf_at(reader, block.offset)?;
+        let leaf = graph.leaf(reader, block.leaf)?;
         if !block.is_entered {
             self.blocks[slot.block() as usize].is_entered = true;
             metric.hint_weights(reader, &leaf);
@@ -332,16 +331,14 @@ impl Search {
                 [Term::Option("search_memory")],
             ));
         }
-        let offset = graph.leaf_offset(reader, vertex.leaf)?;
-        let leaf = graph.leaf_at(reader, offset)?;
-        graph.hint_arcs(reader, offset, &leaf);
+        let leaf = graph.leaf(reader, vertex.leaf)?;
+        graph.hint_arcs(reader, vertex.leaf, &leaf);
         let (vertices, first_label) = (leaf.vertices(), self.costs.len());
         self.numbers.insert(vertex.leaf, self.blocks.len() as u32);
         self.blocks.push(Block {
             leaf: vertex.leaf,
             vertices: vertices as u8,
             is_entered: false,
-            offset,
             first_label,
         });
         self.costs.resize(first_label + vertices, NO_WAY);
@@ -350,7 +347,7 @@ impl Search {
     }
 
     fn leaf(&self, reader: &mut Reader, graph: &Graph, slot: Slot) -> Result<Leaf> {
-        graph.leaf_at(reader, self.blocks[slot.block() as usize].offset)
+        graph.leaf(reader, self.blocks[slot.block() as usize].leaf)
     }
 
     /// Visits the other copies of a boundary vertex, until `visit` returns true.

@@ -11,6 +11,7 @@ mod compact;
 mod copy_on_write;
 mod counters;
 mod device;
+mod doorkeeper;
 mod draft;
 mod format;
 mod free;

@@ -10,6 +10,7 @@ use parking_lot::Mutex;
 use rustc_hash::FxBuildHasher;
 use smallvec::SmallVec;
 
+use super::doorkeeper::Doorkeeper;
 use super::page::{PAYLOAD, PageId};
 
 /// The smallest budget that is accepted.
@@ -18,15 +19,21 @@ pub(crate) const SMALLEST_POOL: u64 = 256 << 10;
 /// Bytes that can be read past a frame's content, so that vector loads need no special last step.
 pub(super) const SLACK: usize = 64;
 
-/// What an entry costs the budget beyond its bytes: its frames, its place in a list and the
+/// What an entry costs the budget beyond its bytes: a frame, its place in a list and the
 /// allocator's headers.
-const OVERHEAD: u64 = 328;
+const OVERHEAD: u64 = 184;
+
+/// What the frames of the other stripes cost.
+const STRIPES_OVERHEAD: u64 = 48 * (STRIPES as u64 - 1);
 
 /// What a page costs the budget.
-pub(super) const FRAME_COST: u64 = (PAYLOAD + SLACK) as u64 + OVERHEAD;
+pub(super) const FRAME_COST: u64 = (PAYLOAD + SLACK) as u64 + OVERHEAD + STRIPES_OVERHEAD;
+
+/// What was scanned gives way to other pages once it has an eighth of the pool, or this many bytes.
+const MOST_SCANNED: u64 = 2 << 20;
 
 /// Threads take turns at this many frames of a page. With one, they would spend their time
-/// passing its reference count from core to core.
+/// passing its reference count from core to core. Smaller blocks are too many to be contended for.
 const STRIPES: usize = 4;
 
 fn stripe_of_this_thread() -> usize {
@@ -86,7 +93,11 @@ impl Frame {
     }
 
     fn cost(&self) -> u64 {
-        self.bytes.len() as u64 + OVERHEAD
+        self.bytes.len() as u64 + OVERHEAD + if self.is_striped() { STRIPES_OVERHEAD } else { 0 }
+    }
+
+    fn is_striped(&self) -> bool {
+        self.bytes.len() >= PAYLOAD
     }
 
     #[inline]
@@ -103,6 +114,9 @@ pub(super) enum Access {
     Lookup,
     /// A scan may fill unused room, but pushes out other pages only until it has a quarter.
     Scan,
+    /// As a scan, but with a smaller share. It is for what is read only to derive something from it,
+    /// and for blocks that a query can do without.
+    Transient,
 }
 
 /// A page or a block in the pool: a frame for each stripe that has asked for it, and so at least one.
@@ -113,7 +127,11 @@ impl Entry {
     fn frame(&mut self) -> Option<Arc<Frame>> {
         let stripe = stripe_of_this_thread();
         if self.0[stripe].is_none() {
-            self.0[stripe] = Some(Frame::holding(self.0.iter().flatten().next()?.bytes.clone()));
+            let other = self.0.iter().flatten().next()?;
+            if !other.is_striped() {
+                return Some(other.clone());
+            }
+            self.0[stripe] = Some(Frame::holding(other.bytes.clone()));
         }
         self.0[stripe].clone()
     }
@@ -184,6 +202,8 @@ impl Lists {
 pub(super) struct Pool {
     shards: Box<[Shard]>,
     bytes_per_shard: u64,
+    scanned_per_shard: u64,
+    pub doorkeeper: Doorkeeper,
 }
 
 impl Pool {
@@ -193,6 +213,8 @@ impl Pool {
         Self {
             shards: (0..count).map(shard).collect(),
             bytes_per_shard: (bytes / count).max(FRAME_COST),
+            scanned_per_shard: (bytes / 8).min(MOST_SCANNED) / count,
+            doorkeeper: Doorkeeper::new(bytes / FRAME_COST),
         }
     }
 
@@ -218,7 +240,7 @@ impl Pool {
     pub fn get(&self, key: Key, access: Access) -> Option<Arc<Frame>> {
         let Lists { looked_up, scanned } = &mut *self.shard(key).lock();
         match access {
-            Access::Scan => {
+            Access::Scan | Access::Transient => {
                 looked_up.entries.peek_mut(&key).or_else(|| scanned.entries.get_mut(&key))?.frame()
             }
             Access::Lookup => (looked_up.entries.get_mut(&key).and_then(Entry::frame))
@@ -244,7 +266,7 @@ impl Pool {
         while looked_up.bytes + scanned.bytes > room {
             let scans_pay = match access {
                 Access::Scan => scanned.bytes >= self.bytes_per_shard / 4,
-                Access::Lookup => scanned.bytes > self.bytes_per_shard / 8,
+                Access::Lookup | Access::Transient => scanned.bytes > self.scanned_per_shard,
             };
             let (first, second) = if scans_pay {
                 (&mut *scanned, &mut *looked_up)
@@ -259,7 +281,7 @@ impl Pool {
         }
         let mut entry = Entry::default();
         entry.0[stripe_of_this_thread()] = Some(frame);
-        if access == Access::Scan { scanned } else { looked_up }.put(key, entry);
+        if access == Access::Lookup { looked_up } else { scanned }.put(key, entry);
         victims.len() as u64
     }
 }

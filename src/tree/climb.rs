@@ -1,8 +1,8 @@
 //! The upward search: one end's distances to the boundary of each region above its leaf.
 
-use super::inside::Inside;
 use super::kernel::{Row, WIDTH};
 use super::layout::LeafEntry;
+use super::leaf_search::LeafSearch;
 use super::parts::Subtree;
 use super::region::{Region, malformed};
 use super::tables::Tables;
@@ -26,7 +26,7 @@ pub(super) struct Climb<L> {
     pub direction: Direction,
     pub leaf: LeafEntry,
     /// The search of the leaf, if that has no rows.
-    pub inside: Inside,
+    pub search: LeafSearch,
     pub stops: Vec<Stop>,
     pub values: Vec<L>,
     /// The separator vertices at the last stop that are worth going on from.
@@ -75,12 +75,36 @@ impl<L: Word> Climb<L> {
         endpoint: &Endpoint,
         direction: Direction,
     ) -> Result<()> {
+        self.prepare(reader, tables, endpoint, direction)?;
+        self.leave_leaf(reader, tables, endpoint)
+    }
+
+    /// The first half of [`Self::start`], which says what the second will read.
+    #[inline(always)]
+    pub fn prepare(
+        &mut self,
+        reader: &mut Reader,
+        tables: Tables<'_>,
+        endpoint: &Endpoint,
+        direction: Direction,
+    ) -> Result<()> {
         (self.leaf, self.direction) = (tables.tree.leaf(reader, endpoint.leaf)?, direction);
-        let length = usize::from(self.leaf.boundary);
         tables.tree.hint_region(reader, self.leaf.parent);
+        tables.hint_start::<L>(reader, &self.leaf, endpoint, direction);
+        Ok(())
+    }
+
+    #[inline(always)]
+    pub fn leave_leaf(
+        &mut self,
+        reader: &mut Reader,
+        tables: Tables<'_>,
+        endpoint: &Endpoint,
+    ) -> Result<()> {
+        let (length, direction) = (usize::from(self.leaf.boundary), self.direction);
         let least = infinities(&mut self.values, 0, length);
         let starts = endpoint.open().map(|access| (access.vertex, access.cost));
-        tables.reach_boundary(reader, &mut self.inside, &self.leaf, starts, direction, least)?;
+        tables.reach_boundary(reader, &mut self.search, &self.leaf, starts, direction, least)?;
         self.stops.clear();
         self.stops.push(Stop {
             region: self.leaf.parent,

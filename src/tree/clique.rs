@@ -6,8 +6,8 @@
 use multiversion::multiversion;
 
 use super::region::{Child, malformed};
+use super::shortcut::Shortcut;
 use super::tables::Tables;
-use super::unpack::Shortcut;
 use crate::error::Result;
 use crate::graph::{Direction, NO_WAY, Word};
 use crate::store::Reader;

@@ -251,7 +251,7 @@ impl Run<'_> {
 
     fn leaf<L: Word>(&self, worker: &mut Worker<L>, child: Child) -> Result<Vec<L>> {
         let Worker { reader, leaf_tables: tables, patches } = worker;
-        let leaf = self.job.graph.leaf_at(reader, child.offset)?;
+        let leaf = self.job.graph.leaf(reader, child.first_leaf)?;
         let entry = self.job.tree.leaf(reader, child.first_leaf)?;
         let mut weights = vec![NO_WAY; leaf.weights()];
         (self.job.weights)(reader, child.first_leaf, &leaf, &mut weights)?;

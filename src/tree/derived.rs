@@ -3,13 +3,15 @@
 use super::kernel::{Block, bytes_of};
 use super::layout::{Matrices, Table, Tree};
 use super::leaf_tables::LeafTables;
+use super::leaf_weights::CompactWeights;
 use super::region::{Child, Region};
 use crate::error::Result;
-use crate::graph::{Direction, Graph, Word};
+use crate::graph::{Direction, Graph, NO_WAY, Word};
 use crate::store::{DerivedKey, Reader, View};
 
-/// The kind of a single row of next hops. Those of [`Derived`] are below it.
-pub(super) const HOP_ROW: u8 = 5;
+// The kinds of the other blocks that follow from a metric's weights. Those of `Derived` are below them.
+pub(super) const WEIGHTS: u8 = 6;
+pub(super) const SHORTCUT: u8 = 7;
 
 #[derive(Clone, Copy)]
 pub(super) enum Derived {
@@ -19,6 +21,8 @@ pub(super) enum Derived {
     NextHops(Direction),
     /// The distances among the boundary, a row for each destination.
     Clique,
+    /// With turns, in place of the next hops: see [`LeafTables::crossings`].
+    Crossings,
 }
 
 impl Derived {
@@ -28,6 +32,7 @@ impl Derived {
             Self::Rows(direction) => direction as u8,
             Self::NextHops(direction) => 2 + direction as u8,
             Self::Clique => 4,
+            Self::Crossings => 5,
         };
         DerivedKey { section: matrices.section(Table::Weights), kind, number: leaf }
     }
@@ -55,15 +60,14 @@ impl Derived {
         number: u32,
     ) -> Result<Vec<u8>> {
         let leaf = graph.leaf(reader, number)?;
-        let offset = leaf.first_arc().saturating_mul(L::BYTES as u64);
-        let weights =
-            reader.view(matrices.section(Table::Weights), offset, leaf.weights() * L::BYTES)?;
         let mut tables = LeafTables::new();
-        tables.load(&leaf, |index| L::at(&weights, index).min(L::INFINITY));
+        let weights = CompactWeights::of(reader, matrices, number, &leaf)?;
+        tables.load(&leaf, |index| L::saturating(weights.get(index).unwrap_or(NO_WAY)));
         tables.compute(
             &leaf,
             match self {
                 Self::Rows(direction) | Self::NextHops(direction) => direction,
+                Self::Crossings => Direction::Forward,
                 Self::Clique => Direction::Backward,
             },
         );
@@ -71,6 +75,7 @@ impl Derived {
             Self::Rows(_) => bytes_of(&tables.rows),
             Self::Clique => bytes_of(tables.clique(&leaf)),
             Self::NextHops(_) => tables.next_hops,
+            Self::Crossings => tables.crossings(&leaf),
         })
     }
 }

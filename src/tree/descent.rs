@@ -11,8 +11,8 @@ use std::ops::Range;
 use multiversion::multiversion;
 
 use super::climb::{Climb, infinities};
-use super::inside::Inside;
 use super::kernel::{Row, WIDTH, combine_in_page};
+use super::leaf_search::LeafSearch;
 use super::region::{Child, Region, malformed};
 use super::tables::Tables;
 use crate::error::Result;
@@ -39,7 +39,7 @@ struct State<L> {
     horizon: u64,
     /// The bound of what was opened last. The next descent expects to go about as far.
     reached: Option<u64>,
-    inside: Inside,
+    inside: LeafSearch,
     closed: Vec<Closed>,
     queue: BinaryHeap<Reverse<(u64, usize)>>,
     values: Vec<L>,

@@ -5,8 +5,9 @@ use std::ops::Range;
 use super::climb::Climb;
 use super::layout::Tree;
 use super::region::{Child, Region, malformed};
+use super::shortcut::Shortcut;
 use super::tables::Tables;
-use super::unpack::{ClimbPrefix, Shortcut, Unpacker};
+use super::unpack::{ClimbPrefix, Unpacker};
 use crate::error::Result;
 use crate::graph::{Direction, Endpoint, Path, Vertex, Word};
 use crate::store::Reader;
@@ -123,14 +124,12 @@ impl Tables<'_> {
         let first_leaf = fragment.first_leaf;
         let (top, boundary, parent) = if fragment.leaves > 1 {
             let region = self.tree.region(reader, fragment.region)?;
-            let (offset, next_hops, height) = (region.offset, region.next_hops(), region.height());
-            let top = Child { offset, next_hops, first_leaf, height, vertices: 0 };
+            let top =
+                Child { offset: region.offset, first_leaf, height: region.height(), vertices: 0 };
             (top, region.boundary, region.parent())
         } else {
-            let (entry, offset) =
-                (self.tree.leaf(reader, first_leaf)?, self.graph.leaf_offset(reader, first_leaf)?);
-            let (next_hops, vertices) = (entry.next_hops, entry.vertices);
-            let top = Child { offset, next_hops, first_leaf, height: 0, vertices };
+            let entry = self.tree.leaf(reader, first_leaf)?;
+            let top = Child::leaf(first_leaf, entry.vertices);
             (top, entry.boundary.into(), Some((entry.parent, entry.index_in_parent.into())))
         };
         if (top.height == 0) != (fragment.leaves == 1) || boundary != fragment.boundary as usize {

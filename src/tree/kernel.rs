@@ -63,7 +63,7 @@ impl Block {
 
     /// Lowers each of `least` to the least sum of a row's cost and its entry in that column.
     ///
-    /// `rows` should ascend. `least` must have room for whole vectors; what lies past the last
+    /// It is quickest if `rows` ascend. `least` must have room for whole vectors; what lies past the last
     /// column is overwritten with values of no meaning.
     #[inline(always)]
     pub fn relax<L: Word>(

@@ -6,9 +6,9 @@
 use multiversion::multiversion;
 
 use super::climb::Climb;
-use super::inside::Inside;
 use super::kernel::Row;
 use super::layout::Matrices;
+use super::leaf_search::LeafSearch;
 use super::memo::{DistanceMemo, KnownRegion, Span};
 use super::region::Region;
 use super::tables::Tables;
@@ -133,7 +133,7 @@ struct State<L> {
     climb: Climb<L>,
     /// The endpoint's leaf.
     home: u32,
-    inside: Inside,
+    inside: LeafSearch,
     known: DistanceMemo<L>,
     /// The climb's distances to one separator: as a list, and with an entry for each vertex.
     rows: Vec<Row<L>>,

@@ -4,14 +4,19 @@
 //! hundreds of bytes a node, so the leaf is searched instead.
 
 use super::derived::Derived;
-use super::inside::Inside;
 use super::kernel::{WIDTH, combine_in_page, relax_in_page};
 use super::layout::LeafEntry;
+use super::leaf_search::LeafSearch;
+use super::leaf_weights::CompactWeights;
 use super::region::malformed;
 use super::tables::Tables;
 use crate::error::Result;
-use crate::graph::{Direction, Word};
+use crate::graph::{Direction, Endpoint, Word};
 use crate::store::{Reader, View};
+
+/// About the bytes of a leaf's topology and of its weights for each vertex, with turns.
+const TOPOLOGY_BYTES: usize = 11;
+const WEIGHT_BYTES: usize = 5;
 
 impl Tables<'_> {
     /// Whether leaves are searched, and have no rows.
@@ -32,15 +37,39 @@ impl Tables<'_> {
         if rows.len() == leaf.block() as usize * L::BYTES { Ok(rows) } else { Err(malformed()) }
     }
 
+    /// Says that a climb will start from an endpoint soon.
+    #[inline(always)]
+    pub(super) fn hint_start<L: Word>(
+        &self,
+        reader: &Reader,
+        leaf: &LeafEntry,
+        endpoint: &Endpoint,
+        direction: Direction,
+    ) {
+        if self.searches_leaves() {
+            let (key, vertices) =
+                (CompactWeights::key(self.matrices, leaf.number), usize::from(leaf.vertices));
+            reader.hint_derived(key, 0..WEIGHT_BYTES * vertices);
+            return self.graph.hint_leaf(reader, leaf.number, 0..TOPOLOGY_BYTES * vertices);
+        }
+        let (key, row_bytes) = (
+            Derived::Rows(direction).key(self.matrices, leaf.number),
+            usize::from(leaf.boundary) * L::BYTES,
+        );
+        for start in endpoint.open().map(|access| usize::from(access.vertex) * row_bytes) {
+            reader.hint_derived(key, start..start + row_bytes);
+        }
+    }
+
     /// Lowers `least` to the distances in `direction` from some vertices, each with a cost, to the
     /// boundary. It must have room for whole vectors. If the leaf is searched, `inside` keeps that search.
     #[inline(always)]
     pub(super) fn reach_boundary<L: Word>(
         &self,
         reader: &mut Reader,
-        inside: &mut Inside,
+        inside: &mut LeafSearch,
         leaf: &LeafEntry,
-        starts: impl Iterator<Item = (u8, u64)>,
+        starts: impl Iterator<Item = (u8, u64)> + Clone,
         direction: Direction,
         least: &mut [L],
     ) -> Result<()> {
@@ -68,7 +97,7 @@ impl Tables<'_> {
     pub(super) fn spread_from_boundary<L: Word>(
         &self,
         reader: &mut Reader,
-        inside: &mut Inside,
+        inside: &mut LeafSearch,
         leaf: &LeafEntry,
         boundary: &[L],
         direction: Direction,

@@ -59,12 +59,13 @@ impl<L: Word> LeafTables<L> {
         if !leaf.has_turns() {
             return self.hops.extend((0..leaf.arcs()).map(own));
         }
-        for way in leaf.transitions() {
+        self.hops.reserve(leaf.weights());
+        leaf.transitions().for_each(|way| {
             let Hop { ends: [_, head], arc, weight } = own(way.arc.into());
             let turn = way.turn.map_or(L::default(), |turn| weights(turn.into()));
             let weight = weight.plus(turn).min(L::INFINITY);
             self.hops.push(Hop { ends: [way.from, head], arc, weight });
-        }
+        });
     }
 
     /// Computes the tables of paths to the boundary ([`Direction::Forward`]), or from it.
@@ -82,6 +83,30 @@ impl<L: Word> LeafTables<L> {
     pub fn clique(&self, leaf: &Leaf) -> &[L] {
         &self.rows[..leaf.boundary() * leaf.boundary()]
     }
+
+    /// Once the forward tables are computed: just the next hops that lie on a way across the leaf.
+    ///
+    /// A `u16` for each exit, and one more, counts the pairs before its own. A pair is a vertex and
+    /// its next hop towards that exit.
+    pub fn crossings(&self, leaf: &Leaf) -> Vec<u8> {
+        let [exits, entries] =
+            Direction::BOTH.map(|way| leaf.ports().ways_out(leaf.boundary(), way));
+        let (mut counts, mut pairs) = (vec![0; 2], Vec::<[u8; 2]>::new());
+        for (exit, next_hops) in exits.zip(self.next_hops.chunks(leaf.vertices().max(1))) {
+            let mut is_listed = [false; 256];
+            for mut vertex in std::iter::once(exit).chain(entries.clone()) {
+                while !std::mem::replace(&mut is_listed[vertex], true) {
+                    let Some(&arc) = next_hops.get(vertex).filter(|&&arc| arc != NO_ARC) else {
+                        break;
+                    };
+                    pairs.push([vertex as u8, arc]);
+                    vertex = leaf.heads().get(usize::from(arc)).map_or(vertex, |&head| head.into());
+                }
+            }
+            counts.extend((pairs.len() as u16).to_le_bytes());
+        }
+        [&counts, pairs.as_flattened()].concat()
+    }
 }
 
 /// Runs Bellman-Ford for eight boundary vertices at once. The vertices are in breadth-first
@@ -97,7 +122,7 @@ fn compute<L: Word>(tables: &mut LeafTables<L>, leaf: &Leaf, direction: Directio
     next_hops.resize(vertices * boundary, NO_ARC);
     // Distances to the boundary spread against the arcs.
     let (far, near) = if direction == Direction::Forward { (0, 1) } else { (1, 0) };
-    let columns = leaf.one_way().ways_out(boundary, direction);
+    let columns = leaf.ports().ways_out(boundary, direction);
     for first in columns.clone().step_by(WIDTH) {
         let words = WIDTH.min(columns.end - first);
         distance[..vertices].fill([L::INFINITY; WIDTH]);

@@ -3,9 +3,9 @@
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
-use super::inside::Inside;
 use super::kernel::WIDTH;
 use super::layout::{LeafEntry, Tree};
+use super::leaf_search::LeafSearch;
 use super::region::{Region, malformed};
 use super::tables::Tables;
 use crate::error::Result;
@@ -33,7 +33,7 @@ pub(super) struct DistanceMemo<L> {
     last: Option<(u32, Span)>,
     /// The distances of the boundary that is being handed on.
     boundary: Vec<L>,
-    inside: Inside,
+    inside: LeafSearch,
 }
 
 impl<L: Word> DistanceMemo<L> {

@@ -14,6 +14,7 @@ use super::derived::Derived;
 use super::kernel::Block;
 use super::lazy_distances::LazyDistances;
 use super::region::{Child, malformed};
+use super::shortcut::Cycles;
 use super::tables::Tables;
 use super::unpack::Unpacker;
 use crate::error::Result;
@@ -182,7 +183,7 @@ impl OverlaySearch {
             return Ok(());
         }
         if top.height == 0 {
-            let (leaf, start) = (tables.graph.leaf_at(reader, top.offset)?, self.weights.len());
+            let (leaf, start) = (tables.graph.leaf(reader, top.first_leaf)?, self.weights.len());
             self.weights.resize(start + leaf.weights(), NO_WAY);
             (job.changes.weights)(reader, top.first_leaf, &leaf, &mut self.weights[start..])?;
             for index in labels.len()..leaf.vertices() {
@@ -298,7 +299,7 @@ impl OverlaySearch {
                     }
                 }
                 &mut Content::Arcs(start) => {
-                    let leaf = tables.graph.leaf_at(reader, child.offset)?;
+                    let leaf = tables.graph.leaf(reader, child.first_leaf)?;
                     for way in leaf.in_arcs(index as u8).flat_map(|arc| leaf.transitions_onto(arc))
                     {
                         let from =
@@ -321,16 +322,16 @@ impl OverlaySearch {
         mut label: u32,
         path: &mut Path,
     ) -> Result<u32> {
-        let mut may_have_cycles = false;
+        let mut cycles = Cycles::None;
         // A hop leads to a label that was settled earlier at no greater cost, so this ends.
         while let Some(Hop { from, to, arc }) = self.labels[label as usize].hop {
             let Piece { child, members, content } =
                 &self.pieces[self.members[to as usize].piece as usize];
-            may_have_cycles |= match *content {
+            cycles = cycles.max(match *content {
                 Content::Arcs(start) => {
-                    let leaf = tables.graph.leaf_at(reader, child.offset)?;
+                    let leaf = tables.graph.leaf(reader, child.first_leaf)?;
                     path.push(&leaf, child.first_leaf, (from as usize - members.start) as u8, arc)?;
-                    self.weights[start + usize::from(arc)] == 0
+                    Cycles::possible_if(self.weights[start + usize::from(arc)] == 0)
                 }
                 Content::Clique(_) => self.unpacker.cross(
                     reader,
@@ -339,12 +340,9 @@ impl OverlaySearch {
                     [from, to].map(|member| member as usize - members.start),
                     path,
                 )?,
-            };
+            });
             label = self.members[to as usize].label;
         }
-        if may_have_cycles {
-            path.cut_cycles(reader, tables.graph)?;
-        }
-        Ok(label)
+        cycles.cut(reader, tables, path).map(|()| label)
     }
 }

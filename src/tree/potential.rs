@@ -12,8 +12,8 @@ use rustc_hash::FxHashMap;
 
 use super::climb::infinities;
 use super::derived::Derived;
-use super::inside::Inside;
 use super::kernel::Row;
+use super::leaf_search::LeafSearch;
 use super::memo::{DistanceMemo, Span};
 use super::region::{Region, malformed};
 use super::tables::Tables;
@@ -30,7 +30,7 @@ struct State<L> {
     holders: FxHashMap<u64, usize>,
     climbed: Vec<L>,
     known: DistanceMemo<L>,
-    inside: Inside,
+    inside: LeafSearch,
     rows: Vec<Row<L>>,
     /// The distances from the boundary of the leaf or region that the climb is leaving.
     boundary: Vec<L>,

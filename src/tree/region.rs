@@ -7,7 +7,7 @@ use std::ops::Range;
 
 use crate::bytes::Put;
 use crate::error::{Error, Result};
-use crate::graph::{OneWay, Word};
+use crate::graph::{PortCounts, Word};
 use crate::store::View;
 
 const HEADER_BYTES: usize = 48;
@@ -16,14 +16,19 @@ const CHILD_BYTES: usize = 22;
 /// A leaf or a region, as its parent knows it.
 #[derive(Clone, Copy, Debug, Default)]
 pub(crate) struct Child {
-    /// The offset of its topology record if it is a leaf, and of its region record if not.
+    /// The offset of a region's record.
     pub offset: u64,
-    pub next_hops: u64,
     pub first_leaf: u32,
     /// 0 for a leaf.
     pub height: u8,
     /// A leaf's vertices.
     pub vertices: u8,
+}
+
+impl Child {
+    pub fn leaf(number: u32, vertices: u8) -> Self {
+        Self { first_leaf: number, vertices, ..Self::default() }
+    }
 }
 
 pub(crate) struct Region {
@@ -32,7 +37,7 @@ pub(crate) struct Region {
     pub separator: usize,
     pub boundary: usize,
     pub children: usize,
-    pub one_way: OneWay,
+    pub ports: PortCounts,
     slots: usize,
 }
 
@@ -52,18 +57,18 @@ impl Region {
         let header: &[u8; HEADER_BYTES] = view.first_chunk().ok_or_else(malformed)?;
         let [separator, boundary, children, slots] =
             [2, 3, 4, 5].map(|field| u16_at(header, field));
-        let one_way =
+        let ports =
             match view.get(HEADER_BYTES + 2 * (children + 1 + slots) + CHILD_BYTES * children..) {
-                Some([]) => OneWay::default(),
+                Some([]) => PortCounts::default(),
                 Some(rest @ [_, _, _, _]) => {
-                    OneWay { exits: u16_at(rest, 0), entries: u16_at(rest, 1) }
+                    PortCounts { exits: u16_at(rest, 0), entries: u16_at(rest, 1) }
                 }
                 _ => return Err(malformed()),
             };
-        if separator + boundary > slots || one_way.exits + one_way.entries > boundary {
+        if separator + boundary > slots || ports.exits + ports.entries > boundary {
             return Err(malformed());
         }
-        Ok(Self { view, offset, separator, boundary, children, one_way, slots })
+        Ok(Self { view, offset, separator, boundary, children, ports, slots })
     }
 
     /// The vertices that the region numbers.
@@ -99,7 +104,7 @@ impl Region {
     /// How its table of next hops is laid out.
     #[inline(always)]
     pub fn hop_layout(&self) -> HopLayout {
-        HopLayout::new(self.boundary, self.separator, self.one_way, self.slots)
+        HopLayout::new(self.boundary, self.separator, self.ports, self.slots)
     }
 
     pub fn clique(&self) -> u64 {
@@ -158,7 +163,6 @@ impl Region {
             all.get(index).filter(|bytes| bytes[20] < self.height()).ok_or_else(malformed)?;
         Ok(Child {
             offset: u64::at(bytes, 0),
-            next_hops: u64::at(bytes, 1),
             first_leaf: u32::at(bytes, 4),
             height: bytes[20],
             vertices: bytes[21],
@@ -195,27 +199,27 @@ impl Region {
 pub(crate) struct HopLayout {
     boundary: usize,
     size: usize,
-    one_way: OneWay,
+    ports: PortCounts,
     /// The bytes of an entry.
     pub width: usize,
 }
 
 impl HopLayout {
     #[inline(always)]
-    pub fn new(boundary: usize, separator: usize, one_way: OneWay, slots: usize) -> Self {
-        let is_narrow = one_way != OneWay::default() && slots <= u8::MAX.into();
-        Self { boundary, size: boundary + separator, one_way, width: if is_narrow { 1 } else { 2 } }
+    pub fn new(boundary: usize, separator: usize, ports: PortCounts, slots: usize) -> Self {
+        let is_narrow = ports != PortCounts::default() && slots <= u8::MAX.into();
+        Self { boundary, size: boundary + separator, ports, width: if is_narrow { 1 } else { 2 } }
     }
 
     /// The vertices that have a row.
     pub fn rows(self) -> impl Iterator<Item = usize> {
-        (0..self.boundary - self.one_way.entries).chain(self.boundary..self.size)
+        (0..self.boundary - self.ports.entries).chain(self.boundary..self.size)
     }
 
     /// The vertices that have a column.
     #[inline(always)]
     pub fn columns(self) -> Range<usize> {
-        self.one_way.exits..self.size
+        self.ports.exits..self.size
     }
 
     #[inline(always)]
@@ -224,16 +228,16 @@ impl HopLayout {
     }
 
     pub fn bytes(self) -> usize {
-        (self.size - self.one_way.entries) * self.row_bytes()
+        (self.size - self.ports.entries) * self.row_bytes()
     }
 
     /// Where the row for the paths to a vertex starts. An entry has none, and gets another's.
     #[inline(always)]
     pub fn row_offset(self, to: usize) -> u64 {
-        let row = if to < self.boundary - self.one_way.entries {
+        let row = if to < self.boundary - self.ports.entries {
             to
         } else {
-            to.saturating_sub(self.one_way.entries)
+            to.saturating_sub(self.ports.entries)
         };
         (row * self.row_bytes()) as u64
     }
@@ -241,7 +245,7 @@ impl HopLayout {
     /// A row's entry for the path from a vertex.
     #[inline(always)]
     pub fn slot(self, row: &[u8], from: usize) -> Option<usize> {
-        let column = from.checked_sub(self.one_way.exits)?;
+        let column = from.checked_sub(self.ports.exits)?;
         Some(if self.width == 1 { row[column].into() } else { u16_at(row, column) })
     }
 }
@@ -250,7 +254,7 @@ impl HopLayout {
 pub(crate) struct RegionDraft {
     pub separator: usize,
     pub boundary: usize,
-    pub one_way: OneWay,
+    pub ports: PortCounts,
     pub height: u8,
     pub matrices: u64,
     pub next_hops: u64,
@@ -286,13 +290,13 @@ impl RegionDraft {
             .for_each(|&number| record.put_u16(number));
         for (child, _) in &self.children {
             record.put_u64(child.offset);
-            record.put_u64(child.next_hops);
+            record.put_u64(0);
             record.put_u32(child.first_leaf);
             record.extend([child.height, child.vertices]);
         }
-        if self.one_way != OneWay::default() {
-            record.put_u16(self.one_way.exits as u16);
-            record.put_u16(self.one_way.entries as u16);
+        if self.ports != PortCounts::default() {
+            record.put_u16(self.ports.exits as u16);
+            record.put_u16(self.ports.entries as u16);
         }
         (record.len() as u32).write(&mut record);
         record

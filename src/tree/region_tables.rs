@@ -5,13 +5,13 @@ use multiversion::multiversion;
 use super::kernel::{Vector, WIDTH, improve, peak};
 use super::region::{HopLayout, Region, malformed};
 use crate::error::Result;
-use crate::graph::{Direction, OneWay, Word};
+use crate::graph::{Direction, PortCounts, Word};
 
 /// The distances among a region's vertices, over paths whose inner vertices are not on its boundary
 /// or that stay inside one child. A row belongs to a destination and a column to an origin.
 pub(super) struct RegionTables<L> {
     boundary: usize,
-    one_way: OneWay,
+    ports: PortCounts,
     size: usize,
     /// The vectors in a row.
     stride: usize,
@@ -49,7 +49,7 @@ impl<L: Word> RegionTables<L> {
         close(&mut distance, &mut next_hop, stride, region.boundary..size);
         Ok(Self {
             boundary: region.boundary,
-            one_way: region.one_way,
+            ports: region.ports,
             size,
             stride,
             distance,
@@ -65,7 +65,7 @@ impl<L: Word> RegionTables<L> {
     /// The three blocks that queries read, each with a row for each separator vertex.
     pub fn matrices(&self) -> Vec<L> {
         let separator = self.boundary..self.size;
-        let [exits, entries] = Direction::BOTH.map(|way| self.one_way.ways_out(self.boundary, way));
+        let [exits, entries] = Direction::BOTH.map(|way| self.ports.ways_out(self.boundary, way));
         let mut words = Vec::with_capacity(separator.len() * (self.size + self.boundary));
         let (distances, stride) = (self.distance.as_flattened(), self.stride * WIDTH);
         separator

@@ -3,8 +3,9 @@
 use multiversion::multiversion;
 
 use super::climb::{Climb, infinities};
-use super::inside::Inside;
+use super::leaf_search::LeafSearch;
 use super::parts::Subtree;
+use super::region::{Region, malformed};
 use super::tables::Tables;
 use super::unpack::{ClimbPrefix, Unpacker};
 use crate::error::Result;
@@ -26,7 +27,7 @@ struct Sweep<L> {
     climbs: [Climb<L>; 2],
     best: L,
     meeting: Option<Meeting>,
-    inside: Inside,
+    inside: LeafSearch,
     across: Vec<L>,
     unpacker: Unpacker,
 }
@@ -98,10 +99,15 @@ fn sweep<L: Word>(
     sweep.best = L::saturating(inside);
     tables.tree.hint_leaf(reader, target.leaf);
     for (side, endpoint) in [source, target].into_iter().enumerate() {
-        sweep.climbs[side].start(reader, tables, endpoint, Direction::BOTH[side])?;
+        sweep.climbs[side].prepare(reader, tables, endpoint, Direction::BOTH[side])?;
+    }
+    let lowest =
+        lowest_regions::<L>(reader, tables, sweep.climbs.each_ref().map(|it| it.leaf.parent))?;
+    for (side, endpoint) in [source, target].into_iter().enumerate() {
+        sweep.climbs[side].leave_leaf(reader, tables, endpoint)?;
     }
     // Only the path inside the leaf can be too long for a word.
-    Ok(meet(sweep, reader, tables)?.or((inside != NO_WAY).then_some(inside)))
+    Ok(meet(sweep, reader, tables, lowest)?.or((inside != NO_WAY).then_some(inside)))
 }
 
 /// The least cost between the boundaries of two subtrees.
@@ -114,7 +120,21 @@ fn sweep_between<L: Word>(
 ) -> Result<Option<u64>> {
     sweep.best = L::INFINITY;
     (0..2).for_each(|side| sweep.climbs[side].start_around(ends[side], Direction::BOTH[side]));
-    meet(sweep, reader, tables)
+    let lowest = lowest_regions::<L>(reader, tables, ends.map(|end| end.parent.0))?;
+    meet(sweep, reader, tables, lowest)
+}
+
+/// The regions at which the climbs arrive first.
+#[inline(always)]
+fn lowest_regions<L: Word>(
+    reader: &mut Reader,
+    tables: Tables<'_>,
+    offsets: [u64; 2],
+) -> Result<[Region; 2]> {
+    let regions =
+        [tables.tree.region(reader, offsets[0])?, tables.tree.region(reader, offsets[1])?];
+    (0..2).for_each(|side| tables.hint_step::<L>(reader, &regions[side], Direction::BOTH[side]));
+    Ok(regions)
 }
 
 /// Climbs to the lowest region above both ends, and joins the climbs there and in those above it.
@@ -123,16 +143,18 @@ fn meet<L: Word>(
     sweep: &mut Sweep<L>,
     reader: &mut Reader,
     tables: Tables<'_>,
+    mut regions: [Region; 2],
 ) -> Result<Option<u64>> {
     let Sweep { climbs, best, meeting, across, .. } = sweep;
     // A region's record comes after those of all regions below it, so the lesser offset climbs.
-    while let [forward, backward] = [climbs[0].last().region, climbs[1].last().region]
-        && forward != backward
-    {
-        let climb = &mut climbs[usize::from(backward < forward)];
-        let region = tables.tree.region(reader, forward.min(backward))?;
-        let rows = climb.enter(&region, L::INFINITY)?;
-        climb.leave(reader, tables, &region, rows)?;
+    while regions[0].offset != regions[1].offset {
+        let side = usize::from(regions[1].offset < regions[0].offset);
+        // The next step's matrix is on its way from main memory while this step is computed.
+        let parent = tables.tree.region(reader, regions[side].parent().ok_or_else(malformed)?.0)?;
+        tables.hint_step::<L>(reader, &parent, Direction::BOTH[side]);
+        let region = std::mem::replace(&mut regions[side], parent);
+        let rows = climbs[side].enter(&region, L::INFINITY)?;
+        climbs[side].leave(reader, tables, &region, rows)?;
     }
     loop {
         let nearest = [climbs[0].nearest(), climbs[1].nearest()];

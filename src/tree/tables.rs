@@ -7,6 +7,9 @@ use crate::error::Result;
 use crate::graph::{Direction, Endpoint, Graph, Metric, Word};
 use crate::store::Reader;
 
+/// Of a larger matrix a climb reads too little, or it is high in the tree and in the cache anyway.
+const LARGEST_HINTED: usize = 2048;
+
 /// One metric on the tree.
 #[derive(Clone, Copy)]
 pub(crate) struct Tables<'a> {
@@ -27,17 +30,31 @@ impl Tables<'_> {
     /// A region's distances between its separator and its boundary, in the given direction.
     #[inline(always)]
     pub(super) fn outward<L: Word>(&self, region: &Region, direction: Direction) -> Outward {
-        let own = region.one_way.ways_out(region.boundary, direction);
-        let exits = region.boundary - region.one_way.entries;
+        let own = region.ports.ways_out(region.boundary, direction);
+        let exits = region.boundary - region.ports.entries;
         let before = if direction == Direction::Forward { 0 } else { exits };
         let block = self.block::<L>(region, before, own.len());
         Outward { block, first: own.start, is_cut_short: own.end < region.boundary }
     }
 
+    /// Says that a climb will go through a region soon.
+    #[inline(always)]
+    pub(super) fn hint_step<L: Word>(
+        &self,
+        reader: &Reader,
+        region: &Region,
+        direction: Direction,
+    ) {
+        region.parent().inspect(|&(parent, _)| self.tree.hint_region(reader, parent));
+        let block = self.outward::<L>(region, direction).block;
+        let bytes = region.separator * block.columns * L::BYTES;
+        reader.hint(block.section, block.offset, if bytes <= LARGEST_HINTED { bytes } else { 0 });
+    }
+
     /// A region's distances from its separator to its separator.
     #[inline(always)]
     pub(super) fn across<L: Word>(&self, region: &Region) -> Block {
-        let before = 2 * region.boundary - region.one_way.exits - region.one_way.entries;
+        let before = 2 * region.boundary - region.ports.exits - region.ports.entries;
         self.block::<L>(region, before, region.separator)
     }
 

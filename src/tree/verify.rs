@@ -72,21 +72,17 @@ fn verify_structure(reader: &mut Reader, graph: &Graph, tree: &Tree) -> Result<(
             let slots = region.checked_numbers(index)?.len();
             if child.height > 0 {
                 let inner = tree.region(reader, child.offset)?;
-                if (inner.parent(), inner.boundary, inner.next_hops())
-                    != (Some((offset, index)), slots, child.next_hops)
-                {
+                if (inner.parent(), inner.boundary) != (Some((offset, index)), slots) {
                     return wrong("one of its regions");
                 }
                 regions.push((child.offset, leaves));
                 continue;
             }
             let (entry, leaf) =
-                (tree.leaf(reader, child.first_leaf)?, graph.leaf_at(reader, child.offset)?);
-            let agrees = (entry.parent, usize::from(entry.index_in_parent), entry.next_hops)
-                == (offset, index, child.next_hops)
+                (tree.leaf(reader, child.first_leaf)?, graph.leaf(reader, child.first_leaf)?);
+            let agrees = (entry.parent, usize::from(entry.index_in_parent)) == (offset, index)
                 && [usize::from(entry.boundary), leaf.boundary()] == [slots; 2]
-                && [entry.vertices, child.vertices] == [leaf.vertices() as u8; 2]
-                && graph.leaf_offset(reader, child.first_leaf)? == child.offset;
+                && [entry.vertices, child.vertices] == [leaf.vertices() as u8; 2];
             if !agrees {
                 return wrong("one of its leaves");
             }

@@ -1,21 +1,14 @@
 //! Version 2 of `geometry`, turned into version 1 by `format-spec.md` alone. It shares no code with the library.
 
 use crate::container::Bytes;
+use crate::topology::Topology;
 use crate::unpack::Bits;
 
-/// What a record's decoding needs of the leaf's topology.
-pub struct Topology<'a> {
-    pub keys: &'a [i64],
-    pub boundary: usize,
-    pub tails: &'a [u8],
-    pub heads: &'a [u8],
-}
-
-fn bit_length(number: u64) -> usize {
+pub fn bit_length(number: u64) -> usize {
     64 - number.leading_zeros() as usize
 }
 
-fn unzigzag(number: u64) -> i64 {
+pub fn unzigzag(number: u64) -> i64 {
     (number >> 1) as i64 ^ -((number & 1) as i64)
 }
 
@@ -32,13 +25,13 @@ fn put_signed(bytes: &mut Vec<u8>, number: i64) {
 }
 
 impl Bits<'_> {
-    fn gamma(&mut self) -> u64 {
+    pub fn gamma(&mut self) -> u64 {
         let zeros = (0..).find(|_| self.take(1) == 1).unwrap();
         (1 << zeros) + self.take(zeros) - 1
     }
 
     /// The number, and its length.
-    fn difference(&mut self, expected: usize) -> (i64, usize) {
+    pub fn difference(&mut self, expected: usize) -> (i64, usize) {
         let length = (expected as i64 + unzigzag(self.gamma())) as usize;
         (
             unzigzag(if length == 0 { 0 } else { (1 << (length - 1)) + self.take(length - 1) }),
@@ -48,15 +41,15 @@ impl Bits<'_> {
 }
 
 /// Both records are without their lengths. The bulges are left 0.
-pub fn first_version(mut record: Bytes<'_>, leaf: &Topology<'_>) -> Vec<u8> {
+pub fn first_version(mut record: Bytes<'_>, leaf: &Topology) -> Vec<u8> {
     let (edges, flags, texts) = (record.size(1), record.uint(1), record.slice());
-    let (bits, keys) = (&mut Bits { bytes: record.0, position: 0 }, leaf.keys);
+    let (bits, keys) = (&mut Bits { bytes: record.0, position: 0 }, &leaf.node_keys);
     let same = |vertex: usize| (0..keys.len()).filter(move |&other| keys[other] == keys[vertex]);
     let node = |vertex: usize| same(vertex).next().unwrap();
     let nodes = leaf
         .tails
         .iter()
-        .zip(leaf.heads)
+        .zip(&leaf.heads)
         .map(|(&tail, &head)| [tail, head].map(|it| node(it.into())));
     let (nodes, mut arcs) = (Vec::from_iter(nodes), Vec::<(u8, u8)>::new());
     for (arc, &[tail, head]) in nodes.iter().enumerate() {

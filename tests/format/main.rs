@@ -21,6 +21,7 @@ mod second;
 mod specimen;
 #[path = "../support/mod.rs"]
 mod support;
+mod topology;
 mod turns;
 mod unpack;
 

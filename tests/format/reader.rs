@@ -1,7 +1,8 @@
 //! A file's edges, weights and traffic, read by `format-spec.md` alone. It shares no code with the library.
 
 use crate::container::{Bytes, Container, text};
-use crate::geometry::{Topology, first_version};
+use crate::geometry::first_version;
+use crate::topology::Topology;
 
 #[derive(Clone)]
 pub struct Edge {
@@ -99,24 +100,27 @@ impl Graph {
         let offset = file.content("leaf-offsets").at(8 * leaf).size(8);
         let mut record = file.content("topology").at(offset);
         let length = record.size(4);
-        let mut bytes = Bytes(record.take(length - 4));
-        let [vertices, boundary, arcs, widths] = [(); 4].map(|()| bytes.size(1));
-        let [node_base, edge_base, first_arc, _link, geometry] = [(); 5].map(|()| bytes.uint(8));
-        assert_eq!(first_arc as usize, self.arcs.len());
-        let heads = bytes.take(arcs);
-        let mut keys = |count, base: u64, width| -> Vec<i64> {
-            (0..count).map(|_| base.wrapping_add(bytes.uint(width)) as i64).collect()
+        let bytes = Bytes(record.take(length - 4));
+        let topology = match file.find("topology").unwrap().version {
+            1 => Topology::first_version(bytes),
+            _ => Topology::second_version(bytes),
         };
-        let edge_keys = keys(arcs, edge_base, widths / 16);
-        let node_keys = keys(vertices, node_base, widths % 16);
-        bytes.take(vertices + 1);
-        let tails = bytes.take(arcs);
-        let Turns { tags, turns } = Turns::read(bytes, vertices, boundary);
+        let Topology {
+            first_arc,
+            ref node_keys,
+            ref tags,
+            ref tails,
+            ref heads,
+            ref edge_keys,
+            ..
+        } = topology;
+        let (vertices, arcs) = (node_keys.len(), heads.len());
+        assert_eq!(first_arc, self.arcs.len());
 
-        let mut bytes = file.content("geometry").at(geometry as usize + 4);
+        let mut bytes = file.content("geometry").at(topology.geometry + 4);
         let unpacked;
         if file.find("geometry").unwrap().version == 2 {
-            unpacked = first_version(bytes, &Topology { keys: &node_keys, boundary, tails, heads });
+            unpacked = first_version(bytes, &topology);
             bytes = Bytes(&unpacked);
         }
         let (edges, flags) = (bytes.size(1), bytes.uint(1));
@@ -165,7 +169,7 @@ impl Graph {
                 kinds: ends[2] % 16,
                 points,
                 bend_ids,
-                arcs: arcs.map(|arc| arc.map(|arc| first_arc as usize + arc)),
+                arcs: arcs.map(|arc| arc.map(|arc| first_arc + arc)),
             });
         }
         self.arcs.extend((0..arcs).map(|arc| Arc {
@@ -179,35 +183,11 @@ impl Graph {
             home: [leaf, arc],
             turns_into: None,
         }));
-        for [from, arc] in turns {
-            let into = first_arc as usize + usize::from(arc);
+        for [from, arc] in topology.turns.iter().copied() {
+            let into = first_arc + usize::from(arc);
             let (tail, turns_into) = (vertex(from), Some(into));
             self.arcs.push(Arc { tail, turns_into, ..self.arcs[into].clone() });
         }
-    }
-}
-
-/// The part about turns, with which a leaf's record may end.
-struct Turns {
-    /// For each vertex.
-    tags: Vec<u8>,
-    /// Each turn's vertex and arc.
-    turns: Vec<[u8; 2]>,
-}
-
-impl Turns {
-    fn read(mut bytes: Bytes, vertices: usize, boundary: usize) -> Self {
-        let (mut tags, mut turns) = (vec![0; vertices], Vec::new());
-        if !bytes.0.is_empty() {
-            bytes.take(2);
-            tags[..boundary].copy_from_slice(bytes.take(boundary));
-            let firsts = Vec::from_iter((0..=vertices).map(|_| bytes.size(2)));
-            assert_eq!(firsts[vertices], bytes.0.len());
-            for (vertex, range) in (0..).zip(firsts.windows(2)) {
-                turns.extend(bytes.0[range[0]..range[1]].iter().map(|&arc| [vertex, arc]));
-            }
-        }
-        Self { tags, turns }
     }
 }
 

@@ -51,8 +51,8 @@ fn an_upgraded_file_gives_the_golden_answers_by_the_library_and_by_the_spec() {
         let same = old.find(&section.name).unwrap();
         match section.name.split(':').next().unwrap() {
             "rows" | "least-rows" => assert!(section.content.is_empty()),
-            "geometry" => assert!(section.content.len() < same.content.len() * 2 / 3),
-            "topology" | "steps" => assert_eq!(section.content.len(), same.content.len()),
+            "geometry" | "topology" => assert!(section.content.len() < same.content.len() * 2 / 3),
+            "leaf-offsets" | "steps" => assert_eq!(section.content.len(), same.content.len()),
             _ => assert!(section.content == same.content, "{}", same.name),
         }
         assert!(section.record == same.record || section.name == "regions", "{}", same.name);

@@ -16,6 +16,7 @@ fn the_spec_and_the_library_give_the_same_answers() {
     let turns = graph.arcs.iter().filter(|arc| arc.turns_into.is_some()).count() as u64;
     let [recorded, unsplit] = [0, 8].map(|at| file.record("turns").at(at).uint(8));
     assert_eq!((database.info().turns, recorded), (Some(turns), turns));
+    assert_eq!(database.info().free_junctions, unsplit);
     assert!(unsplit > 0 && graph.arcs.iter().any(|arc| arc.edge == CONNECTOR));
 
     // The answers to these two kinds are about the golden file's own routes and cells.

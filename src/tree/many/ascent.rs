@@ -6,8 +6,8 @@ use super::panel::{Panel, Pick, Rows, most_picks};
 use crate::error::Result;
 use crate::graph::{Direction, Word};
 use crate::store::Reader;
-use crate::tree::inside::Inside;
 use crate::tree::kernel::WIDTH;
+use crate::tree::leaf_search::LeafSearch;
 use crate::tree::region::{Child, Region, malformed};
 use crate::tree::tables::{Outward, Tables};
 
@@ -116,7 +116,7 @@ pub(super) struct Ascent<L> {
     /// A stack, so that each depth of the tree gets the same ones again.
     spare: Vec<[Side<L>; 2]>,
     panel: Panel<L>,
-    inside: Inside,
+    inside: LeafSearch,
     starts: Vec<usize>,
     /// The vertices on both a child's boundary and its parent's, by their indexes on each.
     shared: Vec<(usize, usize)>,
@@ -244,7 +244,7 @@ impl<L: Word> Ascent<L> {
 fn leave_leaf<L: Word>(
     reader: &mut Reader,
     tables: Tables<'_>,
-    inside: &mut Inside,
+    inside: &mut LeafSearch,
     number: u32,
     entries: [&[Entry]; 2],
     above: &mut [Side<L>; 2],

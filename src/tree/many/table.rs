@@ -5,8 +5,8 @@ use super::panel::{Panel, Pick, Rows, most_picks};
 use crate::error::Result;
 use crate::graph::{Direction, Endpoint, Word};
 use crate::store::Reader;
-use crate::tree::inside::Inside;
 use crate::tree::kernel::WIDTH;
+use crate::tree::leaf_search::LeafSearch;
 use crate::tree::region::Region;
 use crate::tree::tables::Tables;
 
@@ -33,7 +33,7 @@ impl TableSweeper {
         let sorted = endpoints.map(Sorted::new);
         in_words!(self, tables.matrices.wide, |words| words.run(reader, tables, &sorted, cells))?;
         // The climbs miss the ways that stay in one leaf.
-        let ([sources, targets], mut inside) = (endpoints, Inside::default());
+        let ([sources, targets], mut inside) = (endpoints, LeafSearch::default());
         let by_leaf = &sorted[1].order;
         for (source, cells) in sources.iter().zip(cells) {
             let first = by_leaf.partition_point(|&at| targets[at].leaf < source.leaf);

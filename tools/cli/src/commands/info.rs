@@ -59,6 +59,7 @@ fn to_json(info: &Info) -> Value {
         "edges": info.edges,
         "restrictions": info.restrictions,
         "turns": info.turns,
+        "free_junctions": info.free_junctions,
         "fragments": info.fragments,
         "leaves": info.leaves,
         "regions": info.regions,
@@ -89,6 +90,10 @@ fn print_text(info: &Info) -> io::Result<()> {
     );
     let turns = info.turns.map(|turns| format!(", {} with costs", counted(turns, "turn")));
     writeln!(out, "network      {nodes}, {edges}, {restrictions}{}", turns.unwrap_or_default())?;
+    if info.free_junctions > 0 {
+        let junctions = counted(info.free_junctions, "junction");
+        writeln!(out, "             turns are free at {junctions} with too many roads")?;
+    }
     let bounds = info
         .bounds
         .map(|[low, high]| format!(", from {},{} to {},{}", low.x, low.y, high.x, high.y));

@@ -1,25 +1,26 @@
 //! One thread's way into a snapshot: every page request goes through here and is counted.
 
-use std::ops::{Deref, Range};
+mod derived;
+mod fetch;
+mod view;
+
+use std::ops::Range;
 use std::sync::Arc;
 
 use rustc_hash::FxHashSet;
 
+pub(crate) use self::derived::DerivedKey;
+pub(crate) use self::view::View;
 use super::catalog::SectionId;
 use super::counters::{IoCounts, IoStats, Tally};
-use super::device::read_pages;
 use super::overlay::{Layer, Overlay};
-use super::packed;
-use super::page::{self, PAGE_SIZE, PAYLOAD, PageId};
-use super::pool::{Access, Frame, Key, SLACK};
+use super::page::{self, PAYLOAD};
+use super::pool::{Access, Frame, SLACK};
 use super::shortcuts::Shortcuts;
 use super::snapshot::Snapshot;
 use crate::cancel::Interrupt;
 use crate::error::{Error, Result};
 use crate::parallel::Worker;
-
-/// The most pages that one read call fetches.
-const LONGEST_READ: u64 = 32;
 
 /// The processor notices a longer run of reads by itself.
 const MOST_HINTED: usize = 8 << 10;
@@ -29,52 +30,6 @@ const CHECK_INTERVAL: u64 = 1024;
 
 /// The kind of block that is a page of a derived section.
 const DERIVED_PAGE: u8 = 31;
-
-/// Some bytes of a section, or a derived block. Their frame stays pinned while the view lives.
-#[derive(Clone)]
-pub(crate) struct View {
-    frame: Arc<Frame>,
-    start: usize,
-    length: usize,
-}
-
-impl View {
-    /// A copy of bytes that are in no section yet.
-    pub fn of(bytes: &[u8]) -> Self {
-        Self::whole(Frame::new(bytes))
-    }
-
-    #[inline(always)]
-    fn whole(frame: Arc<Frame>) -> Self {
-        Self { length: frame.bytes.len() - SLACK, frame, start: 0 }
-    }
-
-    /// The bytes, followed by at least 64 more of no meaning.
-    #[inline]
-    pub fn padded(&self) -> &[u8] {
-        &self.frame.bytes[self.start..]
-    }
-}
-
-impl Deref for View {
-    type Target = [u8];
-
-    #[inline]
-    fn deref(&self) -> &[u8] {
-        &self.frame.bytes[self.start..self.start + self.length]
-    }
-}
-
-/// Names a block that is computed from the file and kept in the pool.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) struct DerivedKey {
-    /// The section or overlay layer on which the block depends. The block is served to no commit
-    /// in which that differs, and to no other overlay.
-    pub section: SectionId,
-    /// Which of the things that are derived from that section it is. Small numbers are cheapest.
-    pub kind: u8,
-    pub number: u32,
-}
 
 #[derive(Clone, Copy)]
 struct Extent {
@@ -94,13 +49,15 @@ pub(crate) struct Reader {
     /// By section, kind and number.
     block_shortcuts: Vec<Vec<Shortcuts>>,
     access: Access,
+    /// Whether a block is being derived. Its pages will not be needed again while it is in the pool.
+    is_deriving: bool,
     /// The counts of the current query, or of the last one once it is `settled`.
     counts: Vec<IoCounts>,
     settled: bool,
     tally: Arc<Tally>,
-    /// The section whose records are being noted, and the offsets of those asked for.
+    /// The section whose derived blocks are being noted, and the numbers of those asked for.
     watched: Option<SectionId>,
-    seen: FxHashSet<u64>,
+    seen: FxHashSet<u32>,
     /// Checked at every miss, and at intervals among the hits.
     pub interrupt: Interrupt,
 }
@@ -118,6 +75,7 @@ impl Reader {
             shortcuts: Shortcuts::default(),
             block_shortcuts: Vec::new(),
             access: Access::Lookup,
+            is_deriving: false,
             counts: vec![IoCounts::default(); snapshot.sections.len()],
             settled: false,
             tally: snapshot.store.ledger.open(&snapshot.names),
@@ -188,20 +146,15 @@ impl Reader {
         stats
     }
 
-    /// Starts to note which of a section's records are asked for.
+    /// Starts to note which of a section's derived blocks are asked for.
     pub fn watch(&mut self, section: SectionId) {
         self.watched = Some(section);
     }
 
-    /// Stops that, and returns their offsets.
-    pub fn end_watch(&mut self) -> FxHashSet<u64> {
+    /// Stops that, and returns their numbers.
+    pub fn end_watch(&mut self) -> FxHashSet<u32> {
         self.watched = None;
         std::mem::take(&mut self.seen)
-    }
-
-    #[cold]
-    fn note_record(&mut self, offset: u64) {
-        self.seen.insert(offset);
     }
 
     /// Says that some bytes will be viewed soon. It is no request: it reads no page and pins none.
@@ -263,9 +216,6 @@ impl Reader {
     /// A record that begins with its own length as a `u32`.
     #[inline(always)]
     pub fn record(&mut self, section: SectionId, offset: u64) -> Result<View> {
-        if self.watched == Some(section) {
-            self.note_record(offset);
-        }
         let mut view = self.view_to_page_end(section, offset, 4)?;
         let length = view.first_chunk().map_or(0, |&bytes| u32::from_le_bytes(bytes)) as usize;
         if length > view.length {
@@ -368,195 +318,6 @@ impl Reader {
     fn layer(&self, section: SectionId) -> Option<&Layer> {
         self.overlay.as_ref()?.layers.get(section.0.checked_sub(self.snapshot.sections.len())?)
     }
-
-    fn stored_frame(
-        &mut self,
-        section: SectionId,
-        index: u64,
-        last_wanted: u64,
-    ) -> Result<Arc<Frame>> {
-        let Some(id) = self.locate(section, index)? else {
-            return self.unpacked_frame(section, index, last_wanted);
-        };
-        if let Some(frame) = self.snapshot.store.pool.get(Key::Page(id), self.access) {
-            return Ok(frame);
-        }
-        self.check_interrupt()?;
-        let is_next =
-            |reader: &mut Self, step, id| Ok(reader.locate(section, index + step)? == Some(id));
-        let pages = self.missing_run(id, last_wanted - index + 1, is_next)?;
-        self.load(section, id, pages, self.access)
-    }
-
-    /// A packed page is a derived block, which outlives the commits that leave that page alone.
-    fn unpacked_frame(
-        &mut self,
-        section: SectionId,
-        index: u64,
-        last_wanted: u64,
-    ) -> Result<Arc<Frame>> {
-        let root = self.snapshot.section(section).packed.as_ref().map(|packed| packed.root.page());
-        let key = Key::Unpacked { root: root.unwrap_or_default(), index: index as u32 };
-        if let Some(frame) = self.snapshot.store.pool.get(key, self.access) {
-            return Ok(frame);
-        }
-        self.check_interrupt()?;
-        let snapshot = self.snapshot.clone();
-        let packed = snapshot.section(section).packed.as_ref().ok_or_else(packed::malformed)?;
-        // Only the unpacked page is read again, so the packed ones get no more room than a scan.
-        let frame = packed.unpack(index, last_wanted, &mut |id, wanted| {
-            self.fetch(section, id, wanted, Access::Scan)
-        })?;
-        self.admit_derived(section, key, &frame);
-        Ok(frame)
-    }
-
-    /// Requests a page on the way to a section's own. A miss reads up to `wanted` from there on.
-    fn fetch(
-        &mut self,
-        section: SectionId,
-        id: PageId,
-        wanted: u64,
-        access: Access,
-    ) -> Result<Arc<Frame>> {
-        self.counts[section.0].pages_requested += 1;
-        if let Some(frame) = self.snapshot.store.pool.get(Key::Page(id), access) {
-            return Ok(frame);
-        }
-        let pages = self.missing_run(id, wanted, |_, _, _| Ok(true))?;
-        self.load(section, id, pages, access)
-    }
-
-    /// `None` if the page is packed.
-    fn locate(&mut self, section: SectionId, index: u64) -> Result<Option<PageId>> {
-        let map = self.snapshot.section(section).map(self.snapshot.format());
-        map.locate(index, |table| self.fetch(section, table, 1, self.access))
-    }
-
-    /// How many of the `wanted` pages from `first` on are neighbours in the file and not in the
-    /// pool. `is_next` tells whether the one so many steps on is a certain page of the file.
-    fn missing_run(
-        &mut self,
-        first: PageId,
-        wanted: u64,
-        is_next: impl Fn(&mut Self, u64, PageId) -> Result<bool>,
-    ) -> Result<u64> {
-        let room = self.snapshot.store.pool.capacity() as u64 / 8;
-        let mut pages = 1;
-        while pages < LONGEST_READ.min(room).min(wanted) {
-            let next = first.after(pages)?;
-            if !is_next(self, pages, next)? || self.snapshot.store.pool.contains(Key::Page(next)) {
-                break;
-            }
-            pages += 1;
-        }
-        Ok(pages)
-    }
-
-    /// Reads `pages` into the pool with one call, and returns the first.
-    fn load(
-        &mut self,
-        section: SectionId,
-        first: PageId,
-        pages: u64,
-        access: Access,
-    ) -> Result<Arc<Frame>> {
-        let (store, counts) = (&self.snapshot.store, &mut self.counts[section.0]);
-        counts.misses += 1;
-        counts.read_calls += 1;
-        counts.pages_read += pages;
-        // A single page is read straight into its frame.
-        let mut run = vec![0; if pages > 1 { pages as usize * PAGE_SIZE } else { 0 }];
-        if pages > 1 {
-            read_pages(&*store.device, first.number, &mut run)?;
-        }
-        let mut admit = |index: u64| -> Result<Arc<Frame>> {
-            let id = first.after(index)?;
-            let frame = Frame::filled(PAYLOAD, |bytes| {
-                let page = &mut bytes[..PAGE_SIZE];
-                match run.chunks(PAGE_SIZE).nth(index as usize) {
-                    Some(read) => page.copy_from_slice(read),
-                    None => read_pages(&*store.device, id.number, page)?,
-                }
-                page::verify(page, id)
-            })?;
-            counts.evictions += store.pool.insert(Key::Page(id), frame.clone(), access);
-            Ok(frame)
-        };
-        let frame = admit(0)?;
-        (1..pages).try_for_each(|index| admit(index).map(drop))?;
-        Ok(frame)
-    }
-}
-
-impl Reader {
-    /// A derived block. If the pool does not have it, `derive` computes it.
-    #[inline(always)]
-    pub fn derived(
-        &mut self,
-        key: DerivedKey,
-        derive: impl FnOnce(&mut Self) -> Result<Vec<u8>>,
-    ) -> Result<View> {
-        if let Some(view) = self.derived_if_present(key) {
-            return Ok(view);
-        }
-        self.check_interrupt()?;
-        let pool_key = self.pool_key(key);
-        let frame = Frame::new(&derive(self)?);
-        self.admit_derived(self.extents[key.section.0].base, pool_key, &frame);
-        self.remember_block(key, &frame);
-        Ok(View::whole(frame))
-    }
-
-    /// A derived block, if the pool has it.
-    #[inline(always)]
-    pub fn derived_if_present(&mut self, key: DerivedKey) -> Option<View> {
-        self.counts[self.extents[key.section.0].base.0].blocks_requested += 1;
-        let known = self.shortcuts_of(key).and_then(|table| table.get(key.number.into()));
-        known.or_else(|| self.block_from_pool(key)).map(View::whole)
-    }
-
-    /// Says that some bytes of a derived block will be viewed soon. It derives nothing.
-    #[inline(always)]
-    pub fn hint_derived(&self, key: DerivedKey, bytes: Range<usize>) {
-        if let Some(table) = self.shortcuts_of(key) {
-            table.hint(key.number.into(), bytes.start..bytes.end.min(bytes.start + MOST_HINTED));
-        }
-    }
-
-    #[inline(always)]
-    fn shortcuts_of(&self, key: DerivedKey) -> Option<&Shortcuts> {
-        self.block_shortcuts.get(key.section.0)?.get(usize::from(key.kind))
-    }
-
-    fn pool_key(&self, DerivedKey { section, kind, number }: DerivedKey) -> Key {
-        let source = match self.layer(section) {
-            Some(layer) => layer.serial,
-            None => self.snapshot.content_hashes[section.0],
-        };
-        Key::Derived { source, kind, number }
-    }
-
-    #[inline(never)]
-    fn block_from_pool(&mut self, key: DerivedKey) -> Option<Arc<Frame>> {
-        let frame = self.snapshot.store.pool.get(self.pool_key(key), self.access)?;
-        self.remember_block(key, &frame);
-        Some(frame)
-    }
-
-    fn admit_derived(&mut self, section: SectionId, key: Key, frame: &Arc<Frame>) {
-        let counts = &mut self.counts[section.0];
-        counts.blocks_derived += 1;
-        counts.bytes_derived += (frame.bytes.len() - SLACK) as u64;
-        counts.evictions += self.snapshot.store.pool.insert(key, frame.clone(), self.access);
-    }
-
-    fn remember_block(&mut self, key: DerivedKey, frame: &Arc<Frame>) {
-        self.block_shortcuts.resize_with(self.extents.len(), Vec::new);
-        let (kinds, kind) = (&mut self.block_shortcuts[key.section.0], usize::from(key.kind));
-        kinds.resize_with(kinds.len().max(kind + 1), Shortcuts::default);
-        kinds[kind].insert(key.number.into(), frame, self.snapshot.store.pool.capacity_for(frame));
-    }
 }
 
 impl Worker for Reader {
@@ -578,53 +339,5 @@ impl Drop for Reader {
     fn drop(&mut self) {
         self.end_query();
         self.snapshot.store.ledger.close(&self.tally);
-    }
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-    use crate::store::catalog::Section;
-    use crate::store::snapshot::Store;
-    use crate::store::transaction::Transaction;
-
-    #[test]
-    fn a_block_is_served_only_while_its_section_is_the_same() -> Result<()> {
-        let (path, file) = ("".as_ref(), Arc::new(tempfile::tempfile().unwrap()));
-        let mut transaction = Transaction::staging(path, file.clone());
-        transaction.put(Section::new("changes"), &[1])?;
-        transaction.put(Section::new("stays"), &[2])?;
-        transaction.commit()?;
-        let store = Store::on_device(path, file, 1 << 20);
-        let first = store.newest()?;
-        let key = |section| DerivedKey { section, kind: 1, number: 70 };
-        let doubled = |reader: &mut Reader, section| {
-            let derive = |reader: &mut Reader| Ok(reader.view(section, 0, 1)?.repeat(2));
-            reader.derived(key(section), derive).unwrap().to_vec()
-        };
-        let (changes, stays, mut reader) = (SectionId(0), SectionId(1), Reader::new(&first));
-        let blocks = [changes, stays, changes].map(|section| doubled(&mut reader, section));
-        assert_eq!(blocks, [[1, 1], [2, 2], [1, 1]]);
-        let counts = reader.query_stats().total();
-        assert_eq!(
-            [counts.blocks_requested, counts.blocks_derived, counts.bytes_derived],
-            [3, 2, 4]
-        );
-
-        for value in [5, 6] {
-            let mut overlay = Overlay::over(&[changes]);
-            overlay.write(&mut reader, 0, 0, &[value])?;
-            reader.attach(&Arc::new(overlay));
-            assert_eq!(doubled(&mut reader, Overlay::section(&first, 0)), [value; 2]);
-        }
-
-        let mut transaction = Transaction::after(&first)?;
-        transaction.write("changes", 0, &[3])?;
-        transaction.commit()?;
-        let mut later = Reader::new(&store.newest()?);
-        assert!(later.derived_if_present(key(stays)).is_some());
-        assert!(later.derived_if_present(key(changes)).is_none());
-        assert_eq!([doubled(&mut later, changes), doubled(&mut reader, changes)], [[3, 3], [1, 1]]);
-        Ok(())
     }
 }
