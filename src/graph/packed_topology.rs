@@ -327,7 +327,7 @@ mod tests {
             let end = (draft.node_keys.len() + rng.usize(1..5)).min(vertices.into());
             draft.node_keys.resize(end, key(rng));
         }
-        draft.boundary = rng.usize(..=vertices.into());
+        draft.boundary = rng.u8(..=vertices).into();
         draft.tags = vec![0; draft.boundary];
         for _ in 0..rng.choice([0, 1, 40, MAX_ARCS]).unwrap() {
             draft.tails.push(rng.u8(..vertices));

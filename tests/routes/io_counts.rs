@@ -1,7 +1,10 @@
 //! Every read is counted, by query and by section, and a scan leaves the pool to the others.
 
 use fastrand::Rng;
-use wayfile::{BuildOptions, IoCounts, IoMode, IoStats, Method, OpenOptions, QueryOptions};
+use wayfile::{
+    Action, BuildOptions, Change, IoCounts, IoMode, IoStats, Method, OpenOptions, QueryOptions,
+    Writer,
+};
 
 use crate::support::Built;
 use crate::support::model::Model;
@@ -102,5 +105,34 @@ fn a_scan_does_not_empty_the_pool() {
         assert!(scanned > 128, "the scan's {scanned} pages would have fitted the pool");
         query.cost(0, LAST).unwrap();
         assert_eq!(query.last_io().total().misses, 0, "after {before} and {scanned} pages");
+    }
+}
+
+#[test]
+fn a_much_used_shortcut_is_kept_whole_until_its_weights_change() {
+    for share_of_turns in [0.0, 0.5] {
+        let (rng, mut requests) = (&mut Rng::with_seed(3), Vec::new());
+        let mut model = Model::grid(rng, SIDE * 2 / 3);
+        if share_of_turns > 0.0 {
+            model.price_turns(rng, share_of_turns, 50);
+        }
+        let (built, last) = (model.build(&BuildOptions::new().fragment_size(300)), model.nodes - 1);
+        let database = built.open();
+        let mut query = database.query();
+        let routes = [(); 3].map(|()| {
+            let route = query.route(0, last as u64).unwrap().unwrap();
+            requests.push(query.last_io().total().blocks_requested);
+            model.assert_real(&route, 0, last);
+            Vec::from_iter(route.edges())
+        });
+        assert!(routes[0] == routes[1] && routes[1] == routes[2]);
+        assert!(requests[2] < requests[1], "{requests:?}");
+
+        let (middle, mut writer) =
+            (&routes[0][routes[0].len() / 2], Writer::open(&built.path).unwrap());
+        writer.change(&Change::edge(middle.clone()).both(Action::Close)).unwrap();
+        writer.commit().unwrap();
+        let detour = database.latest().unwrap().query().route(0, last as u64).unwrap().unwrap();
+        assert!(detour.edges().all(|edge| edge != *middle));
     }
 }

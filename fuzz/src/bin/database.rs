@@ -19,6 +19,8 @@ mod questions;
 mod reader;
 #[path = "../../../tests/format/specimen.rs"]
 mod specimen;
+#[path = "../../../tests/format/topology.rs"]
+mod topology;
 #[path = "../../../tests/format/unpack.rs"]
 mod unpack;
 
