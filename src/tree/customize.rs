@@ -253,6 +253,9 @@ impl Run<'_> {
         let Worker { reader, leaf_tables: tables, patches } = worker;
         let leaf = self.job.graph.leaf(reader, child.first_leaf)?;
         let entry = self.job.tree.leaf(reader, child.first_leaf)?;
+        if [leaf.vertices(), leaf.boundary()] != [entry.vertices, entry.boundary].map(usize::from) {
+            return Err(Error::damaged("the tree and the graph disagree about a leaf"));
+        }
         let mut weights = vec![NO_WAY; leaf.weights()];
         (self.job.weights)(reader, child.first_leaf, &leaf, &mut weights)?;
         let largest =

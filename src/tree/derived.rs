@@ -1,17 +1,13 @@
 //! A leaf's tables, which are not stored: they are derived into the pool from its weights.
 
 use super::kernel::{Block, bytes_of};
-use super::layout::{Matrices, Table, Tree};
+use super::layout::{Matrices, Table, Tree, blocks};
 use super::leaf_tables::LeafTables;
 use super::leaf_weights::CompactWeights;
 use super::region::{Child, Region};
 use crate::error::Result;
 use crate::graph::{Direction, Graph, NO_WAY, Word};
 use crate::store::{DerivedKey, Reader, View};
-
-// The kinds of the other blocks that follow from a metric's weights. Those of `Derived` are below them.
-pub(super) const WEIGHTS: u8 = 6;
-pub(super) const SHORTCUT: u8 = 7;
 
 #[derive(Clone, Copy)]
 pub(super) enum Derived {
@@ -29,10 +25,10 @@ impl Derived {
     #[inline(always)]
     pub fn key(self, matrices: &Matrices, leaf: u32) -> DerivedKey {
         let kind = match self {
-            Self::Rows(direction) => direction as u8,
-            Self::NextHops(direction) => 2 + direction as u8,
-            Self::Clique => 4,
-            Self::Crossings => 5,
+            Self::Rows(direction) => blocks::ROWS + direction as u8,
+            Self::NextHops(direction) => blocks::NEXT_HOPS + direction as u8,
+            Self::Clique => blocks::CLIQUE,
+            Self::Crossings => blocks::CROSSINGS,
         };
         DerivedKey { section: matrices.section(Table::Weights), kind, number: leaf }
     }

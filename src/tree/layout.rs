@@ -18,6 +18,16 @@ pub(crate) mod names {
     pub const FRAGMENTS: &str = "fragments";
 }
 
+/// The kinds of block that are derived from a metric's weights. Those that come in two directions take two.
+pub(super) mod blocks {
+    pub const ROWS: u8 = 0;
+    pub const NEXT_HOPS: u8 = 2;
+    pub const CLIQUE: u8 = 4;
+    pub const CROSSINGS: u8 = 5;
+    pub const WEIGHTS: u8 = 6;
+    pub const SHORTCUT: u8 = 7;
+}
+
 /// The sections that each metric has. They are apart so that a query reads only what it needs.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Table {

@@ -3,8 +3,7 @@
 //! With turns they are a fifth of all that routes keep in the pool, and they are found by the leaf's
 //! number, so they can be prefetched together with its topology.
 
-use super::derived::WEIGHTS;
-use super::layout::{Matrices, Table};
+use super::layout::{Matrices, Table, blocks};
 use super::region::malformed;
 use crate::error::Result;
 use crate::graph::{Leaf, NO_WAY, Word};
@@ -27,7 +26,7 @@ pub(super) struct CompactWeights {
 impl CompactWeights {
     #[inline(always)]
     pub fn key(matrices: &Matrices, number: u32) -> DerivedKey {
-        DerivedKey { section: matrices.section(Table::Weights), kind: WEIGHTS, number }
+        DerivedKey { section: matrices.section(Table::Weights), kind: blocks::WEIGHTS, number }
     }
 
     /// Those of the `leaf` with this `number`.

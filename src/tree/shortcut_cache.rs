@@ -7,8 +7,7 @@ use std::ops::RangeInclusive;
 
 use rustc_hash::FxBuildHasher;
 
-use super::derived::SHORTCUT;
-use super::layout::Table;
+use super::layout::{Table, blocks};
 use super::shortcut::{Cycles, Shortcut};
 use super::tables::Tables;
 use crate::bytes::Put;
@@ -37,7 +36,11 @@ impl Tables<'_> {
     #[inline(always)]
     fn shortcut_key(&self, shortcut: Shortcut) -> DerivedKey {
         let number = FxBuildHasher.hash_one(name(shortcut)) as u32;
-        DerivedKey { section: self.matrices.section(Table::Weights), kind: SHORTCUT, number }
+        DerivedKey {
+            section: self.matrices.section(Table::Weights),
+            kind: blocks::SHORTCUT,
+            number,
+        }
     }
 
     /// Says that [`Self::append_cached`] will be asked soon.

@@ -10,7 +10,7 @@ use wayfile::{
 
 pub type Chore = fn(&Path) -> Result<()>;
 
-pub const READING: [(&str, Chore); 6] = [
+pub const READING: [(&str, Chore); 7] = [
     ("check", |path| Database::open(path)?.check()?.into_iter().next().map_or(Ok(()), Err)),
     ("list", |path| {
         let database = Database::open(path)?;
@@ -32,6 +32,13 @@ pub const READING: [(&str, Chore); 6] = [
         let query = |method| database.query_with(&QueryOptions::new().method(method));
         query(Method::Region)?.batch(&trips, &options.clone().error(1.0))?;
         query(Method::Group)?.batch(&trips, &options.group_influence(300.0)).map(drop)
+    }),
+    ("measures", |path| {
+        let mut query =
+            Database::open(path)?.query_with(&QueryOptions::new().measure("distance"))?;
+        let places = [200, 1500, 2500].map(Place::node);
+        query.route(200, 2500)?;
+        query.table(&places, &places, &BatchOptions::new().threads(1)).map(drop)
     }),
     ("snapshots", |path| {
         let options = QueryOptions::new().when(When::Depart(Time::of_week(8 * 3600)));

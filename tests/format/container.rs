@@ -187,7 +187,12 @@ impl<'a> Pages<'a> {
             if is_first { catalog.counted().to_vec() } else { catalog.slice().to_vec() }
         };
         let (name, version, _need) = (text(&bytes(catalog)), number(catalog, 4), catalog.uint(1));
-        assert!(version == 1 || (&*name, version) == ("geometry", 2), "the version of {name}");
+        let newest = if ["topology", "geometry"].contains(&&*name) || name.starts_with("cells:") {
+            2
+        } else {
+            1
+        };
+        assert!((1..=newest).contains(&version), "the version of {name}");
         let (length, root, record) = (number(catalog, 8), self.link(catalog), bytes(catalog));
         let (packed_pages, unpacked) = match if is_first { 0 } else { catalog.varint() as usize } {
             0 => Default::default(),

@@ -17,13 +17,14 @@ pub fn golden() -> Vec<u8> {
     file
 }
 
-/// The golden file in format 2, with an update that replaces some of its packed pages.
+/// The golden file in format 2, with a stored measure and an update that replaces some of its packed pages.
 pub fn upgraded() -> Vec<u8> {
     let folder = tempfile::tempdir().unwrap();
     let path = folder.path().join("upgraded.way");
     std::fs::write(&path, golden()).unwrap();
     options().upgrade(&path).unwrap();
     let slower = Change::edge(200).both(Action::Scale(2.0));
+    commit(&path, |writer| writer.add_measure("time", "distance")).unwrap();
     commit(&path, |writer| writer.change_metric("distance", &slower).map(drop)).unwrap();
     std::fs::read(path).unwrap()
 }

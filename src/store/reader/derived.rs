@@ -3,22 +3,11 @@
 use std::ops::Range;
 use std::sync::Arc;
 
-use super::{MOST_HINTED, Reader, View};
+use super::{DerivedKey, MOST_HINTED, Reader, View};
 use crate::error::Result;
 use crate::store::catalog::SectionId;
 use crate::store::pool::{Access, Frame, Key, SLACK};
 use crate::store::shortcuts::Shortcuts;
-
-/// Names a block that is computed from the file and kept in the pool.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) struct DerivedKey {
-    /// The section or overlay layer on which the block depends. The block is served to no commit
-    /// in which that differs, and to no other overlay.
-    pub section: SectionId,
-    /// Which of the things that are derived from that section it is. Small numbers are cheapest.
-    pub kind: u8,
-    pub number: u32,
-}
 
 impl Reader {
     /// A derived block. If the pool does not have it, `derive` computes it.

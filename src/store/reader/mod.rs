@@ -9,7 +9,6 @@ use std::sync::Arc;
 
 use rustc_hash::FxHashSet;
 
-pub(crate) use self::derived::DerivedKey;
 pub(crate) use self::view::View;
 use super::catalog::SectionId;
 use super::counters::{IoCounts, IoStats, Tally};
@@ -30,6 +29,17 @@ const CHECK_INTERVAL: u64 = 1024;
 
 /// The kind of block that is a page of a derived section.
 const DERIVED_PAGE: u8 = 31;
+
+/// Names a block that is computed from the file and kept in the pool.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) struct DerivedKey {
+    /// The section or overlay layer on which the block depends. The block is served to no commit
+    /// in which that differs, and to no other overlay.
+    pub section: SectionId,
+    /// Which of the things that are derived from that section it is. Small numbers are cheapest.
+    pub kind: u8,
+    pub number: u32,
+}
 
 #[derive(Clone, Copy)]
 struct Extent {
