@@ -87,6 +87,19 @@ impl fmt::Display for Term {
     }
 }
 
+/// How much a note matters.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
+#[non_exhaustive]
+pub enum Severity {
+    /// It says what was done, such as which columns were read, and leaves nothing in doubt.
+    Info,
+    /// Something was guessed, rounded or left out.
+    #[default]
+    Note,
+    /// The answers are likely not those that the user wants.
+    Warning,
+}
+
 /// The text of an error or a note: a cause, and perhaps advice that names options or operations.
 ///
 /// It displays in the terms of the `wayfile` command. Another front end shows the
@@ -110,9 +123,24 @@ pub struct Diagnostic {
     cause_length: usize,
     /// Each term with its bytes in `text`, in order.
     terms: Vec<(Range<usize>, Term)>,
+    severity: Severity,
 }
 
 impl Diagnostic {
+    #[cfg(feature = "projections")]
+    pub(crate) fn warning(cause: impl Into<String>) -> Self {
+        Self::from(cause).with_severity(Severity::Warning)
+    }
+
+    pub(crate) fn with_severity(self, severity: Severity) -> Self {
+        Self { severity, ..self }
+    }
+
+    /// How much it matters, if it is a note.
+    pub fn severity(&self) -> Severity {
+        self.severity
+    }
+
     /// A cause whose subject is an option.
     #[cfg(feature = "import")]
     pub(crate) fn of_option(name: &'static str, predicate: impl fmt::Display) -> Self {
@@ -168,7 +196,7 @@ impl Diagnostic {
 impl<T: Into<String>> From<T> for Diagnostic {
     fn from(cause: T) -> Self {
         let text = cause.into();
-        Self { cause_length: text.len(), text, terms: Vec::new() }
+        Self { cause_length: text.len(), text, terms: Vec::new(), severity: Severity::Note }
     }
 }
 

@@ -74,6 +74,8 @@ mod build;
 mod bytes;
 mod cancel;
 mod contents;
+#[cfg(feature = "projections")]
+mod crs;
 mod database;
 mod draw;
 mod error;
@@ -100,14 +102,18 @@ mod store;
 mod table;
 mod traffic;
 mod tree;
+#[cfg(feature = "projections")]
+mod unwind;
 mod write;
 
 pub use batch::{Answer, BatchOptions, Status, Trip};
-pub use build::{BuildOptions, BuildReport, Edge, Loader, Progress, Restriction, TurnCost};
+pub use build::{BuildOptions, BuildReport, Edge, Loader, Pieces, Progress, Restriction, TurnCost};
 pub use cancel::CancelToken;
+#[cfg(feature = "projections")]
+pub use crs::{Crs, Degrees, Transform};
 pub use database::{Database, OpenOptions};
 pub use draw::{DrawReport, Picture};
-pub use error::{Diagnostic, Error, ErrorKind, Result, Term};
+pub use error::{Diagnostic, Error, ErrorKind, Result, Severity, Term};
 pub use graph::{Action, Change, Coordinates, Cost, Id, Place, Point, RoadKinds, Snap, Time, When};
 #[cfg(feature = "import")]
 pub use import::{DrivingSide, Import, Profile};

@@ -185,3 +185,15 @@ pub(crate) fn sort<T: Ord + Send>(items: &mut [T]) {
         permit.fork(|| sort(low), || sort(high));
     });
 }
+
+/// Runs `work` on a stack of so many bytes, and waits for it. Only those that it touches take memory.
+#[cfg(feature = "parquet")]
+pub(crate) fn with_stack<T: Send>(
+    bytes: usize,
+    work: impl FnOnce() -> T + Send,
+) -> std::io::Result<T> {
+    std::thread::scope(|scope| {
+        let thread = std::thread::Builder::new().stack_size(bytes).spawn_scoped(scope, work)?;
+        Ok(thread.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic)))
+    })
+}

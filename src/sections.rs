@@ -48,6 +48,7 @@ pub(crate) const KINDS: &[Kind] = &[
     kind("edge-ids", Role::Network, "the index from edge id to leaf"),
     kind("shape-ids", Role::Network, "the index from the id of a bend to its edge"),
     kind("turns", Role::Network, "nothing; it says that the leaves have turns"),
+    kind("crs", Role::Network, "nothing; it names the positions' reference system"),
     kind("regions", Role::Network, "the separator tree"),
     kind("leaves", Role::Network, "each leaf's place in the tree"),
     kind("fragments", Role::Network, "the list of fragments"),

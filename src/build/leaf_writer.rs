@@ -118,7 +118,7 @@ impl<'a> LeafWriter<'a> {
             {
                 let cost = edge.map(|edge| edge.details.cost(metric, arc.reversed)).transpose()?;
                 let units = |cost: Option<Cost>| {
-                    cost.map_or(NO_WAY, |cost| cost.in_units(record.decimals) as u64)
+                    cost.map_or(NO_WAY, |cost| cost.as_weight(record.decimals) as u64)
                 };
                 weights.append(&cost.map_or(0, units).to_le_bytes())?;
             }

@@ -13,6 +13,8 @@ use crate::error::{Diagnostic, Error, Result};
 use crate::graph::{Coordinates, Cost, Id, Point};
 use crate::scratch::{Scratch, Spill};
 
+const LONGEST_CRS: usize = 2000;
+
 /// Builds a new database from nodes and edges, in any order, inside a memory budget.
 ///
 /// The file appears, complete, when [`finish`](Self::finish) returns. A loader that fails or is
@@ -75,6 +77,16 @@ impl Loader {
     /// Says what the positions mean. Call it before the first one; the default is geographic.
     pub fn set_coordinates(&mut self, coordinates: Coordinates) -> Result<()> {
         self.spool.set_coordinates(coordinates)
+    }
+
+    /// Records the name of the positions' reference system, such as `EPSG:32632`. Input in another
+    /// is then transformed to it, and GeoJSON from it.
+    pub fn set_crs(&mut self, name: &str) -> Result<()> {
+        if name.len() > LONGEST_CRS {
+            return Err(Error::limit(format!("a CRS's name has at most {LONGEST_CRS} bytes")));
+        }
+        self.settings.crs = Some(name.into());
+        Ok(())
     }
 
     /// Records a credit that the data's licence asks for, to be shown with the database.
@@ -140,6 +152,11 @@ impl Loader {
         named.try_for_each(|known| costs.iter().flatten().try_for_each(|&cost| known.admit(cost)))
     }
 
+    /// The first metric's name, and its unit.
+    pub(crate) fn first_metric(&self) -> (&str, &str) {
+        self.spool.metrics.first().map_or((DEFAULT_METRIC, ""), |it| (&it.name, &it.unit))
+    }
+
     /// Prices every turn by a rule. Costs that are added one by one take its place.
     pub(crate) fn set_turn_rule(&mut self, rule: impl TurnRule + 'static) {
         self.enable_turn_costs();
@@ -155,7 +172,10 @@ impl Loader {
 
     /// Adds a sentence to the report.
     pub(crate) fn note(&mut self, note: impl Into<Diagnostic>) {
-        self.notes.push(note.into());
+        let note = note.into();
+        if !self.notes.contains(&note) {
+            self.notes.push(note);
+        }
     }
 
     pub(crate) fn scratch(&self) -> &Scratch {

@@ -21,6 +21,7 @@ mod loader;
 mod measures;
 mod options;
 mod partition;
+mod pieces;
 mod pipeline;
 mod record;
 mod resolution;
@@ -36,5 +37,6 @@ pub use loader::Loader;
 #[cfg(feature = "import")]
 pub(crate) use options::Reporter;
 pub use options::{BuildOptions, BuildReport, Progress};
+pub use pieces::Pieces;
 #[cfg(feature = "import")]
 pub(crate) use turn_rule::{Arm, Turn, TurnRule};

@@ -3,6 +3,7 @@
 use std::path::PathBuf;
 use std::sync::Arc;
 
+use super::pieces::Pieces;
 use crate::error::Diagnostic;
 use crate::scratch::Resources;
 
@@ -116,6 +117,8 @@ pub struct BuildReport {
     pub nodes: u64,
     /// The edges stored.
     pub edges: u64,
+    /// The parts between which there is no road.
+    pub pieces: Pieces,
     /// The fragments into which the network was cut.
     pub fragments: u64,
     /// The turn restrictions compiled into the graph.

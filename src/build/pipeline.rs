@@ -11,6 +11,7 @@ use super::leaf_writer::LeafWriter;
 use super::measures;
 use super::options::BuildReport;
 use super::partition::Partitioner;
+use super::pieces::Pieces;
 use super::restrictions::Automaton;
 use super::settings::{Settings, budget_of};
 use super::spool::Spool;
@@ -18,10 +19,10 @@ use super::tree_writer::{Level, Subtree, TreeWriter};
 use super::turn_costs::TurnCosts;
 use super::turn_rule::RuledTurns;
 use crate::error::{Error, Result};
-use crate::graph::{Graph, GraphRecord, Leaf, MetricRecord, TurnsRecord};
+use crate::graph::{Graph, GraphRecord, Leaf, MetricRecord, TurnsRecord, names};
 use crate::scratch::matrix_memory;
 use crate::sections;
-use crate::store::{Format, PAGE_SIZE, Reader, Rewrite, SMALLEST_POOL, Transaction};
+use crate::store::{Format, PAGE_SIZE, Reader, Rewrite, SMALLEST_POOL, Section, Transaction};
 use crate::tree::{Customization, Tree, write_metric};
 
 /// How long a finished build waits for a writer of the database that it replaces.
@@ -162,6 +163,11 @@ fn write_file(
     let snapshot = &transaction.preview(pool)?;
     let (graph, tree) = (&Graph::open(snapshot)?, &Tree::open(snapshot)?);
     report.turns = graph.turns.map(|record| record.turns);
+    report.pieces = Pieces::of(&mut Reader::new(snapshot), graph)?;
+    report.diagnostics.extend(report.pieces.note(report.nodes));
+    if let Some(crs) = settings.crs.as_ref().filter(|_| graph.record.grid.is_some()) {
+        transaction.put(Section::new(names::CRS).optional().with_record(crs)?, &[])?;
+    }
     if let Some(ruled_turns) = ruled_turns {
         ruled_turns.apply(
             &settings,

@@ -57,21 +57,24 @@ impl Costs {
         self.decimals = self.decimals.max(cost.parts().1);
     }
 
-    /// The input is kept exactly unless a typical cost has more than eight digits, which is the
-    /// noise of floating point; then it keeps six. Coarse costs get spare digits, for fractions of
-    /// an edge and for scaling.
-    pub fn record(&self) -> MetricRecord {
-        let mut left = self.magnitudes.iter().sum::<u64>() / 2;
-        let median = self
-            .magnitudes
-            .iter()
+    /// The power of ten of the positive cost that has one in so many `parts` of them below it.
+    fn quantile(&self, parts: u64) -> i32 {
+        let mut left = self.magnitudes.iter().sum::<u64>().saturating_sub(1) / parts;
+        let found = (self.magnitudes.iter())
             .position(|&count| left.checked_sub(count).map(|rest| left = rest).is_none());
-        let magnitude = median.map_or(0, |index| index as i32 - i32::from(MAX_DECIMALS));
-        let for_digits = |digits: i32| digits - 1 - magnitude;
+        found.map_or(0, |index| index as i32 - i32::from(MAX_DECIMALS))
+    }
+
+    /// The input is kept exactly unless a typical cost has more than eight digits, which is the
+    /// noise of floating point; then it keeps six, and the small costs at least four. Coarse costs
+    /// get spare digits, for fractions of an edge and for scaling.
+    pub fn record(&self) -> MetricRecord {
+        let for_digits = |digits: i32| digits - 1 - self.quantile(2);
         let within = |total: f64| (total / self.total).log10().floor().min(99.0) as i32;
         let exact = i32::from(self.decimals);
         let needed = if exact <= for_digits(8) { exact.max(for_digits(3)) } else { for_digits(6) };
         let decimals = needed
+            .max(exact.min(3 - self.quantile(100)))
             .max(within(CHEAP_TOTAL).min(for_digits(8)))
             .min(within(LARGEST_TOTAL))
             .clamp(0, MAX_DECIMALS.into());

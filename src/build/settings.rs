@@ -17,6 +17,8 @@ pub(super) struct Settings {
     pub pack: bool,
     /// The metrics to store as measures of the first.
     pub measures: Vec<String>,
+    /// The name of the positions' reference system.
+    pub crs: Option<String>,
     pub scratch: Scratch,
     pub reporter: Reporter,
 }
@@ -39,6 +41,7 @@ impl Settings {
             fragment_size,
             pack: !options.unpacked,
             measures: options.measures.clone(),
+            crs: None,
             scratch,
             reporter: options.reporter.clone(),
         })

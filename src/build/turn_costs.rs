@@ -60,7 +60,7 @@ impl TurnCosts {
                     let units = match turn.cost {
                         None => NO_WAY,
                         Some(cost) if metric == turn.metric => {
-                            cost.in_units(record.decimals) as u64
+                            cost.as_weight(record.decimals) as u64
                         }
                         Some(_) if turn.is_movement => 0,
                         Some(_) => continue,

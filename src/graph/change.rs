@@ -7,6 +7,7 @@ use super::metric::Metric;
 use super::network::{EdgeRef, Graph};
 use super::point::Coordinates;
 use super::turns::TurnTarget;
+use super::unit::Quantity;
 use super::word::LARGEST_WEIGHT;
 use crate::error::{Error, Result, Term};
 use crate::store::Reader;
@@ -52,8 +53,8 @@ pub struct Change {
     pub(crate) actions: [Option<Action>; 2],
     /// Whether one of the two directions is enough for a match.
     pub(crate) either_way: bool,
-    /// Whether its costs are seconds, and not in whatever unit the metric has.
-    pub(crate) in_seconds: bool,
+    /// What its costs are, if they are not simply in the metric's unit.
+    pub(crate) quantity: Quantity,
 }
 
 /// A change as operations on edges of leaves.
@@ -80,7 +81,7 @@ pub(crate) struct Found {
 
 impl Change {
     pub(crate) fn of(target: Target) -> Self {
-        Self { target, actions: [None; 2], either_way: false, in_seconds: false }
+        Self { target, actions: [None; 2], either_way: false, quantity: Quantity::Unknown }
     }
 
     /// The edges that have this id. Forward is from their source to their target.
@@ -146,15 +147,19 @@ impl Change {
         if self.actions == [None; 2] {
             return Err(Error::input("a change needs an action for at least one direction"));
         }
-        if self.in_seconds && !matches!(&*metric.record.unit, "" | "s") {
-            let cause = format!("a penalty is in seconds, and the metric {:?} is not", metric.name);
-            return Err(Error::unsupported(cause));
-        }
         self.actions.iter().flatten().try_for_each(|action| action.check(graph, metric))?;
         let (found, mut resolved) = (self.find(reader, graph)?, Resolved::default());
         let mut met = [false; 2];
         for (against, action) in self.actions.into_iter().enumerate() {
-            let Some(action) = action else { continue };
+            let action = match action {
+                Some(Action::Set(cost)) => Action::Set(self.quantity.for_metric(
+                    cost,
+                    &metric.name,
+                    &metric.record.unit,
+                )?),
+                Some(action) => action,
+                None => continue,
+            };
             let amendments = match &self.target {
                 // A U-turn is its own reverse, and must not be scaled twice.
                 Target::Turn(turn) if met[0] && self.either_way && *turn == turn.reversed() => {
@@ -339,7 +344,7 @@ impl Action {
 }
 
 fn in_units(metric: &Metric, cost: Cost) -> Result<u64> {
-    let units = u64::try_from(cost.in_units(metric.record.decimals)).ok();
+    let units = u64::try_from(cost.as_weight(metric.record.decimals)).ok();
     units.filter(|&units| units <= LARGEST_WEIGHT).ok_or_else(|| {
         Error::limit(format!("the cost {cost} is too large for the metric {:?}", metric.name))
     })

@@ -75,6 +75,12 @@ impl Cost {
             (units + step / 2) / step
         }
     }
+
+    /// The cost as a weight in steps of 10^-`decimals`. One that is positive stays so.
+    #[inline]
+    pub(crate) fn as_weight(self, decimals: u8) -> u128 {
+        self.in_units(decimals).max(u128::from(self.units > 0))
+    }
 }
 
 impl From<u64> for Cost {
@@ -86,7 +92,7 @@ impl From<u64> for Cost {
 impl FromStr for Cost {
     type Err = Error;
 
-    /// Reads `12`, `0.5` or `5.02e-4`. Digits past the 19th are rounded away.
+    /// Reads `12`, `0.5` or `5.02e-4`. Digits past the 19th are rounded away, but never to zero.
     fn from_str(text: &str) -> Result<Self> {
         if let Ok(units) = text.parse::<u64>() {
             return Ok(units.into());
@@ -126,7 +132,7 @@ impl FromStr for Cost {
             units /= 10;
             decimals -= 1;
         }
-        units += u128::from(round_up);
+        units = (units + u128::from(round_up)).max(1);
         for _ in decimals..0 {
             units = units.checked_mul(10).ok_or_else(too_large)?;
         }
@@ -193,7 +199,7 @@ mod tests {
             ("-0.0", "0"),
             ("5.02e-4", "0.000502"),
             ("1E3", "1000"),
-            ("1e-30", "0"),
+            ("1e-30", "0.000000000000000001"),
             ("204.97600000000003", "204.97600000000003"),
             ("0.12345678901234567891234567890123456789", "0.123456789012345679"),
         ] {

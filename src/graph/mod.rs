@@ -38,6 +38,8 @@ mod spatial;
 mod time;
 mod traffic;
 mod turns;
+#[cfg_attr(not(feature = "import"), allow(dead_code))]
+mod unit;
 mod verify;
 mod word;
 
@@ -78,4 +80,6 @@ pub(crate) use traffic::{
     interpolate, scaled_value,
 };
 pub(crate) use turns::TurnTarget;
+#[cfg(feature = "import")]
+pub(crate) use unit::{Dimension, Quantity, Unit};
 pub(crate) use word::{LARGEST_COST, NO_WAY, Word, check_cost, cost_overflow, scale_bound};

@@ -30,6 +30,7 @@ pub(crate) mod names {
     pub const NODE_IDS: &str = "node-ids";
     pub const EDGE_IDS: &str = "edge-ids";
     pub const TURNS: &str = "turns";
+    pub const CRS: &str = "crs";
     pub const SHAPE_IDS: &str = "shape-ids";
 }
 
@@ -71,6 +72,8 @@ pub(crate) struct EdgeRef {
 pub(crate) struct Graph {
     pub record: GraphRecord,
     pub turns: Option<TurnsRecord>,
+    /// The name of the positions' reference system.
+    pub crs: Option<String>,
     pub(super) spatial: SpatialIndex,
     topology: SectionId,
     topology_is_packed: bool,
@@ -102,6 +105,9 @@ impl Graph {
             record,
             turns: (snapshot.find(names::TURNS))
                 .map(|turns| decode_record(&snapshot.section(turns).record))
+                .transpose()?,
+            crs: (snapshot.find(names::CRS))
+                .map(|crs| decode_record(&snapshot.section(crs).record))
                 .transpose()?,
             topology,
             topology_is_packed,

@@ -227,7 +227,12 @@ impl Snapper<'_> {
 
         geometry.line(edge.index, &mut line)?;
         let on_road = grid.between(line[segment], line[segment + 1], along);
-        let fraction = fraction_at(grid, &line, segment, along, on_road);
+        let fraction = match self.graph.crs.is_some() && grid.coordinates == Coordinates::Planar {
+            true => end_near(grid, &line, on_road),
+            false => None,
+        };
+        let fraction =
+            fraction.unwrap_or_else(|| fraction_at(grid, &line, segment, along, on_road));
         let mut position = self.graph.position_on(reader, leaf, geometry, edge, fraction)?;
         if let RoadPosition::Edges(_, edges) = &mut position {
             add_twins(geometry, &line, edges)?;
@@ -237,6 +242,14 @@ impl Snapper<'_> {
             geometry.edge(edge.index).component_class < self.graph.record.mainland_class;
         Ok(Some(Located { position, snap: Some(snap), on_island }))
     }
+}
+
+/// The fraction of the end that a point is at, to the centimetre that degrees are kept to. A
+/// projection's grid is far finer, and a junction that was transformed would miss it.
+fn end_near(grid: &Grid, line: &[Cell], point: Point) -> Option<f64> {
+    let gap = |end: usize| grid.coordinates.distance(point, grid.point(line[end]));
+    let (first, last) = (gap(0), gap(line.len() - 1));
+    (first.min(last) <= 0.02).then_some(if first <= last { 0.0 } else { 1.0 })
 }
 
 /// The share of a line's length that lies before `point`, which is `along` one of its segments.

@@ -2,10 +2,12 @@
 
 use std::path::Path;
 
+use super::direction::Directions;
 use super::table::{Column, Row, Table, TableOptions};
 use super::turn_columns::{self, PENALTY_FILE, TurnColumns};
+use crate::build::Reporter;
 use crate::error::{Diagnostic, Result};
-use crate::graph::{Action, Change, Target, TurnTarget};
+use crate::graph::{Action, Change, Dimension, Quantity, Target, TurnTarget, Unit};
 use crate::query::Query;
 
 /// The columns of OSRM's segment-speed file, which has no header.
@@ -16,9 +18,6 @@ const SAMPLED_ROWS: usize = 100;
 
 /// A greater number is a node's id, and no speed in km/h.
 const HIGHEST_SPEED: u64 = 1000;
-
-/// Words by which a heading says that its speeds are not in km/h.
-pub(super) const OTHER_SPEEDS: &[&str] = &["mph", "mps", "m/s", "knots"];
 
 /// The columns by which a table names its roads.
 #[derive(Clone, Copy)]
@@ -39,13 +38,6 @@ impl Roads {
         } else {
             return Err(table.missing("edge, nor source and target", "edge"));
         })
-    }
-
-    pub fn columns(self) -> impl Iterator<Item = Column> {
-        match self {
-            Self::Edge(id) => [id, id].into_iter(),
-            Self::Between(from, to) | Self::Segment(from, to) => [from, to].into_iter(),
-        }
     }
 
     pub fn target(self, row: &Row) -> Result<Target> {
@@ -81,7 +73,8 @@ enum Meaning {
 ///
 /// A row names its roads by `edge`, by `source` and `target`, or by `from_osm_node` and
 /// `to_osm_node`, and has a `cost` (and perhaps a `reverse_cost`), a `factor` or a `speed`. In place
-/// of a number it may say `closed`, `open` or `reset`.
+/// of a number it may say `closed`, `open` or `reset`, and so may a column `status`. A unit in a
+/// heading is converted to the metric's.
 ///
 /// Or it names a turn by `from_edge`, `to_edge` and perhaps `via_node`, or by `from_node`,
 /// `via_node` and `to_node`, and has a `cost` or a `factor`.
@@ -92,8 +85,92 @@ pub struct ChangeTable {
     table: Table,
     row: Row,
     subject: Subject,
-    values: Vec<(Column, Meaning)>,
-    reverse: Option<Column>,
+    values: Vec<Value>,
+    reverse: Option<Value>,
+    status: Option<Status>,
+    direction: Option<Column>,
+}
+
+#[derive(Clone, Copy)]
+struct Value {
+    column: Column,
+    meaning: Meaning,
+    quantity: Quantity,
+}
+
+impl Value {
+    fn new(table: &mut Table, column: Column, meaning: Meaning) -> Self {
+        Self { column, meaning, quantity: table.quantity(column) }
+    }
+}
+
+/// A column that closes and opens roads, beside any that gives their costs.
+#[derive(Clone, Copy)]
+enum Status {
+    /// It has `closed`, `open` or `reset`.
+    Word(Column),
+    /// It is called `closed`, and has yes or no.
+    Closed(Column),
+}
+
+fn action_named(text: &str) -> Option<Action> {
+    match text.to_ascii_lowercase().as_str() {
+        "closed" | "blocked" => Some(Action::Close),
+        "open" | "reopen" => Some(Action::Reopen),
+        "reset" => Some(Action::Reset),
+        _ => None,
+    }
+}
+
+impl Status {
+    /// A column `status` may mean something else, and is left unread unless its values show that it does not.
+    fn find(table: &mut Table) -> Result<Option<Self>> {
+        let status = table
+            .attribute("status")?
+            .map(Self::Word)
+            .or(table.attribute("closed")?.map(Self::Closed));
+        let is_given = table.is_given("status") || table.is_given("closed");
+        let is_read = |status: &Self| {
+            let actions: Vec<_> =
+                table.peek(SAMPLED_ROWS).iter().map(|row| status.action(row)).collect();
+            actions.iter().any(|action| matches!(action, Ok(Some(_))))
+        };
+        Ok(status.filter(|status| is_given || is_read(status)))
+    }
+
+    fn action(self, row: &Row) -> Result<Option<Action>> {
+        let (Self::Word(column) | Self::Closed(column)) = self;
+        let Some(text) = row.value(column)? else { return Ok(None) };
+        let action = match (self, text.to_ascii_lowercase().as_str()) {
+            (Self::Closed(_), "yes" | "y" | "true" | "t" | "1") => Some(Action::Close),
+            (Self::Closed(_), "no" | "n" | "false" | "f" | "0") => Some(Action::Reopen),
+            _ => action_named(text),
+        };
+        action.map(Some).ok_or_else(|| row.wrong(column, "is not closed, open or reset"))
+    }
+}
+
+/// The column that limits a row to one direction of its road. One of compass points is left unread.
+pub(super) fn direction_column(table: &mut Table) -> Result<Option<Column>> {
+    let column = table.column("direction")?;
+    let is_read = |column: &Column| {
+        table
+            .peek(SAMPLED_ROWS)
+            .iter()
+            .all(|row| row.text(*column).is_err() || direction(row, Some(*column)).is_ok())
+    };
+    Ok(column.filter(|column| table.is_given("direction") || is_read(column)))
+}
+
+/// `None` if the row does not say.
+pub(super) fn direction(row: &Row, column: Option<Column>) -> Result<Option<Directions>> {
+    let Some((column, text)) = column.zip(row.optional(column)?) else { return Ok(None) };
+    Ok(Some(match text.to_ascii_lowercase().as_str() {
+        "forward" | "ft" | "ab" | "1" => Directions::FORWARD,
+        "backward" | "reverse" | "tf" | "ba" | "-1" => Directions::BACKWARD,
+        "both" => Directions::BOTH,
+        _ => return Err(row.wrong(column, "is no direction; write forward or backward")),
+    }))
 }
 
 impl std::fmt::Debug for ChangeTable {
@@ -105,7 +182,9 @@ impl std::fmt::Debug for ChangeTable {
 impl ChangeTable {
     /// Opens a file and finds its columns.
     pub fn open(path: impl AsRef<Path>, options: &TableOptions) -> Result<Self> {
-        let mut table = Table::open_or_assume(path, options, &SPEED_FILE)?;
+        options.refuse_crs("a table of changes", path.as_ref())?;
+        let mut table =
+            Table::of_any_length(path.as_ref(), options, &SPEED_FILE, Reporter::default())?;
         let is_id = |turn: &TurnTarget| {
             matches!(turn, TurnTarget::Nodes([.., to])
                 if to.as_i64().is_some_and(|id| id.unsigned_abs() > HIGHEST_SPEED))
@@ -133,41 +212,63 @@ impl ChangeTable {
         if matches!(self.subject, Subject::Roads(_)) && is_penalty_file(&self.table, names_turn)? {
             self.table.assume(&PENALTY_FILE);
             if let Some(turns) = TurnColumns::find(&mut self.table)? {
-                return Self::of_turns(self.table, turns);
+                self = Self::of_turns(self.table, turns)?;
             }
+        }
+        let metric = query.ask(|_, costs| {
+            Ok([&costs.metric().name, &costs.metric().record.unit].map(String::clone))
+        })?;
+        for value in
+            self.values.iter().chain(&self.reverse).filter(|it| matches!(it.meaning, Meaning::Cost))
+        {
+            self.table.check_unit(value.column, (&metric[0], &metric[1]));
         }
         Ok(self)
     }
 
     fn of_turns(mut table: Table, turns: TurnColumns) -> Result<Self> {
-        let cost = turn_columns::cost_column(&mut table)?.map(|column| (column, Meaning::Cost));
-        let factor = table.column("factor")?.map(|column| (column, Meaning::Factor));
-        let values: Vec<_> = cost.into_iter().chain(factor).collect();
-        if values.is_empty() {
+        let cost = turn_columns::cost_column(&mut table)?
+            .map(|it| Value::new(&mut table, it, Meaning::Cost));
+        let factor = table.column("factor")?.map(|it| Value::new(&mut table, it, Meaning::Factor));
+        let (values, status) =
+            (Vec::from_iter(cost.into_iter().chain(factor)), Status::find(&mut table)?);
+        if values.is_empty() && status.is_none() {
             return Err(table.missing("cost or factor", "cost"));
         }
-        let mut read = turns.columns();
-        read.extend(values.iter().map(|value| value.0));
-        table.note_unread(&read);
-        Ok(Self { table, row: Row::new(), subject: Subject::Turns(turns), values, reverse: None })
+        let subject = Subject::Turns(turns);
+        Ok(Self { table, row: Row::new(), subject, values, reverse: None, status, direction: None })
     }
 
     fn of_roads(mut table: Table) -> Result<Self> {
-        let roads = Roads::find(&mut table)?;
-        let mut values = Vec::new();
-        for (name, meaning) in
-            [("cost", Meaning::Cost), ("factor", Meaning::Factor), ("speed", Meaning::Speed)]
-        {
-            values.extend(table.column(name)?.map(|column| (column, meaning)));
+        const VALUES: [(&str, Meaning); 3] =
+            [("cost", Meaning::Cost), ("factor", Meaning::Factor), ("speed", Meaning::Speed)];
+        let (subject, mut values) = (Subject::Roads(Roads::find(&mut table)?), Vec::new());
+        for find in [Table::column, Table::column_with_suffix] {
+            for (name, meaning) in
+                VALUES.into_iter().filter(|_| values.is_empty()).collect::<Vec<_>>()
+            {
+                values
+                    .extend(find(&mut table, name)?.map(|it| Value::new(&mut table, it, meaning)));
+            }
         }
-        if let Some(&(column, Meaning::Speed)) = values.last() {
-            table.refuse_units(column, OTHER_SPEEDS, "km/h")?;
+        // A road's length often stands beside its new speed or its factor, and is then no new cost.
+        let is_aside = |it: &Value| {
+            it.quantity.dimension() == Some(Dimension::Length)
+                && !table.is_given("cost")
+                && !table.has_heading("cost")
+        };
+        if values.len() > 1 {
+            values.retain(|value| !is_aside(value));
         }
-        let reverse = table.column("reverse_cost")?;
-        if values.is_empty() && reverse.is_none() {
+        let reverse = table
+            .column_with_suffix("reverse_cost")?
+            .map(|it| Value::new(&mut table, it, Meaning::Cost));
+        let status = Status::find(&mut table)?;
+        if values.is_empty() && reverse.is_none() && status.is_none() {
             return Err(table.missing("cost, factor or speed", "cost"));
         }
-        Ok(Self { table, row: Row::new(), subject: Subject::Roads(roads), values, reverse })
+        let direction = if reverse.is_none() { direction_column(&mut table)? } else { None };
+        Ok(Self { table, row: Row::new(), subject, values, reverse, status, direction })
     }
 
     /// What had to be guessed so far, a sentence each, in the command's terms.
@@ -189,15 +290,10 @@ impl ChangeTable {
         notes
     }
 
-    fn action(&self, column: Column, meaning: Meaning) -> Result<Option<Action>> {
-        let (row, text) = (&self.row, self.row.text(column)?);
-        let words = [
-            ("closed", Action::Close),
-            ("open", Action::Reopen),
-            ("reopen", Action::Reopen),
-            ("reset", Action::Reset),
-        ];
-        if let Some(&(_, action)) = words.iter().find(|(word, _)| word.eq_ignore_ascii_case(text)) {
+    fn action(&self, Value { column, meaning, quantity }: Value) -> Result<Option<Action>> {
+        let row = &self.row;
+        let Some(text) = row.value(column)? else { return Ok(None) };
+        if let Some(action) = action_named(text) {
             return Ok(Some(action));
         }
         let is_turn = matches!(self.subject, Subject::Turns(_));
@@ -210,7 +306,6 @@ impl ChangeTable {
             })
         };
         Ok(Some(match meaning {
-            _ if text.is_empty() => return Ok(None),
             _ if text.starts_with(char::is_alphabetic) => {
                 return Err(row.wrong(column, "is not a number, nor closed, open or reset"));
             }
@@ -220,37 +315,62 @@ impl ChangeTable {
             // As in an edge table, a negative cost is no way.
             Meaning::Cost => row.cost_or_none(column)?.map_or(Action::Close, Action::Set),
             Meaning::Factor => Action::Scale(amount()?),
-            Meaning::Speed => Action::Speed(amount()?),
+            Meaning::Speed => Action::Speed(
+                amount()? * quantity.unit().map_or(1.0, |it| it.size / Unit::KMH.size),
+            ),
         }))
     }
 
     fn change(&self) -> Result<Change> {
         let row = &self.row;
-        let change = match self.subject {
-            Subject::Roads(roads) => Change::of(roads.target(row)?),
-            Subject::Turns(turns) => Change {
-                in_seconds: !self.table.has_header(),
-                ..Change::of(Target::Turn(turns.target(row)?))
-            },
-        };
-        let mut forward = None;
-        for &(column, meaning) in &self.values {
-            if let Some(action) = self.action(column, meaning)?
-                && forward.replace((action, meaning)).is_some()
-            {
-                return Err(row.error("the row has more than one of cost, factor and speed"));
+        let mut change = Change::of(match self.subject {
+            Subject::Roads(roads) => roads.target(row)?,
+            Subject::Turns(turns) => Target::Turn(turns.target(row)?),
+        });
+        let status = self.status.map(|status| status.action(row)).transpose()?.flatten();
+        let (mut forward, mut backward) = (None, None);
+        // A road that is closed or reset has no use for a cost.
+        if matches!(status, None | Some(Action::Reopen)) {
+            for &value in &self.values {
+                if let Some(action) = self.action(value)?
+                    && forward.replace((action, value)).is_some()
+                {
+                    return Err(row.error("the row has more than one of cost, factor and speed"));
+                }
             }
+            backward = self.reverse.map(|value| self.action(value)).transpose()?.flatten();
         }
-        let backward =
-            self.reverse.map(|column| self.action(column, Meaning::Cost)).transpose()?.flatten();
-        let by_edge = matches!(self.subject, Subject::Roads(Roads::Edge(_)));
-        Ok(match (forward, backward) {
-            (Some((action, Meaning::Cost)), None) if self.reverse.is_some() => {
-                change.forward(action)
+        let [own, reverse] = [forward.map(|it| it.1), self.reverse.filter(|_| backward.is_some())]
+            .map(|value| {
+                value
+                    .filter(|it| matches!(it.meaning, Meaning::Cost))
+                    .map_or(Quantity::Unknown, |it| it.quantity)
+            });
+        change.quantity = match (own, reverse) {
+            _ if !self.table.has_header() && matches!(self.subject, Subject::Turns(_)) => {
+                Quantity::In(Unit::SECOND)
             }
-            (Some((action, _)), None) if by_edge => change.both(action),
-            (Some((action, _)), None) => change.forward(action),
-            (Some((action, _)), Some(back)) => change.forward(action).backward(back),
+            (Quantity::Unknown, quantity) | (quantity, Quantity::Unknown) => quantity,
+            _ if own == reverse => own,
+            _ => {
+                return Err(
+                    row.error("the cost and its reverse are in different units; give them one")
+                );
+            }
+        };
+        let is_one_way = self.reverse.is_some()
+            && forward.is_some_and(|it| matches!(it.1.meaning, Meaning::Cost));
+        let usual = match self.subject {
+            Subject::Roads(Roads::Edge(_)) if !is_one_way => Directions::BOTH,
+            _ => Directions::FORWARD,
+        };
+        Ok(match (forward.map(|it| it.0).or(status.filter(|_| backward.is_none())), backward) {
+            (Some(action), None) => match direction(row, self.direction)?.unwrap_or(usual) {
+                Directions::BOTH => change.both(action),
+                Directions::BACKWARD => change.backward(action),
+                _ => change.forward(action),
+            },
+            (Some(action), Some(back)) => change.forward(action).backward(back),
             (None, Some(back)) => change.backward(back),
             (None, None) => {
                 return Err(

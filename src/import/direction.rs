@@ -2,7 +2,7 @@
 
 use crate::graph::Cost;
 
-#[derive(Clone, Copy, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) struct Directions {
     pub forward: bool,
     pub backward: bool,

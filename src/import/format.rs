@@ -1,6 +1,5 @@
 //! Recognises an input's format by its first bytes.
 
-use std::io::Read;
 use std::path::Path;
 
 use super::source;
@@ -16,66 +15,123 @@ pub(super) enum Format {
     Table,
     GraphMl,
     GeoJson,
+    GeoPackage,
+    Shapefile,
+    Parquet,
+    Tntp,
     OsmPbf,
     OsmXml,
+    /// The Overpass API's answer in JSON.
+    OsmJson,
 }
 
-/// Formats that people try, with what to do about them.
-const OTHERS: [(&[u8], &str); 4] = [
-    (
-        b"SQLite format 3\0",
-        "a GeoPackage or another SQLite database; export its roads as GeoJSON or CSV",
-    ),
-    (b"\0\0\x27\x0a", "a shapefile; convert it to GeoJSON, with ogr2ogr for example"),
-    (b"PAR1", "a Parquet table; export it as CSV"),
+/// Formats that people try, by their first bytes, with what to do about them.
+const OTHERS: [(&[u8], &str); 6] = [
     (b"\xff\xe0\x04o5", "in the o5m format; convert it to .osm.pbf"),
+    (b"fgb\x03", "FlatGeobuf; convert it to a GeoPackage, with ogr2ogr for example"),
+    (b"ARROW1", "an Arrow or Feather table; save it as Parquet"),
+    (b"PMTiles", "a set of map tiles, whose roads are cut and not joined; use their source"),
+    (b"$VISION", "a PTV Visum network; export its links as a shapefile"),
+    (b"\x89HDF", "an HDF5 or OMX file; export the table as CSV"),
 ];
+
+/// Kinds of XML, by their first element, likewise.
+const OTHER_XML: [(&str, &str); 8] = [
+    (
+        "network",
+        "a MATSim network; export its links as a table of from, to and length, or as a shapefile",
+    ),
+    (
+        "net",
+        "a SUMO network; convert it with SUMO's net2geojson.py, or build from the map that it came from",
+    ),
+    ("OpenDRIVE", "OpenDRIVE; convert it with SUMO's netconvert and net2geojson.py"),
+    ("kml", "KML; convert it to a GeoPackage, with ogr2ogr for example"),
+    ("FeatureCollection", "GML; convert it to a GeoPackage, with ogr2ogr for example"),
+    (
+        "gpx",
+        "GPX, which holds tracks and no network; convert it to GeoJSON, with ogr2ogr for example",
+    ),
+    ("gexf", "GEXF; save the graph as GraphML"),
+    ("html", "a web page; did its download fail?"),
+];
+
+/// Kinds of JSON, by a name near their start, likewise.
+const OTHER_JSON: [(&str, &str); 3] = [
+    ("\"Topology\"", "TopoJSON; convert it to GeoJSON, with ogr2ogr for example"),
+    ("\"esriGeometry", "Esri's JSON; ask the service for f=geojson, or convert it with ogr2ogr"),
+    ("\"multigraph\"", "a NetworkX graph in JSON; save it as GraphML"),
+];
+
+fn other(what: &str) -> Error {
+    Error::unsupported(format!("the file is {what}"))
+}
 
 impl Format {
     pub fn of(path: &Path) -> Result<Self> {
         if path.is_dir() {
             return Ok(Self::Table);
         }
-        let mut head = Vec::new();
-        let read = source::open(path, Reporter::default())?.take(64 << 10).read_to_end(&mut head);
-        read.map_err(|error| source::unreadable(&error))
-            .and_then(|_| Self::of_head(head))
+        source::head(&mut source::open(path, Reporter::default())?)
+            .and_then(|head| Self::of_head(&head))
             .map_err(|error| error.in_file(path))
     }
 
-    fn of_head(head: Vec<u8>) -> Result<Self> {
-        if head.is_empty() {
-            return Err(Error::input("the file is empty"));
-        }
+    pub fn of_head(head: &[u8]) -> Result<Self> {
         if let Some((_, what)) = OTHERS.iter().find(|other| head.starts_with(other.0)) {
-            return Err(Error::unsupported(format!("the file is {what}")));
+            return Err(other(what));
+        }
+        match head {
+            [] => return Err(Error::input("the file is empty")),
+            [0, 0, 0x27, 0x0a, ..] => return Ok(Self::Shapefile),
+            [b'P', b'A', b'R', b'1', 0x15 | 0x19, ..] => return Ok(Self::Parquet),
+            _ if head.starts_with(b"SQLite format 3\0") => return Ok(Self::GeoPackage),
+            _ if head.get(257..262) == Some(b"ustar") && head[..100].contains(&0) => {
+                return Err(other("a tar archive; unpack it"));
+            }
+            [3, _, 1..=12, 1..=31, ..] => {
+                return Err(other("a dBASE table; give the .shp file beside it"));
+            }
+            _ => {}
         }
         // A PBF file begins with the length of a block's header, which is under 64 KiB.
         if head.starts_with(&[0, 0]) && head.windows(3).take(64).any(|bytes| bytes == b"OSM") {
             return Ok(Self::OsmPbf);
         }
-        let text = Text::new(Box::new(std::io::Cursor::new(head)), None)?;
+        let text = Text::new(Box::new(std::io::Cursor::new(head.to_vec())), None)?;
         let text = text
             .rest()
             .trim_start_matches(|letter: char| letter.is_whitespace() || letter == '\x1e');
-        if text.starts_with('<') {
+        if text.starts_with("<NUMBER OF") {
+            return Ok(Self::Tntp);
+        }
+        if text.starts_with('<') && !text.starts_with("<NA>") {
             return match root_element(text) {
                 "graphml" => Ok(Self::GraphMl),
                 "osm" | "osmChange" => Ok(Self::OsmXml),
-                "html" | "HTML" => {
-                    Err(Error::input("the file is a web page; did its download fail?"))
-                }
-                _ => Err(Error::input(
-                    "the file is XML, but its first element is neither <osm> nor <graphml>",
-                )),
+                root => Err(match OTHER_XML.iter().find(|it| it.0.eq_ignore_ascii_case(root)) {
+                    Some((_, what)) => Error::input(format!("the file is {what}")),
+                    None => Error::input(
+                        "the file is XML, but its first element is neither <osm> nor <graphml>",
+                    ),
+                }),
             };
         }
-        if text.starts_with('{')
-            || text.strip_prefix('[').is_some_and(|rest| rest.trim_start().starts_with('{'))
-        {
-            return Ok(Self::GeoJson);
+        let inside = text.strip_prefix('[').unwrap_or(text).trim_start().strip_prefix('{');
+        if let Some(json) = inside.filter(|it| !it.starts_with(|it: char| it.is_ascii_digit())) {
+            let start = json.split("\"features\"").next().unwrap_or_default();
+            let start = start.split("\"properties\"").next().unwrap_or_default();
+            return match OTHER_JSON.iter().find(|it| start.contains(it.0)) {
+                Some((_, what)) => Err(other(what)),
+                None if start.contains("\"elements\"") => Ok(Self::OsmJson),
+                None => Ok(Self::GeoJson),
+            };
         }
         Ok(if is_dimacs(text) { Self::Dimacs } else { Self::Table })
+    }
+
+    pub fn is_osm(self) -> bool {
+        matches!(self, Self::OsmPbf | Self::OsmXml | Self::OsmJson)
     }
 
     /// The format's name in a sentence.
@@ -85,7 +141,11 @@ impl Format {
             Self::Table => "an edge table",
             Self::GraphMl => "GraphML",
             Self::GeoJson => "GeoJSON",
-            Self::OsmPbf | Self::OsmXml => "OpenStreetMap data",
+            Self::GeoPackage => "a GeoPackage",
+            Self::Shapefile => "a shapefile",
+            Self::Parquet => "Parquet",
+            Self::Tntp => "a TNTP file",
+            Self::OsmPbf | Self::OsmXml | Self::OsmJson => "OpenStreetMap data",
         }
     }
 }

@@ -30,6 +30,7 @@ pub struct Import {
     pub(super) free_turns: bool,
     pub(super) driving_side: Option<DrivingSide>,
     pub(super) coordinates: Option<Coordinates>,
+    pub(super) join_within: Option<f64>,
     pub(super) tables: TableOptions,
 }
 
@@ -46,6 +47,7 @@ impl Import {
             free_turns: false,
             driving_side: None,
             coordinates: None,
+            join_within: None,
             tables: TableOptions::new(),
         }
     }
@@ -96,13 +98,20 @@ impl Import {
         self
     }
 
-    /// What the positions in a table, GraphML or GeoJSON mean, whatever they look like.
+    /// What the positions in a table or a layer of features mean, whatever they look like.
     pub fn coordinates(mut self, coordinates: Coordinates) -> Self {
         self.coordinates = Some(coordinates);
         self
     }
 
-    /// How the tables are read. The columns `node`, `lon`, `lat`, `x` and `y` are the node
+    /// Draws each loose end of a line on to another line within this distance, which joins near
+    /// misses and T-junctions. It is in metres, or in the units of a planar network with no CRS.
+    pub fn join_within(mut self, distance: f64) -> Self {
+        self.join_within = Some(distance);
+        self
+    }
+
+    /// How the tables are read, with the network's layer and CRS. The columns `node`, `lon`, `lat`, `x` and `y` are the node
     /// table's, `path` is the restrictions', `from_edge`, `to_edge`, `from_node`, `via_node`,
     /// `to_node` and `turn_cost` are the turn costs', and all others are the edge table's.
     pub fn tables(mut self, options: TableOptions) -> Self {

@@ -1,15 +1,17 @@
 //! Readers for input files: an [`Import`] builds a database from them, and the others read changes,
 //! traffic, places and areas (cargo feature `import`).
 
+mod areas;
 mod changes;
 mod coordinates;
 mod dimacs;
 mod direction;
 mod edges;
 mod format;
-mod geojson;
-mod graphml;
+mod geometry;
 mod inputs;
+mod json;
+mod lines;
 mod osm;
 mod place_sink;
 mod places;
@@ -22,13 +24,14 @@ mod text;
 mod traffic;
 mod turn_columns;
 mod turn_costs;
-mod wkt;
 
 use std::path::Path;
 
+pub use self::areas::{AreaFile, AreasRead, read_areas};
 pub use self::changes::ChangeTable;
+pub use self::coordinates::Conversion;
+use self::edges::Topology;
 use self::format::Format;
-pub use self::geojson::read_areas;
 pub use self::inputs::Import;
 pub use self::osm::Tag;
 pub use self::place_sink::PlacesRead;
@@ -36,11 +39,11 @@ pub use self::places::PlaceFile;
 pub use self::profile::{DrivingSide, Profile};
 // The command reads its own tables with these.
 #[doc(hidden)]
-pub use self::table::{Column, PlaceColumns, Row, Table};
+pub use self::table::{Column, PlaceColumns, Row, RowTimes, Table, TimeColumn, TripColumns};
 pub use self::table::{DecimalMark, TableOptions};
 pub use self::traffic::{TrafficTable, TrafficUnit};
 use crate::build::{BuildOptions, BuildReport, Loader};
-use crate::error::{Diagnostic, Error, Result, Term};
+use crate::error::{Diagnostic, Error, Result, Severity, Term};
 
 impl Import {
     /// Reads the files and writes a database at `output`.
@@ -60,31 +63,45 @@ impl Import {
         let format = Format::of(&self.network)?;
         self.check_options(format)?;
         let mut loader = Loader::new(output.as_ref(), options)?;
-        crate::parallel::with_threads(loader.threads(), || self.read(format, &mut loader))?;
-        loader.finish()
+        let topology =
+            crate::parallel::with_threads(loader.threads(), || self.read(format, &mut loader))?;
+        let mut report = loader.finish()?;
+        if topology == Topology::ByPoints && report.pieces.count > 1 && self.join_within.is_none() {
+            let note = Diagnostic::from("Lines are joined only where they share a point").advise(
+                "{} also joins near misses and T-junctions.",
+                [Term::Setting("join_within", "0.5".into())],
+            );
+            report.notes.push(note.to_string());
+            report.diagnostics.push(note.with_severity(Severity::Info));
+        }
+        Ok(report)
     }
 
-    fn read(&self, format: Format, loader: &mut Loader) -> Result<()> {
+    fn read(&self, format: Format, loader: &mut Loader) -> Result<Topology> {
+        let mut topology = Topology::Named;
         match format {
-            Format::Dimacs => dimacs::read(self, loader),
-            Format::Table => edges::read(self, loader),
-            Format::GraphMl => graphml::read(self, loader),
-            Format::GeoJson => geojson::read(self, loader),
-            Format::OsmPbf | Format::OsmXml => osm::read(self, format, loader),
-        }?;
+            Format::Dimacs => dimacs::read(self, loader)?,
+            _ if format.is_osm() => osm::read(self, format, loader)?,
+            _ => topology = edges::read(edges::open(self, loader)?, self, loader)?,
+        }
         if let Some(path) = &self.turn_costs {
-            let is_osm = matches!(format, Format::OsmPbf | Format::OsmXml);
-            let options = self.tables.only_columns(&turn_costs::COLUMNS);
+            let (is_osm, options) = (format.is_osm(), self.tables.for_table(&turn_costs::COLUMNS));
             turn_costs::read(path, &options, is_osm || self.profile.is_some(), is_osm, loader)?;
         }
-        let options = self.tables.only_columns(&restrictions::COLUMNS);
-        self.restrictions
-            .iter()
-            .try_for_each(|path| restrictions::read(path, &options, self.profile.is_some(), loader))
+        if let Some(path) = &self.restrictions {
+            let options = self.tables.for_table(&restrictions::COLUMNS);
+            restrictions::read(path, &options, self.profile.is_some(), loader)?;
+        }
+        Ok(topology)
     }
 
     fn check_options(&self, format: Format) -> Result<()> {
-        use Format::{Dimacs, GeoJson, GraphMl, OsmPbf, OsmXml, Table};
+        if self.join_within.is_some_and(|within| !(within.is_finite() && within > 0.0)) {
+            return Err(Error::input(Diagnostic::of_option(
+                "join_within",
+                "must be a distance above zero",
+            )));
+        }
         if self.free_turns && self.turn_costs.is_some() {
             let cause =
                 Diagnostic::of_option("turn_costs", "cannot go with a build without turn costs");
@@ -110,22 +127,32 @@ impl Import {
             return Err(Error::unsupported(Diagnostic::of_option("columns", cause))
                 .advise("give them with {}", [Term::Option("turn_costs")]));
         }
-        let options: &[(&'static str, bool, &[Format])] = &[
-            ("profile", self.profile.is_some(), &[OsmPbf, OsmXml, Table]),
-            ("driving_side", self.driving_side.is_some(), &[OsmPbf, OsmXml]),
-            ("nodes", self.nodes.is_some(), &[Dimacs, Table]),
-            ("metrics", !self.metrics.is_empty(), &[Dimacs, Table]),
-            ("restrictions", has_restrictions, &[Dimacs, Table, GraphMl, GeoJson]),
-            ("coordinates", self.coordinates.is_some(), &[Table, GraphMl, GeoJson]),
-            ("columns", !tables.columns.is_empty(), &[Table]),
-            ("decimal", tables.decimal_mark.is_some() && !has_turn_costs, &[Table]),
+        let (is_osm, is_dimacs) = (format.is_osm(), format == Format::Dimacs);
+        let (has_rows, is_text) = (!is_osm && !is_dimacs, format == Format::Table);
+        let has_tables =
+            has_restrictions || has_turn_costs || self.nodes.is_some() || !self.metrics.is_empty();
+        let has_text = is_text || (has_tables && !is_dimacs);
+        let has_encoding = matches!(format, Format::GeoJson | Format::GraphMl | Format::Shapefile);
+        // Each option, whether it is given, and whether it applies.
+        let options = [
+            ("profile", self.profile.is_some(), !is_dimacs),
+            ("driving_side", self.driving_side.is_some(), is_osm),
+            ("nodes", self.nodes.is_some(), !is_osm && format != Format::GraphMl),
+            ("metrics", !self.metrics.is_empty(), !is_osm && format != Format::GraphMl),
+            ("restrictions", has_restrictions, !is_osm),
+            ("coordinates", self.coordinates.is_some(), has_rows),
+            ("crs", tables.crs.is_some(), has_rows),
+            ("layer", tables.layer.is_some(), format == Format::GeoPackage),
+            ("join_within", self.join_within.is_some(), has_rows),
+            ("columns", !tables.columns.is_empty(), has_rows),
+            ("decimal", tables.decimal_mark.is_some(), has_text || has_turn_costs),
             (
                 "encoding",
-                tables.encoding.is_some() && !has_restrictions && !has_turn_costs,
-                &[Table, GraphMl, GeoJson],
+                tables.encoding.is_some(),
+                has_text || has_encoding || has_restrictions || has_turn_costs,
             ),
         ];
-        match options.iter().find(|(_, given, formats)| *given && !formats.contains(&format)) {
+        match options.iter().find(|(_, given, applies)| *given && !applies) {
             Some((option, ..)) => Err(source::inapplicable(option, format.name(), &self.network)),
             None => Ok(()),
         }

@@ -1,7 +1,7 @@
 //! Where every reader of places puts them.
 
 use crate::error::{Diagnostic, Error, ErrorKind, Result, Term};
-use crate::graph::{Id, Point, box_round};
+use crate::graph::Id;
 use crate::places::NewPlace;
 use crate::write::PlaceEditor;
 
@@ -66,10 +66,4 @@ impl PlaceSink<'_, '_> {
         }
         Ok(Id::from(self.read.taken + self.read.left_out + 1))
     }
-}
-
-/// The middle of the box round some points.
-pub(super) fn middle(points: impl IntoIterator<Item = Point>) -> Option<Point> {
-    let [low, high] = box_round(points);
-    (low.x <= high.x).then(|| Point::new(low.x.midpoint(high.x), low.y.midpoint(high.y)))
 }

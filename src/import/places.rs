@@ -1,12 +1,12 @@
-//! Files of places: tables, GeoJSON and OpenStreetMap.
+//! Files of places: tables, layers of features and OpenStreetMap.
 
 use std::path::{Path, PathBuf};
 
 use super::format::Format;
+use super::osm;
 use super::osm::Tag;
 use super::place_sink::{PlaceSink, PlacesRead};
-use super::table::{Row, Table, TableOptions};
-use super::{geojson, osm};
+use super::table::{Column, Row, Table, TableOptions};
 use crate::error::{Diagnostic, Error, Result, Term};
 use crate::places::NewPlace;
 use crate::write::PlaceEditor;
@@ -14,7 +14,7 @@ use crate::write::PlaceEditor;
 /// A file of places for a set. Its format is recognised by content.
 ///
 /// A table has `id` with `node`, `lon` and `lat`, or `edge` and `fraction`, and may have `name`.
-/// GeoJSON has a feature for each place. From OpenStreetMap, places are chosen by [`tag`](Self::tag).
+/// A file of features has one for each place. From OpenStreetMap, places are chosen by [`tag`](Self::tag).
 #[derive(Clone, Debug)]
 #[must_use]
 pub struct PlaceFile {
@@ -29,7 +29,7 @@ impl PlaceFile {
         Self { path: path.into(), tables: TableOptions::new(), tags: Vec::new() }
     }
 
-    /// How a table is read. In GeoJSON, the columns `id` and `name` are properties.
+    /// How a table or a layer is read.
     pub fn tables(mut self, options: TableOptions) -> Self {
         self.tables = options;
         self
@@ -50,9 +50,11 @@ impl PlaceFile {
         // A pipe can be read only once, and is taken for a table.
         let is_pipe = self.path.metadata().is_ok_and(|file| !file.is_file());
         let format = if is_pipe { Format::Table } else { Format::of(&self.path)? };
-        let (is_osm, tables) = (matches!(format, Format::OsmPbf | Format::OsmXml), &self.tables);
+        let (is_osm, tables) = (format.is_osm(), &self.tables);
         let cause = match format {
-            Format::GraphMl => "places cannot be read from GraphML; use CSV or GeoJSON",
+            Format::GraphMl | Format::Tntp => {
+                "places cannot be read from a network's file; use CSV or GeoJSON"
+            }
             _ if is_osm && self.tags.is_empty() => {
                 let error =
                     Error::unsupported("nothing says which objects are places").in_file(&self.path);
@@ -67,6 +69,8 @@ impl PlaceFile {
             _ if is_osm
                 && (tables.encoding.is_some()
                     || tables.decimal_mark.is_some()
+                    || tables.layer.is_some()
+                    || tables.crs.is_some()
                     || !tables.columns.is_empty()) =>
             {
                 "the table options do not apply to OpenStreetMap data; leave them out"
@@ -81,11 +85,8 @@ impl PlaceFile {
     pub fn read_into(&self, editor: &mut PlaceEditor<'_>) -> Result<PlacesRead> {
         let (path, mut sink) = (&self.path, PlaceSink { editor, read: PlacesRead::default() });
         match self.format()? {
-            Format::GeoJson => geojson::read_places(path, &self.tables, &mut sink),
-            format @ (Format::OsmPbf | Format::OsmXml) => {
-                osm::read_places(path, format, &self.tags, &mut sink)
-                    .map_err(|error| error.in_file(path))
-            }
+            format if format.is_osm() => osm::read_places(path, format, &self.tags, &mut sink)
+                .map_err(|error| error.in_file(path)),
             _ => read_table(path, &self.tables, &mut sink),
         }?;
         sink.read.notes = sink.read.diagnostics.iter().map(Diagnostic::to_string).collect();
@@ -94,23 +95,42 @@ impl PlaceFile {
 }
 
 fn read_table(path: &Path, options: &TableOptions, sink: &mut PlaceSink<'_, '_>) -> Result<()> {
-    let mut table = Table::open(path, options)?;
-    let id = table.first_column(&["id", "place", "place_id", "poi_id", "osm_id", "fid"])?;
+    let options = options.clone().of_places().network(&sink.editor.network());
+    let mut table = Table::open(path, &options)?;
+    let (ids, may_lack) = (id_columns(&mut table)?, table.has_features() && !table.is_given("id"));
     // The synonyms of `name` are those of a street's.
     let has_name = table.has_heading("name") || table.is_given("name");
     let name = table.first_column(if has_name { &["name"] } else { &["title", "label"] })?;
     let (at, mut row) = (table.place_columns("")?, Row::new());
     while table.read(&mut row)? {
-        let id = match id {
-            Some(column) => row.id(column)?,
+        let id = match ids.iter().find(|&&id| !may_lack || !row.is_missing(id).unwrap_or(false)) {
+            Some(&column) => row.id(column)?,
             None => sink
                 .number("add a column id, or name one with {}")
-                .map_err(|error| error.in_file(path))?,
+                .map_err(|it| it.in_file(path))?,
         };
-        let name = name.map(|column| row.text(column)).transpose()?.unwrap_or_default();
-        let place = NewPlace::new(id, row.place(at)?).name(name);
+        if let Some(column) = at.geometry()
+            && row.geometry(column)?.is_empty()
+        {
+            sink.leave_out(&id, Some(row.line()), "it has no position");
+            continue;
+        }
+        let place = NewPlace::new(id, row.place(at)?).name(row.optional(name)?.unwrap_or_default());
         sink.put(&place, Some(row.line())).map_err(|error| row.blame(error))?;
     }
     sink.read.diagnostics.extend(table.diagnostics());
     Ok(())
+}
+
+/// The column of the ids. Features take the first of several that they have a value in.
+fn id_columns(table: &mut Table) -> Result<Vec<Column>> {
+    const NAMES: [&str; 7] = ["id", "feature id", "place", "place_id", "poi_id", "osm_id", "fid"];
+    if !table.has_features() || table.is_given("id") {
+        return Ok(table.first_column(&NAMES)?.into_iter().collect());
+    }
+    // Among OpenStreetMap's tags, `place` is a kind of settlement.
+    let names = NAMES.iter().filter(|&&name| name != "place");
+    let columns: Vec<Column> = names.filter_map(|name| table.headed(name)).collect();
+    columns.iter().for_each(|&column| table.set_role(column, "id"));
+    Ok(columns)
 }

@@ -21,6 +21,7 @@ pub(super) fn read(
     if table.has_heading("cost") {
         loader
             .note("Every restriction forbids its path; the restrictions' column cost is not read.");
+        table.pass_over(&["cost"]);
     }
     loader.set_file(path);
     let mut row = Row::new();

@@ -57,6 +57,13 @@ pub(crate) fn open(path: &Path, reporter: Reporter) -> Result<Source> {
     open().map_err(|error| unreadable(&error)).flatten().map_err(|error| error.in_file(path))
 }
 
+/// The first bytes of an input, by which its format is recognised.
+pub(super) fn head(source: &mut Source) -> Result<Vec<u8>> {
+    let mut head = Vec::new();
+    source.take(BUFFER_BYTES as u64).read_to_end(&mut head).map_err(|error| unreadable(&error))?;
+    Ok(head)
+}
+
 /// Refuses a pipe, whose first bytes would be gone once its format was recognised.
 pub(super) fn check_rereadable(path: &Path) -> Result<()> {
     match std::fs::metadata(path) {

@@ -155,7 +155,7 @@ fn read(source: &mut Source, raw: &mut Vec<u8>, wanted: u64) -> Result<bool> {
     Ok((length as u64) < wanted)
 }
 
-fn encoding_named(label: &str) -> Result<&'static Encoding> {
+pub(super) fn encoding_named(label: &str) -> Result<&'static Encoding> {
     let standard = match label.to_ascii_lowercase().as_str() {
         "cp932" => "shift_jis",
         "cp936" => "gbk",
@@ -182,7 +182,7 @@ fn unmarked_utf16(bytes: &[u8]) -> Option<&'static Encoding> {
 }
 
 /// Text in a code page is seldom valid UTF-8 by chance, so mostly valid text is UTF-8 with faults.
-fn likely_encoding(bytes: &[u8], is_whole: bool) -> &'static Encoding {
+pub(super) fn likely_encoding(bytes: &[u8], is_whole: bool) -> &'static Encoding {
     let (mut valid, mut invalid) = (0, 0);
     for chunk in bytes.utf8_chunks() {
         valid += chunk.valid().chars().filter(|letter| !letter.is_ascii()).count();

@@ -2,10 +2,11 @@
 
 use std::path::Path;
 
-use super::changes::{OTHER_SPEEDS, Roads};
+use super::changes::{Roads, direction};
+use super::direction::Directions;
 use super::table::{Column, Row, Table, TableOptions};
 use crate::error::{Diagnostic, Error, Result, Term};
-use crate::graph::{Target, Time};
+use crate::graph::{Dimension, Target, Time, Unit};
 use crate::traffic::TravelTimes;
 
 /// What a table's numbers are.
@@ -37,7 +38,8 @@ pub struct TrafficTable {
     direction: Option<Column>,
     values: Vec<(Column, Timed)>,
     unit: TrafficUnit,
-    ignored: Vec<String>,
+    /// The unit in a long table's heading.
+    own_unit: Option<Unit>,
 }
 
 impl std::fmt::Debug for TrafficTable {
@@ -54,6 +56,7 @@ impl TrafficTable {
         options: &TableOptions,
         unit: Option<TrafficUnit>,
     ) -> Result<Self> {
+        options.refuse_crs("a table of traffic", path.as_ref())?;
         let mut table = Table::open(path, options)?;
         let (roads, direction) = (Roads::find(&mut table)?, table.column("direction")?);
         let day = table.column("day")?;
@@ -69,11 +72,31 @@ impl TrafficTable {
             }
         }
         let mut found = unit.unwrap_or(TrafficUnit::Seconds);
-        let mut used: Vec<Column> = roads.columns().chain(direction).chain(day).collect();
+        let mut own_unit = None;
         if values.is_empty() {
             let time = table.column("time")?;
             let time = time.ok_or_else(|| table.missing("time, nor any such as 07:00", "time"))?;
-            let columns = [table.column("seconds")?, table.column("speed")?];
+            if table.heading(time).zone() != Ok(None)
+                || table.heading(time).quantity.unit().is_some()
+            {
+                let cause = "a profile's times are on the network's clocks, as in 08:30, and this heading names a unit or a time zone";
+                return Err(table
+                    .header_error(cause)
+                    .advise("rename it; {} names the clocks' zone", [Term::Option("time_zone")]));
+            }
+            let mut columns = [table.column("seconds")?, table.column("speed")?];
+            if columns == [None; 2] {
+                let is_value = |column: &Column| {
+                    *column != time && table.heading(*column).quantity.unit().is_some()
+                };
+                let is_of = |dimension| {
+                    table
+                        .columns()
+                        .filter(is_value)
+                        .find(|&it| table.heading(it).dimension() == Some(dimension))
+                };
+                columns = [Dimension::Time, Dimension::Speed].map(is_of);
+            }
             let column;
             (column, found) = match (columns, unit) {
                 ([Some(_), Some(_)], None) => {
@@ -87,21 +110,26 @@ impl TrafficTable {
                 (_, Some(TrafficUnit::Speed)) => return Err(table.missing("speed", "speed")),
                 _ => return Err(table.missing("seconds", "seconds")),
             };
-            table.refuse_units(column, &[OTHER_TIMES, OTHER_SPEEDS].concat(), "seconds or km/h")?;
+            own_unit = table.quantity(column).unit();
+            let (role, dimension) = if found == TrafficUnit::Speed {
+                ("speed", Dimension::Speed)
+            } else {
+                ("seconds", Dimension::Time)
+            };
+            if own_unit.is_some_and(|unit| unit.dimension != dimension) {
+                return Err(table.header_error(format!(
+                    "the column of {role} has a unit that is no {}",
+                    dimension.name()
+                )));
+            }
+            table.set_role(column, role);
             values.push((column, Timed::Cell { time, day }));
-            used.push(time);
         } else if day.is_some() {
             let cause =
                 "a wide table names its days in the headings, as in Mon 07:00, and not in a column";
             return Err(table.header_error(cause));
         }
-        used.extend(values.iter().map(|value| value.0));
-        used.sort_unstable_by_key(|column| column.index());
-        let others = table.header().iter().enumerate().filter(|(index, heading)| {
-            !heading.trim().is_empty() && used.binary_search_by_key(index, |it| it.index()).is_err()
-        });
-        let ignored = others.take(8).map(|(_, heading)| super::table::excerpt(heading)).collect();
-        Ok(Self { table, row: Row::new(), roads, direction, values, unit: found, ignored })
+        Ok(Self { table, row: Row::new(), roads, direction, values, unit: found, own_unit })
     }
 
     /// What had to be guessed so far, a sentence each, in the command's terms.
@@ -111,10 +139,7 @@ impl TrafficTable {
 
     /// The [`notes`](Self::notes), for any other front end.
     pub fn diagnostics(&self) -> Vec<Diagnostic> {
-        let (file, columns) = (self.table.path().display(), self.ignored.join(", "));
-        let ignored = format!("{file}: these columns were not read: {columns}");
-        let ignored = (!columns.is_empty()).then_some(ignored.into());
-        self.table.diagnostics().into_iter().chain(ignored).collect()
+        self.table.diagnostics()
     }
 
     fn time(&self, timed: Timed) -> Result<Time> {
@@ -122,7 +147,8 @@ impl TrafficTable {
             Timed::Heading(time) => return Ok(time),
             Timed::Cell { time, day: None } => self.row.filled(time)?.parse(),
             Timed::Cell { time, day: Some(day) } => {
-                let (name, time) = (self.row.text(day)?, self.row.filled(time)?);
+                let (name, time) =
+                    (self.row.value(day)?.unwrap_or_default(), self.row.filled(time)?);
                 if name.starts_with(|letter: char| letter.is_ascii_digit()) {
                     return Err(self.row.wrong(day, "is no day's name; write Mon to Sun"));
                 }
@@ -141,31 +167,36 @@ impl TrafficTable {
             Target::Segment([from, to]) => TravelTimes::segment(from, to),
             Target::Turn(_) => return Err(Error::input("a turn has no travel times")),
         };
-        if let Some(column) = self.direction {
-            times = match row.text(column)?.to_ascii_lowercase().as_str() {
-                "forward" | "ft" | "1" => times.forward(),
-                "backward" | "reverse" | "tf" | "-1" => times.backward(),
-                "both" if matches!(self.roads, Roads::Edge(_)) => times,
-                "" => times,
-                _ => return Err(row.wrong(column, "is no direction; write forward or backward")),
-            };
-        }
+        times = match direction(row, self.direction)? {
+            Some(Directions::FORWARD) => times.forward(),
+            Some(Directions::BACKWARD) => times.backward(),
+            Some(_) if !matches!(self.roads, Roads::Edge(_)) => {
+                return Err(row.error("two nodes name one direction; write forward or backward"));
+            }
+            _ => times,
+        };
         let mut has_points = false;
         for &(column, timed) in &self.values {
-            if !row.text(column)?.is_empty() {
+            if !row.is_missing(column)? {
                 has_points = true;
                 times = match self.unit {
-                    TrafficUnit::Seconds => times.seconds(self.time(timed)?, row.cost(column)?),
-                    TrafficUnit::Speed => times.speed(self.time(timed)?, row.number(column)?),
+                    TrafficUnit::Seconds => {
+                        let seconds = self
+                            .own_unit
+                            .unwrap_or(Unit::SECOND)
+                            .convert(row.cost(column)?, Unit::SECOND);
+                        times.seconds(self.time(timed)?, seconds.map_err(|error| row.blame(error))?)
+                    }
+                    TrafficUnit::Speed => {
+                        let scale = self.own_unit.map_or(1.0, |unit| unit.size / Unit::KMH.size);
+                        times.speed(self.time(timed)?, row.number(column)? * scale)
+                    }
                 };
             }
         }
         Ok(has_points.then(|| times.line(row.line())))
     }
 }
-
-/// Words by which a heading says that it holds no seconds.
-const OTHER_TIMES: &[&str] = &["min", "mins", "minutes", "hours", "ms"];
 
 impl Iterator for TrafficTable {
     type Item = Result<(u64, TravelTimes)>;

@@ -28,13 +28,6 @@ impl TurnColumns {
         Ok(from.zip(to).map(|(from, to)| Self::Nodes([from, via, to])))
     }
 
-    pub fn columns(self) -> Vec<Column> {
-        match self {
-            Self::Edges(edges, via) => edges.into_iter().chain(via).collect(),
-            Self::Nodes(nodes) => nodes.into(),
-        }
-    }
-
     pub fn target(self, row: &Row) -> Result<TurnTarget> {
         Ok(match self {
             Self::Edges([from, to], via) => {
@@ -53,7 +46,10 @@ impl TurnColumns {
 
 /// The column of the turns' costs.
 pub(super) fn cost_column(table: &mut Table) -> Result<Option<Column>> {
-    table.first_column(&["turn_cost", "cost", "penalty"])
+    match table.first_column(&["turn_cost", "cost", "penalty"])? {
+        None => table.column_with_suffix("cost"),
+        found => Ok(found),
+    }
 }
 
 pub(super) fn says_forbidden(text: &str) -> bool {

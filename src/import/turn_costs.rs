@@ -26,12 +26,17 @@ pub(super) fn read(
         TurnColumns::find(&mut table)?.ok_or_else(|| table.missing("from_edge", "from_edge"))?;
     let cost =
         turn_columns::cost_column(&mut table)?.ok_or_else(|| table.missing("cost", "turn_cost"))?;
-    table.note_unread(&[&turns.columns()[..], &[cost]].concat());
+    let quantity = table.quantity(cost);
+    table.check_unit(cost, loader.first_metric());
     loader.enable_turn_costs();
     loader.set_file(path);
     let mut row = Row::new();
     while table.read(&mut row)? {
-        let turn = TurnCost::of(turns.target(&row)?, turn_columns::cost(&row, cost)?);
+        let (metric, unit) = loader.first_metric();
+        let converted =
+            turn_columns::cost(&row, cost)?.map(|it| quantity.for_metric(it, metric, unit));
+        let turn =
+            TurnCost::of(turns.target(&row)?, converted.transpose().map_err(|it| row.blame(it))?);
         loader.set_line(row.line());
         let turn = if optional { turn.optional() } else { turn };
         loader.add_turn_cost(turn).map_err(|error| row.blame(error))?;

@@ -39,6 +39,9 @@ pub struct Info {
     pub largest_region: u32,
     /// What positions mean, if there are any.
     pub coordinates: Option<Coordinates>,
+    /// The positions' reference system, if the input named one: an EPSG code such as `EPSG:32632`,
+    /// or else its definition.
+    pub crs: Option<String>,
     /// The south-west and north-east corners of the box round all edges.
     pub bounds: Option<[Point; 2]>,
     /// The kinds of road that some edge is marked as. Avoiding another kind changes nothing.
@@ -183,6 +186,7 @@ impl Info {
             tree_height: tree.height.into(),
             largest_region: tree.largest_region,
             coordinates: graph.grid.map(|grid| grid.coordinates),
+            crs: contents.graph.crs.clone(),
             bounds: graph
                 .grid
                 .filter(|_| !graph.bounds.is_empty())

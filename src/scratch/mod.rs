@@ -5,6 +5,8 @@ mod sort;
 mod spill;
 
 pub(crate) use resources::{Resources, matrix_memory};
+#[cfg(feature = "import")]
+pub(crate) use sort::SortKey;
 pub(crate) use sort::{Sorted, Sorter};
 #[cfg(feature = "import")]
 pub(crate) use spill::Records;

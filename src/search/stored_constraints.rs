@@ -90,7 +90,7 @@ fn change(cursor: &mut Cursor<'_>) -> Result<Change> {
         target,
         actions: [action(cursor)?, action(cursor)?],
         either_way,
-        in_seconds: false,
+        quantity: Default::default(),
     })
 }
 

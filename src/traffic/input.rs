@@ -90,7 +90,7 @@ impl TravelTimes {
             target: self.target.clone(),
             actions: [Some(action); 2],
             either_way: true,
-            in_seconds: false,
+            quantity: Default::default(),
         })
     }
 }

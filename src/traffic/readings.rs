@@ -26,7 +26,7 @@ pub(crate) fn readings(
     let mut points = Vec::with_capacity(times.points.len());
     for &(time, value) in &times.points {
         let (is_pace, amount) = match value {
-            Value::Seconds(cost) => (false, cost.in_units(metric.record.decimals)),
+            Value::Seconds(cost) => (false, cost.as_weight(metric.record.decimals)),
             Value::Speed(speed) if (0.001..1e6).contains(&speed) => {
                 (true, (3600.0 / speed * PACES_PER_SECOND).round() as u128)
             }

@@ -94,6 +94,12 @@ impl PlaceEditor<'_> {
         (self.writer.work.scratch.clone(), self.writer.work.memory / 2)
     }
 
+    /// The network that the places are for.
+    #[cfg(feature = "import")]
+    pub(crate) fn network(&self) -> crate::inspect::Info {
+        crate::inspect::Info::new(&self.writer.work.contents)
+    }
+
     /// Whether the set is being made, and was not there before.
     pub fn is_new(&self) -> bool {
         self.old.is_none()

@@ -82,9 +82,9 @@ fn the_golden_file_and_the_spec_have_every_kind_of_section() {
     let file = Container::read(&golden());
     let filled = file.sections.iter().filter(|section| !section.content.is_empty());
     let kinds = filled.map(|section| section.name.split(':').next().unwrap());
-    // Format 1 has neither turns nor stored measures.
+    // Format 1 has no turns, no stored measures and no CRS.
     assert!(Container::read(&specimen::with_turns()).find("turns").is_some());
-    assert_eq!(known, kinds.chain(["turns", "measures", "measure-closures"]).collect());
+    assert_eq!(known, kinds.chain(["crs", "turns", "measures", "measure-closures"]).collect());
     let spec = include_str!("../../format-spec.md");
     for kind in known {
         assert!(['`', ':'].iter().any(|end| spec.contains(&format!("`{kind}{end}"))), "{kind}");
@@ -203,5 +203,36 @@ fn the_spec_reads_planar_and_bare_files_as_they_are_written_now() {
         );
         assert_eq!(edge.ends, [i64::MIN, 8].map(|id| id.to_string()));
         assert_eq!(weights.of_arcs, [Some(5 * weights.scale)]);
+    }
+}
+
+#[test]
+fn a_crs_is_kept_through_updates_and_damage_to_it_is_no_panic() {
+    let built = support::Built::with(&wayfile::BuildOptions::new(), |loader| {
+        loader.set_coordinates(wayfile::Coordinates::Planar).unwrap();
+        loader.set_crs("EPSG:32632").unwrap();
+        for node in 1..=2 {
+            loader.add_node(node, Some(wayfile::Point::new(5e5, 5e6 + f64::from(node)))).unwrap();
+        }
+        loader.add_edge(wayfile::Edge::new(1, 2).two_way(1)).unwrap();
+    });
+    let closed = wayfile::Change::edge(1).both(wayfile::Action::Close);
+    chores::commit(&built.path, |writer| writer.change(&closed).map(drop)).unwrap();
+    chores::options().compact(&built.path).unwrap();
+    assert_eq!(built.open().info().crs.as_deref(), Some("EPSG:32632"));
+    assert!(built.open().check().unwrap().is_empty());
+    let sound = std::fs::read(&built.path).unwrap();
+    let file = Container::read(&sound);
+    assert_eq!(file.record("crs").0, b"\x0a\0\0\0\0\0\0\0EPSG:32632");
+
+    let parts = specimen::Part::all(&file);
+    let entry = parts.iter().find(|part| part.name == "entry crs").unwrap();
+    for (offset, byte) in (0..entry.length).flat_map(|at| [(at, b'9'), (at, 0xff)]) {
+        let mut bytes = sound.clone();
+        entry.write(&mut bytes, offset, 0, &[byte]);
+        match wayfile::Database::open(&Scratch::of(&bytes).path) {
+            Ok(database) => assert_eq!(database.query().cost(1, 1).unwrap(), Some(0.into())),
+            Err(error) => assert!(error.kind().is_fatal(), "{error}"),
+        }
     }
 }

@@ -2,7 +2,7 @@
 
 use fastrand::Rng;
 use wayfile::import::{ChangeTable, Profile, TableOptions};
-use wayfile::{BuildOptions, Coordinates, Database, Place, Point};
+use wayfile::{Action, BuildOptions, Change, Coordinates, Database, Place, Point};
 
 use crate::support::inputs::{Inputs, cost};
 use crate::support::model::Model;
@@ -233,7 +233,7 @@ fn a_gmns_folder_gives_distances_and_times() {
 fn options_that_a_format_cannot_honour_are_refused() {
     let inputs = Inputs::new(&[
         ("arcs", "a 1 2 3\n"),
-        ("lines", "{}"),
+        ("lines", r#"{"type":"LineString","coordinates":[[0,0],[1,1]]}"#),
         ("graph", "<graphml/>"),
         ("edges", "from,to,cost\n1,2,3\n"),
     ]);
@@ -296,13 +296,20 @@ fn a_tiny_budget_spills_and_gives_the_same_answers() {
 }
 
 #[test]
-fn changes_in_another_unit_of_speed_are_refused() {
+fn changes_in_another_unit_of_speed_are_converted() {
     let open = |heading: &str| {
         let inputs = Inputs::new(&[("changes.csv", format!("edge,{heading}\n1,30\n"))]);
-        ChangeTable::open(inputs.path("changes.csv"), &TableOptions::new()).map(Iterator::count)
+        ChangeTable::open(inputs.path("changes.csv"), &TableOptions::new())
+            .unwrap()
+            .next()
+            .unwrap()
+            .unwrap()
+            .1
     };
-    assert_eq!(open("Speed (km/h)").unwrap(), 1);
-    for heading in ["Speed (mph)", "speed [m/s]", "speed (knots)"] {
-        assert!(open(heading).unwrap_err().to_string().contains("convert it to km/h"));
+    for (heading, kmh) in [("Speed (km/h)", 30.0), ("speed_mph", 48.28032), ("speed [m/s]", 108.0)]
+    {
+        let speeds = [f64::next_down(kmh), kmh, f64::next_up(kmh)];
+        let changes = speeds.map(|kmh| Change::edge(1).both(Action::Speed(kmh)));
+        assert!(changes.contains(&open(heading)), "{:?}", open(heading));
     }
 }

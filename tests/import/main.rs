@@ -7,6 +7,7 @@ mod support;
 
 mod advice;
 mod edge_tables;
+mod geography;
 mod graph_formats;
 mod loader;
 mod osm;

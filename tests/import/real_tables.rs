@@ -134,17 +134,23 @@ fn geojson() {
     let line = |feature: &serde_json::Value| {
         feature["geometry"]["coordinates"].as_array().unwrap().clone()
     };
+    let is_built = |feature: &serde_json::Value| {
+        !["abandoned", "construction"].iter().any(|&it| feature["properties"]["highway"] == it)
+    };
     // Each position's first number in the file, and how often it occurs; a line's end counts twice.
     let (mut seen, mut number) = (HashMap::<String, (i64, usize)>::new(), 0);
-    for line in features.iter().map(line) {
+    for (line, is_built) in features.iter().map(|it| (line(it), is_built(it))) {
         for (index, point) in line.iter().enumerate() {
             number += 1;
+            if !is_built {
+                continue;
+            }
             seen.entry(point.to_string()).or_insert((number, 0)).1 +=
                 if index % (line.len() - 1) == 0 { 2 } else { 1 };
         }
     }
     let mut arcs = Arcs::default();
-    for feature in features {
+    for feature in features.iter().filter(|it| is_built(it)) {
         let (line, properties) = (line(feature), &feature["properties"]);
         let oneway = properties["oneway"]
             .as_str()

@@ -305,3 +305,45 @@ fn random_cells_come_back_as_they_were_written() {
         }
     }
 }
+
+#[test]
+fn dates_are_read_in_every_form_that_their_column_leaves_unambiguous() {
+    let first = |heading: &str, cells: &[&str]| {
+        let mut file = tempfile::NamedTempFile::new().unwrap();
+        writeln!(file, "id;{heading}\n1;{}", cells.join("\n2;")).unwrap();
+        let mut table = Table::open(file.path(), &TableOptions::new())?;
+        let times = table.departure_column(wayfile::import::RowTimes::Named)?.unwrap();
+        Ok::<_, wayfile::Error>(rows(&mut table)?[0].time(&times)?.unwrap().to_string())
+    };
+    for cells in [
+        &["2026-03-04 20:30"][..],
+        &["2026/3/4 8:30 PM"],
+        &["20260304 20:30:00"],
+        &["04.03.2026 20:30"],
+        &["4.3.26 20:30"],
+        &["4-Mar-26 20:30"],
+        &["Wed, 4th March 2026 at 20:30"],
+        &["March 4, 2026 8:30 pm"],
+        &["3/4/2026 20:30", "3/14/2026 1:00"],
+        &["3/4/26 20:30", "3/14/26 1:00"],
+        &["04/03/2026 20:30", "NA", "14/03/2026 01:00"],
+        &[vec!["04-03-2026 20:30"; 20_000], vec!["31-03-2026 01:00"]].concat(),
+    ] {
+        assert_eq!(first("depart", cells).unwrap(), "2026-03-04T20:30:00", "{}", cells[0]);
+    }
+    assert_eq!(first("depart (dd/mm/yy)", &["04/03/26 20:30"]).unwrap(), "2026-03-04T20:30:00");
+    assert_eq!(
+        first("depart (UTC+1)", &["4 Mar 2026 20:30"]).unwrap(),
+        "2026-03-04T20:30:00+01:00"
+    );
+    assert_eq!(first("depart", &["14/3/2026 20:30 UTC"]).unwrap(), "2026-03-14T20:30:00+00:00");
+    for cells in [
+        &["3/4/2026 20:30"][..],
+        &["3/4/2026 20:30", "3/14/2026 1:00", "14/3/2026 1:00"],
+        &["14/03/26 1:00"],
+    ] {
+        assert_refused(first("depart", cells), 2, "day and month");
+    }
+    assert_refused(first("depart", &["31.02.2026 20:30"]), 2, "exists");
+    assert_refused(first("depart (UTC)", &["20:30"]), 2, "time zone");
+}

@@ -178,6 +178,6 @@ fn osrm_s_two_files_are_told_apart() {
         update(&inputs, "time", &format!("{a},{b},18,5\n")).unwrap();
         assert_eq!(time(), 43.0);
         let error = update(&inputs, "distance", &format!("{a},{b},{c},10\n")).unwrap_err();
-        assert!(error.message().contains("seconds"), "{error}");
+        assert!(error.message().contains("holds a time"), "{error}");
     }
 }

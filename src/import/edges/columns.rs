@@ -1,85 +1,48 @@
-//! The columns of an edge table, and what a row of them says.
+//! The columns of an edge table that name and place a row's road.
 
-use crate::error::{Result, Term};
-use crate::graph::{Cost, Id, Point};
-use crate::import::direction::Directions;
-use crate::import::table::{Column, Row, Table};
-use crate::import::wkt;
+use std::borrow::Cow;
 
-/// The column of the edges' ids, if there is one.
-pub(super) fn id_column(table: &mut Table) -> Result<Option<Column>> {
-    table.first_column(&["id", "edge", "gid", "fid"])
+use crate::error::Result;
+use crate::graph::{Id, Point};
+use crate::import::coordinates::Stated;
+use crate::import::geometry::{Geometry, Vertex};
+use crate::import::table::{Axes, Column, PointColumns, Row, Table};
+
+/// The columns of the edges' ids. Features take the first that they have a value in.
+pub(super) struct IdColumns {
+    columns: Vec<Column>,
+    may_lack: bool,
 }
 
-/// The id of the edge in a table's `number`th row.
-pub(super) fn edge_id(column: Option<Column>, row: &Row, number: u64) -> Result<Id> {
-    column.map_or(Ok(number.into()), |column| row.id(column))
-}
-
-/// Where a row's costs come from.
-pub(super) struct CostColumns {
-    cost: Column,
-    back: Back,
-}
-
-enum Back {
-    Never,
-    Cost(Column),
-    /// A column such as `oneway`, and what an empty cell in it means.
-    Flag(Column, Directions),
-}
-
-impl CostColumns {
-    pub fn find(table: &mut Table, cost: Column) -> Result<Self> {
-        let heading = table.header()[cost.index()].trim().to_owned();
-        let own = format!("reverse_{heading}");
-        let reverse = match table.has_heading(&own) && !table.is_given("reverse_cost") {
-            true => table.column(&own)?,
-            false => table.column("reverse_cost")?,
-        };
-        // The table's reverse_cost belongs to its cost, which may be in another unit.
-        let is_other =
-            table.has_heading("cost") && !table.has_heading(&own) && table.is_given("cost");
-        if reverse.is_some() && is_other && !table.is_given("reverse_cost") {
-            return Err(table
-                .header_error(format!("the cost is taken from {heading:?}"))
-                .advise("name its reverse too, with {}", [Term::columns(&["reverse_cost"])]));
+impl IdColumns {
+    /// Where rows name their nodes, an `osm_id` is that of the way which they were cut from.
+    pub fn find(table: &mut Table, has_topology: bool) -> Result<Self> {
+        let may_lack = table.format() != crate::import::format::Format::Table || !has_topology;
+        if !may_lack || table.is_given("id") || table.is_given("edge") {
+            let column = table.first_column(&["id", "edge", "gid", "fid"])?;
+            return Ok(Self { columns: column.into_iter().collect(), may_lack: false });
         }
-        let back = match reverse {
-            Some(column) => Back::Cost(column),
-            None => match table.column("oneway")? {
-                Some(column) if table.has_heading("directed") && !table.has_heading("oneway") => {
-                    Back::Flag(column, Directions::FORWARD)
-                }
-                Some(column) => Back::Flag(column, Directions::BOTH),
-                None => Back::Never,
-            },
-        };
-        Ok(Self { cost, back })
+        let names =
+            ["id", "edge", "gid", "feature id", if has_topology { "gid" } else { "osm_id" }, "fid"];
+        let columns: Vec<Column> =
+            names.iter().filter_map(|name| table.column(name).ok().flatten()).collect();
+        columns.iter().for_each(|&column| table.set_role(column, "id"));
+        Ok(Self { columns, may_lack })
     }
 
-    pub fn is_one_way(&self) -> bool {
-        matches!(self.back, Back::Never)
+    pub fn exist(&self) -> bool {
+        !self.columns.is_empty()
     }
 
-    /// From source to target, and back.
+    /// The id of the edge in a table's `number`th row.
     #[inline]
-    pub fn read(&self, row: &Row) -> Result<[Option<Cost>; 2]> {
-        let cost = row.cost_or_none(self.cost)?;
-        match self.back {
-            Back::Never => Ok([cost, None]),
-            Back::Cost(column) if row.text(column)?.is_empty() => {
-                Err(row.error("the reverse cost is empty; write -1 where there is no way back"))
+    pub fn read(&self, row: &Row, number: u64) -> Result<Id> {
+        for &column in &self.columns {
+            if !self.may_lack || !row.is_missing(column)? {
+                return row.id(column);
             }
-            Back::Cost(column) => Ok([cost, row.cost_or_none(column)?]),
-            Back::Flag(column, usual) => match row.text(column)? {
-                "" => Ok(usual.costs(cost)),
-                value => match Directions::from_oneway(value) {
-                    Some(directions) => Ok(directions.costs(cost)),
-                    None => Err(row.wrong(column, Directions::UNKNOWN)),
-                },
-            },
         }
+        Ok(number.into())
     }
 }
 
@@ -88,27 +51,31 @@ pub(super) struct LineColumns {
     geometry: Option<Column>,
     /// GMNS's `dir_flag`, which is -1 where the geometry runs from target to source.
     flag: Option<Column>,
-    ends: Option<[Column; 4]>,
-    /// Whether the columns are called longitude and latitude.
-    pub in_degrees: bool,
+    ends: Option<[PointColumns; 2]>,
 }
 
 impl LineColumns {
     pub fn find(table: &mut Table) -> Result<Self> {
-        let (geometry, flag) = (table.column("geometry")?, table.column("dir_flag")?);
-        let mut columns = Self { geometry, flag, ends: None, in_degrees: false };
-        for (names, in_degrees) in [
-            (["x1", "y1", "x2", "y2"], false),
-            (["from_lon", "from_lat", "to_lon", "to_lat"], true),
-        ] {
+        let (geometry, flag) = (table.geometry_column("geometry")?, table.column("dir_flag")?);
+        let mut columns = Self { geometry, flag, ends: None };
+        let forms = [
+            (["x1", "y1", "x2", "y2"], Axes::Own),
+            (["from_lon", "from_lat", "to_lon", "to_lat"], Axes::Degrees),
+        ];
+        for (names, axes) in forms.into_iter().filter(|_| !table.has_features()).collect::<Vec<_>>()
+        {
             let mut any = false;
             for name in names {
                 any |= table.column(name)?.is_some();
             }
             if any {
                 let [a, b, c, d] = names.map(|name| table.require(name));
-                (columns.ends, columns.in_degrees) = (Some([a?, b?, c?, d?]), in_degrees);
+                columns.ends =
+                    Some([[a?, b?], [c?, d?]].map(|columns| PointColumns { columns, axes }));
             }
+        }
+        if geometry.is_some() {
+            table.pass_over(&["x1", "y1", "x2", "y2"]);
         }
         Ok(columns)
     }
@@ -121,22 +88,40 @@ impl LineColumns {
         self.geometry.is_some() || self.ends.is_some()
     }
 
-    /// Replaces `line` with the points from source to target, or with none.
-    pub fn read(&self, row: &Row, line: &mut Vec<Point>) -> Result<()> {
-        line.clear();
-        if let Some(column) = self.geometry {
-            wkt::read(row.text(column)?, line).ok_or_else(|| row.wrong(column, wkt::UNREADABLE))?;
-            if let Some(flag) = self.flag
-                && row.text(flag)?.starts_with("-1")
-            {
-                line.reverse();
-            }
+    /// What its numbers are called, unless the table states the CRS of a geometry.
+    pub fn axes(&self, table: &Table) -> Axes {
+        let is_stated = self.has_geometry() && matches!(table.stated(Axes::Own), Stated::Crs(_));
+        self.ends.filter(|_| !is_stated).map_or(Axes::Own, |ends| ends[0].axes)
+    }
+
+    /// The row's geometry, or else the straight line between its ends. It may be empty.
+    #[inline]
+    pub fn read<'a>(&self, row: &'a Row) -> Result<Cow<'a, Geometry>> {
+        let mut geometry =
+            self.geometry.map(|column| row.geometry(column)).transpose()?.unwrap_or_default();
+        if let Some(ends) = self.ends.filter(|_| geometry.is_empty()) {
+            let vertex = |end| row.point(end).map(|point| Vertex { point, height: None });
+            geometry.to_mut().lines = vec![vec![vertex(ends[0])?, vertex(ends[1])?]];
         }
-        if let (true, Some([x1, y1, x2, y2])) = (line.is_empty(), self.ends) {
-            line.extend([
-                Point::new(row.number(x1)?, row.number(y1)?),
-                Point::new(row.number(x2)?, row.number(y2)?),
-            ]);
+        Ok(geometry)
+    }
+
+    /// Replaces `line` with the points of a row's `geometry` from source to target, or with none.
+    pub fn unbroken(&self, row: &Row, geometry: &Geometry, line: &mut Vec<Point>) -> Result<()> {
+        if let (None, Some(column)) = (geometry.unbroken_line(line), self.geometry) {
+            return Err(
+                row.wrong(column, "is not one unbroken line, such as LINESTRING (0 0, 1 1)")
+            );
+        }
+        if self.geometry.is_some() && row.optional(self.geometry)?.is_some() {
+            self.orient(row, line)?;
+        }
+        Ok(())
+    }
+
+    pub fn orient(&self, row: &Row, line: &mut [Point]) -> Result<()> {
+        if row.optional(self.flag)?.is_some_and(|flag| flag.starts_with("-1")) {
+            line.reverse();
         }
         Ok(())
     }

@@ -3,27 +3,29 @@
 use std::path::{Path, PathBuf};
 
 use crate::build::Loader;
+use crate::crs::Crs;
 use crate::error::{Diagnostic, Error, Result, Term};
-use crate::graph::{Coordinates, Cost};
+use crate::graph::{Dimension, Quantity, Unit};
+use crate::import::coordinates::Stated;
 use crate::import::source::inapplicable;
-use crate::import::table::{Column, Row, Table, TableOptions};
-use crate::import::{Profile, coordinates};
+use crate::import::table::{Column, Row, Table};
+use crate::import::{Import, Profile};
 
-/// Units of length, with their size in metres.
-const LENGTHS: [(&str, f64); 4] = [
-    ("m meter meters metre metres", 1.0),
-    ("km kilometer kilometers kilometre kilometres", 1000.0),
-    ("ft foot feet", 0.3048),
-    ("mi mile miles", 1609.344),
+/// The tables that could change a route and are not read, by what they say.
+const UNREAD: [(&str, &str); 3] = [
+    (
+        "link_tod segment_tod lane_tod segment_lane_tod movement_tod",
+        "what changes with the time of day",
+    ),
+    ("lane segment segment_lane", "what holds for one lane or one stretch of a link"),
+    (
+        "signal_controller signal_timing_plan signal_timing_phase signal_phase_mvmt",
+        "the timing of signals",
+    ),
 ];
 
-/// Units of speed, with their size in metres a second.
-const SPEEDS: [(&str, f64); 3] =
-    [("kph kmh km/h kmph", 1.0 / 3.6), ("mph mi/h", 0.44704), ("m/s mps", 1.0)];
-
-pub(super) fn is_link_table(table: &Table) -> bool {
-    table.has_heading("link_id") && table.has_heading("to_node_id")
-}
+/// The most groups of uses.
+const MAX_GROUPS: usize = 1000;
 
 /// The table called `name` in a folder, in any letter case, compressed or not.
 pub(super) fn find(folder: &Path, name: &str) -> Option<PathBuf> {
@@ -38,122 +40,145 @@ pub(super) fn find(folder: &Path, name: &str) -> Option<PathBuf> {
 
 /// The link table of a folder.
 pub(super) fn links_in(folder: &Path) -> Result<PathBuf> {
-    let cause =
-        "a folder is read as a GMNS network, but this one has no link.csv; name the network's file";
+    let cause = match folder.extension().is_some_and(|it| it == "gdb") {
+        true => {
+            "the folder is a file geodatabase; convert it to a GeoPackage, with ogr2ogr for example"
+        }
+        false => {
+            "a folder is read as a GMNS network, but this one has no link.csv; name the network's file"
+        }
+    };
     find(folder, "link").ok_or_else(|| Error::not_found(cause).in_file(folder))
+}
+
+pub(super) fn note_unread_tables(folder: &Path, loader: &mut Loader) {
+    for (names, what) in UNREAD {
+        let found = names.split(' ').filter(|name| find(folder, name).is_some());
+        let found: Vec<String> = found.map(|name| format!("{name}.csv")).collect();
+        if !found.is_empty() {
+            loader.note(format!("Routes take no account of {what}, in {}.", found.join(", ")));
+        }
+    }
 }
 
 /// What `config.csv` says.
 #[derive(Default)]
 pub(super) struct Config {
-    /// The unit of `length`: its short name, and its size in metres.
-    pub length: Option<(&'static str, f64)>,
-    speed: Option<f64>,
-    pub coordinates: Option<Coordinates>,
+    /// Those of `length` and of `free_speed`.
+    units: Vec<Unit>,
+    pub stated: Stated,
 }
 
 impl Config {
-    pub fn read(folder: &Path, options: &TableOptions) -> Result<Self> {
+    pub fn read(folder: &Path, import: &Import, loader: &mut Loader) -> Result<Self> {
         let Some(path) = find(folder, "config") else { return Ok(Self::default()) };
-        let (mut table, mut row) = (Table::open(path, options)?, Row::new());
+        let (mut table, mut row) = (Table::open(path, &import.tables.for_table(&[]))?, Row::new());
         let [length, speed, crs] = ["long_length", "speed", "crs"].map(|name| table.column(name));
         table.read(&mut row)?;
-        let value = |column: Option<Column>| {
-            column.map_or(Ok(""), |column| row.text(column)).map(str::to_lowercase)
-        };
-        let unit = |units: &[(&'static str, f64)], value: String| {
-            let (names, size) =
-                units.iter().find(|unit| unit.0.split(' ').any(|name| name == value))?;
-            Some((names.split(' ').next()?, *size))
-        };
-        let (length, speed) =
-            (unit(&LENGTHS, value(length?)?), unit(&SPEEDS, value(speed?)?).map(|unit| unit.1));
-        Ok(Self { length, speed, coordinates: coordinates::from_crs(&value(crs?)?) })
+        let mut config = Self::default();
+        for (column, dimension) in [(length?, Dimension::Length), (speed?, Dimension::Speed)] {
+            if let Some((column, name)) = column.zip(row.optional(column)?) {
+                let unit = Unit::named(name).filter(|unit| unit.dimension == dimension);
+                let cause = row.wrong(column, "is no unit that is known, so it is not used.");
+                unit.is_none().then(|| table.note(Diagnostic::warning(cause.to_string())));
+                config.units.extend(unit);
+            }
+        }
+        config.stated =
+            row.optional(crs?)?.map_or(Stated::Nothing, |name| Stated::Crs(Crs::named(name)));
+        table.report(loader);
+        Ok(config)
+    }
+
+    /// The unit of a column whose heading names none.
+    pub fn unit_of(&self, quantity: Quantity) -> Option<Unit> {
+        self.units.iter().copied().find(|unit| quantity == Quantity::Of(unit.dimension))
     }
 }
 
 /// The links or movements that a profile may use.
 pub(super) struct Uses {
     column: Column,
-    names: &'static [&'static str],
+    /// In lower case. For AequilibraE's `modes` they are letters.
+    names: Vec<String>,
+    are_letters: bool,
+}
+
+fn uses(cell: &str) -> impl Iterator<Item = String> {
+    cell.split([',', ';', ' ', '|']).filter(|word| !word.is_empty()).map(str::to_lowercase)
 }
 
 impl Uses {
-    pub fn find(
-        links: &mut Table,
-        profile: Option<Profile>,
-        loader: &mut Loader,
-    ) -> Result<Option<Self>> {
-        let uses = Self::of(links, profile)?;
-        if profile.is_some() && uses.is_none() {
+    pub fn find(links: &mut Table, import: &Import, loader: &mut Loader) -> Result<Option<Self>> {
+        let uses = Self::of(links, import, loader)?;
+        if import.profile.is_some() && uses.is_none() {
             let table = "a table without the column allowed_uses";
             return Err(inapplicable("profile", table, links.path()));
         }
-        if profile.is_none()
-            && !links.is_given("allowed_uses")
-            && links.column("allowed_uses")?.is_some()
-        {
-            let note = Diagnostic::from("Every link is kept whatever its allowed_uses");
+        let own = ["allowed_uses", "allowed_us", "modes"]
+            .into_iter()
+            .find(|name| links.has_heading(name));
+        if let Some(name) = own.filter(|_| import.profile.is_none()) {
+            let note = Diagnostic::from(format!("Every link is kept whatever its {name}"));
             let advice = "{} keeps those of one kind of traveller.";
-            loader.note(note.advise(advice, [Term::Option("profile")]));
+            links.note(note.advise(advice, [Term::Option("profile")]));
+            links.pass_over(&[name]);
         }
         Ok(uses)
     }
 
     /// `None` without a profile, or if the table does not say who may use its rows.
-    pub fn of(table: &mut Table, profile: Option<Profile>) -> Result<Option<Self>> {
-        let names: &[&str] = match profile {
-            Some(Profile::Car) => &["all", "auto", "car", "sov"],
-            Some(Profile::Bike) => &["all", "bike"],
-            Some(Profile::Foot) => &["all", "walk"],
+    pub fn of(table: &mut Table, import: &Import, loader: &mut Loader) -> Result<Option<Self>> {
+        let (names, letter) = match import.profile {
+            Some(Profile::Car) => ("all auto car sov drive", "c"),
+            Some(Profile::Bike) => ("all bike bicycle", "b"),
+            Some(Profile::Foot) => ("all walk ped pedestrian foot", "w"),
             None => return Ok(None),
         };
-        Ok(table.column("allowed_uses")?.map(|column| Self { column, names }))
+        let Some(column) = table.column("allowed_uses")? else {
+            let modes = table.attribute("modes")?;
+            return Ok(modes.map(|column| Self {
+                column,
+                names: vec![letter.into()],
+                are_letters: true,
+            }));
+        };
+        let mut found = Self { column, names: uses(names).collect(), are_letters: false };
+        if let Some(path) = find(table.path().parent().unwrap_or(Path::new("")), "use_group") {
+            found.add_groups(Table::open(path, &import.tables.for_table(&[]))?, loader)?;
+        }
+        Ok(Some(found))
+    }
+
+    /// Adds the groups that hold one of the names, or such a group.
+    fn add_groups(&mut self, mut table: Table, loader: &mut Loader) -> Result<()> {
+        let ([name, members], mut row) =
+            ([table.require("use_group")?, table.require("uses")?], Row::new());
+        let mut groups = Vec::<(String, Vec<String>)>::new();
+        while table.read(&mut row)? {
+            if groups.len() == MAX_GROUPS {
+                return Err(row.blame(Error::limit("there are more than 1,000 groups of uses")));
+            }
+            groups.push((
+                row.text(name)?.to_lowercase(),
+                uses(row.text(members)?).take(MAX_GROUPS).collect(),
+            ));
+        }
+        let mut next = 0;
+        while let Some(name) = self.names.get(next).cloned() {
+            self.names.extend(
+                groups.extract_if(.., |group| group.1.contains(&name)).map(|group| group.0),
+            );
+            next += 1;
+        }
+        table.report(loader);
+        Ok(())
     }
 
     pub fn allow(&self, row: &Row) -> Result<bool> {
-        let cell = row.text(self.column)?;
-        let is_named = |word: &str| self.names.iter().any(|name| name.eq_ignore_ascii_case(word));
-        Ok(cell.is_empty() || cell.split([',', ';', ' ', '|']).any(is_named))
-    }
-}
-
-/// Travel times from `length` and `free_speed`.
-pub(super) struct Times {
-    speed: Column,
-    /// The seconds for one unit of length at one unit of speed.
-    scale: f64,
-}
-
-impl Times {
-    /// There are times if the units are known and every link has a speed.
-    pub fn find(config: &Config, mut links: Table, loader: &mut Loader) -> Result<Option<Self>> {
-        let Some(speed) = links.column("free_speed")? else { return Ok(None) };
-        let (Some((_, metres)), Some(metres_a_second)) = (config.length, config.speed) else {
-            loader.note(
-                "There is no metric time, as no config.csv gives the units long_length and speed.",
-            );
-            return Ok(None);
-        };
-        let mut row = Row::new();
-        while links.read(&mut row)? {
-            if row.text(speed)?.is_empty() || row.number(speed)? <= 0.0 {
-                loader.note(format!(
-                    "There is no metric time, as the link on line {} has no free_speed.",
-                    row.line()
-                ));
-                return Ok(None);
-            }
-        }
-        Ok(Some(Self { speed, scale: metres / metres_a_second }))
-    }
-
-    /// To the millisecond.
-    pub fn seconds(&self, row: &Row, length: Option<Cost>) -> Result<Option<Cost>> {
-        let speed = row.number(self.speed)?;
-        let seconds = |length: Cost| {
-            Cost::from_f64((length.as_f64() * self.scale / speed * 1e3).round() / 1e3)
-        };
-        length.map(seconds).transpose().map_err(|error| row.blame(error))
+        Ok(row.value(self.column)?.is_none_or(|cell| match self.are_letters {
+            true => cell.contains(&self.names[0]),
+            false => uses(cell).any(|name| self.names.contains(&name)),
+        }))
     }
 }

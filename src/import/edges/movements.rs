@@ -21,7 +21,7 @@ pub(super) fn read(
         loader.note("The table movement.csv is not read, so every turn is allowed and free.");
         return Ok(());
     }
-    let options = import.tables.only_columns(&[]);
+    let options = import.tables.for_table(&[]);
     let mut table = Table::start(&path, &options, &[], loader.reporter())?;
     let mut require = |name: &str| {
         table.column(name)?.ok_or_else(|| {
@@ -30,7 +30,7 @@ pub(super) fn read(
         })
     };
     let [node, from, to] = [require("node_id")?, require("ib_link_id")?, require("ob_link_id")?];
-    let (penalty, uses) = (table.column("penalty")?, Uses::of(&mut table, import.profile)?);
+    let (penalty, uses) = (table.column("penalty")?, Uses::of(&mut table, import, loader)?);
     let (mut row, mut count, mut has_penalties) = (Row::new(), 0_u64, false);
     loader.set_file(&path);
     while table.read(&mut row)? {

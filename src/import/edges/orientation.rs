@@ -33,11 +33,15 @@ impl Orientation {
     ) -> Result<Backwards> {
         let (mut row, mut line) = (Row::new(), Vec::new());
         while edges.read(&mut row)? {
-            columns.read(&row, &mut line)?;
+            // A row that is no edge is left out or refused when it is added.
+            let Ok(source) = row.id(source) else { continue };
+            if columns.unbroken(&row, &*columns.read(&row)?, &mut line).is_err() {
+                continue;
+            }
             // A single bend is the same from both sides.
             if let [first, _, _, .., last] = line[..] {
                 let ends = [first.x, first.y, last.x, last.y].map(f64::to_le_bytes);
-                self.0.push((row.id(source)?.key(), row.line() as i64), ends.as_flattened())?;
+                self.0.push((source.key(), row.line() as i64), ends.as_flattened())?;
             }
         }
         let (mut sorted, mut node) = (self.0.finish()?, None);

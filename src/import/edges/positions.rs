@@ -1,88 +1,15 @@
-//! The nodes' positions: from a table of their own, or from the ends of the edges' lines.
+//! The nodes' positions, where there is no table of them: the ends of the edges' lines.
 
 use std::path::Path;
 
-use super::orientation::Orientation;
 use crate::build::Loader;
 use crate::bytes::{Cursor, Put};
 use crate::error::Result;
 use crate::graph::{Coordinates, Id, Point};
-use crate::import::Import;
-use crate::import::coordinates::{CoordinateDetector, read_as_planar};
-use crate::import::table::{Column, Row, Table};
 use crate::scratch::Sorter;
 
 /// The columns that belong to the node table, among those that the user names.
 pub(super) const COLUMNS: [&str; 5] = ["node", "lon", "lat", "x", "y"];
-
-/// How many rows are looked at to tell degrees from planar units.
-pub(super) const SAMPLED_ROWS: usize = 10_000;
-
-struct Nodes {
-    table: Table,
-    id: Column,
-    position: [Column; 2],
-    in_degrees: bool,
-}
-
-impl Nodes {
-    fn open(path: &Path, import: &Import, loader: &Loader) -> Result<Self> {
-        let mut table =
-            Table::start(path, &import.tables.only_columns(&COLUMNS), &[], loader.reporter())?;
-        let id = table
-            .first_column(&["node", "id", "osmid"])?
-            .ok_or_else(|| table.missing("id", "node"))?;
-        let given = table.is_given("x") || table.is_given("y");
-        let in_degrees = !given && (table.column("lon")?.is_some() || table.column("x")?.is_none());
-        let [x, y] = if in_degrees { ["lon", "lat"] } else { ["x", "y"] };
-        Ok(Self { position: [table.require(x)?, table.require(y)?], table, id, in_degrees })
-    }
-
-    fn point(&self, row: &Row) -> Result<Point> {
-        Ok(Point::new(row.number(self.position[0])?, row.number(self.position[1])?))
-    }
-}
-
-/// Adds the nodes of a node table. `stated` is what the network's other files say of its positions.
-pub(super) fn read_nodes(
-    path: &Path,
-    import: &Import,
-    stated: Option<Coordinates>,
-    mut orientation: Option<&mut Orientation>,
-    loader: &mut Loader,
-) -> Result<()> {
-    let (mut nodes, mut row) = (Nodes::open(path, import, loader)?, Row::new());
-    let mut known =
-        import.coordinates.or(nodes.in_degrees.then_some(Coordinates::Geographic)).or(stated);
-    let mut detector = CoordinateDetector::default();
-    if known.is_none() {
-        for _ in 0..SAMPLED_ROWS {
-            if nodes.table.read(&mut row)? {
-                detector.observe(nodes.point(&row)?);
-            }
-        }
-        if nodes.table.has_heading("x") && detector.looks_geographic() {
-            known = Some(Coordinates::Planar);
-            loader.note(read_as_planar("The columns x and y"));
-        }
-        nodes = Nodes::open(path, import, loader)?;
-    }
-    detector.settle(known, loader)?;
-    loader.set_file(path);
-    while nodes.table.read(&mut row)? {
-        loader.set_line(row.line());
-        let (id, point) = (row.id(nodes.id)?, nodes.point(&row)?);
-        if let Some(orientation) = &mut orientation {
-            orientation.add_node(&id, point)?;
-        }
-        loader.add_node(id, Some(point)).map_err(|error| row.blame(error))?;
-    }
-    if row.line() == 0 {
-        return Err(nodes.table.header_error("the table has a header but no nodes"));
-    }
-    nodes.table.report(loader);
-    Ok(())
-}
 
 /// The ends of all lines, by node. Lines that were joined within a tolerance do not quite meet.
 pub(super) struct Ends {

@@ -11,6 +11,7 @@ mod join;
 mod marks;
 mod nodes;
 mod object;
+mod overpass;
 mod pbf;
 mod places;
 mod profile;
@@ -54,6 +55,7 @@ pub(super) fn read(import: &Import, format: Format, loader: &mut Loader) -> Resu
     let source = source::open(&import.network, loader.reporter())?;
     let parsed = match format {
         Format::OsmPbf => pbf::parse(source, loader.importer_memory() / 4, &mut extract),
+        Format::OsmJson => overpass::parse(&import.network, loader.reporter(), &mut extract),
         _ => xml::parse(source, &import.network, &mut extract),
     };
     parsed

@@ -7,13 +7,14 @@ use rustc_hash::FxHashMap;
 
 use super::nodes::{Node, NodeStore};
 use super::object::{self, Kind, Member, Receiver, Tags, Way, items};
-use super::{pbf, xml};
+use super::{overpass, pbf, xml};
 use crate::build::Reporter;
 use crate::bytes::{Cursor, Put};
 use crate::error::{Error, Result};
 use crate::graph::{Cell, Id};
 use crate::import::format::Format;
-use crate::import::place_sink::{PlaceSink, middle};
+use crate::import::geometry::middle;
+use crate::import::place_sink::PlaceSink;
 use crate::import::source;
 use crate::places::NewPlace;
 use crate::scratch::{Sorter, Spill};
@@ -133,6 +134,7 @@ pub(in crate::import) fn read_places(
         let source = source::open(path, Reporter::default())?;
         match format {
             Format::OsmPbf => pbf::parse(source, memory / 4, &mut collector),
+            Format::OsmJson => overpass::parse(path, Reporter::default(), &mut collector),
             _ => xml::parse(source, path, &mut collector),
         }?;
         if std::mem::replace(&mut collector.is_second_pass, true) || collector.outlines.is_empty() {

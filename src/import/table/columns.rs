@@ -1,8 +1,11 @@
 //! Finds a table's columns by name.
 
+use super::heading::Heading;
 use super::row::{Column, excerpt};
-use super::{Table, names};
+use super::{Body, Table, names};
 use crate::error::{Diagnostic, Error, Result, Term};
+use crate::graph::{Dimension, Quantity, Unit};
+use crate::import::format::Format;
 
 impl Table {
     /// Every column, in the order of the [`header`](Self::header).
@@ -14,22 +17,97 @@ impl Table {
     /// usual synonym. Case, spaces and punctuation do not count. Two candidates are an error.
     pub fn column(&mut self, name: &str) -> Result<Option<Column>> {
         self.asked.push(name.to_owned());
+        let found = self.find(name)?;
+        found.map_or(Ok(()), |column| self.take(column, name)).map(|()| found)
+    }
+
+    fn find(&self, name: &str) -> Result<Option<Column>> {
         if let Some(given) = self.options.heading(name) {
             let (exact, plain) = (given.trim(), names::plain(given));
             let found = match self.only(name, |heading| heading == exact)? {
                 None => self.only(name, |heading| names::plain(heading) == plain)?,
                 found => found,
             };
-            return found.map(Some).ok_or_else(|| self.missing(&excerpt(given), name));
+            let numbered = || self.columns().nth(exact.parse::<usize>().ok()?.checked_sub(1)?);
+            return found
+                .or_else(numbered)
+                .map(Some)
+                .ok_or_else(|| self.missing(&excerpt(given), name));
         }
         let (plain, canonical, spellings) =
             (names::plain(name), names::canonical(name), names::spellings(name));
-        let tests: [&dyn Fn(&str) -> bool; 3] = [
+        // Features often have both `id` and `@id`.
+        let tests: [&dyn Fn(&str) -> bool; 4] = [
+            &|heading| self.format != Format::Table && heading == name,
             &|heading| names::plain(heading) == plain,
             &|heading| names::canonical(heading) == canonical,
             &|heading| names::is_among(heading, &spellings),
         ];
         tests.into_iter().find_map(|test| self.only(name, test).transpose()).transpose()
+    }
+
+    /// Notes what a column is for. No reader converts percentages or radians.
+    fn take(&mut self, column: Column, name: &str) -> Result<()> {
+        let heading = &self.header()[column.0];
+        let remark = Heading::parse(heading).remark.to_ascii_lowercase();
+        if matches!(remark.as_str(), "%" | "percent" | "pct" | "rad" | "radians") {
+            let cause =
+                format!("the unit of the column {} is not read; convert it", excerpt(heading));
+            return Err(self.header_error(cause));
+        }
+        self.set_role(column, name);
+        Ok(())
+    }
+
+    /// The [`column`](Self::column) for `name`, or else one that has a unit or a time zone after
+    /// such a name, as in `time_min`.
+    pub(in crate::import) fn column_with_suffix(&mut self, name: &str) -> Result<Option<Column>> {
+        if let Some(column) = self.column(name)? {
+            return Ok(Some(column));
+        }
+        let spellings = names::spellings(name);
+        let (own, is_cost) = (Heading::parse(name), ["cost", "reverse_cost"].contains(&name));
+        let found = self.only(name, |heading| {
+            let heading = Heading::parse(heading);
+            let is_alike = match heading.dimension() {
+                Some(Dimension::Speed) => own.dimension() == Some(Dimension::Speed),
+                Some(dimension) => is_cost || own.dimension() == Some(dimension),
+                None => spellings.contains(&heading.stem),
+            };
+            is_alike && heading.direction == own.direction
+        })?;
+        found.map_or(Ok(()), |column| self.take(column, name)).map(|()| found)
+    }
+
+    /// What a column's heading says of its numbers. A unit that is not known gets a warning.
+    pub(in crate::import) fn quantity(&mut self, column: Column) -> Quantity {
+        let heading = self.heading(column);
+        if heading.has_unknown_unit() {
+            let (file, heading) = (self.path().display(), excerpt(&self.header()[column.0]));
+            let note = format!(
+                "{file}: the unit in {heading} is not known, so its numbers are not converted."
+            );
+            self.note(Diagnostic::warning(note));
+        }
+        heading.quantity
+    }
+
+    /// Warns if a column has a unit that cannot be converted, since a metric's own is not known.
+    /// Seconds and metres are what such a metric is taken to be in.
+    pub(in crate::import) fn check_unit(&mut self, column: Column, (metric, unit): (&str, &str)) {
+        let own = self.heading(column).quantity.unit().filter(|own| own.size != 1.0);
+        if let (Some(own), None) = (own, Unit::named(unit)) {
+            self.note(Diagnostic::warning(format!(
+                "{}: {} is in {}, and the metric {metric:?} has no unit, so there its numbers are not converted.",
+                self.path().display(),
+                excerpt(&self.header()[column.0]),
+                own.symbol()
+            )));
+        }
+    }
+
+    pub(in crate::import) fn heading(&self, column: Column) -> Heading {
+        Heading::parse(&self.header()[column.0])
     }
 
     /// The [`column`](Self::column) for `name`, or an error if the table has none.
@@ -45,46 +123,30 @@ impl Table {
 
     /// Whether a column has this very name.
     pub(in crate::import) fn has_heading(&self, name: &str) -> bool {
-        self.header().iter().any(|heading| names::plain(heading) == names::plain(name))
+        self.headed(name).is_some()
+    }
+
+    /// The first column that has this very name.
+    pub(in crate::import) fn headed(&self, name: &str) -> Option<Column> {
+        let (header, plain) = (self.header(), names::plain(name));
+        let exact = header.iter().position(|heading| heading == name);
+        exact
+            .or_else(|| header.iter().position(|heading| names::plain(heading) == plain))
+            .map(Column)
+    }
+
+    /// That column, to be read as its name says.
+    pub(in crate::import) fn attribute(&mut self, name: &str) -> Result<Option<Column>> {
+        if self.is_given(name) {
+            return self.column(name);
+        }
+        self.asked.push(name.to_owned());
+        Ok(self.headed(name).inspect(|&column| self.set_role(column, name)))
     }
 
     /// Whether the options give a column for `name`.
     pub(in crate::import) fn is_given(&self, name: &str) -> bool {
         self.options.heading(name).is_some()
-    }
-
-    /// Fails if a column's heading names one of the `others` as its unit, and not the `wanted`.
-    pub(in crate::import) fn refuse_units(
-        &self,
-        column: Column,
-        others: &[&str],
-        wanted: &str,
-    ) -> Result<()> {
-        let heading = self.header()[column.0].to_lowercase();
-        let words = || heading.split(|letter: char| !letter.is_alphanumeric());
-        let is_named = |unit: &&str| match unit.contains('/') {
-            true => heading.contains(unit),
-            false => words().any(|word| word == *unit),
-        };
-        if others.iter().any(is_named) {
-            let cause = format!("the column {heading:?} has another unit; convert it to {wanted}");
-            return Err(self.header_error(cause));
-        }
-        Ok(())
-    }
-
-    /// Adds a note on the columns other than those `read`.
-    pub(in crate::import) fn note_unread(&mut self, read: &[Column]) {
-        let describe = |column: Column| match self.header()[column.0].trim() {
-            "" => (!self.has_header).then(|| format!("column {}", column.0 + 1)),
-            heading => Some(excerpt(heading)),
-        };
-        let unread = self.columns().filter(|column| !read.contains(column)).filter_map(describe);
-        let unread: Vec<String> = unread.take(20).collect();
-        if !unread.is_empty() {
-            let (file, list) = (self.path().display(), unread.join(", "));
-            self.notes.push(format!("Columns of {file} that are not read: {list}.").into());
-        }
     }
 
     fn only(&self, name: &str, test: impl Fn(&str) -> bool) -> Result<Option<Column>> {
@@ -120,7 +182,10 @@ impl Table {
     }
 
     pub(in crate::import) fn header_error(&self, cause: impl Into<Diagnostic>) -> Error {
-        Error::input(cause).at(self.path(), self.header_line)
+        match &self.body {
+            Body::Text(text) => Error::input(cause).at(self.path(), text.header_line),
+            Body::Other(_) => Error::input(cause).in_file(self.path()),
+        }
     }
 
     /// Refuses a column in the options that nobody has asked for, as it would have no effect.

@@ -1,39 +1,51 @@
-//! The one reader for every table, however it was saved.
+//! The one reader for every table, however it was saved, and for every file of features.
 
+mod account;
 mod columns;
+mod dates;
+mod delimited;
+mod heading;
 mod layout;
 mod names;
 mod number;
 mod options;
 mod place;
+mod positions;
 mod row;
+mod rows;
+mod sources;
 mod split;
+mod trips;
 
+use std::io::{Cursor, Read};
 use std::path::Path;
 use std::sync::Arc;
 
-use self::layout::Layout;
+pub use self::dates::TimeColumn;
+use self::delimited::Delimited;
 pub use self::number::DecimalMark;
-use self::number::{Evidence, Rule};
+use self::number::Rule;
 pub use self::options::TableOptions;
 pub use self::place::PlaceColumns;
+pub(super) use self::positions::{Axes, PointColumns};
 use self::row::Schema;
+pub(super) use self::row::excerpt;
 pub use self::row::{Column, Row};
-pub(super) use self::row::{MISSING, excerpt};
-use self::split::{Cells, MAX_CELLS, MAX_RECORD_BYTES, split};
+pub(super) use self::rows::Subject;
+use self::rows::{Head, Opened, Rows};
+pub(super) use self::sources::tntp::first_through_node;
+pub use self::trips::{RowTimes, TripColumns};
+use super::coordinates::Stated;
+use super::format::Format;
 use super::source;
-use super::text::Text;
-use crate::build::{Loader, Reporter};
-use crate::error::{Diagnostic, Error, Result};
+use crate::build::Reporter;
+use crate::error::{Diagnostic, Error, Result, Term};
 
-/// How much text is searched for the header, and then for the decimal mark.
-const SAMPLE_BYTES: usize = 128 << 10;
-
-/// A CSV file, read row by row in bounded memory.
+/// A CSV file or a layer of features, read row by row in bounded memory.
 ///
-/// The compression, encoding, separator, decimal mark and the header's line are taken from the
-/// file. Look up the columns first, then read the rows, then show the user the
-/// [`notes`](Self::notes).
+/// The format, compression, encoding, separator, decimal mark and the header's line are taken from
+/// the file. Look up the columns first, then read the rows, then show the user the
+/// [`notes`](Self::notes). They say which columns were read, and which were not.
 ///
 /// ```
 /// use wayfile::import::{Row, Table, TableOptions};
@@ -50,20 +62,27 @@ const SAMPLE_BYTES: usize = 128 << 10;
 /// # Ok::<(), wayfile::Error>(())
 /// ```
 pub struct Table {
-    text: Text,
+    body: Body,
+    format: Format,
     options: TableOptions,
+    reporter: Reporter,
     schema: Arc<Schema>,
-    separator: u8,
-    has_header: bool,
-    header_line: u64,
-    /// The fewest cells that a row may have.
-    width: usize,
-    lines_read: u64,
+    /// The column of the features' own geometry.
+    geometry: Option<Column>,
+    stated: Stated,
     started: bool,
-    /// Whether the row before began with a digit.
-    numbered: bool,
+    has_rows: bool,
     asked: Vec<String>,
+    /// What each column was last looked up as.
+    roles: Vec<String>,
+    /// The columns that are known to add nothing to those that are read.
+    redundant: Vec<Column>,
     notes: Vec<Diagnostic>,
+}
+
+enum Body {
+    Text(Box<Delimited>),
+    Other(Box<dyn Rows>),
 }
 
 impl std::fmt::Debug for Table {
@@ -73,7 +92,7 @@ impl std::fmt::Debug for Table {
 }
 
 impl Table {
-    /// Opens a table that has a header. The file is read only once, so it may be a pipe.
+    /// Opens a table that has a header. It may come through a pipe.
     pub fn open(path: impl AsRef<Path>, options: &TableOptions) -> Result<Self> {
         Self::open_or_assume(path, options, &[])
     }
@@ -88,90 +107,173 @@ impl Table {
         Self::start(path.as_ref(), options, names, Reporter::default())
     }
 
+    /// Whether a file has layers, of which [`TableOptions::layer`] chooses one.
+    pub fn has_layers(path: impl AsRef<Path>) -> bool {
+        path.as_ref().is_file()
+            && Format::of(path.as_ref()).is_ok_and(|it| it == Format::GeoPackage)
+    }
+
     pub(super) fn start(
         path: &Path,
         options: &TableOptions,
         names: &[&str],
         reporter: Reporter,
     ) -> Result<Self> {
-        let text = Text::new(source::open(path, reporter)?, options.encoding.as_deref());
-        text.and_then(|text| Self::from_text(text, path, options, names))
-            .map_err(|error| error.in_file(path))
+        let table = Self::of_any_length(path, options, names, reporter)?;
+        match &table.body {
+            Body::Text(text) if text.header.is_empty() => {
+                Err(Error::input("the file is empty").in_file(path))
+            }
+            _ => Ok(table),
+        }
     }
 
-    fn from_text(
-        mut text: Text,
+    /// Takes an empty file for a table without a header, and with no rows.
+    pub(super) fn of_any_length(
         path: &Path,
         options: &TableOptions,
         names: &[&str],
+        reporter: Reporter,
     ) -> Result<Self> {
-        let layout = loop {
-            if text.ended() || text.rest().len() >= SAMPLE_BYTES {
-                match Layout::find(text.rest(), text.ended(), options) {
-                    Some(layout) => break layout,
-                    None if text.ended() => return Err(Error::input("the file is empty")),
-                    None if text.rest().len() > MAX_RECORD_BYTES => {
-                        return Err(too_long().at(path, 1));
-                    }
-                    None => {}
-                }
+        Self::recognise(path, options, names, reporter).map_err(|error| error.in_file(path))
+    }
+
+    fn recognise(
+        path: &Path,
+        options: &TableOptions,
+        names: &[&str],
+        reporter: Reporter,
+    ) -> Result<Self> {
+        let mut source = source::open(path, reporter.clone())?;
+        let start = source::head(&mut source)?;
+        let format = if start.is_empty() { Format::Table } else { Format::of_head(&start)? };
+        let source = Box::new(Cursor::new(start).chain(source));
+        let (format, mut head, body) = match format {
+            Format::Table | Format::Dimacs => {
+                let text = Box::new(Delimited::open(source, path, options)?);
+                let head = Head { header: text.header.clone(), ..sources::beside_text(path)? };
+                (Format::Table, head, Body::Text(text))
             }
-            text.fill()?;
+            _ => {
+                let Opened { head, rows } =
+                    sources::open(format, path, source, options, &reporter)?;
+                (format, head, Body::Other(rows))
+            }
         };
-        let Layout { separator, first, has_header, stray_line } = layout;
-        let header_line = first.start.1 + 1;
-        if first.cells.len() > MAX_CELLS || first.cells.text.len() > MAX_RECORD_BYTES {
-            return Err(too_long().at(path, header_line));
+        options.check_for(format, path)?;
+        head.notes.extend(options.unused_for(format, path));
+        if let Some(given) = &options.crs {
+            if let Stated::Crs(own) = &head.stated
+                && own.name() != given.name()
+            {
+                let note = format!("{} is read in {given}, though it names {own}.", path.display());
+                head.notes.push(Diagnostic::warning(note));
+            }
+            head.stated = Stated::Crs(given.clone());
         }
-        if first.known == 0 && first.cells.text.contains(|letter| matches!(letter, '\0'..='\x08')) {
-            return Err(Error::input("the file is not text; save the table as CSV"));
-        }
-        if let Some(line) = stray_line {
-            let cause = format!(
-                "this looks like a row of data, but the header is below it on line {header_line}; move the header to the top"
-            );
-            return Err(Error::input(cause).at(path, line));
-        }
-        if !has_header && names.is_empty() {
-            let cause = "the table begins with numbers; add a first line that names its columns";
-            return Err(Error::input(cause).at(path, header_line));
-        }
-        let (header, width, (skipped, lines_read)): (Vec<String>, _, _) = if has_header {
-            (
-                (0..first.cells.len()).map(|index| first.cells.raw(index).into()).collect(),
-                first.cells.width(),
-                first.end,
-            )
-        } else {
-            let name = |index: usize| names.get(index).copied().unwrap_or_default().into();
-            ((0..first.cells.len().max(names.len())).map(name).collect(), names.len(), first.start)
-        };
-        text.advance(skipped);
-        let rules = match options.decimal_mark {
-            Some(mark) => vec![Rule::Given(mark); header.len()],
-            None => infer_rules(&text, separator, &header),
-        };
-        let schema = Arc::new(Schema { path: path.to_owned(), header, rules });
-        let (options, asked, notes) = (options.clone(), Vec::new(), Vec::new());
-        Ok(Self {
-            text,
-            options,
-            schema,
-            separator,
-            has_header,
-            header_line,
-            width,
-            lines_read,
+        let mut table = Self {
+            body,
+            format,
+            options: options.clone(),
+            reporter,
+            schema: Arc::new(Schema::new(path, Vec::new(), Vec::new())),
+            geometry: head.geometry.map(Column),
+            stated: head.stated,
             started: false,
-            numbered: false,
-            asked,
-            notes,
+            has_rows: false,
+            asked: Vec::new(),
+            roles: Vec::new(),
+            redundant: Vec::new(),
+            notes: head.notes,
+        };
+        table.set_header(head.header);
+        if !table.has_header() {
+            table.name_columns(names)?;
+        }
+        Ok(table)
+    }
+
+    fn set_header(&mut self, header: Vec<String>) {
+        let rules = match (&self.body, self.options.decimal_mark) {
+            (Body::Text(_), Some(mark)) => vec![Rule::Given(mark); header.len()],
+            (Body::Text(text), None) => text.infer_rules(&header),
+            (Body::Other(_), _) => vec![Rule::Likely(DecimalMark::Point); header.len()],
+        };
+        self.roles = vec![String::new(); header.len()];
+        self.schema = Arc::new(Schema::new(self.path(), header, rules));
+    }
+
+    /// A table without a header has the columns that the options number, or else the usual `names`.
+    fn name_columns(&mut self, names: &[&str]) -> Result<()> {
+        let last = self.options.numbered_columns().max();
+        if let (Some(last), Body::Text(text)) = (last, &mut self.body) {
+            text.width = text.width.min(last);
+        } else if !names.is_empty() {
+            self.assume(names);
+        } else if !self.header().is_empty() {
+            let example = [("from".into(), "1".into()), ("to".into(), "2".into())];
+            return Err(self.header_error("the table begins with numbers").advise(
+                "add a first line that names its columns, or number them, as with {}",
+                [Term::Columns(example.into())],
+            ));
+        }
+        Ok(())
+    }
+
+    /// Gives other `names` to the first columns of a table without a header.
+    pub(super) fn assume(&mut self, names: &[&str]) {
+        if let Body::Text(text) = &mut self.body {
+            let name = |index: usize| names.get(index).copied().unwrap_or_default().into();
+            let header = (0..text.header.len().max(names.len())).map(name).collect();
+            text.width = names.len();
+            self.set_header(header);
+        }
+    }
+
+    /// The table once more, for a pass of its own. What that reads does not count as read here.
+    pub(super) fn reopen(&self) -> Result<Self> {
+        let path = self.path();
+        let body = match &self.body {
+            Body::Text(first) => source::open(path, self.reporter.clone())
+                .and_then(|source| Delimited::open(source, path, &self.options))
+                .map(|mut text| {
+                    text.width = first.width;
+                    Body::Text(Box::new(text))
+                }),
+            Body::Other(rows) => rows.reopen().map(Body::Other),
+        };
+        Ok(Self {
+            body: body.map_err(|error| error.in_file(path))?,
+            format: self.format,
+            options: self.options.clone(),
+            reporter: self.reporter.clone(),
+            schema: Arc::new(self.schema.unread()),
+            geometry: self.geometry,
+            stated: self.stated.clone(),
+            started: true,
+            has_rows: false,
+            asked: Vec::new(),
+            roles: self.roles.clone(),
+            redundant: Vec::new(),
+            notes: Vec::new(),
         })
+    }
+
+    /// Spares a columnar file the decoding of the columns that nobody has looked up.
+    #[expect(dead_code)]
+    pub(super) fn skip_unasked(&mut self) -> Result<()> {
+        let asked = Vec::from_iter((0..self.roles.len()).filter(|&at| !self.roles[at].is_empty()));
+        let Body::Other(rows) = &mut self.body else { return Ok(()) };
+        rows.select(&asked).map_err(|error| error.in_file(&self.schema.path))
     }
 
     /// The file.
     pub fn path(&self) -> &Path {
         &self.schema.path
+    }
+
+    pub(super) fn format(&self) -> Format {
+        self.format
     }
 
     /// The columns' headings as they were written.
@@ -181,51 +283,26 @@ impl Table {
 
     /// Whether the file has a header of its own.
     pub fn has_header(&self) -> bool {
-        self.has_header
+        !matches!(&self.body, Body::Text(text) if !text.has_header)
     }
 
-    /// What had to be guessed so far, a sentence each, in the command's terms.
-    pub fn notes(&self) -> Vec<String> {
-        self.diagnostics().iter().map(Diagnostic::to_string).collect()
-    }
-
-    /// The [`notes`](Self::notes), for any other front end.
-    pub fn diagnostics(&self) -> Vec<Diagnostic> {
-        self.text.note(self.path()).into_iter().chain(self.notes.iter().cloned()).collect()
-    }
-
-    /// For a pass that needs only some columns: those in the options need not all be asked for.
-    pub(super) fn partly_read(mut self) -> Self {
-        self.started = true;
-        self
-    }
-
-    /// Up to `count` of the rows that come next and are already in memory, without reading them.
+    /// Up to `count` of the rows that come next, without reading them. Of text, only those in memory.
     pub(super) fn peek(&self, count: usize) -> Vec<Row> {
-        let (mut rest, mut rows) = (self.text.rest(), Vec::new());
-        let mut row = Row { schema: self.schema.clone(), ..Row::new() };
-        while rows.len() < count
-            && !rest.is_empty()
-            && let Some(extent) = split(rest, self.text.ended(), self.separator, &mut row.cells)
-        {
-            rows.extend((row.cells.width() > 0).then(|| row.clone()));
-            rest = &rest[extent.bytes..];
+        let (mut rows, mut row) = (Vec::new(), Row::new());
+        row.schema = Arc::new(self.schema.unread());
+        if let Body::Text(text) = &self.body {
+            text.peek(|cells| {
+                row.record.cells.clone_from(cells);
+                rows.push(row.clone());
+                rows.len() < count
+            });
+        } else if let Ok(mut table) = self.reopen() {
+            // A fault ends the sample, and shows again when its row is read.
+            while rows.len() < count && table.read(&mut row).unwrap_or(false) {
+                rows.push(row.clone());
+            }
         }
         rows
-    }
-
-    /// Gives other `names` to the first columns of a table without a header.
-    pub(super) fn assume(&mut self, names: &[&str]) {
-        let Schema { path, header, rules } = &*self.schema;
-        let name = |index: usize| names.get(index).copied().unwrap_or_default().into();
-        let header = (0..header.len().max(names.len())).map(name).collect();
-        self.schema = Arc::new(Schema { path: path.clone(), header, rules: rules.clone() });
-        self.width = names.len();
-    }
-
-    /// Hands the notes to a build's report.
-    pub(super) fn report(&self, loader: &mut Loader) {
-        self.diagnostics().into_iter().for_each(|note| loader.note(note));
     }
 
     /// Reads the next row that holds anything into `row`, or gives `false` at the end.
@@ -236,85 +313,15 @@ impl Table {
             self.check_options()?;
             self.started = true;
         }
-        loop {
-            let (rest, ended) = (self.text.rest(), self.text.ended());
-            if rest.is_empty() && ended {
-                return Ok(false);
-            }
-            let line = self.lines_read + 1;
-            let extent = match split(rest, ended, self.separator, &mut row.cells) {
-                Some(extent)
-                    if extent.bytes <= MAX_RECORD_BYTES && row.cells.len() <= MAX_CELLS =>
-                {
-                    extent
-                }
-                None if rest.len() <= MAX_RECORD_BYTES => {
-                    self.text.fill().map_err(|error| error.in_file(self.path()))?;
-                    continue;
-                }
-                _ => return Err(too_long().at(self.path(), line)),
-            };
-            self.text.advance(extent.bytes);
-            self.lines_read += extent.lines;
-            // A table that was copied from Markdown ends with a code fence.
-            if row.cells.width() > 0 && row.cells.text != "```" {
-                if !Arc::ptr_eq(&row.schema, &self.schema) {
-                    row.schema = self.schema.clone();
-                }
-                row.line = line;
-                row.fault = self.fault(&row.cells, extent.open_quote);
-                self.numbered =
-                    row.cells.get(0).starts_with(|letter: char| letter.is_ascii_digit());
-                return Ok(true);
-            }
-        }
-    }
-
-    /// Why a row as a whole cannot be trusted.
-    #[inline]
-    fn fault(&self, cells: &Cells, open_quote: bool) -> Option<Diagnostic> {
-        let (found, wanted) = (cells.len(), self.width);
-        let is_total = |cell: &str| {
-            ["total", "totals", "sum", "grand total"]
-                .iter()
-                .any(|word| cell.eq_ignore_ascii_case(word))
+        let path = &self.schema.path;
+        let found = match &mut self.body {
+            Body::Text(text) => text.read(path, &mut row.record)?,
+            Body::Other(rows) => rows.read(&mut row.record).map_err(|error| error.in_file(path))?,
         };
-        if open_quote {
-            Some("a cell opens a quote and does not close it".into())
-        } else if self.numbered && is_total(cells.get(0)) {
-            Some("this looks like a row of totals; remove it".into())
-        } else if found < wanted {
-            Some(format!("the row has only {found} of the table's {wanted} cells").into())
-        } else if self.has_header
-            && found > self.header().len()
-            && cells.width() > self.header().len()
-        {
-            let separator = char::from(self.separator);
-            Some(format!(
-                "the row has {found} cells for {wanted} columns; put quotes around a value that holds {separator:?}").into())
-        } else {
-            self.text.check(&cells.text).err().map(|error| error.diagnostic().clone())
+        if found && !Arc::ptr_eq(&row.schema, &self.schema) {
+            row.schema = self.schema.clone();
         }
+        self.has_rows |= found;
+        Ok(found)
     }
-}
-
-fn too_long() -> Error {
-    Error::limit("the row is longer than 4 MiB or has more than 65,536 cells")
-}
-
-/// How to read each column's numbers, from the rows that are already in memory.
-fn infer_rules(text: &Text, separator: u8, header: &[String]) -> Vec<Rule> {
-    let mut evidence = vec![Evidence::default(); header.len()];
-    let (mut rest, mut cells) = (text.rest(), Cells::default());
-    while !rest.is_empty()
-        && let Some(extent) = split(rest, text.ended(), separator, &mut cells)
-    {
-        (0..cells.len())
-            .zip(&mut evidence)
-            .for_each(|(index, column)| column.observe(cells.get(index)));
-        rest = &rest[extent.bytes..];
-    }
-    let table = evidence.iter().copied().fold(Evidence::default(), Evidence::merge);
-    let rule = |(column, heading): (_, &String)| Rule::infer(heading, column, table, separator);
-    evidence.into_iter().zip(header).map(rule).collect()
 }

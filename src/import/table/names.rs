@@ -11,8 +11,8 @@ const ENDS: [(&str, &str, &str); 2] = [
 
 /// Each name with its synonyms.
 const SYNONYMS: &[(&str, &str)] = &[
-    ("from", "u tail node1 a_node"),
-    ("to", "v head node2 b_node"),
+    ("from", "u tail node1 a_node node_start f_node init_node"),
+    ("to", "v head node2 b_node node_end t_node term_node"),
     ("id", ""),
     ("node", "node_id vertex vertex_id"),
     ("edge", "edge_id link link_id arc arc_id"),
@@ -26,9 +26,9 @@ const SYNONYMS: &[(&str, &str)] = &[
         "reverse_cost",
         "rcost rev_cost cost_reverse cost_rev backward_cost cost_backward cost_back reverse_weight",
     ),
-    ("oneway", "directed"),
-    ("name", "street street_name road_name"),
-    ("geometry", "geom the_geom wkt wkt_geom"),
+    ("oneway", "directed is_oneway"),
+    ("name", "street street_name road_name osm_name"),
+    ("geometry", "geom the_geom wkt wkt_geom geom_way wkb_geometry"),
     ("path", "edges edge_ids"),
     ("via_node", "via via_id via_node_id via_osm_node via_osm_id"),
     ("turn_cost", ""),
@@ -37,6 +37,12 @@ const SYNONYMS: &[(&str, &str)] = &[
     ("ob_link_id", "ob_link"),
     ("depart", "departure depart_time departure_time"),
     ("arrive", "arrival arrive_time arrival_time"),
+    (
+        "start_time",
+        "pickup_datetime tpep_pickup_datetime lpep_pickup_datetime pickup_time trip_pickup_datetime \
+         start_datetime started_at trip_start_timestamp depart_datetime departure_datetime \
+         depart_at dep_time",
+    ),
     ("factor", "multiplier"),
     ("time", "time_of_day"),
     ("day", "weekday day_of_week"),
@@ -93,7 +99,7 @@ pub(super) fn spellings(name: &str) -> Vec<String> {
                     all.extend((word.len() > 1).then(|| word.to_owned()));
                 }
             }
-            Some(part @ ("lon" | "lat" | "x" | "y" | "edge" | "fraction")) => {
+            Some(part @ ("lon" | "lat" | "x" | "y" | "edge" | "fraction" | "geometry")) => {
                 for part in synonyms(part) {
                     for word in words.split(' ').chain([number]) {
                         all.extend([format!("{word}{part}"), format!("{part}{word}")]);
@@ -120,7 +126,7 @@ pub(super) fn is_among(heading: &str, spellings: &[String]) -> bool {
 /// Whether a plain heading names a column of any table that Wayfile reads.
 pub(super) fn is_known(heading: &str) -> bool {
     static KNOWN: LazyLock<HashSet<String>> = LazyLock::new(|| {
-        let parts = ["lon", "lat", "x", "y", "edge", "fraction"];
+        let parts = ["lon", "lat", "x", "y", "edge", "fraction", "geometry"];
         let compound = ENDS.iter().flat_map(|end| parts.map(|part| format!("{}{part}", end.0)));
         SYNONYMS
             .iter()

@@ -1,19 +1,38 @@
 //! One row of a table, and its cells as values.
 
 use std::borrow::Cow;
-use std::path::PathBuf;
-use std::sync::Arc;
+use std::path::{Path, PathBuf};
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::{Arc, OnceLock};
 
 use super::number::{Rule, narrow};
-use super::split::Cells;
-use crate::error::{Diagnostic, Error, Result};
+use super::rows::Record;
+use crate::error::{Error, Result};
 use crate::graph::{Cost, Id};
+use crate::import::coordinates::Conversion;
 
-/// What spreadsheets and databases write where a value is missing.
-pub(in crate::import) const MISSING: [&str; 12] = [
-    "NULL", "NaN", "\\N", "N/A", "n/a", "#N/A", "#REF!", "#VALUE!", "#NAME?", "#DIV/0!", "#NUM!",
-    "#NULL!",
-];
+/// Whether a cell is empty, or has what R, pandas, PostgreSQL and their like write for that.
+#[inline]
+fn is_missing(text: &str) -> bool {
+    matches!(
+        text,
+        "" | "NULL"
+            | "null"
+            | "NaN"
+            | "nan"
+            | "NA"
+            | "<NA>"
+            | "NaT"
+            | "None"
+            | "\\N"
+            | "N/A"
+            | "n/a"
+            | "<Null>"
+    )
+}
+
+/// What a spreadsheet writes where a formula has failed. It is no word for a missing value.
+const FAILURES: [&str; 7] = ["#N/A", "#REF!", "#VALUE!", "#NAME?", "#DIV/0!", "#NUM!", "#NULL!"];
 
 /// A column of one [`Table`](super::Table).
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -32,6 +51,31 @@ pub(super) struct Schema {
     pub path: PathBuf,
     pub header: Vec<String>,
     pub rules: Vec<Rule>,
+    /// For the table's own positions, and for longitudes and latitudes.
+    pub conversions: [OnceLock<Conversion>; 2],
+    /// Whether each of those has moved a position.
+    pub has_moved: [AtomicBool; 2],
+    /// The SRID of the first geometries.
+    pub srid: OnceLock<u32>,
+    /// Whether a cell of each column has been looked at.
+    read: Vec<AtomicBool>,
+}
+
+impl Schema {
+    pub fn new(path: &Path, header: Vec<String>, rules: Vec<Rule>) -> Self {
+        let read = header.iter().map(|_| AtomicBool::new(false)).collect();
+        Self { path: path.to_owned(), header, rules, read, ..Self::default() }
+    }
+
+    /// A copy of which no column has been read.
+    pub fn unread(&self) -> Self {
+        let (conversions, srid) = (self.conversions.clone(), self.srid.clone());
+        Self { conversions, srid, ..Self::new(&self.path, self.header.clone(), self.rules.clone()) }
+    }
+
+    pub fn was_read(&self, column: Column) -> bool {
+        self.read[column.0].load(Ordering::Relaxed)
+    }
 }
 
 /// A row of a [`Table`](super::Table). Its errors name the file, the line and the column.
@@ -41,9 +85,7 @@ pub(super) struct Schema {
 #[derive(Clone, Debug, Default)]
 pub struct Row {
     pub(super) schema: Arc<Schema>,
-    pub(super) cells: Cells,
-    pub(super) line: u64,
-    pub(super) fault: Option<Diagnostic>,
+    pub(super) record: Record,
 }
 
 impl Row {
@@ -52,19 +94,19 @@ impl Row {
         Self::default()
     }
 
-    /// The line of the file on which the row starts, from 1.
+    /// The line of the file on which the row starts, from 1. In a binary file it is the row's number.
     pub fn line(&self) -> u64 {
-        self.line
+        self.record.line
     }
 
     /// The cells as they were written, one for each column of the header.
     pub fn cells(&self) -> impl Iterator<Item = &str> {
-        (0..self.schema.header.len()).map(|index| self.cells.raw(index))
+        (0..self.schema.header.len()).map(|index| self.record.cells.raw(index))
     }
 
     /// About how many bytes of memory a clone of the row takes, for callers that keep many.
     pub fn size(&self) -> usize {
-        size_of::<Self>() + self.cells.text.len() + 8 * self.cells.len()
+        size_of::<Self>() + self.record.cells.text.len() + 8 * self.record.cells.len()
     }
 
     /// An error of the caller's own, with this row's file and line.
@@ -76,22 +118,33 @@ impl Row {
     /// Gives an error this row's file and line, unless it names a file already.
     #[cold]
     pub fn blame(&self, error: Error) -> Error {
-        error.at(&self.schema.path, self.line)
+        error.at(&self.schema.path, self.record.line)
     }
 
     /// A cell without the blanks around it. It may be empty.
     #[inline]
     pub fn text(&self, column: Column) -> Result<&str> {
-        match &self.fault {
-            None => Ok(self.cells.get(column.0)),
+        self.schema.read.get(column.0).into_iter().for_each(|it| it.store(true, Ordering::Relaxed));
+        match &self.record.fault {
+            None => Ok(self.record.cells.get(column.0)),
             Some(fault) => Err(self.blame(Error::input(fault.clone()))),
         }
     }
 
-    /// Whether a cell is empty, or has a word for that. A spreadsheet's error is no such word.
+    /// A cell's text, unless it is empty or has a word for that, such as `NA` or `NULL`.
+    #[inline]
+    pub fn value(&self, column: Column) -> Result<Option<&str>> {
+        self.text(column).map(|text| Some(text).filter(|text| !is_missing(text)))
+    }
+
+    /// The [`value`](Self::value) in a column that the table may lack.
+    #[inline]
+    pub fn optional(&self, column: Option<Column>) -> Result<Option<&str>> {
+        column.map_or(Ok(None), |column| self.value(column))
+    }
+
     pub(in crate::import) fn is_missing(&self, column: Column) -> Result<bool> {
-        self.text(column)
-            .map(|text| text.is_empty() || (MISSING.contains(&text) && !text.starts_with('#')))
+        self.value(column).map(|value| value.is_none())
     }
 
     /// A cell as an id. `12.0` and `1.2e+01`, as data frames write integers, are `12`.
@@ -107,7 +160,7 @@ impl Row {
         {
             return Ok(number.into());
         }
-        if MISSING.contains(&text) {
+        if is_missing(text) || FAILURES.contains(&text) {
             return Err(self.wrong(column, "stands for a missing value; fill in the id"));
         }
         if let Some((whole, "0" | "00")) = text.split_once(['.', ','])
@@ -179,12 +232,15 @@ impl Row {
 
     #[cold]
     fn about_cell(&self, column: Column, error: &Error) -> Error {
-        let cell = excerpt(self.cells.get(column.0));
+        let cell = excerpt(self.record.cells.get(column.0));
         self.blame(error.prefixed(&format!("{cell} in column {} ", self.heading(column))))
     }
 
     fn heading(&self, column: Column) -> String {
-        excerpt(self.schema.header.get(column.0).map_or("", |heading| heading.trim()))
+        match self.schema.header.get(column.0).map_or("", |heading| heading.trim()) {
+            "" => (column.0 + 1).to_string(),
+            heading => excerpt(heading),
+        }
     }
 }
 

@@ -3,6 +3,7 @@
 //! The `csv` crate is not used because it counts only line feeds as lines, takes a quote after a
 //! space as text, and lets an unclosed quote swallow the rest of a file without a word.
 
+use std::fmt::{Display, Write};
 use std::ops::Range;
 
 use crate::import::text::count_lines;
@@ -26,6 +27,30 @@ pub(super) struct Cells {
 impl Cells {
     pub fn len(&self) -> usize {
         self.ranges.len()
+    }
+
+    /// Makes it a record of so many empty cells.
+    pub fn reset(&mut self, width: usize) {
+        self.text.clear();
+        self.ranges.clear();
+        self.ranges.resize(width, 0..0);
+    }
+
+    pub fn set(&mut self, index: usize, value: impl Display) {
+        let start = self.text.len() as u32;
+        if let (Some(range), Ok(())) = (self.ranges.get_mut(index), write!(self.text, "{value}")) {
+            *range = start..self.text.len() as u32;
+        }
+    }
+
+    /// Takes away the mark with which a header was made a comment.
+    pub fn uncomment(&mut self) {
+        let mark = self.raw(0).len() - self.raw(0).trim_start_matches(['#', '%', ' ']).len();
+        if mark == self.raw(0).len() && self.len() > 1 {
+            self.ranges.remove(0);
+        } else if let Some(first) = self.ranges.first_mut() {
+            first.start += mark as u32;
+        }
     }
 
     /// A cell as it was written. One past the record's end is empty.
@@ -144,6 +169,16 @@ pub(super) fn split(text: &str, ended: bool, separator: u8, cells: &mut Cells) -
         cells.text.push_str(&text[copied..at]);
         return Some(extent);
     }
+}
+
+/// Reads the first line of `text`, in which a quote is a letter like any other.
+pub(super) fn split_literally(text: &str, separator: u8, cells: &mut Cells) -> Extent {
+    let line = &text[..text.find(['\r', '\n']).unwrap_or(text.len())];
+    let parts: Vec<&str> = line.splitn(MAX_CELLS + 1, char::from(separator)).collect();
+    cells.reset(parts.len());
+    parts.iter().enumerate().for_each(|(index, part)| cells.set(index, part));
+    let ending = if text[line.len()..].starts_with("\r\n") { 2 } else { 1 };
+    Extent { bytes: text.len().min(line.len() + ending), lines: 1, open_quote: false }
 }
 
 /// The first quote from `at` on that is not doubled.

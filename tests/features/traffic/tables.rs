@@ -51,7 +51,7 @@ fn a_bad_table_is_refused_with_its_line_and_changes_nothing() {
         ("edge,2026-01-01 07:00\n1,1\n", 1, "does not come round"),
         ("edge,cost\n1,1\n", 1, "no column time"),
         ("edge,time,seconds,speed\n1,07:00,1,1\n", 1, "--unit"),
-        ("edge,time,duration (min)\n1,07:00,1\n", 1, "another unit"),
+        ("edge,time (UTC),seconds\n1,07:00,1\n", 1, "time zone"),
         ("edge,07:00\n1,5\n2,-5\n", 3, "negative"),
         ("edge,07:00\n1,slow\n", 2, "not a number"),
         ("edge,direction,07:00\n1,up,5\n", 2, "no direction"),

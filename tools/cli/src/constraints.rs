@@ -4,10 +4,10 @@ use std::path::{Path, PathBuf};
 
 use clap::Args;
 use clap::builder::{PossibleValuesParser, TypedValueParser};
-use wayfile::import::{ChangeTable, TableOptions, read_areas};
+use wayfile::import::{AreaFile, ChangeTable, TableOptions};
 use wayfile::{Constraints, Cost, Database, Query, RoadKinds};
 
-use crate::failure::{Failure, tell};
+use crate::failure::{Failure, tell, tell_all};
 use crate::tables::Reading;
 use crate::writing::Unmatched;
 
@@ -24,7 +24,7 @@ pub struct Constraining {
     /// Keep off the edges at this node; may be repeated
     #[arg(long, value_name = "ID", allow_negative_numbers = true)]
     avoid_node: Vec<String>,
-    /// Keep off the edges that touch the polygons in this file; may be repeated
+    /// Keep off the edges that touch the polygons in this GeoJSON or other GIS file; may be repeated
     #[arg(long, value_name = "FILE.geojson")]
     avoid_area: Vec<PathBuf>,
     /// Keep off a kind of road; may be repeated
@@ -51,13 +51,30 @@ impl Constraining {
 
     /// For a command whose only table is that of the what-ifs.
     pub fn read_alone(&self, database: &Database, reading: &Reading) -> Result<Read, Failure> {
-        if self.what_if.is_none() {
-            reading.refuse_unused()?;
-        }
-        self.read(database, &reading.options())
+        reading.places(database, [])?;
+        self.read_beside_places(database, reading)
     }
 
-    pub fn read(&self, database: &Database, tables: &TableOptions) -> Result<Read, Failure> {
+    /// The same where --crs is for places on the command line. --layer is the areas' if there are any.
+    pub fn read_beside_places(
+        &self,
+        database: &Database,
+        reading: &Reading,
+    ) -> Result<Read, Failure> {
+        let has_areas = !self.avoid_area.is_empty();
+        if self.what_if.is_none() {
+            reading.refuse_all_but(if has_areas { &["--crs", "--layer"] } else { &["--crs"] })?;
+        }
+        let tables = reading.without_crs(reading.layer().filter(|_| !has_areas), "");
+        self.read(database, &tables, reading.layer())
+    }
+
+    pub fn read(
+        &self,
+        database: &Database,
+        tables: &TableOptions,
+        layer: Option<&str>,
+    ) -> Result<Read, Failure> {
         let mut constraints = self
             .avoid_edge
             .iter()
@@ -66,7 +83,10 @@ impl Constraining {
         constraints =
             self.avoid_node.iter().map(String::as_str).fold(constraints, Constraints::avoid_node);
         for file in &self.avoid_area {
-            constraints = read_areas(file)?.into_iter().fold(constraints, Constraints::avoid_area);
+            let options = layer.into_iter().fold(TableOptions::new(), TableOptions::layer);
+            let read = AreaFile::new(file).tables(options.network(&database.info())).read()?;
+            tell_all(&read.diagnostics);
+            constraints = read.areas.into_iter().fold(constraints, Constraints::avoid_area);
         }
         let kinds = self.avoid.iter().copied();
         constraints = self
@@ -81,7 +101,7 @@ impl Constraining {
                 lines.push(line);
                 constraints = constraints.what_if(change);
             }
-            table.notes().iter().for_each(|note| tell(&format!("note: {note}")));
+            tell_all(&table.diagnostics());
         }
         Ok(Read { constraints, lines })
     }

@@ -3,7 +3,7 @@
 use std::io::{self, Write};
 use std::process::ExitCode;
 
-use wayfile::ErrorKind;
+use wayfile::{Diagnostic, ErrorKind, Severity};
 
 pub const NO_ROUTE: u8 = 1;
 pub const BAD_INPUT: u8 = 2;
@@ -57,6 +57,14 @@ fn status_of(kind: ErrorKind) -> u8 {
 /// Writes a line to standard error. If that is closed, there is nobody left to tell.
 pub fn tell(line: &str) {
     let _ = writeln!(io::stderr(), "{line}");
+}
+
+/// Tells the library's notes.
+pub fn tell_all(notes: &[Diagnostic]) {
+    for note in notes {
+        let kind = if note.severity() == Severity::Warning { "warning" } else { "note" };
+        tell(&format!("{kind}: {note}"));
+    }
 }
 
 impl From<wayfile::Error> for Failure {

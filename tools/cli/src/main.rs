@@ -4,6 +4,7 @@ mod commands;
 mod constraints;
 mod departures;
 mod failure;
+mod geojson;
 mod itinerary;
 mod measures;
 mod options;

@@ -5,6 +5,7 @@ use std::time::Duration;
 
 use clap::builder::{PathBufValueParser, TypedValueParser};
 use clap::{Args, ValueEnum};
+use wayfile::import::RowTimes;
 use wayfile::{Database, IoMode, Method, OpenOptions, Query, QueryOptions, Time, When};
 
 use crate::constraints::{Constraining, Read};
@@ -162,6 +163,11 @@ impl Asking {
         })
     }
 
+    /// Which columns give a table's rows their times, for the `query` that these options made.
+    pub fn row_times(query: &Query, are_ignored: bool) -> RowTimes {
+        if are_ignored { RowTimes::Ignored } else { RowTimes::for_query(query) }
+    }
+
     /// The files that the constraints name.
     pub fn files(&self) -> impl Iterator<Item = &Path> {
         self.constraining.files()
@@ -169,12 +175,15 @@ impl Asking {
 
     /// A query object with these options, for a command that reads no table but the what-ifs.
     pub fn query(&self, database: &Database) -> Result<Query, Failure> {
-        self.prepare(database, self.constraining.read_alone(database, &self.reading)?)
+        self.prepare(database, self.constraining.read_beside_places(database, &self.reading)?)
     }
 
     /// The query for a command with a table of its own: --columns means that, not the what-ifs.
     pub fn query_for_table(&self, database: &Database) -> Result<Query, Failure> {
-        self.prepare(database, self.constraining.read(database, &self.reading.text_options())?)
+        self.prepare(
+            database,
+            self.constraining.read(database, &self.reading.text_options(), None)?,
+        )
     }
 
     fn prepare(&self, database: &Database, read: Read) -> Result<Query, Failure> {

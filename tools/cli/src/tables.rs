@@ -5,10 +5,10 @@ use std::io::{self, BufWriter, Write};
 use std::path::Path;
 
 use clap::{Args, ValueEnum};
-use wayfile::import::{Column, DecimalMark, Row, Table, TableOptions};
-use wayfile::{Place, Time};
+use wayfile::import::{Column, Conversion, DecimalMark, Row, TableOptions};
+use wayfile::{Crs, Database, Place};
 
-use crate::failure::{Failure, tell};
+use crate::failure::Failure;
 use crate::output::{self, Format};
 
 #[derive(Clone, Copy, ValueEnum)]
@@ -23,7 +23,7 @@ enum Decimal {
 #[derive(Args)]
 #[command(next_help_heading = "Table options")]
 pub struct Reading {
-    /// Columns under other names, such as from_lon=X,from_lat=Y
+    /// Columns under other names, such as from_lon=X,from_lat=Y, or by their numbers from 1
     #[arg(long, value_name = "NAME=HEADING", value_delimiter = ',', value_parser = parse_column)]
     columns: Vec<(String, String)>,
     /// The text's encoding, such as windows-1250 [default: taken from the file]
@@ -32,6 +32,12 @@ pub struct Reading {
     /// The decimal mark [default: taken from the file]
     #[arg(long, value_enum, value_name = "MARK")]
     decimal: Option<Decimal>,
+    /// The layer of a GeoPackage [default: the only one of the right kind]
+    #[arg(long, value_name = "NAME")]
+    layer: Option<String>,
+    /// What the positions are in, such as EPSG:32632 [default: taken from the file]
+    #[arg(long, value_name = "CRS", allow_hyphen_values = true)]
+    crs: Option<Crs>,
 }
 
 fn parse_column(text: &str) -> Result<(String, String), String> {
@@ -44,25 +50,68 @@ fn parse_column(text: &str) -> Result<(String, String), String> {
 
 impl Reading {
     pub fn options(&self) -> TableOptions {
-        self.options_without("")
+        self.options_in(self.layer(), "")
     }
 
-    /// The options for a table that is not read for one of the columns.
-    pub fn options_without(&self, column: &str) -> TableOptions {
-        let columns = self.columns.iter().filter(|(name, _)| name != column);
-        columns.fold(self.text_options(), |options, (name, heading)| options.column(name, heading))
+    pub fn layer(&self) -> Option<&str> {
+        self.layer.as_deref()
     }
 
-    /// Fails if any option was given. It is for a run that reads no table.
+    /// The options for a table of places, whose positions are transformed to those of a network.
+    pub fn options_for(&self, database: &Database) -> TableOptions {
+        self.options().of_places().network(&database.info())
+    }
+
+    /// The options for a layer that is not read for one of the columns.
+    pub fn options_in(&self, layer: Option<&str>, without: &str) -> TableOptions {
+        self.crs.iter().cloned().fold(self.without_crs(layer, without), TableOptions::crs)
+    }
+
+    /// The options for a table without positions, beside places that have them.
+    pub fn without_crs(&self, layer: Option<&str>, without: &str) -> TableOptions {
+        let columns = self.columns.iter().filter(|(name, _)| name != without);
+        let options = layer.into_iter().fold(self.text_options(), TableOptions::layer);
+        columns.fold(options, |options, (name, heading)| options.column(name, heading))
+    }
+
+    /// Places from the command line, as the network has them. --crs needs a coordinate among them.
+    pub fn places<'a>(
+        &self,
+        database: &Database,
+        places: impl IntoIterator<Item = &'a Place>,
+    ) -> Result<Vec<Place>, Failure> {
+        let conversion = Conversion::to_network(self.crs.as_ref(), &database.info())?;
+        let places = places.into_iter().map(|place| conversion.place(place.clone()));
+        let places: Vec<Place> = places.collect::<Result<_, _>>()?;
+        match self.crs.is_none() || places.iter().any(|place| matches!(place, Place::Point(_))) {
+            true => Ok(places),
+            false => Err(Failure::Usage(
+                "--crs is for coordinates, and none is given; leave it out".into(),
+            )),
+        }
+    }
+
+    /// Fails if any option was given. It is for a run that reads no table and no place.
     pub fn refuse_unused(&self) -> Result<(), Failure> {
+        self.refuse_all_but(&[])
+    }
+
+    pub fn refuse_all_but(&self, used: &[&str]) -> Result<(), Failure> {
         let options = [
+            ("--layer", self.layer.is_some()),
+            ("--crs", self.crs.is_some()),
             ("--columns", !self.columns.is_empty()),
             ("--encoding", self.encoding.is_some()),
             ("--decimal", self.decimal.is_some()),
         ];
-        options.iter().find(|(_, given)| *given).map_or(Ok(()), |(option, _)| {
-            Err(Failure::Usage(format!("{option} is for a table, and none is read; leave it out")))
-        })
+        options.iter().find(|(name, given)| *given && !used.contains(name)).map_or(
+            Ok(()),
+            |(option, _)| {
+                Err(Failure::Usage(format!(
+                    "{option} is for a table, and none is read; leave it out"
+                )))
+            },
+        )
     }
 
     /// The encoding and the decimal mark, which hold for every table.
@@ -79,21 +128,10 @@ impl Reading {
     }
 }
 
-/// Tells what had to be guessed about a table. Call it after the last row.
-pub fn tell_notes(table: &Table) {
-    table.notes().iter().for_each(|note| tell(&format!("note: {note}")));
-}
-
-/// A row's time, if the table has the column and the cell is not empty.
-pub fn time_in(row: &Row, column: Option<Column>) -> wayfile::Result<Option<Time>> {
-    let text = column.map(|column| row.text(column)).transpose()?.filter(|text| !text.is_empty());
-    text.map(str::parse).transpose().map_err(|error| row.blame(error))
-}
-
 /// What the output calls a row: its id, else its node, else its `number`.
 pub fn label(row: &Row, id: Option<Column>, place: Option<&Place>, number: usize) -> String {
-    match (id.and_then(|id| row.text(id).ok()), place) {
-        (Some(id), _) if !id.is_empty() => id.to_owned(),
+    match (id.and_then(|id| row.value(id).ok().flatten()), place) {
+        (Some(id), _) => id.to_owned(),
         (_, Some(Place::Node(node))) => node.to_string(),
         _ => number.to_string(),
     }

@@ -9,7 +9,7 @@ use wayfile::{BuildOptions, BuildReport, CancelToken, Coordinates, Import};
 use crate::failure::Result;
 use crate::options::{Reading, Resources, choose};
 use crate::signals::until_interrupted;
-use crate::wording::notes;
+use crate::wording::{Note, notes};
 
 #[derive(FromPyObject)]
 #[pyo3(from_item_all)]
@@ -24,6 +24,7 @@ pub struct Plan {
     driving_side: Option<String>,
     profile: Option<String>,
     coordinates: Option<String>,
+    join_within: Option<f64>,
     reading: Reading,
     resources: Resources,
     fragment_size: Option<u32>,
@@ -37,6 +38,7 @@ impl Plan {
         import = self.restrictions.iter().fold(import, Import::restrictions);
         import = self.metrics.iter().fold(import, |import, (name, file)| import.metric(name, file));
         import = self.turn_costs.iter().fold(import, Import::turn_costs);
+        import = self.join_within.into_iter().fold(import, Import::join_within);
         if self.no_turn_costs {
             import = import.no_turn_costs();
         }
@@ -66,7 +68,7 @@ impl Plan {
 
 /// Returns what the user should know about the input.
 #[pyfunction]
-pub fn build(py: Python<'_>, path: PathBuf, plan: Plan) -> Result<Vec<String>> {
+pub fn build(py: Python<'_>, path: PathBuf, plan: Plan) -> Result<Vec<Note>> {
     let import = plan.import()?;
     let report = py.detach(|| {
         build_until_interrupted(plan.options(), |options| import.build(&path, options))

@@ -7,9 +7,11 @@ use pyo3::prelude::*;
 use wayfile::{Coordinates, Database, IoMode, OpenOptions};
 
 use crate::failure::{Result, check_signals};
-use crate::options::{Asking, Rules, choose};
+use crate::options::{Asking, Rules, TableFile, choose};
 use crate::router::Router;
+use crate::tables::{AnyPlace, Layout, read_places};
 use crate::values::id_column;
+use crate::wording::Note;
 
 #[pyclass(frozen)]
 pub struct Snapshot(Database);
@@ -23,6 +25,7 @@ pub struct Info {
     fingerprint: u64,
     file_bytes: u64,
     coordinates: Option<&'static str>,
+    crs: Option<String>,
     bounds: Option<(f64, f64, f64, f64)>,
     road_kinds: Vec<&'static str>,
     attribution: String,
@@ -61,6 +64,7 @@ impl Snapshot {
             coordinates: info
                 .coordinates
                 .map(|kind| if kind == Coordinates::Planar { "planar" } else { "geographic" }),
+            crs: info.crs,
             bounds: info.bounds.map(|[low, high]| (low.x, low.y, high.x, high.y)),
             road_kinds: info.road_kinds.names().collect(),
             attribution: info.attribution,
@@ -122,10 +126,15 @@ impl Snapshot {
         Ok(py.detach(|| self.0.check())?.iter().map(ToString::to_string).collect())
     }
 
-    fn router(&self, py: Python<'_>, asking: Asking, rules: Rules) -> Result<Router> {
+    fn router(&self, py: Python<'_>, asking: Asking, rules: Rules) -> Result<(Router, Vec<Note>)> {
         py.detach(|| {
-            let options = asking.options()?.constraints(rules.constraints(&self.0)?);
-            Ok(Router::new(self.0.query_with(&options)?, asking.method.parse()?, asking.when()?))
+            let (constraints, notes) = rules.constraints(&self.0)?;
+            let query = self.0.query_with(&asking.options()?.constraints(constraints))?;
+            Ok((Router::new(query, &asking, self.0.info())?, notes))
         })
+    }
+
+    fn read_places(&self, py: Python<'_>, table: TableFile) -> Result<(Vec<AnyPlace>, Layout)> {
+        py.detach(|| read_places(&table, &self.0.info()))
     }
 }

@@ -8,6 +8,7 @@ mod many;
 mod options;
 mod router;
 mod signals;
+mod tables;
 mod values;
 mod wording;
 mod writer;
@@ -28,5 +29,6 @@ fn _native(module: &Bound<'_, PyModule>) -> PyResult<()> {
     module.add_function(wrap_pyfunction!(writer::upgrade, module)?)?;
     module.add_class::<database::Snapshot>()?;
     module.add_class::<router::Router>()?;
+    module.add_class::<tables::Trips>()?;
     module.add_class::<writer::Transaction>()
 }

@@ -60,6 +60,34 @@ impl Clocks {
     }
 }
 
+/// A batch's rows.
+pub enum Pairs<'a> {
+    Columns([Places; 2], Clocks),
+    Read(&'a [wayfile::Result<Trip>]),
+}
+
+impl Pairs<'_> {
+    fn count(&self) -> Result<usize> {
+        match self {
+            Self::Read(trips) => Ok(trips.len()),
+            Self::Columns(ends, _) => match ends.each_ref().map(Places::len) {
+                [count, other] if count == other => Ok(count),
+                [count, other] => Err(Failure::input(format!(
+                    "there are {count} origins and {other} destinations"
+                ))),
+            },
+        }
+    }
+
+    #[inline]
+    fn trip(&mut self, row: usize) -> Result<Trip> {
+        match self {
+            Self::Columns(ends, clocks) => clocks.trip(ends, row),
+            Self::Read(trips) => Ok(trips[row].as_ref()?.clone()),
+        }
+    }
+}
+
 pub struct Costs {
     pub costs: Vec<f64>,
     /// A column for each.
@@ -74,16 +102,11 @@ pub struct Costs {
 pub fn batch(
     query: &mut Query,
     (method, measures): (Method, usize),
-    ends: &[Places; 2],
-    mut clocks: Clocks,
+    mut pairs: Pairs<'_>,
     options: &BatchOptions,
     strict: bool,
 ) -> Result<Costs> {
-    let count = ends[0].len();
-    if ends[1].len() != count {
-        let other = ends[1].len();
-        return Err(Failure::input(format!("there are {count} origins and {other} destinations")));
-    }
+    let count = pairs.count()?;
     let (mut costs, mut approximate) = (vec![f64::NAN; count], vec![false; count]);
     let mut measures = vec![vec![f64::NAN; count]; measures];
     let (mut failed, mut trips, mut rows) = (Vec::new(), Vec::new(), Vec::new());
@@ -101,7 +124,7 @@ pub fn batch(
         trips.clear();
         rows.clear();
         for row in piece {
-            match clocks.trip(ends, row) {
+            match pairs.trip(row) {
                 Ok(trip) => {
                     trips.push(trip);
                     rows.push(row);

@@ -4,11 +4,12 @@ use std::collections::BTreeMap;
 use std::path::PathBuf;
 
 use pyo3::prelude::*;
-use wayfile::import::{ChangeTable, DecimalMark, TableOptions, read_areas};
+use wayfile::import::{AreaFile, ChangeTable, DecimalMark, TableOptions};
 use wayfile::{Constraints, Cost, Database, QueryOptions, When};
 
 use crate::failure::{Failure, Result};
 use crate::values::AnyId;
+use crate::wording::{Note, notes};
 
 /// The value that `given` names among the `choices` of an option.
 pub fn choose<T: Copy>(option: &str, given: &str, choices: &[(&str, T)]) -> Result<T> {
@@ -25,6 +26,8 @@ pub struct Reading {
     columns: BTreeMap<String, String>,
     encoding: Option<String>,
     decimal: Option<String>,
+    layer: Option<String>,
+    crs: Option<String>,
 }
 
 impl Reading {
@@ -33,6 +36,10 @@ impl Reading {
         if let Some(mark) = &self.decimal {
             let marks = [(".", DecimalMark::Point), (",", DecimalMark::Comma)];
             options = options.decimal_mark(choose("decimal", mark, &marks)?);
+        }
+        options = self.layer.iter().fold(options, TableOptions::layer);
+        if let Some(name) = &self.crs {
+            options = options.crs(name.parse()?);
         }
         Ok(self.columns.iter().fold(options, |all, (name, heading)| all.column(name, heading)))
     }
@@ -55,7 +62,9 @@ pub struct Rules {
 }
 
 impl Rules {
-    pub fn constraints(self, database: &Database) -> Result<Constraints> {
+    /// With what the user should know about their files.
+    pub fn constraints(self, database: &Database) -> Result<(Constraints, Vec<Note>)> {
+        let mut told = Vec::new();
         let mut all =
             self.avoid_edges.into_iter().fold(Constraints::new(), Constraints::avoid_edge);
         all = self.avoid_nodes.into_iter().fold(all, Constraints::avoid_node);
@@ -63,18 +72,23 @@ impl Rules {
             all = all.avoid(kind.parse()?);
         }
         for file in &self.avoid_areas {
-            all = read_areas(file)?.into_iter().fold(all, Constraints::avoid_area);
+            let read =
+                AreaFile::new(file).tables(TableOptions::new().network(&database.info())).read()?;
+            told.extend(notes(&read.diagnostics));
+            all = read.areas.into_iter().fold(all, Constraints::avoid_area);
         }
         if let Some(cost) = self.max_edge_cost {
             all = all.max_edge_cost(Cost::from_f64(cost)?);
         }
         if let Some(TableFile(file, reading)) = &self.what_if {
             let table = ChangeTable::open(file, &reading.options()?)?;
-            for row in table.for_network(&mut database.query())? {
+            let mut table = table.for_network(&mut database.query())?;
+            for row in &mut table {
                 all = all.what_if(row?.1);
             }
+            told.extend(notes(&table.diagnostics()));
         }
-        Ok(all)
+        Ok((all, told))
     }
 }
 
@@ -84,6 +98,7 @@ impl Rules {
 pub struct Asking {
     metric: Option<String>,
     pub method: String,
+    pub crs: Option<String>,
     depart: Option<String>,
     arrive: Option<String>,
     snap_distance: Option<f64>,

@@ -3,10 +3,13 @@
 use numpy::PyArray1;
 use parking_lot::Mutex;
 use pyo3::prelude::*;
-use wayfile::{BatchOptions, Cost, Method, Place, Point, Query, ReachOptions, When};
+use wayfile::import::{Conversion, RowTimes};
+use wayfile::{BatchOptions, Cost, Degrees, Info, Method, Place, Point, Query, ReachOptions, When};
 
 use crate::failure::Result;
-use crate::many::{self, Clocks};
+use crate::many::{self, Clocks, Pairs};
+use crate::options::{Asking, TableFile};
+use crate::tables::{Layout, Trips, read_trips};
 use crate::values::{AnyId, Places, id_column, place};
 
 type Column<'py, T> = Bound<'py, PyArray1<T>>;
@@ -19,6 +22,10 @@ pub struct Router {
     idle: Mutex<Vec<Query>>,
     method: Method,
     when: Option<When>,
+    network: Info,
+    degrees: Degrees,
+    /// For single places, which have no CRS of their own.
+    conversion: Conversion,
 }
 
 #[derive(IntoPyObject)]
@@ -28,6 +35,8 @@ pub struct Route {
     edges: Vec<AnyId>,
     streets: Vec<String>,
     coordinates: Line,
+    /// The line as GeoJSON has it, if that is another.
+    in_degrees: Option<Vec<Line>>,
     departure: Option<String>,
     arrival: Option<String>,
     times: Vec<String>,
@@ -39,14 +48,16 @@ fn line(points: &[Point]) -> Line {
 }
 
 impl Route {
-    fn new(query: &mut Query, route: &wayfile::Route) -> Result<Self> {
+    fn new(query: &mut Query, route: &wayfile::Route, degrees: &Degrees) -> Result<Self> {
         let details = query.details(route)?;
+        let parts = Some(degrees.line(&details.points)?).filter(|parts| parts[0] != details.points);
         Ok(Self {
             cost: route.cost().as_f64(),
             nodes: route.nodes().map(AnyId::from).collect(),
             edges: route.edges().map(AnyId::from).collect(),
             streets: details.legs.iter().map(|leg| leg.name.to_string()).collect(),
             coordinates: line(&details.points),
+            in_degrees: parts.map(|parts| parts.iter().map(|part| line(part)).collect()),
             departure: route.departure().map(|time| time.to_string()),
             arrival: route.arrival().map(|time| time.to_string()),
             times: route.times().map(|time| time.to_string()).collect(),
@@ -59,13 +70,22 @@ fn columns(py: Python<'_>, columns: Vec<Vec<f64>>) -> Vec<Column<'_, f64>> {
     columns.into_iter().map(|column| PyArray1::from_vec(py, column)).collect()
 }
 
-fn stops(stops: &[Bound<'_, PyAny>]) -> Result<Vec<Place>> {
-    stops.iter().map(place).collect()
-}
-
 impl Router {
-    pub fn new(query: Query, method: Method, when: Option<When>) -> Self {
-        Self { pattern: Mutex::new(query), idle: Mutex::default(), method, when }
+    pub fn new(query: Query, asking: &Asking, network: Info) -> Result<Self> {
+        let crs = asking.crs.as_deref().map(str::parse).transpose()?;
+        Ok(Self {
+            pattern: Mutex::new(query),
+            idle: Mutex::default(),
+            method: asking.method.parse()?,
+            when: asking.when()?,
+            degrees: Degrees::of(&network),
+            conversion: Conversion::to_network(crs.as_ref(), &network)?,
+            network,
+        })
+    }
+
+    fn stops(&self, stops: &[Bound<'_, PyAny>]) -> Result<Vec<Place>> {
+        stops.iter().map(|stop| Ok(self.conversion.place(place(stop)?)?)).collect()
     }
 
     /// Asks a query object that no other thread has, without the interpreter's lock.
@@ -92,8 +112,12 @@ impl Router {
         self.pattern.lock().unmatched_what_ifs().to_vec()
     }
 
+    fn read_trips(&self, py: Python<'_>, table: TableFile) -> Result<(Trips, Layout)> {
+        self.ask(py, &[], |query| read_trips(&table, &self.network, RowTimes::for_query(query)))
+    }
+
     fn cost(&self, py: Python<'_>, through: Vec<Bound<'_, PyAny>>) -> Result<Option<f64>> {
-        let through = stops(&through)?;
+        let through = self.stops(&through)?;
         self.ask(py, &[], |query| Ok(query.cost_via(&through)?.map(Cost::as_f64)))
     }
 
@@ -103,9 +127,12 @@ impl Router {
         through: Vec<Bound<'_, PyAny>>,
         measures: Vec<String>,
     ) -> Result<Option<Route>> {
-        let through = stops(&through)?;
+        let through = self.stops(&through)?;
         self.ask(py, &measures, |query| {
-            query.route_via(&through)?.map(|route| Route::new(query, &route)).transpose()
+            query
+                .route_via(&through)?
+                .map(|route| Route::new(query, &route, &self.degrees))
+                .transpose()
         })
     }
 
@@ -114,20 +141,26 @@ impl Router {
     fn batch<'py>(
         &self,
         py: Python<'py>,
-        ends: [Bound<'py, PyAny>; 2],
+        trips: Bound<'py, PyAny>,
         clocks: Option<(Bound<'py, PyAny>, bool)>,
         work: (usize, Option<f64>),
         strict: bool,
         measures: Vec<String>,
     ) -> Result<(Column<'py, f64>, Column<'py, bool>, Vec<(usize, String)>, Vec<Column<'py, f64>>)>
     {
-        let (ends, clocks) =
-            ([Places::new(&ends[0])?, Places::new(&ends[1])?], Clocks::new(clocks)?);
+        let read = trips.extract::<Py<Trips>>().ok();
+        let pairs = match &read {
+            Some(read) => Pairs::Read(&read.get().0),
+            None => {
+                let [from, to]: [Bound<'py, PyAny>; 2] = trips.extract()?;
+                Pairs::Columns([Places::new(&from)?, Places::new(&to)?], Clocks::new(clocks)?)
+            }
+        };
         let (threads, error) = work;
         let options =
             error.into_iter().fold(BatchOptions::new().threads(threads), BatchOptions::error);
         let found = self.ask(py, &measures, |query| {
-            many::batch(query, (self.method, measures.len()), &ends, clocks, &options, strict)
+            many::batch(query, (self.method, measures.len()), pairs, &options, strict)
         })?;
         let (costs, approximate) = (found.costs, found.approximate);
         Ok((
@@ -179,7 +212,7 @@ impl Router {
         Ok((rows, id_column(py, found.ids)?, found.names, values))
     }
 
-    /// The ids, their costs, and the isochrone's polygons.
+    /// The ids, their costs, and the isochrone's polygons: as the network has them, and as GeoJSON does.
     #[allow(clippy::type_complexity)]
     fn reach<'py>(
         &self,
@@ -188,13 +221,16 @@ impl Router {
         within: f64,
         inbound: bool,
         isochrone: bool,
-    ) -> Result<(Py<PyAny>, Column<'py, f64>, Vec<Vec<Line>>)> {
-        let (from, within) = (place(&from)?, Cost::from_f64(within)?);
+    ) -> Result<(Py<PyAny>, Column<'py, f64>, [Vec<Vec<Line>>; 2])> {
+        let (from, within) = (self.conversion.place(place(&from)?)?, Cost::from_f64(within)?);
         let options = ReachOptions::new().inbound(inbound).isochrone(isochrone);
         let reach = self.ask(py, &[], |query| Ok(query.reach(from, within, &options)?))?;
         let (ids, costs): (_, Vec<_>) = reach.nodes().map(|(id, cost)| (id, cost.as_f64())).unzip();
-        let rings = |area: &wayfile::Area| area.rings().iter().map(|ring| line(ring)).collect();
-        let polygons = reach.isochrone().iter().map(rings).collect();
+        let rings = |rings: &[Vec<Point>]| rings.iter().map(|ring| line(ring)).collect();
+        let polygons = [
+            reach.isochrone().iter().map(|area| rings(area.rings())).collect(),
+            self.degrees.polygons(reach.isochrone())?.iter().map(|it| rings(it)).collect(),
+        ];
         Ok((id_column(py, ids)?, PyArray1::from_vec(py, costs), polygons))
     }
 }

@@ -1,13 +1,16 @@
 //! The library's advice, in the names of Python's arguments and methods.
 
-use wayfile::{Diagnostic, Term};
+use wayfile::{Diagnostic, Severity, Term};
 
 pub fn worded(diagnostic: &Diagnostic) -> String {
     diagnostic.worded(word)
 }
 
-pub fn notes(diagnostics: &[Diagnostic]) -> Vec<String> {
-    diagnostics.iter().map(worded).collect()
+/// A sentence, and whether it only says what was done.
+pub type Note = (String, bool);
+
+pub fn notes(diagnostics: &[Diagnostic]) -> Vec<Note> {
+    diagnostics.iter().map(|it| (worded(it), it.severity() == Severity::Info)).collect()
 }
 
 /// `None` is an option that Python lacks.
@@ -20,6 +23,7 @@ fn word(term: &Term) -> Option<String> {
         Term::Setting("decimal", mark) => {
             format!("decimal={:?}", if mark == "point" { "." } else { "," })
         }
+        Term::Setting("join_within", distance) => format!("join_within={distance}"),
         Term::Setting(name, value) => format!("{name}={value:?}"),
         Term::Columns(columns) => {
             let items = columns.iter().map(|(name, heading)| format!("{name:?}: {heading:?}"));

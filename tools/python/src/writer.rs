@@ -6,15 +6,15 @@ use std::time::Duration;
 use parking_lot::Mutex;
 use pyo3::prelude::*;
 use wayfile::import::{ChangeTable, PlaceFile, TrafficTable, TrafficUnit};
-use wayfile::{Database, ErrorKind, TrafficOptions, WriteOptions, Writer};
+use wayfile::{Database, ErrorKind, QueryOptions, TrafficOptions, WriteOptions, Writer};
 
 use crate::failure::{Failure, Result, check_signals};
 use crate::options::{Resources, Rules, TableFile, choose};
 use crate::values::AnyId;
-use crate::wording::notes;
+use crate::wording::{Note, notes};
 
 /// How many rows were read, the lines of those that matched no road, and notes on the table.
-type Tally = (u64, Vec<u64>, Vec<String>);
+type Tally = (u64, Vec<u64>, Vec<Note>);
 
 #[pyclass(frozen)]
 pub struct Transaction {
@@ -128,8 +128,11 @@ impl Transaction {
         let TableFile(file, reading) = table;
         self.with_writer(py, |writer| {
             let metric = or_first(metric, writer);
+            let database = Database::open(&self.path)?;
+            // A metric that this transaction has added is not in the file yet.
+            let own = database.query_with(&QueryOptions::new().metric(&metric));
             let mut table = ChangeTable::open(&file, &reading.options()?)?
-                .for_network(&mut Database::open(&self.path)?.query())?;
+                .for_network(&mut own.unwrap_or_else(|_| database.query()))?;
             let (rows, unmatched) =
                 tally(&file, &mut table, |change| writer.change_metric(&metric, change))?;
             Ok((rows, unmatched, notes(&table.diagnostics())))
@@ -147,11 +150,13 @@ impl Transaction {
         base: Option<String>,
         rules: Rules,
         frozen: bool,
-    ) -> Result {
+    ) -> Result<Vec<Note>> {
         self.with_writer(py, |writer| {
             let add = if frozen { Writer::add_frozen_metric } else { Writer::add_metric };
             let base = or_first(base, writer);
-            Ok(add(writer, name, &base, &rules.constraints(&Database::open(&self.path)?)?)?)
+            let (constraints, notes) = rules.constraints(&Database::open(&self.path)?)?;
+            add(writer, name, &base, &constraints)?;
+            Ok(notes)
         })
     }
 
@@ -174,14 +179,15 @@ impl Transaction {
         set: &str,
         table: TableFile,
         snap_distance: Option<f64>,
-    ) -> Result<(u64, u64, Vec<String>, Vec<String>)> {
+    ) -> Result<(u64, u64, Vec<String>, Vec<Note>)> {
         let TableFile(file, reading) = table;
         self.with_writer(py, |writer| {
             let mut editor = writer.edit_places(set)?;
             snap_distance.map_or(Ok(()), |distance| editor.set_snap_distance(distance))?;
             let read = PlaceFile::new(file).tables(reading.options()?).read_into(&mut editor)?;
             let repeated = editor.finish()?.repeated;
-            let note = |id| format!("the id {id} is given more than once; the last one counts");
+            let note =
+                |id| (format!("the id {id} is given more than once; the last one counts"), false);
             let mut notes = notes(&read.diagnostics);
             notes.extend(repeated.iter().map(note));
             Ok((read.taken, read.left_out, read.reasons, notes))

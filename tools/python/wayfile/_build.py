@@ -7,7 +7,7 @@ from collections.abc import Mapping
 from typing import TYPE_CHECKING
 
 from . import _database, _native
-from ._errors import InputError, warn
+from ._errors import InputError
 from ._options import Measures, measure_names, resources
 from ._tables import Reading, Table, desk
 from ._values import Path
@@ -28,6 +28,7 @@ def build(
     driving_side: str | None = None,
     profile: str | None = None,
     coordinates: str | None = None,
+    join_within: float | None = None,
     memory: int | str | None = None,
     threads: int | None = None,
     temp_dir: Path | None = None,
@@ -39,7 +40,9 @@ def build(
 
     `network` is any file that `wayfile build` reads, or a data frame of edges with `source`,
     `target`, `cost` and perhaps `reverse_cost`, `id`, `name` and `geometry`. `nodes` has `id` with
-    `lon` and `lat`, or `x` and `y`. A named index counts among the columns.
+    `lon` and `lat`, or `x` and `y`. A named index counts among the columns. A GeoDataFrame
+    needs only its lines, and the database keeps its CRS. `join_within` then joins loose ends to the
+    lines within so many metres.
 
     `metrics` are further costs for the same edges, and `restrictions` has the column `path`.
     `profile` is `car`, `bike` or `foot`; `coordinates` is `geographic` or `planar`. What does not
@@ -71,10 +74,11 @@ def build(
             "driving_side": driving_side,
             "profile": profile,
             "coordinates": coordinates,
+            "join_within": join_within,
             "reading": inputs.reading(reading, edges, positions, turns, prices, *others.values()),
             "resources": resources(memory, threads, temp_dir),
             "fragment_size": fragment_size,
             "force": force,
         }
-        warn(map(inputs.relabel, _native.build(os.fspath(path), plan)))
+        inputs.tell(_native.build(os.fspath(path), plan))
     return _database.open(path)

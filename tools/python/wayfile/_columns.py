@@ -18,52 +18,31 @@ Places: TypeAlias = (
 )
 Times: TypeAlias = "Sequence[Time | None] | npt.NDArray[Any] | pd.Series[Any] | pd.Index[Any]"
 
-_POSITIONS = [("lon", "lat"), ("longitude", "latitude"), ("lng", "lat"), ("x", "y")]
-_ENDS = [("from", "to"), ("source", "target"), ("origin", "destination")]
-
 
 def is_column(value: object) -> bool:
     """A tuple is one coordinate, and so no column."""
-    return isinstance(value, list | range | np.ndarray | pd.Series | pd.Index | pd.DataFrame)
+    return isinstance(
+        value,
+        list
+        | range
+        | np.ndarray
+        | pd.Series
+        | pd.Index
+        | pd.DataFrame
+        | pd.api.extensions.ExtensionArray,
+    )
 
 
 def _values(column: pd.Series[Any]) -> list[Any]:
     return np.where(column.isna(), np.array(None), column.to_numpy(dtype=object)).tolist()  # type: ignore[no-any-return]
 
 
-def _find(frame: pd.DataFrame, prefix: str) -> pd.Series[Any] | pd.DataFrame | None:
-    headings = {str(heading).strip().lower(): heading for heading in frame.columns}
-    for name in [prefix.rstrip("_"), f"{prefix}node"]:
-        if name in headings:
-            return frame[headings[name]]
-    for x, y in _POSITIONS:
-        if prefix + x in headings and prefix + y in headings:
-            return frame[[headings[prefix + x], headings[prefix + y]]].set_axis(["x", "y"], axis=1)
-    return frame[headings[f"{prefix}geometry"]] if f"{prefix}geometry" in headings else None
-
-
-def ends(pairs: pd.DataFrame) -> tuple[Places, Places]:
-    """The columns of a table of trips that say where each starts and ends."""
-    for start, end in _ENDS:
-        origins, destinations = _find(pairs, f"{start}_"), _find(pairs, f"{end}_")
-        if origins is not None and destinations is not None:
-            return origins, destinations
-    raise InputError(
-        "the pairs need the columns from and to, or from_lon, from_lat, to_lon, to_lat"
-    )
-
-
-def places(column: Places) -> object:
+def places(column: Any) -> object:
     """An array of ids, an array of coordinates, or else a list of places with None for gaps.
 
     Arrays are copied, since the native half needs them aligned and unpickled ones may not be.
     """
-    if isinstance(column, pd.DataFrame):
-        found = _find(column, "")
-        if found is None:
-            raise InputError("a data frame of places needs the column node, or lon and lat")
-        column = found
-    if isinstance(column, pd.DataFrame) or (isinstance(column, np.ndarray) and column.ndim != 1):
+    if isinstance(column, np.ndarray) and column.ndim != 1:
         if column.shape[1:] != (2,):
             raise InputError(f"an array of coordinates has the shape (n, 2), not {column.shape}")
         try:

@@ -6,7 +6,7 @@ import dataclasses
 import hashlib
 import os
 import pickle
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
@@ -14,7 +14,7 @@ import numpy as np
 import numpy.typing as npt
 import pandas as pd
 
-from . import _columns, _native, _opening
+from . import _columns, _frames, _native, _opening
 from ._columns import Places, Times
 from ._errors import InputError, warn
 from ._opening import Identity
@@ -75,7 +75,10 @@ class Database:
 
     def _prepare(self) -> _native.Router:
         with desk() as inputs:
-            router = self._snapshot.router(asking(self._options), rules(self._options, inputs))
+            router, notes = self._snapshot.router(
+                asking(self._options), rules(self._options, inputs)
+            )
+            inputs.tell(notes)
         for kind in self._options.get("avoid", []):
             if kind not in self._snapshot.info()["road_kinds"]:
                 warn([f"no road is marked as {kind}, so none is avoided for it"])
@@ -149,13 +152,14 @@ class Database:
         found["measures"] = dict(zip(names, found["measures"], strict=True))
         return Route(**found)
 
+    def _places(self, column: Places) -> object:
+        return _frames.places(column, self._snapshot, self._options.get("crs"))
+
     def _answer(
         self,
         ends: tuple[Places, Places],
         clocks: tuple[Time | Times | None, Time | Times | None],
         work: tuple[int, float | None],
-        strict: bool,
-        measures: list[str],
     ) -> _native.Answers:
         handle, own = self, None
         if all(clock is not None for clock in clocks):
@@ -166,8 +170,7 @@ class Database:
                 own = (_columns.times(clock, len(ends[0])), name == "arrive")
             elif clock is not None:
                 handle = self.using(depart=clock) if name == "depart" else self.using(arrive=clock)
-        places = [_columns.places(end) for end in ends]
-        return handle._router.batch(places, own, work, strict, measures)
+        return handle._router.batch([self._places(end) for end in ends], own, work, True, [])
 
     def batch(
         self,
@@ -188,7 +191,7 @@ class Database:
         """
         ends, clocks = (origins, destinations), (depart, arrive)
         asked = self.using(**options)
-        return asked._answer(ends, clocks, (threads, error), strict=True, measures=[])[0]
+        return asked._answer(ends, clocks, (threads, error))[0]
 
     def batch_frame(
         self,
@@ -197,12 +200,14 @@ class Database:
         threads: int = 0,
         error: float | None = None,
         measures: Measures = (),
+        columns: Mapping[str, str] | None = None,
         **options: Unpack[Options],
     ) -> pd.DataFrame:
         """The pairs with the further columns `cost` and `status`.
 
         They have the columns `from` and `to`, or `from_lon`, `from_lat`, `to_lon` and `to_lat`,
-        and perhaps `depart` or `arrive`. The status is `ok`, `no_route`, or why the row could not
+        and perhaps `depart` or `arrive`, under any heading that the command knows or that `columns`
+        gives. The status is `ok`, `no_route`, or why the row could not
         be answered. The methods `region` and `group` add the column `approximate`, and each of the
         `measures` adds one under its name.
         """
@@ -211,11 +216,12 @@ class Database:
         added = {"cost", "status", "approximate"} if may_err else {"cost", "status"}
         for name in added.intersection(pairs.columns):
             raise InputError(f"the pairs have a column {name} already; rename it")
-        headings = {str(heading).strip().lower(): heading for heading in pairs.columns}
-        depart, arrive = (pairs.get(headings.get(name, name)) for name in ("depart", "arrive"))
         names = measure_names(measures, [*added, *pairs.columns])
-        costs, approximate, failed, sums = asked._answer(
-            _columns.ends(pairs), (depart, arrive), (threads, error), strict=False, measures=names
+        read = _frames.pairs(
+            pairs, asked._router, {"columns": columns or {}, "crs": asked._options.get("crs")}
+        )
+        costs, approximate, failed, sums = asked._router.batch(
+            read.trips, read.clocks, (threads, error), False, names
         )
         status = np.array(["ok", "no_route"], dtype=object)[np.isnan(costs).astype(np.intp)]
         if failed:
@@ -252,9 +258,10 @@ class Database:
     ) -> dict[str, npt.NDArray[np.float64]]:
         """A `table` as `cost`, and under the name of each measure its sums along those routes."""
         targets = sources if targets is None else targets
-        ends = [_columns.places(sources), _columns.places(targets)]
+        asked = self.using(**options)
+        ends = [asked._places(sources), asked._places(targets)]
         names, shape = measure_names(measures, ["cost"]), (len(sources), len(targets))
-        layers = self.using(**options)._router.table(ends, threads, names)
+        layers = asked._router.table(ends, threads, names)
         return {name: it.reshape(shape) for name, it in zip(["cost", *names], layers, strict=True)}
 
     def nearest(
@@ -276,10 +283,10 @@ class Database:
         if k < 1:
             raise InputError("k is at least 1")
         column: Any = origins if _columns.is_column(origins) else [origins]
-        router = self.using(**options)._router
+        asked = self.using(**options)
         summed = measure_names(measures, ["query", "rank", "place", "name", "cost"])
-        starts = _columns.places(column)
-        found, ids, names, values = router.nearest(place_set, starts, k, within, summed)
+        starts = asked._places(column)
+        found, ids, names, values = asked._router.nearest(place_set, starts, k, within, summed)
         rows, labels = found.astype(np.int64), _columns.labels(column)
         return pd.DataFrame(
             {
@@ -305,7 +312,8 @@ class Database:
             place, within, inbound, isochrone
         )
         nodes = pd.Index(_columns.ids(ids), name="node")
-        return Reach(pd.Series(costs, index=nodes, name="cost"), polygons if isochrone else None)
+        own, in_degrees = polygons if isochrone else (None, None)
+        return Reach(pd.Series(costs, index=nodes, name="cost"), own, in_degrees)
 
     def _with_positions(self, frame: pd.DataFrame, positions: npt.ArrayLike) -> pd.DataFrame:
         kind = self.info().coordinates

@@ -8,10 +8,11 @@ from collections.abc import Iterable, Mapping
 from typing import Any, TypeAlias, TypedDict
 
 import numpy as np
+import pandas as pd
 
 from . import _native
 from ._errors import InputError
-from ._tables import Desk, Held, Table, desk, refuse_unknown
+from ._tables import Desk, Held, Table, crs_name, crs_of, desk, refuse_unknown
 from ._values import Id, Path, Time
 
 Measures: TypeAlias = "str | Iterable[str]"
@@ -25,7 +26,7 @@ class Constraints(TypedDict, total=False):
     avoid_edges: Id | Iterable[Id]
     avoid_nodes: Id | Iterable[Id]
     avoid_areas: Any
-    """Polygons: a GeoJSON file or mapping, or anything with `__geo_interface__`."""
+    """Polygons: a GIS file, a GeoJSON mapping, or anything with `__geo_interface__`."""
     max_edge_cost: float | None
     what_if: Table | None
     """A table of changes, as `Writer.update` takes, to suppose without writing them."""
@@ -40,6 +41,8 @@ class Settings(Constraints, total=False):
     """The default, `auto`, is the fastest exact one."""
     snap_distance: float | None
     """The furthest that a coordinate may lie from a road."""
+    crs: Any
+    """What coordinates are in, if they have no CRS of their own and are not in the network's."""
     search_memory: int | str | None
     """The most that a search's own state may take."""
 
@@ -81,6 +84,12 @@ def _area(area: object) -> Held:
     if isinstance(area, str | os.PathLike):
         with desk() as inputs:
             return inputs.hold("avoid_areas", area)
+    shapes: Any = getattr(area, "geometry", area)
+    if crs_of(shapes) is not None:
+        with desk() as inputs:
+            return inputs.hold(
+                "avoid_areas", pd.DataFrame({"geometry": getattr(shapes, "array", shapes)})
+            )
     return Held("avoid_areas", json.dumps(getattr(area, "__geo_interface__", area)).encode())
 
 
@@ -96,6 +105,8 @@ def settle(options: Mapping[str, Any], known: type = Options) -> dict[str, Any]:
         elif name == "what_if" and value is not None:
             with desk() as inputs:
                 settled[name] = inputs.hold(name, value)
+        elif name == "crs" and value is not None:
+            settled[name] = crs_name(value)
         elif name in ("depart", "arrive") and value is not None:
             is_numpy = isinstance(value, np.datetime64)
             settled[name] = str(np.datetime_as_string(value, unit="ms") if is_numpy else value)
@@ -104,7 +115,10 @@ def settle(options: Mapping[str, Any], known: type = Options) -> dict[str, Any]:
 
 def asking(settled: Mapping[str, Any]) -> dict[str, Any]:
     return {
-        **{name: settled.get(name) for name in ("metric", "depart", "arrive", "snap_distance")},
+        **{
+            name: settled.get(name)
+            for name in ("metric", "depart", "arrive", "snap_distance", "crs")
+        },
         "method": settled.get("method", "auto"),
         "search_memory": size(settled.get("search_memory")),
     }

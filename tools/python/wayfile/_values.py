@@ -58,14 +58,18 @@ class Route:
     """When it passes each node."""
     measures: dict[str, float | None] = field(default_factory=dict, repr=False)
     """The sum of each measure that was asked for, or None if it closes part of the route."""
+    in_degrees: list[Line] | None = field(default=None, repr=False)
+    """The line's parts as GeoJSON has them, unless that is just `coordinates`."""
 
     @property
     def __geo_interface__(self) -> dict[str, Any]:
-        """The line as a GeoJSON geometry, for Shapely and GeoPandas."""
+        """The line as a GeoJSON geometry: in degrees if the CRS is known, and cut at the date line."""
         if not self.coordinates:
             raise AttributeError("the network has no coordinates, so a route has no geometry")
-        line = self.coordinates if len(self.coordinates) > 1 else self.coordinates * 2
-        return {"type": "LineString", "coordinates": line}
+        parts = self.in_degrees or [self.coordinates * (1 if len(self.coordinates) > 1 else 2)]
+        if len(parts) > 1:
+            return {"type": "MultiLineString", "coordinates": parts}
+        return {"type": "LineString", "coordinates": parts[0]}
 
 
 @dataclass(frozen=True, eq=False)
@@ -76,13 +80,15 @@ class Reach:
     """The cost for each node, by its id, the nearest first."""
     isochrone: list[list[Line]] | None = field(repr=False)
     """The polygons round the reached roads, if they were asked for."""
+    in_degrees: list[list[Line]] | None = field(default=None, repr=False)
+    """Those as GeoJSON has them."""
 
     @property
     def __geo_interface__(self) -> dict[str, Any]:
         """The isochrone as a GeoJSON geometry."""
         if self.isochrone is None:
             raise AttributeError("pass isochrone=True to get a geometry")
-        return {"type": "MultiPolygon", "coordinates": self.isochrone}
+        return {"type": "MultiPolygon", "coordinates": self.in_degrees or self.isochrone}
 
 
 @dataclass(frozen=True)
@@ -122,6 +128,8 @@ class Info:
     """The first is the default."""
     place_sets: dict[str, int]
     """How many places each set has."""
+    crs: str | None = None
+    """The positions' reference system, if the input named one. GeoPandas takes it as it is."""
 
 
 @dataclass(frozen=True)

@@ -44,12 +44,12 @@ def upgrade(
     return before - after
 
 
-def _rows(inputs: Desk, path: str, tally: tuple[int, list[int], list[str]]) -> Rows:
+def _rows(inputs: Desk, path: str, tally: tuple[int, list[int], list[tuple[str, bool]]]) -> Rows:
     read, unmatched, notes = tally
+    inputs.tell(notes)
     if unmatched:
         first = inputs.where(path, unmatched[0])
-        notes.append(f"{len(unmatched)} of {read} rows name no road; the first is {first}")
-    warn(map(inputs.relabel, notes))
+        warn([f"{len(unmatched)} of {read} rows name no road; the first is {first}"])
     return Rows(read, len(unmatched))
 
 
@@ -99,7 +99,7 @@ class Writer:
         """Stores constraints as a metric, which follows later updates of `base` unless `frozen`."""
         with desk(self._temp_dir) as inputs:
             settled = settle(constraints, Constraints)
-            self._transaction.add_metric(name, base, rules(settled, inputs), frozen)
+            inputs.tell(self._transaction.add_metric(name, base, rules(settled, inputs), frozen))
 
     def remove_metric(self, name: str) -> None:
         """Removes a metric with its traffic and indexes."""
@@ -127,9 +127,9 @@ class Writer:
             taken, left_out, why, notes = self._transaction.add_places(
                 place_set, table, snap_distance
             )
+            inputs.tell(notes)
             if left_out:
-                notes.append(f"{left_out} places lie on no road: {'; '.join(why[:3])}")
-            warn(map(inputs.relabel, notes))
+                warn([f"{left_out} places lie on no road: {'; '.join(why[:3])}"])
         return Rows(taken + left_out, left_out)
 
     def remove_places(self, place_set: str, ids: Iterable[Id]) -> None:

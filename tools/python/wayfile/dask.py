@@ -11,7 +11,6 @@ import numpy as np
 import numpy.typing as npt
 import pandas as pd
 
-from . import _columns
 from ._columns import Places
 from ._database import Database
 from ._errors import InputError
@@ -57,12 +56,12 @@ def batch(
 def _fill_block(
     database: Database, sources: Places, targets: Places, threads: int
 ) -> npt.NDArray[np.float64]:
-    return database.table(sources, targets, threads=threads)
+    return database.table(sources, targets, threads=threads, crs=None)
 
 
-def _pieces(places: Places, size: int) -> list[tuple[Any, int]]:
+def _pieces(database: Database, places: Places, size: int) -> list[tuple[Any, int]]:
     """Each piece stands once in the graph, however many blocks use it."""
-    column: Any = _columns.places(places)
+    column: Any = database._places(places)
     pieces = [column[start : start + size] for start in range(0, max(len(column), 1), size)]
     return [(delayed(piece, pure=True, traverse=False), len(piece)) for piece in pieces]
 
@@ -80,7 +79,8 @@ def table(
     if block < 1:
         raise InputError("block is at least 1")
     database, fill = database.using(**options), delayed(_fill_block, pure=True)
-    rows, columns = _pieces(sources, block), _pieces(sources if targets is None else targets, block)
+    rows = _pieces(database, sources, block)
+    columns = _pieces(database, sources if targets is None else targets, block)
     blocks = [
         [
             da.from_delayed(fill(database, row, column, threads), (height, width), np.float64)

@@ -12,7 +12,7 @@ use wayfile::{
     BuildOptions, Coordinates, Database, DrivingSide, Import, PlaceEditor, Profile, WriteOptions,
 };
 
-use crate::failure::{Failure, Outcome, tell};
+use crate::failure::{Failure, Outcome, tell, tell_all};
 use crate::options::output_path;
 use crate::output::{counted, print_json, size};
 use crate::progress::Bar;
@@ -21,7 +21,7 @@ use crate::writing::Budget;
 
 #[derive(clap::Args)]
 pub struct Arguments {
-    /// The road network: OpenStreetMap PBF or XML, an edge table, GMNS, GraphML, GeoJSON or DIMACS
+    /// The road network: OpenStreetMap, Overture, an edge table, a GIS file, GMNS, GraphML, TNTP or DIMACS
     input: PathBuf,
     /// The database to write
     #[arg(short, long, value_name = "DB", value_parser = output_path())]
@@ -57,6 +57,9 @@ pub struct Arguments {
     /// What the positions mean [default: taken from the file]
     #[arg(long, value_enum, value_name = "KIND")]
     coordinates: Option<Positions>,
+    /// Join loose ends to the lines within this distance, in metres or planar units
+    #[arg(long, value_name = "DISTANCE", allow_negative_numbers = true)]
+    join_within: Option<f64>,
     /// The most nodes in a fragment [default: 2500]
     #[arg(long, value_name = "N")]
     fragment_size: Option<u32>,
@@ -146,6 +149,7 @@ impl Arguments {
                 Positions::Planar => Coordinates::Planar,
             });
         }
+        import = self.join_within.into_iter().fold(import, Import::join_within);
         self.metrics.iter().fold(import, |import, (name, file)| import.metric(name, file))
     }
 
@@ -166,7 +170,7 @@ pub fn run(arguments: Arguments) -> Outcome {
     let report = arguments.import().build(&arguments.output, &options);
     bar.clear();
     let mut report = report?;
-    report.notes.iter().for_each(|note| tell(&format!("note: {note}")));
+    tell_all(&report.diagnostics);
     let mut parts = vec![counted(report.nodes, "node"), counted(report.edges, "edge")];
     parts.extend(
         (report.restrictions > 0).then(|| counted(report.restrictions, "turn restriction")),
@@ -184,6 +188,8 @@ pub fn run(arguments: Arguments) -> Outcome {
             "restrictions": report.restrictions,
             "turns": report.turns,
             "turn_costs": report.turn_costs,
+            "pieces": report.pieces.count,
+            "largest_pieces": report.pieces.largest,
             "fragments": report.fragments,
             "bytes": report.file_bytes,
             "place_sets": super::places::sets_json(&sets),

@@ -7,6 +7,7 @@ use serde_json::{Value, json};
 use wayfile::{CellKind, Cells, Database, Id, Place, PlaceCell, Point, QueryOptions};
 
 use crate::failure::Failure;
+use crate::geojson::Geometries;
 use crate::options::Open;
 use crate::output::{counted, ids_json, io_json, named, print_json, printable};
 
@@ -145,6 +146,7 @@ fn export(
             "--geojson needs coordinates, and the network has none; build it with --nodes".into(),
         ));
     }
+    let geometries = Geometries::of(database);
     let (mut out, mut comma) = (BufWriter::new(io::stdout().lock()), "");
     write!(
         out,
@@ -157,17 +159,14 @@ fn export(
         write!(out, "{}\n{feature}", std::mem::replace(&mut comma, ","))
     };
     for cell in found {
-        let point = cell.place.on_road.map(|point| [point.x, point.y]);
-        write("place", properties(cell), json!({"type": "Point", "coordinates": point}))?;
+        write("place", properties(cell), geometries.point(cell.place.on_road)?)?;
         let edges = cells.edges(cell)?;
         for kind in ["tight", "loose"].into_iter().take(1 + usize::from(loose)) {
             let edges = || edges.iter().filter(|edge| edge.tight || kind == "loose");
-            let lines: Vec<Vec<_>> =
-                edges().map(|edge| edge.points.iter().map(|at| [at.x, at.y]).collect()).collect();
-            if !lines.is_empty() {
+            if edges().next().is_some() {
                 let ids = ids_json(edges().map(|edge| edge.edge.clone()));
                 let properties = json!({"place": cell.place.id.to_string(), "edges": ids});
-                write(kind, properties, json!({"type": "MultiLineString", "coordinates": lines}))?;
+                write(kind, properties, geometries.lines(edges().map(|edge| &edge.points[..]))?)?;
             }
         }
     }

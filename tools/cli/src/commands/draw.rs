@@ -71,7 +71,8 @@ pub fn run(arguments: Arguments) -> Outcome {
     };
 
     let (mut query, start) = (asking.query(&database)?, Instant::now());
-    let trace = query.trace(&[vec![from], via, vec![to]].concat())?;
+    let trace = query
+        .trace(&asking.reading.places(&database, [&from].into_iter().chain(&via).chain([&to]))?)?;
     let (time, found, info) = (start.elapsed(), trace.route().is_some(), database.info());
     let label = route_label(metric_named(&info, asking.metric.as_deref()), &trace);
     let (drew, fragments_read) = write(picture.trace(trace).route_label(&label))?;

@@ -66,6 +66,7 @@ fn to_json(info: &Info) -> Value {
         "tree_height": info.tree_height,
         "largest_region": info.largest_region,
         "coordinates": coordinates(info),
+        "crs": info.crs,
         "bounds": info.bounds.map(|[low, high]| [low.x, low.y, high.x, high.y]),
         "road_kinds": info.road_kinds.names().collect::<Value>(),
         "attribution": info.attribution,
@@ -103,6 +104,11 @@ fn print_text(info: &Info) -> io::Result<()> {
         coordinates(info).unwrap_or("none"),
         bounds.unwrap_or_default()
     )?;
+    if let Some(name) = &info.crs {
+        let title =
+            name.parse::<wayfile::Crs>().map_or_else(|_| printable(name), |crs| crs.to_string());
+        writeln!(out, "CRS          {title}")?;
+    }
     if !info.attribution.is_empty() {
         writeln!(out, "data         {}", printable(&info.attribution))?;
     }

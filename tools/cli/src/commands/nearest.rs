@@ -13,13 +13,13 @@ use wayfile::import::{Row, Table};
 use wayfile::{Cost, Database, Method, Neighbour, Place, Query, Time, When, parallel};
 
 use self::answers::{Accuracy, AnswerWriter, ending, places_json};
-use crate::failure::{Failure, Outcome, tell};
+use crate::failure::{Failure, Outcome, tell, tell_all};
 use crate::itinerary::{metric_named, spoken};
 use crate::measures::Measures;
 use crate::options::{Asking, Open, Threads, output_path};
 use crate::output::{counted, joined, print_json, printable};
 use crate::stats;
-use crate::tables::{Writer, label, tell_notes, time_in};
+use crate::tables::{Writer, label};
 
 /// About how many places are found between reading and writing.
 const WINDOW: usize = 1 << 16;
@@ -65,8 +65,11 @@ pub struct Arguments {
     outside: service::ServiceArguments,
 }
 
-pub fn run(arguments: Arguments) -> Outcome {
+pub fn run(mut arguments: Arguments) -> Outcome {
     let database = arguments.open.open()?;
+    if let Some(from) = &arguments.from {
+        arguments.from = arguments.asking.reading.places(&database, [from])?.pop();
+    }
     let query = match arguments.queries {
         Some(_) => arguments.asking.query_for_table(&database)?,
         None => arguments.asking.query(&database)?,
@@ -169,16 +172,18 @@ impl Arguments {
         path: &Path,
     ) -> Result<(), Failure> {
         let mut queries = vec![query.clone(); parallel::threads()];
-        let mut table = Table::open(path, &self.asking.reading.options())?;
-        let (id, at) = (table.first_column(&["id", "query"])?, table.place_columns("")?);
-        let depart = if self.ignore_times { None } else { table.column("depart")? };
+        let mut table = Table::open(path, &self.asking.reading.options_for(database))?;
+        let (id, at) =
+            (table.first_column(&["id", "query", "feature id"])?, table.place_columns("")?);
+        let depart = table.departure_column(Asking::row_times(&query, self.ignore_times))?;
         let (mut row, mut count) = (Row::new(), 0_u64);
         let rows = (WINDOW / self.k()).max(8 * queries.len());
         let mut read_window = |table: &mut Table| {
             let mut starts = Vec::new();
             while starts.len() < rows && table.read(&mut row)? {
                 count += 1;
-                let place = row.place(at).and_then(|place| Ok((place, time_in(&row, depart)?)));
+                let time = || depart.as_ref().map_or(Ok(None), |depart| row.time(depart));
+                let place = row.place(at).and_then(|place| Ok((place, time()?)));
                 let id = label(&row, id, place.as_ref().ok().map(|it| &it.0), count as usize);
                 starts.push(Start { id, line: row.line(), place });
             }
@@ -212,7 +217,7 @@ impl Arguments {
             starts = read_window(&mut table)?;
         }
         output.finish(database, json!({}))?;
-        tell_notes(&table);
+        tell_all(&table.diagnostics());
         if faults > 0 {
             let (file, rows) = (path.display(), counted(count, "row"));
             if faults == count {

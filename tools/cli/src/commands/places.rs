@@ -8,7 +8,7 @@ use serde_json::{Value, json};
 use wayfile::import::{PlaceFile, Tag};
 use wayfile::{Coordinates, Database, Id, PlaceEditor, PlacesReport};
 
-use crate::failure::{Failure, Outcome, tell};
+use crate::failure::{Failure, Outcome, tell, tell_all};
 use crate::options::{Open, parse_distance};
 use crate::output::{counted, grouped, named, print_json, printable};
 use crate::tables::{Reading, Writer};
@@ -44,7 +44,7 @@ pub struct Add {
     writing: Writing,
     /// The place set
     set: String,
-    /// A table with id and node, lon and lat, or edge and fraction; GeoJSON; or OpenStreetMap data
+    /// A table with id and node, lon and lat, or edge and fraction; a GIS file; or OpenStreetMap data
     file: PathBuf,
     /// The OpenStreetMap objects to take, such as amenity=fuel or shop; may be repeated
     #[arg(long = "tag", value_name = "KEY=VALUE")]
@@ -109,7 +109,7 @@ pub fn fill(
     path: &Path,
 ) -> Result<(PlacesReport, u64), Failure> {
     let (read, path) = (file.read_into(&mut editor)?, path.display());
-    read.notes.iter().for_each(|note| tell(&format!("note: {note}")));
+    tell_all(&read.diagnostics);
     read.reasons.iter().for_each(|why| tell(&format!("warning: {path}: {}", printable(why))));
     if read.left_out > 0 {
         let places = counted(read.left_out, "place");

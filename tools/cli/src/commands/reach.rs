@@ -6,9 +6,10 @@ use std::process::ExitCode;
 use std::time::Instant;
 
 use serde_json::{Value, json};
-use wayfile::{Cost, Database, Place, Point, Reach, ReachOptions};
+use wayfile::{Cost, Database, Place, Reach, ReachOptions};
 
 use crate::failure::{Failure, Outcome};
+use crate::geojson::Geometries;
 use crate::options::{Asking, Open, output_path};
 use crate::output::{cost_json, io_json};
 use crate::stats;
@@ -46,6 +47,7 @@ pub fn run(arguments: Arguments) -> Outcome {
     let place = from.as_ref().or(to.as_ref());
     let place = place.ok_or_else(|| Failure::Usage("give --from or --to".into()))?;
     let database = open.open()?;
+    let place = asking.reading.places(&database, [place])?.remove(0);
     let mut query = asking.query(&database)?;
     let options = ReachOptions::new().inbound(to.is_some()).isochrone(arguments.geojson);
     let start = Instant::now();
@@ -56,7 +58,7 @@ pub fn run(arguments: Arguments) -> Outcome {
         (arguments.json || arguments.geojson, asking.files().chain([&*open.database]));
     let mut writer = Writer::create(arguments.output.as_deref(), is_json, inputs)?;
     if arguments.geojson {
-        writer.text(format!("{}\n", feature(&database, &reach, *within)).as_bytes())?;
+        writer.text(format!("{}\n", feature(&database, &reach, *within)?).as_bytes())?;
     } else if arguments.json {
         write_json(&mut writer, &database, &reach)?;
     } else {
@@ -82,12 +84,8 @@ fn write_json(writer: &mut Writer, database: &Database, reach: &Reach) -> io::Re
     writer.text(format!("],\"io\":{}}}\n", io_json(database.io().total())).as_bytes())
 }
 
-fn feature(database: &Database, reach: &Reach, within: Cost) -> Value {
-    let ring =
-        |ring: &Vec<Point>| ring.iter().map(|point| json!([point.x, point.y])).collect::<Value>();
-    let polygons =
-        reach.isochrone().iter().map(|area| area.rings().iter().map(ring).collect::<Value>());
-    let geometry = json!({"type": "MultiPolygon", "coordinates": polygons.collect::<Value>()});
+fn feature(database: &Database, reach: &Reach, within: Cost) -> wayfile::Result<Value> {
+    let geometry = Geometries::of(database).areas(reach.isochrone())?;
     let mut properties =
         json!({"within": cost_json(Some(within)), "node_count": reach.nodes().len()});
     properties["io"] = io_json(database.io().total());
@@ -96,5 +94,5 @@ fn feature(database: &Database, reach: &Reach, within: Cost) -> Value {
     {
         properties["attribution"] = attribution.into();
     }
-    json!({"type": "Feature", "geometry": geometry, "properties": properties})
+    Ok(json!({"type": "Feature", "geometry": geometry, "properties": properties}))
 }

@@ -9,6 +9,7 @@ use wayfile::{Cost, Database, Place, Query, Route, Time, When};
 
 use crate::departures::Window;
 use crate::failure::{Failure, NO_ROUTE, Outcome};
+use crate::geojson::Geometries;
 use crate::itinerary;
 use crate::measures::Measures;
 use crate::options::{Asking, Open};
@@ -60,7 +61,8 @@ pub fn run(arguments: Arguments) -> Outcome {
     }
     let mut query = arguments.measures.apply(arguments.asking.query(&database)?)?;
     let Stops { from, to, via } = arguments.stops;
-    let stops = [vec![from], via, vec![to]].concat();
+    let stops =
+        arguments.asking.reading.places(&database, [&from].into_iter().chain(&via).chain([&to]))?;
     let start = Instant::now();
     if let (Some(When::Depart(first)), Some(last)) =
         (arguments.asking.when(), arguments.window.until)
@@ -140,11 +142,8 @@ fn feature(
     route: Option<&Route>,
 ) -> Result<Value, Failure> {
     let details = route.map(|route| query.details(route)).transpose()?;
-    let geometry = details.as_ref().map(|details| {
-        // A line needs two positions, also where the route stands still.
-        let points = details.points.iter().cycle().take(details.points.len().max(2));
-        json!({"type": "LineString", "coordinates": points.map(|point| [point.x, point.y]).collect::<Vec<_>>()})
-    });
+    let geometries = Geometries::of(database);
+    let geometry = details.as_ref().map(|details| geometries.line(&details.points)).transpose()?;
     let mut properties = to_json(database, cost, route.and_then(Route::departure), route, true);
     properties["streets"] =
         details.iter().flat_map(itinerary::streets).map(|legs| &*legs[0].name).collect();

@@ -8,7 +8,7 @@ use serde_json::json;
 use wayfile::TrafficOptions;
 use wayfile::import::{TrafficTable, TrafficUnit};
 
-use crate::failure::{Failure, Outcome, tell};
+use crate::failure::{Failure, Outcome, tell_all};
 use crate::output::{counted, grouped};
 use crate::tables::Reading;
 use crate::writing::{Unmatched, Writing};
@@ -100,7 +100,7 @@ fn load(arguments: Load) -> Outcome {
             unmatched.add(line);
         }
     }
-    table.notes().iter().for_each(|note| tell(&format!("note: {note}")));
+    tell_all(&table.diagnostics());
     unmatched.tell(path);
     if unmatched.count == rows {
         return Err(Failure::Usage(format!(

@@ -5,9 +5,9 @@ use std::process::ExitCode;
 
 use serde_json::json;
 use wayfile::import::ChangeTable;
-use wayfile::{Database, Writer};
+use wayfile::{Database, QueryOptions, Writer};
 
-use crate::failure::{Failure, Outcome, tell};
+use crate::failure::{Failure, Outcome, tell, tell_all};
 use crate::output::{counted, grouped};
 use crate::tables::Reading;
 use crate::writing::{Unmatched, Writing};
@@ -58,7 +58,11 @@ pub fn run(arguments: Arguments) -> Outcome {
         .transpose()?;
     let mut writer = arguments.writing.begin()?;
     let table = table
-        .map(|table| table.for_network(&mut Database::open(arguments.writing.path())?.query()))
+        .map(|table| {
+            let options =
+                arguments.metrics.iter().take(1).fold(QueryOptions::new(), QueryOptions::metric);
+            table.for_network(&mut Database::open(arguments.writing.path())?.query_with(&options)?)
+        })
         .transpose()?;
     let (all, mut metrics) = (writer.metrics(), arguments.metrics.clone());
     metrics.sort();
@@ -113,7 +117,7 @@ fn apply(
             tally.unmatched.add(line);
         }
     }
-    table.notes().iter().for_each(|note| tell(&format!("note: {note}")));
+    tell_all(&table.diagnostics());
     tally.unmatched.tell(path);
     if tally.rows > 0 && tally.unmatched.count == tally.rows {
         return Err(Failure::Usage(format!(

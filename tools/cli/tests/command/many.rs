@@ -59,7 +59,10 @@ fn a_table_names_its_places_by_id_node_or_row() {
     let rows =
         ["source,target,cost", "\"depot, north\",1,7", "\"depot, north\",2,", "'=2,1,", "'=2,2,1"];
     assert_eq!(lines(&done.output), rows);
-    assert_eq!(serde_json::from_str::<Value>(&done.errors).unwrap()["queries"], 4);
+    assert_eq!(
+        serde_json::from_str::<Value>(done.errors.lines().last().unwrap()).unwrap()["queries"],
+        4
+    );
 
     let table = "table db.way --sources ids.csv --targets nodes.csv --avoid-edge 2";
     let object = desk.succeed(&format!("{table} --json")).json();

@@ -2,17 +2,15 @@
 
 use std::path::Path;
 
-use wayfile::import::{Column, PlaceColumns, Row, Table, TableOptions};
-use wayfile::{Error, Result, Trip, When};
+use wayfile::import::{Row, RowTimes, Table, TableOptions, TripColumns};
+use wayfile::{Error, Result, Trip};
 
 use super::pace::Pace;
-use crate::tables::{push_cell, time_in};
+use crate::tables::push_cell;
 
 pub struct Input {
     pub table: Table,
-    places: [PlaceColumns; 2],
-    /// The columns `depart` and `arrive`.
-    times: [Option<Column>; 2],
+    columns: TripColumns,
     row: Row,
     /// What ended the table early. It waits until the rows before it have been handed on.
     fault: Option<Error>,
@@ -45,22 +43,18 @@ impl Rows {
 }
 
 impl Input {
-    pub fn open(path: &Path, options: &TableOptions, with_times: bool) -> Result<Self> {
+    pub fn open(path: &Path, options: &TableOptions, times: RowTimes) -> Result<Self> {
         let mut table = Table::open(path, options)?;
-        let places = [table.place_columns("from")?, table.place_columns("to")?];
-        let times = match with_times {
-            true => [table.column("depart")?, table.column("arrive")?],
-            false => [None; 2],
-        };
-        Ok(Self { table, places, times, row: Row::new(), fault: None })
+        let columns = table.trip_columns(times)?;
+        Ok(Self { table, columns, row: Row::new(), fault: None })
     }
 
     pub fn has_times(&self) -> bool {
-        self.times.iter().any(Option::is_some)
+        self.columns.depart.is_some() || self.has_arrivals()
     }
 
     pub fn has_arrivals(&self) -> bool {
-        self.times[1].is_some()
+        self.columns.arrive.is_some()
     }
 
     /// The next rows. There are none at the end.
@@ -79,20 +73,9 @@ impl Input {
                 push_cell(&mut rows.text, cell);
                 rows.text.push(b',');
             }
-            let fault = self.trip().map(|trip| trips.push(trip)).err();
+            let fault = self.row.trip(&self.columns).map(|trip| trips.push(trip)).err();
             rows.rows.push((rows.text.len(), self.row.line(), fault));
         }
         self.fault.take_if(|_| rows.is_empty()).map_or(Ok(Window { rows, trips }), Err)
-    }
-
-    /// Of a row with both times, as a log of trips has, the departure counts.
-    fn trip(&self) -> Result<Trip> {
-        let (row, [depart, arrive]) = (&self.row, self.times);
-        let trip = Trip::new(row.place(self.places[0])?, row.place(self.places[1])?);
-        let when = match time_in(row, depart)? {
-            Some(time) => Some(When::Depart(time)),
-            None => time_in(row, arrive)?.map(When::Arrive),
-        };
-        Ok(when.into_iter().fold(trip, Trip::at))
     }
 }

@@ -13,13 +13,13 @@ use wayfile::{BatchOptions, Method, When, parallel};
 use self::input::Input;
 use self::output::{Form, Output};
 use self::pace::Pace;
-use crate::failure::{Failure, Outcome, tell};
+use crate::failure::{Failure, Outcome, tell, tell_all};
 use crate::measures::Measures;
 use crate::options::{Asking, Open, Threads, output_path, parse_distance, parse_size};
 use crate::output::{counted, grouped};
 use crate::progress::Bar;
 use crate::stats;
-use crate::tables::{Writer, tell_notes};
+use crate::tables::Writer;
 
 #[derive(clap::Args)]
 pub struct Arguments {
@@ -97,7 +97,8 @@ fn answer(arguments: &Arguments) -> Outcome {
         tell(&format!("warning: --error {share} allows {}%; 5% is 0.05", share * 100.0));
     }
 
-    let mut input = Input::open(pairs, &asking.reading.options(), !arguments.ignore_times)?;
+    let tables = asking.reading.options().network(&database.info());
+    let mut input = Input::open(pairs, &tables, Asking::row_times(&query, arguments.ignore_times))?;
     let timed = asking.when().is_some() || input.has_times();
     let mut pace = Pace::new(asking.method, timed, *paths, threads);
     let mut window = input.read(&pace)?;
@@ -146,7 +147,7 @@ fn answer(arguments: &Arguments) -> Outcome {
     let (rows, failed) = (output.rows, output.failed);
     output.finish(&database)?;
     bar.clear();
-    tell_notes(&input.table);
+    tell_all(&input.table.diagnostics());
     if failed > 0 {
         let (failed, rows) = (grouped(failed), counted(rows, "row"));
         tell(&format!("note: {failed} of {rows} could not be answered; the status says why"));

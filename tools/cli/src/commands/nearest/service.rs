@@ -13,12 +13,12 @@ use wayfile::{Database, Error, ErrorKind, Place, Query};
 
 use super::answers::{Accuracy, ending, places_json};
 use super::{Arguments, FAULTS_SHOWN};
-use crate::failure::{Failure, tell};
+use crate::failure::{Failure, tell, tell_all};
 use crate::options::parse_positive_duration;
 use crate::output::{counted, joined, print_json, printable};
 use crate::progress::Bar;
 use crate::stats;
-use crate::tables::{label, tell_notes};
+use crate::tables::label;
 
 #[derive(clap::Args)]
 #[command(next_help_heading = "Service options")]
@@ -209,14 +209,16 @@ impl ServiceRun<'_> {
 
     /// A label for each row of a table, and a user for each that has no fault.
     fn read_users(&self, path: &Path) -> Result<(Vec<Label>, Vec<User>), Failure> {
-        let mut table = Table::open(path, &self.arguments.asking.reading.options())?;
-        let (id, at) = (table.first_column(&["id", "query"])?, table.place_columns("")?);
+        let mut table =
+            Table::open(path, &self.arguments.asking.reading.options_for(self.database))?;
+        let (id, at) =
+            (table.first_column(&["id", "query", "feature id"])?, table.place_columns("")?);
         let heading = table.first_column(&["heading", "bearing", "course"])?;
         let time = table.first_column(&["depart", "arrive"])?;
         let time = time.filter(|_| !self.arguments.ignore_times);
         let (mut row, mut labels, mut users) = (Row::new(), Vec::new(), Vec::new());
         while table.read(&mut row)? {
-            let filled = |column: &_| row.text(*column).is_ok_and(|text| !text.is_empty());
+            let filled = |column: &_| row.value(*column).is_ok_and(|text| text.is_some());
             if time.filter(filled).is_some() {
                 let cause = "a service answers by its present times, and cannot honour a row's own";
                 return Err(row.error(cause).into());
@@ -232,7 +234,7 @@ impl ServiceRun<'_> {
                 fault: user.map(|it| users.push(it)).err(),
             });
         }
-        tell_notes(&table);
+        tell_all(&table.diagnostics());
         Ok((labels, users))
     }
 }

@@ -2,22 +2,15 @@
 
 use std::path::{Path, PathBuf};
 
-use wayfile::import::{Row, Table, TableOptions};
+use wayfile::import::{Row, RowTimes, Table, TableOptions};
 use wayfile::{BatchOptions, Place, Query, Time, Trip};
 
-use crate::failure::{Failure, tell};
+use crate::failure::{Failure, tell, tell_all};
 use crate::output::printable;
-use crate::tables::{label, tell_notes, time_in};
+use crate::tables::label;
 
 /// How many rows that are left out are described.
 const FAULTS_SHOWN: usize = 20;
-
-/// Whether the column `depart` is read.
-#[derive(PartialEq)]
-pub enum Times {
-    Read,
-    Ignored,
-}
 
 #[derive(PartialEq, Eq, PartialOrd, Ord)]
 struct Fault {
@@ -39,14 +32,14 @@ pub struct List {
 }
 
 impl List {
-    pub fn read(path: &Path, options: &TableOptions, times: Times) -> Result<Self, Failure> {
+    pub fn read(path: &Path, options: &TableOptions, times: RowTimes) -> Result<Self, Failure> {
         let mut table = Table::open_or_assume(path, options, &["node"])?;
-        if !table.has_header() && table.header().len() > 1 {
-            let cause = "the table begins with numbers; add a first line that names its columns";
+        if !table.has_header() && table.header().len() > 1 && table.header()[0] == "node" {
+            let cause = "the table begins with numbers; add a first line that names its columns, or number them with --columns";
             return Err(Failure::Usage(format!("{}: {cause}", path.display())));
         }
-        let id = table.column("id")?;
-        let depart = if times == Times::Read { table.column("depart")? } else { None };
+        let id = table.first_column(&["id", "feature id"])?;
+        let depart = table.departure_column(times)?;
         // A lone column of ids, sources or targets names nodes.
         let columns = match table.place_columns("") {
             Err(error) if table.header().len() == 1 => {
@@ -62,7 +55,9 @@ impl List {
             let number = list.labels.len();
             list.lines.push(row.line());
             list.labels.push(label(&row, id, place.as_ref().ok(), number + 1));
-            match place.and_then(|place| Ok((place, time_in(&row, depart)?))) {
+            match place
+                .and_then(|place| Ok((place, depart.as_ref().map_or(Ok(None), |it| row.time(it))?)))
+            {
                 Ok((place, time)) => {
                     list.rows.push(number);
                     list.places.push(place);
@@ -73,7 +68,7 @@ impl List {
                 }
             }
         }
-        tell_notes(&table);
+        tell_all(&table.diagnostics());
         Ok(list)
     }
 

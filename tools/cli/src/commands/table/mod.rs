@@ -10,9 +10,10 @@ use std::process::ExitCode;
 use std::time::Instant;
 
 use serde_json::json;
+use wayfile::import::{RowTimes, Table};
 use wayfile::{BatchOptions, Cost, CostTable, Query, TableBands, parallel};
 
-use self::list::{List, Times};
+use self::list::List;
 use crate::failure::Outcome;
 use crate::measures::Measures;
 use crate::options::{Asking, Open, Threads, output_path};
@@ -34,6 +35,9 @@ pub struct Arguments {
     /// A table with node, or lon and lat, and optionally id
     #[arg(long, value_name = "FILE")]
     targets: PathBuf,
+    /// The targets' layer, if it is not that of --layer
+    #[arg(long, value_name = "NAME")]
+    target_layer: Option<String>,
     /// Write here and not to standard output
     #[arg(short, long, value_name = "FILE", value_parser = output_path())]
     output: Option<PathBuf>,
@@ -66,10 +70,23 @@ fn answer(arguments: &Arguments) -> Outcome {
         (measures.apply(asking.query_for_table(&database)?)?, BatchOptions::new().threads(threads));
     // What the method refuses is no fault of any row.
     query.table(&[], &[], &options)?;
-    let times = if arguments.ignore_times { Times::Ignored } else { Times::Read };
+    // --layer is for whichever file has layers, and is refused with the sources if neither has.
+    let for_targets = reading.layer().filter(|_| Table::has_layers(&arguments.targets));
+    let for_sources = reading.layer().filter(|_| {
+        for_targets.is_none()
+            || arguments.target_layer.is_some()
+            || Table::has_layers(&arguments.sources)
+    });
+    let tables =
+        |layer, without| reading.options_in(layer, without).of_places().network(&database.info());
+    let times = Asking::row_times(&query, arguments.ignore_times);
     let mut lists = [
-        List::read(&arguments.sources, &reading.options(), times)?,
-        List::read(&arguments.targets, &reading.options_without("depart"), Times::Ignored)?,
+        List::read(&arguments.sources, &tables(for_sources, ""), times)?,
+        List::read(
+            &arguments.targets,
+            &tables(arguments.target_layer.as_deref().or(for_targets), "depart"),
+            RowTimes::Ignored,
+        )?,
     ];
     if lists[0].departures.iter().any(Option::is_some) {
         Asking::check_times(&query, &arguments.sources)?;
