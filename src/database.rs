@@ -171,7 +171,7 @@ impl Database {
         let set = PlaceSet::open(&self.contents.snapshot, set)
             .map_err(|error| self.contents.with_path(error))?;
         Ok(self.leaf_by_leaf(move |reader, graph, leaf| {
-            let entries = set.entries(reader, leaf)?;
+            let entries = set.places_in(reader, leaf)?;
             entries.iter().map(|entry| set.describe(reader, graph, entry.at)).collect()
         }))
     }

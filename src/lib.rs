@@ -114,15 +114,18 @@ pub use crs::{Crs, Degrees, Transform};
 pub use database::{Database, OpenOptions};
 pub use draw::{DrawReport, Picture};
 pub use error::{Diagnostic, Error, ErrorKind, Result, Severity, Term};
-pub use graph::{Action, Change, Coordinates, Cost, Id, Place, Point, RoadKinds, Snap, Time, When};
+pub use graph::{
+    Action, Change, Coordinates, Cost, Id, Place, Point, RoadAttributes, RoadKinds, Snap, Time,
+    Vehicle, When,
+};
 #[cfg(feature = "import")]
-pub use import::{DrivingSide, Import, Profile};
+pub use import::{DrivingSide, Import, Profile, ProfileRules};
 pub use inspect::{DerivedInfo, Info, MetricInfo, Node, SectionInfo, TrafficInfo};
 pub use nearest::{CellEdge, Cells, Nearby, PlaceCell};
 pub use places::{CellKind, Neighbour, NewPlace, PlaceSetInfo, StoredPlace};
 pub use query::{Method, Query, QueryOptions};
 pub use reach::{Reach, ReachOptions};
-pub use route::{Departure, Details, Leg, Route, TimeBounds, Trace};
+pub use route::{Departure, Details, Leg, Route, RouteOptions, TimeBounds, Trace};
 pub use search::{Area, Constraints, EdgeView};
 pub use size::parse_size;
 pub use sketch::DiskcpOptions;

@@ -3,7 +3,7 @@
 use std::ops::RangeInclusive;
 
 use crate::error::{Error, ErrorKind, Result};
-use crate::graph::{PACKED_GEOMETRY, PACKED_TOPOLOGY};
+use crate::graph::{Metric, PACKED_GEOMETRY, PACKED_TOPOLOGY};
 use crate::store::{Codec, Need, PageRun, Section, Snapshot};
 
 /// What a section belongs to.
@@ -49,11 +49,13 @@ pub(crate) const KINDS: &[Kind] = &[
     kind("shape-ids", Role::Network, "the index from the id of a bend to its edge"),
     kind("turns", Role::Network, "nothing; it says that the leaves have turns"),
     kind("crs", Role::Network, "nothing; it names the positions' reference system"),
+    kind("conditions", Role::Network, "the roads and turns that depend on the vehicle or the time"),
+    kind("road-attributes", Role::Network, "each road's class, number and signs"),
     kind("regions", Role::Network, "the separator tree"),
     kind("leaves", Role::Network, "each leaf's place in the tree"),
     kind("fragments", Role::Network, "the list of fragments"),
     kind("sketch", Role::Network, "each fragment's boundary sets"),
-    kind("places", Role::Network, "the places of a set, by leaf"),
+    kind("places", Role::Network, "the places of a set, by leaf").up_to(2),
     kind("cells", Role::Network, "the tight and loose cells of a set in a metric"),
     kind("measures", Role::Network, "a measure for each entry of a metric's matrices"),
     kind("measure-closures", Role::Network, "a measure for each entry of a metric's closures"),
@@ -64,7 +66,8 @@ pub(crate) const KINDS: &[Kind] = &[
     kind("steps", Role::Metric, "the next hop of each stored distance"),
     kind("edit-offsets", Role::Metric, "where each leaf's edits start"),
     kind("edits", Role::Metric, "changed edges' imported weights, closures and segment costs"),
-    kind("rule", Role::Metric, "the constraints from which the metric is derived"),
+    kind("rule", Role::Metric, "the constraints from which the metric is derived")
+        .up_to(Metric::RULE_WITH_VEHICLE),
     kind("traffic", Role::Metric, "where each arc's travel-time profile lies"),
     kind("profiles", Role::Metric, "travel times by the time of day"),
     kind("least-times", Role::Metric, "each arc's least time through traffic"),

@@ -30,6 +30,9 @@ const TRAFFIC: [&str; 5] = ["traffic", "profiles", "least-times", "windows", "la
 /// The kinds of section that have no pages in a new file. `tests/format` damages the rows of format 1.
 const EMPTY: [&str; 3] = ["rows", "least-rows", "turns"];
 
+/// The kinds that only a file from OpenStreetMap has. `tests/format` damages those too.
+const OF_MAPS: [&str; 2] = ["conditions", "road-attributes"];
+
 /// A file with most kinds of section, both widths of lane, page tables and free pages.
 fn specimen(id_style: u8) -> (Built, Model) {
     specimen_with(id_style, false, BuildOptions::new().fragment_size(40))
@@ -319,7 +322,7 @@ fn a_flipped_bit_gives_the_right_answer_or_names_its_page() {
     let timed = timed_answers(&built.open(), &model).into_iter().map(Result::unwrap);
     let right: Vec<String> = timed.chain(right).collect();
     let sections = runs.iter().filter(|run| run.index.is_some());
-    let kinds: BTreeSet<_> = sections.map(kind_of).chain(EMPTY).collect();
+    let kinds: BTreeSet<_> = sections.map(kind_of).chain(EMPTY).chain(OF_MAPS).collect();
     assert_eq!(kinds, support::sections::known_kinds());
     assert_eq!(runs.iter().map(|run| run.count as usize).sum::<usize>(), file.len() / PAGE);
     for (run, page) in runs.iter().flat_map(|run| pages_of(run).map(move |page| (run, page))) {

@@ -108,6 +108,16 @@ impl Answer {
         }))
     }
 
+    /// Sets the departure, if there is a cost and `departure` gives one for it.
+    pub(super) fn depart_by(&mut self, departure: impl FnOnce(Cost) -> Option<Time>) {
+        if let Outcome::Found { cost, extras, .. } = &mut self.0
+            && let departure @ Some(_) = departure(*cost)
+        {
+            let measures = extras.take().map(|extras| extras.measures).unwrap_or_default();
+            *extras = Extras { departure, measures }.boxed();
+        }
+    }
+
     /// The answer to a trip that met an error. One that is the database's ends the batch.
     pub(super) fn failed(error: Error) -> Result<Self> {
         if error.is_storage_error() { Err(error) } else { Ok(Self(Outcome::Failed(error))) }

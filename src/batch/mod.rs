@@ -57,8 +57,13 @@ fn answer(
         // An empty batch tells nothing of whether its trips would have times.
         method.check_untimed()?;
     }
-    match method.is_shared() {
+    let mut answers = match method.is_shared() {
         true => shared::answer(context, costs, trips, options),
         false => window::answer_exactly(context, costs, trips, options),
+    }?;
+    if costs.when.is_some() {
+        let untimed = answers.iter_mut().zip(trips).filter(|(_, trip)| trip.when().is_none());
+        untimed.for_each(|(answer, _)| answer.depart_by(|cost| costs.static_departure(cost)));
     }
+    Ok(answers)
 }

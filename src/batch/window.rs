@@ -182,9 +182,16 @@ impl Window<'_> {
             End::Detailed(_, number) => Some(self.buffers.details[number as usize].clone()),
         });
         let [Some(from), Some(to)] = waypoints else { return Ok(()) };
-        let costs = self.trips[trip].when().map_or(Ok(*self.costs), |when| self.costs.at(when));
-        let found =
-            costs.and_then(|costs| route::solve(self.context, &costs, &[from, to], self.output));
+        let (context, costs, output) = (&mut *self.context, self.costs, &self.output);
+        let stops = self.trips[trip].stops();
+        let found = match self.trips[trip].when().map(|when| costs.at(&mut context.reader, when)) {
+            None => route::solve(context, costs, &[from, to], *output),
+            Some(timed) => timed.and_then(|timed| match timed.has_roads_of(costs) {
+                true => route::solve(context, &timed.apply(costs), &[from, to], *output),
+                // Coordinates snap only to the roads that are open then.
+                false => route::through(context, &timed.apply(costs), stops, *output),
+            }),
+        };
         self.answers[trip] = Answer::solved(found)?;
         Ok(())
     }

@@ -7,6 +7,8 @@ use super::band::EdgeRun;
 use super::components::Components;
 use super::partition::{Link, Node, Piece};
 use super::record::{EdgeArc, JoinedEdge, Spooled};
+use super::restrictions::Automaton;
+use super::shut_off::{ChunkEdge, ShutOff};
 use crate::bytes::Cursor;
 use crate::error::Result;
 use crate::graph::{Key, MAX_ARCS};
@@ -21,17 +23,20 @@ struct Entry {
     start: u32,
     arcs: u8,
     ports: u8,
+    /// Whether its target has the lower number.
+    is_flipped: bool,
 }
 
 pub(super) struct Chunk {
     bytes: Vec<u8>,
     entries: Vec<Entry>,
     components: Components,
+    shut_off: ShutOff,
 }
 
 impl Chunk {
     /// Loads a run of edges, and returns its graph too.
-    pub fn load(run: EdgeRun) -> Result<(Self, Piece)> {
+    pub fn load(run: EdgeRun, automaton: &Automaton) -> Result<(Self, Piece)> {
         let mut bytes = vec![0; run.records.len() as usize];
         run.records.read_at(&mut bytes, 0)?;
         let (mut entries, mut arcs) =
@@ -61,9 +66,10 @@ impl Chunk {
                 start,
                 arcs: edge.arcs.len() as u8,
                 ports: ports_of(&edge),
+                is_flipped: b < a,
             });
             if !edge.arcs.is_empty() {
-                let directions = Spooled::read(edge.rest)?.directions();
+                let directions = Spooled::read(edge.rest)?.open_directions()?;
                 arcs.extend(
                     [[a, b], [b, a]]
                         .into_iter()
@@ -76,6 +82,11 @@ impl Chunk {
         nodes.iter_mut().zip(unseen).for_each(|(node, unseen)| node.on_boundary = unseen > 0);
         let components = Components::new(&Adjacency::directed(nodes.len(), arcs.iter().copied()));
         drop(arcs);
+        let edges = entries.iter().map(|entry| {
+            let ends = [entry.is_flipped, !entry.is_flipped].map(|it| entry.nodes[usize::from(it)]);
+            Ok(ChunkEdge { name: entry.start, ends, joined: edge_at(&bytes, entry)? })
+        });
+        let shut_off = ShutOff::find(automaton, &components, nodes.len(), edges)?;
 
         parallel::sort(&mut entries);
         let mut links: Vec<Link> = Vec::new();
@@ -102,7 +113,7 @@ impl Chunk {
                 }),
             }
         }
-        Ok((Self { bytes, entries, components }, Piece { nodes, links }))
+        Ok((Self { bytes, entries, components, shut_off }, Piece { nodes, links }))
     }
 
     /// The edges of some links, each with its component class.
@@ -110,13 +121,16 @@ impl Chunk {
         let entries =
             links.iter().flat_map(|link| &self.entries[link.first as usize..][..link.edges.into()]);
         let read = |entry: &Entry| {
-            Ok((
-                JoinedEdge::read(Cursor(&self.bytes[entry.start as usize..]).slice()?)?,
-                self.components.class_of(entry.nodes),
-            ))
+            let edge = edge_at(&self.bytes, entry)?;
+            let class = edge.class.unwrap_or_else(|| self.components.class_of(entry.nodes));
+            Ok((edge, if self.shut_off.has(entry.start) { 0 } else { class }))
         };
         entries.map(read).collect()
     }
+}
+
+fn edge_at<'a>(bytes: &'a [u8], entry: &Entry) -> Result<JoinedEdge<'a>> {
+    JoinedEdge::read(Cursor(&bytes[entry.start as usize..]).slice()?)
 }
 
 /// How many of the ports of each split end an edge has: one for each direction and head of its arcs.

@@ -3,9 +3,14 @@
 use super::adjacency::Adjacency;
 
 /// Components of this many nodes or more are all in the highest class.
-const LARGE: u32 = 1024;
+pub(super) const LARGE: u32 = 1024;
 
 const UNSEEN: u32 = u32::MAX;
+
+/// The component class of so many nodes, which are at least one.
+pub(super) fn class_of_size(nodes: u32) -> u8 {
+    nodes.min(LARGE).ilog2() as u8 + 1
+}
 
 pub(super) struct Components {
     of_node: Vec<u32>,
@@ -54,9 +59,14 @@ impl Components {
         Self { of_node, sizes }
     }
 
+    /// The number and the size of the component that holds both nodes, if one does.
+    pub fn holding(&self, nodes: [u32; 2]) -> Option<(u32, u32)> {
+        let [a, b] = nodes.map(|node| self.of_node[node as usize]);
+        (a == b).then(|| (a, self.sizes[a as usize]))
+    }
+
     /// The bit length of the size of the component that holds both nodes, or 0 if none does.
     pub fn class_of(&self, nodes: [u32; 2]) -> u8 {
-        let [a, b] = nodes.map(|node| self.of_node[node as usize]);
-        if a == b { self.sizes[a as usize].min(LARGE).ilog2() as u8 + 1 } else { 0 }
+        self.holding(nodes).map_or(0, |(_, size)| class_of_size(size))
     }
 }

@@ -2,6 +2,7 @@
 
 use smallvec::SmallVec;
 
+use super::facts::{RoadFacts, Sign};
 use crate::graph::{Cost, Id, Point, RoadKinds, TurnTarget};
 
 /// A road between two nodes, with a cost in each direction for each metric.
@@ -22,6 +23,7 @@ pub struct Edge<'a> {
     pub(super) kinds: RoadKinds,
     pub(super) shape: &'a [Point],
     pub(super) shape_ids: &'a [i64],
+    pub(super) facts: Option<&'a RoadFacts<'a>>,
 }
 
 impl<'a> Edge<'a> {
@@ -35,6 +37,7 @@ impl<'a> Edge<'a> {
             kinds: RoadKinds::NONE,
             shape: &[],
             shape_ids: &[],
+            facts: None,
         }
     }
 
@@ -87,6 +90,12 @@ impl<'a> Edge<'a> {
         self
     }
 
+    /// Every edge has them after [`Loader::describe_roads`](super::Loader::describe_roads), and none before.
+    #[cfg(feature = "import")]
+    pub(crate) fn facts(self, facts: &'a RoadFacts<'a>) -> Self {
+        Self { facts: Some(facts), ..self }
+    }
+
     /// Whether it gets arcs from its source to its target, and back. With no direction at all it
     /// gets a closed one, so that it can still be named.
     pub(super) fn directions(&self) -> [bool; 2] {
@@ -112,19 +121,26 @@ pub struct Restriction {
     pub(super) mandatory: bool,
     pub(super) junction: Option<Id>,
     pub(super) optional: bool,
+    pub(super) sign: Option<Sign>,
 }
 
 impl Restriction {
     /// No route may take these edges one after the other.
     pub fn forbid<I: Into<Id>>(edges: impl IntoIterator<Item = I>) -> Self {
         let edges = edges.into_iter().map(Into::into).collect();
-        Self { edges, mandatory: false, junction: None, optional: false }
+        Self { edges, mandatory: false, junction: None, optional: false, sign: None }
     }
 
     /// A route that takes the first of these edges towards the second may go on only along the
     /// rest. Several such rules from one edge allow each of their ways on.
     pub fn only<I: Into<Id>>(edges: impl IntoIterator<Item = I>) -> Self {
         Self { mandatory: true, ..Self::forbid(edges) }
+    }
+
+    /// Its edges must have [facts](Edge::facts).
+    #[cfg(feature = "import")]
+    pub(crate) fn signed(self, sign: Sign) -> Self {
+        Self { sign: Some(sign), ..self }
     }
 
     /// The rule holds only where the first two edges meet at this node.

@@ -56,7 +56,7 @@ impl Join<'_> {
                 .map_err(|_| Error::limit("a node has more than 2^32 edges"))?;
             let mut end =
                 End { key, cell: node.cell.unwrap_or_default(), degree, ..End::default() };
-            junctions.number(&mut end, &node.ends, &mut ways);
+            junctions.number(&mut end, &node.ends, &mut ways)?;
             for (edge_end, ways) in node.ends.iter().zip(&ways) {
                 record.clear();
                 end.write(&mut record);
@@ -64,7 +64,7 @@ impl Join<'_> {
                 by_edge.push((edge_end.number as i64, 0), &record)?;
             }
             if degree == 0 {
-                run.push(&JoinedEdge { ends: [end; 2], arcs: &[], rest: &node.text })?;
+                run.push(&JoinedEdge { ends: [end; 2], arcs: &[], class: None, rest: &node.text })?;
             }
             (nodes, done) = (nodes + 1, done + u64::from(degree));
             if nodes % 65_536 == 0 {
@@ -86,8 +86,9 @@ impl Join<'_> {
                 ends.advance().map(|()| (end, ways))
             };
             let (edge, both) = (Spooled::read(rest)?, [next_end()?, next_end()?]);
-            junctions.arcs_of(&edge, both, &mut arcs);
-            run.push(&JoinedEdge { ends: both.map(|(end, _)| end), arcs: &arcs, rest })?;
+            junctions.arcs_of(&edge, both, &mut arcs)?;
+            let class = junctions.zones.class(edge.number)?;
+            run.push(&JoinedEdge { ends: both.map(|(end, _)| end), arcs: &arcs, class, rest })?;
             if edge.number % 65_536 == 0 {
                 reporter.report("joining", done + 2 * edge.number, 4 * edge_count);
             }

@@ -103,7 +103,7 @@ pub(super) struct LeafArc {
     pub edge: u8,
     pub reversed: bool,
     /// If it leaves a split node that is at home here, which exit it is.
-    exit: Option<u8>,
+    pub exit: Option<u8>,
 }
 
 pub(super) struct LeafGraph<'a> {
@@ -277,8 +277,10 @@ impl<'a> LeafGraph<'a> {
             let Some(exit) = exit else { continue };
             let end = &self.nodes[self.vertices[usize::from(tail)].node].end;
             let rules = restricted.get(&end.key);
-            let may_turn =
-                |&from: &u8| rules.is_none_or(|it| it.exits[usize::from(from)] >> exit & 1 == 1);
+            let may_turn = |&from: &u8| {
+                let allowed = rules.map_or(u64::MAX, |it| it.exits[usize::from(from)]);
+                (allowed & end.zone.exits_from(from)) >> exit & 1 == 1
+            };
             self.turns.extend((1..end.vertices).filter(may_turn).map(|from| [tail + from, arc]));
         }
         self.turns.sort_unstable();

@@ -3,6 +3,7 @@
 use super::id_writer::{install_edges, install_nodes};
 use super::leaf_graph::{BoundaryNode, Homes, LeafEdge, LeafGraph, port_counts};
 use super::record::JoinedEdge;
+use super::road_writer::RoadWriter;
 use super::settings::Settings;
 use crate::error::{Error, Result};
 use crate::graph::{
@@ -26,6 +27,7 @@ pub(super) struct LeafWriter<'a> {
     pub record: GraphRecord,
     turns: Option<TurnsRecord>,
     homes: Homes,
+    pub roads: Option<&'a mut RoadWriter>,
     metrics: &'a [MetricRecord],
     topology: Spill,
     leaf_offsets: Spill,
@@ -57,6 +59,7 @@ impl<'a> LeafWriter<'a> {
             record,
             turns,
             homes,
+            roads: None,
             metrics,
             topology,
             leaf_offsets,
@@ -76,6 +79,7 @@ impl<'a> LeafWriter<'a> {
         self.record.leaves =
             number.checked_add(1).ok_or_else(|| Error::limit("the network has too many edges"))?;
         let graph = LeafGraph::new(joined, &mut self.homes)?;
+        self.roads.iter_mut().try_for_each(|roads| roads.add(&graph, self.record.arcs))?;
         let boundary = graph.boundary();
         let mut topology = LeafDraft {
             ports: port_counts(&boundary),

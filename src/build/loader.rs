@@ -4,13 +4,14 @@ use std::fmt;
 use std::path::Path;
 
 use super::edge::{Edge, Restriction, TurnCost};
+use super::facts::ConditionTable;
 use super::options::{BuildOptions, BuildReport, Reporter};
 use super::pipeline;
 use super::settings::Settings;
 use super::spool::{DEFAULT_METRIC, Spool};
 use super::turn_rule::{TurnRule, mark_record};
 use crate::error::{Diagnostic, Error, Result};
-use crate::graph::{Coordinates, Cost, Id, Point};
+use crate::graph::{Coordinates, Cost, Id, Point, Vehicle};
 use crate::scratch::{Scratch, Spill};
 
 const LONGEST_CRS: usize = 2000;
@@ -157,6 +158,16 @@ impl Loader {
         self.spool.metrics.first().map_or((DEFAULT_METRIC, ""), |it| (&it.name, &it.unit))
     }
 
+    /// Says that every edge will have facts, whose limits the stored weights apply to a `vehicle`.
+    pub(crate) fn describe_roads(&mut self, vehicle: Option<Vehicle>) {
+        self.spool.conditions = Some(ConditionTable::new(vehicle, self.settings.memory));
+    }
+
+    /// Stores the sums of one metric along the routes of another that is not the first.
+    pub(crate) fn add_measure_of(&mut self, metric: &str, measure: &str) {
+        self.settings.further_measures.push([metric, measure].map(Into::into));
+    }
+
     /// Prices every turn by a rule. Costs that are added one by one take its place.
     pub(crate) fn set_turn_rule(&mut self, rule: impl TurnRule + 'static) {
         self.enable_turn_costs();
@@ -164,7 +175,7 @@ impl Loader {
     }
 
     /// Sets bits for the turn rule on the ends at `node` of the edges with the id `edge`.
-    pub(crate) fn mark_road_end(&mut self, node: i64, edge: i64, marks: u8) -> Result<()> {
+    pub(crate) fn mark_road_end(&mut self, node: i64, edge: i64, marks: u16) -> Result<()> {
         let Settings { scratch, memory, .. } = &self.settings;
         let spill = self.spool.marks.get_or_insert_with(|| Spill::new(scratch, memory / 128));
         spill.push(&mark_record(node, edge, marks))

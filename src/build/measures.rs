@@ -1,8 +1,9 @@
-//! The measures that a build stores for the first metric.
+//! The measures that a build stores.
 
 use std::sync::Arc;
 
 use super::options::BuildReport;
+use super::settings::Settings;
 use crate::contents::Contents;
 use crate::error::{Error, Result};
 use crate::graph::MetricRecord;
@@ -24,14 +25,15 @@ pub(super) fn check(measures: &[String], metrics: &[(String, MetricRecord)]) -> 
 pub(super) fn write(
     transaction: &mut Transaction,
     snapshot: Arc<Snapshot>,
-    measures: &[String],
+    Settings { measures, further_measures, .. }: &Settings,
     memory: usize,
     report: &mut BuildReport,
 ) -> Result<()> {
     let contents = Contents::open(snapshot)?;
-    let metric = &contents.metrics[0].0.name;
-    for (index, measure) in measures.iter().enumerate() {
-        if measures[..index].contains(measure) {
+    let of_first = measures.iter().map(|measure| [&contents.metrics[0].0.name, measure]);
+    let pairs = Vec::from_iter(of_first.chain(further_measures.iter().map(<[_; 2]>::each_ref)));
+    for (index, &[metric, measure]) in pairs.iter().enumerate() {
+        if pairs[..index].contains(&[metric, measure]) {
             continue;
         }
         let pair = contents.measure_pair([metric, measure])?;

@@ -13,11 +13,13 @@ use super::options::BuildReport;
 use super::partition::Partitioner;
 use super::pieces::Pieces;
 use super::restrictions::Automaton;
+use super::road_writer::RoadWriter;
 use super::settings::{Settings, budget_of};
 use super::spool::Spool;
 use super::tree_writer::{Level, Subtree, TreeWriter};
 use super::turn_costs::TurnCosts;
 use super::turn_rule::RuledTurns;
+use super::zones::Zones;
 use crate::error::{Error, Result};
 use crate::graph::{Graph, GraphRecord, Leaf, MetricRecord, TurnsRecord, names};
 use crate::scratch::matrix_memory;
@@ -33,7 +35,9 @@ struct Network {
     run: EdgeRun,
     record: GraphRecord,
     turns: Option<TurnsRecord>,
+    automaton: Automaton,
     homes: Homes,
+    roads: Option<RoadWriter>,
     ruled_turns: Option<RuledTurns>,
     turn_costs: Option<TurnCosts>,
 }
@@ -41,7 +45,8 @@ struct Network {
 pub(super) fn run(settings: Settings, mut spool: Spool) -> Result<BuildReport> {
     spool.ensure_metric();
     if let Some(rule) = &spool.turn_rule {
-        spool.metrics[0].expect(rule.cost_per_approach(), 2 * spool.edge_count);
+        let priced = spool.metrics.iter_mut().enumerate().filter(|(index, _)| rule.prices(*index));
+        priced.for_each(|(_, it)| it.expect(rule.cost_per_approach(), 2 * spool.edge_count));
     }
     let metrics: Vec<(String, MetricRecord)> =
         spool.metrics.iter().map(|costs| (costs.name.clone(), costs.record())).collect();
@@ -72,6 +77,7 @@ fn join_edges(settings: &Settings, spool: Spool, report: &mut BuildReport) -> Re
         turn_costs,
         turn_rule,
         marks,
+        mut conditions,
         text_ids,
         kinds,
         attribution,
@@ -79,10 +85,13 @@ fn join_edges(settings: &Settings, spool: Spool, report: &mut BuildReport) -> Re
         ..
     } = spool;
     settings.reporter.report("joining", 0, 4 * edge_count);
-    let automaton = Automaton::compile(&restrictions, &edges, &files)?;
+    let automaton = Automaton::compile(&restrictions, &edges, &files, conditions.as_mut())?;
     drop(restrictions);
-    let (are_split, restricted) = (turn_costs.is_some(), Default::default());
-    let mut junctions = Junctions { automaton: &automaton, are_split, restricted, plain: 0 };
+    let zones =
+        if conditions.is_some() { Zones::find(settings, &edges, edge_count)? } else { Zones::NONE };
+    let (are_split, (restricted, timed)) = (turn_costs.is_some(), Default::default());
+    let mut junctions =
+        Junctions { automaton: &automaton, zones, are_split, restricted, timed, plain: 0 };
     let (run, nodes) = Join { settings, edges: &edges, files: &files, grid }.run(
         mentions.finish()?,
         edge_count,
@@ -108,6 +117,13 @@ fn join_edges(settings: &Settings, spool: Spool, report: &mut BuildReport) -> Re
             .into(),
         );
     }
+    if automaton.ambiguous > 0 {
+        let count = automaton.ambiguous;
+        let note = format!(
+            "Turn restrictions that fit none or several of their roads' turns were left out: {count}."
+        );
+        report.diagnostics.push(note.into());
+    }
     if junctions.plain > 0 {
         let count = junctions.plain;
         let note = format!(
@@ -117,11 +133,12 @@ fn join_edges(settings: &Settings, spool: Spool, report: &mut BuildReport) -> Re
     }
     (report.nodes, report.edges) = (nodes, edge_count);
     (report.restrictions, report.unmatched_restrictions) =
-        (automaton.compiled, automaton.unmatched);
+        (automaton.compiled, automaton.unmatched + automaton.ambiguous);
     Ok(Network {
         run,
         turns: are_split.then_some(TurnsRecord { turns: 0, plain_junctions: junctions.plain }),
         homes: Homes::new(junctions.restricted),
+        roads: conditions.map(|table| RoadWriter::new(settings, table, junctions.timed)),
         ruled_turns: turn_rule.map(|rule| RuledTurns { rule, marks }),
         turn_costs: turn_costs.map(|spooled| TurnCosts { spooled, files }),
         record: GraphRecord {
@@ -134,12 +151,13 @@ fn join_edges(settings: &Settings, spool: Spool, report: &mut BuildReport) -> Re
             kinds: kinds.0,
             ..GraphRecord::default()
         },
+        automaton,
     })
 }
 
 fn write_file(
     settings: Settings,
-    Network { run, record, turns, homes, ruled_turns, turn_costs }: Network,
+    Network { run, record, turns, automaton, homes, mut roads, ruled_turns, turn_costs }: Network,
     metrics: Vec<(String, MetricRecord)>,
     report: &mut BuildReport,
 ) -> Result<()> {
@@ -151,10 +169,17 @@ fn write_file(
         has_positions: record.grid.is_some(),
         has_turns: turns.is_some(),
     };
-    let tree =
-        TreeWriter::new(&settings, LeafWriter::new(&settings, record, turns, homes, &records));
-    let mut bisection =
-        RecursiveBisection { settings: &settings, partitioner, tree, done: 0, total: run.count };
+    let mut leaves = LeafWriter::new(&settings, record, turns, homes, &records);
+    leaves.roads = roads.as_mut();
+    let tree = TreeWriter::new(&settings, leaves);
+    let mut bisection = RecursiveBisection {
+        settings: &settings,
+        automaton,
+        partitioner,
+        tree,
+        done: 0,
+        total: run.count,
+    };
     let top = bisection.divide(run)?;
     settings.reporter.report("indexing", 0, 0);
     let mut weights = bisection.tree.install(&mut transaction, top)?;
@@ -179,6 +204,10 @@ fn write_file(
     if let Some(turn_costs) = turn_costs {
         let graph = (&mut Reader::new(snapshot), graph);
         turn_costs.apply(&settings, graph, &records, &mut weights, report)?;
+    }
+    if let Some(roads) = roads {
+        let names = metrics.iter().map(|(name, _)| name.clone()).collect();
+        roads.install(&settings, &mut transaction, names, &mut weights)?;
     }
     let (count, leaves) = (metrics.len() as u64, u64::from(graph.record.leaves));
     for (index, ((name, record), spill)) in (0..).zip(metrics.into_iter().zip(weights)) {
@@ -205,7 +234,7 @@ fn write_file(
     if !settings.measures.is_empty() {
         settings.reporter.report("computing measures", 0, 0);
         let (written, memory) = (transaction.preview(pool)?, matrix_memory(settings.memory));
-        measures::write(&mut transaction, written, &settings.measures, memory, report)?;
+        measures::write(&mut transaction, written, &settings, memory, report)?;
     }
     settings.reporter.report("packing", 0, 0);
     let rewrite = Rewrite {
@@ -222,6 +251,7 @@ fn write_file(
 
 struct RecursiveBisection<'a> {
     settings: &'a Settings,
+    automaton: Automaton,
     partitioner: Partitioner,
     tree: TreeWriter<'a>,
     done: u64,
@@ -238,7 +268,7 @@ impl RecursiveBisection<'_> {
             return self.tree.join(children);
         }
         self.done += run.count;
-        let (chunk, piece) = Chunk::load(run)?;
+        let (chunk, piece) = Chunk::load(run, &self.automaton)?;
         self.tree.write(&chunk, self.partitioner.plan(piece), Level::AboveFragments)
     }
 }

@@ -4,6 +4,7 @@
 //! everything else that its leaf needs to know, so that no later stage has to look anything up.
 
 use super::edge::{Edge, TurnCost};
+use super::facts::SpooledFacts;
 use crate::bytes::{Cursor, Put};
 use crate::error::{Error, Result};
 use crate::graph::{Cell, Cost, Id, Key, Point, RoadKinds, TurnTarget};
@@ -29,6 +30,7 @@ impl Origin {
 const FORWARD: u8 = 16;
 const BACKWARD: u8 = 32;
 const HAS_DETAILS: u8 = 64;
+const HAS_FACTS: u8 = 128;
 const NO_COST: u8 = 255;
 
 pub(super) struct Spooled<'a> {
@@ -44,6 +46,7 @@ pub(super) struct Spooled<'a> {
 #[derive(Default)]
 pub(super) struct Details<'a> {
     pub origin: Origin,
+    pub facts: SpooledFacts<'a>,
     costs: &'a [u8],
     pub name: &'a str,
     pub id_text: &'a str,
@@ -53,7 +56,13 @@ pub(super) struct Details<'a> {
 }
 
 impl<'a> Spooled<'a> {
-    pub fn write(record: &mut Vec<u8>, edge: &Edge<'_>, id: &Id, number: u64, origin: Origin) {
+    pub fn write(
+        record: &mut Vec<u8>,
+        edge: &Edge<'_>,
+        (id, number): (&Id, u64),
+        origin: Origin,
+        facts: &[u8],
+    ) {
         let texts = [Some(edge.name), id.text(), edge.ends[0].text(), edge.ends[1].text()]
             .map(Option::unwrap_or_default);
         let has_details = !edge.shape.is_empty() || texts.iter().any(|text| !text.is_empty());
@@ -63,8 +72,14 @@ impl<'a> Spooled<'a> {
         record.put_signed(id.key().wrapping_sub(number as Key));
         record.put_signed(edge.ends[0].key());
         record.put_signed(edge.ends[1].key().wrapping_sub(edge.ends[0].key()));
-        record.push(edge.kinds.0 | directions | (u8::from(has_details) * HAS_DETAILS));
+        let tunnel = u8::from(edge.facts.is_some_and(|it| it.is_tunnel)) * RoadKinds::TUNNEL.0;
+        let parts =
+            (u8::from(has_details) * HAS_DETAILS) | (u8::from(!facts.is_empty()) * HAS_FACTS);
+        record.push(edge.kinds.0 | tunnel | directions | parts);
         origin.write(record);
+        if !facts.is_empty() {
+            record.put_slice(facts);
+        }
         if has_details {
             texts.iter().for_each(|text| record.put_slice(text.as_bytes()));
             record.put_varint(16 * edge.shape.len() as u64);
@@ -109,9 +124,22 @@ impl<'a> Spooled<'a> {
         [FORWARD, BACKWARD].map(|flag| self.flags & flag != 0)
     }
 
+    /// Which of those the stored weights leave open.
+    pub fn open_directions(&self) -> Result<[bool; 2]> {
+        let facts = if self.flags & HAS_FACTS == 0 {
+            SpooledFacts::default()
+        } else {
+            self.details()?.facts
+        };
+        Ok([0, 1].map(|side| self.directions()[side] && !facts.is_closed(side)))
+    }
+
     pub fn details(&self) -> Result<Details<'a>> {
         let mut rest = self.rest;
         let mut details = Details { origin: Origin::read(&mut rest)?, ..Details::default() };
+        if self.flags & HAS_FACTS != 0 {
+            details.facts = SpooledFacts(rest.slice()?);
+        }
         if self.flags & HAS_DETAILS != 0 {
             (details.name, details.id_text, details.end_texts) =
                 (rest.text()?, rest.text()?, [rest.text()?, rest.text()?]);
@@ -237,10 +265,36 @@ pub(super) struct End {
     pub vertices: u8,
     /// How many arcs leave it, if it is split for turn costs.
     pub exits: Option<u8>,
+    pub zone: ZoneWays,
+}
+
+/// A split node's ways in a zone, as bits. A pair is for trips that started there, and those that entered.
+#[derive(Clone, Copy, Debug, Default)]
+pub(super) struct ZoneWays {
+    pub vertices: [u64; 2],
+    pub exits: [u64; 2],
+    /// Whether a trip that passes here has left the zone by which it came.
+    pub parts_zones: bool,
+}
+
+impl ZoneWays {
+    /// A bit for each exit that a vertex may take, as far as zones go.
+    pub fn exits_from(&self, vertex: u8) -> u64 {
+        match self.vertices.map(|vertices| vertices >> vertex & 1 == 1) {
+            [_, true] if self.parts_zones => 0,
+            [_, true] => self.exits[1],
+            [true, _] if !self.parts_zones => !self.exits[1],
+            _ => !self.exits[0],
+        }
+    }
 }
 
 /// Added to a node's number of vertices if that of its exits follows.
 const IS_SPLIT: u8 = 128;
+
+/// Added to the number of exits: the first if the ways in a zone follow.
+const HAS_ZONE: u8 = 128;
+const PARTS_ZONES: u8 = 64;
 
 impl End {
     #[inline]
@@ -249,7 +303,14 @@ impl End {
         self.cell.iter().for_each(|&value| record.put_u32(value as u32));
         record.put_varint(self.degree.into());
         record.push(self.vertices | (u8::from(self.exits.is_some()) * IS_SPLIT));
-        record.extend(self.exits);
+        let Some(exits) = self.exits else { return };
+        let ZoneWays { vertices, exits: zone_exits, parts_zones } = self.zone;
+        let has_zone = vertices[0] | zone_exits[0] != 0;
+        record
+            .push(exits | (u8::from(has_zone) * HAS_ZONE) | (u8::from(parts_zones) * PARTS_ZONES));
+        if has_zone {
+            vertices.into_iter().chain(zone_exits).for_each(|bits| record.put_varint(bits));
+        }
     }
 
     #[inline]
@@ -257,7 +318,14 @@ impl End {
         let (key, cell) = (cursor.signed()?, [cursor.u32()? as i32, cursor.u32()? as i32]);
         let (degree, vertices) = (cursor.varint()? as u32, cursor.u8()?);
         let exits = (vertices >= IS_SPLIT).then(|| cursor.u8()).transpose()?;
-        Ok(Self { key, cell, degree, vertices: vertices % IS_SPLIT, exits })
+        let mut zone = ZoneWays::default();
+        if let Some(bits) = exits.filter(|bits| bits & HAS_ZONE != 0) {
+            let (vertices, exits) =
+                ([cursor.varint()?, cursor.varint()?], [cursor.varint()?, cursor.varint()?]);
+            zone = ZoneWays { vertices, exits, parts_zones: bits & PARTS_ZONES != 0 };
+        }
+        let exits = exits.map(|bits| bits % PARTS_ZONES);
+        Ok(Self { key, cell, degree, vertices: vertices % IS_SPLIT, exits, zone })
     }
 
     /// The most ports that it can need: one for each way in and each way out.
@@ -274,6 +342,8 @@ pub(super) type EdgeArc = [u8; 3];
 pub(super) struct JoinedEdge<'a> {
     pub ends: [End; 2],
     pub arcs: &'a [EdgeArc],
+    /// Its component class, if that is known for the whole network.
+    pub class: Option<u8>,
     /// The spooled edge, or a lone node's text.
     pub rest: &'a [u8],
 }
@@ -282,6 +352,7 @@ impl<'a> JoinedEdge<'a> {
     pub fn write(&self, record: &mut Vec<u8>) {
         self.ends.iter().for_each(|end| end.write(record));
         record.put_slice(self.arcs.as_flattened());
+        record.push(self.class.unwrap_or(u8::MAX));
         record.extend_from_slice(self.rest);
     }
 
@@ -291,6 +362,7 @@ impl<'a> JoinedEdge<'a> {
         Ok(Self {
             ends: [End::read(&mut cursor)?, End::read(&mut cursor)?],
             arcs: cursor.slice()?.as_chunks().0,
+            class: Some(cursor.u8()?).filter(|&class| class != u8::MAX),
             rest: cursor.0,
         })
     }

@@ -7,6 +7,7 @@
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::edge::Restriction;
+use super::facts::{ConditionTable, Manoeuvre, Sign};
 use super::record::{Origin, Spooled};
 use super::spool::Files;
 use crate::error::{Error, Result};
@@ -14,7 +15,7 @@ use crate::graph::{Id, Key};
 use crate::scratch::Spill;
 
 /// Both ends of an edge must fit one leaf.
-const MOST_VERTICES_PER_NODE: usize = 80;
+pub(super) const MOST_VERTICES_PER_NODE: usize = 80;
 
 /// How many pieces of road one restriction may try before it is refused as ambiguous.
 const MOST_ATTEMPTS: usize = 1_000_000;
@@ -27,6 +28,15 @@ struct DirectedEdge {
     tail: Key,
     head: Key,
     exists: bool,
+    /// In degrees, as it sets out and as it arrives. Both are 0 if the importer gave none.
+    bearings: [f64; 2],
+}
+
+/// A restriction that holds while a condition closes.
+struct Timed {
+    condition: u32,
+    mandatory: bool,
+    onward: u64,
 }
 
 #[derive(Default)]
@@ -41,6 +51,7 @@ struct State {
     forbidden: Vec<u64>,
     /// If there are any, every other onward edge is forbidden.
     allowed: Vec<u64>,
+    timed: Vec<Timed>,
 }
 
 pub(super) struct Automaton {
@@ -50,6 +61,8 @@ pub(super) struct Automaton {
     at_node: FxHashMap<Key, Vec<u32>>,
     pub compiled: u64,
     pub unmatched: u64,
+    /// Those whose sign does not tell which turn is meant.
+    pub ambiguous: u64,
 }
 
 impl Automaton {
@@ -57,6 +70,7 @@ impl Automaton {
         restrictions: &[(Restriction, Origin)],
         edges: &Spill,
         files: &Files,
+        mut conditions: Option<&mut ConditionTable>,
     ) -> Result<Self> {
         let mut automaton = Self {
             states: vec![State::default()],
@@ -64,14 +78,23 @@ impl Automaton {
             at_node: FxHashMap::default(),
             compiled: 0,
             unmatched: 0,
+            ambiguous: 0,
         };
         let roads = named_roads(restrictions, edges)?;
         for (restriction, origin) in restrictions {
-            let found = sequences(restriction, &roads);
+            let (mut found, sign) = (sequences(restriction, &roads), restriction.sign.as_ref());
+            if let (Ok(found), Some(sign)) = (&mut found, sign)
+                && !narrow(found, sign)
+            {
+                automaton.ambiguous += 1;
+                continue;
+            }
+            let condition = sign.and_then(|sign| sign.condition.as_ref()).zip(conditions.as_mut());
+            let condition = condition.map(|(it, table)| table.number(it)).transpose()?;
             let joins = found.is_ok();
             let added = match found {
                 Err(_) if restriction.optional => Ok(false),
-                found => found.and_then(|found| automaton.add(restriction.mandatory, &found)),
+                found => found.and_then(|found| automaton.add(restriction, condition, &found)),
             };
             match added.map_err(|error| files.with_origin(error, *origin))? {
                 // Forbidding what cannot be driven anyway is no fault of the data.
@@ -86,22 +109,33 @@ impl Automaton {
     }
 
     /// Adds those of a rule's sequences that can be driven, and says whether there were any.
-    fn add(&mut self, mandatory: bool, sequences: &[Vec<DirectedEdge>]) -> Result<bool> {
-        let mut any = false;
+    fn add(
+        &mut self,
+        restriction: &Restriction,
+        condition: Option<u32>,
+        sequences: &[Vec<DirectedEdge>],
+    ) -> Result<bool> {
+        let (mandatory, mut any) = (restriction.mandatory, false);
         for sequence in
             sequences.iter().filter(|sequence| sequence.iter().all(|directed| directed.exists))
         {
             let mut state = 0;
-            for pair in sequence.windows(2) {
+            for (index, pair) in sequence.windows(2).enumerate() {
                 state = self.extend(state, pair[0])?;
-                if mandatory {
-                    self.states[state as usize].allowed.push(pair[1].code);
+                let (State { allowed, forbidden, timed, .. }, onward) =
+                    (&mut self.states[state as usize], pair[1].code);
+                let mut add = |mandatory: bool, onward: u64| match condition {
+                    Some(condition) => timed.push(Timed { condition, mandatory, onward }),
+                    None if mandatory => allowed.push(onward),
+                    None => forbidden.push(onward),
+                };
+                if mandatory || index + 2 == sequence.len() {
+                    add(mandatory, onward);
                 }
-            }
-            if !mandatory {
-                self.states[state as usize]
-                    .forbidden
-                    .extend(sequence.last().map(|directed| directed.code));
+                // To turn back on a road in the middle would shake off the sign's history.
+                if !mandatory && index > 0 && restriction.sign.is_some() {
+                    add(false, pair[0].code ^ 1);
+                }
             }
             any = true;
         }
@@ -164,6 +198,17 @@ impl Automaton {
         })
     }
 
+    /// The conditions that may close the way from a state into the directed edge `code`.
+    pub fn conditions(&self, state: u32, code: u64) -> impl Iterator<Item = u32> {
+        let timed = self.suffixes(state).flat_map(|suffix| &self.states[suffix as usize].timed);
+        timed.filter(move |it| (it.onward == code) != it.mandatory).map(|it| it.condition)
+    }
+
+    /// The directed edge by which a state is reached.
+    pub fn code(&self, state: u32) -> u64 {
+        self.states[state as usize].code
+    }
+
     /// The states at a node, which are its vertices from the second on.
     pub fn states_at(&self, node: Key) -> &[u32] {
         self.at_node.get(&node).map_or(&[], Vec::as_slice)
@@ -189,13 +234,37 @@ impl Automaton {
     }
 }
 
-fn directions_of(edge: &Spooled<'_>) -> [DirectedEdge; 2] {
-    [0, 1].map(|backward| DirectedEdge {
+/// Leaves the one of a restriction's sequences that its sign means, and says whether that is clear.
+/// There are several where a way runs through the junction, or begins and ends there.
+fn narrow(sequences: &mut Vec<Vec<DirectedEdge>>, sign: &Sign) -> bool {
+    let ends = |sequence: &[DirectedEdge]| [sequence[0], sequence[sequence.len() - 1]];
+    if sequences.len() > 1 || sign.is_doubtful {
+        sequences.retain(|sequence| {
+            let [first, last] = ends(sequence);
+            sign.manoeuvre
+                .fits((last.bearings[0] - first.bearings[1] + 180.0).rem_euclid(360.0) - 180.0)
+        });
+    }
+    let drivable =
+        sequences.iter().filter(|sequence| sequence.iter().all(|directed| directed.exists));
+    let meanings =
+        drivable.map(|sequence| match (sign.manoeuvre, ends(sequence).map(|it| it.code)) {
+            (Manoeuvre::Entry, [_, last]) => [last; 2],
+            (Manoeuvre::Exit, [first, _]) => [first; 2],
+            (_, both) => both,
+        });
+    !sequences.is_empty() && FxHashSet::from_iter(meanings).len() <= 1
+}
+
+fn directions_of(edge: &Spooled<'_>) -> Result<[DirectedEdge; 2]> {
+    let facts = edge.details()?.facts;
+    Ok([0, 1].map(|backward| DirectedEdge {
         code: 2 * edge.number + backward as u64,
         tail: edge.ends[backward],
         head: edge.ends[1 - backward],
         exists: edge.directions()[backward],
-    })
+        bearings: [facts.bearing(backward), facts.bearing(1 - backward) + 180.0],
+    }))
 }
 
 /// Both directions of every edge whose id a restriction names.
@@ -210,7 +279,7 @@ fn named_roads(
     while let Some(record) = records.next()?.filter(|_| !named.is_empty()) {
         let edge = Spooled::read(record)?;
         if named.contains(&edge.id) {
-            roads.entry(edge.id).or_default().extend(directions_of(&edge));
+            roads.entry(edge.id).or_default().extend(directions_of(&edge)?);
         }
     }
     Ok(roads)

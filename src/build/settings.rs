@@ -19,6 +19,8 @@ pub(super) struct Settings {
     pub measures: Vec<String>,
     /// The name of the positions' reference system.
     pub crs: Option<String>,
+    /// Other metrics, each with a measure to store.
+    pub further_measures: Vec<[String; 2]>,
     pub scratch: Scratch,
     pub reporter: Reporter,
 }
@@ -42,6 +44,7 @@ impl Settings {
             pack: !options.unpacked,
             measures: options.measures.clone(),
             crs: None,
+            further_measures: Vec::new(),
             scratch,
             reporter: options.reporter.clone(),
         })

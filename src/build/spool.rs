@@ -3,6 +3,7 @@
 use std::path::{Path, PathBuf};
 
 use super::edge::{Edge, Restriction, TurnCost};
+use super::facts::{ConditionTable, SpooledFacts};
 use super::record::{EdgeEnd, Origin, Spooled, SpooledTurn};
 use super::resolution::Costs;
 use super::settings::{Settings, budget_of};
@@ -59,6 +60,8 @@ pub(super) struct Spool {
     pub turn_rule: Option<Box<dyn TurnRule>>,
     /// What the rule is to know about the ends of some roads.
     pub marks: Option<Spill>,
+    /// `None` unless the edges have facts.
+    pub conditions: Option<ConditionTable>,
     pub text_ids: bool,
     pub kinds: RoadKinds,
     pub attribution: String,
@@ -83,6 +86,7 @@ impl Spool {
             turn_costs: None,
             turn_rule: None,
             marks: None,
+            conditions: None,
             text_ids: false,
             kinds: RoadKinds::NONE,
             attribution: String::new(),
@@ -191,6 +195,8 @@ impl Spool {
             let admitted = costs.iter().flatten().try_for_each(|&cost| metric.admit(cost));
             admitted.map_err(|error| error.prefixed(&format!("edge {id}: ")))?;
         }
+        let facts = edge.facts.zip(self.conditions.as_mut());
+        let facts = facts.map(|(facts, table)| SpooledFacts::write(facts, table)).transpose()?;
 
         for (metric, costs) in self.metrics.iter_mut().zip(&edge.costs) {
             costs.iter().flatten().for_each(|&cost| metric.add(cost));
@@ -203,7 +209,13 @@ impl Spool {
             self.mentions.push((end.key(), code), end.text().unwrap_or_default().as_bytes())?;
         }
         self.record.clear();
-        Spooled::write(&mut self.record, edge, &id, self.edge_count, self.origin);
+        Spooled::write(
+            &mut self.record,
+            edge,
+            (&id, self.edge_count),
+            self.origin,
+            &facts.unwrap_or_default(),
+        );
         self.edge_count += 1;
         self.edges.push(&self.record)
     }

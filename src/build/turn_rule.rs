@@ -7,7 +7,7 @@ use super::settings::Settings;
 use crate::bytes::{Cursor, Put};
 use crate::error::{Error, Result};
 use crate::graph::{
-    Cell, Cost, EdgeRef, Geometry, Graph, Grid, Id, Key, Leaf, MetricRecord, NO_WAY, Point,
+    Coordinates, Cost, EdgeRef, Geometry, Graph, Grid, Id, Key, Leaf, MetricRecord, NO_WAY, Point,
     RoadKinds, Transition,
 };
 use crate::scratch::{Sorted, Sorter, Spill};
@@ -16,9 +16,15 @@ use crate::store::Reader;
 /// A road's bearing is taken over at least this many metres, so that a kink at the kerb is not a turn.
 const BEARING_METRES: f64 = 10.0;
 
+/// The mark of a road that not every trip can go on by. The other bits are the importer's.
+pub(crate) const NOT_THROUGH: u16 = 1 << 15;
+
 /// Says what turns cost, from what a junction looks like. The network has longitudes and latitudes.
 pub(crate) trait TurnRule: Send + Sync {
-    /// The cost in the first metric, or `None` to forbid the turn in every metric.
+    /// Whether turns cost something in the metric with this index.
+    fn prices(&self, metric: usize) -> bool;
+
+    /// The cost in those metrics, or `None` to forbid the turn in every metric.
     fn cost(&self, turn: &Turn<'_>) -> Option<Cost>;
 
     /// About what all the turns from one way in cost together, with as many decimals as any has.
@@ -34,7 +40,7 @@ pub(crate) struct Arm {
     pub bearing: Option<f64>,
     pub kinds: RoadKinds,
     /// The bits that the importer has set on this end of the road.
-    pub marks: u8,
+    pub marks: u16,
     pub is_two_way: bool,
 }
 
@@ -43,7 +49,7 @@ pub(crate) struct Turn<'a> {
     pub arms: &'a [Arm],
     pub from: &'a Arm,
     pub to: &'a Arm,
-    /// Whether one-way streets and restrictions leave no other way on, short of turning back.
+    /// Whether one-way streets, restrictions and zones leave no other way on, short of turning back.
     pub is_only_way_on: bool,
 }
 
@@ -61,15 +67,16 @@ impl Turn<'_> {
 }
 
 /// The record that sets `marks` on the ends at `node` of the edges with the id `edge`.
-pub(super) fn mark_record(node: i64, edge: i64, marks: u8) -> Vec<u8> {
-    let mut record = vec![marks];
+pub(super) fn mark_record(node: i64, edge: i64, marks: u16) -> Vec<u8> {
+    let mut record = Vec::new();
+    record.put_varint(marks.into());
     record.put_signed(node);
     record.put_signed(edge);
     record
 }
 
 /// Marks on a road's end: the first vertex of its node, the key of its id, and the bits.
-type Mark = (u8, Key, u8);
+type Mark = (u8, Key, u16);
 
 pub(super) struct RuledTurns {
     pub rule: Box<dyn TurnRule>,
@@ -98,10 +105,10 @@ impl RuledTurns {
                 );
             }
             marks.clear();
-            while let Some(((_, edge), &[vertex, bits])) =
+            while let Some(((_, edge), &[vertex, low, high])) =
                 sorted.peek().filter(|(key, _)| key.0 == i64::from(number))
             {
-                marks.push((vertex, edge, bits));
+                marks.push((vertex, edge, u16::from_le_bytes([low, high])));
                 sorted.advance()?;
             }
             let (leaf, geometry) = graph.leaf_with_geometry(reader, number)?;
@@ -112,9 +119,9 @@ impl RuledTurns {
                 home.price(reader, first, &*self.rule, &mut costs)?;
             }
             for (index, (metric, weights)) in metrics.iter().zip(&mut *weights).enumerate() {
-                let units = |cost: Cost| match index {
-                    0 => cost.in_units(metric.decimals) as u64,
-                    _ => 0,
+                let units = |cost: Cost| match self.rule.prices(index) {
+                    true => cost.in_units(metric.decimals) as u64,
+                    false => 0,
                 };
                 bytes.clear();
                 costs.iter().for_each(|cost| bytes.put_u64(cost.map_or(NO_WAY, units)));
@@ -136,9 +143,12 @@ impl RuledTurns {
         };
         while let Some(record) = records.next()? {
             let mut cursor = Cursor(record);
-            let (bits, node, edge) = (cursor.u8()?, cursor.signed()?, cursor.signed()?);
+            let (bits, node, edge) = (cursor.varint()?, cursor.signed()?, cursor.signed()?);
             if let Some((first, _)) = graph.find_node(reader, &node.into())? {
-                sorter.push((first.leaf.into(), Id::from(edge).key()), &[first.index, bits])?;
+                sorter.push(
+                    (first.leaf.into(), Id::from(edge).key()),
+                    &[first.index, bits as u8, (bits >> 8) as u8],
+                )?;
             }
         }
         sorter.finish()
@@ -186,13 +196,15 @@ impl Home<'_> {
                     Some((usize::from(turn?), ways_out[usize::from(arc - exits.start)]))
                 })
             };
+            let is_no_choice =
+                |arm: usize| arm == from || arms[arm].marks & !arms[from].marks & NOT_THROUGH != 0;
             for (weight, to) in turns() {
                 costs[weight - leaf.arcs()] = rule.cost(&Turn {
                     position,
                     arms: &arms,
                     from: &arms[from],
                     to: &arms[to],
-                    is_only_way_on: turns().all(|(_, other)| other == to || other == from),
+                    is_only_way_on: turns().all(|(_, other)| other == to || is_no_choice(other)),
                 });
             }
         }
@@ -224,7 +236,7 @@ impl Home<'_> {
             self.marks.iter().filter(|mark| (mark.0, mark.1) == (first, leaf.edge_key(arc)));
         Ok(Arm {
             end: (EdgeRef { leaf: number, index }, arrives != reversed),
-            bearing: bearing(self.grid, &line),
+            bearing: bearing(line.iter().map(|&cell| self.grid.point(cell))),
             kinds: geometry.edge(index).kinds,
             marks: marks.fold(0, |bits, mark| bits | mark.2),
             is_two_way: geometry.arcs_of(index).any(|arc| geometry.is_reversed(arc) != reversed),
@@ -233,10 +245,10 @@ impl Home<'_> {
 }
 
 /// The direction in which a line leaves its first point.
-fn bearing(grid: &Grid, line: &[Cell]) -> Option<f64> {
-    let (start, mut farthest) = (grid.point(*line.first()?), (0.0, None));
-    for point in line[1..].iter().map(|&cell| grid.point(cell)) {
-        let metres = grid.coordinates.distance(start, point);
+pub(crate) fn bearing(mut line: impl Iterator<Item = Point>) -> Option<f64> {
+    let (start, mut farthest) = (line.next()?, (0.0, None));
+    for point in line {
+        let metres = Coordinates::Geographic.distance(start, point);
         if metres > farthest.0 {
             farthest = (metres, Some(point));
         }

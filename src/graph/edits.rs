@@ -252,8 +252,7 @@ impl LeafCosts {
 
     /// What an arc or a turn was imported as, by its index among the weights.
     pub fn imported_at(&self, index: usize) -> u64 {
-        let arc = u8::try_from(index).ok();
-        if let Some((arc, edge)) = arc.and_then(|arc| Some((arc, self.geometry.edge_of(arc)?))) {
+        if let Some((arc, edge)) = self.road_at(index) {
             return self.imported(edge, self.geometry.is_reversed(arc)).unwrap_or(NO_WAY);
         }
         let edit = self.turn_edits.iter().find(|edit| edit.turn == index);
@@ -348,6 +347,34 @@ impl LeafCosts {
         let reversed = self.geometry.is_reversed(arc);
         self.weights[usize::from(arc)] = NO_WAY;
         self.edits.retain(|edit| (edit.edge, edit.reversed) != (edge, reversed));
+    }
+
+    /// Closes an arc or a turn, by its index among the weights.
+    pub fn forbid_at(&mut self, index: usize) {
+        match self.road_at(index) {
+            Some((arc, edge)) => self.forbid(arc, edge),
+            None => {
+                self.weights[index] = NO_WAY;
+                self.turn_edits.retain(|edit| edit.turn != index);
+            }
+        }
+    }
+
+    /// Gives a `weight` to an arc or a turn that was imported as no way, unless an edit has the last word.
+    pub fn open(&mut self, index: usize, weight: u64) {
+        let is_edited = match self.road_at(index) {
+            Some((arc, edge)) => self.edit_of(edge, self.geometry.is_reversed(arc)).is_some(),
+            None => self.turn_edits.iter().any(|edit| edit.turn == index),
+        };
+        if self.weights[index] == NO_WAY && !is_edited {
+            self.weights[index] = weight;
+        }
+    }
+
+    /// The arc and the edge that have an index among the weights, unless that is a turn's or a connector's.
+    fn road_at(&self, index: usize) -> Option<(u8, u8)> {
+        let arc = u8::try_from(index).ok()?;
+        Some((arc, self.geometry.edge_of(arc)?))
     }
 
     /// Returns every edge and turn to what it was imported as.

@@ -4,6 +4,7 @@ use smallvec::SmallVec;
 
 use super::direction::Direction;
 use super::edits::{LeafCostSource, LeafCosts, Part};
+use super::geometry::Way;
 use super::leaf::Vertex;
 use super::position::RoadPosition;
 use super::word::NO_WAY;
@@ -111,15 +112,23 @@ pub(crate) struct Ends {
 }
 
 impl Ends {
+    /// Where one of the `ways` is given, that end is left or reached only by it.
     #[inline]
     pub fn new(
         reader: &mut Reader,
         leaf_costs: &LeafCostSource<'_>,
-        from: &RoadPosition,
-        to: &RoadPosition,
+        [from, to]: [&RoadPosition; 2],
+        ways: [Option<Way>; 2],
     ) -> Result<Self> {
-        let source = Endpoint::new(reader, leaf_costs, from, Direction::Forward)?;
-        let target = Endpoint::new(reader, leaf_costs, to, Direction::Backward)?;
+        let mut source = Endpoint::new(reader, leaf_costs, from, Direction::Forward)?;
+        let mut target = Endpoint::new(reader, leaf_costs, to, Direction::Backward)?;
+        for (endpoint, way) in [&mut source, &mut target].into_iter().zip(ways) {
+            if let Some(way) = way {
+                let geometry = leaf_costs(reader, endpoint.leaf)?.geometry;
+                let is_along = |Part { arc, .. }| Way::of_arc(&geometry, arc) == Some(way);
+                endpoint.accesses.retain(|access| access.part.is_some_and(is_along));
+            }
+        }
         let mut ends = Self { source, target, direct: None };
         if ends.source.leaf == ends.target.leaf && ends.stretches().next().is_some() {
             let costs = leaf_costs(reader, ends.source.leaf)?;

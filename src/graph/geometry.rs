@@ -26,8 +26,23 @@ pub(crate) struct LeafEdge {
     /// The first vertices of its source and its target, or their first ports in this leaf.
     pub ends: [u8; 2],
     pub kinds: RoadKinds,
+    pub is_tunnel: bool,
     /// The bit length of the size of the strong component that holds it, or 0 if none does.
     pub component_class: u8,
+}
+
+/// One direction of an edge of some leaf.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) struct Way {
+    pub edge: u8,
+    pub reversed: bool,
+}
+
+impl Way {
+    /// That of an arc, unless it is a connector.
+    pub fn of_arc(geometry: &Geometry, arc: u8) -> Option<Self> {
+        geometry.edge_of(arc).map(|edge| Self { edge, reversed: geometry.is_reversed(arc) })
+    }
 }
 
 /// What an edge has besides its ends.
@@ -115,7 +130,8 @@ impl Geometry {
         let row = &self.view[HEADER_BYTES + 3 * usize::from(edge)..];
         LeafEdge {
             ends: [row[0], row[1]],
-            kinds: RoadKinds(row[2] & 15),
+            kinds: RoadKinds(row[2] & RoadKinds::ALL.0),
+            is_tunnel: row[2] & RoadKinds::TUNNEL.0 != 0,
             component_class: row[2] >> 4,
         }
     }

@@ -21,6 +21,9 @@ impl RoadKinds {
     /// Every kind.
     pub const ALL: Self = Self(7);
 
+    /// Stored with an edge's kinds, for snapping. It is no kind that a query sees.
+    pub(crate) const TUNNEL: Self = Self(8);
+
     const NAMED: [(Self, &str); 3] =
         [(Self::TOLL, "toll"), (Self::MOTORWAY, "motorway"), (Self::FERRY, "ferry")];
 

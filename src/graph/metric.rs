@@ -5,9 +5,11 @@ use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
 
+use super::conditions::Conditions;
 use super::cost::{Cost, MAX_DECIMALS};
 use super::leaf::{Leaf, Transition};
 use super::traffic::Traffic;
+use super::vehicle::Vehicle;
 use super::word::Word;
 use crate::error::{Error, Result};
 use crate::store::{Reader, Section, SectionId, Snapshot, View, decode_record};
@@ -48,6 +50,18 @@ pub(crate) struct Metric {
     pub edits: Option<[SectionId; 2]>,
     /// Its own, or that of the metric that it follows.
     pub traffic: Option<Arc<Traffic>>,
+    /// The one that it is for, if that is not the build's.
+    pub vehicle: Option<Vehicle>,
+    /// What it is made from, if it follows another metric.
+    pub origin: Option<Arc<Origin>>,
+}
+
+/// The metric that another follows, and the section and length of that one's constraints.
+#[derive(Debug)]
+pub(crate) struct Origin {
+    pub base: Metric,
+    pub rule: SectionId,
+    pub length: usize,
 }
 
 impl Metric {
@@ -56,6 +70,14 @@ impl Metric {
 
     /// The kinds of the sections that say where each leaf's edits are, and that hold them.
     pub const EDIT_KINDS: [&str; 2] = ["edit-offsets", "edits"];
+
+    /// The version of a `rule` section whose record is a vehicle.
+    pub const RULE_WITH_VEHICLE: u32 = 2;
+
+    /// The name of the section that holds a derived metric's constraints.
+    pub fn rule_name(metric: &str) -> String {
+        format!("rule:{metric}")
+    }
 
     /// Every metric, in the order in which they were made.
     pub fn all(snapshot: &Snapshot) -> Result<Vec<Self>> {
@@ -69,7 +91,11 @@ impl Metric {
             let name = section.kind_and_owner().1.to_owned();
             let [offsets, records] =
                 Self::EDIT_KINDS.map(|kind| snapshot.find(&format!("{kind}:{name}")));
+            let rule = snapshot.find(&Self::rule_name(&name)).map(|rule| snapshot.section(rule));
+            let rule = rule.filter(|rule| rule.version == Self::RULE_WITH_VEHICLE);
             Ok(Self {
+                vehicle: rule.map(|rule| decode_record(&rule.record)).transpose()?,
+                origin: None,
                 traffic: Traffic::open(snapshot, &name, record.decimals)?,
                 name,
                 record,
@@ -84,7 +110,11 @@ impl Metric {
                 if base.record.decimals != metrics[index].record.decimals {
                     return Err(Error::damaged("a metric's resolution is not that of its base"));
                 }
+                let (base, rule) =
+                    (base.clone(), snapshot.require(&Self::rule_name(&metrics[index].name))?);
+                let length = snapshot.section(rule).length as usize;
                 metrics[index].traffic = base.traffic.clone();
+                metrics[index].origin = Some(Arc::new(Origin { base, rule, length }));
             }
         }
         Ok(metrics)
@@ -106,6 +136,12 @@ impl Metric {
             .as_ref()
             .filter(|derivation| derivation.follows)
             .map(|derivation| derivation.base.as_str())
+    }
+
+    /// Which of the conditions' open weights is its own, if it is one of the build's metrics.
+    pub fn column_in(&self, conditions: &Conditions) -> Option<usize> {
+        let column = conditions.record.metrics.iter().position(|name| *name == self.name);
+        column.filter(|_| self.record.derivation.is_none())
     }
 
     /// No arc costs more, with the turn into it.

@@ -11,8 +11,11 @@
 //! vertices that mean "has arrived by this edge" or "is about to leave by it". In the home,
 //! *connectors* join them to the junction. Those are arcs that have no edge and cost nothing.
 
+mod attributes;
 mod bounds;
 mod change;
+mod condition;
+mod conditions;
 mod cost;
 mod direction;
 mod edits;
@@ -33,6 +36,8 @@ mod place;
 mod point;
 mod position;
 mod recent;
+mod schedule;
+mod slots;
 mod snap;
 mod spatial;
 mod time;
@@ -40,18 +45,27 @@ mod traffic;
 mod turns;
 #[cfg_attr(not(feature = "import"), allow(dead_code))]
 mod unit;
+mod vehicle;
 mod verify;
 mod word;
 
+pub(crate) use attributes::Attributes;
+pub use attributes::RoadAttributes;
+#[cfg(feature = "import")]
+pub(crate) use attributes::{EdgeAttributes, flags};
 pub(crate) use bounds::Bounds;
 pub use change::{Action, Change};
 pub(crate) use change::{Found, Target};
+pub(crate) use condition::{Circumstances, Condition};
+#[cfg(feature = "import")]
+pub(crate) use condition::{Clause, Test};
+pub(crate) use conditions::{Conditional, Conditions, ConditionsRecord};
 pub use cost::Cost;
 pub(crate) use cost::MAX_DECIMALS;
 pub(crate) use direction::Direction;
 pub(crate) use edits::{Amendment, LeafCosts, Operation, Part, Subject};
 pub(crate) use endpoint::{AccessArc, Endpoint, Ends};
-pub(crate) use geometry::{EdgeDraft, Geometry, GeometryDraft, NO_EDGE};
+pub(crate) use geometry::{EdgeDraft, Geometry, GeometryDraft, NO_EDGE, Way};
 pub use id::Id;
 pub(crate) use id::{Key, is_text};
 pub(crate) use index::{IndexInfo, KEYS_PER_PAGE};
@@ -70,10 +84,12 @@ pub(crate) use point::{Cell, Grid, METRES_PER_DEGREE, box_round};
 pub use point::{Coordinates, Point};
 pub(crate) use position::RoadPosition;
 pub(crate) use recent::RecentLeaves;
+#[cfg(feature = "import")]
+pub(crate) use schedule::{MINUTES_PER_DAY, NO_DAY, Schedule, Season};
 pub use snap::Snap;
 pub(crate) use snap::{Located, Snapper};
 pub(crate) use spatial::BOX_FAN_OUT;
-pub(crate) use time::{DAY, WEEK, time_zone};
+pub(crate) use time::{DAY, Moment, WEEK, time_zone};
 pub use time::{Time, When};
 pub(crate) use traffic::{
     Curve, FINEST_TIME, LONGEST_TIME, POINTERS_PER_LEAF, Timetable, Traffic, TrafficRecord,
@@ -82,4 +98,7 @@ pub(crate) use traffic::{
 pub(crate) use turns::TurnTarget;
 #[cfg(feature = "import")]
 pub(crate) use unit::{Dimension, Quantity, Unit};
+#[cfg(feature = "import")]
+pub(crate) use vehicle::Measurement;
+pub use vehicle::Vehicle;
 pub(crate) use word::{LARGEST_COST, NO_WAY, Word, check_cost, cost_overflow, scale_bound};

@@ -4,7 +4,9 @@ use std::ops::Range;
 
 use serde::{Deserialize, Serialize};
 
+use super::attributes::Attributes;
 use super::bounds::Bounds;
+use super::conditions::Conditions;
 use super::geometry::Geometry;
 use super::id::Id;
 use super::index::Index;
@@ -74,6 +76,9 @@ pub(crate) struct Graph {
     pub turns: Option<TurnsRecord>,
     /// The name of the positions' reference system.
     pub crs: Option<String>,
+    /// Both are there if the input says such things of its roads.
+    pub conditions: Option<Conditions>,
+    pub attributes: Option<Attributes>,
     pub(super) spatial: SpatialIndex,
     topology: SectionId,
     topology_is_packed: bool,
@@ -102,6 +107,8 @@ impl Graph {
         let geometry = snapshot.require(names::GEOMETRY)?;
         Ok(Self {
             spatial: SpatialIndex::new(snapshot.require(names::BOXES)?, leaves),
+            conditions: Conditions::open(snapshot, record.leaves)?,
+            attributes: Attributes::open(snapshot, record.leaves),
             record,
             turns: (snapshot.find(names::TURNS))
                 .map(|turns| decode_record(&snapshot.section(turns).record))
@@ -119,6 +126,11 @@ impl Graph {
             edge_ids: Index::open(snapshot, names::EDGE_IDS)?,
             shape_ids: Index::open(snapshot, names::SHAPE_IDS)?,
         })
+    }
+
+    /// Whether any road or turn is open only at times.
+    pub fn has_timed_conditions(&self) -> bool {
+        self.conditions.as_ref().is_some_and(|conditions| conditions.record.is_timed)
     }
 
     pub fn topology(&self) -> SectionId {

@@ -16,7 +16,8 @@ pub(crate) enum RoadPosition {
     /// A node's first vertex, and how many it has.
     Node(Vertex, u8),
     /// Edges of a leaf, each with a fraction strictly between 0 and 1. There are several where
-    /// edges lie on top of each other, as a road's two directions often do.
+    /// edges lie on top of each other, as a road's two directions often do. Together with a
+    /// [`Way`](super::Way), the fraction may be 0 or 1.
     Edges(u32, SmallVec<[(u8, f64); 2]>),
 }
 

@@ -1,17 +1,19 @@
 //! Finding where on the network a place lies.
 
-use smallvec::SmallVec;
+use smallvec::{SmallVec, smallvec};
 
 use super::bounds::Bounds;
 use super::edits::{LeafCostSource, LeafCosts};
-use super::geometry::Geometry;
+use super::geometry::{Geometry, Way};
+use super::kinds::RoadKinds;
 use super::local_map::LocalMap;
 use super::network::{EdgeRef, Graph};
 use super::place::Place;
 use super::point::{Cell, Coordinates, Grid, METRES_PER_DEGREE, Point};
 use super::position::RoadPosition;
 use super::recent::RecentLeaves;
-use crate::error::{Error, Result};
+use super::word::NO_WAY;
+use crate::error::{Diagnostic, Error, Result};
 use crate::store::Reader;
 
 /// On the Earth a coordinate may lie this many metres from a road, or a fiftieth of the network's
@@ -23,8 +25,59 @@ const DEFAULT_REACH_METRES: f64 = 10_000.0;
 const MAINLAND_METRES: f64 = 1_000.0;
 const MAINLAND_SHARE: f64 = 0.1;
 
-/// The least component class, which islands have too.
-const ANY_CLASS: u8 = 0;
+/// An ordinary road is taken in place of a tunnel or a ferry if it is at most so many metres further.
+const TUNNEL_METRES: f64 = 50.0;
+const FERRY_METRES: f64 = 200.0;
+
+/// A heading is met by a road that is within so many degrees of it, and at most so many metres
+/// further than the nearest. These are tried in turn.
+const HEADING_TOLERANCES: [(f64, f64); 2] = [(45.0, 30.0), (90.0, 100.0)];
+
+/// How far a road may pass from a node or a place on an edge, and still be the road there.
+const SAME_SPOT_METRES: f64 = 0.05;
+
+/// The roads to which a coordinate may snap.
+#[derive(Clone, Copy, Default)]
+struct Filter {
+    reach: f64,
+    /// Islands have the lowest component classes.
+    least_class: u8,
+    /// Neither tunnels nor ferries.
+    only_ordinary: bool,
+    /// A direction of travel, and by how many degrees the road's may differ.
+    heading: Option<[f64; 2]>,
+}
+
+impl Filter {
+    fn within(reach: f64) -> Self {
+        Self { reach, ..Self::default() }
+    }
+
+    /// Whether a segment of an edge is open, and if so whether the heading is against the edge.
+    #[inline]
+    fn admits(
+        &self,
+        grid: &Grid,
+        costs: &LeafCosts,
+        edge: u8,
+        segment: usize,
+        cells: &[Cell],
+    ) -> Option<bool> {
+        let Some([heading, tolerance]) = self.heading else {
+            return costs.is_open(edge, segment).then_some(false);
+        };
+        let [from, to] = [cells[0], cells[1]].map(|cell| grid.point(cell));
+        let bearing = match grid.coordinates {
+            Coordinates::Geographic => from.bearing_to(to),
+            Coordinates::Planar => (to.x - from.x).atan2(to.y - from.y).to_degrees(),
+        };
+        let off = ((bearing - heading + 180.0).rem_euclid(360.0) - 180.0).abs();
+        [false, true].into_iter().filter(|_| from != to).find(|&reversed| {
+            (if reversed { 180.0 - off } else { off }) <= tolerance
+                && costs.arcs(edge, reversed).any(|arc| costs.weights[arc] != NO_WAY)
+        })
+    }
+}
 
 /// Where a coordinate met the network.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -58,6 +111,10 @@ struct Nearest {
     edge: EdgeRef,
     segment: usize,
     along: f64,
+    reversed: bool,
+    /// How much further an ordinary road may be, to be taken instead.
+    handicap: f64,
+    distance: f64,
 }
 
 impl Snapper<'_> {
@@ -92,6 +149,64 @@ impl Snapper<'_> {
         place: &Place,
         found: &Located,
     ) -> Result<Option<Located>> {
+        Ok(self.move_to_mainland(reader, place, found, None)?.map(|(moved, _)| moved))
+    }
+
+    /// [`Self::on_mainland`] for one who travels towards a `heading`, with the way on.
+    pub fn face_on_mainland(
+        &self,
+        reader: &mut Reader,
+        place: &Place,
+        found: &Located,
+        heading: f64,
+    ) -> Result<Option<(Located, Way)>> {
+        self.move_to_mainland(reader, place, found, Some([heading, HEADING_TOLERANCES[1].0]))
+    }
+
+    /// Where one who travels towards a `heading` is, and the way on. Without it, the place was `found`.
+    pub fn face(
+        &self,
+        reader: &mut Reader,
+        place: &Place,
+        found: &Located,
+        heading: f64,
+    ) -> Result<(Located, Way)> {
+        let (Some(grid), Some(on_road)) =
+            (&self.graph.record.grid, self.graph.position(reader, &found.position)?)
+        else {
+            let cause = "needs coordinates, and the network has none";
+            return Err(Error::unsupported(Diagnostic::of_option("heading", cause)));
+        };
+        // On a plane, the network is taken to be 10 km across.
+        let metre = match grid.coordinates {
+            Coordinates::Geographic => 1.0,
+            Coordinates::Planar => self.diagonal(grid) / 10_000.0,
+        };
+        for (degrees, further) in HEADING_TOLERANCES {
+            let (point, reach) = match (place, found.snap) {
+                (Place::Point(point), Some(snap)) => {
+                    (*point, self.reach(grid).min(snap.distance + further * metre))
+                }
+                _ => (on_road, SAME_SPOT_METRES * metre),
+            };
+            let filter = Filter { heading: Some([heading, degrees]), ..Filter::within(reach) };
+            let recent = &mut RecentLeaves::default();
+            if let Some((faced, way)) = self.nearest(reader, grid, point, filter, recent)? {
+                let (snap, on_island) =
+                    (found.snap.and(faced.snap), found.snap.is_some() && faced.on_island);
+                return Ok((Located { snap, on_island, ..faced }, way));
+            }
+        }
+        Err(Error::not_found(format!("no road at {place} may be taken towards {heading}°")))
+    }
+
+    fn move_to_mainland(
+        &self,
+        reader: &mut Reader,
+        place: &Place,
+        found: &Located,
+        heading: Option<[f64; 2]>,
+    ) -> Result<Option<(Located, Way)>> {
         let (Place::Point(point), Some(snap), Some(grid), true) =
             (place, found.snap, &self.graph.record.grid, found.on_island)
         else {
@@ -102,8 +217,9 @@ impl Snapper<'_> {
             Coordinates::Planar => MAINLAND_SHARE * self.diagonal(grid),
         };
         let reach = self.reach(grid).min(snap.distance + further);
-        let class = self.graph.record.mainland_class;
-        self.nearest(reader, grid, *point, reach, class, &mut RecentLeaves::default())
+        let least_class = self.graph.record.mainland_class;
+        let filter = Filter { least_class, heading, ..Filter::within(reach) };
+        self.nearest(reader, grid, *point, filter, &mut RecentLeaves::default())
     }
 
     fn diagonal(&self, grid: &Grid) -> f64 {
@@ -150,12 +266,12 @@ impl Snapper<'_> {
         let reach = self.reach(grid);
         let mut attempt = |point: Point| {
             if valid(point) {
-                self.nearest(reader, grid, point, reach, ANY_CLASS, recent)
+                self.nearest(reader, grid, point, Filter::within(reach), recent)
             } else {
                 Ok(None)
             }
         };
-        if let Some(found) = attempt(point)? {
+        if let Some((found, _)) = attempt(point)? {
             return Ok(found);
         }
         let (place, swapped) = (Place::Point(point), Point::new(point.y, point.x));
@@ -177,18 +293,17 @@ impl Snapper<'_> {
         })
     }
 
-    /// The nearest point within `reach` on an open edge of at least a component class.
-    fn nearest(
+    /// The nearest point on a road that the filter admits.
+    fn search(
         &self,
         reader: &mut Reader,
         grid: &Grid,
         point: Point,
-        reach: f64,
-        least_class: u8,
+        filter: Filter,
         recent: &mut RecentLeaves,
-    ) -> Result<Option<Located>> {
+    ) -> Result<Option<Nearest>> {
         let (map, room) = (LocalMap::new(grid, point), &mut [0.0; 256]);
-        let (mut within, mut best, mut line) = (reach * reach, None::<Nearest>, Vec::new());
+        let (mut within, mut best, mut line) = (filter.reach.powi(2), None::<Nearest>, Vec::new());
         self.graph.spatial.nearest_first(reader, &map, within, |reader, leaf| {
             let roads = recent.get(reader, grid, self.leaf_costs, leaf)?;
             let (costs, gaps, mut most) =
@@ -202,7 +317,17 @@ impl Snapper<'_> {
             let first = gaps.iter().position(|gap| gap.to_bits().cast_signed() == least);
             for number in first.into_iter().chain(0..gaps.len()) {
                 let index = number as u8;
-                if gaps[number] > most || costs.geometry.edge(index).component_class < least_class {
+                if gaps[number] > most {
+                    continue;
+                }
+                let road = costs.geometry.edge(index);
+                let handicap = match road.kinds.intersects(RoadKinds::FERRY) {
+                    true => FERRY_METRES,
+                    false => f64::from(road.is_tunnel) * TUNNEL_METRES,
+                };
+                if road.component_class < filter.least_class
+                    || (filter.only_ordinary && handicap > 0.0)
+                {
                     continue;
                 }
                 costs.geometry.line(index, &mut line)?;
@@ -212,16 +337,37 @@ impl Snapper<'_> {
                     let is_later =
                         |best: Nearest| best.edge.leaf == leaf && best.edge.index > index;
                     if (squared < within || (squared == within && best.is_none_or(is_later)))
-                        && costs.is_open(index, segment)
+                        && let Some(reversed) = filter.admits(grid, costs, index, segment, pair)
                     {
                         (within, most) = (squared, map.squared_cells(squared));
-                        best = Some(Nearest { edge: EdgeRef { leaf, index }, segment, along });
+                        let (edge, distance) = (EdgeRef { leaf, index }, squared.sqrt());
+                        best = Some(Nearest { edge, segment, along, reversed, handicap, distance });
                     }
                 }
             }
             Ok(within)
         })?;
-        let Some(Nearest { edge, segment, along }) = best else { return Ok(None) };
+        Ok(best)
+    }
+
+    /// Where a point snaps among the roads that the filter admits. The way is that of its heading.
+    fn nearest(
+        &self,
+        reader: &mut Reader,
+        grid: &Grid,
+        point: Point,
+        filter: Filter,
+        recent: &mut RecentLeaves,
+    ) -> Result<Option<(Located, Way)>> {
+        let Some(mut best) = self.search(reader, grid, point, filter, recent)? else {
+            return Ok(None);
+        };
+        if best.handicap > 0.0 && grid.coordinates == Coordinates::Geographic {
+            let reach = filter.reach.min(best.distance + best.handicap);
+            let ordinary = Filter { reach, only_ordinary: true, ..filter };
+            best = self.search(reader, grid, point, ordinary, recent)?.unwrap_or(best);
+        }
+        let (Nearest { edge, segment, along, reversed, .. }, mut line) = (best, Vec::new());
         let LeafCosts { leaf, geometry, .. } =
             &recent.get(reader, grid, self.leaf_costs, edge.leaf)?.costs;
 
@@ -233,14 +379,18 @@ impl Snapper<'_> {
         };
         let fraction =
             fraction.unwrap_or_else(|| fraction_at(grid, &line, segment, along, on_road));
-        let mut position = self.graph.position_on(reader, leaf, geometry, edge, fraction)?;
+        let mut position = match filter.heading {
+            Some(_) => RoadPosition::Edges(edge.leaf, smallvec![(edge.index, fraction)]),
+            None => self.graph.position_on(reader, leaf, geometry, edge, fraction)?,
+        };
         if let RoadPosition::Edges(_, edges) = &mut position {
             add_twins(geometry, &line, edges)?;
         }
         let snap = Snap { point: on_road, distance: grid.coordinates.distance(point, on_road) };
         let on_island =
             geometry.edge(edge.index).component_class < self.graph.record.mainland_class;
-        Ok(Some(Located { position, snap: Some(snap), on_island }))
+        let way = Way { edge: edge.index, reversed };
+        Ok(Some((Located { position, snap: Some(snap), on_island }, way)))
     }
 }
 

@@ -60,6 +60,24 @@ pub enum When {
     Arrive(Time),
 }
 
+impl When {
+    pub(crate) fn time(self) -> Time {
+        let (Self::Depart(time) | Self::Arrive(time)) = self;
+        time
+    }
+}
+
+/// A minute on the network's own clocks, with as much of its date as is known.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) struct Moment {
+    /// From midnight.
+    pub minute: u16,
+    /// Monday is 0.
+    pub weekday: Option<u8>,
+    /// From 1970.
+    pub day: Option<i32>,
+}
+
 impl Time {
     /// So many seconds after midnight.
     pub fn of_day(seconds: u32) -> Self {
@@ -120,14 +138,31 @@ impl Time {
 
     /// The nanoseconds since a `period` began on the clocks of the time zone named `zone`.
     pub(crate) fn within(self, period: u32, zone: Option<&str>) -> Result<u64> {
+        if self.form == Form::Daily && period == WEEK {
+            return Err(Error::input(format!(
+                "the traffic differs from day to day, so {self} needs one; write Mon 08:30, or a date and time"
+            )));
+        }
+        Ok(self.since_a_monday(zone)?.rem_euclid(i128::from(period) * NANOS) as u64)
+    }
+
+    /// This on the clocks of the time zone named `zone`.
+    pub(crate) fn moment(self, zone: Option<&str>) -> Result<Moment> {
+        let (seconds, day) = (self.since_a_monday(zone)?.div_euclid(NANOS), i128::from(DAY));
+        let (days, is_dated) =
+            (seconds.div_euclid(day), !matches!(self.form, Form::Daily | Form::Weekly));
+        Ok(Moment {
+            minute: (seconds.rem_euclid(day) / 60) as u16,
+            weekday: (self.form != Form::Daily).then(|| days.rem_euclid(7) as u8),
+            day: i32::try_from(days - 3).ok().filter(|_| is_dated),
+        })
+    }
+
+    /// In nanoseconds. For a date, the Monday is the last of 1969.
+    fn since_a_monday(self, zone: Option<&str>) -> Result<i128> {
         // 1970 began on a Thursday.
         let from_monday = |nanos: i128| nanos.saturating_add(3 * i128::from(DAY) * NANOS);
-        let nanos = match (self.form, zone) {
-            (Form::Daily, _) if period == WEEK => {
-                return Err(Error::input(format!(
-                    "the traffic differs from day to day, so {self} needs one; write Mon 08:30, or a date and time"
-                )));
-            }
+        Ok(match (self.form, zone) {
             (Form::Daily | Form::Weekly, _) => self.nanos,
             (Form::Local, _) => from_monday(self.nanos),
             (Form::Offset(offset), Some(zone)) => {
@@ -138,15 +173,14 @@ impl Time {
             }
             (Form::Offset(_), None) => {
                 return Err(Error::input(format!(
-                    "the traffic names no time zone, so {self} cannot be placed"
+                    "the network has no traffic that names a time zone, so {self} cannot be placed"
                 ))
                 .advise(
                     "leave out the offset, or load the traffic with {}",
                     [Term::Option("time_zone")],
                 ));
             }
-        };
-        Ok(nanos.rem_euclid(i128::from(period) * NANOS) as u64)
+        })
     }
 
     fn dated(text: &str) -> Option<Self> {

@@ -1,5 +1,6 @@
 //! Checking the graph's sections against each other.
 
+use super::geometry::Way;
 use super::leaf::{Transition, Vertex};
 use super::network::{EdgeRef, Graph};
 use super::word::Word;
@@ -34,6 +35,13 @@ impl Graph {
                     return wrong("the order of the arcs");
                 }
             }
+            if let Some(attributes) = &self.attributes {
+                attributes.of(
+                    reader,
+                    number,
+                    geometry.edges().map(|edge| Way { edge, reversed: false }),
+                )?;
+            }
             for index in geometry.edges() {
                 let arc = EdgeRef { leaf: number, index }.arc_in(&geometry)?;
                 edge_sum =
@@ -62,6 +70,9 @@ impl Graph {
                     node_sum = node_sum.wrapping_add(mix(key, vertex.leaf, vertex.index));
                 }
             }
+        }
+        if let Some(conditions) = &self.conditions {
+            conditions.verify(reader, |reader, leaf| Ok(self.leaf(reader, leaf)?.weights()))?;
         }
         let mut last = i64::MIN;
         for number in 0..self.node_ids.len() {

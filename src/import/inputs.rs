@@ -4,7 +4,7 @@ use std::path::PathBuf;
 
 use super::profile::{DrivingSide, Profile};
 use super::table::TableOptions;
-use crate::graph::Coordinates;
+use crate::graph::{Coordinates, Vehicle};
 
 /// The files from which a database is built. Their formats are recognised by content, and an
 /// option that the format cannot honour is refused.
@@ -23,6 +23,9 @@ use crate::graph::Coordinates;
 pub struct Import {
     pub(super) network: PathBuf,
     pub(super) profile: Option<Profile>,
+    /// The TOML of a [`ProfileRules`](super::ProfileRules).
+    pub(super) profile_rules: Option<String>,
+    pub(super) vehicle: Option<Vehicle>,
     pub(super) nodes: Option<PathBuf>,
     pub(super) metrics: Vec<(String, PathBuf)>,
     pub(super) restrictions: Option<PathBuf>,
@@ -40,6 +43,8 @@ impl Import {
         Self {
             network: network.into(),
             profile: None,
+            profile_rules: None,
+            vehicle: None,
             nodes: None,
             metrics: Vec::new(),
             restrictions: None,
@@ -54,7 +59,14 @@ impl Import {
 
     /// Who travels. On OpenStreetMap's ways the default is a car; a GMNS network keeps every link.
     pub fn profile(mut self, profile: Profile) -> Self {
-        self.profile = Some(profile);
+        (self.profile, self.profile_rules) = (Some(profile), None);
+        self
+    }
+
+    /// The vehicle for which OpenStreetMap's limits are applied. In all that it does not say, it is
+    /// the profile's own.
+    pub fn vehicle(mut self, vehicle: Vehicle) -> Self {
+        self.vehicle = Some(vehicle);
         self
     }
 

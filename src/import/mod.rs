@@ -33,7 +33,7 @@ pub use self::coordinates::Conversion;
 use self::edges::Topology;
 use self::format::Format;
 pub use self::inputs::Import;
-pub use self::osm::Tag;
+pub use self::osm::{ProfileRules, Tag};
 pub use self::place_sink::PlacesRead;
 pub use self::places::PlaceFile;
 pub use self::profile::{DrivingSide, Profile};
@@ -136,6 +136,8 @@ impl Import {
         // Each option, whether it is given, and whether it applies.
         let options = [
             ("profile", self.profile.is_some(), !is_dimacs),
+            ("profile", self.profile_rules.is_some(), is_osm),
+            ("vehicle", self.vehicle.is_some(), is_osm),
             ("driving_side", self.driving_side.is_some(), is_osm),
             ("nodes", self.nodes.is_some(), !is_osm && format != Format::GraphMl),
             ("metrics", !self.metrics.is_empty(), !is_osm && format != Format::GraphMl),

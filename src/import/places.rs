@@ -109,13 +109,13 @@ fn read_table(path: &Path, options: &TableOptions, sink: &mut PlaceSink<'_, '_>)
                 .number("add a column id, or name one with {}")
                 .map_err(|it| it.in_file(path))?,
         };
-        if let Some(column) = at.geometry()
-            && row.geometry(column)?.is_empty()
-        {
+        let geometry = at.geometry().map(|column| row.geometry(column)).transpose()?;
+        if geometry.as_ref().is_some_and(|geometry| geometry.is_empty()) {
             sink.leave_out(&id, Some(row.line()), "it has no position");
             continue;
         }
         let place = NewPlace::new(id, row.place(at)?).name(row.optional(name)?.unwrap_or_default());
+        let place = place.outline(geometry.iter().flat_map(|it| it.polygons.concat()));
         sink.put(&place, Some(row.line())).map_err(|error| row.blame(error))?;
     }
     sink.read.diagnostics.extend(table.diagnostics());

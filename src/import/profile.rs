@@ -21,12 +21,20 @@ pub enum Profile {
     Bike,
     /// A walker.
     Foot,
+    /// An articulated lorry of 40 tonnes.
+    Truck,
+}
+
+impl Profile {
+    /// Every profile that is built in.
+    pub const ALL: &[Self] = &[Self::Car, Self::Truck, Self::Bike, Self::Foot];
 }
 
 impl fmt::Display for Profile {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.write_str(match self {
             Self::Car => "car",
+            Self::Truck => "truck",
             Self::Bike => "bike",
             Self::Foot => "foot",
         })
@@ -37,10 +45,8 @@ impl FromStr for Profile {
     type Err = Error;
 
     fn from_str(name: &str) -> Result<Self> {
-        let found =
-            [Self::Car, Self::Bike, Self::Foot].into_iter().find(|it| it.to_string() == name);
-        found.ok_or_else(|| {
-            Error::input(format!("there is no profile {name:?}; choose car, bike or foot"))
+        Self::ALL.iter().copied().find(|it| it.to_string() == name).ok_or_else(|| {
+            Error::input(format!("there is no profile {name:?}; choose car, truck, bike or foot"))
         })
     }
 }

@@ -10,7 +10,7 @@ use crate::places::{CellIndex, CellKind, CellRecord, PlaceSet, Site, StoredPlace
 use crate::query::{Context, Query, Stops};
 use crate::store::Reader;
 
-/// One place's cells.
+/// One place's cells. An area has them for each of its entrances.
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct PlaceCell {
@@ -68,6 +68,7 @@ impl Query {
 fn ids(reader: &mut Reader, set: &PlaceSet, sites: &[Site]) -> Result<Vec<Id>> {
     let mut ids = sites.iter().map(|site| site.id(reader, set)).collect::<Result<Vec<_>>>()?;
     ids.sort_unstable();
+    ids.dedup();
     Ok(ids)
 }
 

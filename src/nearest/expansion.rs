@@ -189,7 +189,7 @@ impl Expansion {
     ) -> Result<Outcome> {
         self.set_out(context)?;
         self.pause_at = until;
-        while (self.given.len() as u64) < context.set.record.places {
+        while (self.given.len() as u64) < context.set.size() {
             let best = self.best().filter(|best| best.0 <= limit);
             let goal = best.map_or(limit.saturating_add(1), |best| best.0);
             if self.front >= goal {

@@ -2,10 +2,12 @@
 
 use std::fmt;
 
+use rustc_hash::FxHashSet;
+
 use super::context::Ranked;
 use super::query::NearestQuery;
 use crate::error::{Error, Result};
-use crate::graph::{Cost, NO_WAY, Place};
+use crate::graph::{Cost, Id, NO_WAY, Place};
 use crate::places::Neighbour;
 use crate::query::Method;
 
@@ -36,6 +38,8 @@ pub struct Nearby<'a> {
     wanted: usize,
     /// The places of one cost that are still to be given, the next last.
     tied: Vec<Neighbour>,
+    /// If areas have several entrances, the places that have been found.
+    found: FxHashSet<Id>,
     state: State,
 }
 
@@ -47,6 +51,7 @@ impl<'a> Nearby<'a> {
             limit: NO_WAY,
             wanted: FIRST_GUESS,
             tied: Vec::new(),
+            found: FxHashSet::default(),
             state: State::Fresh,
         }
     }
@@ -88,7 +93,13 @@ impl<'a> Nearby<'a> {
         }
         let mut limit = self.limit;
         while let Some(found) = self.query.next(limit)? {
-            let place = self.describe(found)?;
+            let (set, reader) = (self.query.places.set, &mut self.query.context.reader);
+            let owner = (set.entrances > 0).then(|| set.owner(reader, found.1)).transpose()?;
+            if owner.as_ref().is_some_and(|(id, _)| !self.found.insert(id.clone())) {
+                continue;
+            }
+            let mut place = self.describe(found)?;
+            owner.into_iter().for_each(|(id, _)| place.id = id);
             self.tied.push(place);
             limit = found.0;
         }

@@ -143,7 +143,8 @@ impl<'a> NearestQuery<'a> {
 
     /// The nearest place, if a stored cell has both it and its cost.
     pub fn in_tight_cell(&mut self) -> Result<Option<Ranked>> {
-        let cells = self.places.cells.clone().filter(|_| self.costs.metric().traffic.is_none());
+        let is_enough = self.costs.metric().traffic.is_none() && self.places.set.entrances == 0;
+        let cells = self.places.cells.clone().filter(|_| is_enough);
         let Some(cells) = cells else { return Ok(None) };
         let position = &self.start[0].snapped.position;
         self.source =

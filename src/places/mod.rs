@@ -2,6 +2,7 @@
 
 mod arrival;
 mod cells;
+mod entrances;
 mod set;
 mod values;
 
@@ -10,5 +11,6 @@ pub(crate) use cells::{
     CellIndex, CellRecord, CellRepair, Mask, Site, Slots, Stamp, malformed as malformed_cells,
     verify as verify_cells,
 };
+pub(crate) use entrances::Outline;
 pub(crate) use set::{Entry, PlaceRef, PlaceSet, SetRecord};
 pub use values::{CellKind, Neighbour, NewPlace, PlaceSetInfo, StoredPlace};

@@ -39,8 +39,19 @@ pub(crate) struct Entry {
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct PlaceSet {
     pub record: SetRecord,
+    /// How many entries are further entrances of areas. Searches take each for a place.
+    pub entrances: u64,
     section: SectionId,
 }
+
+/// The version of a set that has entrances. Their count follows its record.
+const WITH_ENTRANCES: u32 = 2;
+
+/// An entrance's id is that of its place, this, and its number from 1.
+const ENTRANCE_MARK: char = '\u{1f}';
+
+/// It stands in an entry for where a place was said to be.
+const ENTRANCE_TAG: u8 = 3;
 
 #[cold]
 fn malformed() -> Error {
@@ -54,10 +65,25 @@ impl PlaceSet {
         format!("{}:{name}", Self::KIND)
     }
 
+    /// The section of a set whose areas have so many further `entrances`.
+    pub fn section(name: &str, record: SetRecord, entrances: u64) -> Result<Section> {
+        let section = Section::new(Self::section_name(name));
+        match entrances {
+            0 => section.optional().with_record(&record),
+            _ => section.of_version(WITH_ENTRANCES).with_record(&(record, entrances)),
+        }
+    }
+
+    /// How many entries it has.
+    #[inline]
+    pub fn size(&self) -> u64 {
+        self.record.places.saturating_add(self.entrances)
+    }
+
     fn sections(snapshot: &Snapshot) -> impl Iterator<Item = (&str, &Section)> {
-        snapshot.sections.iter().filter(|section| section.version == 1).filter_map(|section| {
-            Some((section.name.strip_prefix(Self::KIND)?.strip_prefix(':')?, section))
-        })
+        snapshot.sections.iter().filter(|section| section.version <= WITH_ENTRANCES).filter_map(
+            |section| Some((section.name.strip_prefix(Self::KIND)?.strip_prefix(':')?, section)),
+        )
     }
 
     /// The sets' names, in the order in which they were made.
@@ -67,8 +93,11 @@ impl PlaceSet {
 
     pub fn find(snapshot: &Snapshot, name: &str) -> Result<Option<Self>> {
         let open = |(_, section): (_, &Section)| {
-            let record = decode_record(&section.record)?;
-            Ok(Self { record, section: snapshot.require(&section.name)? })
+            let (record, entrances) = match section.version {
+                WITH_ENTRANCES => decode_record(&section.record)?,
+                _ => (decode_record(&section.record)?, 0),
+            };
+            Ok(Self { record, entrances, section: snapshot.require(&section.name)? })
         };
         Self::sections(snapshot).find(|set| set.0 == name).map(open).transpose()
     }
@@ -139,10 +168,14 @@ impl PlaceSet {
         Ok(reader.record(self.section, at.offset)?.to_vec())
     }
 
-    pub fn encode(place: &NewPlace, position: &RoadPosition, bytes: &mut Vec<u8>) {
+    /// The entry of a place, or from 1 on that of a further `entrance`.
+    pub fn encode(place: &NewPlace, entrance: usize, position: &RoadPosition, bytes: &mut Vec<u8>) {
+        let further =
+            (entrance > 0).then(|| Id::from(format!("{}{ENTRANCE_MARK}{entrance}", place.id)));
+        let id = further.as_ref().unwrap_or(&place.id);
         bytes.clear();
         bytes.put_u32(0);
-        bytes.put_u64(place.id.key() as u64);
+        bytes.put_u64(id.key() as u64);
         match position {
             RoadPosition::Node(vertex, count) => bytes.extend([0, vertex.index, *count]),
             RoadPosition::Edges(_, edges) => {
@@ -153,8 +186,9 @@ impl PlaceSet {
                 }
             }
         }
-        bytes.put_slice(place.id.text().unwrap_or_default().as_bytes());
+        bytes.put_slice(id.text().unwrap_or_default().as_bytes());
         bytes.put_slice(place.name.as_bytes());
+        bytes.extend(further.map(|_| ENTRANCE_TAG));
         match &place.at {
             Place::Node(id) => {
                 bytes.push(0);
@@ -205,12 +239,44 @@ impl PlaceSet {
         Ok((entry, id, cursor.text()?))
     }
 
-    /// The id in the bytes of an entry.
-    pub fn id_in(bytes: &[u8]) -> Result<Id> {
-        Ok(Self::decode_label(PlaceRef { offset: 0, leaf: 0 }, &mut Cursor(bytes))?.1)
+    /// The id of the place to which an entry with this `id` belongs, and the number of that entrance.
+    /// The cursor is after the name.
+    fn decode_owner(id: Id, cursor: &mut Cursor<'_>) -> Result<(Id, u8)> {
+        let Some(rest) = cursor.0.strip_prefix(&[ENTRANCE_TAG]) else { return Ok((id, 0)) };
+        cursor.0 = rest;
+        let (owner, number) =
+            id.text().and_then(|it| it.rsplit_once(ENTRANCE_MARK)).ok_or_else(malformed)?;
+        Ok((owner.into(), number.parse().ok().filter(|&number| number > 0).ok_or_else(malformed)?))
     }
 
-    /// A place's id and name.
+    /// The key in the bytes of an entry.
+    pub fn key_in(bytes: &[u8]) -> Result<Key> {
+        Ok(Self::decode(PlaceRef { offset: 0, leaf: 0 }, &mut Cursor(bytes))?.key)
+    }
+
+    /// The id of the place in the bytes of an entry, and which entrance that is.
+    pub fn owner_in(bytes: &[u8]) -> Result<(Id, u8)> {
+        let cursor = &mut Cursor(bytes);
+        Self::decode_owner(Self::decode_label(PlaceRef { offset: 0, leaf: 0 }, cursor)?.1, cursor)
+    }
+
+    /// The id of an entry's place, and which entrance it is.
+    pub fn owner(&self, reader: &mut Reader, at: PlaceRef) -> Result<(Id, u8)> {
+        Self::owner_in(&reader.record(self.section, at.offset)?)
+    }
+
+    /// A leaf's entries, one for each place.
+    pub fn places_in(&self, reader: &mut Reader, leaf: u32) -> Result<Vec<Entry>> {
+        let mut places = Vec::new();
+        for entry in self.entries(reader, leaf)? {
+            places.extend(
+                (self.entrances == 0 || self.owner(reader, entry.at)?.1 == 0).then_some(entry),
+            );
+        }
+        Ok(places)
+    }
+
+    /// An entry's own id, and its name.
     pub fn label(&self, reader: &mut Reader, at: PlaceRef) -> Result<(Id, String)> {
         let bytes = reader.record(self.section, at.offset)?;
         Self::decode_label(at, &mut Cursor(&bytes)).map(|(_, id, name)| (id, name.to_owned()))
@@ -226,6 +292,7 @@ impl PlaceSet {
         let bytes = reader.record(self.section, at.offset)?;
         let cursor = &mut Cursor(&bytes);
         let (entry, id, name) = Self::decode_label(at, cursor)?;
+        let (key, (id, _)) = (id.key(), Self::decode_owner(id, cursor)?);
         let given = match cursor.u8()? {
             0 => Place::node(cursor.text()?),
             1 => Place::point(cursor.f64()?, cursor.f64()?),
@@ -243,7 +310,7 @@ impl PlaceSet {
                 edges.iter().all(|on| geometry.edges().contains(&on.0))
             }
         };
-        if !is_real || id.key() != entry.key {
+        if !is_real || key != entry.key {
             return Err(malformed());
         }
         let on_road = graph.position(reader, &entry.position)?;
@@ -252,7 +319,7 @@ impl PlaceSet {
 
     /// Checks that every entry is whole and lies on the network.
     pub fn verify(&self, reader: &mut Reader, graph: &Graph) -> Result<()> {
-        let mut count = 0;
+        let mut counts = [0; 2];
         for leaf in 0..graph.record.leaves {
             let entries = self.entries(reader, leaf)?;
             if !entries.is_sorted_by(|a, b| a.key < b.key) {
@@ -260,10 +327,10 @@ impl PlaceSet {
             }
             for entry in &entries {
                 self.describe(reader, graph, entry.at)?;
+                counts[usize::from(self.owner(reader, entry.at)?.1 > 0)] += 1;
             }
-            count += entries.len() as u64;
         }
-        match count == self.record.places {
+        match counts == [self.record.places, self.entrances] {
             true => Ok(()),
             false => Err(Error::damaged("a place set's count does not match its places")),
         }

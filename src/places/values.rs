@@ -14,17 +14,25 @@ pub struct NewPlace {
     pub(crate) id: Id,
     pub(crate) name: String,
     pub(crate) at: Place,
+    pub(crate) outline: Vec<Vec<Point>>,
 }
 
 impl NewPlace {
     /// A place on a node, along an edge, or where a coordinate meets the network.
     pub fn new(id: impl Into<Id>, at: impl Into<Place>) -> Self {
-        Self { id: id.into(), name: String::new(), at: at.into() }
+        Self { id: id.into(), name: String::new(), at: at.into(), outline: Vec::new() }
     }
 
     /// The name for people.
     pub fn name(mut self, name: impl Into<String>) -> Self {
         self.name = name.into();
+        self
+    }
+
+    /// Makes it an area, such as a park, whose edge is these lines. It is then reached wherever that
+    /// comes closest to the roads, at up to 64 *entrances*, and its own position is only for show.
+    pub fn outline(mut self, lines: impl IntoIterator<Item = Vec<Point>>) -> Self {
+        self.outline = lines.into_iter().collect();
         self
     }
 
@@ -44,7 +52,7 @@ pub struct StoredPlace {
     pub name: String,
     /// Where it was said to be.
     pub at: Place,
-    /// Where it lies on the road, if the network has coordinates.
+    /// Where it lies on the road, if the network has coordinates. For an area, that is an entrance.
     pub on_road: Option<Point>,
 }
 

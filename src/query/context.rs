@@ -35,7 +35,6 @@ pub(crate) trait Buffers: Any + Send + Sync {
 pub(crate) struct Context {
     pub reader: Reader,
     pub search: Search,
-    /// It must be cleared when the constraints change.
     pub arc_costs: ArcCosts,
     /// The work that no buffer counts, with that of the threads that have helped.
     pub counters: Counters,

@@ -4,7 +4,7 @@ use std::fmt;
 use std::str::FromStr;
 
 use crate::error::{Error, Result, Term};
-use crate::graph::{Metric, When};
+use crate::graph::{Graph, Metric, When};
 use crate::search::{Clock, traffic_of};
 use crate::sketch::{self, Bounds};
 use crate::store::Snapshot;
@@ -68,11 +68,15 @@ pub enum Method {
 }
 
 impl Method {
-    /// The clock of a trip that leaves or arrives at a time. Fails if the metric has no traffic, or
-    /// the method can use it in no kind of query.
-    pub(super) fn clock(self, metric: &Metric, when: When) -> Result<Clock> {
+    /// The clock of a trip that leaves or arrives at a time. It has none if the time matters only to
+    /// the roads' conditions. Fails if it matters to nothing, or the method can use traffic in no kind
+    /// of query.
+    pub(super) fn clock(self, graph: &Graph, metric: &Metric, when: When) -> Result<Option<Clock>> {
+        if metric.traffic.is_none() && graph.conditions.is_some() && self != Self::TimeExpanded {
+            return Ok(None);
+        }
         let clock = Clock::new(metric, when)?;
-        self.check_timed().map(|()| clock)
+        self.check_timed().map(|()| Some(clock))
     }
 
     /// Fails if it knows nothing of the time of day.

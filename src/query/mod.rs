@@ -12,6 +12,7 @@ mod measures;
 mod method;
 mod options;
 mod shared;
+mod variants;
 mod waypoint;
 
 use std::fmt;
@@ -19,12 +20,13 @@ use std::sync::Arc;
 use std::time::Instant;
 
 pub(crate) use context::{Buffers, Context, Counters};
-pub(crate) use costs::CostModel;
+pub(crate) use costs::{CostModel, Timed};
 pub(crate) use index::{Index, Workload};
 pub use method::Method;
 pub use options::QueryOptions;
 use shared::SharedState;
 pub(crate) use shared::TrafficBounds;
+use variants::Variants;
 pub(crate) use waypoint::{Placement, Stops, Waypoint};
 
 use crate::cancel::CancelToken;
@@ -42,9 +44,12 @@ use crate::store::{IoStats, Reader};
 /// commit from which it was made.
 pub struct Query {
     contents: Arc<Contents>,
-    /// Its constraints, its time and its measures have moved to the next three fields.
+    /// Its constraints, its time and its measures have moved to the next fields.
     options: QueryOptions,
+    variants: Arc<Variants>,
+    /// The variant for its time.
     shared: Arc<SharedState>,
+    when: Option<When>,
     clock: Option<Clock>,
     measures: Vec<usize>,
     context: Context,
@@ -73,9 +78,13 @@ impl Query {
     fn unconstrained(contents: &Arc<Contents>, metric: usize, options: QueryOptions) -> Self {
         let mut reader = Reader::new(&contents.snapshot);
         reader.set_scanning(options.method == Method::Dijkstra);
+        let shared =
+            SharedState::new(ConstrainedMetric::plain(&contents.metrics[metric].0), metric);
         Self {
             contents: contents.clone(),
-            shared: SharedState::new(ConstrainedMetric::plain(&contents.metrics[metric].0), metric),
+            variants: Variants::new(Constraints::new(), shared.clone()),
+            shared,
+            when: None,
             clock: None,
             measures: Vec::new(),
             last_measures: Vec::new(),
@@ -88,11 +97,13 @@ impl Query {
     /// Begins a query whose answer is given piece by piece. The caller ends its reader's query.
     #[inline]
     pub(crate) fn begin(&mut self) -> Result<(&mut Context, CostModel<'_>)> {
-        let Self { contents, options, shared, clock, measures, context, .. } = self;
+        let Self { contents, options, variants, shared, when, clock, measures, context, .. } = self;
         context.reader.begin_query();
         context.reader.interrupt.check()?;
-        let method = options.method;
-        Ok((context, CostModel { contents, shared, clock: *clock, method, measures, options }))
+        let (method, when, clock, ways) = (options.method, *when, *clock, [None; 2]);
+        let costs =
+            CostModel { contents, variants, shared, when, clock, ways, method, measures, options };
+        Ok((context, costs))
     }
 
     /// Runs one query, with its own I/O counts.
@@ -119,15 +130,12 @@ impl Query {
     /// # Ok::<(), wayfile::Error>(())
     /// ```
     pub fn set_constraints(&mut self, constraints: &Constraints) -> Result<()> {
-        self.shared = self.ask(|context, costs| {
-            let constrained = ConstrainedMetric::new(
-                &mut context.reader,
-                costs.graph(),
-                costs.metric(),
-                constraints,
-            )?;
-            context.arc_costs.clear();
-            Ok(SharedState::new(constrained, costs.shared.metric))
+        (self.shared, self.variants) = self.ask(|Context { reader, .. }, costs| {
+            let untimed =
+                ConstrainedMetric::new(reader, costs.graph(), costs.metric(), constraints)?;
+            let untimed = SharedState::new(untimed, costs.shared.metric);
+            let variants = Variants::new(constraints.clone(), untimed);
+            Ok((variants.at(reader, costs.graph(), costs.when)?, variants))
         })?;
         Ok(())
     }
@@ -135,7 +143,9 @@ impl Query {
     /// Sets the clock for all following queries: their costs are then travel times through the
     /// metric's traffic. `None` returns to static costs. After an error the earlier clock still holds.
     ///
-    /// Fails if the metric has no traffic, or the method cannot use it.
+    /// In a network from OpenStreetMap, the roads and turns that are closed at that moment are
+    /// closed for the whole trip, with or without traffic. In any other it fails if the metric has no
+    /// traffic. It also fails if the method cannot use the traffic that there is.
     ///
     /// ```
     /// # let mut query = wayfile::sample::temporary_village()?.0.query();
@@ -145,8 +155,11 @@ impl Query {
     /// # Ok::<(), wayfile::Error>(())
     /// ```
     pub fn set_when(&mut self, when: Option<When>) -> Result<()> {
-        let clock = |when| self.options.method.clock(&self.shared.constrained.metric, when);
-        self.clock = when.map(clock).transpose()?;
+        let Self { contents, options, variants, context: Context { reader, .. }, .. } = self;
+        let (graph, metric) = (&contents.graph, &self.shared.constrained.metric);
+        let clock = when.map(|when| options.method.clock(graph, metric, when)).transpose()?;
+        let shared = variants.at(reader, graph, when).map_err(|error| contents.with_path(error))?;
+        (self.shared, self.when, self.clock) = (shared, when, clock.flatten());
         Ok(())
     }
 
@@ -257,7 +270,9 @@ impl Clone for Query {
         Self {
             contents: self.contents.clone(),
             options: self.options.clone(),
+            variants: self.variants.clone(),
             shared: self.shared.clone(),
+            when: self.when,
             clock: self.clock,
             measures: self.measures.clone(),
             last_measures: Vec::new(),
@@ -274,7 +289,7 @@ impl fmt::Debug for Query {
             .field("metric", &constrained.metric.name)
             .field("method", &self.options.method)
             .field("constrained", &!constrained.is_plain())
-            .field("time", &self.clock.map(|clock| clock.time))
+            .field("time", &self.when.map(When::time))
             .finish_non_exhaustive()
     }
 }

@@ -2,7 +2,7 @@
 
 use super::costs::CostModel;
 use crate::error::Result;
-use crate::graph::{Direction, Endpoint, Located, Place, RecentLeaves, RoadPosition};
+use crate::graph::{Direction, Endpoint, Located, Place, RecentLeaves, RoadPosition, Way};
 use crate::store::Reader;
 
 #[derive(Clone, Debug)]
@@ -51,6 +51,10 @@ impl<'a> Stops<'a> {
         waypoint.mainland.as_deref().filter(|_| self.1.moves(index)).unwrap_or(&waypoint.snapped)
     }
 
+    pub fn is_moved(self, index: usize) -> bool {
+        self.0[index].mainland.is_some() && self.1.moves(index)
+    }
+
     /// What `ask` answers for the first [placement](Placement::in_order) that has an answer.
     #[inline]
     pub fn first_answer<T>(
@@ -88,6 +92,23 @@ impl CostModel<'_> {
                 false => None,
             };
             Ok(Waypoint { snapped, mainland })
+        })
+    }
+
+    /// The waypoint for one who is at a `resolved` place and travels towards a `heading`, with the way
+    /// on from where it snaps and from the mainland.
+    pub fn face(
+        &self,
+        reader: &mut Reader,
+        place: &Place,
+        resolved: &Waypoint,
+        heading: f64,
+    ) -> Result<(Waypoint, [Option<Way>; 2])> {
+        self.with_snapper(|snapper| {
+            let (snapped, way) = snapper.face(reader, place, &resolved.snapped, heading)?;
+            let (mainland, moved) =
+                snapper.face_on_mainland(reader, place, &snapped, heading)?.unzip();
+            Ok((Waypoint { snapped, mainland: mainland.map(Box::new) }, [Some(way), moved]))
         })
     }
 

@@ -53,7 +53,7 @@ impl Query {
 fn check_options(costs: &CostModel<'_>) -> Result<()> {
     let option = if costs.constrained().has_constraints {
         "constraints"
-    } else if costs.clock.is_some() {
+    } else if costs.when.is_some() {
         "a time of departure or arrival"
     } else if costs.method != Method::Auto {
         "a method"

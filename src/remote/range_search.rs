@@ -98,7 +98,7 @@ impl LeafLengths<'_> {
             lengths.push(millimetres(grid.segment_lengths(&line).sum()));
         }
         let (mut targets, mut entrances) = (Vec::new(), Vec::new());
-        for entry in places.entries(reader, leaf)? {
+        for entry in places.places_in(reader, leaf)? {
             let (id, name) = places.label(reader, entry.at)?;
             let site = Site::new(grid, &costs, &entry.position)?;
             let entries = site.ends.iter().filter(|end| end.enters);

@@ -21,7 +21,7 @@ pub struct Departure {
 
 impl Query {
     /// The travel time through some stops for a departure at `first`, and at every `step` seconds
-    /// after that, up to and including `last`. It is empty if there is no route.
+    /// after that, up to and including `last`. A time at which there is no route has no row.
     ///
     /// A window of times of day may run over midnight. The query's own clock stays as it is.
     ///
@@ -51,14 +51,23 @@ impl Query {
         })?;
         let table = self.ask(|context, costs| {
             costs.refuse_measures("a table of departures")?;
+            let metric = costs.metric();
+            if costs.clock_at(When::Depart(first))?.is_none() && metric.record.unit != "s" {
+                let cause = format!(
+                    "a table of departures needs a metric in seconds, and {:?} is not",
+                    metric.name
+                );
+                return Err(Error::unsupported(cause));
+            }
             let (mut table, mut time) = (Vec::new(), first);
             for _ in 0..=steps {
-                let costs = &costs.at(When::Depart(time))?;
-                // A profile closes no road, so without a route now there never is one.
-                let Some(found) = trip::through(context, costs, stops, Output::Cost)? else {
-                    break;
-                };
-                table.push(Departure { time, cost: found.cost });
+                let timed = costs.at(&mut context.reader, When::Depart(time))?;
+                match trip::through(context, &timed.apply(costs), stops, Output::Cost)? {
+                    Some(found) => table.push(Departure { time, cost: found.cost }),
+                    None if costs.graph().has_timed_conditions() => {}
+                    // Traffic closes no road, so without a route now there never is one.
+                    None => break,
+                }
                 time = time.plus(step);
             }
             Ok(table)

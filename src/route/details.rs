@@ -3,10 +3,11 @@
 use std::ops::Range;
 use std::sync::Arc;
 
+use super::measures::measure_costs;
 use super::result::Route;
 use crate::contents::Contents;
 use crate::error::{Error, Result};
-use crate::graph::{Cost, Id, LeafCosts, NO_WAY, Part, Point, RoadKinds};
+use crate::graph::{Cost, Id, LeafCosts, NO_WAY, Part, Point, RoadAttributes, RoadKinds, Way};
 use crate::query::{CostModel, Query};
 use crate::store::Reader;
 
@@ -69,6 +70,22 @@ impl Query {
     /// ```
     pub fn measure(&mut self, route: &Route, metric: &str) -> Result<Option<Cost>> {
         self.ask(|context, costs| measure(&mut context.reader, costs.contents, route, metric))
+    }
+
+    /// What the map says of each of a route's edges, in the direction of travel. `None` unless the
+    /// network is from OpenStreetMap.
+    pub fn road_attributes(&mut self, route: &Route) -> Result<Option<Vec<RoadAttributes>>> {
+        self.ask(|context, costs| {
+            check_own(costs.contents, route)?;
+            let (graph, reader, mut all) = (costs.graph(), &mut context.reader, Vec::new());
+            let Some(attributes) = &graph.attributes else { return Ok(None) };
+            for arcs in route.arcs.chunk_by(|a, b| a.leaf == b.leaf) {
+                let (_, geometry) = graph.leaf_with_geometry(reader, arcs[0].leaf)?;
+                let ways = arcs.iter().filter_map(|arc| Way::of_arc(&geometry, arc.index));
+                all.extend(attributes.of(reader, arcs[0].leaf, ways)?);
+            }
+            Ok(Some(all))
+        })
     }
 }
 
@@ -137,6 +154,6 @@ fn measure(
         total = total.saturating_add(units);
         Ok(())
     };
-    route.for_each_edge(|leaf| LeafCosts::load(reader, &contents.graph, metric, leaf), add)?;
+    route.for_each_edge(|leaf| measure_costs(reader, &contents.graph, metric, leaf), add)?;
     Ok((total != NO_WAY).then(|| metric.cost(total)))
 }

@@ -1,5 +1,7 @@
 //! The best route from one stop to the next, by the algorithm that the query's index allows.
 
+use std::ops::ControlFlow;
+
 use super::result::RouteLeg;
 use super::time_dependent::{self, TimeDependent};
 use crate::error::{ErrorKind, Result};
@@ -41,6 +43,8 @@ struct Algorithms {
     sweeper: Sweeper,
     lazy_distances: LazyDistances,
     overlay: OverlaySearch,
+    /// For [`Self::try_stored`], if the caller wants no path.
+    stored_path: Path,
     diskcp: Option<Diskcp>,
     time_dependent: Option<TimeDependent>,
 }
@@ -166,6 +170,12 @@ impl Algorithms {
         workload: Workload,
     ) -> Result<Option<u64>> {
         let is_auto = costs.method == Method::Auto && costs.clock.is_none();
+        if let Some((tables, _)) =
+            bound.filter(|_| is_auto && costs.constrained().has_only_conditions())
+            && let ControlFlow::Break(found) = self.try_stored(context, costs, tables, request)?
+        {
+            return Ok(found);
+        }
         if is_auto && costs.constrained().reach(costs.graph()) <= MOST_OVERLAID_LEAVES {
             return self.search_overlay(&mut context.reader, costs, request);
         }
@@ -197,6 +207,30 @@ impl Algorithms {
             None => {}
         }
         self.shortest_path(context, costs, request, Workload::Routes(u64::MAX))
+    }
+
+    /// Where conditions only close roads, the stored metric's best route is still the best if it takes
+    /// none of those. Limits and closures are rare, so most do.
+    fn try_stored(
+        &mut self,
+        Context { reader, arc_costs, .. }: &mut Context,
+        costs: &CostModel<'_>,
+        tables: Tables<'_>,
+        request: &mut PathRequest<'_>,
+    ) -> Result<ControlFlow<Option<u64>>> {
+        let path = request.path.as_deref_mut().unwrap_or(&mut self.stored_path);
+        let found =
+            self.sweeper.route(reader, tables, [request.start, request.goal], Some(path))?;
+        let arcs = if found.is_some() { &path.arcs[..] } else { &[] };
+        for arcs in arcs.chunk_by(|a, b| a.leaf == b.leaf) {
+            if costs.constrained().touches(arcs[0].leaf)
+                && costs.weights(arc_costs).follow(reader, arcs, Direction::Forward, 0, drop)?
+                    == NO_WAY
+            {
+                return Ok(ControlFlow::Continue(()));
+            }
+        }
+        Ok(ControlFlow::Break(found))
     }
 
     fn search_overlay(

@@ -94,7 +94,7 @@ impl Direct {
     ) -> Result<Option<Self>> {
         let Some((cost, part)) = ends.direct else { return Ok(None) };
         let own = costs.constrained().costs(reader, costs.graph(), ends.source.leaf)?;
-        let measures = LeafCosts::load(reader, costs.graph(), measure, ends.source.leaf)?;
+        let measures = measure_costs(reader, costs.graph(), measure, ends.source.leaf)?;
         let mut best = Self { cost, measure: NO_WAY, part };
         for part in ends.stretches() {
             let measure = measures.cost_of(part)?;
@@ -221,7 +221,26 @@ fn part_units(
     metric: &Metric,
     (leaf, part): (u32, Part),
 ) -> Result<u64> {
-    LeafCosts::load(reader, graph, metric, leaf)?.cost_of(part)
+    measure_costs(reader, graph, metric, leaf)?.cost_of(part)
+}
+
+/// A leaf's costs in a metric that is summed along a route. Whether a condition lets the route take a
+/// road was for its own query to decide.
+pub(super) fn measure_costs(
+    reader: &mut Reader,
+    graph: &Graph,
+    metric: &Metric,
+    leaf: u32,
+) -> Result<LeafCosts> {
+    let mut costs = LeafCosts::load(reader, graph, metric, leaf)?;
+    if let Some(conditions) = graph.conditions.as_ref().filter(|_| costs.weights.contains(&NO_WAY))
+        && let Some(column) = metric.column_in(conditions)
+    {
+        for found in conditions.in_leaf(reader, leaf, costs.weights.len())? {
+            found.open_weights.get(column).into_iter().for_each(|&it| costs.open(found.index, it));
+        }
+    }
+    Ok(costs)
 }
 
 /// The sum of two values of a measure. It is [`NO_WAY`] if either is.
@@ -249,7 +268,12 @@ impl RouteLeg {
             let leaf = graph.leaf(reader, arcs[0].leaf)?;
             let weights = metric.weights(reader, &leaf)?;
             for arc in arcs {
-                sum = add_measures(sum, weights.of(leaf.transition(arc.from, arc.index)?))?;
+                let way = leaf.transition(arc.from, arc.index)?;
+                let units = match weights.of(way) {
+                    NO_WAY => way.weight(&measure_costs(reader, graph, metric, arc.leaf)?.weights),
+                    units => units,
+                };
+                sum = add_measures(sum, units)?;
             }
         }
         Ok(sum)

@@ -85,3 +85,19 @@ pub(super) fn timed_leg(
         measures: Vec::new(),
     })
 }
+
+/// Says when a leg at static costs ends each of its arcs and stretches.
+pub(super) fn add_static_times(
+    Context { reader, arc_costs, .. }: &mut Context,
+    costs: &CostModel<'_>,
+    RouteLeg { cost, head, tail, path, times, .. }: &mut RouteLeg,
+) -> Result<()> {
+    let Some(path) = path else { return Ok(()) };
+    if let Some((leaf, part)) = *head {
+        times.push(costs.constrained().costs(reader, costs.graph(), leaf)?.cost_of(part)?);
+    }
+    let (weights, so_far) = (&mut costs.weights(arc_costs), times.last().copied().unwrap_or(0));
+    weights.follow(reader, &path.arcs, Direction::Forward, so_far, |time| times.push(time))?;
+    times.extend(tail.map(|_| *cost));
+    Ok(())
+}

@@ -4,18 +4,26 @@ use smallvec::SmallVec;
 
 use super::leg::{Output, leg};
 use super::measures::{add_measures, measured_leg};
+use super::options::RouteOptions;
 use super::result::{Route, RouteLeg};
+use super::straight_on::{self, Pass};
+use super::time_dependent;
 use crate::error::{Error, Result};
-use crate::graph::{Cost, Direction, Place, RoadPosition, Time};
+use crate::graph::{Cost, Direction, Place, RoadPosition, Time, Way};
 use crate::query::{Context, CostModel, Stops, Waypoint};
 use crate::search::Clock;
 
 type Legs = SmallVec<[RouteLeg; 1]>;
 
+/// Positions in a row, each with the only way by which a trip may pass it.
+trait Passes<'a>: DoubleEndedIterator<Item = (&'a RoadPosition, Option<Way>)> + Clone {}
+
+impl<'a, T: DoubleEndedIterator<Item = (&'a RoadPosition, Option<Way>)> + Clone> Passes<'a> for T {}
+
 /// The best trip.
 pub(crate) struct Solution {
     pub cost: Cost,
-    /// Only by the clock.
+    /// Only for a trip at a time.
     pub departure: Option<Time>,
     pub measures: Vec<Option<Cost>>,
     /// Only for [`Output::Route`].
@@ -24,7 +32,7 @@ pub(crate) struct Solution {
 
 /// Resolves some stops, and finds the best trip through them.
 #[inline]
-pub(super) fn through(
+pub(crate) fn through(
     context: &mut Context,
     costs: &CostModel<'_>,
     stops: &[Place],
@@ -32,7 +40,7 @@ pub(super) fn through(
 ) -> Result<Option<Solution>> {
     let mut resolve = |stop| costs.resolve(&mut context.reader, stop);
     match stops {
-        [] | [_] => Err(Error::input("a route needs at least two stops")),
+        [] | [_] => Err(too_few_stops()),
         [from, to] => {
             let waypoints = [resolve(from)?, resolve(to)?];
             solve(context, costs, &waypoints, output)
@@ -44,6 +52,43 @@ pub(super) fn through(
     }
 }
 
+/// A trip [`through`] some stops that has a heading, or goes straight on.
+pub(super) fn directed(
+    context: &mut Context,
+    costs: &CostModel<'_>,
+    stops: &[Place],
+    options: &RouteOptions,
+    output: Output,
+) -> Result<Option<Solution>> {
+    options.check()?;
+    let (reader, [start, _, ..]) = (&mut context.reader, stops) else {
+        return Err(too_few_stops());
+    };
+    let mut waypoints =
+        stops.iter().map(|it| costs.resolve(reader, it)).collect::<Result<Vec<_>>>()?;
+    // The ways on from the start where it snapped, and on the mainland.
+    let mut first_ways = [None; 2];
+    if let Some(heading) = options.heading {
+        (waypoints[0], first_ways) = costs.face(reader, start, &waypoints[0], heading)?;
+    }
+    Stops::first_answer(&waypoints, |stops| {
+        let mut passes: Vec<Pass> =
+            stops.iter().map(|stop| (stop.position.clone(), None)).collect();
+        passes[0].1 = first_ways[usize::from(stops.is_moved(0))];
+        if options.straight_on && passes.len() > 2 {
+            let Some(chosen) = straight_on::choose(context, costs, &passes)? else {
+                return Ok(None);
+            };
+            passes = chosen;
+        }
+        join(context, costs, stops, passes.iter().map(|(position, way)| (position, *way)), output)
+    })
+}
+
+fn too_few_stops() -> Error {
+    Error::input("a route needs at least two stops")
+}
+
 /// The best trip through two or more waypoints, if there is one.
 #[inline]
 pub(crate) fn solve(
@@ -53,20 +98,39 @@ pub(crate) fn solve(
     output: Output,
 ) -> Result<Option<Solution>> {
     Stops::first_answer(waypoints, |stops| {
-        let (positions, mut legs) = (stops.iter().map(|stop| &stop.position), Legs::new());
-        let Some((total, departure)) = chain(context, costs, positions, output, &mut legs)? else {
-            return Ok(None);
-        };
-        let measures = match costs.measures {
-            [] => Vec::new(),
-            _ => costs.measure_values(&total_measures(&mut legs)?),
-        };
-        let route = (output == Output::Route)
-            .then(|| Route::new(&mut context.reader, costs, stops.iter(), legs, departure));
-        let mut route = route.transpose()?;
-        route.iter_mut().for_each(|route| route.measures.clone_from(&measures));
-        Ok(Some(Solution { cost: costs.metric().cost(total), departure, measures, route }))
+        join(context, costs, stops, stops.iter().map(|stop| (&stop.position, None)), output)
     })
+}
+
+/// The best trip by some `passes`, which are those of the `stops`.
+#[inline]
+fn join<'a>(
+    context: &mut Context,
+    costs: &CostModel<'_>,
+    stops: Stops<'_>,
+    passes: impl Passes<'a>,
+    output: Output,
+) -> Result<Option<Solution>> {
+    let mut legs = Legs::new();
+    let Some((total, mut departure)) = chain(context, costs, passes, output, &mut legs)? else {
+        return Ok(None);
+    };
+    let cost = costs.metric().cost(total);
+    if let Some(time) = costs.static_departure(cost) {
+        departure = Some(time);
+        for leg in legs.iter_mut().filter(|_| output == Output::Route) {
+            time_dependent::add_static_times(context, costs, leg)?;
+        }
+    }
+    let measures = match costs.measures {
+        [] => Vec::new(),
+        _ => costs.measure_values(&total_measures(&mut legs)?),
+    };
+    let route = (output == Output::Route)
+        .then(|| Route::new(&mut context.reader, costs, stops.iter(), legs, departure));
+    let mut route = route.transpose()?;
+    route.iter_mut().for_each(|route| route.measures.clone_from(&measures));
+    Ok(Some(Solution { cost, departure, measures, route }))
 }
 
 /// The cost of the single route between two positions, in the metric's units.
@@ -88,7 +152,8 @@ pub(crate) fn measures_between(
     to: &RoadPosition,
 ) -> Result<Option<(u64, Vec<u64>)>> {
     let mut legs = Legs::new();
-    let found = chain(context, costs, [from, to].into_iter(), Output::Cost, &mut legs)?;
+    let found =
+        chain(context, costs, [(from, None), (to, None)].into_iter(), Output::Cost, &mut legs)?;
     found.map(|(total, _)| Ok((total, total_measures(&mut legs)?))).transpose()
 }
 
@@ -107,7 +172,7 @@ fn total_measures(legs: &mut [RouteLeg]) -> Result<Vec<u64>> {
 fn chain<'a>(
     context: &mut Context,
     costs: &CostModel<'_>,
-    positions: impl DoubleEndedIterator<Item = &'a RoadPosition> + Clone,
+    positions: impl Passes<'a>,
     output: Output,
     legs: &mut Legs,
 ) -> Result<Option<(u64, Option<Time>)>> {
@@ -119,10 +184,14 @@ fn chain<'a>(
         }
     }
     let mut total = 0_u64;
-    for (from, to) in positions.clone().zip(positions.skip(1)) {
-        let later = start
-            .map(|clock| CostModel { clock: Some(clock.after(costs.metric(), total)), ..*costs });
-        let costs = later.as_ref().unwrap_or(costs);
+    for ((from, leaving), (to, arriving)) in positions.clone().zip(positions.skip(1)) {
+        let clock = start.map(|clock| clock.after(costs.metric(), total));
+        let own = (clock.is_some() || leaving.or(arriving).is_some()).then_some(CostModel {
+            clock,
+            ways: [leaving, arriving],
+            ..*costs
+        });
+        let costs = own.as_ref().unwrap_or(costs);
         let found = match costs.measures {
             [] => leg(context, costs, from, to, output)?,
             _ => measured_leg(context, costs, from, to, output)?,
@@ -141,11 +210,11 @@ fn chain<'a>(
 fn latest_departure<'a>(
     context: &mut Context,
     costs: &CostModel<'_>,
-    positions: impl DoubleEndedIterator<Item = &'a RoadPosition> + Clone,
+    positions: impl Passes<'a>,
     mut clock: Clock,
 ) -> Result<Option<Clock>> {
-    for (to, from) in positions.clone().rev().zip(positions.rev().skip(1)) {
-        let costs = &CostModel { clock: Some(clock), ..*costs };
+    for ((to, arriving), (from, leaving)) in positions.clone().rev().zip(positions.rev().skip(1)) {
+        let costs = &CostModel { clock: Some(clock), ways: [leaving, arriving], ..*costs };
         let Some(found) = leg(context, costs, from, to, Output::Cost)? else { return Ok(None) };
         clock = clock.after(costs.metric(), found.cost);
     }

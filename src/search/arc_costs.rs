@@ -13,6 +13,8 @@ const CAPACITY: usize = 1 << 20;
 /// Remembers the leaves to which one constrained metric has been applied.
 #[derive(Default)]
 pub(crate) struct ArcCosts {
+    /// That one's serial number.
+    owner: u64,
     starts: FxHashMap<u32, usize>,
     weights: Vec<u64>,
     /// The leaf asked for last, and where its weights start if the constrained metric touches it.
@@ -20,7 +22,15 @@ pub(crate) struct ArcCosts {
 }
 
 impl ArcCosts {
-    /// Call this when the constrained metric changes.
+    /// Forgets what is of any other constrained metric.
+    #[inline]
+    pub(super) fn of(&mut self, constrained: &ConstrainedMetric) -> &mut Self {
+        if std::mem::replace(&mut self.owner, constrained.serial) != constrained.serial {
+            self.clear();
+        }
+        self
+    }
+
     pub fn clear(&mut self) {
         self.starts.clear();
         self.weights.clear();

@@ -1,12 +1,16 @@
 //! Constraints resolved against one metric, so that they can be applied a leaf at a time.
 
+use std::sync::atomic::{AtomicU64, Ordering};
+
 use rustc_hash::FxHashMap;
 
 use super::area::mark_areas;
+use super::conditional::{Deviation, Verdicts};
 use super::constraints::{Constraints, EdgeView};
 use crate::error::{Error, Result};
 use crate::graph::{
-    Amendment, Bounds, Coordinates, EdgeRef, Graph, Id, Leaf, LeafCosts, Metric, NO_WAY, RoadKinds,
+    Amendment, Bounds, Coordinates, EdgeRef, Graph, Id, Leaf, LeafCosts, Metric, Moment, NO_WAY,
+    RoadKinds,
 };
 use crate::store::Reader;
 
@@ -22,6 +26,12 @@ struct Local {
 /// A metric as a query sees it. With no constraints, that is the stored one.
 pub(crate) struct ConstrainedMetric {
     pub metric: Metric,
+    /// No other in the process has it.
+    pub(super) serial: u64,
+    /// What the vehicle and the time close and open, if anything.
+    deviation: Option<Deviation>,
+    /// If they open something in a metric that follows another: that one, which has the weights.
+    base: Option<Box<Self>>,
     /// Without the parts that are in `locals`.
     general: Constraints,
     locals: FxHashMap<u32, Local>,
@@ -36,8 +46,12 @@ pub(crate) struct ConstrainedMetric {
 
 impl ConstrainedMetric {
     pub fn plain(metric: &Metric) -> Self {
+        static MADE: AtomicU64 = AtomicU64::new(0);
         Self {
             metric: metric.clone(),
+            serial: MADE.fetch_add(1, Ordering::Relaxed),
+            deviation: None,
+            base: None,
             general: Constraints::new(),
             locals: FxHashMap::default(),
             least_ratio: 1.0,
@@ -46,11 +60,23 @@ impl ConstrainedMetric {
         }
     }
 
+    /// At no time in particular.
     pub fn new(
         reader: &mut Reader,
         graph: &Graph,
         metric: &Metric,
         constraints: &Constraints,
+    ) -> Result<Self> {
+        Self::at(reader, graph, metric, constraints, None)
+    }
+
+    /// With the roads' conditions as of a moment.
+    pub fn at(
+        reader: &mut Reader,
+        graph: &Graph,
+        metric: &Metric,
+        constraints: &Constraints,
+        moment: Option<Moment>,
     ) -> Result<Self> {
         let mut constrained =
             Self { has_constraints: !constraints.is_empty(), ..Self::plain(metric) };
@@ -72,6 +98,15 @@ impl ConstrainedMetric {
                 .for_each(|amendment| constrained.local(amendment.leaf).what_ifs.push(amendment));
         }
         constrained.least_ratio = constrained.measure_what_ifs(reader, graph)?;
+        let verdicts = Verdicts::new(reader, graph, metric, constraints, moment)?;
+        constrained.deviation = Deviation::new(reader, graph, metric, verdicts)?;
+        if constrained.opens() {
+            constrained.least_ratio = 0.0;
+            if let Some((base, own)) = Constraints::of_follower(reader, metric)? {
+                let own = constraints.vehicle.into_iter().fold(own, Constraints::vehicle);
+                constrained.base = Some(Box::new(Self::at(reader, graph, base, &own, moment)?));
+            }
+        }
         let missing = |what: &str, id: &Id| {
             Error::not_found(format!("the network has no {what} {id} to avoid"))
         };
@@ -135,13 +170,33 @@ impl ConstrainedMetric {
     /// Whether the costs are the stored ones everywhere.
     #[inline]
     pub fn is_plain(&self) -> bool {
+        self.deviation.is_none() && self.has_only_conditions()
+    }
+
+    /// Whether nothing but the vehicle and the time changes the stored costs.
+    #[inline]
+    pub fn has_only_conditions(&self) -> bool {
         self.locals.is_empty() && !self.general.judges_every_edge()
+    }
+
+    /// Whether those may open something that the stored costs close.
+    pub fn opens(&self) -> bool {
+        self.deviation.as_ref().is_some_and(|deviation| deviation.opens)
+    }
+
+    /// The leaves in which they may change something, ascending.
+    fn deviating_leaves(&self) -> &[u32] {
+        self.deviation.as_ref().map_or(&[], |deviation| &deviation.leaves)
+    }
+
+    fn deviates(&self, leaf: u32) -> bool {
+        self.deviating_leaves().binary_search(&leaf).is_ok()
     }
 
     /// Whether a leaf's costs may differ from the stored ones.
     #[inline]
     pub fn touches(&self, leaf: u32) -> bool {
-        self.general.judges_every_edge() || self.locals.contains_key(&leaf)
+        self.general.judges_every_edge() || self.locals.contains_key(&leaf) || self.deviates(leaf)
     }
 
     /// Whether a what-if names an edge of a leaf.
@@ -149,9 +204,12 @@ impl ConstrainedMetric {
         self.locals.get(&leaf).is_some_and(|local| !local.what_ifs.is_empty())
     }
 
-    /// The leaves in which a what-if may have made an arc cheaper.
+    /// The leaves in which an arc may have become cheaper.
     pub fn cheapened_leaves(&self) -> impl Iterator<Item = u32> {
-        self.locals.keys().copied().filter(|&leaf| self.least_ratio < 1.0 && self.supposes(leaf))
+        let opened = if self.opens() { self.deviating_leaves() } else { &[] };
+        let opened = opened.iter().copied().filter(|&leaf| !self.supposes(leaf));
+        let locals = self.locals.keys().copied();
+        locals.filter(|&leaf| self.least_ratio < 1.0 && self.supposes(leaf)).chain(opened)
     }
 
     /// How many leaves it [`touches`](Self::touches).
@@ -159,7 +217,7 @@ impl ConstrainedMetric {
         if self.general.judges_every_edge() {
             graph.record.leaves as usize
         } else {
-            self.locals.len()
+            self.locals.len() + self.deviating_leaves().len()
         }
     }
 
@@ -188,8 +246,9 @@ impl ConstrainedMetric {
                 }
             }
         } else {
-            leaves.extend(self.locals.keys());
+            leaves.extend(self.locals.keys().chain(self.deviating_leaves()));
             leaves.sort_unstable();
+            leaves.dedup();
         }
         Ok((leaves.len() <= most).then_some(leaves))
     }
@@ -218,7 +277,12 @@ impl ConstrainedMetric {
         if !self.touches(number) {
             return Ok(costs);
         }
-        let mut forbidden = [false; 256];
+        let (mut forbidden, mut closed) = ([false; 256], Vec::new());
+        if let Some(deviation) = self.deviation.as_ref().filter(|_| self.deviates(number)) {
+            let base =
+                self.base.as_ref().map(|base| base.costs(reader, graph, number)).transpose()?;
+            closed = deviation.open(reader, graph, number, base.as_ref(), &mut costs)?;
+        }
         if let Some(local) = self.locals.get(&number) {
             local.what_ifs.iter().try_for_each(|amendment| costs.apply(amendment))?;
             local.forbidden_edges.iter().for_each(|&edge| forbidden[usize::from(edge)] = true);
@@ -231,6 +295,7 @@ impl ConstrainedMetric {
                 )?;
             }
         }
+        closed.into_iter().for_each(|index| costs.forbid_at(index));
         let judges = self.general.judges_every_edge();
         for arc in 0..costs.leaf.arcs() as u8 {
             let Some(edge) = costs.geometry.edge_of(arc) else { continue };

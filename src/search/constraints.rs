@@ -4,7 +4,7 @@ use std::fmt;
 use std::sync::Arc;
 
 use super::area::Area;
-use crate::graph::{Change, Cost, Id, Point, RoadKinds};
+use crate::graph::{Change, Cost, Id, Point, RoadKinds, Vehicle};
 
 /// One direction of an edge, as a predicate sees it.
 #[derive(Clone, Debug)]
@@ -49,6 +49,7 @@ pub struct Constraints {
     pub(super) kinds: RoadKinds,
     pub(super) max_edge_cost: Option<Cost>,
     pub(super) what_ifs: Vec<Change>,
+    pub(super) vehicle: Option<Vehicle>,
     pub(super) predicates: Vec<Arc<Predicate>>,
 }
 
@@ -89,6 +90,13 @@ impl Constraints {
         self
     }
 
+    /// Keeps to the roads that a vehicle may use. In all that it does not say, it is the vehicle of
+    /// the build or of the metric. Only networks from OpenStreetMap for cars and lorries know such limits.
+    pub fn vehicle(mut self, vehicle: Vehicle) -> Self {
+        self.vehicle = Some(vehicle.over(self.vehicle.unwrap_or_default()));
+        self
+    }
+
     /// Supposes a change of weights, for better or worse.
     pub fn what_if(mut self, change: Change) -> Self {
         self.what_ifs.push(change);
@@ -111,6 +119,7 @@ impl Constraints {
             && self.nodes.is_empty()
             && self.areas.is_empty()
             && self.what_ifs.is_empty()
+            && self.vehicle.is_none()
             && !self.judges_every_edge()
     }
 
@@ -138,6 +147,7 @@ impl fmt::Display for Constraints {
             .collect();
         parts.extend(self.kinds.names().map(|name| format!("avoids {name}")));
         parts.extend(self.max_edge_cost.map(|cost| format!("no edge over {cost}")));
+        parts.extend(self.vehicle.map(|vehicle| format!("vehicle {vehicle}")));
         f.write_str(&if parts.is_empty() { "no constraints".into() } else { parts.join(", ") })
     }
 }

@@ -4,6 +4,7 @@
 mod arc_costs;
 mod area;
 mod clock;
+mod conditional;
 mod constrained;
 mod constraints;
 mod frontier;
@@ -16,6 +17,7 @@ mod weights;
 pub(crate) use arc_costs::ArcCosts;
 pub use area::Area;
 pub(crate) use clock::{Clock, traffic_of};
+pub(crate) use conditional::Verdicts;
 pub(crate) use constrained::ConstrainedMetric;
 pub use constraints::{Constraints, EdgeView};
 pub(crate) use frontier::{Search, Settled};

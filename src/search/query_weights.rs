@@ -61,7 +61,12 @@ impl<'a> QueryWeights<'a> {
                 timing,
                 snapshot_interval: (SNAPSHOT_SECONDS * traffic.second) as i64,
             });
-        Self { graph, constrained, cache: (!constrained.is_plain()).then_some(cache), traffic }
+        Self {
+            graph,
+            constrained,
+            cache: (!constrained.is_plain()).then(|| cache.of(constrained)),
+            traffic,
+        }
     }
 
     /// Runs `work` on the lower-bound graph.

@@ -4,7 +4,8 @@ use super::area::Area;
 use super::constraints::Constraints;
 use crate::bytes::{Cursor, Put};
 use crate::error::{Error, Result};
-use crate::graph::{Action, Change, Id, Point, RoadKinds, Target, TurnTarget};
+use crate::graph::{Action, Change, Id, Metric, Point, RoadKinds, Target, TurnTarget};
+use crate::store::{Reader, Section};
 
 fn put_list<T>(bytes: &mut Vec<u8>, items: &[T], mut put: impl FnMut(&mut Vec<u8>, &T)) {
     bytes.put_varint(items.len() as u64);
@@ -95,15 +96,32 @@ fn change(cursor: &mut Cursor<'_>) -> Result<Change> {
 }
 
 impl Constraints {
-    /// The kind of the section that holds a derived metric's constraints.
-    pub(crate) const KIND: &str = "rule";
+    /// The metric that a `metric` follows, if it does, and the constraints that make it of that one.
+    pub(crate) fn of_follower<'a>(
+        reader: &mut Reader,
+        metric: &'a Metric,
+    ) -> Result<Option<(&'a Metric, Self)>> {
+        let Some(origin) = &metric.origin else { return Ok(None) };
+        let stored = Self::decode(&reader.view(origin.rule, 0, origin.length)?)?;
+        Ok(Some((&origin.base, Self { vehicle: metric.vehicle, ..stored })))
+    }
+
+    /// The section that stores them for the metric `name`, which is derived from `base`.
+    pub(crate) fn section(&self, name: &str, base: &Metric) -> Result<Section> {
+        let section = Section::new(Metric::rule_name(name));
+        let own = self.vehicle.map(|vehicle| vehicle.over(base.vehicle.unwrap_or_default()));
+        match own.or(base.vehicle) {
+            Some(vehicle) => section.of_version(Metric::RULE_WITH_VEHICLE).with_record(&vehicle),
+            None => Ok(section),
+        }
+    }
 
     /// A predicate is the host's code, and cannot be stored.
     pub(crate) fn can_be_stored(&self) -> bool {
         self.predicates.is_empty()
     }
 
-    /// Everything but the predicates.
+    /// Everything but the predicates and the vehicle.
     pub(crate) fn encode(&self) -> Vec<u8> {
         let mut bytes = vec![self.kinds.0];
         put_list(&mut bytes, self.max_edge_cost.as_slice(), put_text);
@@ -119,7 +137,7 @@ impl Constraints {
         bytes
     }
 
-    pub(crate) fn decode(bytes: &[u8]) -> Result<Self> {
+    fn decode(bytes: &[u8]) -> Result<Self> {
         let cursor = &mut Cursor(bytes);
         let ring = |cursor: &mut Cursor<'_>| {
             list(cursor, |cursor| Ok(Point::new(cursor.f64()?, cursor.f64()?)))
@@ -131,7 +149,7 @@ impl Constraints {
             nodes: list(cursor, id)?,
             areas: list(cursor, |cursor| Area::new(list(cursor, ring)?).map_err(|_| malformed()))?,
             what_ifs: list(cursor, change)?,
-            predicates: Vec::new(),
+            ..Self::new()
         })
     }
 }

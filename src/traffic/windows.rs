@@ -95,6 +95,8 @@ impl Windows {
             },
             weights,
             edits: None,
+            vehicle: None,
+            origin: None,
             traffic: None,
         };
         let window =

@@ -81,7 +81,15 @@ impl Compound {
         let name = costs.metric.name.clone();
         Self {
             overlay: Arc::new(Overlay::of_derived(snapshot, sections)),
-            metric: Metric { name, record, weights, edits: None, traffic: None },
+            metric: Metric {
+                name,
+                record,
+                weights,
+                edits: None,
+                traffic: None,
+                vehicle: None,
+                origin: None,
+            },
             matrices: Matrices::of_sections([weights, weights, matrices, cliques, cliques], true),
             peak,
         }

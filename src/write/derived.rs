@@ -8,15 +8,11 @@ use crate::graph::{Derivation, Leaf, LeafCosts, Metric, MetricRecord};
 use crate::scratch::matrix_memory;
 use crate::search::{ConstrainedMetric, Constraints};
 use crate::sections::{self, Role};
-use crate::store::{Reader, Section};
+use crate::store::Reader;
 use crate::tree::{Customization, write_metric};
 
 /// The catalog stays a few pages with this many.
 const MOST_METRICS: usize = 256;
-
-fn rule_name(metric: &str) -> String {
-    format!("{}:{metric}", Constraints::KIND)
-}
 
 /// Whether a derived metric takes over the later changes of its base.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -96,7 +92,8 @@ impl<'a> Plan<'a> {
         let revision = work.transaction.first_revision();
         let record = MetricRecord { revision, derivation: Some(derivation), ..base.record.clone() };
         write_metric(&mut work.transaction, &job, self.name, record)?;
-        work.transaction.put(Section::new(rule_name(self.name)), &self.constraints.encode())?;
+        work.transaction
+            .put(self.constraints.section(self.name, base)?, &self.constraints.encode())?;
         work.report.leaves_recomputed += u64::from(graph.record.leaves);
         work.refresh()?;
 
@@ -143,13 +140,11 @@ pub(super) fn finish_with_followers(work: &mut Work, revision: Revision) -> Resu
     for index in first + 1..work.contents.metrics.len() {
         let contents = work.contents.clone();
         let (base, metric) = (&contents.metrics[first].0, &contents.metrics[index].0);
-        if metric.followed() == Some(&base.name) {
-            let Contents { snapshot, graph, .. } = &*contents;
-            let (reader, rule) =
-                (&mut Reader::new(snapshot), snapshot.require(&rule_name(&metric.name))?);
-            let length = snapshot.section(rule).length as usize;
-            let constraints = Constraints::decode(&reader.view(rule, 0, length)?)?;
-            let constrained = ConstrainedMetric::new(reader, graph, base, &constraints)?;
+        let reader = &mut Reader::new(&contents.snapshot);
+        if metric.followed() == Some(&base.name)
+            && let Some((base, constraints)) = Constraints::of_follower(reader, metric)?
+        {
+            let constrained = ConstrainedMetric::new(reader, &contents.graph, base, &constraints)?;
             derive(work, index, &constrained, &leaves)?;
         }
     }

@@ -8,7 +8,7 @@ use crate::error::{Error, Result};
 use crate::graph::Id;
 use crate::places::{PlaceSet, SetRecord};
 use crate::scratch::{Sorter, Spill};
-use crate::store::{Reader, Section};
+use crate::store::Reader;
 
 /// How many ids a report lists.
 const IDS_SHOWN: usize = 20;
@@ -39,11 +39,22 @@ pub struct PlacesReport {
     pub missing: Vec<Id>,
 }
 
-pub(super) fn tagged(tag: u8, leaf: u32, bytes: &[u8]) -> Vec<u8> {
-    let mut record = vec![tag];
+pub(super) fn add_entry(record: &mut Vec<u8>, leaf: u32, entry: &[u8]) {
     record.put_u32(leaf);
-    record.extend_from_slice(bytes);
-    record
+    record.put_slice(entry);
+}
+
+/// What [`add_entry`] has added: one for a place, and more for an area.
+fn entries_in(bytes: &[u8]) -> Result<Vec<(u32, &[u8])>> {
+    let (mut cursor, mut entries) = (Cursor(bytes), Vec::new());
+    while !cursor.is_empty() {
+        entries.push((cursor.u32()?, cursor.slice()?));
+    }
+    Ok(entries)
+}
+
+fn id_in(bytes: &[u8]) -> Result<Id> {
+    Ok(PlaceSet::owner_in(entries_in(bytes)?[0].1)?.0)
 }
 
 /// A set's next state.
@@ -51,6 +62,7 @@ pub(super) struct Merged {
     /// By leaf and key.
     entries: Sorter,
     bytes: u64,
+    entrances: u64,
     /// The leaves whose places changed.
     pub touched: BTreeSet<u32>,
 }
@@ -66,35 +78,40 @@ impl Merged {
             let reader = &mut Reader::for_scan(&work.contents.snapshot);
             for leaf in 0..work.contents.graph.record.leaves {
                 for entry in old.entries(reader, leaf)? {
-                    let record = tagged(STORED, leaf, &old.bytes(reader, entry.at)?);
-                    edits.push((entry.key, 0), &record)?;
+                    let (bytes, mut record) = (old.bytes(reader, entry.at)?, vec![STORED]);
+                    add_entry(&mut record, leaf, &bytes);
+                    let (id, entrance) = PlaceSet::owner_in(&bytes)?;
+                    edits.push((id.key(), i64::from(entrance) - 256), &record)?;
                 }
             }
         }
         let entries = Sorter::new(&work.scratch, work.memory / 4);
-        let (mut merged, mut edits) =
-            (Self { entries, bytes: 0, touched: Default::default() }, edits.finish()?);
+        let (mut merged, mut edits) = (
+            Self { entries, bytes: 0, entrances: 0, touched: Default::default() },
+            edits.finish()?,
+        );
         let list = |ids: &mut Vec<Id>, id: &Id| {
             ids.extend((ids.len() < IDS_SHOWN && ids.last() != Some(id)).then(|| id.clone()))
         };
         while let Some(((key, _), _)) = edits.peek() {
-            let (mut before, mut after, mut was_put) = (None, None::<(u32, Vec<u8>)>, false);
+            let (mut before, mut after, mut was_put) = (None, None::<Vec<u8>>, false);
             while let Some((_, record)) = edits.peek().filter(|next| next.0.0 == key) {
                 let mut cursor = Cursor(record);
-                let (tag, leaf) = (cursor.u8()?, cursor.u32()?);
+                let tag = cursor.u8()?;
                 let id = match tag {
                     REMOVE => Id::from(&*String::from_utf8_lossy(cursor.0)),
-                    _ => PlaceSet::id_in(cursor.0)?,
+                    _ => id_in(cursor.0)?,
                 };
-                let is_same = after.as_ref().is_some_and(|held| held.1 == cursor.0);
-                match (tag, after.as_ref().map(|held| PlaceSet::id_in(&held.1)).transpose()?) {
+                let is_same = after.as_ref().is_some_and(|held| held == cursor.0);
+                match (tag, after.as_ref().map(|held| id_in(held)).transpose()?) {
                     (REMOVE, Some(held)) if held == id => (after, was_put) = (None, false),
                     (REMOVE, _) => list(&mut report.missing, &id),
                     (_, Some(held)) if held != id => {
                         let cause = format!("the ids {held} and {id} have the same hash");
                         return Err(Error::input(format!("{cause}; change one of them")));
                     }
-                    _ => after = Some((leaf, cursor.0.to_vec())),
+                    (STORED, _) => after.get_or_insert_default().extend(cursor.0),
+                    _ => after = Some(cursor.0.to_vec()),
                 }
                 if tag == STORED {
                     before.clone_from(&after);
@@ -104,17 +121,21 @@ impl Merged {
                 edits.advance()?;
             }
             if before != after {
-                merged.touched.extend(before.iter().chain(&after).map(|entry| entry.0));
+                for entries in before.iter().chain(&after) {
+                    merged.touched.extend(entries_in(entries)?.into_iter().map(|entry| entry.0));
+                }
                 *match (&before, &after) {
                     (None, _) => &mut report.added,
                     (_, None) => &mut report.removed,
                     _ => &mut report.changed,
                 } += 1;
             }
-            if let Some((leaf, entry)) = after {
-                merged.entries.push((leaf.into(), key), &entry)?;
+            for (index, (leaf, entry)) in
+                entries_in(&after.unwrap_or_default())?.into_iter().enumerate()
+            {
+                merged.entries.push((leaf.into(), PlaceSet::key_in(entry)?), entry)?;
                 merged.bytes += entry.len() as u64;
-                report.places += 1;
+                *if index == 0 { &mut report.places } else { &mut merged.entrances } += 1;
             }
         }
         Ok(merged)
@@ -140,7 +161,6 @@ impl Merged {
         while let Some(entry) = entries.next()? {
             run.append(entry)?;
         }
-        let section = Section::new(PlaceSet::section_name(name)).with_record(&record)?;
-        work.transaction.install(section.optional(), run)
+        work.transaction.install(PlaceSet::section(name, record, self.entrances)?, run)
     }
 }

@@ -2,13 +2,13 @@
 
 use std::fmt;
 
-use super::place_merge::{Merged, PUT, PlacesReport, REMOVE, tagged};
+use super::place_merge::{Merged, PUT, PlacesReport, REMOVE, add_entry};
 use super::{Work, Writer, cells};
-use crate::error::{Error, Result};
+use crate::error::{Error, ErrorKind, Result};
 use crate::graph::{Coordinates, Id, LeafCosts, Metric, Place, RoadPosition, Snapper};
-use crate::places::{CellIndex, NewPlace, PlaceSet, SetRecord};
+use crate::places::{CellIndex, NewPlace, Outline, PlaceSet, SetRecord};
 use crate::scratch::Sorter;
-use crate::store::Reader;
+use crate::store::{Format, Reader};
 
 /// The catalog stays small with this many.
 const MOST_SETS: usize = 256;
@@ -20,6 +20,15 @@ const REACH_SHARE: f64 = 0.1;
 
 /// Within this many metres a coordinate is taken to mean that very road.
 const ON_ROAD_METRES: f64 = 0.5;
+
+/// Where a place meets the network.
+struct Lying {
+    position: RoadPosition,
+    /// From its coordinate, if it has one.
+    distance: f64,
+    /// Whether that is on the mainland in place of an island.
+    is_moved: bool,
+}
 
 /// Changes to one place set. They join the transaction at [`finish`](Self::finish).
 ///
@@ -41,7 +50,7 @@ pub struct PlaceEditor<'a> {
     old: Option<PlaceSet>,
     reach: Option<f64>,
     has_cells: bool,
-    /// By key: a tag, a leaf, and an entry or the text of an id.
+    /// By key: a tag, and a place's entries with their leaves or the text of its id.
     edits: Sorter,
     entry: Vec<u8>,
     report: PlacesReport,
@@ -134,27 +143,59 @@ impl PlaceEditor<'_> {
                 "a place's id or name is longer than {LONGEST_TEXT} bytes"
             )));
         }
-        let position =
-            self.locate(&place.at).map_err(|error| self.writer.work.contents.with_path(error))?;
-        PlaceSet::encode(place, &position, &mut self.entry);
-        self.edits.push((place.id.key(), 1), &tagged(PUT, position.leaf(), &self.entry))
+        let positions =
+            self.locate_all(place).map_err(|error| self.writer.work.contents.with_path(error))?;
+        let mut record = vec![PUT];
+        for (entrance, position) in positions.iter().enumerate() {
+            PlaceSet::encode(place, entrance, position, &mut self.entry);
+            add_entry(&mut record, position.leaf(), &self.entry);
+        }
+        self.edits.push((place.id.key(), 1), &record)
     }
 
     /// Removes a place. The report tells if there was none with this id.
     pub fn remove(&mut self, id: impl Into<Id>) -> Result<()> {
         let id = id.into();
-        self.edits.push((id.key(), 1), &tagged(REMOVE, 0, id.to_string().as_bytes()))
+        self.edits.push((id.key(), 1), &[&[REMOVE], id.to_string().as_bytes()].concat())
+    }
+
+    /// Where a place lies, or an area's entrances, the nearest to a road first.
+    fn locate_all(&mut self, place: &NewPlace) -> Result<Vec<RoadPosition>> {
+        let contents = self.writer.work.contents.clone();
+        let outline =
+            contents.graph.record.grid.map(|grid| Outline::new(grid.coordinates, &place.outline));
+        let mut found = Vec::new();
+        for &point in outline.iter().flat_map(|outline| &outline.points) {
+            match self.locate(&Place::Point(point)) {
+                Err(error) if error.kind() == ErrorKind::NotFound => {}
+                entrance => found.push(entrance?),
+            }
+        }
+        if found.is_empty() {
+            found.push(self.locate(&place.at)?);
+        }
+        found.sort_by(|a, b| a.distance.total_cmp(&b.distance));
+        // A file of format 1 stays one that the first release reads.
+        let slack =
+            outline.and_then(|it| it.slack).filter(|_| contents.snapshot.format() != Format::One);
+        let mut positions = vec![found[0].position.clone()];
+        for Lying { position, distance, .. } in &found {
+            let is_near = slack.is_some_and(|slack| *distance <= found[0].distance + slack);
+            positions.extend((is_near && !positions.contains(position)).then(|| position.clone()));
+        }
+        self.report.moved_off_islands += u64::from(found[0].is_moved);
+        Ok(positions)
     }
 
     /// Closed roads count as open, so a place lies where it would in a fresh build.
-    fn locate(&mut self, place: &Place) -> Result<RoadPosition> {
+    fn locate(&mut self, place: &Place) -> Result<Lying> {
         let Writer { work, reader, .. } = &mut *self.writer;
         let graph = &work.contents.graph;
         let leaf_costs = &|reader: &mut Reader, leaf: u32| LeafCosts::all_open(reader, graph, leaf);
         let mut snapper = Snapper { graph, reach: None, leaf_costs };
         let grid = graph.record.grid.as_ref();
         snapper.reach = self.reach.or(grid.map(|grid| REACH_SHARE * snapper.reach(grid)));
-        let mut found = snapper.locate(reader, place)?;
+        let (mut found, mut is_moved) = (snapper.locate(reader, place)?, false);
         let on_road = grid.map_or(0.0, |grid| match grid.coordinates {
             Coordinates::Geographic => ON_ROAD_METRES,
             Coordinates::Planar => 2.0 / grid.cells_per_unit,
@@ -162,13 +203,18 @@ impl PlaceEditor<'_> {
         if found.snap.is_some_and(|snap| snap.distance > on_road)
             && let Some(moved) = snapper.on_mainland(reader, place, &found)?
         {
-            found = moved;
-            self.report.moved_off_islands += 1;
+            (found, is_moved) = (moved, true);
         }
-        let RoadPosition::Node(vertex, _) = found.position else { return Ok(found.position) };
+        let distance = found.snap.map_or(0.0, |snap| snap.distance);
+        let lying = |position| Lying { position, distance, is_moved };
+        let RoadPosition::Node(vertex, _) = found.position else {
+            return Ok(lying(found.position));
+        };
         // A boundary node has a copy in several leaves, and places on it must agree on one.
         let (leaf, geometry) = graph.leaf_with_geometry(reader, vertex.leaf)?;
-        Ok(snapper.locate(reader, &Place::Node(geometry.node_id(&leaf, vertex.index)?))?.position)
+        Ok(lying(
+            snapper.locate(reader, &Place::Node(geometry.node_id(&leaf, vertex.index)?))?.position,
+        ))
     }
 
     /// Writes the set as it is now.

@@ -187,7 +187,9 @@ impl<'a> Pages<'a> {
             if is_first { catalog.counted().to_vec() } else { catalog.slice().to_vec() }
         };
         let (name, version, _need) = (text(&bytes(catalog)), number(catalog, 4), catalog.uint(1));
-        let newest = if ["topology", "geometry"].contains(&&*name) || name.starts_with("cells:") {
+        let newest = if ["topology", "geometry", "cells", "rule", "places"]
+            .contains(&name.split(':').next().unwrap())
+        {
             2
         } else {
             1

@@ -17,6 +17,7 @@ mod places;
 mod questions;
 mod reader;
 mod records;
+mod roads;
 mod second;
 mod specimen;
 #[path = "../support/mod.rs"]
@@ -82,9 +83,10 @@ fn the_golden_file_and_the_spec_have_every_kind_of_section() {
     let file = Container::read(&golden());
     let filled = file.sections.iter().filter(|section| !section.content.is_empty());
     let kinds = filled.map(|section| section.name.split(':').next().unwrap());
-    // Format 1 has no turns, no stored measures and no CRS.
+    // Format 1 has no turns, no stored measures, no CRS and no rules of the road.
     assert!(Container::read(&specimen::with_turns()).find("turns").is_some());
-    assert_eq!(known, kinds.chain(["crs", "turns", "measures", "measure-closures"]).collect());
+    let later = ["crs", "turns", "measures", "measure-closures", "conditions", "road-attributes"];
+    assert_eq!(known, kinds.chain(later).collect());
     let spec = include_str!("../../format-spec.md");
     for kind in known {
         assert!(['`', ':'].iter().any(|end| spec.contains(&format!("`{kind}{end}"))), "{kind}");

@@ -37,7 +37,10 @@ pub fn read(file: &Container, graph: &Graph, set: &str) -> Vec<Place> {
                 ),
             };
             let [id_text, name] = [(); 2].map(|()| text(entry.slice()));
-            let given = match entry.uint(1) {
+            let given = match Some(entry.uint(1))
+                .filter(|&tag| tag != 3)
+                .unwrap_or_else(|| entry.uint(1))
+            {
                 0 => text(entry.slice()),
                 1 => format!("{},{}", entry.float(), entry.float()),
                 _ => format!("edge:{}@{}", text(entry.slice()), entry.float()),

@@ -131,6 +131,7 @@ impl Uses {
     pub fn of(table: &mut Table, import: &Import, loader: &mut Loader) -> Result<Option<Self>> {
         let (names, letter) = match import.profile {
             Some(Profile::Car) => ("all auto car sov drive", "c"),
+            Some(Profile::Truck) => ("all auto truck drive", "c"),
             Some(Profile::Bike) => ("all bike bicycle", "b"),
             Some(Profile::Foot) => ("all walk ped pedestrian foot", "w"),
             None => return Ok(None),

@@ -76,7 +76,7 @@ impl Sides {
     }
 
     /// Takes note of a stretch of road, which has two `points` or more.
-    pub fn observe(&mut self, road: Road<'_>, points: &[Point]) {
+    pub fn observe(&mut self, road: &Road<'_>, points: &[Point]) {
         if road.marks & (KEEPS_LEFT | KEEPS_RIGHT) != 0 {
             self.tagged += 1;
             return;
@@ -88,13 +88,16 @@ impl Sides {
                 (at[1].bearing_to(at[2]) - at[1].bearing_to(at[0])).rem_euclid(360.0) - 180.0
             };
             let bends = points.windows(3).filter(|at| at[0] != at[1] && at[1] != at[2]);
-            let [forward, backward] = road.speeds.map(|speed| f64::from(speed > 0.0));
+            let [forward, backward] = road
+                .travel
+                .each_ref()
+                .map(|it| f64::from(it.as_ref().is_some_and(|it| !it.is_pushed)));
             square.turning += (forward - backward) * bends.map(bend).sum::<f64>();
         }
     }
 
     /// The side at a position, on a road with these `marks`.
-    pub fn at(&self, position: Point, marks: u8) -> DrivingSide {
+    pub fn at(&self, position: Point, marks: u16) -> DrivingSide {
         let tagged =
             (marks & (KEEPS_LEFT | KEEPS_RIGHT) != 0).then(|| side(marks & KEEPS_LEFT != 0));
         (self.chosen.or(tagged))

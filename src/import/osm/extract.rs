@@ -1,14 +1,15 @@
 //! Receives objects from a parser, and keeps what the profile needs of them.
 
 use super::marks;
+use super::members::Members;
 use super::nodes::{Node, NodeStore};
 use super::object::{Member, Receiver, Tags, Way};
+use super::obstacles::Obstacles;
+use super::profile::Reading;
 use super::records::Objects;
-use super::tables::Rules;
 use super::turns;
 use crate::error::Result;
 use crate::graph::Cell;
-use crate::import::Profile;
 use crate::scratch::{Scratch, Sorter};
 
 /// How many objects of each kind the file holds.
@@ -19,24 +20,28 @@ pub(super) struct Counts {
     pub relations: u64,
 }
 
-/// What is kept of a file. It holds a little over half of the importer's memory, which leaves
+/// What is kept of a file. It holds under three quarters of the importer's memory, which leaves
 /// room first for the parser and then for the join.
 pub(super) struct Extract {
     pub nodes: NodeStore,
+    pub obstacles: Obstacles,
     pub ways: Objects,
+    pub members: Members,
     pub relations: Objects,
     pub counts: Counts,
-    rules: &'static Rules,
+    pub reading: Reading,
 }
 
 impl Extract {
-    pub fn new(profile: Profile, scratch: &Scratch, memory: usize) -> Self {
+    pub fn new(reading: Reading, scratch: &Scratch, memory: usize) -> Self {
         Self {
             nodes: NodeStore::new(scratch, memory / 4),
+            obstacles: Obstacles::new(memory / 32),
             ways: Objects::new("way", Sorter::new(scratch, memory / 4)),
+            members: Members::new(scratch, memory / 8),
             relations: Objects::new("relation", Sorter::new(scratch, memory / 16)),
             counts: Counts::default(),
-            rules: profile.rules(),
+            reading,
         }
     }
 }
@@ -44,15 +49,18 @@ impl Extract {
 impl Receiver for Extract {
     fn node(&mut self, id: i64, position: Option<Cell>, tags: Tags<'_>) -> Result<()> {
         self.counts.nodes += 1;
-        let obstacle = if tags.0.is_empty() { 0 } else { self.rules.obstacle(tags) };
+        let obstacle = match tags.0 {
+            [] => 0,
+            _ => self.obstacles.number(self.reading.obstacle(tags))?,
+        };
         let marks = marks::of_node(tags);
         position.map_or(Ok(()), |cell| self.nodes.push(id, Node { cell, obstacle, marks }))
     }
 
     fn way(&mut self, id: i64, Way { nodes, positions }: Way<'_>, tags: Tags<'_>) -> Result<()> {
         self.counts.ways += 1;
-        let road = self.rules.road(tags);
-        if road.is_some() {
+        let road = self.reading.road(tags);
+        if self.members.way(&self.reading, id, nodes, tags)? || road.is_some() {
             positions.iter().try_for_each(|&(id, cell)| {
                 self.nodes.push(id, Node { cell, ..Node::default() })
             })?;
@@ -62,6 +70,8 @@ impl Receiver for Extract {
 
     fn relation(&mut self, id: i64, members: &[Member], tags: Tags<'_>) -> Result<()> {
         self.counts.relations += 1;
-        self.relations.push(id, tags, |record| turns::encode(self.rules, members, tags, record))
+        self.members.relation(&mut self.reading, id, members, tags)?;
+        self.relations
+            .push(id, tags, |record| turns::encode(&mut self.reading, members, tags, record))
     }
 }

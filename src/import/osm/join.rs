@@ -4,9 +4,10 @@
 //! ids. Sorted by node, the mentions meet the positions and show which nodes are junctions. Sorted
 //! back by number, they follow the roads again.
 
+use super::members::REPLACES;
 use super::nodes::{Node, NodeScan, NodeStore};
 use super::records::Objects;
-use super::road::Road;
+use super::road::{self, Road};
 use crate::build::Loader;
 use crate::bytes::{Cursor, Put};
 use crate::error::Result;
@@ -23,7 +24,26 @@ pub(super) struct Visit {
     /// How many mentions of the node come before this one.
     pub rank: u64,
     /// Whether the node has any other mention.
-    pub shared: bool,
+    pub is_shared: bool,
+    /// Whether three or more roads meet there.
+    pub is_junction: bool,
+    /// Whether it is a junction where this road is of the highest class, and another is not.
+    pub has_priority: bool,
+}
+
+impl Visit {
+    /// All but the id.
+    pub fn encode(&self, record: &mut Vec<u8>) {
+        self.node.encode([0; 2], record);
+        let bits = [self.has_priority, self.is_junction, self.is_shared];
+        record.put_varint(bits.into_iter().fold(self.rank, |word, bit| word << 1 | u64::from(bit)));
+    }
+
+    pub fn decode(id: i64, cursor: &mut Cursor<'_>) -> Result<Self> {
+        let (node, word) = (Node::decode([0; 2], cursor)?, cursor.varint()?);
+        let [is_shared, is_junction, has_priority] = [1, 2, 4].map(|bit| word & bit != 0);
+        Ok(Self { id, node, rank: word >> 3, is_shared, is_junction, has_priority })
+    }
 }
 
 pub(super) struct Joined {
@@ -35,20 +55,30 @@ pub(super) struct Joined {
     pub missing_nodes: u64,
 }
 
-pub(super) fn join(ways: Objects, nodes: NodeStore, loader: &Loader) -> Result<Joined> {
+/// `members` has the roads that relations make of ways.
+pub(super) fn join(
+    ways: Objects,
+    mut members: Sorted,
+    nodes: NodeStore,
+    loader: &Loader,
+) -> Result<Joined> {
     let (scratch, memory, reporter) =
         (loader.scratch(), loader.importer_memory(), loader.reporter());
     let mut roads = Spill::new(scratch, memory / 16);
     let mut mentions = Sorter::new(scratch, memory / 4);
     let (mut road_count, mut mention_count, mut record) = (0, 0, Vec::new());
-    ways.for_each(|id, way| {
+    let mut ids = Vec::new();
+    let mut add = |id: i64, way: &[u8]| {
         let mut cursor = Cursor(way);
-        Road::decode(&mut cursor)?;
+        if cursor.is_empty() {
+            return Ok(());
+        }
+        let (rank, first) = (Road::decode(&mut cursor)?.rank(), mention_count);
         let road = &way[..way.len() - cursor.0.len()];
-        let (first, mut node) = (mention_count, 0_i64);
-        while !cursor.is_empty() {
-            node = node.wrapping_add(cursor.signed()?);
-            mentions.push((node, mention_count), &[])?;
+        road::take_nodes(cursor, &mut ids)?;
+        for (index, &node) in ids.iter().enumerate() {
+            let arms = u8::from(index > 0) + u8::from(index + 1 < ids.len());
+            mentions.push((node, mention_count), &[rank << 2 | arms])?;
             mention_count += 1;
         }
         record.clear();
@@ -57,7 +87,25 @@ pub(super) fn join(ways: Objects, nodes: NodeStore, loader: &Loader) -> Result<J
         record.extend_from_slice(road);
         road_count += u64::from(mention_count - first > 1);
         roads.push(&record)
+    };
+    ways.for_each(|id, way| {
+        let mut is_replaced = false;
+        while let Some(((member, _), &[first, ref road @ ..])) =
+            members.peek().filter(|next| next.0.0 <= id)
+        {
+            is_replaced = member == id && first == REPLACES;
+            if member < id || is_replaced {
+                add(member, road)?;
+            }
+            members.advance()?;
+        }
+        if is_replaced { Ok(()) } else { add(id, way) }
     })?;
+    while let Some(((member, _), record)) = members.peek() {
+        add(member, &record[1..])?;
+        members.advance()?;
+    }
+    drop(members);
     let mut visits = Sorter::new(scratch, memory / 4);
     let report = |done| reporter.report("joining ways to nodes", done, mention_count as u64);
     let missing_nodes =
@@ -72,27 +120,31 @@ fn locate(
     visits: &mut Sorter,
     report: impl Fn(u64),
 ) -> Result<u64> {
-    let (mut missing, mut done, mut record) = (0, 0, Vec::new());
+    let (mut missing, mut done, mut record, mut here) = (0, 0, Vec::new(), Vec::new());
     while let Some(((id, _), _)) = mentions.peek() {
         let node = nodes.find(id)?;
         missing += u64::from(node.is_none());
-        let next_number =
-            |mentions: &Sorted| mentions.peek().and_then(|(key, _)| (key.0 == id).then_some(key.1));
-        let mut rank = 0;
-        while let Some(number) = next_number(&mentions) {
+        // Each mention's number, and its road's rank and arms.
+        here.clear();
+        while let Some(((_, number), &[byte])) = mentions.peek().filter(|next| next.0.0 == id) {
+            here.push((number, byte >> 2, byte & 3));
             mentions.advance()?;
+        }
+        let is_junction = here.iter().map(|it| usize::from(it.2)).sum::<usize>() > 2;
+        let [lowest, highest] =
+            here.iter().fold([u8::MAX, 0], |[low, high], it| [low.min(it.1), high.max(it.1)]);
+        for (rank, &(number, class, _)) in (0..).zip(&here) {
             if let Some(node) = node {
+                let has_priority = is_junction && class == highest && class > lowest;
                 record.clear();
-                node.encode([0; 2], &mut record);
-                record.put_varint(
-                    rank << 1 | u64::from(rank > 0 || next_number(&mentions).is_some()),
-                );
+                Visit { id, node, rank, is_shared: here.len() > 1, is_junction, has_priority }
+                    .encode(&mut record);
                 visits.push((number, id), &record)?;
             }
             if done % REPORT_EVERY == 0 {
                 report(done);
             }
-            (rank, done) = (rank + 1, done + 1);
+            done += 1;
         }
     }
     Ok(missing)
@@ -113,15 +165,7 @@ impl Joined {
             while let Some(((number, id), payload)) =
                 self.visits.peek().filter(|next| next.0.0 < first + count)
             {
-                let mut payload = Cursor(payload);
-                let (node, rank_and_flag) =
-                    (Node::decode([0; 2], &mut payload)?, payload.varint()?);
-                visits[(number - first) as usize] = Some(Visit {
-                    id,
-                    node,
-                    rank: rank_and_flag >> 1,
-                    shared: rank_and_flag & 1 == 1,
-                });
+                visits[(number - first) as usize] = Some(Visit::decode(id, &mut Cursor(payload))?);
                 self.visits.advance()?;
             }
             first += count;

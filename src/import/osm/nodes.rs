@@ -9,18 +9,14 @@ use crate::error::Result;
 use crate::graph::Cell;
 use crate::scratch::{Records, Scratch, Sorted, Sorter, Spill};
 
-/// The seconds lost in passing a node, or [`BLOCKED`].
-pub(super) type Obstacle = u8;
-
-pub(super) const BLOCKED: Obstacle = Obstacle::MAX;
-
 /// How many bytes of nodes make one record of the spill.
 const CHUNK_BYTES: usize = 4 << 10;
 
 #[derive(Clone, Copy, Default)]
 pub(super) struct Node {
     pub cell: Cell,
-    pub obstacle: Obstacle,
+    /// Its number among the file's obstacles. 0 is none.
+    pub obstacle: u32,
     pub marks: u8,
 }
 
@@ -30,7 +26,8 @@ impl Node {
     pub fn encode(self, base: Cell, record: &mut Vec<u8>) {
         record.put_signed(self.cell[0].wrapping_sub(base[0]).into());
         record.put_signed(self.cell[1].wrapping_sub(base[1]).into());
-        record.extend([self.obstacle, self.marks]);
+        record.put_varint(self.obstacle.into());
+        record.push(self.marks);
     }
 
     #[inline]
@@ -39,7 +36,7 @@ impl Node {
             base[0].wrapping_add(cursor.signed()? as i32),
             base[1].wrapping_add(cursor.signed()? as i32),
         ];
-        Ok(Self { cell, obstacle: cursor.u8()?, marks: cursor.u8()? })
+        Ok(Self { cell, obstacle: cursor.varint()? as u32, marks: cursor.u8()? })
     }
 }
 

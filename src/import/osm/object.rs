@@ -46,12 +46,14 @@ pub(super) enum Kind {
     Relation,
 }
 
-/// A member's role, as far as turn restrictions care.
+/// A member's role, as far as turn restrictions and ferry routes care.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum Role {
     From,
     Via,
     To,
+    /// Where passengers wait or board.
+    Stop,
     Other,
 }
 
@@ -61,6 +63,7 @@ impl Role {
             "from" => Self::From,
             "via" => Self::Via,
             "to" => Self::To,
+            _ if name.starts_with("platform") || name.starts_with("stop") => Self::Stop,
             _ => Self::Other,
         }
     }

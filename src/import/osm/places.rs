@@ -51,10 +51,11 @@ impl Tag {
 struct PlaceCollector<'a> {
     tags: &'a [Tag],
     count: u64,
-    /// Each place's id and name.
+    /// Each place's id and name, and whether it is an area.
     labels: Spill,
-    /// A node's id and a place's number.
+    /// A node's id and a place's number, with the corner's own. Those of one line are consecutive.
     corners: Sorter,
+    next_corner: i64,
     nodes: NodeStore,
     /// The ways of the relations that are places, with those places' numbers.
     outlines: FxHashMap<i64, Vec<u64>>,
@@ -64,20 +65,32 @@ struct PlaceCollector<'a> {
 
 impl PlaceCollector<'_> {
     /// The number of the place that an object is, if it is one.
-    fn pick(&mut self, letter: char, id: i64, tags: Tags<'_>) -> Result<Option<u64>> {
+    fn pick(
+        &mut self,
+        letter: char,
+        id: i64,
+        tags: Tags<'_>,
+        is_area: bool,
+    ) -> Result<Option<u64>> {
         if self.is_second_pass || !self.tags.iter().any(|tag| tag.is_among(tags)) {
             return Ok(None);
         }
         let mut label = Vec::new();
         label.put_slice(format!("{letter}{id}").as_bytes());
         label.put_slice(tags.get("name").or(tags.get("brand")).unwrap_or_default().as_bytes());
+        label.push(is_area.into());
         self.labels.push(&label)?;
         self.count += 1;
         Ok(Some(self.count - 1))
     }
 
     fn add_corners(&mut self, place: u64, nodes: &[i64]) -> Result<()> {
-        nodes.iter().try_for_each(|&node| self.corners.push((node, place as i64), &[]))
+        let numbers = self.next_corner..;
+        self.next_corner += nodes.len() as i64 + 1;
+        let mut corners = nodes.iter().zip(numbers);
+        corners.try_for_each(|(&node, number)| {
+            self.corners.push((node, place as i64), &number.to_le_bytes())
+        })
     }
 }
 
@@ -86,13 +99,18 @@ impl Receiver for PlaceCollector<'_> {
         if let Some(cell) = position.filter(|_| !self.is_second_pass) {
             self.nodes.push(id, Node { cell, ..Node::default() })?;
         }
-        self.pick('n', id, tags)?.map_or(Ok(()), |place| self.add_corners(place, &[id]))
+        self.pick('n', id, tags, false)?.map_or(Ok(()), |place| self.add_corners(place, &[id]))
     }
 
     fn way(&mut self, id: i64, Way { nodes, positions }: Way<'_>, tags: Tags<'_>) -> Result<()> {
         let places = match self.is_second_pass {
             true => self.outlines.get(&id).cloned().unwrap_or_default(),
-            false => Vec::from_iter(self.pick('w', id, tags)?),
+            false => Vec::from_iter(self.pick(
+                'w',
+                id,
+                tags,
+                nodes.len() > 3 && nodes.first() == nodes.last(),
+            )?),
         };
         for &(id, cell) in positions.iter().filter(|_| !places.is_empty()) {
             self.nodes.push(id, Node { cell, ..Node::default() })?;
@@ -101,7 +119,8 @@ impl Receiver for PlaceCollector<'_> {
     }
 
     fn relation(&mut self, id: i64, members: &[Member], tags: Tags<'_>) -> Result<()> {
-        let Some(place) = self.pick('r', id, tags)? else { return Ok(()) };
+        let is_area = tags.has("type", &["multipolygon", "boundary"]);
+        let Some(place) = self.pick('r', id, tags, is_area)? else { return Ok(()) };
         for member in members {
             match member.kind {
                 Kind::Node => self.add_corners(place, &[member.id])?,
@@ -113,7 +132,8 @@ impl Receiver for PlaceCollector<'_> {
     }
 }
 
-/// A way or a relation stands at the middle of its box. Ids are `n`, `w` or `r` and the object's.
+/// An area is reached at its edge, and any other way or relation at the middle of its box.
+/// Ids are `n`, `w` or `r` and the object's.
 pub(in crate::import) fn read_places(
     path: &Path,
     format: Format,
@@ -127,6 +147,7 @@ pub(in crate::import) fn read_places(
         labels: Spill::new(&scratch, memory / 8),
         corners: Sorter::new(&scratch, memory / 8),
         nodes: NodeStore::new(&scratch, memory / 4),
+        next_corner: 0,
         outlines: FxHashMap::default(),
         is_second_pass: false,
     };
@@ -146,9 +167,12 @@ pub(in crate::import) fn read_places(
     nodes.scan(|nodes| {
         while let Some(((id, _), _)) = corners.peek() {
             let node = nodes.find(id)?;
-            while let Some(((_, place), _)) = corners.peek().filter(|next| next.0.0 == id) {
+            while let Some(((_, place), number)) = corners.peek().filter(|next| next.0.0 == id) {
                 if let Some(Node { cell, .. }) = node {
-                    positions.push((place, 0), cell.map(i32::to_le_bytes).as_flattened())?;
+                    positions.push(
+                        (place, Cursor(number).u64()? as i64),
+                        cell.map(i32::to_le_bytes).as_flattened(),
+                    )?;
                 }
                 corners.advance()?;
             }
@@ -157,15 +181,24 @@ pub(in crate::import) fn read_places(
     })?;
     let (mut positions, mut labels, mut place) = (positions.finish()?, labels.records(), 0);
     while let Some(label) = labels.next()? {
-        let (mut label, mut points) = (Cursor(label), Vec::new());
-        while let Some((_, cell)) = positions.peek().filter(|next| next.0.0 == place) {
+        let (mut label, mut lines, mut last) = (Cursor(label), Vec::<Vec<_>>::new(), None);
+        while let Some(((_, number), cell)) = positions.peek().filter(|next| next.0.0 == place) {
             let mut cell = Cursor(cell);
-            points.push(object::point([cell.u32()? as i32, cell.u32()? as i32]));
+            let point = object::point([cell.u32()? as i32, cell.u32()? as i32]);
+            match lines.last_mut().filter(|_| last == Some(number - 1)) {
+                Some(line) => line.push(point),
+                None => lines.push(vec![point]),
+            }
+            last = Some(number);
             positions.advance()?;
         }
         let id = Id::from(label.text()?);
-        match middle(points) {
-            Some(point) => sink.put(&NewPlace::new(id, point).name(label.text()?), None)?,
+        match middle(lines.iter().flatten().copied()) {
+            Some(point) => {
+                let (place, is_area) =
+                    (NewPlace::new(id, point).name(label.text()?), label.u8()? == 1);
+                sink.put(&place.outline(lines.into_iter().filter(|_| is_area)), None)?;
+            }
             None => sink.leave_out(&id, None, "the file has none of its nodes"),
         }
         place += 1;

@@ -1,7 +1,31 @@
 //! Speed limits and durations, as mappers write them.
 
 use super::object::{self, Tags};
-use super::tables::{LIMIT_KEYS, MPH, NAMED_LIMITS};
+
+/// The suffixes of keys for the direction along a way, and for that against it.
+pub(super) const DIRECTIONS: [&str; 2] = ["forward", "backward"];
+
+/// OpenStreetMap's own limit on a value.
+const MAX_CHARACTERS: usize = 255;
+
+const MPH: f32 = 1.609_344;
+
+/// Where a limit is looked for when none is given for the direction.
+const LIMIT_KEYS: [&str; 4] = ["maxspeed", "maxspeed:type", "zone:maxspeed", "source:maxspeed"];
+
+/// Limits in words. A zone that is not listed with its country has the limit listed without one.
+#[rustfmt::skip]
+const NAMED_LIMITS: &[(&str, f32)] = &[
+    ("none", 130.0), ("walk", 7.0), ("living_street", 7.0), ("bicycle_road", 30.0),
+    ("urban", 50.0), ("rural", 90.0), ("trunk", 100.0), ("motorway", 130.0),
+    ("nsl_restricted", 30.0 * MPH), ("nsl_single", 60.0 * MPH), ("nsl_dual", 70.0 * MPH),
+    ("GB:urban", 30.0 * MPH), ("GB:motorway", 70.0 * MPH), ("UK:motorway", 70.0 * MPH),
+    ("BY:urban", 60.0), ("RU:urban", 60.0),
+    ("AT:rural", 100.0), ("DE:rural", 100.0), ("BE-VLG:rural", 70.0), ("CH:rural", 80.0), ("DK:rural", 80.0),
+    ("FI:rural", 80.0), ("FR:rural", 80.0), ("NL:rural", 80.0), ("NO:rural", 80.0),
+    ("BE:motorway", 120.0), ("CH:motorway", 120.0), ("ES:motorway", 120.0), ("PT:motorway", 120.0),
+    ("PL:motorway", 140.0), ("RU:motorway", 110.0),
+];
 
 const UNITS: &[(&str, f32)] =
     &[("", 1.0), ("km/h", 1.0), ("kmh", 1.0), ("kph", 1.0), ("mph", MPH), ("knots", 1.852)];
@@ -12,11 +36,22 @@ const SANE_LIMITS: std::ops::RangeInclusive<f32> = 1.0..=300.0;
 /// The longest crossing that is believed, in seconds: thirty days.
 const LONGEST_CROSSING: f64 = 30.0 * 86_400.0;
 
-/// The speed limit in km/h in one direction, `forward` or `backward`.
-pub(super) fn speed_limit(tags: Tags<'_>, direction: &str) -> Option<f32> {
+/// A text to store, such as a name.
+pub(super) fn label(text: Option<&str>) -> &str {
+    let text = text.unwrap_or_default();
+    text.char_indices().nth(MAX_CHARACTERS).map_or(text, |(end, _)| &text[..end])
+}
+
+/// The speed limit in km/h for some `modes`, in one of the [`DIRECTIONS`].
+pub(super) fn speed_limit(tags: Tags<'_>, modes: &[String], direction: &str) -> Option<f32> {
+    let own = modes.iter().filter_map(|mode| tags.get_with("maxspeed", mode));
     let general = LIMIT_KEYS.iter().filter_map(|key| tags.get(key));
     let lowest = |value| object::items(value).filter_map(limit).reduce(f32::min);
-    tags.get_with("maxspeed", direction).into_iter().chain(general).find_map(lowest)
+    own.chain(tags.get_with("maxspeed", direction)).chain(general).find_map(lowest)
+}
+
+pub(super) fn advised_speed(tags: Tags<'_>) -> Option<f32> {
+    tags.get("maxspeed:advisory").and_then(number)
 }
 
 fn limit(text: &str) -> Option<f32> {
@@ -71,7 +106,8 @@ mod tests {
     #[test]
     fn reads_limits() {
         let read = |text| {
-            speed_limit(Tags(&[("maxspeed", text)]), "forward").map(|speed| speed.round() as u32)
+            speed_limit(Tags(&[("maxspeed", text)]), &[], "forward")
+                .map(|speed| speed.round() as u32)
         };
         for (text, speed) in [
             ("50", 50),

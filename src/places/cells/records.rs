@@ -30,7 +30,7 @@ impl Site {
             return Ok(self.key.into());
         }
         let at = self.in_set(reader, set)?.at;
-        Ok(set.label(reader, at)?.0)
+        Ok(set.owner(reader, at)?.0)
     }
 
     pub(super) fn encode(self, bytes: &mut Vec<u8>) {

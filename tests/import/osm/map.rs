@@ -1,7 +1,7 @@
 //! Small maps made in the tests, and what is built from them.
 
 use std::fmt::Write;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use tempfile::TempDir;
 use wayfile::{BuildOptions, BuildReport, Database, Import, Place, Profile, QueryOptions, Result};
@@ -136,8 +136,12 @@ impl Built {
         Self::from_file(input.path(), profile, &BuildOptions::new().threads(1))
     }
 
+    pub fn path(&self) -> PathBuf {
+        self.folder.path().join("map.way")
+    }
+
     pub fn bytes(&self) -> Vec<u8> {
-        std::fs::read(self.folder.path().join("map.way")).unwrap()
+        std::fs::read(self.path()).unwrap()
     }
 
     pub fn cost(&self, metric: &str, from: impl Into<Place>, to: impl Into<Place>) -> Option<f64> {

@@ -83,8 +83,8 @@ fn a_turn_costs_by_its_angle_and_side() {
         f s g";
     let ways = ["axg", "bxs", "cxf", "dxe"].map(|way| (way, STREET));
     let map = map(star, &ways, &[]);
-    check(&map.build(Car), &[("sxb", 0.0), ("sxc", 0.7), ("sxe", 2.0), ("sxg", 5.0)]);
-    check(&map.build(Car), &[("sxa", 2.0), ("sxd", 5.5), ("sxf", 7.0)]);
+    check(&map.build(Car), &[("sxb", 0.0), ("sxc", 1.1), ("sxe", 3.0), ("sxg", 6.0)]);
+    check(&map.build(Car), &[("sxa", 2.1), ("sxd", 6.0), ("sxf", 9.0)]);
     check(&map.build(Bike), &[("sxb", 0.0), ("sxe", 1.0), ("sxd", 4.0)]);
     check(&map.build(Foot), &[("sxb", 0.0), ("sxe", 0.0), ("sxd", 0.0)]);
     let plain = build(&map, Import::no_turn_costs).unwrap();
@@ -96,15 +96,15 @@ fn a_turn_costs_by_its_angle_and_side() {
 #[test]
 fn the_kind_of_junction_matters() {
     for (ways, tags, [straight, right, left]) in [
-        (CROSSING, "", [0.0, 2.0, 5.5]),
-        (CROSSING, "highway=traffic_signals", [0.0, 2.0, 10.0]),
+        (CROSSING, "", [0.0, 3.0, 6.0]),
+        (CROSSING, "highway=traffic_signals", [0.0, 3.0, 9.0]),
         (CROSSING, "highway=mini_roundabout", [2.0, 2.0, 2.0]),
     ] {
         let built = map(CROSS, &ways, &[('x', tags)]).build(Car);
         check(&built, &[("sxn", straight), ("sxe", right), ("sxw", left)]);
     }
     let one_way_streets = map(CROSS, &[("exw", ONE_WAY), ("sxn", ONE_WAY)], &[]);
-    check(&one_way_streets.build(Car), &[("sxw", 2.0), ("exn", 2.0)]);
+    check(&one_way_streets.build(Car), &[("sxw", 3.0), ("exn", 3.0)]);
     let mere_bend = map(CROSS, &[("sx", STREET), ("xw", "highway=primary")], &[]);
     check(&mere_bend.build(Car), &[("sxw", 0.0), ("wxs", 0.0)]);
 }
@@ -128,7 +128,7 @@ fn a_roundabout_costs_only_on_entering() {
 
 #[test]
 fn the_side_of_driving_is_chosen_tagged_or_judged() {
-    let (right, left) = ([("sxe", 2.0), ("sxw", 5.5)], [("sxe", 5.5), ("sxw", 2.0)]);
+    let (right, left) = ([("sxe", 3.0), ("sxw", 6.0)], [("sxe", 6.0), ("sxw", 3.0)]);
     let plain = map(CROSS, &CROSSING, &[]);
     assert!(plain.build(Car).has_note("keeps right, judging by where the roads lie"));
     let chosen = build(&plain, |import| import.driving_side(DrivingSide::Left)).unwrap();
@@ -169,14 +169,15 @@ fn u_turns_are_only_where_a_vehicle_can_turn() {
         w x a b c
           s";
     let (motorway, circle) = ("highway=motorway,oneway=no", "highway=turning_circle");
-    let cases: [(&Ways<'_>, _, _); 9] = [
+    let cases: [(&Ways<'_>, _, _); 10] = [
         (&[("xabc", STREET)], "", Some(("sxcxw", 20.0))),
         (&[("xa", STREET), ("abc", "highway=service")], "", Some(("sxacaxw", 20.0))),
         (&[("xabc", STREET)], circle, Some(("sxaxw", 10.0))),
         (&[("xabc", STREET)], "barrier=bollard", Some(("sxaxw", 20.0))),
-        (&[("xabc", STREET), ("bt", STREET)], "", Some(("sxbxw", 30.0))),
+        (&[("xabc", STREET), ("bt", STREET)], "", Some(("sxbxw", 60.0))),
+        (&[("xabc", "highway=primary"), ("tb", ONE_WAY)], "", Some(("sxbcbxw", 20.0))),
         (&[("xa", STREET), ("cba", ONE_WAY)], "", Some(("sxaxw", 20.0))),
-        (&[("xa", STREET), ("abc", ONE_WAY)], "", Some(("sxaxw", 30.0))),
+        (&[("xa", STREET), ("abc", ONE_WAY)], "", Some(("sxaxw", 60.0))),
         (&[("xabc", motorway)], "", None),
         (&[("xabc", motorway), ("bt", motorway)], "", None),
     ];
@@ -186,7 +187,7 @@ fn u_turns_are_only_where_a_vehicle_can_turn() {
         assert_eq!(route(&built, "distance", "sw"), expected.map_or("none", |it| it.0), "{east:?}");
         match expected {
             // The right turn at `x` comes first.
-            Some((trip, seconds)) => check(&built, &[(trip, 2.0 + seconds)]),
+            Some((trip, seconds)) => check(&built, &[(trip, 3.0 + seconds)]),
             None => assert_eq!(route(&built, "time", "sw"), "none"),
         }
     }
@@ -211,7 +212,7 @@ fn going_from_one_carriageway_into_the_other_is_a_u_turn() {
         b";
     let ways = |tags, two_way| [("bx", tags), ("xa", tags), ("xe", two_way)];
     let street = map(drawing, &ways(ONE_WAY, STREET), &[]).build(Car);
-    check(&street, &[("bxa", 30.0), ("bxe", 0.0)]);
+    check(&street, &[("bxa", 60.0), ("bxe", 0.0)]);
     let motorway = ways("highway=motorway", "highway=motorway,oneway=no");
     let motorway = map(drawing, &motorway, &[]).build(Car);
     check(&motorway, &[("bxe", 0.0), ("exa", 0.0)]);
@@ -226,12 +227,12 @@ fn given_costs_and_what_ifs_take_the_place_of_the_rule() {
     let built = build(&map, |import| import.turn_costs(table.path())).unwrap();
     let time = |from, to| built.cost("time", id(from), id(to)).unwrap();
     assert!((time('s', 'w') - time('s', 'x') - time('x', 'w') - 0.25).abs() < 1e-6);
-    check(&built, &[("sxe", 2.0), ("wxs", 2.0)]);
+    check(&built, &[("sxe", 3.0), ("wxs", 3.0)]);
 
     let dearer = Change::turn_by_nodes(id('s'), id('x'), id('e')).forward(Action::Scale(3.0));
     let options = QueryOptions::new().constraints(Constraints::new().what_if(dearer));
     let cost = built.database.query_with(&options).unwrap().cost(id('s'), id('e')).unwrap();
-    assert!((cost.unwrap().as_f64() - time('s', 'e') - 4.0).abs() < 1e-6);
+    assert!((cost.unwrap().as_f64() - time('s', 'e') - 6.0).abs() < 1e-6);
 }
 
 /// Small fragments put most junctions' roads in other leaves.

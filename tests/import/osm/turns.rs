@@ -129,13 +129,10 @@ fn restrictions_that_cannot_be_used_are_counted() {
     let clipped =
         restricted(map(), WEST, 99, "type=restriction,restriction=only_left_turn").build(Car);
     assert_eq!((clipped.report.unmatched_restrictions, clipped.squares(WEST, EAST)), (1, Some(2)));
-    let tags = "type=restriction,restriction:conditional=no_left_turn @ (07:00-09:00)";
-    assert!(
-        restricted(map(), WEST, NORTH, tags).build(Car).has_note("only at times were left out: 1")
-    );
     let without_via = [("way", WEST, "from"), ("way", NORTH, "to")];
     for map in [
         map().relation(9, &without_via, "type=restriction,restriction=no_left_turn"),
+        restricted(map(), WEST, NORTH, "type=restriction,restriction=no_loitering"),
         restricted(map(), WEST, WEST, "type=restriction,restriction=only_straight_on"),
     ] {
         let built = map.build(Car);

@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 use clap::Args;
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 use wayfile::import::{AreaFile, ChangeTable, TableOptions};
-use wayfile::{Constraints, Cost, Database, Query, RoadKinds};
+use wayfile::{Constraints, Cost, Database, Query, RoadKinds, Vehicle};
 
 use crate::failure::{Failure, tell, tell_all};
 use crate::tables::Reading;
@@ -33,6 +33,10 @@ pub struct Constraining {
     /// Take no edge that costs more than this
     #[arg(long, value_name = "COST", allow_negative_numbers = true)]
     max_edge_cost: Option<Cost>,
+    /// Keep to the roads that this vehicle may use, in metres and tonnes: some of
+    /// height=4,width=2.5,length=16,weight=40,axle-load=10,hazmat
+    #[arg(long, value_name = "SPEC")]
+    vehicle: Option<Vehicle>,
     /// Suppose the changes in this table, as `update` reads it
     #[arg(long, value_name = "CHANGES.csv")]
     what_if: Option<PathBuf>,
@@ -93,6 +97,7 @@ impl Constraining {
             .max_edge_cost
             .into_iter()
             .fold(kinds.fold(constraints, Constraints::avoid), Constraints::max_edge_cost);
+        constraints = self.vehicle.into_iter().fold(constraints, Constraints::vehicle);
         let mut lines = Vec::new();
         if let Some(file) = &self.what_if {
             let mut table = ChangeTable::open(file, tables)?.for_network(&mut database.query())?;

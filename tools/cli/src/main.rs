@@ -49,6 +49,8 @@ enum Command {
     Demo(demo::Arguments),
     /// Build a database from a road network
     Build(build::Arguments),
+    /// Print a profile's speeds and rules, to change and give to build --profile
+    Profile(commands::profile::Arguments),
     /// Find the best route between two places
     Route(route::Arguments),
     /// Route every pair in a table
@@ -93,6 +95,7 @@ fn main() -> ExitCode {
     let outcome = match Cli::parse().command {
         Command::Demo(arguments) => demo::run(arguments),
         Command::Build(arguments) => build::run(arguments),
+        Command::Profile(arguments) => commands::profile::run(arguments),
         Command::Route(arguments) => route::run(arguments),
         Command::Batch(arguments) => batch::run(arguments),
         Command::Nearest(arguments) => commands::nearest::run(arguments),

@@ -127,7 +127,7 @@ pub struct Asking {
     /// search-space, region, group.
     #[arg(long, value_name = "NAME", default_value = "auto")]
     pub method: Method,
-    /// Leave at this time, through traffic: 08:30, 08:30:15, "Mon 08:30", or a date and time
+    /// Leave at this time, through traffic and on the roads that are open then: 08:30, 08:30:15, "Mon 08:30", or a date and time
     #[arg(long, value_name = "TIME")]
     depart: Option<Time>,
     /// Arrive by this time, leaving as late as can be

@@ -2,14 +2,15 @@
 
 use std::collections::BTreeMap;
 use std::io::{self, Write};
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 use std::time::Instant;
 
 use serde_json::json;
 use wayfile::import::{PlaceFile, Tag};
 use wayfile::{
-    BuildOptions, Coordinates, Database, DrivingSide, Import, PlaceEditor, Profile, WriteOptions,
+    BuildOptions, Coordinates, Database, DrivingSide, Import, PlaceEditor, Profile, ProfileRules,
+    Vehicle, WriteOptions,
 };
 
 use crate::failure::{Failure, Outcome, tell, tell_all};
@@ -26,9 +27,14 @@ pub struct Arguments {
     /// The database to write
     #[arg(short, long, value_name = "DB", value_parser = output_path())]
     output: PathBuf,
-    /// Who travels on OpenStreetMap's ways: car, bike or foot [default: car]
-    #[arg(long, value_name = "NAME")]
-    profile: Option<Profile>,
+    /// Who travels on OpenStreetMap's ways: car, truck, bike, foot, or a file like those that `profile`
+    /// prints [default: car]
+    #[arg(long, value_name = "NAME|FILE", value_parser = parse_profile)]
+    profile: Option<Traveller>,
+    /// The vehicle for OpenStreetMap's limits, in metres and tonnes: some of
+    /// height=4,width=2.5,length=16,weight=40,axle-load=10,hazmat [default: the profile's]
+    #[arg(long, value_name = "SPEC")]
+    vehicle: Option<Vehicle>,
     /// The nodes' positions: a table with id, lon and lat, or a DIMACS .co file
     #[arg(long, value_name = "FILE")]
     nodes: Option<PathBuf>,
@@ -83,6 +89,21 @@ enum Positions {
     Planar,
 }
 
+#[derive(Clone)]
+enum Traveller {
+    BuiltIn(Profile),
+    Own(ProfileRules),
+}
+
+fn parse_profile(text: &str) -> wayfile::Result<Traveller> {
+    match text.parse() {
+        Err(_) if text.contains(['.', '/']) || Path::new(text).is_file() => {
+            ProfileRules::read(text).map(Traveller::Own)
+        }
+        name => name.map(Traveller::BuiltIn),
+    }
+}
+
 fn parse_metric(text: &str) -> Result<(String, PathBuf), String> {
     text.split_once('=')
         .map(|(name, file)| (name.into(), file.into()))
@@ -125,9 +146,12 @@ impl Arguments {
 
     fn import(&self) -> Import {
         let mut import = Import::new(&self.input).tables(self.reading.options());
-        if let Some(profile) = self.profile {
-            import = import.profile(profile);
-        }
+        import = match self.profile.clone() {
+            Some(Traveller::BuiltIn(profile)) => import.profile(profile),
+            Some(Traveller::Own(rules)) => import.profile_rules(rules),
+            None => import,
+        };
+        import = self.vehicle.into_iter().fold(import, Import::vehicle);
         if let Some(file) = &self.nodes {
             import = import.nodes(file);
         }

@@ -14,6 +14,7 @@ pub mod metric;
 pub mod nearest;
 pub mod pages;
 pub mod places;
+pub mod profile;
 pub mod reach;
 pub mod route;
 pub mod table;

@@ -5,7 +5,7 @@ use std::process::ExitCode;
 use std::time::Instant;
 
 use serde_json::{Value, json};
-use wayfile::{Cost, Database, Place, Query, Route, Time, When};
+use wayfile::{Cost, Database, Place, Query, RoadAttributes, Route, RouteOptions, Time, When};
 
 use crate::departures::Window;
 use crate::failure::{Failure, NO_ROUTE, Outcome};
@@ -22,14 +22,23 @@ pub struct Arguments {
     open: Open,
     #[command(flatten)]
     stops: Stops,
+    /// The direction of travel at the start, in degrees clockwise from north
+    #[arg(long, value_name = "DEGREES", allow_negative_numbers = true, conflicts_with = "until")]
+    heading: Option<f64>,
+    /// Go on from each --via stop, and never turn round there
+    #[arg(long, conflicts_with = "until")]
+    straight_on: bool,
+    /// Add to the JSON what OpenStreetMap says of each edge: its class, number and signs
+    #[arg(long, requires = "output", conflicts_with_all = ["cost_only", "until"])]
+    roads: bool,
     /// Find only the cost, which is several times quicker
     #[arg(long)]
     cost_only: bool,
     /// Write one JSON object
-    #[arg(long)]
+    #[arg(long, group = "output")]
     json: bool,
     /// Write the route as a GeoJSON feature
-    #[arg(long, conflicts_with_all = ["cost_only", "json"])]
+    #[arg(long, group = "output", conflicts_with_all = ["cost_only", "json"])]
     geojson: bool,
     #[command(flatten)]
     asking: Asking,
@@ -75,20 +84,34 @@ pub fn run(arguments: Arguments) -> Outcome {
         }
         return Ok(if table.is_empty() { NO_ROUTE.into() } else { ExitCode::SUCCESS });
     }
+    let options = RouteOptions::new().straight_on(arguments.straight_on);
+    let options = arguments.heading.into_iter().fold(options, RouteOptions::heading);
     let (cost, route) = match arguments.cost_only {
-        true => (query.cost_via(&stops)?, None),
-        false => query.route_via(&stops).map(|route| (route.as_ref().map(Route::cost), route))?,
+        true => (query.cost_with(&stops, &options)?, None),
+        false => query
+            .route_with(&stops, &options)
+            .map(|route| (route.as_ref().map(Route::cost), route))?,
     };
     let (time, departure) = (start.elapsed(), query.last_departure());
     let (measures, values) = (&arguments.measures, query.last_measures().to_vec());
+    let roads = route
+        .as_ref()
+        .filter(|_| arguments.roads)
+        .map(|route| roads_json(&mut query, route))
+        .transpose()?;
+    let complete = |object: Value| {
+        let mut object = measures.add_to(object, &values);
+        roads.into_iter().for_each(|roads| object["roads"] = roads);
+        object
+    };
 
     if arguments.geojson {
         let mut feature = feature(&database, &mut query, cost, route.as_ref())?;
-        feature["properties"] = measures.add_to(feature["properties"].take(), &values);
+        feature["properties"] = complete(feature["properties"].take());
         print_json(&feature)?;
     } else if arguments.json {
         let object = to_json(&database, cost, departure, route.as_ref(), !arguments.cost_only);
-        print_json(&measures.add_to(object, &values))?;
+        print_json(&complete(object))?;
     } else {
         let trip = itinerary::Trip {
             stops: &stops,
@@ -104,6 +127,20 @@ pub fn run(arguments: Arguments) -> Outcome {
         stats::print(&database, 1, time, [&query]);
     }
     Ok(if cost.is_some() { ExitCode::SUCCESS } else { NO_ROUTE.into() })
+}
+
+fn roads_json(query: &mut Query, route: &Route) -> Result<Value, Failure> {
+    let roads = query.road_attributes(route)?;
+    let roads = roads
+        .ok_or_else(|| Failure::Usage("--roads needs a network built from OpenStreetMap".into()))?;
+    let to_json = |road: RoadAttributes| {
+        json!({
+            "class": road.class, "ref": road.reference, "destination": road.destination, "exit": road.exit,
+            "roundabout": road.is_roundabout, "tunnel": road.is_tunnel, "bridge": road.is_bridge,
+            "pushed": road.is_pushed, "local": road.is_local,
+        })
+    };
+    Ok(roads.into_iter().map(to_json).collect())
 }
 
 fn to_json(

@@ -8,6 +8,7 @@ mod measures;
 mod mistakes;
 mod nearest;
 mod reading;
+mod roads;
 mod service;
 mod shared;
 mod traffic;

@@ -1,0 +1,20 @@
+//! `wayfile profile`
+
+use std::io::{self, Write};
+use std::process::ExitCode;
+
+use wayfile::Profile;
+
+use crate::failure::Outcome;
+
+#[derive(clap::Args)]
+pub struct Arguments {
+    /// car, truck, bike or foot
+    #[arg(value_name = "NAME")]
+    profile: Profile,
+}
+
+pub fn run(Arguments { profile }: Arguments) -> Outcome {
+    io::stdout().write_all(profile.text().as_bytes())?;
+    Ok(ExitCode::SUCCESS)
+}
