@@ -23,6 +23,8 @@ pub struct Plan {
     no_turn_costs: bool,
     driving_side: Option<String>,
     profile: Option<String>,
+    profile_file: Option<PathBuf>,
+    vehicle: Option<String>,
     coordinates: Option<String>,
     join_within: Option<f64>,
     reading: Reading,
@@ -47,6 +49,12 @@ impl Plan {
         }
         if let Some(profile) = &self.profile {
             import = import.profile(profile.parse()?);
+        }
+        if let Some(file) = &self.profile_file {
+            import = import.profile_rules(wayfile::ProfileRules::read(file)?);
+        }
+        if let Some(vehicle) = &self.vehicle {
+            import = import.vehicle(vehicle.parse()?);
         }
         if let Some(meaning) = &self.coordinates {
             let kinds = [("geographic", Coordinates::Geographic), ("planar", Coordinates::Planar)];

@@ -20,10 +20,16 @@ fn parse_size(text: &str) -> failure::Result<u64> {
     Ok(wayfile::parse_size(text)?)
 }
 
+#[pyfunction]
+fn profile(name: &str) -> failure::Result<&'static str> {
+    Ok(name.parse::<wayfile::Profile>()?.text())
+}
+
 #[pymodule]
 fn _native(module: &Bound<'_, PyModule>) -> PyResult<()> {
     module.add("VERSION", env!("CARGO_PKG_VERSION"))?;
     module.add_function(wrap_pyfunction!(parse_size, module)?)?;
+    module.add_function(wrap_pyfunction!(profile, module)?)?;
     module.add_function(wrap_pyfunction!(build::build, module)?)?;
     module.add_function(wrap_pyfunction!(writer::compact, module)?)?;
     module.add_function(wrap_pyfunction!(writer::upgrade, module)?)?;

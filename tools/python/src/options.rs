@@ -58,6 +58,7 @@ pub struct Rules {
     avoid_nodes: Vec<AnyId>,
     avoid_areas: Vec<PathBuf>,
     max_edge_cost: Option<f64>,
+    vehicle: Option<String>,
     what_if: Option<TableFile>,
 }
 
@@ -79,6 +80,9 @@ impl Rules {
         }
         if let Some(cost) = self.max_edge_cost {
             all = all.max_edge_cost(Cost::from_f64(cost)?);
+        }
+        if let Some(vehicle) = &self.vehicle {
+            all = all.vehicle(vehicle.parse()?);
         }
         if let Some(TableFile(file, reading)) = &self.what_if {
             let table = ChangeTable::open(file, &reading.options()?)?;

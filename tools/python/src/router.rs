@@ -4,9 +4,12 @@ use numpy::PyArray1;
 use parking_lot::Mutex;
 use pyo3::prelude::*;
 use wayfile::import::{Conversion, RowTimes};
-use wayfile::{BatchOptions, Cost, Degrees, Info, Method, Place, Point, Query, ReachOptions, When};
+use wayfile::{
+    BatchOptions, Cost, Degrees, Info, Method, Place, Point, Query, ReachOptions, RouteOptions,
+    When,
+};
 
-use crate::failure::Result;
+use crate::failure::{Failure, Result};
 use crate::many::{self, Clocks, Pairs};
 use crate::options::{Asking, TableFile};
 use crate::tables::{Layout, Trips, read_trips};
@@ -41,6 +44,46 @@ pub struct Route {
     arrival: Option<String>,
     times: Vec<String>,
     measures: Vec<Option<f64>>,
+    roads: Option<Vec<Road>>,
+}
+
+#[derive(IntoPyObject)]
+struct Road {
+    road_class: String,
+    reference: String,
+    destination: String,
+    exit: String,
+    roundabout: bool,
+    tunnel: bool,
+    bridge: bool,
+    pushed: bool,
+    local: bool,
+}
+
+impl From<wayfile::RoadAttributes> for Road {
+    fn from(road: wayfile::RoadAttributes) -> Self {
+        Self {
+            road_class: road.class,
+            reference: road.reference,
+            destination: road.destination,
+            exit: road.exit,
+            roundabout: road.is_roundabout,
+            tunnel: road.is_tunnel,
+            bridge: road.is_bridge,
+            pushed: road.is_pushed,
+            local: road.is_local,
+        }
+    }
+}
+
+/// A heading, and whether to go straight on at stops.
+#[derive(FromPyObject)]
+pub struct Steering(Option<f64>, bool);
+
+impl Steering {
+    fn options(&self) -> RouteOptions {
+        self.0.into_iter().fold(RouteOptions::new().straight_on(self.1), RouteOptions::heading)
+    }
 }
 
 fn line(points: &[Point]) -> Line {
@@ -48,10 +91,19 @@ fn line(points: &[Point]) -> Line {
 }
 
 impl Route {
-    fn new(query: &mut Query, route: &wayfile::Route, degrees: &Degrees) -> Result<Self> {
+    fn new(
+        query: &mut Query,
+        route: &wayfile::Route,
+        degrees: &Degrees,
+        with_roads: bool,
+    ) -> Result<Self> {
+        let lacking = || Failure::input("roads needs a network built from OpenStreetMap");
+        let roads =
+            with_roads.then(|| query.road_attributes(route)?.ok_or_else(lacking)).transpose()?;
         let details = query.details(route)?;
         let parts = Some(degrees.line(&details.points)?).filter(|parts| parts[0] != details.points);
         Ok(Self {
+            roads: roads.map(|roads| roads.into_iter().map(Road::from).collect()),
             cost: route.cost().as_f64(),
             nodes: route.nodes().map(AnyId::from).collect(),
             edges: route.edges().map(AnyId::from).collect(),
@@ -116,22 +168,31 @@ impl Router {
         self.ask(py, &[], |query| read_trips(&table, &self.network, RowTimes::for_query(query)))
     }
 
-    fn cost(&self, py: Python<'_>, through: Vec<Bound<'_, PyAny>>) -> Result<Option<f64>> {
+    fn cost(
+        &self,
+        py: Python<'_>,
+        through: Vec<Bound<'_, PyAny>>,
+        steering: Steering,
+    ) -> Result<Option<f64>> {
         let through = self.stops(&through)?;
-        self.ask(py, &[], |query| Ok(query.cost_via(&through)?.map(Cost::as_f64)))
+        self.ask(py, &[], |query| {
+            Ok(query.cost_with(&through, &steering.options())?.map(Cost::as_f64))
+        })
     }
 
     fn route(
         &self,
         py: Python<'_>,
         through: Vec<Bound<'_, PyAny>>,
+        steering: Steering,
         measures: Vec<String>,
+        with_roads: bool,
     ) -> Result<Option<Route>> {
         let through = self.stops(&through)?;
         self.ask(py, &measures, |query| {
             query
-                .route_via(&through)?
-                .map(|route| Route::new(query, &route, &self.degrees))
+                .route_with(&through, &steering.options())?
+                .map(|route| Route::new(query, &route, &self.degrees, with_roads))
                 .transpose()
         })
     }

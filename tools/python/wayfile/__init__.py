@@ -7,7 +7,7 @@ route = db.route((8.69, 49.41), (8.47, 49.49))
 seconds = db.batch(origins, destinations)
 """
 
-from ._build import build
+from ._build import build, profile
 from ._database import Database, open
 from ._errors import (
     CancelledError,
@@ -25,7 +25,7 @@ from ._errors import (
 )
 from ._native import VERSION as __version__
 from ._options import Constraints, Options
-from ._values import Commit, Info, Metric, OnEdge, Reach, Route, Rows
+from ._values import Commit, Info, Metric, OnEdge, Reach, Road, Route, Rows
 from ._writer import Writer, compact, upgrade, write
 
 __all__ = [
@@ -45,6 +45,7 @@ __all__ = [
     "OnEdge",
     "Options",
     "Reach",
+    "Road",
     "Route",
     "Rows",
     "StaleError",
@@ -56,6 +57,7 @@ __all__ = [
     "build",
     "compact",
     "open",
+    "profile",
     "upgrade",
     "write",
 ]

@@ -8,12 +8,23 @@ from typing import TYPE_CHECKING
 
 from . import _database, _native
 from ._errors import InputError
-from ._options import Measures, measure_names, resources
+from ._options import Measures, Vehicle, measure_names, resources, vehicle_text
 from ._tables import Reading, Table, desk
 from ._values import Path
 
 if TYPE_CHECKING:
     from typing_extensions import Unpack
+
+
+def profile(name: str) -> str:
+    """The speeds and rules of `car`, `truck`, `bike` or `foot`, as TOML to change and save."""
+    return _native.profile(name)
+
+
+def _is_file(profile: Path | None) -> bool:
+    if isinstance(profile, str):
+        return "." in profile or "/" in profile
+    return profile is not None
 
 
 def build(
@@ -26,7 +37,8 @@ def build(
     restrictions: Table | None = None,
     turn_costs: Table | bool | None = None,
     driving_side: str | None = None,
-    profile: str | None = None,
+    profile: Path | None = None,
+    vehicle: Vehicle | None = None,
     coordinates: str | None = None,
     join_within: float | None = None,
     memory: int | str | None = None,
@@ -45,7 +57,10 @@ def build(
     lines within so many metres.
 
     `metrics` are further costs for the same edges, and `restrictions` has the column `path`.
-    `profile` is `car`, `bike` or `foot`; `coordinates` is `geographic` or `planar`. What does not
+    `profile` is `car`, `truck`, `bike`, `foot` or a file like those of `wayfile.profile`, and
+    `vehicle` is the one for OpenStreetMap's limits, as a query takes it.
+
+    `coordinates` is `geographic` or `planar`. What does not
     fit in `memory` spills to `temp_dir`. An existing file is replaced only with `force`.
 
     `measures` names the metrics whose sums along the routes of the first are stored.
@@ -72,7 +87,9 @@ def build(
             "turn_costs": prices,
             "no_turn_costs": turn_costs is False,
             "driving_side": driving_side,
-            "profile": profile,
+            "profile": None if _is_file(profile) else profile,
+            "profile_file": profile if _is_file(profile) else None,
+            "vehicle": vehicle_text(vehicle),
             "coordinates": coordinates,
             "join_within": join_within,
             "reading": inputs.reading(reading, edges, positions, turns, prices, *others.values()),

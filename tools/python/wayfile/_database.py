@@ -20,7 +20,7 @@ from ._errors import InputError, warn
 from ._opening import Identity
 from ._options import Measures, Options, Settings, asking, measure_names, rules, settle
 from ._tables import desk
-from ._values import Info, Metric, Path, Place, Reach, Route, Time
+from ._values import Info, Metric, Path, Place, Reach, Road, Route, Time
 
 if TYPE_CHECKING:
     from typing_extensions import Unpack
@@ -127,10 +127,13 @@ class Database:
         destination: Place,
         *,
         via: Iterable[Place] = (),
+        heading: float | None = None,
+        straight_on: bool = False,
         **options: Unpack[Options],
     ) -> float | None:
         """The cost of the best route, or None if there is no route."""
-        return self.using(**options)._router.cost([origin, *via, destination])
+        router = self.using(**options)._router
+        return router.cost([origin, *via, destination], (heading, straight_on))
 
     def route(
         self,
@@ -138,18 +141,25 @@ class Database:
         destination: Place,
         *,
         via: Iterable[Place] = (),
+        heading: float | None = None,
+        straight_on: bool = False,
         measures: Measures = (),
+        roads: bool = False,
         **options: Unpack[Options],
     ) -> Route | None:
         """The best route with its nodes, edges and line, or None if there is no route.
 
         `measures` are metrics to sum along it. The first breaks ties among the cheapest routes.
+
+        `heading` is the direction of travel at the start, in degrees clockwise from north. With
+        `straight_on` it turns round at no stop. `roads` asks for `Route.roads`.
         """
-        names = measure_names(measures)
-        found = self.using(**options)._router.route([origin, *via, destination], names)
+        names, router = measure_names(measures), self.using(**options)._router
+        found = router.route([origin, *via, destination], (heading, straight_on), names, roads)
         if found is None:
             return None
         found["measures"] = dict(zip(names, found["measures"], strict=True))
+        found["roads"] = found["roads"] and [Road(**road) for road in found["roads"]]
         return Route(**found)
 
     def _places(self, column: Places) -> object:

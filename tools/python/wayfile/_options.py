@@ -16,6 +16,7 @@ from ._tables import Desk, Held, Table, crs_name, crs_of, desk, refuse_unknown
 from ._values import Id, Path, Time
 
 Measures: TypeAlias = "str | Iterable[str]"
+Vehicle: TypeAlias = "str | Mapping[str, float | str | bool]"
 
 
 class Constraints(TypedDict, total=False):
@@ -28,6 +29,8 @@ class Constraints(TypedDict, total=False):
     avoid_areas: Any
     """Polygons: a GIS file, a GeoJSON mapping, or anything with `__geo_interface__`."""
     max_edge_cost: float | None
+    vehicle: Vehicle | None
+    """In metres and tonnes: `"height=4,weight=40,hazmat"`, or such a mapping."""
     what_if: Table | None
     """A table of changes, as `Writer.update` takes, to suppose without writing them."""
 
@@ -51,7 +54,7 @@ class Options(Settings, total=False):
     """The options of every query."""
 
     depart: Time | None
-    """When to leave, through the metric's traffic: `08:30`, `Mon 08:30`, or a date and time."""
+    """When to leave, for traffic and closed roads: `08:30`, `Mon 08:30`, or a date and time."""
     arrive: Time | None
     """When to arrive at the latest."""
 
@@ -80,6 +83,16 @@ def measure_names(measures: Measures, taken: Iterable[object] = ()) -> list[str]
     return names
 
 
+def vehicle_text(vehicle: Vehicle | None) -> str | None:
+    """A vehicle as the library reads it."""
+    if vehicle is None or isinstance(vehicle, str):
+        return vehicle
+    if not isinstance(vehicle, Mapping):
+        raise InputError("vehicle is text such as 'height=4,weight=40', or a mapping")
+    words = {name: "yes" if value else "no" for name, value in vehicle.items() if name == "hazmat"}
+    return ",".join(f"{name}={words.get(name, value)}" for name, value in vehicle.items())
+
+
 def _area(area: object) -> Held:
     if isinstance(area, str | os.PathLike):
         with desk() as inputs:
@@ -102,6 +115,8 @@ def settle(options: Mapping[str, Any], known: type = Options) -> dict[str, Any]:
             settled[name] = _many(value)
         elif name == "avoid_areas":
             settled[name] = [_area(area) for area in _many(value)]
+        elif name == "vehicle":
+            settled[name] = vehicle_text(value)
         elif name == "what_if" and value is not None:
             with desk() as inputs:
                 settled[name] = inputs.hold(name, value)
@@ -130,5 +145,6 @@ def rules(settled: Mapping[str, Any], inputs: Desk) -> dict[str, Any]:
         **{name: settled.get(name, []) for name in ("avoid", "avoid_edges", "avoid_nodes")},
         "avoid_areas": [inputs.path("", area) for area in settled.get("avoid_areas", [])],
         "max_edge_cost": settled.get("max_edge_cost"),
+        "vehicle": settled.get("vehicle"),
         "what_if": what_if and inputs.table("", what_if, {}),
     }

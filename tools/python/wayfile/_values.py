@@ -37,6 +37,27 @@ Place: TypeAlias = "Id | tuple[float, float] | OnEdge | Point"
 
 
 @dataclass(frozen=True)
+class Road:
+    """What OpenStreetMap says of one of a route's edges. A text that it lacks is empty."""
+
+    road_class: str
+    """Its `highway`, such as `primary_link`; or else `ferry`, `pier` and the like."""
+    reference: str
+    """Its number, such as `A 6`."""
+    destination: str
+    """Where its signs say that it leads."""
+    exit: str
+    """The number of the exit at which it begins."""
+    roundabout: bool
+    tunnel: bool
+    bridge: bool
+    pushed: bool
+    """Whether a bike is pushed here."""
+    local: bool
+    """Whether it is only for trips that start or end there."""
+
+
+@dataclass(frozen=True)
 class Route:
     """The best way through some stops."""
 
@@ -60,6 +81,8 @@ class Route:
     """The sum of each measure that was asked for, or None if it closes part of the route."""
     in_degrees: list[Line] | None = field(default=None, repr=False)
     """The line's parts as GeoJSON has them, unless that is just `coordinates`."""
+    roads: list[Road] | None = field(default=None, repr=False)
+    """One for each edge, if they were asked for."""
 
     @property
     def __geo_interface__(self) -> dict[str, Any]:
