@@ -16,6 +16,7 @@ import osrm
 def prepare(extract: Path, folder: Path) -> osrm.OSRM:
     """Builds a contraction hierarchy with OSRM's own car profile, and loads it into memory."""
     linked, base = folder / "map.osm.pbf", folder / "map.osrm"
+    linked.unlink(missing_ok=True)
     linked.symlink_to(extract.resolve())
     profile = Path(osrm.__file__).parent / "share/profiles/car.lua"
     for step in (["extract", "--profile", str(profile), str(linked)], ["contract", str(base)]):
