@@ -146,7 +146,8 @@ fn kinds_are_avoided_and_snapping_skips_them() {
     let built = three_roads();
     for (kinds, cost, latitude) in [
         (RoadKinds::FERRY, 10, 0.0),
-        (RoadKinds::TOLL, 20, 0.001),
+        // The ferry is nearer, but by too little to be taken for the road.
+        (RoadKinds::TOLL, 20, 0.002),
         (RoadKinds::MOTORWAY | RoadKinds::FERRY, 40, 0.002),
     ] {
         for mut query in queries(&built, &Constraints::new().avoid(kinds)) {

@@ -14,33 +14,45 @@ const YEARS: [i32; 2] = [2000, 2064];
 /// OpenStreetMap's own limit on a value.
 const LONGEST: usize = 255;
 
-#[derive(Clone, Debug, Deserialize)]
-#[serde(try_from = "String")]
+#[derive(Clone, Debug)]
 pub(super) struct Hours(pub Arc<Schedule>);
 
-impl TryFrom<String> for Hours {
+/// A profile's opening hours. Dates take long to compile, so that waits for a way that needs them.
+#[derive(Clone, Debug, Deserialize)]
+#[serde(try_from = "String")]
+pub(super) struct WrittenHours(pub String);
+
+impl TryFrom<String> for WrittenHours {
     type Error = String;
 
     fn try_from(text: String) -> Result<Self, String> {
-        Self::parse(&text).ok_or_else(|| format!("{text:?} is not written as opening hours"))
+        match read(&text) {
+            Some(_) => Ok(Self(text)),
+            None => Err(format!("{text:?} is not written as opening hours")),
+        }
     }
+}
+
+fn read(text: &str) -> Option<OpeningHours> {
+    let hours: OpeningHours = (text.len() <= LONGEST).then(|| tidy(text).parse().ok())??;
+    // A comment in place of times, or `unknown`, says nothing that can be applied.
+    let is_vague = hours.get_expression().rules.iter().any(|rule| {
+        rule.kind == RuleKind::Unknown || (rule.is_constant() && !rule.comment.is_empty())
+    });
+    (!is_vague).then_some(hours)
 }
 
 impl Hours {
     /// No day is a holiday, and the sun is up from 07:00 to 19:00.
     pub fn parse(text: &str) -> Option<Self> {
-        let hours: OpeningHours = (text.len() <= LONGEST).then(|| tidy(text).parse().ok())??;
+        let hours = read(text)?;
         let expression = hours.get_expression();
-        // A comment in place of times, or `unknown`, says nothing that can be applied.
-        let is_vague = expression.rules.iter().any(|rule| {
-            rule.kind == RuleKind::Unknown || (rule.is_constant() && !rule.comment.is_empty())
-        });
         let is_weekly =
             expression.rules.iter().map(|rule| &rule.day_selector).all(|days| {
                 days.year.is_empty() && days.monthday.is_empty() && days.week.is_empty()
             }) && !text.contains('[');
         let [first, end] = YEARS.map(|year| NaiveDate::from_ymd_opt(year, 1, 1));
-        let (first, end) = first.zip(end).filter(|_| !is_vague)?;
+        let (first, end) = first.zip(end)?;
         let number = |date: NaiveDate| (date - NaiveDate::default()).num_days() as i32;
 
         let mut schedule = Schedule { days: Vec::new(), seasons: Vec::new(), end: number(end) };

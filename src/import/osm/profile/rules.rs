@@ -7,7 +7,7 @@ use std::str::FromStr;
 use serde::Deserialize;
 use toml::{Table, Value};
 
-use super::hours::Hours;
+use super::hours::WrittenHours;
 use super::pattern::{AnyOf, ByPattern};
 use crate::error::{Error, Result};
 use crate::graph::Vehicle;
@@ -155,7 +155,7 @@ pub(in crate::import::osm) struct Rules {
     #[serde(default)]
     pub(super) ways: WayRules,
     #[serde(default)]
-    pub(super) closed_during: ByPattern<Hours>,
+    pub(super) closed_during: ByPattern<WrittenHours>,
     #[serde(default)]
     pub(super) nodes: NodeRules,
     #[serde(default)]

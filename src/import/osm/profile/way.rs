@@ -138,8 +138,13 @@ impl Reading {
             speed = if is_pushed { speed.min(pushing.speed.0) } else { speed };
         }
         rules.extend(profile.ways.local.fits(tags).then(|| vec![Case::always(Access::Local)]));
-        for hours in profile.closed_during.fitting(tags) {
-            rules.push(vec![Case::when(vec![Test::During(hours.0.clone())], Access::Closed)]);
+        for written in profile.closed_during.fitting(tags) {
+            match self.hours(&written.0) {
+                Some(hours) => {
+                    rules.push(vec![Case::when(vec![Test::During(hours.0)], Access::Closed)]);
+                }
+                None => self.note_unread(&written.0),
+            }
         }
         self.add_limits(tags, Some(side), &mut rules);
         let Permission { is_local, conditions } = self.settle(&rules)?;
