@@ -167,7 +167,8 @@ impl Scanner {
         };
         let source = &self.text.rest()[..length];
         self.text.check(source)?;
-        let value = serde_json::from_str(source).map_err(|error| {
+        let value = serde_json::from_str(source).or_else(|_| serde_json::from_str(&without_nan(source)));
+        let value = value.map_err(|error| {
             self.line += (error.line() as u64).saturating_sub(1);
             malformed(error)
         })?;
@@ -175,6 +176,17 @@ impl Scanner {
         self.text.advance(length);
         Ok(value)
     }
+}
+
+/// Python writes a missing number as `NaN`, which JSON lacks.
+fn without_nan(source: &str) -> String {
+    let (mut mended, mut in_string) = (String::new(), false);
+    for piece in source.split_inclusive('"') {
+        mended += &if in_string { piece.into() } else { piece.replace("NaN", "null") };
+        let backslashes = piece.bytes().rev().skip(1).take_while(|&byte| byte == b'\\').count();
+        in_string ^= backslashes % 2 == 0;
+    }
+    mended
 }
 
 fn malformed(error: serde_json::Error) -> Error {

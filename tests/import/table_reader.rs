@@ -150,7 +150,7 @@ fn a_doubtful_number_is_settled_by_its_column_or_by_the_user() {
 #[test]
 fn degrees_have_no_thousands_and_full_width_digits_make_an_id() {
     let mut table =
-        open("id;from_lon;Lat\n１２;8.501;49,401\n", &TableOptions::new(), &[]).unwrap();
+        open("id;from_lon;Lat\n１２;８．５０１;49,401\n", &TableOptions::new(), &[]).unwrap();
     let [id, lon, lat] = ["id", "from_lon", "lat"].map(|name| table.require(name).unwrap());
     let row = &rows(&mut table).unwrap()[0];
     assert_eq!(row.id(id).unwrap(), 12.into());

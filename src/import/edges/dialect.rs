@@ -64,7 +64,7 @@ impl Dialect {
     /// The columns that only repeat what others say.
     pub fn redundant(self) -> &'static [&'static str] {
         match self {
-            Self::Osmnx => &["reversed", "bridge", "tunnel", "maxspeed", "speed_kph"],
+            Self::Osmnx => &["u", "v", "reversed", "bridge", "tunnel", "maxspeed", "speed_kph"],
             Self::Osm2pgrouting => {
                 &["oneway", "one_way", "length", "maxspeed_forward", "maxspeed_backward"]
             }

@@ -66,6 +66,8 @@ impl TagColumns {
                 columns.extend(table.attribute(heading)?.map(|column| (key, column)));
             }
         }
+        // They are read only for a line that has no class of road.
+        table.pass_over(if table.has_heading("highway") { &OTHER_LINES } else { &[] });
         let packed = PACKED.iter().find_map(|name| table.headed(name));
         packed.iter().for_each(|&column| table.set_role(column, "tags"));
         let has_every_way = table.has_heading("other_tags") && table.has_heading("highway");

@@ -102,6 +102,9 @@ fn words_for_a_missing_value_are_missing() {
         "build cases/r-missing.csv -o db",
         r#"line 4: "NA" in column "target" stands for a missing"#,
     );
+    desk.write("python", r#"{"properties":{"oneway":NaN,"name":"\"NaN"},"geometry":{"type":"LineString","coordinates":[[0,0],[1,1]]}}"#);
+    desk.build("python");
+    assert_says(&desk.succeed("route db --from 2 --to 1").0, "\"NaN");
     for word in ["NA", "NaN", "nan", "None", "<NA>", "NULL", "\\N"] {
         desk.write("edges", format!("source,target,cost,oneway,name\n1,2,3,{word},{word}\n"));
         desk.build("edges");
