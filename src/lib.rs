@@ -110,7 +110,7 @@ pub use batch::{Answer, BatchOptions, Status, Trip};
 pub use build::{BuildOptions, BuildReport, Edge, Loader, Pieces, Progress, Restriction, TurnCost};
 pub use cancel::CancelToken;
 #[cfg(feature = "projections")]
-pub use crs::{Crs, Degrees, Transform};
+pub use crs::{Crs, Degrees, FarSnaps, Transform};
 pub use database::{Database, OpenOptions};
 pub use draw::{DrawReport, Picture};
 pub use error::{Diagnostic, Error, ErrorKind, Result, Severity, Term};

@@ -2,6 +2,7 @@
 
 use crate::error::{Error, Result};
 use crate::graph::{Cost, Place, Time, When};
+use crate::query::SnapDistance;
 use crate::route::{Route, Solution};
 
 /// One question of a batch.
@@ -51,7 +52,7 @@ pub enum Status {
 
 /// What a batch found for one trip.
 #[derive(Debug, Default)]
-pub struct Answer(Outcome);
+pub struct Answer(Outcome, [SnapDistance; 2]);
 
 #[derive(Debug, Default)]
 enum Outcome {
@@ -89,7 +90,7 @@ impl Answer {
         approximate: bool,
     ) -> Self {
         let extras = Extras { departure: None, measures }.boxed();
-        Self(Outcome::Found { cost, route, approximate, extras })
+        Self(Outcome::Found { cost, route, approximate, extras }, Default::default())
     }
 
     /// The answer of a single route.
@@ -98,14 +99,22 @@ impl Answer {
             Ok(found) => found,
             Err(error) => return Self::failed(error),
         };
-        Ok(found.map_or_else(Self::default, |Solution { cost, departure, measures, route }| {
+        Ok(found.map_or_else(Self::default, |Solution { cost, departure, measures, route, snaps }| {
             Self(Outcome::Found {
                 cost,
                 route,
                 approximate: false,
                 extras: Extras { departure, measures }.boxed(),
-            })
+            }, snaps)
         }))
+    }
+
+    /// Says where the ends snapped, unless the search has said where they stood.
+    #[inline]
+    pub(super) fn or_snapped(&mut self, snaps: [SnapDistance; 2]) {
+        if self.error().is_none() && self.snap_distances() == [None; 2] {
+            self.1 = snaps;
+        }
     }
 
     /// Sets the departure, if there is a cost and `departure` gives one for it.
@@ -120,7 +129,7 @@ impl Answer {
 
     /// The answer to a trip that met an error. One that is the database's ends the batch.
     pub(super) fn failed(error: Error) -> Result<Self> {
-        if error.is_storage_error() { Err(error) } else { Ok(Self(Outcome::Failed(error))) }
+        if error.is_storage_error() { Err(error) } else { Ok(Self(Outcome::Failed(error), Default::default())) }
     }
 
     /// Records the error of a trip's start (`side` 0) or end. Of two, a single route gives the start's.
@@ -172,6 +181,13 @@ impl Answer {
 
     fn extras(&self) -> Option<&Extras> {
         if let Outcome::Found { extras, .. } = &self.0 { extras.as_deref() } else { None }
+    }
+
+    /// How far the start and the end were moved to reach a road, in metres or planar units. That
+    /// includes a move off an island. There is none for a place that is no coordinate, or after an error.
+    #[inline]
+    pub fn snap_distances(&self) -> [Option<f64>; 2] {
+        self.1.map(SnapDistance::get)
     }
 
     /// Whether a cheaper route may exist. The cost is still that of a real one.

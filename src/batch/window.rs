@@ -10,7 +10,7 @@ use crate::graph::{
     Direction, Endpoint, Located, NO_WAY, Place, RecentLeaves, RoadPosition, Vertex,
 };
 use crate::parallel;
-use crate::query::{Context, CostModel, Index, Waypoint, Workload};
+use crate::query::{Context, CostModel, Index, SnapDistance, Waypoint, Workload};
 use crate::route::{self, Output};
 use crate::tree::{Compound, PairSweeper, Tables};
 
@@ -60,7 +60,9 @@ pub(super) fn answer_exactly(
         let mut window =
             Window { context, costs, buffers, trips, answers, tables, compound, output };
         window.locate()?;
-        window.answer()
+        window.answer()?;
+        window.add_snap_distances();
+        Ok(())
     })?;
     Ok(answers)
 }
@@ -158,6 +160,18 @@ impl Window<'_> {
             latest[side] = Some((place, ends[trip][side]));
         }
         Ok(())
+    }
+
+    fn add_snap_distances(&mut self) {
+        let Buffers { ends, details, .. } = &*self.buffers;
+        let distance = |end| match end {
+            End::Detailed(_, number) => SnapDistance::of(&details[number as usize].snapped),
+            _ => SnapDistance::default(),
+        };
+        if !details.is_empty() {
+            let answers = self.answers.iter_mut().zip(ends);
+            answers.for_each(|(answer, ends)| answer.or_snapped(ends.map(distance)));
+        }
     }
 
     /// The trips whose ends were found, with those together that are near at both.

@@ -7,7 +7,7 @@ use rustc_hash::FxHashSet;
 use super::context::Ranked;
 use super::query::NearestQuery;
 use crate::error::{Error, Result};
-use crate::graph::{Cost, Id, NO_WAY, Place};
+use crate::graph::{Cost, Id, NO_WAY, Place, Snap};
 use crate::places::Neighbour;
 use crate::query::Method;
 
@@ -67,6 +67,15 @@ impl<'a> Nearby<'a> {
 
     /// The next `k` places. Where a search is needed, this is quicker than taking them one by one.
     pub fn first(mut self, k: usize) -> Result<Vec<Neighbour>> {
+        self.take_first(k)
+    }
+
+    /// The [`first`](Self::first) `k` places, and where the start met the network if it is a coordinate.
+    pub fn first_with_snap(mut self, k: usize) -> Result<(Vec<Neighbour>, Option<Snap>)> {
+        Ok((self.take_first(k)?, self.query.stop.snap))
+    }
+
+    fn take_first(&mut self, k: usize) -> Result<Vec<Neighbour>> {
         self.wanted = k;
         if k == 1 && self.state == State::Fresh {
             let at_once = self.query.in_tight_cell().and_then(|found| {

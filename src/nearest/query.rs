@@ -6,7 +6,7 @@ use super::context::{NearestContext, Ranked};
 use super::expansion::{Expansion, Outcome};
 use super::multi_target::{LowerBounds, MultiTargetSearch};
 use crate::error::{Error, Result, Term};
-use crate::graph::{Cost, Direction, Endpoint, NO_WAY, RoadPosition};
+use crate::graph::{Cost, Direction, Endpoint, Located, NO_WAY, RoadPosition};
 use crate::places::{CellIndex, PlaceRef, PlaceSet};
 use crate::query::{
     Buffers, Context, CostModel, Counters, Index, Method, QueryOptions, Stops, Waypoint, Workload,
@@ -105,7 +105,7 @@ pub(super) struct NearestQuery<'a> {
     pub places: Places,
     start: [Waypoint; 1],
     /// Where the start stands, which may be on the mainland.
-    position: RoadPosition,
+    pub stop: Located,
     source: Endpoint,
     index: Index<'a>,
     plan: Plan<'a>,
@@ -122,9 +122,9 @@ impl<'a> NearestQuery<'a> {
     ) -> Self {
         let (buffers, plan) =
             (Some(context.take_buffers(costs.options)), Plan::Expand { until: 0 });
-        let position = start.snapped.position.clone();
+        let stop = start.snapped.clone();
         let (start, source) = ([start], Endpoint::at(0, 0));
-        Self { context, costs, places, start, position, source, index: Index::None, plan, buffers }
+        Self { context, costs, places, start, stop, source, index: Index::None, plan, buffers }
     }
 
     /// Gives the buffers back, and ends the query's I/O counts.
@@ -158,17 +158,17 @@ impl<'a> NearestQuery<'a> {
     /// Begins to find about `wanted` places.
     pub fn start(&mut self, wanted: usize) -> Result<()> {
         let start = self.start.clone();
-        let mut position = &start[0].snapped.position;
+        let mut stop = &start[0].snapped;
         // A start that cannot move is spared the search for a first place.
         if start[0].mainland.is_some() {
             let reaching = Stops::first_answer(&start, |stops| {
                 self.begin_at(&stops.get(0).position, 1)?;
-                Ok(self.next(NO_WAY)?.map(|_| &stops.get(0).position))
+                Ok(self.next(NO_WAY)?.map(|_| stops.get(0)))
             })?;
-            position = reaching.unwrap_or(position);
+            stop = reaching.unwrap_or(stop);
         }
-        let is_tight = self.begin_at(position, wanted)?;
-        self.position.clone_from(position);
+        let is_tight = self.begin_at(&stop.position, wanted)?;
+        self.stop.clone_from(stop);
         self.split().1.tight_starts += u64::from(is_tight);
         Ok(())
     }
@@ -205,7 +205,7 @@ impl<'a> NearestQuery<'a> {
         }
         let (costs, entry) =
             (self.costs.for_measuring(), self.places.set.entry(&mut self.context.reader, place)?);
-        let found = route::measures_between(self.context, &costs, &self.position, &entry.position)?;
+        let found = route::measures_between(self.context, &costs, &self.stop.position, &entry.position)?;
         let (_, units) =
             found.ok_or_else(|| Error::damaged("no route leads to a nearest place"))?;
         Ok(costs.measure_values(&units))

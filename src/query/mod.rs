@@ -27,7 +27,7 @@ pub use options::QueryOptions;
 use shared::SharedState;
 pub(crate) use shared::TrafficBounds;
 use variants::Variants;
-pub(crate) use waypoint::{Placement, Stops, Waypoint};
+pub(crate) use waypoint::{Placement, SnapDistance, Stops, Waypoint};
 
 use crate::cancel::CancelToken;
 use crate::contents::Contents;

@@ -12,6 +12,29 @@ pub(crate) struct Waypoint {
     pub mainland: Option<Box<Located>>,
 }
 
+/// How far a place was moved to reach a road, if it is a coordinate. It is small, as a batch has many.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct SnapDistance(f32);
+
+impl Default for SnapDistance {
+    #[inline]
+    fn default() -> Self {
+        Self(f32::NAN)
+    }
+}
+
+impl SnapDistance {
+    #[inline]
+    pub fn of(stop: &Located) -> Self {
+        stop.snap.map_or_else(Self::default, |snap| Self(snap.distance as f32))
+    }
+
+    #[inline]
+    pub fn get(self) -> Option<f64> {
+        (!self.0.is_nan()).then_some(self.0.into())
+    }
+}
+
 /// Which stops of a query stand on the mainland in place of their islands.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(crate) enum Placement {
@@ -49,6 +72,12 @@ impl<'a> Stops<'a> {
     pub fn get(self, index: usize) -> &'a Located {
         let waypoint = &self.0[index];
         waypoint.mainland.as_deref().filter(|_| self.1.moves(index)).unwrap_or(&waypoint.snapped)
+    }
+
+    /// Those of the first stop and of the last.
+    #[inline]
+    pub fn snap_distances(self) -> [SnapDistance; 2] {
+        [0, self.0.len() - 1].map(|index| SnapDistance::of(self.get(index)))
     }
 
     pub fn is_moved(self, index: usize) -> bool {

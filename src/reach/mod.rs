@@ -6,7 +6,7 @@ mod raster;
 
 use self::flood::Flood;
 use crate::error::{Error, Result};
-use crate::graph::{Cost, Direction, Id, NO_WAY, Place};
+use crate::graph::{Cost, Direction, Id, NO_WAY, Place, Snap};
 use crate::query::{Context, CostModel, Method, Query, Stops};
 use crate::route;
 use crate::search::Area;
@@ -44,12 +44,19 @@ pub struct Reach {
     nodes: Vec<(u64, Id)>,
     decimals: u8,
     areas: Vec<Area>,
+    snap: Option<Snap>,
 }
 
 impl Reach {
     /// The nodes with the costs of their single routes, the nearest first. Ties go by id.
     pub fn nodes(&self) -> impl ExactSizeIterator<Item = (Id, Cost)> + DoubleEndedIterator {
         self.nodes.iter().map(|(units, id)| (id.clone(), Cost::from_units(*units, self.decimals)))
+    }
+
+    /// Where the place met the network, if it is a coordinate. If it also had to move off an
+    /// island, this is the point on the mainland.
+    pub fn snap(&self) -> Option<Snap> {
+        self.snap
     }
 
     /// The land near the reached roads, if [`ReachOptions::isochrone`] asked for it. It holds them
@@ -121,9 +128,10 @@ fn reach(
     let origin = &start[0].snapped.position;
     // As in a single route, each node's cost comes from the first placement that reaches it. One
     // that reaches the mainland is the last.
-    let mut flood = Flood::new(direction, limit);
+    let (mut flood, mut snap) = (Flood::new(direction, limit), None);
     Stops::first_answer(&start, |stops| {
         let position = &stops.get(0).position;
+        snap = stops.get(0).snap;
         flood.add(context, costs, position)?;
         let Some(mainland) = &start[0].mainland else { return Ok(None) };
         let (from, to) = if options.inbound {
@@ -142,5 +150,5 @@ fn reach(
             isochrone::polygons(context, costs, &flood, grid, centre)?.into_iter().map(Area::of),
         );
     }
-    Ok(Reach { nodes: flood.nodes(&mut context.reader, &contents.graph)?, decimals, areas })
+    Ok(Reach { nodes: flood.nodes(&mut context.reader, &contents.graph)?, decimals, areas, snap })
 }

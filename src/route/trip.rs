@@ -10,7 +10,7 @@ use super::straight_on::{self, Pass};
 use super::time_dependent;
 use crate::error::{Error, Result};
 use crate::graph::{Cost, Direction, Place, RoadPosition, Time, Way};
-use crate::query::{Context, CostModel, Stops, Waypoint};
+use crate::query::{Context, CostModel, SnapDistance, Stops, Waypoint};
 use crate::search::Clock;
 
 type Legs = SmallVec<[RouteLeg; 1]>;
@@ -28,6 +28,7 @@ pub(crate) struct Solution {
     pub measures: Vec<Option<Cost>>,
     /// Only for [`Output::Route`].
     pub route: Option<Box<Route>>,
+    pub snaps: [SnapDistance; 2],
 }
 
 /// Resolves some stops, and finds the best trip through them.
@@ -130,7 +131,7 @@ fn join<'a>(
         .then(|| Route::new(&mut context.reader, costs, stops.iter(), legs, departure));
     let mut route = route.transpose()?;
     route.iter_mut().for_each(|route| route.measures.clone_from(&measures));
-    Ok(Some(Solution { cost, departure, measures, route }))
+    Ok(Some(Solution { cost, departure, measures, route, snaps: stops.snap_distances() }))
 }
 
 /// The cost of the single route between two positions, in the metric's units.

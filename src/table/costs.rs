@@ -3,6 +3,7 @@
 use std::fmt;
 use std::ops::Range;
 
+use super::snaps::{self, RowSnaps};
 use crate::graph::{Cost, NO_WAY};
 
 /// The costs from some sources to all targets. Each is that of the single route.
@@ -13,6 +14,8 @@ pub struct CostTable {
     pub(super) decimals: u8,
     pub(super) cells: Vec<u64>,
     pub(super) measures: Vec<CostTable>,
+    /// One for each row. A measure's table has none.
+    pub(super) snaps: Vec<RowSnaps>,
 }
 
 impl CostTable {
@@ -61,6 +64,17 @@ impl CostTable {
     /// ```
     pub fn measures(&self) -> &[CostTable] {
         &self.measures
+    }
+
+    /// How far a cell's source and target were moved, as in [`Answer::snap_distances`](crate::Answer::snap_distances).
+    pub fn snap_distances(&self, source: usize, target: usize) -> [Option<f64>; 2] {
+        let row = source.checked_sub(self.sources.start).and_then(|row| self.snaps.get(row));
+        row.and_then(|row| row.get(target)).unwrap_or_default()
+    }
+
+    /// For each of its [sources](Self::sources), and for each target, the greatest such distance.
+    pub fn furthest_snaps(&self) -> [Vec<Option<f64>>; 2] {
+        snaps::furthest(&self.snaps, self.targets)
     }
 
     #[inline]

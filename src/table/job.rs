@@ -1,8 +1,11 @@
 //! A table's located places, and the bands of rows that are worked out from them.
 
+use std::sync::Arc;
+
 use super::costs::CostTable;
 use super::fill::Plan;
 use super::measures;
+use super::snaps::RowSnaps;
 use super::stops::StopList;
 use crate::batch::BatchOptions;
 use crate::error::{Error, Result};
@@ -77,7 +80,9 @@ impl Job {
         self.options.run(costs, || {
             let (plan, width) = (self.plan(context, costs)?, self.targets.len());
             let rows = first..self.sources.len().min(first + height(plan));
-            let mut layers = Vec::new();
+            let (mut layers, of_targets) = (Vec::new(), Arc::from(self.targets.snap_distances(0..width)));
+            let of_sources = self.sources.snap_distances(rows.clone()).into_iter();
+            let mut snaps = Vec::from_iter(of_sources.map(|it| RowSnaps::new(it, Arc::clone(&of_targets))));
             // As in a single route, each cell comes from the first placement that has a route.
             for placement in Placement::in_order(0..2) {
                 let [sources, targets] =
@@ -99,7 +104,8 @@ impl Job {
                 } else if at().any(|at| layers[0][at] == NO_WAY) {
                     let moved = fill()?;
                     for (index, at) in at().enumerate() {
-                        if layers[0][at] == NO_WAY {
+                        if layers[0][at] == NO_WAY && moved[0][index] != NO_WAY {
+ snaps[at / width].place(at % width, placement);
                             layers.iter_mut().zip(&moved).for_each(|(own, it)| own[at] = it[index]);
                         }
                     }
@@ -111,10 +117,11 @@ impl Job {
                 decimals: metric.record.decimals,
                 cells,
                 measures,
+ snaps: Vec::new(),
             };
             let (cells, measures) = (layers.remove(0), costs.measure_metrics().zip(layers));
             let measures = measures.map(|(metric, cells)| table(metric, cells, Vec::new()));
-            Ok(table(costs.metric(), cells, measures.collect()))
+            Ok(CostTable { snaps, ..table(costs.metric(), cells, measures.collect()) })
         })
     }
 }

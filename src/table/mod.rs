@@ -4,6 +4,7 @@ mod costs;
 mod fill;
 mod job;
 mod measures;
+mod snaps;
 mod stops;
 mod timed;
 

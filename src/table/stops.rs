@@ -2,11 +2,12 @@
 
 use std::ops::Range;
 
+use super::snaps::Choices;
 use crate::batch::locating_order;
 use crate::error::{Error, Result};
-use crate::graph::{Direction, Endpoint, Place, RecentLeaves, RoadPosition};
+use crate::graph::{Direction, Endpoint, Located, Place, RecentLeaves, RoadPosition};
 use crate::parallel;
-use crate::query::{Context, CostModel, Waypoint};
+use crate::query::{Context, CostModel, SnapDistance, Waypoint};
 use crate::search::Clock;
 
 /// Fewer places than this are not worth a thread.
@@ -17,6 +18,7 @@ pub(super) struct Stop {
     pub index: usize,
     pub position: RoadPosition,
     pub endpoint: Endpoint,
+    pub snap: SnapDistance,
     /// A source's own departure.
     pub clock: Option<Box<Clock>>,
 }
@@ -56,12 +58,13 @@ impl StopList {
                                 continue;
                             }
                         };
-                    let mut stop = |position: RoadPosition| {
+                    let mut stop = |located: Located| {
+ let (snap, position) = (SnapDistance::of(&located), located.position);
                         let endpoint = costs.endpoint_near(reader, &position, direction, recent);
-                        endpoint.map(|endpoint| Stop { index, position, endpoint, clock: None })
+                        endpoint.map(|endpoint| Stop { index, position, endpoint, snap, clock: None })
                     };
-                    part.snapped.push(stop(snapped.position)?);
-                    part.mainland.extend(mainland.map(|moved| stop(moved.position)).transpose()?);
+                    part.snapped.push(stop(snapped)?);
+                    part.mainland.extend(mainland.map(|moved| stop(*moved)).transpose()?);
                 }
                 Ok(())
             },
@@ -101,6 +104,15 @@ impl StopList {
     /// The stops with these indexes, where they snapped.
     pub fn snapped(&self, indexes: Range<usize>) -> Vec<&Stop> {
         self.snapped[indexes].iter().collect()
+    }
+
+    /// How far those stops were moved, or may be.
+    pub fn snap_distances(&self, indexes: Range<usize>) -> Vec<Choices> {
+        let mut all = Vec::from_iter(self.snapped[indexes.clone()].iter().map(|it| [it.snap; 2]));
+        for stop in self.on_mainland(indexes.clone()) {
+            all[stop.index - indexes.start][1] = stop.snap;
+        }
+        all
     }
 
     /// Those of them that can move to the mainland, there.

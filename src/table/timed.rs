@@ -52,6 +52,9 @@ impl TimedRows {
             job.depart(costs, &Vec::from_iter(members.iter().map(|&row| self.times[row])))?;
             let part = job.band(context, costs, 0, |_| members.len())?;
             let band = band.get_or_insert_with(|| blank(&part, &rows));
+            for (row, snaps) in members.iter().zip(part.snaps) {
+                band.snaps[row - rows.start] = snaps;
+            }
             let layers = band.measures.iter_mut().map(|measure| &mut measure.cells);
             let found = part.measures.iter().map(|measure| &measure.cells);
             for (cells, found) in layers.zip(found).chain([(&mut band.cells, &part.cells)]) {
@@ -73,5 +76,6 @@ fn blank(like: &CostTable, rows: &Range<usize>) -> CostTable {
         decimals: like.decimals,
         cells: vec![0; rows.len() * like.targets],
         measures: like.measures.iter().map(|measure| blank(measure, rows)).collect(),
+ snaps: vec![Default::default(); if like.snaps.is_empty() { 0 } else { rows.len() }],
     }
 }

@@ -13,7 +13,7 @@ use super::trip::Trips;
 use crate::batch::{Answer, BatchOptions, Trip};
 use crate::error::{ErrorKind, Result};
 use crate::parallel;
-use crate::query::{Context, CostModel, Method};
+use crate::query::{Context, CostModel, Method, SnapDistance};
 use crate::route::{self, Output, Route};
 
 /// The global cache is made from the first so-manyth of a batch, which stands for a log of queries.
@@ -142,8 +142,9 @@ impl<'a> Batch<'a> {
                 context.counters.add(counters);
                 found.into_iter().try_for_each(|(trip, found)| {
                     let answer = found.and_then(|found| self.write(context, trip, found));
-                    self.answers.lock()[self.trips.rows[trip as usize] as usize] =
-                        answer.or_else(Answer::failed)?;
+                    let (mut answer, ends) = (answer.or_else(Answer::failed)?, self.trips.ends(trip));
+                    answer.or_snapped(ends.map(|end| SnapDistance::of(&end.waypoint.snapped)));
+                    self.answers.lock()[self.trips.rows[trip as usize] as usize] = answer;
                     Ok(())
                 })
             },

@@ -10,6 +10,7 @@ mod measures;
 mod options;
 mod output;
 mod progress;
+mod snaps;
 mod stats;
 mod tables;
 mod writing;

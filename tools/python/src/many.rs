@@ -5,7 +5,7 @@ use std::time::{Duration, Instant};
 
 use pyo3::prelude::*;
 use wayfile::{
-    BatchOptions, CancelToken, Cost, ErrorKind, Id, Method, Place, Query, Time, Trip, When,
+    BatchOptions, CancelToken, Cost, ErrorKind, FarSnaps, Id, Method, Place, Query, Time, Trip, When,
 };
 
 use crate::failure::{Failure, Result, check_signals};
@@ -92,6 +92,8 @@ pub struct Costs {
     pub costs: Vec<f64>,
     /// A column for each.
     pub measures: Vec<Vec<f64>>,
+    /// Those of an end that is never a coordinate are empty.
+    pub snap_distances: [Vec<f64>; 2],
     pub approximate: Vec<bool>,
     pub failed: Vec<(usize, String)>,
 }
@@ -109,6 +111,7 @@ pub fn batch(
     let count = pairs.count()?;
     let (mut costs, mut approximate) = (vec![f64::NAN; count], vec![false; count]);
     let mut measures = vec![vec![f64::NAN; count]; measures];
+    let mut snap_distances = [Vec::new(), Vec::new()];
     let (mut failed, mut trips, mut rows) = (Vec::new(), Vec::new(), Vec::new());
     let mut fail = |row: usize, failure: Failure| {
         match strict {
@@ -142,25 +145,34 @@ pub fn batch(
         for (&row, answer) in rows.iter().zip(&answers) {
             (costs[row], approximate[row]) = (number(answer.cost()), answer.is_approximate());
             measures.iter_mut().zip(answer.measures()).for_each(|(all, &it)| all[row] = number(it));
+            for (all, distance) in snap_distances.iter_mut().zip(answer.snap_distances()) {
+                if let Some(distance) = distance {
+                    all.resize(count, f64::NAN);
+                    all[row] = distance;
+                }
+            }
             answer.error().map_or(Ok(()), |error| fail(row, error.into()))?;
         }
         Ok(())
     })?;
-    Ok(Costs { costs, measures, approximate, failed })
+    Ok(Costs { costs, measures, snap_distances, approximate, failed })
 }
 
-/// The cells of the costs, and of each of so many `measures`.
+/// The cells of the costs, and of each of so many `measures`, and then perhaps those of the sources'
+/// and of the targets' snap distances.
 ///
 /// A table that `is_quick` comes in bands that are short enough as they are.
 pub fn table(
     query: &mut Query,
     [sources, targets]: [&[Place]; 2],
     options: &BatchOptions,
-    measures: usize,
+    (measures, snap_distances): (usize, bool),
     is_quick: bool,
+ far: &mut FarSnaps,
 ) -> Result<Vec<Vec<f64>>> {
+ let mut of_targets = vec![None; targets.len()];
     let (mut layers, cells) =
-        (vec![Vec::new(); 1 + measures], sources.len().saturating_mul(targets.len()));
+        (vec![Vec::new(); 1 + measures + 2 * usize::from(snap_distances)], sources.len().saturating_mul(targets.len()));
     layers.iter_mut().try_for_each(|layer| layer.try_reserve_exact(cells)).map_err(|_| {
         let size = format!("{} by {}", sources.len(), targets.len());
         Failure::new(ErrorKind::Limit, format!("a table of {size} does not fit in memory"))
@@ -173,10 +185,20 @@ pub fn table(
             {
                 layer.extend(table.costs().map(number));
             }
+            for (end, layer) in layers[1 + measures..].iter_mut().enumerate() {
+                let cells = band.sources().flat_map(|row| band.targets().map(move |it| (row, it)));
+                layer.extend(cells.map(|(row, it)| band.snap_distances(row, it)[end].unwrap_or(f64::NAN)));
+            }
+            let [of_sources, furthest] = band.furthest_snaps();
+            far.extend(of_sources);
+            for (known, distance) in of_targets.iter_mut().zip(furthest) {
+                *known = if distance > *known { distance } else { *known };
+            }
             check_signals()?;
         }
         Ok(())
     })?;
+    far.extend(of_targets);
     Ok(layers)
 }
 
@@ -185,7 +207,7 @@ pub struct Neighbours {
     pub rows: Vec<usize>,
     pub ids: Vec<Id>,
     pub names: Vec<String>,
-    /// For each place its cost, and then its measures.
+    /// For each place its cost, its measures, and how far the start was moved.
     pub values: Vec<f64>,
 }
 
@@ -195,21 +217,25 @@ pub fn nearest(
     from: &Places,
     k: usize,
     within: Option<Cost>,
+ far: &mut FarSnaps,
 ) -> Result<Neighbours> {
     query.check_nearest(set)?;
     let mut found = Neighbours::default();
     in_pieces(from.len(), 4..1 << 19, |piece| {
         for row in piece {
             let places = query.nearby(set, from.require(row)?).and_then(|all| match within {
-                Some(cost) => all.within(cost).first(k),
-                None => all.first(k),
+                Some(cost) => all.within(cost).first_with_snap(k),
+                None => all.first_with_snap(k),
             });
-            for place in places.map_err(|error| Failure::from(error).in_row(row))? {
+            let (places, snap) = places.map_err(|error| Failure::from(error).in_row(row))?;
+far.extend([snap.map(|snap| snap.distance)]);
+for place in places {
                 found.rows.push(row);
                 found.ids.push(place.id);
                 found.names.push(place.name);
                 found.values.push(place.cost.as_f64());
                 found.values.extend(place.measures.into_iter().map(number));
+ found.values.push(snap.map_or(f64::NAN, |snap| snap.distance));
             }
         }
         Ok(())

@@ -5,7 +5,7 @@ use parking_lot::Mutex;
 use pyo3::prelude::*;
 use wayfile::import::{Conversion, RowTimes};
 use wayfile::{
-    BatchOptions, Cost, Degrees, Info, Method, Place, Point, Query, ReachOptions, RouteOptions,
+    BatchOptions, Cost, Degrees, FarSnaps, Info, Method, Place, Point, Query, ReachOptions, RouteOptions,
     When,
 };
 
@@ -27,6 +27,8 @@ pub struct Router {
     when: Option<When>,
     network: Info,
     degrees: Degrees,
+    /// It has counted nothing, and each call takes a copy.
+    far: FarSnaps,
     /// For single places, which have no CRS of their own.
     conversion: Conversion,
 }
@@ -84,6 +86,11 @@ impl Steering {
     fn options(&self) -> RouteOptions {
         self.0.into_iter().fold(RouteOptions::new().straight_on(self.1), RouteOptions::heading)
     }
+}
+
+/// The note on far snaps, if there is one.
+fn told(far: &FarSnaps) -> Vec<String> {
+    Vec::from_iter(far.note().map(|note| note.to_string()))
 }
 
 fn line(points: &[Point]) -> Line {
@@ -207,7 +214,7 @@ impl Router {
         work: (usize, Option<f64>),
         strict: bool,
         measures: Vec<String>,
-    ) -> Result<(Column<'py, f64>, Column<'py, bool>, Vec<(usize, String)>, Vec<Column<'py, f64>>)>
+    ) -> Result<(Column<'py, f64>, Column<'py, bool>, Vec<(usize, String)>, Vec<Column<'py, f64>>, Vec<String>)>
     {
         let read = trips.extract::<Py<Trips>>().ok();
         let pairs = match &read {
@@ -223,12 +230,14 @@ impl Router {
         let found = self.ask(py, &measures, |query| {
             many::batch(query, (self.method, measures.len()), pairs, &options, strict)
         })?;
-        let (costs, approximate) = (found.costs, found.approximate);
+        let (costs, approximate, mut far) = (found.costs, found.approximate, self.far.clone());
+        far.extend(found.snap_distances.iter().flatten().map(|&it| (!it.is_nan()).then_some(it)));
         Ok((
             PyArray1::from_vec(py, costs),
             PyArray1::from_vec(py, approximate),
             found.failed,
-            columns(py, found.measures),
+            columns(py, found.measures.into_iter().chain(found.snap_distances).collect()),
+ told(&far),
         ))
     }
 
@@ -239,7 +248,9 @@ impl Router {
         ends: [Bound<'py, PyAny>; 2],
         threads: usize,
         measures: Vec<String>,
-    ) -> Result<Vec<Column<'py, f64>>> {
+        snap_distances: bool,
+    ) -> Result<(Vec<Column<'py, f64>>, Vec<String>)> {
+        let mut far = self.far.clone();
         let (sources, targets) = (Places::new(&ends[0])?, Places::new(&ends[1])?);
         let is_quick = self.method == Method::Auto && self.when.is_none() && measures.is_empty();
         let cells = self.ask(py, &measures, |query| {
@@ -248,14 +259,15 @@ impl Router {
                 query,
                 [&sources, &targets],
                 &BatchOptions::new().threads(threads),
-                measures.len(),
+                (measures.len(), snap_distances),
                 is_quick,
+ &mut far,
             )
         })?;
-        Ok(columns(py, cells))
+        Ok((columns(py, cells), told(&far)))
     }
 
-    /// For each place found: the row that asked, its id, its name, and its cost followed by its measures.
+    /// For each place found: the row that asked, its id, its name, and its [values](many::Neighbours::values).
     #[allow(clippy::type_complexity)]
     fn nearest<'py>(
         &self,
@@ -265,12 +277,13 @@ impl Router {
         k: usize,
         within: Option<f64>,
         measures: Vec<String>,
-    ) -> Result<(Column<'py, usize>, Py<PyAny>, Vec<String>, Column<'py, f64>)> {
+    ) -> Result<(Column<'py, usize>, Py<PyAny>, Vec<String>, Column<'py, f64>, Vec<String>)> {
+ let mut far = self.far.clone();
         let (from, within) = (Places::new(&from)?, within.map(Cost::from_f64).transpose()?);
-        let found = self.ask(py, &measures, |query| many::nearest(query, set, &from, k, within))?;
+        let found = self.ask(py, &measures, |query| many::nearest(query, set, &from, k, within, &mut far))?;
         let (rows, values) =
             (PyArray1::from_vec(py, found.rows), PyArray1::from_vec(py, found.values));
-        Ok((rows, id_column(py, found.ids)?, found.names, values))
+        Ok((rows, id_column(py, found.ids)?, found.names, values, told(&far)))
     }
 
     /// The ids, their costs, and the isochrone's polygons: as the network has them, and as GeoJSON does.
@@ -282,7 +295,7 @@ impl Router {
         within: f64,
         inbound: bool,
         isochrone: bool,
-    ) -> Result<(Py<PyAny>, Column<'py, f64>, [Vec<Vec<Line>>; 2])> {
+    ) -> Result<(Py<PyAny>, Column<'py, f64>, [Vec<Vec<Line>>; 2], Option<f64>, Vec<String>)> {
         let (from, within) = (self.conversion.place(place(&from)?)?, Cost::from_f64(within)?);
         let options = ReachOptions::new().inbound(inbound).isochrone(isochrone);
         let reach = self.ask(py, &[], |query| Ok(query.reach(from, within, &options)?))?;
@@ -292,6 +305,8 @@ impl Router {
             reach.isochrone().iter().map(|area| rings(area.rings())).collect(),
             self.degrees.polygons(reach.isochrone())?.iter().map(|it| rings(it)).collect(),
         ];
-        Ok((id_column(py, ids)?, PyArray1::from_vec(py, costs), polygons))
+        let (mut far, moved) = (self.far.clone(), reach.snap().map(|snap| snap.distance));
+        far.extend([moved]);
+        Ok((id_column(py, ids)?, PyArray1::from_vec(py, costs), polygons, moved, told(&far)))
     }
 }

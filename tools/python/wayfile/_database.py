@@ -201,7 +201,9 @@ class Database:
         """
         ends, clocks = (origins, destinations), (depart, arrive)
         asked = self.using(**options)
-        return asked._answer(ends, clocks, (threads, error))[0]
+        costs, _, _, _, notes = asked._answer(ends, clocks, (threads, error))
+        warn(notes)
+        return costs
 
     def batch_frame(
         self,
@@ -219,7 +221,8 @@ class Database:
         and perhaps `depart` or `arrive`, under any heading that the command knows or that `columns`
         gives. The status is `ok`, `no_route`, or why the row could not
         be answered. The methods `region` and `group` add the column `approximate`, and each of the
-        `measures` adds one under its name.
+        `measures` adds one under its name. Coordinates add `from_snap_distance` and
+        `to_snap_distance`: how far each was moved to reach a road.
         """
         asked = self.using(**options)
         may_err = asked._options.get("method") in ("region", "group")
@@ -230,7 +233,7 @@ class Database:
         read = _frames.pairs(
             pairs, asked._router, {"columns": columns or {}, "crs": asked._options.get("crs")}
         )
-        costs, approximate, failed, sums = asked._router.batch(
+        costs, approximate, failed, sums, notes = asked._router.batch(
             read.trips, read.clocks, (threads, error), False, names
         )
         status = np.array(["ok", "no_route"], dtype=object)[np.isnan(costs).astype(np.intp)]
@@ -239,8 +242,13 @@ class Database:
             status[list(rows)] = causes
         answered = pairs.assign(cost=costs, status=pd.array(status, dtype="string"))
         answered = answered.assign(approximate=approximate) if may_err else answered
-        for name, column in zip(names, sums, strict=True):
-            answered[name] = column
+        if read.has_positions or any(len(column) for column in sums[-2:]):
+            names = [*names, "from_snap_distance", "to_snap_distance"]
+        for name, column in zip(names, sums, strict=False):
+            if name in answered.columns:
+                raise InputError(f"the pairs have a column {name} already; rename it")
+            answered[name] = column if len(column) else np.full(len(costs), np.nan)
+        warn(notes)
         return answered
 
     def table(
@@ -262,16 +270,23 @@ class Database:
         sources: Places,
         targets: Places | None = None,
         *,
-        measures: Measures,
+        measures: Measures = (),
+        snap_distances: bool = False,
         threads: int = 0,
         **options: Unpack[Options],
     ) -> dict[str, npt.NDArray[np.float64]]:
-        """A `table` as `cost`, and under the name of each measure its sums along those routes."""
+        """A `table` as `cost`, and under the name of each measure its sums along those routes.
+
+        `snap_distances` adds `source_snap_distance` and `target_snap_distance`: how far the ends of
+        each route were moved to reach a road.
+        """
         targets = sources if targets is None else targets
         asked = self.using(**options)
         ends = [asked._places(sources), asked._places(targets)]
         names, shape = measure_names(measures, ["cost"]), (len(sources), len(targets))
-        layers = asked._router.table(ends, threads, names)
+        layers, notes = asked._router.table(ends, threads, names, snap_distances)
+        warn(notes)
+        names = [*names, "source_snap_distance", "target_snap_distance"] if snap_distances else names
         return {name: it.reshape(shape) for name, it in zip(["cost", *names], layers, strict=True)}
 
     def nearest(
@@ -282,13 +297,15 @@ class Database:
         *,
         within: float | None = None,
         measures: Measures = (),
+        snap_distances: bool = False,
         **options: Unpack[Options],
     ) -> pd.DataFrame:
         """The `k` places of a set that cost least to travel to, from one origin or from many.
 
         There is a row for each place found: `query`, `rank` from 1, `place`, `name` and `cost`.
         `query` is the origin's label in a pandas index, or else its position. Each of the
-        `measures` adds a column under its name.
+        `measures` adds a column under its name, and `snap_distances` adds `snap_distance`: how far
+        the origin was moved to reach a road.
         """
         if k < 1:
             raise InputError("k is at least 1")
@@ -296,7 +313,9 @@ class Database:
         asked = self.using(**options)
         summed = measure_names(measures, ["query", "rank", "place", "name", "cost"])
         starts = asked._places(column)
-        found, ids, names, values = asked._router.nearest(place_set, starts, k, within, summed)
+        found, ids, names, values, notes = asked._router.nearest(place_set, starts, k, within, summed)
+        warn(notes)
+        headings = ["cost", *summed, *(["snap_distance"] if snap_distances else [])]
         rows, labels = found.astype(np.int64), _columns.labels(column)
         return pd.DataFrame(
             {
@@ -304,7 +323,7 @@ class Database:
                 "rank": np.arange(len(rows)) - np.searchsorted(rows, rows) + 1,
                 "place": _columns.ids(ids),
                 "name": pd.array(names, dtype="string"),
-                **dict(zip(["cost", *summed], values.reshape(-1, 1 + len(summed)).T, strict=True)),
+                **dict(zip(headings, values.reshape(-1, 2 + len(summed)).T, strict=False)),
             }
         )
 
@@ -318,12 +337,13 @@ class Database:
         **options: Unpack[Options],
     ) -> Reach:
         """The nodes within a cost of a place; with `inbound`, by their routes to it."""
-        ids, costs, polygons = self.using(**options)._router.reach(
+        ids, costs, polygons, moved, notes = self.using(**options)._router.reach(
             place, within, inbound, isochrone
         )
+        warn(notes)
         nodes = pd.Index(_columns.ids(ids), name="node")
         own, in_degrees = polygons if isochrone else (None, None)
-        return Reach(pd.Series(costs, index=nodes, name="cost"), own, in_degrees)
+        return Reach(pd.Series(costs, index=nodes, name="cost"), own, in_degrees, moved)
 
     def _with_positions(self, frame: pd.DataFrame, positions: npt.ArrayLike) -> pd.DataFrame:
         kind = self.info().coordinates

@@ -105,6 +105,8 @@ class Reach:
     """The polygons round the reached roads, if they were asked for."""
     in_degrees: list[list[Line]] | None = field(default=None, repr=False)
     """Those as GeoJSON has them."""
+    snap_distance: float | None = field(default=None, repr=False)
+    """How far the place was moved to reach a road, if it is a coordinate."""
 
     @property
     def __geo_interface__(self) -> dict[str, Any]:

@@ -30,9 +30,11 @@ __all__ = ["batch", "table"]
 
 
 def _route_partition(
-    pairs: pd.DataFrame, database: Database, threads: int, error: float | None
+    pairs: pd.DataFrame, database: Database, threads: int, error: float | None, names: list[str]
 ) -> pd.DataFrame:
-    return database.batch_frame(pairs, threads=threads, error=error)
+    # Only the rows show that a column of objects holds coordinates, and so gives further columns.
+    answered = database.batch_frame(pairs, threads=threads, error=error)
+    return answered if list(answered.columns) == names else answered[names]
 
 
 def batch(
@@ -50,7 +52,7 @@ def batch(
     database = database.using(**options)
     # Answering no pairs finds bad columns and options here, and not on the workers.
     meta = database.batch_frame(pairs._meta, error=error)
-    return pairs.map_partitions(_route_partition, database, threads, error, meta=meta)  # type: ignore[no-any-return]
+    return pairs.map_partitions(_route_partition, database, threads, error, list(meta.columns), meta=meta)  # type: ignore[no-any-return]
 
 
 def _fill_block(

@@ -12,12 +12,13 @@ use serde_json::json;
 use wayfile::import::{Row, Table};
 use wayfile::{Cost, Database, Method, Neighbour, Place, Query, Time, When, parallel};
 
-use self::answers::{Accuracy, AnswerWriter, ending, places_json};
+use self::answers::{Accuracy, AnswerWriter, Form, ending, places_json};
 use crate::failure::{Failure, Outcome, tell, tell_all};
 use crate::itinerary::{metric_named, spoken};
 use crate::measures::Measures;
 use crate::options::{Asking, Open, Threads, output_path};
 use crate::output::{counted, joined, print_json, printable};
+use crate::snaps::Snaps;
 use crate::stats;
 use crate::tables::{Writer, label};
 
@@ -52,6 +53,9 @@ pub struct Arguments {
     /// Take no times from the table's rows
     #[arg(long, conflicts_with = "from")]
     ignore_times: bool,
+    /// Add the column snap_distance: how far the start was moved to reach a road
+    #[arg(long, conflicts_with_all = ["from", "service"])]
+    snap_distances: bool,
     /// Write one JSON object
     #[arg(long)]
     json: bool,
@@ -97,6 +101,9 @@ struct Start {
     place: wayfile::Result<(Place, Option<Time>)>,
 }
 
+/// The places found, and how far the start was moved.
+type Answer = (Vec<Neighbour>, Option<f64>);
+
 impl Arguments {
     fn k(&self) -> usize {
         let k = self.k.unwrap_or(if self.within.is_some() { u64::MAX } else { 1 });
@@ -111,15 +118,17 @@ impl Arguments {
     }
 
     /// Where the answers to the table of `queries` go.
-    fn answer_writer(&self, queries: &Path) -> Result<AnswerWriter<'_>, Failure> {
+    fn answer_writer(&self, database: &Database, queries: &Path) -> Result<AnswerWriter<'_>, Failure> {
         let inputs = self.asking.files().chain([queries, &self.open.database]);
         let writer = Writer::create(self.output.as_deref(), self.json, inputs)?;
-        Ok(AnswerWriter::begin(writer, self.json, self.accuracy(), &self.measures)?)
+        let form = Form { json: self.json, accuracy: self.accuracy(), snap_distances: self.snap_distances };
+Ok(AnswerWriter::begin(writer, form, &self.measures, Snaps::of(database))?)
     }
 
-    fn find(&self, query: &mut Query, from: &Place) -> wayfile::Result<Vec<Neighbour>> {
+    fn find(&self, query: &mut Query, from: &Place) -> wayfile::Result<Answer> {
         let nearby = query.nearby(&self.set, from)?;
-        self.within.into_iter().fold(nearby, wayfile::Nearby::within).first(self.k())
+        let (found, snap) = self.within.into_iter().fold(nearby, wayfile::Nearby::within).first_with_snap(self.k())?;
+Ok((found, snap.map(|snap| snap.distance)))
     }
 
     fn answer_one(
@@ -129,14 +138,17 @@ impl Arguments {
         from: &Place,
     ) -> Result<(), Failure> {
         let start = Instant::now();
-        let found = self.find(&mut query, from)?;
-        let time = start.elapsed();
+        let (found, distance) = self.find(&mut query, from)?;
+        let (time, mut snaps) = (start.elapsed(), Snaps::of(database));
         if self.json {
             let places = json!({"places": places_json(&found, &self.measures)});
+            let places = snaps.add_to(places, "snap_distance", distance);
             print_json(&joined(places, ending(database, self.accuracy())))?;
         } else {
             self.describe(database, &found)?;
         }
+ snaps.count([distance]);
+ snaps.tell();
         if self.asking.stats {
             stats::print(database, 1, time, [&query]);
         }
@@ -196,7 +208,7 @@ impl Arguments {
         }
         // What the method refuses is no fault of any row.
         query.check_nearest(&self.set)?;
-        let mut output = self.answer_writer(path)?;
+        let mut output = self.answer_writer(database, path)?;
         let (mut time, mut faults) = (Duration::ZERO, 0);
         while !starts.is_empty() {
             let began = Instant::now();
@@ -212,7 +224,8 @@ impl Arguments {
                     let (file, line) = (path.display(), start.line);
                     tell(&format!("warning: {file}, line {line}: {}", printable(cause)));
                 }
-                output.write(&start.id, start.line, answer.as_ref().map_err(String::as_str))?;
+                let places = answer.as_ref().map(|it| &it.0).map_err(String::as_str);
+output.write(&start.id, start.line, places, answer.as_ref().ok().and_then(|it| it.1))?;
             }
             starts = read_window(&mut table)?;
         }
@@ -238,7 +251,7 @@ impl Arguments {
         &self,
         query: &mut Query,
         starts: &[Start],
-    ) -> wayfile::Result<Vec<Result<Vec<Neighbour>, String>>> {
+    ) -> wayfile::Result<Vec<Result<Answer, String>>> {
         let mut find = |(from, depart): &(Place, Option<Time>)| {
             query.set_when(depart.map(When::Depart).or(self.asking.when()))?;
             self.find(query, from)

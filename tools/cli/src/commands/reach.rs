@@ -11,7 +11,8 @@ use wayfile::{Cost, Database, Place, Reach, ReachOptions};
 use crate::failure::{Failure, Outcome};
 use crate::geojson::Geometries;
 use crate::options::{Asking, Open, output_path};
-use crate::output::{cost_json, io_json};
+use crate::output::{cost_json, io_json, joined};
+use crate::snaps::Snaps;
 use crate::stats;
 use crate::tables::Writer;
 
@@ -57,10 +58,13 @@ pub fn run(arguments: Arguments) -> Outcome {
     let (is_json, inputs) =
         (arguments.json || arguments.geojson, asking.files().chain([&*open.database]));
     let mut writer = Writer::create(arguments.output.as_deref(), is_json, inputs)?;
+    let (mut snaps, distance) = (Snaps::of(&database), reach.snap().map(|snap| snap.distance));
+    let ending = snaps.add_to(json!({}), "snap_distance", distance);
+    let ending = joined(ending, json!({"io": io_json(database.io().total())}));
     if arguments.geojson {
-        writer.text(format!("{}\n", feature(&database, &reach, *within)?).as_bytes())?;
+        writer.text(format!("{}\n", feature(&database, &reach, *within, ending)?).as_bytes())?;
     } else if arguments.json {
-        write_json(&mut writer, &database, &reach)?;
+        write_json(&mut writer, &reach, &ending)?;
     } else {
         writer.row(["node", "cost"])?;
         reach
@@ -68,6 +72,8 @@ pub fn run(arguments: Arguments) -> Outcome {
             .try_for_each(|(id, cost)| writer.row([&*id.to_string(), &cost.to_string()]))?;
     }
     writer.finish()?;
+    snaps.count([distance]);
+    snaps.tell();
     if asking.stats {
         stats::print(&database, 1, time, [&query]);
     }
@@ -75,20 +81,19 @@ pub fn run(arguments: Arguments) -> Outcome {
 }
 
 /// A node at a time, since there may be millions.
-fn write_json(writer: &mut Writer, database: &Database, reach: &Reach) -> io::Result<()> {
+fn write_json(writer: &mut Writer, reach: &Reach, ending: &Value) -> io::Result<()> {
     writer.text(br#"{"nodes":["#)?;
     for (index, (id, cost)) in reach.nodes().enumerate() {
         let (comma, id) = (if index > 0 { "," } else { "" }, Value::from(id.to_string()));
         writer.text(format!(r#"{comma}{{"id":{id},"cost":{cost}}}"#).as_bytes())?;
     }
-    writer.text(format!("],\"io\":{}}}\n", io_json(database.io().total())).as_bytes())
+    writer.text(format!("],{}\n", &ending.to_string()[1..]).as_bytes())
 }
 
-fn feature(database: &Database, reach: &Reach, within: Cost) -> wayfile::Result<Value> {
+fn feature(database: &Database, reach: &Reach, within: Cost, ending: Value) -> wayfile::Result<Value> {
     let geometry = Geometries::of(database).areas(reach.isochrone())?;
     let mut properties =
-        json!({"within": cost_json(Some(within)), "node_count": reach.nodes().len()});
-    properties["io"] = io_json(database.io().total());
+        joined(json!({"within": cost_json(Some(within)), "node_count": reach.nodes().len()}), ending);
     if let attribution = database.info().attribution
         && !attribution.is_empty()
     {

@@ -3,7 +3,7 @@
 use std::path::Path;
 
 use wayfile::import::{Row, RowTimes, Table, TableOptions, TripColumns};
-use wayfile::{Error, Result, Trip};
+use wayfile::{Error, Place, Result, Trip};
 
 use super::pace::Pace;
 use crate::tables::push_cell;
@@ -51,6 +51,12 @@ impl Input {
 
     pub fn has_times(&self) -> bool {
         self.columns.depart.is_some() || self.has_arrivals()
+    }
+
+    /// Whether its ends are coordinates, by their columns or in the `first` rows.
+    pub fn has_coordinates(&self, first: &Window) -> bool {
+        self.columns.places.iter().any(|place| place.has_positions())
+            || first.trips.iter().flat_map(Trip::stops).any(|it| matches!(it, Place::Point(_)))
     }
 
     pub fn has_arrivals(&self) -> bool {

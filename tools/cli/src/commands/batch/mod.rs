@@ -18,6 +18,7 @@ use crate::measures::Measures;
 use crate::options::{Asking, Open, Threads, output_path, parse_distance, parse_size};
 use crate::output::{counted, grouped};
 use crate::progress::Bar;
+use crate::snaps::Snaps;
 use crate::stats;
 use crate::tables::Writer;
 
@@ -109,12 +110,13 @@ fn answer(arguments: &Arguments) -> Outcome {
         json: *json,
         paths: *paths,
         measures,
+        snap_distances: input.has_coordinates(&window),
         approximate: matches!(asking.method, Method::Region | Method::Group),
         departure: input.has_arrivals() || matches!(asking.when(), Some(When::Arrive(_))),
     };
     let inputs = asking.files().chain([&**pairs, &open.database]);
     let writer = Writer::create(arguments.output.as_deref(), *json, inputs)?;
-    let mut output = Output::begin(writer, form, input.table.header())?;
+    let mut output = Output::begin(writer, form, Snaps::of(&database), input.table.header())?;
 
     let bar = Bar::beside(arguments.output.is_none());
     let (mut time, mut answered) = (Duration::ZERO, None);
@@ -145,9 +147,10 @@ fn answer(arguments: &Arguments) -> Outcome {
     }
     answered.map_or(Ok(()), |(rows, answers)| output.write(rows, answers))?;
     let (rows, failed) = (output.rows, output.failed);
-    output.finish(&database)?;
+    let snaps = output.finish(&database)?;
     bar.clear();
     tell_all(&input.table.diagnostics());
+    snaps.tell();
     if failed > 0 {
         let (failed, rows) = (grouped(failed), counted(rows, "row"));
         tell(&format!("note: {failed} of {rows} could not be answered; the status says why"));

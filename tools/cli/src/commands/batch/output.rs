@@ -10,7 +10,10 @@ use super::input::Rows;
 use crate::failure::tell;
 use crate::measures::Measures;
 use crate::output::{cost_json, ids_json, io_json};
+use crate::snaps::Snaps;
 use crate::tables::{Writer, push_cell};
+
+const SNAP_DISTANCES: [&str; 2] = ["from_snap_distance", "to_snap_distance"];
 
 /// What is written beside `cost` and `status`, and how.
 #[derive(Clone, Copy)]
@@ -19,12 +22,14 @@ pub struct Form<'a> {
     pub paths: bool,
     pub approximate: bool,
     pub departure: bool,
+    pub snap_distances: bool,
     pub measures: &'a Measures,
 }
 
 pub struct Output<'a> {
     writer: Writer,
     form: Form<'a>,
+    snaps: Snaps,
     /// The rows written, and those of them that could not be answered.
     pub rows: u64,
     pub failed: u64,
@@ -33,7 +38,7 @@ pub struct Output<'a> {
 }
 
 impl<'a> Output<'a> {
-    pub fn begin(mut writer: Writer, form: Form<'a>, header: &[String]) -> io::Result<Self> {
+    pub fn begin(mut writer: Writer, form: Form<'a>, snaps: Snaps, header: &[String]) -> io::Result<Self> {
         let added = [
             ("cost", true),
             ("status", true),
@@ -43,7 +48,7 @@ impl<'a> Output<'a> {
             ("edges", form.paths),
         ];
         let added = added.into_iter().filter_map(|(name, wanted)| wanted.then_some(name));
-        let added = added.chain(form.measures.names());
+        let added = added.chain(form.measures.names()).chain(SNAP_DISTANCES.into_iter().filter(|_| form.snap_distances));
         let is_repeated = |name: &&str| !form.json && header.iter().any(|own| own.trim() == *name);
         for name in added.clone().filter(is_repeated) {
             tell(&format!(
@@ -54,7 +59,7 @@ impl<'a> Output<'a> {
             true => writer.text(br#"{"rows":["#)?,
             false => writer.row(header.iter().map(String::as_str).chain(added))?,
         }
-        Ok(Self { writer, form, rows: 0, failed: 0, line: Vec::new(), ids: String::new() })
+        Ok(Self { writer, form, snaps, rows: 0, failed: 0, line: Vec::new(), ids: String::new() })
     }
 
     /// There is an answer for each row without a fault.
@@ -68,6 +73,7 @@ impl<'a> Output<'a> {
                 (_, Some(_)) => "ok",
                 _ => "no_route",
             };
+            self.snaps.count(answer.snap_distances());
             self.line.clear();
             if self.form.json {
                 let object = self.to_json(line, status, &answer);
@@ -83,7 +89,7 @@ impl<'a> Output<'a> {
     }
 
     fn add_cells(&mut self, status: &str, answer: &Answer) -> io::Result<()> {
-        let Self { line, form, ids, .. } = self;
+        let Self { line, form, ids, snaps, .. } = self;
         answer.cost().map_or(Ok(()), |cost| write!(line, "{cost}"))?;
         let mut add = |cell: &str| {
             line.push(b',');
@@ -104,6 +110,7 @@ impl<'a> Output<'a> {
             add(spaced(ids, route().flat_map(|route| route.edges())));
         }
         form.measures.cells(answer.measures()).for_each(|cell| add(&cell));
+ if form.snap_distances { answer.snap_distances().into_iter().for_each(|it| add(&snaps.cell(it))); }
         line.push(b'\n');
         Ok(())
     }
@@ -120,15 +127,18 @@ impl<'a> Output<'a> {
             object["nodes"] = ids_json(answer.route().into_iter().flat_map(|route| route.nodes()));
             object["edges"] = ids_json(answer.route().into_iter().flat_map(|route| route.edges()));
         }
+        for (name, distance) in SNAP_DISTANCES.into_iter().zip(answer.snap_distances()) {
+            object = self.snaps.add_to(object, name, distance);
+        }
         self.form.measures.add_to(object, answer.measures())
     }
 
-    pub fn finish(mut self, database: &Database) -> io::Result<()> {
+    pub fn finish(mut self, database: &Database) -> io::Result<Snaps> {
         if self.form.json {
             let io = io_json(database.io().total());
             self.writer.text(format!("\n],\"io\":{io}}}\n").as_bytes())?;
         }
-        self.writer.finish()
+        self.writer.finish().map(|()| self.snaps)
     }
 }
 

@@ -8,6 +8,7 @@ use wayfile::{Cost, Database, Id, Neighbour};
 
 use crate::measures::Measures;
 use crate::output::{cost_json, io_json, joined, named};
+use crate::snaps::Snaps;
 use crate::tables::Writer;
 
 /// A place, whichever way it was found.
@@ -54,10 +55,17 @@ impl Accuracy {
     }
 }
 
+#[derive(Clone, Copy)]
+pub struct Form {
+ pub json: bool,
+ pub accuracy: Accuracy,
+ pub snap_distances: bool,
+}
+
 pub struct AnswerWriter<'m> {
     writer: Writer,
-    json: bool,
-    accuracy: Accuracy,
+    form: Form,
+ snaps: Snaps,
     measures: &'m Measures,
     is_empty: bool,
 }
@@ -65,18 +73,19 @@ pub struct AnswerWriter<'m> {
 impl<'m> AnswerWriter<'m> {
     pub fn begin(
         mut writer: Writer,
-        json: bool,
-        accuracy: Accuracy,
+        form: Form,
         measures: &'m Measures,
+ snaps: Snaps,
     ) -> io::Result<Self> {
         let header = ["query", "rank", "place", "cost"].into_iter();
-        match json {
+        let header = header.chain(form.accuracy.cell("approximate")).chain(measures.names());
+match form.json {
             true => writer.text(br#"{"rows":["#)?,
             false => {
-                writer.row(header.chain(accuracy.cell("approximate")).chain(measures.names()))?
+                writer.row(header.chain(form.snap_distances.then_some("snap_distance")))?
             }
         }
-        Ok(Self { writer, json, accuracy, measures, is_empty: true })
+        Ok(Self { writer, form, snaps, measures, is_empty: true })
     }
 
     /// Writes a query's places. Only JSON has room for the cause of there being no answer.
@@ -85,20 +94,24 @@ impl<'m> AnswerWriter<'m> {
         query: &str,
         line: u64,
         answer: Result<impl IntoIterator<Item: Into<Found<'a>>>, &str>,
+ snap_distance: Option<f64>,
     ) -> io::Result<()> {
+ self.snaps.count([snap_distance]);
         let (status, places) =
             (*answer.as_ref().err().unwrap_or(&"ok"), answer.into_iter().flatten());
-        if self.json {
+        if self.form.json {
             let comma = if std::mem::take(&mut self.is_empty) { "" } else { "," };
             let places = places_json(places, self.measures);
             let row = json!({"line": line, "query": query, "status": status, "places": places});
+ let row = self.snaps.add_to(row, "snap_distance", snap_distance);
             return self.writer.text(format!("{comma}\n{row}").as_bytes());
         }
         for (Found { id, cost, values, .. }, rank) in places.map(Into::into).zip(1_u64..) {
             let cells = [rank.to_string(), id.to_string(), cost.to_string()];
             let cells = [query].into_iter().chain(cells.iter().map(String::as_str));
-            let values = Vec::from_iter(self.measures.cells(values));
-            let cells = cells.chain(self.accuracy.cell("true"));
+            let moved = self.form.snap_distances.then(|| self.snaps.cell(snap_distance));
+let values = Vec::from_iter(self.measures.cells(values).chain(moved));
+            let cells = cells.chain(self.form.accuracy.cell("true"));
             self.writer.row(cells.chain(values.iter().map(String::as_str)))?;
         }
         Ok(())
@@ -106,11 +119,11 @@ impl<'m> AnswerWriter<'m> {
 
     /// JSON ends with the `members` given.
     pub fn finish(mut self, database: &Database, members: Value) -> io::Result<()> {
-        if self.json {
-            let object = joined(members, ending(database, self.accuracy)).to_string();
+        if self.form.json {
+            let object = joined(members, ending(database, self.form.accuracy)).to_string();
             self.writer.text(format!("\n],{}\n", &object[1..]).as_bytes())?;
         }
-        self.writer.finish()
+        self.writer.finish().inspect(|()| self.snaps.tell())
     }
 }
 

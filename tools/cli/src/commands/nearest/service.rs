@@ -179,13 +179,13 @@ impl ServiceRun<'_> {
         // All that can be refused is refused before the output is emptied or a request is paid for.
         self.ask(&[])?;
         let (labels, users) = self.read_users(path)?;
-        let mut output = self.arguments.answer_writer(path)?;
+        let mut output = self.arguments.answer_writer(self.database, path)?;
         let (found, mut answered, mut faults) = (self.ask(&users)?, 0, Vec::new());
         tell(&format!("note: the costs are estimates, by {}", self.bill(found.usage)));
         let (rows, mut answers) = (counted(labels.len() as u64, "row"), found.answers.into_iter());
         for Label { query, line, fault } in labels {
             let Some(answer) = fault.map(Err).or_else(|| answers.next()) else { break };
-            output.write(&query, line, answer.as_ref().map_err(Error::message))?;
+            output.write(&query, line, answer.as_ref().map_err(Error::message), None)?;
             match answer {
                 Ok(_) => answered += 1,
                 Err(error) if error.kind() == ErrorKind::Service => {}

@@ -94,6 +94,13 @@ impl List {
         Ok(())
     }
 
+    /// For each row of the file, the value at its place's index, if it has a place.
+    pub fn spread(&self, values: &[Option<f64>]) -> Vec<Option<f64>> {
+        let mut all = vec![None; self.labels.len()];
+        self.rows.iter().zip(values).for_each(|(&row, &value)| all[row] = value);
+        all
+    }
+
     fn describe(&self, Fault { row, cause }: &Fault) -> String {
         format!("{}, line {}: {}", self.path.display(), self.lines[*row], printable(cause))
     }

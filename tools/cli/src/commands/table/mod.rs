@@ -9,7 +9,7 @@ use std::path::PathBuf;
 use std::process::ExitCode;
 use std::time::Instant;
 
-use serde_json::json;
+use serde_json::{Value, json};
 use wayfile::import::{RowTimes, Table};
 use wayfile::{BatchOptions, Cost, CostTable, Query, TableBands, parallel};
 
@@ -19,11 +19,14 @@ use crate::measures::Measures;
 use crate::options::{Asking, Open, Threads, output_path};
 use crate::output::io_json;
 use crate::progress::Bar;
+use crate::snaps::Snaps;
 use crate::stats;
 use crate::tables::{Writer, push_cell};
 
 /// About how many cells are turned into text between two writes.
 const CELLS_AT_ONCE: usize = 1 << 18;
+
+const SNAP_DISTANCES: [&str; 2] = ["source_snap_distance", "target_snap_distance"];
 
 #[derive(clap::Args)]
 pub struct Arguments {
@@ -44,6 +47,9 @@ pub struct Arguments {
     /// Write one JSON object, with an array of costs for each source
     #[arg(long)]
     json: bool,
+    /// Add columns with how far each source and target was moved to reach a road
+    #[arg(long)]
+    snap_distances: bool,
     /// Leave the costs of a place that is unreadable or off the network empty, and go on
     #[arg(long)]
     keep_going: bool,
@@ -115,7 +121,9 @@ fn answer(arguments: &Arguments) -> Outcome {
     let inputs =
         [&*arguments.sources, &arguments.targets, &open.database].into_iter().chain(asking.files());
     let mut writer = Writer::create(arguments.output.as_deref(), arguments.json, inputs)?;
-    let formatter = CostFormatter::new(&lists, measures, arguments.json);
+    let mut snaps = Snaps::of(&database);
+    let formatter = CostFormatter::new(&lists, arguments, &snaps);
+    let mut furthest = [Vec::new(), vec![None; lists[1].places.len()]];
     let bar = Bar::beside(arguments.output.is_none());
     // In JSON the measures follow all costs, and a table may not fit in memory.
     let spools = measures.names().filter(|_| arguments.json).map(|_| tempfile::tempfile());
@@ -136,17 +144,27 @@ fn answer(arguments: &Arguments) -> Outcome {
             let values = band.as_ref().map(|band| &band.measures()[index]);
             formatter.write(|text| spool.write_all(text), rows.clone(), values)?;
         }
-        if band.is_none() {
-            break;
+        let Some([of_sources, of_targets]) = band.map(|band| band.furthest_snaps()) else { break };
+        furthest[0].extend(of_sources);
+        for (known, distance) in furthest[1].iter_mut().zip(of_targets) {
+            *known = if distance > *known { distance } else { *known };
         }
     }
     if arguments.json {
         writer.text(b"\n]")?;
         write_measures(&mut writer, measures, spools)?;
+        for ((name, list), distances) in SNAP_DISTANCES.iter().zip(&lists).zip(&furthest) {
+            if distances.iter().any(Option::is_some) {
+                let all = Value::from_iter(list.spread(distances).into_iter().map(|it| snaps.json(it)));
+                writer.text(format!(r#","{name}":{all}"#).as_bytes())?;
+            }
+        }
         writer.text(format!(",\"io\":{}}}\n", io_json(database.io().total())).as_bytes())?;
     }
     writer.finish()?;
     bar.clear();
+    snaps.count(furthest.into_iter().flatten());
+    snaps.tell();
     if asking.stats {
         let cells = sources.labels.len() as u64 * targets.labels.len() as u64;
         stats::print(&database, cells, time, [&query, &checker]);
@@ -182,12 +200,14 @@ struct CostFormatter<'a> {
     lists: &'a [List; 2],
     measures: &'a Measures,
     json: bool,
+    /// Only if there are to be columns of snap distances.
+    snaps: Option<&'a Snaps>,
     /// Each source's and each target's cell of CSV, with the comma after it.
     cells: [Vec<Vec<u8>>; 2],
 }
 
 impl<'a> CostFormatter<'a> {
-    fn new(lists: &'a [List; 2], measures: &'a Measures, json: bool) -> Self {
+    fn new(lists: &'a [List; 2], arguments: &'a Arguments, snaps: &'a Snaps) -> Self {
         let cell = |label: &String| {
             let mut cell = Vec::new();
             push_cell(&mut cell, label);
@@ -196,16 +216,17 @@ impl<'a> CostFormatter<'a> {
         };
         Self {
             lists,
-            measures,
-            json,
+            measures: &arguments.measures,
+            json: arguments.json,
+ snaps: (arguments.snap_distances && !arguments.json).then_some(snaps),
             cells: lists.each_ref().map(|list| list.labels.iter().map(cell).collect()),
         }
     }
 
     fn begin(&self, writer: &mut Writer) -> io::Result<()> {
         if !self.json {
-            return writer
-                .row(["source", "target", "cost"].into_iter().chain(self.measures.names()));
+            let header = ["source", "target", "cost"].into_iter().chain(self.measures.names());
+            return writer.row(header.chain(SNAP_DISTANCES.into_iter().filter(|_| self.snaps.is_some())));
         }
         let [sources, targets] = self.lists.each_ref().map(|list| json!(list.labels));
         writer.text(format!(r#"{{"sources":{sources},"targets":{targets},"costs":["#).as_bytes())
@@ -257,6 +278,11 @@ impl<'a> CostFormatter<'a> {
                     band.measures()[index].get(source, target)
                 });
                 value.map_or(Ok(()), |value| write!(text, "{value}"))?;
+            }
+            if let Some(snaps) = self.snaps {
+                let found = source.zip(cell).map(|((band, at), cell)| band.snap_distances(at, cell.0));
+                let [from, to] = found.unwrap_or_default().map(|it| snaps.cell(it));
+                write!(text, ",{from},{to}")?;
             }
             text.extend((!self.json).then_some(b'\n'));
         }
