@@ -99,14 +99,20 @@ impl Answer {
             Ok(found) => found,
             Err(error) => return Self::failed(error),
         };
-        Ok(found.map_or_else(Self::default, |Solution { cost, departure, measures, route, snaps }| {
-            Self(Outcome::Found {
-                cost,
-                route,
-                approximate: false,
-                extras: Extras { departure, measures }.boxed(),
-            }, snaps)
-        }))
+        Ok(found.map_or_else(
+            Self::default,
+            |Solution { cost, departure, measures, route, snaps }| {
+                Self(
+                    Outcome::Found {
+                        cost,
+                        route,
+                        approximate: false,
+                        extras: Extras { departure, measures }.boxed(),
+                    },
+                    snaps,
+                )
+            },
+        ))
     }
 
     /// Says where the ends snapped, unless the search has said where they stood.
@@ -129,7 +135,11 @@ impl Answer {
 
     /// The answer to a trip that met an error. One that is the database's ends the batch.
     pub(super) fn failed(error: Error) -> Result<Self> {
-        if error.is_storage_error() { Err(error) } else { Ok(Self(Outcome::Failed(error), Default::default())) }
+        if error.is_storage_error() {
+            Err(error)
+        } else {
+            Ok(Self(Outcome::Failed(error), Default::default()))
+        }
     }
 
     /// Records the error of a trip's start (`side` 0) or end. Of two, a single route gives the start's.

@@ -122,13 +122,22 @@ pub struct Restriction {
     pub(super) junction: Option<Id>,
     pub(super) optional: bool,
     pub(super) sign: Option<Sign>,
+    /// Whether the first and the last edge are taken forward (0) or backward (1), where that matters.
+    pub(super) sides: [Option<usize>; 2],
 }
 
 impl Restriction {
     /// No route may take these edges one after the other.
     pub fn forbid<I: Into<Id>>(edges: impl IntoIterator<Item = I>) -> Self {
         let edges = edges.into_iter().map(Into::into).collect();
-        Self { edges, mandatory: false, junction: None, optional: false, sign: None }
+        Self {
+            edges,
+            mandatory: false,
+            junction: None,
+            optional: false,
+            sign: None,
+            sides: [None; 2],
+        }
     }
 
     /// A route that takes the first of these edges towards the second may go on only along the
@@ -141,6 +150,12 @@ impl Restriction {
     #[cfg(feature = "import")]
     pub(crate) fn signed(self, sign: Sign) -> Self {
         Self { sign: Some(sign), ..self }
+    }
+
+    /// The rule holds only if the first and the last edge are taken in these directions.
+    #[cfg(feature = "import")]
+    pub(crate) fn headed(self, sides: [Option<usize>; 2]) -> Self {
+        Self { sides, ..self }
     }
 
     /// The rule holds only where the first two edges meet at this node.

@@ -297,7 +297,10 @@ fn sequences(
         })
     };
     let roads = ids.iter().map(road).collect::<Result<Vec<_>>>()?;
-    let starts = roads[0].iter().filter(|directed| {
+    let fits = |end: usize, directed: &DirectedEdge| {
+        restriction.sides[end].is_none_or(|side| directed.code % 2 == side as u64)
+    };
+    let starts = roads[0].iter().filter(|directed| fits(0, directed)).filter(|directed| {
         restriction.junction.as_ref().is_none_or(|node| node.key() == directed.head)
     });
     // Each entry is a sequence, the road that it is on, and where in the sequence that road began.
@@ -306,7 +309,7 @@ fn sequences(
     let (mut found, mut attempts) = (Vec::new(), 0);
     while let Some((sequence, index, began)) = open.pop() {
         if index + 1 == roads.len() {
-            found.push(sequence);
+            found.extend(fits(1, &sequence[sequence.len() - 1]).then_some(sequence));
             continue;
         }
         attempts += roads[index].len() + roads[index + 1].len() + sequence.len();

@@ -38,6 +38,15 @@ pub(super) struct Reference {
 }
 
 impl Reference {
+    pub fn degrees() -> Self {
+        Self {
+            coordinates: Coordinates::Geographic,
+            crs: None,
+            is_on_earth: true,
+            is_far_out: false,
+        }
+    }
+
     pub fn of(info: &Info) -> Option<Self> {
         let is_far_out = info.bounds.is_some_and(|[low, high]| {
             let gap = low.x.max(-high.x).max(low.y).max(-high.y);

@@ -127,7 +127,9 @@ impl Format {
                 None => Ok(Self::GeoJson),
             };
         }
-        if text.lines().nth(1).is_some_and(|line| line.trim_start().starts_with('{')) && (text.starts_with("```") || text.starts_with("//")) {
+        if text.lines().nth(1).is_some_and(|line| line.trim_start().starts_with('{'))
+            && (text.starts_with("```") || text.starts_with("//"))
+        {
             return Err(Error::input("the file has a line before its JSON; remove it"));
         }
         Ok(if is_dimacs(text) { Self::Dimacs } else { Self::Table })

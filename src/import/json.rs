@@ -167,7 +167,8 @@ impl Scanner {
         };
         let source = &self.text.rest()[..length];
         self.text.check(source)?;
-        let value = serde_json::from_str(source).or_else(|_| serde_json::from_str(&without_nan(source)));
+        let value =
+            serde_json::from_str(source).or_else(|_| serde_json::from_str(&without_nan(source)));
         let value = value.map_err(|error| {
             self.line += (error.line() as u64).saturating_sub(1);
             malformed(error)

@@ -78,14 +78,22 @@ impl Import {
     }
 
     fn read(&self, format: Format, loader: &mut Loader) -> Result<Topology> {
-        let mut topology = Topology::Named;
+        let (mut topology, mut is_osm) = (Topology::Named, format.is_osm());
         match format {
             Format::Dimacs => dimacs::read(self, loader)?,
-            _ if format.is_osm() => osm::read(self, format, loader)?,
-            _ => topology = edges::read(edges::open(self, loader)?, self, loader)?,
+            _ if is_osm => osm::read(self, format, loader)?,
+            _ => {
+                let table = edges::open(self, loader)?;
+                is_osm = osm::is_overture(&table);
+                self.check_options_for_rows(format, is_osm)?;
+                match is_osm {
+                    true => osm::read_overture(table, self, loader)?,
+                    false => topology = edges::read(table, self, loader)?,
+                }
+            }
         }
         if let Some(path) = &self.turn_costs {
-            let (is_osm, options) = (format.is_osm(), self.tables.for_table(&turn_costs::COLUMNS));
+            let options = self.tables.for_table(&turn_costs::COLUMNS);
             turn_costs::read(path, &options, is_osm || self.profile.is_some(), is_osm, loader)?;
         }
         if let Some(path) = &self.restrictions {
@@ -136,9 +144,9 @@ impl Import {
         // Each option, whether it is given, and whether it applies.
         let options = [
             ("profile", self.profile.is_some(), !is_dimacs),
-            ("profile", self.profile_rules.is_some(), is_osm),
-            ("vehicle", self.vehicle.is_some(), is_osm),
-            ("driving_side", self.driving_side.is_some(), is_osm),
+            ("profile", self.profile_rules.is_some(), !is_dimacs),
+            ("vehicle", self.vehicle.is_some(), !is_dimacs),
+            ("driving_side", self.driving_side.is_some(), !is_dimacs),
             ("nodes", self.nodes.is_some(), !is_osm && format != Format::GraphMl),
             ("metrics", !self.metrics.is_empty(), !is_osm && format != Format::GraphMl),
             ("restrictions", has_restrictions, !is_osm),
@@ -154,8 +162,34 @@ impl Import {
                 has_text || has_encoding || has_restrictions || has_turn_costs,
             ),
         ];
+        self.refuse_inapplicable(&options, format.name())
+    }
+
+    /// Whether a table is Overture's shows only in its header.
+    fn check_options_for_rows(&self, format: Format, is_overture: bool) -> Result<()> {
+        let options = [
+            ("profile", self.profile_rules.is_some(), is_overture),
+            ("vehicle", self.vehicle.is_some(), is_overture),
+            ("driving_side", self.driving_side.is_some(), is_overture),
+            ("nodes", self.nodes.is_some(), !is_overture),
+            ("metrics", !self.metrics.is_empty(), !is_overture),
+            ("restrictions", self.restrictions.is_some(), !is_overture),
+            ("coordinates", self.coordinates.is_some(), !is_overture),
+            ("join_within", self.join_within.is_some(), !is_overture),
+        ];
+        self.refuse_inapplicable(
+            &options,
+            if is_overture { "Overture's segments" } else { format.name() },
+        )
+    }
+
+    fn refuse_inapplicable(
+        &self,
+        options: &[(&'static str, bool, bool)],
+        input: &str,
+    ) -> Result<()> {
         match options.iter().find(|(_, given, applies)| *given && !applies) {
-            Some((option, ..)) => Err(source::inapplicable(option, format.name(), &self.network)),
+            Some((option, ..)) => Err(source::inapplicable(option, input, &self.network)),
             None => Ok(()),
         }
     }

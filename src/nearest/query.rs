@@ -205,7 +205,8 @@ impl<'a> NearestQuery<'a> {
         }
         let (costs, entry) =
             (self.costs.for_measuring(), self.places.set.entry(&mut self.context.reader, place)?);
-        let found = route::measures_between(self.context, &costs, &self.stop.position, &entry.position)?;
+        let found =
+            route::measures_between(self.context, &costs, &self.stop.position, &entry.position)?;
         let (_, units) =
             found.ok_or_else(|| Error::damaged("no route leads to a nearest place"))?;
         Ok(costs.measure_values(&units))

@@ -80,9 +80,11 @@ impl Job {
         self.options.run(costs, || {
             let (plan, width) = (self.plan(context, costs)?, self.targets.len());
             let rows = first..self.sources.len().min(first + height(plan));
-            let (mut layers, of_targets) = (Vec::new(), Arc::from(self.targets.snap_distances(0..width)));
+            let (mut layers, of_targets) =
+                (Vec::new(), Arc::from(self.targets.snap_distances(0..width)));
             let of_sources = self.sources.snap_distances(rows.clone()).into_iter();
-            let mut snaps = Vec::from_iter(of_sources.map(|it| RowSnaps::new(it, Arc::clone(&of_targets))));
+            let mut snaps =
+                Vec::from_iter(of_sources.map(|it| RowSnaps::new(it, Arc::clone(&of_targets))));
             // As in a single route, each cell comes from the first placement that has a route.
             for placement in Placement::in_order(0..2) {
                 let [sources, targets] =
@@ -105,7 +107,7 @@ impl Job {
                     let moved = fill()?;
                     for (index, at) in at().enumerate() {
                         if layers[0][at] == NO_WAY && moved[0][index] != NO_WAY {
- snaps[at / width].place(at % width, placement);
+                            snaps[at / width].place(at % width, placement);
                             layers.iter_mut().zip(&moved).for_each(|(own, it)| own[at] = it[index]);
                         }
                     }
@@ -117,7 +119,7 @@ impl Job {
                 decimals: metric.record.decimals,
                 cells,
                 measures,
- snaps: Vec::new(),
+                snaps: Vec::new(),
             };
             let (cells, measures) = (layers.remove(0), costs.measure_metrics().zip(layers));
             let measures = measures.map(|(metric, cells)| table(metric, cells, Vec::new()));

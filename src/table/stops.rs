@@ -59,9 +59,15 @@ impl StopList {
                             }
                         };
                     let mut stop = |located: Located| {
- let (snap, position) = (SnapDistance::of(&located), located.position);
+                        let (snap, position) = (SnapDistance::of(&located), located.position);
                         let endpoint = costs.endpoint_near(reader, &position, direction, recent);
-                        endpoint.map(|endpoint| Stop { index, position, endpoint, snap, clock: None })
+                        endpoint.map(|endpoint| Stop {
+                            index,
+                            position,
+                            endpoint,
+                            snap,
+                            clock: None,
+                        })
                     };
                     part.snapped.push(stop(snapped)?);
                     part.mainland.extend(mainland.map(|moved| stop(*moved)).transpose()?);

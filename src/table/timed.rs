@@ -76,6 +76,6 @@ fn blank(like: &CostTable, rows: &Range<usize>) -> CostTable {
         decimals: like.decimals,
         cells: vec![0; rows.len() * like.targets],
         measures: like.measures.iter().map(|measure| blank(measure, rows)).collect(),
- snaps: vec![Default::default(); if like.snaps.is_empty() { 0 } else { rows.len() }],
+        snaps: vec![Default::default(); if like.snaps.is_empty() { 0 } else { rows.len() }],
     }
 }

@@ -142,7 +142,8 @@ impl<'a> Batch<'a> {
                 context.counters.add(counters);
                 found.into_iter().try_for_each(|(trip, found)| {
                     let answer = found.and_then(|found| self.write(context, trip, found));
-                    let (mut answer, ends) = (answer.or_else(Answer::failed)?, self.trips.ends(trip));
+                    let (mut answer, ends) =
+                        (answer.or_else(Answer::failed)?, self.trips.ends(trip));
                     answer.or_snapped(ends.map(|end| SnapDistance::of(&end.waypoint.snapped)));
                     self.answers.lock()[self.trips.rows[trip as usize] as usize] = answer;
                     Ok(())

@@ -28,7 +28,7 @@ use self::load::Load;
 use self::metric::MetricRows;
 use self::orientation::Orientation;
 use self::plan::{Plan, folder};
-use self::positions::Ends;
+pub(super) use self::positions::Ends;
 use self::shapes::Shapes;
 use self::zones::Zones;
 use super::format::Format;

@@ -12,7 +12,7 @@ use crate::scratch::Sorter;
 pub(super) const COLUMNS: [&str; 5] = ["node", "lon", "lat", "x", "y"];
 
 /// The ends of all lines, by node. Lines that were joined within a tolerance do not quite meet.
-pub(super) struct Ends {
+pub(in crate::import) struct Ends {
     sorter: Sorter,
     record: Vec<u8>,
 }

@@ -119,7 +119,7 @@ impl<'a> Line<'a> {
             loader.add_node(&target, Some(self.points[end]))?;
             let piece = self.piece(road, start..=end);
             self.add_edge(
-                Edge::new(source, target).id(way),
+                Edge::new(source, target).id(way).shape_ids(&self.ids[start + 1..end]),
                 &piece,
                 [start, end],
                 timetable,
@@ -133,6 +133,23 @@ impl<'a> Line<'a> {
             (start, count) = (end, count + 1);
         }
         Ok(count)
+    }
+
+    /// Adds the line as one edge, for data that names only the `ends` of its lines.
+    pub fn add_whole(
+        &self,
+        id: &Id,
+        ends: &[Id; 2],
+        road: &Road<'_>,
+        loader: &mut Loader,
+    ) -> Result<()> {
+        let last = self.visits.len() - 1;
+        let (piece, edge) =
+            (self.piece(road, 0..=last), Edge::new(ends[0].clone(), ends[1].clone()));
+        self.add_edge(edge.id(id.clone()), &piece, [0, last], None, loader)?;
+        let marks = self.marks(&piece);
+        let mut marked = ends.iter().filter(|_| self.settings.prices_turns && marks != 0);
+        marked.try_for_each(|end| loader.mark_road_end(end.key(), id.key(), marks))
     }
 
     /// A road, with what some of its nodes add to it.
@@ -202,7 +219,7 @@ impl<'a> Line<'a> {
             attributes: &attributes,
         };
         let edge = edge.name(road.name).kinds(road.kinds).facts(&facts);
-        let edge = edge.shape(&self.points[start + 1..end]).shape_ids(&self.ids[start + 1..end]);
+        let edge = edge.shape(&self.points[start + 1..end]);
         let (times, lengths) = (costs(1.0), travel.map(|it| it.map(|_| rounded(metres, 1))));
         let edge = edge.costs(times.0, times.1).costs(lengths[0], lengths[1]);
         let preferred = self.settings.has_preferred.then(|| costs(road.preference));

@@ -15,6 +15,7 @@ mod nodes;
 mod object;
 mod obstacles;
 mod overpass;
+mod overture;
 mod pbf;
 mod places;
 mod profile;
@@ -25,6 +26,7 @@ mod turns;
 mod values;
 mod xml;
 
+pub(super) use overture::{is_overture, read as read_overture};
 pub use places::Tag;
 pub(super) use places::read_places;
 pub use profile::ProfileRules;
@@ -45,7 +47,8 @@ const ATTRIBUTION: &str = "© OpenStreetMap contributors, ODbL 1.0";
 /// The metrics and their units. Only a profile with preferences has the last.
 const METRICS: [(&str, &str); 3] = [("time", "s"), ("distance", "m"), ("preferred", "")];
 
-pub(super) fn read(import: &Import, format: Format, loader: &mut Loader) -> Result<()> {
+/// Sets up a build by the import's profile. There is a model if turns are to be priced.
+fn prepare(import: &Import, loader: &mut Loader) -> Result<(Reading, Option<TurnModel>)> {
     let profile = import.profile.unwrap_or_default();
     let rules = Rules::parse(import.profile_rules.as_deref().unwrap_or(profile.text()))?;
     for (metric, unit) in &METRICS[..2 + usize::from(rules.preferred.is_some())] {
@@ -56,7 +59,6 @@ pub(super) fn read(import: &Import, format: Format, loader: &mut Loader) -> Resu
     if rules.preferred.is_some() {
         ["time", "distance"].into_iter().for_each(|it| loader.add_measure_of("preferred", it));
     }
-    loader.set_attribution(ATTRIBUTION);
     loader.set_file(&import.network);
     let times = rules.turns.clone().filter(|_| !import.free_turns);
     if times.is_none() && import.driving_side.is_some() {
@@ -66,6 +68,22 @@ pub(super) fn read(import: &Import, format: Format, loader: &mut Loader) -> Resu
     let model = times.map(|times| TurnModel { times, sides: Sides::new(import.driving_side) });
     let reading = Reading::new(rules, import.vehicle)?;
     loader.describe_roads(reading.vehicle);
+    Ok((reading, model))
+}
+
+/// Ends the roads of a build that was [prepared](prepare).
+fn conclude(reading: &Reading, model: Option<TurnModel>, loader: &mut Loader) {
+    reading.note().into_iter().for_each(|note| loader.note(note));
+    if let Some(model) = model {
+        model.sides.note().into_iter().for_each(|note| loader.note(note));
+        loader.set_turn_rule(model);
+    }
+}
+
+pub(super) fn read(import: &Import, format: Format, loader: &mut Loader) -> Result<()> {
+    let (profile, (reading, model)) =
+        (import.profile.unwrap_or_default(), prepare(import, loader)?);
+    loader.set_attribution(ATTRIBUTION);
     let mut extract = Extract::new(reading, loader.scratch(), loader.importer_memory());
     let source = source::open(&import.network, loader.reporter())?;
     let parsed = match format {
@@ -101,10 +119,6 @@ fn load(
     let line =
         Line::new(line::Settings { obstacles: &obstacles, prices_turns, has_preferred, usual });
     edges::load(joined, line, model.as_mut().map(|model| &mut model.sides), loader)?;
-    reading.note().into_iter().for_each(|note| loader.note(note));
-    if let Some(model) = model {
-        model.sides.note().into_iter().for_each(|note| loader.note(note));
-        loader.set_turn_rule(model);
-    }
+    conclude(&reading, model, loader);
     turns::load(relations, usual, prices_turns, loader)
 }

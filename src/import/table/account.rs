@@ -38,7 +38,8 @@ fn looks_like(heading: &str) -> Option<&'static str> {
     let (plain, words) = (names::plain(heading), words(heading));
     let has_word = |list: &str| is_among(&plain, list) || words.iter().any(|it| is_among(it, list));
     let is_label = matches!(plain.as_str(), "id" | "name");
-    let known = (names::is_known(&plain) && !is_label).then_some("something that another kind of table is read for");
+    let known = (names::is_known(&plain) && !is_label)
+        .then_some("something that another kind of table is read for");
     LOOKS.iter().find(|look| has_word(look.1)).map(|look| look.0).or(known)
 }
 

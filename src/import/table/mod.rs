@@ -260,7 +260,6 @@ impl Table {
     }
 
     /// Spares a columnar file the decoding of the columns that nobody has looked up.
-    #[expect(dead_code)]
     pub(super) fn skip_unasked(&mut self) -> Result<()> {
         let asked = Vec::from_iter((0..self.roles.len()).filter(|&at| !self.roles[at].is_empty()));
         let Body::Other(rows) = &mut self.body else { return Ok(()) };

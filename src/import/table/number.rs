@@ -153,8 +153,12 @@ impl Rule {
             (_, Some(one), Some(other)) if one == other => one,
             (Self::Given(Point) | Self::Shown(Point), Some(plain), _) => plain,
             (Self::Given(Comma) | Self::Shown(Comma), _, Some(plain)) => plain,
-            (Self::Likely(Point) | Self::Degrees, Some(plain), _) if text.contains(['.', '．']) => plain,
-            (Self::Likely(Comma) | Self::Degrees, _, Some(plain)) if text.contains([',', '，']) => plain,
+            (Self::Likely(Point) | Self::Degrees, Some(plain), _) if text.contains(['.', '．']) => {
+                plain
+            }
+            (Self::Likely(Comma) | Self::Degrees, _, Some(plain)) if text.contains([',', '，']) => {
+                plain
+            }
             _ => {
                 let marks = ["point", "comma"].map(|mark| Term::Setting("decimal", mark.into()));
                 let error = Error::input("may have a decimal mark or a thousands separator");

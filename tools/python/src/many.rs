@@ -5,7 +5,8 @@ use std::time::{Duration, Instant};
 
 use pyo3::prelude::*;
 use wayfile::{
-    BatchOptions, CancelToken, Cost, ErrorKind, FarSnaps, Id, Method, Place, Query, Time, Trip, When,
+    BatchOptions, CancelToken, Cost, ErrorKind, FarSnaps, Id, Method, Place, Query, Time, Trip,
+    When,
 };
 
 use crate::failure::{Failure, Result, check_signals};
@@ -168,11 +169,13 @@ pub fn table(
     options: &BatchOptions,
     (measures, snap_distances): (usize, bool),
     is_quick: bool,
- far: &mut FarSnaps,
+    far: &mut FarSnaps,
 ) -> Result<Vec<Vec<f64>>> {
- let mut of_targets = vec![None; targets.len()];
-    let (mut layers, cells) =
-        (vec![Vec::new(); 1 + measures + 2 * usize::from(snap_distances)], sources.len().saturating_mul(targets.len()));
+    let mut of_targets = vec![None; targets.len()];
+    let (mut layers, cells) = (
+        vec![Vec::new(); 1 + measures + 2 * usize::from(snap_distances)],
+        sources.len().saturating_mul(targets.len()),
+    );
     layers.iter_mut().try_for_each(|layer| layer.try_reserve_exact(cells)).map_err(|_| {
         let size = format!("{} by {}", sources.len(), targets.len());
         Failure::new(ErrorKind::Limit, format!("a table of {size} does not fit in memory"))
@@ -187,7 +190,9 @@ pub fn table(
             }
             for (end, layer) in layers[1 + measures..].iter_mut().enumerate() {
                 let cells = band.sources().flat_map(|row| band.targets().map(move |it| (row, it)));
-                layer.extend(cells.map(|(row, it)| band.snap_distances(row, it)[end].unwrap_or(f64::NAN)));
+                layer.extend(
+                    cells.map(|(row, it)| band.snap_distances(row, it)[end].unwrap_or(f64::NAN)),
+                );
             }
             let [of_sources, furthest] = band.furthest_snaps();
             far.extend(of_sources);
@@ -217,7 +222,7 @@ pub fn nearest(
     from: &Places,
     k: usize,
     within: Option<Cost>,
- far: &mut FarSnaps,
+    far: &mut FarSnaps,
 ) -> Result<Neighbours> {
     query.check_nearest(set)?;
     let mut found = Neighbours::default();
@@ -228,14 +233,14 @@ pub fn nearest(
                 None => all.first_with_snap(k),
             });
             let (places, snap) = places.map_err(|error| Failure::from(error).in_row(row))?;
-far.extend([snap.map(|snap| snap.distance)]);
-for place in places {
+            far.extend([snap.map(|snap| snap.distance)]);
+            for place in places {
                 found.rows.push(row);
                 found.ids.push(place.id);
                 found.names.push(place.name);
                 found.values.push(place.cost.as_f64());
                 found.values.extend(place.measures.into_iter().map(number));
- found.values.push(snap.map_or(f64::NAN, |snap| snap.distance));
+                found.values.push(snap.map_or(f64::NAN, |snap| snap.distance));
             }
         }
         Ok(())

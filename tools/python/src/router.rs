@@ -5,8 +5,8 @@ use parking_lot::Mutex;
 use pyo3::prelude::*;
 use wayfile::import::{Conversion, RowTimes};
 use wayfile::{
-    BatchOptions, Cost, Degrees, FarSnaps, Info, Method, Place, Point, Query, ReachOptions, RouteOptions,
-    When,
+    BatchOptions, Cost, Degrees, FarSnaps, Info, Method, Place, Point, Query, ReachOptions,
+    RouteOptions, When,
 };
 
 use crate::failure::{Failure, Result};
@@ -138,6 +138,7 @@ impl Router {
             method: asking.method.parse()?,
             when: asking.when()?,
             degrees: Degrees::of(&network),
+            far: FarSnaps::of(&network),
             conversion: Conversion::to_network(crs.as_ref(), &network)?,
             network,
         })
@@ -214,8 +215,13 @@ impl Router {
         work: (usize, Option<f64>),
         strict: bool,
         measures: Vec<String>,
-    ) -> Result<(Column<'py, f64>, Column<'py, bool>, Vec<(usize, String)>, Vec<Column<'py, f64>>, Vec<String>)>
-    {
+    ) -> Result<(
+        Column<'py, f64>,
+        Column<'py, bool>,
+        Vec<(usize, String)>,
+        Vec<Column<'py, f64>>,
+        Vec<String>,
+    )> {
         let read = trips.extract::<Py<Trips>>().ok();
         let pairs = match &read {
             Some(read) => Pairs::Read(&read.get().0),
@@ -237,7 +243,7 @@ impl Router {
             PyArray1::from_vec(py, approximate),
             found.failed,
             columns(py, found.measures.into_iter().chain(found.snap_distances).collect()),
- told(&far),
+            told(&far),
         ))
     }
 
@@ -261,7 +267,7 @@ impl Router {
                 &BatchOptions::new().threads(threads),
                 (measures.len(), snap_distances),
                 is_quick,
- &mut far,
+                &mut far,
             )
         })?;
         Ok((columns(py, cells), told(&far)))
@@ -278,9 +284,10 @@ impl Router {
         within: Option<f64>,
         measures: Vec<String>,
     ) -> Result<(Column<'py, usize>, Py<PyAny>, Vec<String>, Column<'py, f64>, Vec<String>)> {
- let mut far = self.far.clone();
+        let mut far = self.far.clone();
         let (from, within) = (Places::new(&from)?, within.map(Cost::from_f64).transpose()?);
-        let found = self.ask(py, &measures, |query| many::nearest(query, set, &from, k, within, &mut far))?;
+        let found =
+            self.ask(py, &measures, |query| many::nearest(query, set, &from, k, within, &mut far))?;
         let (rows, values) =
             (PyArray1::from_vec(py, found.rows), PyArray1::from_vec(py, found.values));
         Ok((rows, id_column(py, found.ids)?, found.names, values, told(&far)))

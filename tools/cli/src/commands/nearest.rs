@@ -118,17 +118,29 @@ impl Arguments {
     }
 
     /// Where the answers to the table of `queries` go.
-    fn answer_writer(&self, database: &Database, queries: &Path) -> Result<AnswerWriter<'_>, Failure> {
+    fn answer_writer(
+        &self,
+        database: &Database,
+        queries: &Path,
+    ) -> Result<AnswerWriter<'_>, Failure> {
         let inputs = self.asking.files().chain([queries, &self.open.database]);
         let writer = Writer::create(self.output.as_deref(), self.json, inputs)?;
-        let form = Form { json: self.json, accuracy: self.accuracy(), snap_distances: self.snap_distances };
-Ok(AnswerWriter::begin(writer, form, &self.measures, Snaps::of(database))?)
+        let form = Form {
+            json: self.json,
+            accuracy: self.accuracy(),
+            snap_distances: self.snap_distances,
+        };
+        Ok(AnswerWriter::begin(writer, form, &self.measures, Snaps::of(database))?)
     }
 
     fn find(&self, query: &mut Query, from: &Place) -> wayfile::Result<Answer> {
         let nearby = query.nearby(&self.set, from)?;
-        let (found, snap) = self.within.into_iter().fold(nearby, wayfile::Nearby::within).first_with_snap(self.k())?;
-Ok((found, snap.map(|snap| snap.distance)))
+        let (found, snap) = self
+            .within
+            .into_iter()
+            .fold(nearby, wayfile::Nearby::within)
+            .first_with_snap(self.k())?;
+        Ok((found, snap.map(|snap| snap.distance)))
     }
 
     fn answer_one(
@@ -147,8 +159,8 @@ Ok((found, snap.map(|snap| snap.distance)))
         } else {
             self.describe(database, &found)?;
         }
- snaps.count([distance]);
- snaps.tell();
+        snaps.count([distance]);
+        snaps.tell();
         if self.asking.stats {
             stats::print(database, 1, time, [&query]);
         }
@@ -225,7 +237,12 @@ Ok((found, snap.map(|snap| snap.distance)))
                     tell(&format!("warning: {file}, line {line}: {}", printable(cause)));
                 }
                 let places = answer.as_ref().map(|it| &it.0).map_err(String::as_str);
-output.write(&start.id, start.line, places, answer.as_ref().ok().and_then(|it| it.1))?;
+                output.write(
+                    &start.id,
+                    start.line,
+                    places,
+                    answer.as_ref().ok().and_then(|it| it.1),
+                )?;
             }
             starts = read_window(&mut table)?;
         }

@@ -90,10 +90,17 @@ fn write_json(writer: &mut Writer, reach: &Reach, ending: &Value) -> io::Result<
     writer.text(format!("],{}\n", &ending.to_string()[1..]).as_bytes())
 }
 
-fn feature(database: &Database, reach: &Reach, within: Cost, ending: Value) -> wayfile::Result<Value> {
+fn feature(
+    database: &Database,
+    reach: &Reach,
+    within: Cost,
+    ending: Value,
+) -> wayfile::Result<Value> {
     let geometry = Geometries::of(database).areas(reach.isochrone())?;
-    let mut properties =
-        joined(json!({"within": cost_json(Some(within)), "node_count": reach.nodes().len()}), ending);
+    let mut properties = joined(
+        json!({"within": cost_json(Some(within)), "node_count": reach.nodes().len()}),
+        ending,
+    );
     if let attribution = database.info().attribution
         && !attribution.is_empty()
     {

@@ -54,7 +54,10 @@ fn batch_takes_coordinates_and_spares_its_inputs() {
     for input in ["db", "./pairs.csv"] {
         assert!(run(&folder, &format!("{batch} -o {input}")).2.contains("overwrite an input"));
     }
-    assert_eq!(run(&folder, batch).1, "p,q,to,cost,status\n-73.985,40.7,b,500,ok\n");
+    assert_eq!(
+        run(&folder, batch).1,
+        "p,q,to,cost,status,from_snap_distance,to_snap_distance\n-73.985,40.7,b,500,ok,0,\n"
+    );
 }
 
 #[test]

@@ -7,6 +7,8 @@ mod batch;
 mod cases;
 mod columns;
 mod formats;
+mod overture;
+mod snaps;
 
 use std::path::{Path, PathBuf};
 use std::process::Command;

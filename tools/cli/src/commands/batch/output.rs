@@ -38,7 +38,12 @@ pub struct Output<'a> {
 }
 
 impl<'a> Output<'a> {
-    pub fn begin(mut writer: Writer, form: Form<'a>, snaps: Snaps, header: &[String]) -> io::Result<Self> {
+    pub fn begin(
+        mut writer: Writer,
+        form: Form<'a>,
+        snaps: Snaps,
+        header: &[String],
+    ) -> io::Result<Self> {
         let added = [
             ("cost", true),
             ("status", true),
@@ -48,7 +53,9 @@ impl<'a> Output<'a> {
             ("edges", form.paths),
         ];
         let added = added.into_iter().filter_map(|(name, wanted)| wanted.then_some(name));
-        let added = added.chain(form.measures.names()).chain(SNAP_DISTANCES.into_iter().filter(|_| form.snap_distances));
+        let added = added
+            .chain(form.measures.names())
+            .chain(SNAP_DISTANCES.into_iter().filter(|_| form.snap_distances));
         let is_repeated = |name: &&str| !form.json && header.iter().any(|own| own.trim() == *name);
         for name in added.clone().filter(is_repeated) {
             tell(&format!(
@@ -110,7 +117,9 @@ impl<'a> Output<'a> {
             add(spaced(ids, route().flat_map(|route| route.edges())));
         }
         form.measures.cells(answer.measures()).for_each(|cell| add(&cell));
- if form.snap_distances { answer.snap_distances().into_iter().for_each(|it| add(&snaps.cell(it))); }
+        if form.snap_distances {
+            answer.snap_distances().into_iter().for_each(|it| add(&snaps.cell(it)));
+        }
         line.push(b'\n');
         Ok(())
     }

@@ -57,15 +57,15 @@ impl Accuracy {
 
 #[derive(Clone, Copy)]
 pub struct Form {
- pub json: bool,
- pub accuracy: Accuracy,
- pub snap_distances: bool,
+    pub json: bool,
+    pub accuracy: Accuracy,
+    pub snap_distances: bool,
 }
 
 pub struct AnswerWriter<'m> {
     writer: Writer,
     form: Form,
- snaps: Snaps,
+    snaps: Snaps,
     measures: &'m Measures,
     is_empty: bool,
 }
@@ -75,15 +75,13 @@ impl<'m> AnswerWriter<'m> {
         mut writer: Writer,
         form: Form,
         measures: &'m Measures,
- snaps: Snaps,
+        snaps: Snaps,
     ) -> io::Result<Self> {
         let header = ["query", "rank", "place", "cost"].into_iter();
         let header = header.chain(form.accuracy.cell("approximate")).chain(measures.names());
-match form.json {
+        match form.json {
             true => writer.text(br#"{"rows":["#)?,
-            false => {
-                writer.row(header.chain(form.snap_distances.then_some("snap_distance")))?
-            }
+            false => writer.row(header.chain(form.snap_distances.then_some("snap_distance")))?,
         }
         Ok(Self { writer, form, snaps, measures, is_empty: true })
     }
@@ -94,23 +92,23 @@ match form.json {
         query: &str,
         line: u64,
         answer: Result<impl IntoIterator<Item: Into<Found<'a>>>, &str>,
- snap_distance: Option<f64>,
+        snap_distance: Option<f64>,
     ) -> io::Result<()> {
- self.snaps.count([snap_distance]);
+        self.snaps.count([snap_distance]);
         let (status, places) =
             (*answer.as_ref().err().unwrap_or(&"ok"), answer.into_iter().flatten());
         if self.form.json {
             let comma = if std::mem::take(&mut self.is_empty) { "" } else { "," };
             let places = places_json(places, self.measures);
             let row = json!({"line": line, "query": query, "status": status, "places": places});
- let row = self.snaps.add_to(row, "snap_distance", snap_distance);
+            let row = self.snaps.add_to(row, "snap_distance", snap_distance);
             return self.writer.text(format!("{comma}\n{row}").as_bytes());
         }
         for (Found { id, cost, values, .. }, rank) in places.map(Into::into).zip(1_u64..) {
             let cells = [rank.to_string(), id.to_string(), cost.to_string()];
             let cells = [query].into_iter().chain(cells.iter().map(String::as_str));
             let moved = self.form.snap_distances.then(|| self.snaps.cell(snap_distance));
-let values = Vec::from_iter(self.measures.cells(values).chain(moved));
+            let values = Vec::from_iter(self.measures.cells(values).chain(moved));
             let cells = cells.chain(self.form.accuracy.cell("true"));
             self.writer.row(cells.chain(values.iter().map(String::as_str)))?;
         }

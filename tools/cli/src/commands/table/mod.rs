@@ -155,7 +155,8 @@ fn answer(arguments: &Arguments) -> Outcome {
         write_measures(&mut writer, measures, spools)?;
         for ((name, list), distances) in SNAP_DISTANCES.iter().zip(&lists).zip(&furthest) {
             if distances.iter().any(Option::is_some) {
-                let all = Value::from_iter(list.spread(distances).into_iter().map(|it| snaps.json(it)));
+                let all =
+                    Value::from_iter(list.spread(distances).into_iter().map(|it| snaps.json(it)));
                 writer.text(format!(r#","{name}":{all}"#).as_bytes())?;
             }
         }
@@ -218,7 +219,7 @@ impl<'a> CostFormatter<'a> {
             lists,
             measures: &arguments.measures,
             json: arguments.json,
- snaps: (arguments.snap_distances && !arguments.json).then_some(snaps),
+            snaps: (arguments.snap_distances && !arguments.json).then_some(snaps),
             cells: lists.each_ref().map(|list| list.labels.iter().map(cell).collect()),
         }
     }
@@ -226,7 +227,8 @@ impl<'a> CostFormatter<'a> {
     fn begin(&self, writer: &mut Writer) -> io::Result<()> {
         if !self.json {
             let header = ["source", "target", "cost"].into_iter().chain(self.measures.names());
-            return writer.row(header.chain(SNAP_DISTANCES.into_iter().filter(|_| self.snaps.is_some())));
+            return writer
+                .row(header.chain(SNAP_DISTANCES.into_iter().filter(|_| self.snaps.is_some())));
         }
         let [sources, targets] = self.lists.each_ref().map(|list| json!(list.labels));
         writer.text(format!(r#"{{"sources":{sources},"targets":{targets},"costs":["#).as_bytes())
@@ -280,7 +282,8 @@ impl<'a> CostFormatter<'a> {
                 value.map_or(Ok(()), |value| write!(text, "{value}"))?;
             }
             if let Some(snaps) = self.snaps {
-                let found = source.zip(cell).map(|((band, at), cell)| band.snap_distances(at, cell.0));
+                let found =
+                    source.zip(cell).map(|((band, at), cell)| band.snap_distances(at, cell.0));
                 let [from, to] = found.unwrap_or_default().map(|it| snaps.cell(it));
                 write!(text, ",{from},{to}")?;
             }
