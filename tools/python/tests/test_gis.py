@@ -82,3 +82,19 @@ def test_batch_frame_reads_a_table_as_batch_does(town, caplog):
         db.batch_frame(trips.assign(timestamp=times))
     renamed = trips.set_axis(["a", "b"], axis=1)
     assert db.batch_frame(renamed, columns={"from": "a", "to": "b"})["status"][0] == "ok"
+
+
+def test_no_query_hides_how_far_a_point_was_moved(tmp_path):
+    db = wayfile.build(ROOT / "tests" / "cases" / "tables" / "island.geojson", tmp_path / "i.way")
+    with wayfile.write(db.path) as writer:
+        writer.add_places("shops", pd.DataFrame({"id": ["shop"], "lon": [8.001], "lat": [49.0]}))
+    db, street, island = wayfile.open(tmp_path / "i.way"), (8.0, 49.0), (8.004, 49.008)
+    trips = pd.read_csv(ROOT / "tests" / "cases" / "tables" / "island-trips.csv")
+    for ask in [
+        lambda: db.batch_frame(trips)["to_snap_distance"][0],
+        lambda: db.tables([street], [island], snap_distances=True)["target_snap_distance"][0, 0],
+        lambda: db.nearest("shops", island, snap_distances=True)["snap_distance"][0],
+        lambda: db.reach(island, 150).snap_distance,
+    ]:
+        with pytest.warns(wayfile.WayfileWarning, match="890 m"):
+            assert ask() == pytest.approx(889.56, abs=0.05)

@@ -286,7 +286,9 @@ class Database:
         names, shape = measure_names(measures, ["cost"]), (len(sources), len(targets))
         layers, notes = asked._router.table(ends, threads, names, snap_distances)
         warn(notes)
-        names = [*names, "source_snap_distance", "target_snap_distance"] if snap_distances else names
+        names = (
+            [*names, "source_snap_distance", "target_snap_distance"] if snap_distances else names
+        )
         return {name: it.reshape(shape) for name, it in zip(["cost", *names], layers, strict=True)}
 
     def nearest(
@@ -313,7 +315,9 @@ class Database:
         asked = self.using(**options)
         summed = measure_names(measures, ["query", "rank", "place", "name", "cost"])
         starts = asked._places(column)
-        found, ids, names, values, notes = asked._router.nearest(place_set, starts, k, within, summed)
+        found, ids, names, values, notes = asked._router.nearest(
+            place_set, starts, k, within, summed
+        )
         warn(notes)
         headings = ["cost", *summed, *(["snap_distance"] if snap_distances else [])]
         rows, labels = found.astype(np.int64), _columns.labels(column)

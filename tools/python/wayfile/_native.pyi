@@ -12,7 +12,9 @@ _Table: TypeAlias = tuple[str, dict[str, Any]]
 _Notes: TypeAlias = list[tuple[str, bool]]
 _Polygons: TypeAlias = list[list[list[tuple[float, float]]]]
 _Tally: TypeAlias = tuple[int, list[int], _Notes]
-Answers: TypeAlias = tuple[_Floats, npt.NDArray[np.bool_], list[tuple[int, str]], list[_Floats], list[str]]
+Answers: TypeAlias = tuple[
+    _Floats, npt.NDArray[np.bool_], list[tuple[int, str]], list[_Floats], list[str]
+]
 
 def parse_size(text: str) -> int: ...
 def profile(name: str) -> str: ...
@@ -52,7 +54,9 @@ class Router:
         strict: bool,
         measures: list[str],
     ) -> Answers: ...
-    def table(self, ends: Sequence[object], threads: int, measures: list[str], snap_distances: bool) -> tuple[list[_Floats], list[str]]: ...
+    def table(
+        self, ends: Sequence[object], threads: int, measures: list[str], snap_distances: bool
+    ) -> tuple[list[_Floats], list[str]]: ...
     def nearest(
         self, set: str, origins: object, k: int, within: float | None, measures: list[str]
     ) -> tuple[npt.NDArray[np.uintp], _Ids, list[str], _Floats, list[str]]: ...

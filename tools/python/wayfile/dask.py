@@ -52,7 +52,8 @@ def batch(
     database = database.using(**options)
     # Answering no pairs finds bad columns and options here, and not on the workers.
     meta = database.batch_frame(pairs._meta, error=error)
-    return pairs.map_partitions(_route_partition, database, threads, error, list(meta.columns), meta=meta)  # type: ignore[no-any-return]
+    settings = (database, threads, error, list(meta.columns))
+    return pairs.map_partitions(_route_partition, *settings, meta=meta)  # type: ignore[no-any-return]
 
 
 def _fill_block(

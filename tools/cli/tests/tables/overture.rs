@@ -71,7 +71,7 @@ fn access_goes_by_heading_mode_time_and_vehicle_and_the_later_rule_decides() {
     ] {
         let notes = build(&desk, json!({"access_restrictions": rules}), building);
         assert_eq!(passes(&desk, asking), expected, "{rules}{building}{asking}");
-        assert!(!notes.contains("warning"), "{notes}");
+        assert!(!notes.contains("not read"), "{notes}");
     }
     let notes = build(&desk, json!({"access_restrictions": [denied(json!({"moon": "full"}))]}), "");
     assert_says(&notes, "left out (segments: 1, such as in access_restrictions");
