@@ -136,6 +136,7 @@ pub(in crate::import) fn read(
     let mut row = Row::new();
     while table.read(&mut row)? {
         loader.set_line(row.line());
+        load.unread.is_counted = false;
         load.add(&row, loader).map_err(|error| row.blame(error))?;
     }
     let Load { reading, model, ends, unread, edges, left_out, .. } = load;

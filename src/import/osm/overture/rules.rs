@@ -145,13 +145,14 @@ impl Rule {
 pub(super) struct Unread {
     segments: u64,
     first: Option<(&'static str, u64)>,
-    latest_line: Option<u64>,
+    /// Whether the current one has been counted.
+    pub is_counted: bool,
 }
 
 impl Unread {
     /// Passes on what was made of a rule in a `column`, and counts the row if that is nothing.
     pub fn take<T>(&mut self, made: Option<T>, column: &'static str, row: &Row) -> Option<T> {
-        if made.is_none() && self.latest_line.replace(row.line()) != Some(row.line()) {
+        if made.is_none() && !std::mem::replace(&mut self.is_counted, true) {
             self.segments += 1;
             self.first.get_or_insert((column, row.line()));
         }
