@@ -172,11 +172,12 @@ fn osrm_s_two_files_are_told_apart() {
         ]);
         inputs.build(inputs.import("map.osm").turn_costs(inputs.path("penalties.csv")));
         let time = || cost(&inputs.0.open(), "time", a, c).parse::<f64>().unwrap().round();
-        assert_eq!(time(), 25.0);
+        // A car does 0.85 of the limit, and takes 13.1 s for each way.
+        assert_eq!(time(), 29.0);
         update(&inputs, "time", &format!("{a},{b},{c},10\n")).unwrap();
-        assert_eq!(time(), 32.0);
+        assert_eq!(time(), 36.0);
         update(&inputs, "time", &format!("{a},{b},18,5\n")).unwrap();
-        assert_eq!(time(), 43.0);
+        assert_eq!(time(), 45.0);
         let error = update(&inputs, "distance", &format!("{a},{b},{c},10\n")).unwrap_err();
         assert!(error.message().contains("holds a time"), "{error}");
     }
