@@ -105,3 +105,17 @@ fn a_prohibited_transition_binds_one_heading_and_its_modes() {
         assert_eq!(passes(&desk, asking), expected, "{when}{asking}");
     }
 }
+
+#[test]
+fn a_table_says_how_far_a_place_moved_to_the_roads_that_are_open_at_each_departure() {
+    let desk = Desk::new();
+    let rush = json!([{"access_type": "denied", "when": {"during": "07:00-09:00"}}]);
+    build(&desk, json!({"access_restrictions": rush}), "");
+    desk.write(
+        "from.csv",
+        "lon,lat,depart\n10,49.99,2026-06-01T12:00\n10,49.99,2026-06-01T08:00\n",
+    );
+    desk.write("to.csv", "lon,lat\n10,50.002\n");
+    let table = "table db --sources from.csv --targets to.csv --snap-distances";
+    assert_eq!(desk.column(table, "target_snap_distance"), ["0", "222.39"]);
+}
