@@ -142,7 +142,6 @@ impl Diagnostic {
     }
 
     /// A cause whose subject is an option.
-    #[cfg(feature = "import")]
     pub(crate) fn of_option(name: &'static str, predicate: impl fmt::Display) -> Self {
         let subject = Term::Option(name).to_string();
         let terms = vec![(0..subject.len(), Term::Option(name))];
