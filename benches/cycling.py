@@ -28,7 +28,9 @@ def read_map() -> tuple[list[Point], set[frozenset[Point]]]:
     homes: list[Point] = []
     trunk: set[frozenset[Point]] = set()
     for way in osmium.FileProcessor(EXTRACT).with_locations():
-        kind = way.tags.get("highway") if way.is_way() else None
+        if not isinstance(way, osmium.osm.Way):
+            continue
+        kind = way.tags.get("highway")
         if kind in ("residential", "trunk", "trunk_link"):
             line = [rounded((node.lon, node.lat)) for node in way.nodes if node.location.valid()]
             homes += line[:1] if kind == "residential" else []

@@ -169,8 +169,8 @@ def compare(command: Path, extract: Path, profile: str, outliers: int) -> None:
     run(command, "build", extract, "-o", database, "--force", "--profile", profile)
     bounds = json.loads(run(command, "info", database, "--json"))["bounds"]
     rows = [
-        (pair, ours(command, database, pair), *peers)
-        for pair, *peers in peers_routes(extract, folder, bounds)
+        (pair, ours(command, database, pair), first, second)
+        for pair, first, second in peers_routes(extract, folder, bounds)
     ]
     trips = [(pair, (own, first, second)) for pair, own, first, second in rows if own]
     columns = list(zip(*(routes for _, routes in trips), strict=True))
@@ -190,7 +190,7 @@ def compare(command: Path, extract: Path, profile: str, outliers: int) -> None:
 
     for pair, routes in sorted(trips, key=distance_from_peers, reverse=True)[:outliers]:
         print(" ", *pair, *(f"{it.metres():.0f} m {it.seconds:.0f} s;" for it in routes))
-    for pair, own, *_ in rows:
+    for pair, own, _, _ in rows:
         if own is None and outliers:
             print(" ", *pair, "no route")
 
