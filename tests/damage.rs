@@ -28,7 +28,7 @@ const SIDE: usize = 14;
 const TRAFFIC: [&str; 5] = ["traffic", "profiles", "least-times", "windows", "labels"];
 
 /// The kinds of section that have no pages in a new file. `tests/format` damages the rows of format 1.
-const EMPTY: [&str; 3] = ["rows", "least-rows", "turns"];
+const EMPTY: [&str; 4] = ["rows", "least-rows", "turns", "crs"];
 
 /// The kinds that only a file from OpenStreetMap has. `tests/format` damages those too.
 const OF_MAPS: [&str; 2] = ["conditions", "road-attributes"];
