@@ -11,6 +11,7 @@ use crate::graph::Graph;
 use crate::inspect::{self, Info, Node};
 use crate::places::{PlaceSet, StoredPlace};
 use crate::query::{Query, QueryOptions};
+use crate::scratch::Resources;
 use crate::store::{self, IoMode, IoStats, PageRun, Reader, SMALLEST_POOL, Store};
 
 /// How a database is opened.
@@ -231,7 +232,8 @@ impl Database {
             std::hint::black_box(bytes);
             Ok(())
         };
-        crate::tree::recompute(&self.contents.snapshot, self.contents.tables(0), sink).map(drop)
+        crate::tree::recompute(&self.contents.snapshot, self.contents.tables(0), 1 << 30, sink)
+            .map(drop)
     }
 
     /// Reads the whole file and returns what is wrong with it: one error for each damaged page, or
@@ -243,8 +245,18 @@ impl Database {
     /// # Ok::<(), wayfile::Error>(())
     /// ```
     pub fn check(&self) -> Result<Vec<Error>> {
-        let problems =
-            inspect::check(&self.contents).map_err(|error| self.contents.with_path(error))?;
+        self.check_in(Resources::budget(None)?)
+    }
+
+    /// [`check`](Self::check) with a memory budget in bytes, beside the pool. The default is that of a
+    /// build. It fails with [`ErrorKind::Limit`](crate::ErrorKind) if a matrix does not fit.
+    pub fn check_within(&self, memory: u64) -> Result<Vec<Error>> {
+        self.check_in(Resources::budget(Some(memory))?)
+    }
+
+    fn check_in(&self, budget: usize) -> Result<Vec<Error>> {
+        let problems = inspect::check(&self.contents, budget)
+            .map_err(|error| self.contents.with_path(error))?;
         Ok(problems.into_iter().map(|error| self.contents.with_path(error)).collect())
     }
 }

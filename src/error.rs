@@ -192,9 +192,21 @@ impl Diagnostic {
     }
 }
 
+/// A cause may quote an id or a cell, and must hold nothing that a terminal would act on.
+fn printable(text: String) -> String {
+    if !text.contains(char::is_control) {
+        return text;
+    }
+    let spell = |letter: char| match letter.is_control() {
+        true => letter.escape_debug().to_string(),
+        false => letter.into(),
+    };
+    text.chars().map(spell).collect()
+}
+
 impl<T: Into<String>> From<T> for Diagnostic {
     fn from(cause: T) -> Self {
-        let text = cause.into();
+        let text = printable(cause.into());
         Self { cause_length: text.len(), text, terms: Vec::new(), severity: Severity::Note }
     }
 }
@@ -224,6 +236,7 @@ struct Detail {
     line: Option<u64>,
     page: Option<u64>,
     source: Option<io::Error>,
+    may_have_committed: bool,
 }
 
 impl Error {
@@ -237,6 +250,7 @@ impl Error {
             line: None,
             page: None,
             source: None,
+            may_have_committed: false,
         }))
     }
 
@@ -274,6 +288,7 @@ impl Error {
             io::ErrorKind::StorageFull | io::ErrorKind::QuotaExceeded => {
                 "; the disk is full: free some space or use another disk"
             }
+            io::ErrorKind::FileTooLarge => "; the process or the file system limits a file's size",
             _ => "",
         };
         let mut error = Self::new(ErrorKind::Io, format!("cannot {action}: {source}{advice}"));
@@ -292,7 +307,7 @@ impl Error {
     /// An error of this kind and advice, with `prefix` before its cause and no file, line or page.
     #[cold]
     pub(crate) fn prefixed(&self, prefix: &str) -> Self {
-        let mut diagnostic = self.0.diagnostic.clone();
+        let (mut diagnostic, prefix) = (self.0.diagnostic.clone(), &printable(prefix.into()));
         diagnostic.text.insert_str(0, prefix);
         diagnostic.cause_length += prefix.len();
         for (bytes, _) in &mut diagnostic.terms {
@@ -319,6 +334,17 @@ impl Error {
     pub(crate) fn on_page(mut self, page: u32) -> Self {
         self.0.page.get_or_insert(page.into());
         self
+    }
+
+    pub(crate) fn after_commit(mut self) -> Self {
+        self.0.may_have_committed = true;
+        self
+    }
+
+    /// Whether a commit, a build or a compaction failed so late that it may have taken effect. After
+    /// any other error the database is as it was, and the work can safely be done again.
+    pub fn may_have_committed(&self) -> bool {
+        self.0.may_have_committed
     }
 
     /// Whether it ends a whole batch: the database is at fault, or the query was cancelled.

@@ -79,6 +79,8 @@ mod crs;
 mod database;
 mod draw;
 mod error;
+#[doc(hidden)]
+pub mod fork;
 mod graph;
 #[cfg(feature = "import")]
 pub mod import;
@@ -126,9 +128,13 @@ pub use places::{CellKind, Neighbour, NewPlace, PlaceSetInfo, StoredPlace};
 pub use query::{Method, Query, QueryOptions};
 pub use reach::{Reach, ReachOptions};
 pub use route::{Departure, Details, Leg, Route, RouteOptions, TimeBounds, Trace};
+#[doc(hidden)]
+pub use search::WhatIfBudget;
 pub use search::{Area, Constraints, EdgeView};
 pub use size::parse_size;
 pub use sketch::DiskcpOptions;
+#[doc(hidden)]
+pub use store::NewFile;
 pub use store::{IoCounts, IoMode, IoStats, PageRun};
 pub use table::{CostTable, TableBands};
 pub use traffic::{TrafficOptions, TrafficReport, TravelTimes};

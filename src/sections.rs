@@ -56,7 +56,7 @@ pub(crate) const KINDS: &[Kind] = &[
     kind("fragments", Role::Network, "the list of fragments"),
     kind("sketch", Role::Network, "each fragment's boundary sets"),
     kind("places", Role::Network, "the places of a set, by leaf").up_to(2),
-    kind("cells", Role::Network, "the tight and loose cells of a set in a metric"),
+    kind("cells", Role::Network, "the tight and loose cells of a set in a metric").up_to(2),
     kind("measures", Role::Network, "a measure for each entry of a metric's matrices"),
     kind("measure-closures", Role::Network, "a measure for each entry of a metric's closures"),
     kind("weights", Role::Metric, "each arc's weight, and each turn's"),

@@ -29,6 +29,11 @@ pub fn parse_size(text: &str) -> Result<u64> {
     }
 }
 
+/// A size as [`parse_size`] reads it, rounded up to whole mebibytes.
+pub(crate) fn mebibytes(bytes: u64) -> String {
+    format!("{}MiB", bytes.div_ceil(1 << 20))
+}
+
 #[cfg(test)]
 mod tests {
     use super::parse_size;

@@ -3,11 +3,13 @@
 use rustc_hash::FxHashMap;
 
 use super::adjacency::Adjacency;
+use super::contraction::Contraction;
 use super::cut::{DIRECTIONS, Side, minimum_cuts, project};
+use super::embed::Trust;
 use super::record::{End, JoinedEdge};
 use super::settings::Settings;
 use crate::error::Result;
-use crate::graph::{Cell, Key};
+use crate::graph::{Cell, Key, Word};
 use crate::scratch::Spill;
 
 /// What an edge takes while its chunk is partitioned, beyond its record.
@@ -57,25 +59,59 @@ impl EdgeRun {
         }
     }
 
-    fn for_each(&self, mut visit: impl FnMut(JoinedEdge<'_>) -> Result<bool>) -> Result<bool> {
-        let mut records = self.records.records();
+    /// Shows each edge, and its ends with their cells in some positions, until `visit` returns false.
+    fn for_each(
+        &self,
+        positions: &Positions,
+        mut visit: impl FnMut(JoinedEdge<'_>, [End; 2]) -> Result<bool>,
+    ) -> Result<bool> {
+        let (mut records, mut cells) =
+            (self.records.records(), positions.stand_in.as_ref().map(Spill::records));
         while let Some(record) = records.next()? {
-            if !visit(JoinedEdge::read(record)?)? {
+            let edge = JoinedEdge::read(record)?;
+            let mut ends = edge.ends;
+            if let Some(cells) = cells.as_mut().map(|cells| cells.next()).transpose()?.flatten() {
+                [ends[0].cell, ends[1].cell] =
+                    [[0, 1], [2, 3]].map(|cell| cell.map(|at| u32::at(cells, at) as i32));
+            }
+            if !visit(edge, ends)? {
                 return Ok(false);
             }
         }
         Ok(true)
     }
 
-    /// Two runs that share few nodes, neither of them empty. The run has at least two edges.
-    pub fn halve(self, settings: &Settings) -> Result<[Self; 2]> {
+    fn stand_in_positions(&self, settings: &Settings) -> Result<Positions> {
+        let stand_in = Contraction(settings).positions(&|visit| {
+            self.for_each(&Positions::default(), |_, ends| {
+                visit(ends.map(|end| end.key)).map(|()| true)
+            })
+            .map(drop)
+        })?;
+        let (mut positions, mut sample) =
+            (Positions { stand_in: Some(stand_in), sample: Vec::new() }, Vec::new());
+        let mut numbers = (0..self.stride).cycle();
+        self.for_each(&positions, |_, [end, _]| {
+            sample.extend((numbers.next() == Some(0)).then_some((end.cell, end.key)));
+            Ok(true)
+        })?;
+        positions.sample = sample;
+        Ok(positions)
+    }
+
+    /// The sparsest of the balanced cuts across each direction, with the positions that it goes by.
+    fn best_cut(
+        &self,
+        settings: &Settings,
+        positions: Positions,
+    ) -> Result<Option<(BandCut, Positions)>> {
         // Two bands at a time whatever the thread count, so that the file does not depend on it.
         let capacity = (settings.memory as u64 / 4 / BYTES_PER_BAND_EDGE).min(1 << 28);
         let mut cuts = Vec::new();
         for direction in (0..DIRECTIONS).step_by(2) {
             let (first, second) = crate::parallel::join(
-                || self.cut(direction, capacity),
-                || self.cut(direction + 1, capacity),
+                || self.cut(&positions, direction, capacity),
+                || self.cut(&positions, direction + 1, capacity),
             );
             cuts.extend(first?.into_iter().chain(second?));
         }
@@ -83,15 +119,28 @@ impl EdgeRun {
         let best = cuts
             .into_iter()
             .min_by(|a, b| a.sparsity(self.count).total_cmp(&b.sparsity(self.count)));
+        Ok(best.map(|cut| (cut, positions)))
+    }
 
+    /// Two runs that share few nodes, neither of them empty. The run has at least two edges.
+    pub fn halve(mut self, settings: &Settings, trust: Trust) -> Result<[Self; 2]> {
+        let given = Positions { stand_in: None, sample: std::mem::take(&mut self.sample) };
+        let mut best = if trust == Trust::None { None } else { self.best_cut(settings, given)? };
+        let is_good = |(cut, _): &(BandCut, _)| cut.separator as f64 <= (self.count as f64).sqrt();
+        if trust != Trust::Full || !best.as_ref().is_some_and(is_good) {
+            let other = self.best_cut(settings, self.stand_in_positions(settings)?)?;
+            let sparsity = |(cut, _): &(BandCut, _)| cut.sparsity(self.count);
+            best = best.into_iter().chain(other).min_by(|a, b| sparsity(a).total_cmp(&sparsity(b)));
+        }
+        let (cut, positions) = best.unzip();
         let (mut halves, mut in_band, mut seen) =
             ([Self::new(settings), Self::new(settings)], 0, 0);
-        self.for_each(|edge| {
+        self.for_each(&positions.unwrap_or_default(), |edge, ends| {
             seen += 1;
-            let right = match &best {
+            let right = match &cut {
                 // No balanced cut: split by order. The tree refuses a separator that is too large.
                 None => seen > self.count / 2,
-                Some(cut) => cut.band.outside(&edge).unwrap_or_else(|| {
+                Some(cut) => cut.band.outside(&ends).unwrap_or_else(|| {
                     in_band += 1;
                     cut.goes_right[in_band - 1]
                 }),
@@ -102,9 +151,14 @@ impl EdgeRun {
     }
 
     /// The best cut in the widest band that fits, across one direction.
-    fn cut(&self, direction: usize, capacity: u64) -> Result<Option<BandCut>> {
+    fn cut(
+        &self,
+        positions: &Positions,
+        direction: usize,
+        capacity: u64,
+    ) -> Result<Option<BandCut>> {
         let mut ranks: Vec<Rank> =
-            self.sample.iter().map(|&(cell, key)| (project(cell, direction), key)).collect();
+            positions.sample.iter().map(|&(cell, key)| (project(cell, direction), key)).collect();
         ranks.sort_unstable();
         let mut reach = (0.4 * capacity as f64 / self.count as f64).min(0.25) * ranks.len() as f64;
         // The sample only estimates how many edges the band holds, so narrow it if it overflows.
@@ -115,7 +169,7 @@ impl EdgeRun {
                 low: ranks[middle - half_width],
                 high: ranks[middle + half_width],
             };
-            if let Some(loaded) = self.load(band, capacity)? {
+            if let Some(loaded) = self.load(positions, band, capacity)? {
                 return Ok(Some(loaded.cut(band)));
             }
             reach /= 3.0;
@@ -124,14 +178,14 @@ impl EdgeRun {
     }
 
     /// `None` if more than `capacity` edges touch the band.
-    fn load(&self, band: Band, capacity: u64) -> Result<Option<Loaded>> {
+    fn load(&self, positions: &Positions, band: Band, capacity: u64) -> Result<Option<Loaded>> {
         let (mut loaded, mut numbers) = (Loaded::default(), FxHashMap::<Key, u32>::default());
-        let complete = self.for_each(|edge| {
-            if let Some(right) = band.outside(&edge) {
+        let complete = self.for_each(positions, |_, ends| {
+            if let Some(right) = band.outside(&ends) {
                 loaded.outside[usize::from(right)] += 1;
                 return Ok(true);
             }
-            let pair = edge.ends.map(|end| {
+            let pair = ends.map(|end| {
                 let number = *numbers.entry(end.key).or_insert_with(|| {
                     loaded.terminals.push(band.side(&end));
                     loaded.pull.push(project(end.cell, band.direction));
@@ -146,6 +200,14 @@ impl EdgeRun {
         })?;
         Ok(complete.then_some(loaded))
     }
+}
+
+/// Where a cut takes the nodes to lie.
+#[derive(Default)]
+struct Positions {
+    /// For each edge, if they are not the nodes' own.
+    stand_in: Option<Spill>,
+    sample: Vec<(Cell, Key)>,
 }
 
 /// A node's position in the order along a direction. The key breaks ties.
@@ -170,9 +232,9 @@ impl Band {
 
     /// For an edge that lies wholly to one side: whether that is the right.
     #[inline]
-    fn outside(&self, edge: &JoinedEdge<'_>) -> Option<bool> {
-        let side = self.side(&edge.ends[0]);
-        (side != Side::Between && side == self.side(&edge.ends[1])).then_some(side == Side::Right)
+    fn outside(&self, ends: &[End; 2]) -> Option<bool> {
+        let side = self.side(&ends[0]);
+        (side != Side::Between && side == self.side(&ends[1])).then_some(side == Side::Right)
     }
 }
 

@@ -5,6 +5,17 @@ use crate::graph::Cell;
 
 const UNSEEN: i32 = -1;
 
+/// How far the nodes' own positions can be relied on to find small cuts.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Trust {
+    /// There are none, or they have proved useless.
+    None,
+    /// Many nodes share one, so stand-ins are tried too.
+    Doubtful,
+    /// Stand-ins are tried only if the cut is larger than a grid's would be.
+    Full,
+}
+
 /// Positions under which nodes that are few hops apart lie close, and components lie apart.
 pub(super) fn embed(graph: &Adjacency) -> Vec<Cell> {
     let mut cells = vec![[0; 2]; graph.len()];

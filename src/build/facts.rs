@@ -129,6 +129,10 @@ pub(crate) enum Manoeuvre {
 }
 
 impl Manoeuvre {
+    /// In the order of their numbers.
+    pub(super) const ALL: [Self; 6] =
+        [Self::Left, Self::Right, Self::Straight, Self::UTurn, Self::Entry, Self::Exit];
+
     /// Whether a change of direction, in degrees to the right, can be this.
     pub(super) fn fits(self, angle: f64) -> bool {
         match self {

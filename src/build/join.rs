@@ -1,6 +1,7 @@
 //! Joining each edge to what is known of its two nodes, by two external sorts.
 
 use super::band::EdgeRun;
+use super::crowds::Crowds;
 use super::junction::{Junctions, Ways};
 use super::record::{EdgeEnd, End, JoinedEdge, Origin, Spooled, id_of};
 use super::settings::Settings;
@@ -41,6 +42,7 @@ impl Join<'_> {
         mut mentions: Sorted,
         edge_count: u64,
         junctions: &mut Junctions<'_>,
+        crowds: &mut Crowds,
     ) -> Result<(EdgeRun, u64)> {
         let Settings { scratch, memory, reporter, .. } = self.settings;
         let (mut run, mut by_edge) =
@@ -52,11 +54,24 @@ impl Join<'_> {
             if self.grid.is_some() && node.cell.is_none() {
                 return Err(self.unplaced(key, &node)?);
             }
+            node.cell.into_iter().for_each(|cell| crowds.add(cell));
             let degree = u32::try_from(node.ends.len())
                 .map_err(|_| Error::limit("a node has more than 2^32 edges"))?;
             let mut end =
                 End { key, cell: node.cell.unwrap_or_default(), degree, ..End::default() };
-            junctions.number(&mut end, &node.ends, &mut ways)?;
+            let (automaton, id) =
+                (junctions.automaton, || id_of(key, &String::from_utf8_lossy(&node.text)));
+            let origin = automaton.overfull.filter(|it| it.0 == key).map(|it| it.1);
+            if !junctions.number(&mut end, &node.ends, &mut ways)? || origin.is_some() {
+                let cause =
+                    format!("too many different restricted approaches meet at node {}", id());
+                return Err(self
+                    .files
+                    .with_origin(Error::limit(cause), origin.unwrap_or_default()));
+            }
+            if automaton.first_full == Some(key) {
+                junctions.first_full = Some(id());
+            }
             for (edge_end, ways) in node.ends.iter().zip(&ways) {
                 record.clear();
                 end.write(&mut record);

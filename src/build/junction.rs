@@ -7,14 +7,15 @@
 //! zone, and one for a trip that has *entered* it, and so can never leave. A node where a zone meets
 //! other roads is a *gate*. A trip that passes one is on those roads, and so enters the zone beyond.
 
-use rustc_hash::FxHashMap;
+use serde::{Deserialize, Serialize};
 use smallvec::SmallVec;
 
 use super::record::{EdgeArc, EdgeEnd, End, Spooled, ZoneWays};
 use super::restrictions::{Automaton, MOST_VERTICES_PER_NODE};
 use super::zones::Zones;
-use crate::error::{Error, Result};
-use crate::graph::Key;
+use crate::error::Result;
+use crate::graph::{Id, Key};
+use crate::scratch::SpillMap;
 
 /// The most vertices and exits of a split node, together. With their ports, both ends of an edge
 /// then fit one leaf.
@@ -30,6 +31,7 @@ pub(super) struct Ways {
 }
 
 /// The turns of a split node at which a restriction has begun.
+#[derive(Clone, Default, Serialize, Deserialize)]
 pub(super) struct Restricted {
     /// For each vertex, a bit for each exit that it may take.
     pub exits: Vec<u64>,
@@ -38,20 +40,21 @@ pub(super) struct Restricted {
 }
 
 /// A way on from a node: an exit if that is split, and otherwise a directed edge's code.
-#[derive(Clone, Copy, PartialEq, Eq)]
+#[derive(Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
 pub(super) enum Onward {
     Exit(u8),
     Edge(u64),
 }
 
 /// A way on from one of a node's vertices that a condition may close.
+#[derive(Clone, Serialize, Deserialize)]
 pub(super) struct TimedTurn {
     pub vertex: u8,
     pub onward: Onward,
     pub condition: u32,
 }
 
-pub(super) type TimedTurns = FxHashMap<Key, Vec<TimedTurn>>;
+pub(super) type TimedTurns = SpillMap<Key, Vec<TimedTurn>>;
 
 /// Where a trip stands towards zones. A node in or at a zone that is not split has its vertices once
 /// for each, in this order. Only a gate has the last.
@@ -66,15 +69,23 @@ pub(super) struct Junctions<'a> {
     pub automaton: &'a Automaton,
     pub zones: Zones,
     pub are_split: bool,
-    pub restricted: FxHashMap<Key, Restricted>,
+    pub restricted: SpillMap<Key, Restricted>,
     pub timed: TimedTurns,
     /// How many had too many ways to be split.
     pub plain: u64,
+    /// The id of [`Automaton::first_full`].
+    pub first_full: Option<Id>,
 }
 
 impl Junctions<'_> {
     /// Numbers a node. Sets its vertices and exits in `node`, and replaces `ways` by those of its `ends`.
-    pub fn number(&mut self, node: &mut End, ends: &[EdgeEnd], ways: &mut Vec<Ways>) -> Result<()> {
+    /// Returns whether its restrictions fit.
+    pub fn number(
+        &mut self,
+        node: &mut End,
+        ends: &[EdgeEnd],
+        ways: &mut Vec<Ways>,
+    ) -> Result<bool> {
         ways.clear();
         ways.resize(ends.len(), Ways::default());
         let (mut has_zone, mut has_others) = (false, false);
@@ -87,19 +98,14 @@ impl Junctions<'_> {
         }
         if self.are_split && !ends.is_empty() {
             if self.split(node, ends, ways, has_zone && has_others)? {
-                return Ok(());
+                return Ok(true);
             }
             self.plain += 1;
         }
         let stages = if has_zone { 2 + usize::from(has_others) } else { 1 };
         let vertices = stages * (1 + self.automaton.states_at(node.key).len());
-        if vertices > MOST_VERTICES_PER_NODE {
-            return Err(Error::limit(
-                "too many different restricted approaches meet at one junction of a zone",
-            ));
-        }
         node.vertices = vertices as u8;
-        Ok(())
+        Ok(vertices <= MOST_VERTICES_PER_NODE)
     }
 
     /// Numbers it as a split node, unless it has too many ways.
@@ -115,7 +121,7 @@ impl Junctions<'_> {
         let mut vertices = SmallVec::<[(u32, Stage); 12]>::from_slice(&[(0, Stage::Outside)]);
         let mut exits = SmallVec::<[(u64, u32, Stage); 8]>::new();
         for stage in 0..2 {
-            for &state in states {
+            for &state in &states {
                 vertices
                     .extend(self.stages(automaton.code(state))?.get(stage).map(|&it| (state, it)));
             }
@@ -151,10 +157,9 @@ impl Junctions<'_> {
         };
         let unreached =
             mask(vertices.iter().map(|&(state, _)| state != 0 && !automaton.can_reach(state)));
-        self.restricted.insert(
-            node.key,
-            Restricted { exits: vertices.iter().map(allowed).collect(), unreached },
-        );
+        let exits_by_vertex = vertices.iter().map(allowed).collect();
+        self.restricted
+            .update(node.key, |it| *it = Restricted { exits: exits_by_vertex, unreached });
         for (vertex, &(state, _)) in (0..).zip(&vertices) {
             for (exit, &(code, ..)) in (0..).zip(&exits) {
                 self.time(node.key, vertex, Onward::Exit(exit), state, code);
@@ -175,7 +180,7 @@ impl Junctions<'_> {
     /// Notes the conditions on the way from a vertex, whose `state` it is, into the directed edge `code`.
     fn time(&mut self, node: Key, vertex: u8, onward: Onward, state: u32, code: u64) {
         for condition in self.automaton.conditions(state, code) {
-            self.timed.entry(node).or_default().push(TimedTurn { vertex, onward, condition });
+            self.timed.update(node, |turns| turns.push(TimedTurn { vertex, onward, condition }));
         }
     }
 

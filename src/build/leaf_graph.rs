@@ -7,6 +7,7 @@ use super::junction::Restricted;
 use super::record::{Details, End, JoinedEdge, Spooled};
 use crate::error::Result;
 use crate::graph::{ARRIVAL_PORT, DEPARTURE_PORT, Key, NO_EDGE, PortCounts};
+use crate::scratch::SpillMap;
 
 /// How a boundary can be crossed at a vertex. A boundary is in this order.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
@@ -36,13 +37,13 @@ pub(super) fn port_counts(boundary: &[BoundaryNode]) -> PortCounts {
 
 /// Chooses the split nodes' homes, as the leaves are written.
 pub(super) struct Homes {
-    restricted: FxHashMap<Key, Restricted>,
+    restricted: SpillMap<Key, Restricted>,
     /// For each node with edges in leaves still to come, how many of its edge ends have been seen.
     seen: FxHashMap<Key, u32>,
 }
 
 impl Homes {
-    pub fn new(restricted: FxHashMap<Key, Restricted>) -> Self {
+    pub fn new(restricted: SpillMap<Key, Restricted>) -> Self {
         Self { restricted, seen: FxHashMap::default() }
     }
 
@@ -134,7 +135,7 @@ impl<'a> LeafGraph<'a> {
         graph.add_vertices(&homes.restricted);
         graph.add_arcs();
         graph.add_turns(&homes.restricted);
-        Ok(graph)
+        homes.restricted.check().map(|()| graph)
     }
 
     fn collect(&mut self, joined: &'a [(JoinedEdge<'a>, u8)]) -> Result<()> {
@@ -205,7 +206,7 @@ impl<'a> LeafGraph<'a> {
     }
 
     /// Numbers the boundary first, by side and then by name, and then the rest breadth-first.
-    fn add_vertices(&mut self, restricted: &FxHashMap<Key, Restricted>) {
+    fn add_vertices(&mut self, restricted: &SpillMap<Key, Restricted>) {
         for node in self.breadth_first() {
             let LeafNode { end, inside, is_away, arrivals, exits, .. } = self.nodes[node];
             let mut add = |history, side| self.vertices.push(LeafVertex { node, history, side });
@@ -217,7 +218,7 @@ impl<'a> LeafGraph<'a> {
             let side = (end.exits.is_none() && inside < end.degree).then_some(Side::Both);
             (0..end.vertices).for_each(|history| add(history, side));
             if let Some(count) = end.exits {
-                let unreached = 1 | restricted.get(&end.key).map_or(0, |node| node.unreached);
+                let unreached = 1 | restricted.get(end.key).map_or(0, |node| node.unreached);
                 let outside = |count: u8, inside: u64| bits(((1 << count) - 1) & !inside);
                 outside(end.vertices, arrivals | unreached)
                     .for_each(|vertex| add(ARRIVAL_PORT + vertex, Some(Side::Entry)));
@@ -272,13 +273,13 @@ impl<'a> LeafGraph<'a> {
         self.arcs = arcs;
     }
 
-    fn add_turns(&mut self, restricted: &FxHashMap<Key, Restricted>) {
+    fn add_turns(&mut self, restricted: &SpillMap<Key, Restricted>) {
         for (arc, &LeafArc { tail, exit, .. }) in (0..=u8::MAX).zip(&self.arcs) {
             let Some(exit) = exit else { continue };
             let end = &self.nodes[self.vertices[usize::from(tail)].node].end;
-            let rules = restricted.get(&end.key);
+            let rules = restricted.get(end.key);
             let may_turn = |&from: &u8| {
-                let allowed = rules.map_or(u64::MAX, |it| it.exits[usize::from(from)]);
+                let allowed = rules.as_ref().map_or(u64::MAX, |it| it.exits[usize::from(from)]);
                 (allowed & end.zone.exits_from(from)) >> exit & 1 == 1
             };
             self.turns.extend((1..end.vertices).filter(may_turn).map(|from| [tail + from, arc]));

@@ -1,9 +1,11 @@
 //! Dividing a chunk's edges in two, again and again, by inertial flow.
 
+use rustc_hash::FxHashSet;
+
 use super::adjacency::Adjacency;
 use super::cut::{DIRECTIONS, Side, minimum_cuts, project};
 use super::edge_cut::Capacities;
-use super::embed::embed;
+use super::embed::{Trust, embed};
 use crate::graph::{Cell, MAX_ARCS, MAX_VERTICES};
 use crate::parallel;
 
@@ -25,6 +27,12 @@ const MERGED_PERCENT_WITH_TURNS: usize = 140;
 
 /// Larger regions are left as they are, since their time is cubic and a level's overhead no longer counts.
 const LARGEST_MERGED: usize = 256;
+
+/// The cut of a smaller piece says little about its positions.
+const FEWEST_JUDGED: usize = 500;
+
+/// Positions are given up once their cut is this many times as dense as that of stand-ins.
+const USELESS: f64 = 3.0;
 
 /// Pieces with fewer links are one thread's work.
 const PARALLEL_LINKS: usize = 2_000;
@@ -103,12 +111,13 @@ pub(super) enum Content {
 
 pub(super) struct Partitioner {
     pub fragment_size: u32,
-    pub has_positions: bool,
+    /// The positions that many nodes share.
+    pub crowded: FxHashSet<Cell>,
     pub has_turns: bool,
 }
 
 impl Partitioner {
-    pub fn plan(&self, piece: Piece) -> Plan {
+    pub fn plan(&self, piece: Piece, trust: Trust) -> Plan {
         let nodes = piece.nodes.len() as u32;
         let boundary: usize =
             piece.nodes.iter().filter(|node| node.on_boundary).map(Node::cut_size).sum();
@@ -116,12 +125,12 @@ impl Partitioner {
             return Plan { nodes, content: Content::Leaf(piece.links), separator: 0 };
         }
         let is_large = piece.links.len() > PARALLEL_LINKS;
-        let goes_right = self.bisect(&piece, is_large);
+        let (goes_right, trust) = self.bisect(&piece, is_large, trust);
         let ([left, right], separator) = divide(piece, &goes_right);
         let halves = if is_large {
-            parallel::join(|| self.plan(left), || self.plan(right)).into()
+            parallel::join(|| self.plan(left, trust), || self.plan(right, trust)).into()
         } else {
-            [self.plan(left), self.plan(right)]
+            [self.plan(left, trust), self.plan(right, trust)]
         };
 
         // A fragment must stay a region of its own, since its boundary matrix is the distance database.
@@ -150,16 +159,21 @@ impl Partitioner {
         Plan { nodes, content: Content::Region(children.collect()), separator: merged }
     }
 
-    /// Says for each link whether it goes to the right. Neither side is empty.
-    fn bisect(&self, piece: &Piece, is_large: bool) -> Vec<bool> {
+    /// Whether a cut is half as large again as that of a square grid, which has the largest that roads have.
+    fn is_poor(&self, attempt: &Attempt, nodes: usize) -> bool {
+        let of_grid =
+            if self.has_turns { 8.0 } else { 4.0 } / (nodes as f64 * (nodes as f64).sqrt());
+        nodes >= FEWEST_JUDGED && attempt.sparsity > 1.5 * of_grid
+    }
+
+    /// Says for each link whether it goes to the right, and how far the halves can trust their
+    /// positions. Neither side is empty.
+    fn bisect(&self, piece: &Piece, is_large: bool, trust: Trust) -> (Vec<bool>, Trust) {
         let pairs = piece.links.iter().map(|link| link.nodes);
-        let cells = match self.has_positions {
-            true => piece.nodes.iter().map(|node| node.cell).collect(),
-            false => embed(&Adjacency::undirected(piece.nodes.len(), pairs.clone())),
-        };
         // Boundary nodes are in a higher separator already, so no flow passes through them.
-        let inner =
-            pairs.filter(|pair| pair.iter().all(|&node| !piece.nodes[node as usize].on_boundary));
+        let inner = pairs
+            .clone()
+            .filter(|pair| pair.iter().all(|&node| !piece.nodes[node as usize].on_boundary));
         let graph = match self.has_turns {
             true => CutGraph::Edges(Capacities::new(
                 piece.nodes.len(),
@@ -167,17 +181,26 @@ impl Partitioner {
             )),
             false => CutGraph::Nodes(Adjacency::undirected(piece.nodes.len(), inner)),
         };
-        let attempt = |direction: usize| Attempt::new(piece, &graph, &cells, direction);
-        let sparser = |a: Attempt, b: Attempt| if b.sparsity < a.sparsity { b } else { a };
-        // Two at a time, so that the memory taken does not grow with the thread count.
-        let pair = |first: usize| match is_large {
-            true => parallel::map(first..first + 2, attempt).into_iter().reduce(sparser),
-            false => (first..first + 2).map(attempt).reduce(sparser),
-        };
-        let Some(Attempt { sides, direction, .. }) =
-            (0..DIRECTIONS).step_by(2).filter_map(pair).reduce(sparser)
-        else {
-            unreachable!()
+        let best_by = |cells: Vec<Cell>| (Attempt::best(piece, &graph, &cells, is_large), cells);
+        let own = (trust != Trust::None)
+            .then(|| best_by(piece.nodes.iter().map(|node| node.cell).collect()));
+        let is_crowded = |node: &Node| self.crowded.contains(&node.cell);
+        let is_doubtful = trust == Trust::Doubtful && piece.nodes.iter().any(is_crowded);
+        let ((Attempt { sides, direction, .. }, cells), trust) = match own {
+            Some(own) if !is_doubtful && !self.is_poor(&own.0, piece.nodes.len()) => {
+                (own, Trust::Full)
+            }
+            own => {
+                let other =
+                    best_by(embed(&Adjacency::undirected(piece.nodes.len(), pairs.clone())));
+                match own {
+                    Some(own) if own.0.sparsity <= other.0.sparsity => (own, trust),
+                    Some(own) if is_doubtful || own.0.sparsity <= USELESS * other.0.sparsity => {
+                        (other, trust)
+                    }
+                    _ => (other, Trust::None),
+                }
+            }
         };
 
         let pull: Vec<i64> = cells.iter().map(|&cell| project(cell, direction)).collect();
@@ -187,7 +210,7 @@ impl Partitioner {
         };
         let right = goes_right.iter().filter(|&&right| right).count();
         if right.min(goes_right.len() - right) > goes_right.len() / 16 {
-            return goes_right;
+            return (goes_right, trust);
         }
         // Nearly all links are between boundary nodes, or there is no small cut: halve them by position.
         let middles: Vec<i64> = piece
@@ -196,7 +219,7 @@ impl Partitioner {
             .map(|link| link.nodes.iter().map(|&node| pull[node as usize]).sum())
             .collect();
         let median = rank_at(&middles, middles.len() / 2);
-        (0..).zip(middles).map(|(link, middle)| (middle, link) >= median).collect()
+        ((0..).zip(middles).map(|(link, middle)| (middle, link) >= median).collect(), trust)
     }
 }
 
@@ -219,6 +242,22 @@ struct Attempt {
 }
 
 impl Attempt {
+    /// The sparsest over all directions.
+    fn best(piece: &Piece, graph: &CutGraph, cells: &[Cell], is_large: bool) -> Self {
+        let attempt = |direction: usize| Self::new(piece, graph, cells, direction);
+        let sparser = |a: Self, b: Self| if b.sparsity < a.sparsity { b } else { a };
+        // Two at a time, so that the memory taken does not grow with the thread count.
+        let pair = |first: usize| match is_large {
+            true => parallel::join(|| attempt(first), || attempt(first + 1)),
+            false => (attempt(first), attempt(first + 1)),
+        };
+        let best_of_pair = |first: usize| {
+            let (a, b) = pair(first);
+            sparser(a, b)
+        };
+        (2..DIRECTIONS).step_by(2).map(best_of_pair).fold(best_of_pair(0), sparser)
+    }
+
     fn new(piece: &Piece, graph: &CutGraph, cells: &[Cell], direction: usize) -> Self {
         let pull: Vec<i64> = cells.iter().map(|&cell| project(cell, direction)).collect();
         let quarter = (pull.len() - 1) / 4;

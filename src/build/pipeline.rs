@@ -2,8 +2,12 @@
 
 use std::sync::Arc;
 
+use rustc_hash::FxHashSet;
+
 use super::band::EdgeRun;
 use super::chunk::Chunk;
+use super::crowds::Crowds;
+use super::embed::Trust;
 use super::join::Join;
 use super::junction::{Junctions, MOST_WAYS};
 use super::leaf_graph::Homes;
@@ -14,14 +18,14 @@ use super::partition::Partitioner;
 use super::pieces::Pieces;
 use super::restrictions::Automaton;
 use super::road_writer::RoadWriter;
-use super::settings::{Settings, budget_of};
+use super::settings::Settings;
 use super::spool::Spool;
 use super::tree_writer::{Level, Subtree, TreeWriter};
 use super::turn_costs::TurnCosts;
 use super::turn_rule::RuledTurns;
 use super::zones::Zones;
 use crate::error::{Error, Result};
-use crate::graph::{Graph, GraphRecord, Leaf, MetricRecord, TurnsRecord, names};
+use crate::graph::{Cell, Graph, GraphRecord, Leaf, MetricRecord, Point, TurnsRecord, names};
 use crate::scratch::matrix_memory;
 use crate::sections;
 use crate::store::{Format, PAGE_SIZE, Reader, Rewrite, SMALLEST_POOL, Section, Transaction};
@@ -33,6 +37,8 @@ const WAIT_FOR_WRITER: std::time::Duration = std::time::Duration::from_secs(600)
 /// The input, joined and ready to be partitioned.
 struct Network {
     run: EdgeRun,
+    /// The positions that many nodes share.
+    crowded: FxHashSet<Cell>,
     record: GraphRecord,
     turns: Option<TurnsRecord>,
     automaton: Automaton,
@@ -85,28 +91,42 @@ fn join_edges(settings: &Settings, spool: Spool, report: &mut BuildReport) -> Re
         ..
     } = spool;
     settings.reporter.report("joining", 0, 4 * edge_count);
-    let automaton = Automaton::compile(&restrictions, &edges, &files, conditions.as_mut())?;
+    let automaton =
+        Automaton::compile(settings, &restrictions, (&edges, &files), conditions.as_mut())?;
     drop(restrictions);
     let zones =
         if conditions.is_some() { Zones::find(settings, &edges, edge_count)? } else { Zones::NONE };
-    let (are_split, (restricted, timed)) = (turn_costs.is_some(), Default::default());
-    let mut junctions =
-        Junctions { automaton: &automaton, zones, are_split, restricted, timed, plain: 0 };
+    let (are_split, restricted, timed) = (turn_costs.is_some(), settings.map(), settings.map());
+    let mut junctions = Junctions {
+        automaton: &automaton,
+        zones,
+        are_split,
+        restricted,
+        timed,
+        plain: 0,
+        first_full: None,
+    };
+    let mut crowds = Crowds::new(grid.as_ref());
     let (run, nodes) = Join { settings, edges: &edges, files: &files, grid }.run(
         mentions.finish()?,
         edge_count,
         &mut junctions,
+        &mut crowds,
     )?;
+    automaton.check()?;
     if nodes == 0 {
         return Err(Error::input("the network has no nodes"));
     }
-    if grid.is_none() && run.budget_needed() > settings.memory as u64 {
-        let cause = "a network without coordinates must be partitioned in memory, and this one does not fit the budget";
-        return Err(match run.budget_needed() {
-            u64::MAX => Error::limit(cause).advise("give its nodes' positions", []),
-            needed => Error::limit(cause)
-                .advise("give its nodes' positions, or build with {} or more", budget_of(needed)),
-        });
+    let crowds = crowds.finish();
+    if let (Some(&(cell, count)), Some(grid)) = (crowds.first(), &grid) {
+        let (Point { x, y }, more) =
+            (grid.point(cell), if count == nodes { "all" } else { "at least" });
+        report.diagnostics.push(
+            format!(
+                "One position, {x},{y}, is that of {more} {count} nodes. If it stands for an unknown one, then snapping, lines and lengths are wrong there."
+            )
+            .into(),
+        );
     }
     if automaton.unmatched > 0 {
         report.diagnostics.push(
@@ -124,6 +144,13 @@ fn join_edges(settings: &Settings, spool: Spool, report: &mut BuildReport) -> Re
         );
         report.diagnostics.push(note.into());
     }
+    if let Some(node) = &junctions.first_full {
+        let count = automaton.crowded_out;
+        let note = format!(
+            "Turn restrictions were left out where too many meet at one junction, such as node {node}: {count}."
+        );
+        report.diagnostics.push(note.into());
+    }
     if junctions.plain > 0 {
         let count = junctions.plain;
         let note = format!(
@@ -133,9 +160,10 @@ fn join_edges(settings: &Settings, spool: Spool, report: &mut BuildReport) -> Re
     }
     (report.nodes, report.edges) = (nodes, edge_count);
     (report.restrictions, report.unmatched_restrictions) =
-        (automaton.compiled, automaton.unmatched + automaton.ambiguous);
+        (automaton.compiled, automaton.unmatched + automaton.ambiguous + automaton.crowded_out);
     Ok(Network {
         run,
+        crowded: crowds.into_iter().map(|(cell, _)| cell).collect(),
         turns: are_split.then_some(TurnsRecord { turns: 0, plain_junctions: junctions.plain }),
         homes: Homes::new(junctions.restricted),
         roads: conditions.map(|table| RoadWriter::new(settings, table, junctions.timed)),
@@ -157,18 +185,20 @@ fn join_edges(settings: &Settings, spool: Spool, report: &mut BuildReport) -> Re
 
 fn write_file(
     settings: Settings,
-    Network { run, record, turns, automaton, homes, mut roads, ruled_turns, turn_costs }: Network,
+    Network { run, crowded, record, turns, automaton, homes, mut roads, ruled_turns, turn_costs }: Network,
     metrics: Vec<(String, MetricRecord)>,
     report: &mut BuildReport,
 ) -> Result<()> {
     // A section is packed once it is complete, so all are first written to a temporary file.
     let mut transaction = Transaction::staging(&settings.path, Arc::new(settings.scratch.file()?));
     let records: Vec<MetricRecord> = metrics.iter().map(|(_, record)| record.clone()).collect();
-    let partitioner = Partitioner {
-        fragment_size: settings.fragment_size,
-        has_positions: record.grid.is_some(),
-        has_turns: turns.is_some(),
+    let trust = match record.grid {
+        None => Trust::None,
+        Some(_) if crowded.is_empty() => Trust::Full,
+        Some(_) => Trust::Doubtful,
     };
+    let partitioner =
+        Partitioner { fragment_size: settings.fragment_size, crowded, has_turns: turns.is_some() };
     let mut leaves = LeafWriter::new(&settings, record, turns, homes, &records);
     leaves.roads = roads.as_mut();
     let tree = TreeWriter::new(&settings, leaves);
@@ -176,6 +206,7 @@ fn write_file(
         settings: &settings,
         automaton,
         partitioner,
+        trust,
         tree,
         done: 0,
         total: run.count,
@@ -253,6 +284,7 @@ struct RecursiveBisection<'a> {
     settings: &'a Settings,
     automaton: Automaton,
     partitioner: Partitioner,
+    trust: Trust,
     tree: TreeWriter<'a>,
     done: u64,
     total: u64,
@@ -263,12 +295,13 @@ impl RecursiveBisection<'_> {
     fn divide(&mut self, run: EdgeRun) -> Result<Subtree> {
         self.settings.reporter.report("partitioning", self.done, self.total);
         if run.count > 1 && run.budget_needed() > self.settings.memory as u64 {
-            let [left, right] = run.halve(self.settings)?;
+            let [left, right] = run.halve(self.settings, self.trust)?;
             let children = vec![self.divide(left)?, self.divide(right)?];
             return self.tree.join(children);
         }
         self.done += run.count;
         let (chunk, piece) = Chunk::load(run, &self.automaton)?;
-        self.tree.write(&chunk, self.partitioner.plan(piece), Level::AboveFragments)
+        self.automaton.check()?;
+        self.tree.write(&chunk, self.partitioner.plan(piece, self.trust), Level::AboveFragments)
     }
 }

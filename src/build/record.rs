@@ -3,11 +3,11 @@
 //! A *spooled* edge is what the loader was given. A *joined* edge is that, after a prefix with
 //! everything else that its leaf needs to know, so that no later stage has to look anything up.
 
-use super::edge::{Edge, TurnCost};
-use super::facts::SpooledFacts;
+use super::edge::{Edge, Restriction, TurnCost};
+use super::facts::{Manoeuvre, Sign, SpooledFacts};
 use crate::bytes::{Cursor, Put};
 use crate::error::{Error, Result};
-use crate::graph::{Cell, Cost, Id, Key, Point, RoadKinds, TurnTarget};
+use crate::graph::{Cell, Condition, Cost, Id, Key, Point, RoadKinds, TurnTarget};
 
 /// Where something was read: which of the spool's files, from 1, and which line. 0 is unknown.
 #[derive(Clone, Copy, Debug, Default)]
@@ -216,6 +216,52 @@ impl SpooledTurn {
             junction => TurnTarget::Edges([first, second], junction),
         };
         Ok(Self { target, cost, metric, optional, is_movement, origin })
+    }
+}
+
+/// A turn restriction as it is spooled.
+pub(super) struct SpooledRestriction;
+
+impl SpooledRestriction {
+    pub fn write(restriction: &Restriction, origin: Origin) -> Vec<u8> {
+        let (Restriction { edges, mandatory, junction, optional, sign, sides }, mut record) =
+            (restriction, Vec::new());
+        origin.write(&mut record);
+        record.extend([*mandatory, *optional, junction.is_some()].map(u8::from));
+        record.extend(sides.map(|side| side.map_or(0, |side| side as u8 + 1)));
+        record.put_varint(edges.len() as u64);
+        for id in junction.iter().chain(edges) {
+            record.put_signed(id.key());
+            record.put_slice(id.text().unwrap_or_default().as_bytes());
+        }
+        if let Some(Sign { manoeuvre, is_doubtful, condition }) = sign {
+            record.extend([*manoeuvre as u8, u8::from(*is_doubtful)]);
+            condition.iter().for_each(|condition| condition.encode(&mut record));
+        }
+        record
+    }
+
+    pub fn read(record: &[u8]) -> Result<(Restriction, Origin)> {
+        let cursor = &mut Cursor(record);
+        let origin = Origin::read(cursor)?;
+        let [mandatory, optional, has_junction] =
+            [cursor.u8()?, cursor.u8()?, cursor.u8()?].map(|byte| byte == 1);
+        let sides = [cursor.u8()?, cursor.u8()?].map(|byte| usize::from(byte).checked_sub(1));
+        let count = cursor.varint()?;
+        let mut id = || Ok(id_of(cursor.signed()?, cursor.text()?));
+        let junction = has_junction.then(&mut id).transpose()?;
+        let edges = (0..count).map(|_| id()).collect::<Result<_>>()?;
+        let sign = (!cursor.is_empty()).then(|| -> Result<Sign> {
+            Ok(Sign {
+                manoeuvre: Manoeuvre::ALL[usize::from(cursor.u8()?) % Manoeuvre::ALL.len()],
+                is_doubtful: cursor.u8()? == 1,
+                condition: (!cursor.is_empty()).then(|| Condition::decode(cursor)).transpose()?,
+            })
+        });
+        Ok((
+            Restriction { edges, mandatory, junction, optional, sides, sign: sign.transpose()? },
+            origin,
+        ))
     }
 }
 

@@ -4,42 +4,36 @@
 //! sequence that may go on to break a rule, and becomes a further vertex of the node where that
 //! sequence ends. An arc is a transition, and a forbidden turn is an arc that is not there.
 
-use rustc_hash::{FxHashMap, FxHashSet};
+use std::sync::Arc;
+
+use serde::{Deserialize, Serialize};
+use smallvec::SmallVec;
 
 use super::edge::Restriction;
-use super::facts::{ConditionTable, Manoeuvre, Sign};
-use super::record::{Origin, Spooled};
+use super::facts::ConditionTable;
+use super::record::{Origin, SpooledRestriction};
+use super::sequences::{DirectedEdge, named_roads, narrow, sequences};
+use super::settings::Settings;
 use super::spool::Files;
-use crate::error::{Error, Result};
-use crate::graph::{Id, Key};
-use crate::scratch::Spill;
+use crate::error::Result;
+use crate::graph::Key;
+use crate::scratch::{Sorter, Spill, SpillMap};
 
 /// Both ends of an edge must fit one leaf.
 pub(super) const MOST_VERTICES_PER_NODE: usize = 80;
 
-/// How many pieces of road one restriction may try before it is refused as ambiguous.
-const MOST_ATTEMPTS: usize = 1_000_000;
-
-/// An edge in one direction.
-#[derive(Clone, Copy)]
-struct DirectedEdge {
-    /// Twice the edge's number, plus one if it is taken backward.
-    code: u64,
-    tail: Key,
-    head: Key,
-    exists: bool,
-    /// In degrees, as it sets out and as it arrives. Both are 0 if the importer gave none.
-    bearings: [f64; 2],
-}
+/// At the gate of a zone, a node has its vertices three times.
+const MOST_VERTICES_BESIDE_ZONES: usize = MOST_VERTICES_PER_NODE / 3;
 
 /// A restriction that holds while a condition closes.
+#[derive(Clone, Serialize, Deserialize)]
 struct Timed {
     condition: u32,
     mandatory: bool,
     onward: u64,
 }
 
-#[derive(Default)]
+#[derive(Clone, Default, Serialize, Deserialize)]
 struct State {
     parent: u32,
     code: u64,
@@ -56,143 +50,173 @@ struct State {
 
 pub(super) struct Automaton {
     /// State 0 is no history, at every node.
-    states: Vec<State>,
-    next: FxHashMap<(u32, u64), u32>,
-    at_node: FxHashMap<Key, Vec<u32>>,
+    states: SpillMap<u32, State>,
+    count: u32,
+    next: SpillMap<(u32, u64), u32>,
+    at_node: SpillMap<Key, Vec<u32>>,
     pub compiled: u64,
     pub unmatched: u64,
     /// Those whose sign does not tell which turn is meant.
     pub ambiguous: u64,
+    /// The optional ones for which a junction had no room, and the first such junction.
+    pub crowded_out: u64,
+    pub first_full: Option<Key>,
+    /// A junction without room for a restriction that must hold. Whoever knows its id must refuse it.
+    pub overfull: Option<(Key, Origin)>,
 }
 
 impl Automaton {
+    /// With `conditions` the network may have zones.
     pub fn compile(
-        restrictions: &[(Restriction, Origin)],
-        edges: &Spill,
-        files: &Files,
+        settings: &Settings,
+        restrictions: &Spill,
+        (edges, files): (&Spill, &Files),
         mut conditions: Option<&mut ConditionTable>,
     ) -> Result<Self> {
         let mut automaton = Self {
-            states: vec![State::default()],
-            next: FxHashMap::default(),
-            at_node: FxHashMap::default(),
+            states: settings.map(),
+            count: 0,
+            next: settings.map(),
+            at_node: settings.map(),
             compiled: 0,
             unmatched: 0,
             ambiguous: 0,
+            crowded_out: 0,
+            first_full: None,
+            overfull: None,
         };
-        let roads = named_roads(restrictions, edges)?;
-        for (restriction, origin) in restrictions {
-            let (mut found, sign) = (sequences(restriction, &roads), restriction.sign.as_ref());
+        let roads = named_roads(settings, restrictions, edges)?;
+        let mut records = restrictions.records();
+        while let Some(record) = records.next()? {
+            let (restriction, origin) = SpooledRestriction::read(record)?;
+            let (mut found, sign) = (sequences(&restriction, &roads), restriction.sign.as_ref());
+            roads.check()?;
             if let (Ok(found), Some(sign)) = (&mut found, sign)
                 && !narrow(found, sign)
             {
                 automaton.ambiguous += 1;
                 continue;
             }
+            let Restriction { optional, mandatory, .. } = restriction;
+            if optional && found.is_err() {
+                automaton.unmatched += 1;
+                continue;
+            }
+            let mut found = found.map_err(|error| files.with_origin(error, origin))?;
+            found.retain(|sequence| sequence.iter().all(|directed| directed.exists));
+            let most = match optional && conditions.is_some() {
+                true => MOST_VERTICES_BESIDE_ZONES,
+                false => MOST_VERTICES_PER_NODE,
+            };
+            if let Err(node) = found.iter().try_for_each(|it| automaton.add_states(it, most)) {
+                if !optional {
+                    automaton.overfull = Some((node, origin));
+                    break;
+                }
+                automaton.crowded_out += 1;
+                automaton.first_full.get_or_insert(node);
+                continue;
+            }
             let condition = sign.and_then(|sign| sign.condition.as_ref()).zip(conditions.as_mut());
             let condition = condition.map(|(it, table)| table.number(it)).transpose()?;
-            let joins = found.is_ok();
-            let added = match found {
-                Err(_) if restriction.optional => Ok(false),
-                found => found.and_then(|found| automaton.add(restriction, condition, &found)),
-            };
-            match added.map_err(|error| files.with_origin(error, *origin))? {
-                // Forbidding what cannot be driven anyway is no fault of the data.
-                false if restriction.optional && (restriction.mandatory || !joins) => {
-                    automaton.unmatched += 1
-                }
-                _ => automaton.compiled += 1,
+            found.iter().for_each(|sequence| automaton.add_rule(&restriction, condition, sequence));
+            // Forbidding what cannot be driven anyway is no fault of the data.
+            match found.is_empty() && optional && mandatory {
+                true => automaton.unmatched += 1,
+                false => automaton.compiled += 1,
             }
         }
-        automaton.link_suffixes();
-        Ok(automaton)
+        drop(roads);
+        automaton.link_suffixes(settings)?;
+        automaton.check().map(|()| automaton)
     }
 
-    /// Adds those of a rule's sequences that can be driven, and says whether there were any.
-    fn add(
-        &mut self,
-        restriction: &Restriction,
-        condition: Option<u32>,
-        sequences: &[Vec<DirectedEdge>],
-    ) -> Result<bool> {
-        let (mandatory, mut any) = (restriction.mandatory, false);
-        for sequence in
-            sequences.iter().filter(|sequence| sequence.iter().all(|directed| directed.exists))
+    /// Fails if a temporary file did, and so its answers may have been wrong.
+    pub fn check(&self) -> Result<()> {
+        self.states.check().and(self.next.check()).and(self.at_node.check())
+    }
+
+    /// Adds a state for each beginning of a sequence, or gives a node that has its `most` vertices.
+    fn add_states(&mut self, sequence: &[DirectedEdge], most: usize) -> Result<(), Key> {
+        let mut parent = 0;
+        for (depth, &DirectedEdge { code, head, .. }) in (1..).zip(&sequence[..sequence.len() - 1])
         {
-            let mut state = 0;
-            for (index, pair) in sequence.windows(2).enumerate() {
-                state = self.extend(state, pair[0])?;
-                let (State { allowed, forbidden, timed, .. }, onward) =
-                    (&mut self.states[state as usize], pair[1].code);
-                let mut add = |mandatory: bool, onward: u64| match condition {
-                    Some(condition) => timed.push(Timed { condition, mandatory, onward }),
-                    None if mandatory => allowed.push(onward),
-                    None => forbidden.push(onward),
-                };
-                if mandatory || index + 2 == sequence.len() {
-                    add(mandatory, onward);
-                }
-                // To turn back on a road in the middle would shake off the sign's history.
-                if !mandatory && index > 0 && restriction.sign.is_some() {
-                    add(false, pair[0].code ^ 1);
-                }
+            if let Some(state) = self.next.get((parent, code)) {
+                parent = *state;
+                continue;
             }
-            any = true;
+            let vertex = self.states_at(head).len() + 1;
+            if vertex >= most || self.count == u32::MAX {
+                return Err(head);
+            }
+            self.count += 1;
+            let state = State { parent, code, depth, vertex: vertex as u8, ..State::default() };
+            self.states.update(self.count, |it| *it = state);
+            self.at_node.update(head, |states| states.push(self.count));
+            self.next.update((parent, code), |it| *it = self.count);
+            parent = self.count;
         }
-        Ok(any)
+        Ok(())
     }
 
-    fn extend(&mut self, parent: u32, directed: DirectedEdge) -> Result<u32> {
-        if let Some(&state) = self.next.get(&(parent, directed.code)) {
-            return Ok(state);
+    /// Gives the states of one of a restriction's sequences their rules.
+    fn add_rule(&mut self, rule: &Restriction, condition: Option<u32>, sequence: &[DirectedEdge]) {
+        let mut state = 0;
+        for (index, pair) in sequence.windows(2).enumerate() {
+            state = self.next.get((state, pair[0].code)).map_or(0, |state| *state);
+            let mut add = |mandatory: bool, onward: u64| {
+                self.states.update(state, |it| match condition {
+                    Some(condition) => it.timed.push(Timed { condition, mandatory, onward }),
+                    None if mandatory => it.allowed.push(onward),
+                    None => it.forbidden.push(onward),
+                });
+            };
+            if rule.mandatory || index + 2 == sequence.len() {
+                add(rule.mandatory, pair[1].code);
+            }
+            // To turn back on a road in the middle would shake off the sign's history.
+            if !rule.mandatory && index > 0 && rule.sign.is_some() {
+                add(false, pair[0].code ^ 1);
+            }
         }
-        let (state, here) =
-            (self.states.len() as u32, self.at_node.entry(directed.head).or_default());
-        here.push(state);
-        if here.len() >= MOST_VERTICES_PER_NODE {
-            let most = MOST_VERTICES_PER_NODE - 1;
-            return Err(Error::limit(format!(
-                "more than {most} different restricted approaches meet at one junction"
-            )));
-        }
-        let depth = self.states[parent as usize].depth + 1;
-        self.states.push(State {
-            parent,
-            code: directed.code,
-            depth,
-            vertex: here.len() as u8,
-            ..State::default()
-        });
-        self.next.insert((parent, directed.code), state);
-        Ok(state)
     }
 
     /// Sets the automaton's failure links, the shallowest states first.
-    fn link_suffixes(&mut self) {
-        let mut order: Vec<usize> =
-            (0..self.states.len()).filter(|&state| self.states[state].depth > 1).collect();
-        order.sort_by_key(|&state| self.states[state].depth);
-        for state in order {
-            let State { parent, code, .. } = self.states[state];
-            self.states[state].suffix = self.follow(self.states[parent as usize].suffix, code);
+    fn link_suffixes(&mut self, settings: &Settings) -> Result<()> {
+        let mut order = Sorter::new(&settings.scratch, settings.memory / 32);
+        for number in 1..=self.count {
+            if let depth @ 2.. = self.state(number).depth {
+                order.push((depth.into(), number.into()), &[])?;
+            }
         }
+        let mut order = order.finish()?;
+        while let Some(((_, number), _)) = order.peek() {
+            let state = self.state(number as u32);
+            let suffix = self.follow(self.state(state.parent).suffix, state.code);
+            self.states.update(number as u32, |state| state.suffix = suffix);
+            order.advance()?;
+        }
+        Ok(())
     }
 
-    /// A state and its suffixes, longest first, down to no history.
-    fn suffixes(&self, state: u32) -> impl Iterator<Item = u32> {
-        std::iter::successors(Some(state), |&state| {
-            (state != 0).then(|| self.states[state as usize].suffix)
-        })
+    fn state(&self, number: u32) -> Arc<State> {
+        self.states.get(number).unwrap_or_default()
+    }
+
+    /// A state and its suffixes, longest first. No history is left out, since it has no rules.
+    fn suffixes(&self, state: u32) -> impl Iterator<Item = (u32, Arc<State>)> {
+        let numbered = |number: u32| (number != 0).then(|| (number, self.state(number)));
+        std::iter::successors(numbered(state), move |(_, state)| numbered(state.suffix))
     }
 
     /// The automaton's transition from `state` by the directed edge `code`.
     pub fn follow(&self, state: u32, code: u64) -> u32 {
-        self.suffixes(state).find_map(|suffix| self.next.get(&(suffix, code)).copied()).unwrap_or(0)
+        let mut suffixes = self.suffixes(state).map(|(number, _)| number).chain([0]);
+        suffixes.find_map(|suffix| self.next.get((suffix, code))).map_or(0, |state| *state)
     }
 
     pub fn forbids(&self, state: u32, code: u64) -> bool {
-        let mut rules = self.suffixes(state).map(|suffix| &self.states[suffix as usize]);
-        rules.any(|rule| {
+        self.suffixes(state).any(|(_, rule)| {
             rule.forbidden.contains(&code)
                 || !(rule.allowed.is_empty() || rule.allowed.contains(&code))
         })
@@ -200,147 +224,36 @@ impl Automaton {
 
     /// The conditions that may close the way from a state into the directed edge `code`.
     pub fn conditions(&self, state: u32, code: u64) -> impl Iterator<Item = u32> {
-        let timed = self.suffixes(state).flat_map(|suffix| &self.states[suffix as usize].timed);
+        let timed = self.suffixes(state).flat_map(|(_, suffix)| suffix.timed.clone());
         timed.filter(move |it| (it.onward == code) != it.mandatory).map(|it| it.condition)
     }
 
     /// The directed edge by which a state is reached.
     pub fn code(&self, state: u32) -> u64 {
-        self.states[state as usize].code
+        self.state(state).code
     }
 
     /// The states at a node, which are its vertices from the second on.
-    pub fn states_at(&self, node: Key) -> &[u32] {
-        self.at_node.get(&node).map_or(&[], Vec::as_slice)
+    pub fn states_at(&self, node: Key) -> SmallVec<[u32; 4]> {
+        self.at_node.get(node).map_or_else(SmallVec::new, |states| SmallVec::from_slice(&states))
     }
 
     /// Which of its node's vertices a state is.
     pub fn vertex(&self, state: u32) -> u8 {
-        self.states[state as usize].vertex
+        if state == 0 { 0 } else { self.state(state).vertex }
     }
 
     /// Whether any arc leads to a state. None does if its own sequence breaks a rule.
     pub fn can_reach(&self, state: u32) -> bool {
-        let State { parent, code, .. } = self.states[state as usize];
-        !self.forbids(parent, code)
+        let state = self.state(state);
+        !self.forbids(state.parent, state.code)
     }
 
     /// The transitions by the directed edge `code` from the states at its tail, first from no history.
     pub fn transitions(&self, tail: Key, code: u64) -> impl Iterator<Item = [u32; 2]> {
-        let states = [0].iter().chain(self.states_at(tail)).copied();
+        let states = [0].into_iter().chain(self.states_at(tail));
         states
             .filter(move |&state| !self.forbids(state, code))
             .map(move |state| [state, self.follow(state, code)])
     }
-}
-
-/// Leaves the one of a restriction's sequences that its sign means, and says whether that is clear.
-/// There are several where a way runs through the junction, or begins and ends there.
-fn narrow(sequences: &mut Vec<Vec<DirectedEdge>>, sign: &Sign) -> bool {
-    let ends = |sequence: &[DirectedEdge]| [sequence[0], sequence[sequence.len() - 1]];
-    if sequences.len() > 1 || sign.is_doubtful {
-        sequences.retain(|sequence| {
-            let [first, last] = ends(sequence);
-            sign.manoeuvre
-                .fits((last.bearings[0] - first.bearings[1] + 180.0).rem_euclid(360.0) - 180.0)
-        });
-    }
-    let drivable =
-        sequences.iter().filter(|sequence| sequence.iter().all(|directed| directed.exists));
-    let meanings =
-        drivable.map(|sequence| match (sign.manoeuvre, ends(sequence).map(|it| it.code)) {
-            (Manoeuvre::Entry, [_, last]) => [last; 2],
-            (Manoeuvre::Exit, [first, _]) => [first; 2],
-            (_, both) => both,
-        });
-    !sequences.is_empty() && FxHashSet::from_iter(meanings).len() <= 1
-}
-
-fn directions_of(edge: &Spooled<'_>) -> Result<[DirectedEdge; 2]> {
-    let facts = edge.details()?.facts;
-    Ok([0, 1].map(|backward| DirectedEdge {
-        code: 2 * edge.number + backward as u64,
-        tail: edge.ends[backward],
-        head: edge.ends[1 - backward],
-        exists: edge.directions()[backward],
-        bearings: [facts.bearing(backward), facts.bearing(1 - backward) + 180.0],
-    }))
-}
-
-/// Both directions of every edge whose id a restriction names.
-fn named_roads(
-    restrictions: &[(Restriction, Origin)],
-    edges: &Spill,
-) -> Result<FxHashMap<Key, Vec<DirectedEdge>>> {
-    let named: FxHashSet<Key> =
-        restrictions.iter().flat_map(|(rule, _)| &rule.edges).map(|id| id.key()).collect();
-    let (mut roads, mut records) =
-        (FxHashMap::<Key, Vec<DirectedEdge>>::default(), edges.records());
-    while let Some(record) = records.next()?.filter(|_| !named.is_empty()) {
-        let edge = Spooled::read(record)?;
-        if named.contains(&edge.id) {
-            roads.entry(edge.id).or_default().extend(directions_of(&edge)?);
-        }
-    }
-    Ok(roads)
-}
-
-/// Every sequence of directed edges that a restriction describes, drivable or not.
-fn sequences(
-    restriction: &Restriction,
-    roads: &FxHashMap<Key, Vec<DirectedEdge>>,
-) -> Result<Vec<Vec<DirectedEdge>>> {
-    let ids = &restriction.edges;
-    let road = |id: &Id| {
-        roads.get(&id.key()).ok_or_else(|| {
-            Error::not_found(format!("the restriction names edge {id}, which the network lacks"))
-        })
-    };
-    let roads = ids.iter().map(road).collect::<Result<Vec<_>>>()?;
-    let fits = |end: usize, directed: &DirectedEdge| {
-        restriction.sides[end].is_none_or(|side| directed.code % 2 == side as u64)
-    };
-    let starts = roads[0].iter().filter(|directed| fits(0, directed)).filter(|directed| {
-        restriction.junction.as_ref().is_none_or(|node| node.key() == directed.head)
-    });
-    // Each entry is a sequence, the road that it is on, and where in the sequence that road began.
-    let mut open: Vec<(Vec<DirectedEdge>, usize, usize)> =
-        starts.map(|&directed| (vec![directed], 0, 0)).collect();
-    let (mut found, mut attempts) = (Vec::new(), 0);
-    while let Some((sequence, index, began)) = open.pop() {
-        if index + 1 == roads.len() {
-            found.extend(fits(1, &sequence[sequence.len() - 1]).then_some(sequence));
-            continue;
-        }
-        attempts += roads[index].len() + roads[index + 1].len() + sequence.len();
-        if attempts > MOST_ATTEMPTS {
-            return Err(Error::limit(
-                "the restriction's edges join in too many ways; give each edge an id of its own",
-            ));
-        }
-        let last = sequence[sequence.len() - 1];
-        let with = |directed: &DirectedEdge| [&sequence[..], &[*directed]].concat();
-        let same_edge = |a: &DirectedEdge, b: &DirectedEdge| a.code / 2 == b.code / 2;
-        // Go on to the next road. One id twice in a row means a U-turn on the same edge.
-        let onward = roads[index + 1].iter().filter(|directed| directed.tail == last.head);
-        let onward =
-            onward.filter(|directed| ids[index] != ids[index + 1] || same_edge(directed, &last));
-        open.extend(onward.map(|directed| (with(directed), index + 1, sequence.len())));
-        // Or stay on a via road that has several edges, taking none of them twice.
-        if index > 0 {
-            let further = roads[index].iter().filter(|directed| {
-                directed.tail == last.head
-                    && !sequence[began..].iter().any(|taken| same_edge(taken, directed))
-            });
-            open.extend(further.map(|directed| (with(directed), index, began)));
-        }
-    }
-    if found.is_empty() {
-        let list: Vec<String> = ids.iter().map(ToString::to_string).collect();
-        return Err(Error::input(format!(
-            "the restriction's edges {} do not follow each other",
-            list.join(", ")
-        )));
-    }
-    Ok(found)
 }

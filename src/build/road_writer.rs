@@ -86,14 +86,14 @@ impl RoadWriter {
             .map(|&[vertex, arc]| (vertex, graph.arcs[usize::from(arc)].exit.map(Onward::Exit)));
         for (index, (vertex, onward)) in arcs.chain(turns).enumerate() {
             let vertex = &graph.vertices[usize::from(vertex)];
-            for turn in
-                self.timed_turns.get(&graph.nodes[vertex.node].end.key).into_iter().flatten()
-            {
+            let turns = self.timed_turns.get(graph.nodes[vertex.node].end.key);
+            for turn in turns.iter().flat_map(|turns| turns.iter()) {
                 if (turn.vertex, Some(turn.onward)) == (vertex.history, onward) {
                     by_index.entry(index).or_default().push(turn.condition);
                 }
             }
         }
+        self.timed_turns.check()?;
         bytes.clear();
         bytes.put_varint(first_weight);
         for (index, conditions) in by_index {

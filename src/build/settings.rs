@@ -3,8 +3,9 @@
 use std::path::PathBuf;
 
 use super::options::{BuildOptions, Reporter};
-use crate::error::{Error, Result, Term};
-use crate::scratch::Scratch;
+use crate::error::{Error, Result};
+pub(super) use crate::scratch::budget_of;
+use crate::scratch::{MapKey, MapValue, Scratch, SpillMap};
 use crate::store::NewFile;
 
 const DEFAULT_FRAGMENT_SIZE: u32 = 2500;
@@ -26,6 +27,11 @@ pub(super) struct Settings {
 }
 
 impl Settings {
+    /// One of the five maps that hold what turn restrictions make of the graph.
+    pub fn map<K: MapKey, V: MapValue>(&self) -> SpillMap<K, V> {
+        SpillMap::new(&self.scratch, (self.memory / 64).max(256 << 10))
+    }
+
     pub fn new(path: PathBuf, options: &BuildOptions) -> Result<Self> {
         let (memory, scratch) = options.resources.resolve(&path)?;
         let fragment_size = options.fragment_size.unwrap_or(DEFAULT_FRAGMENT_SIZE);
@@ -49,9 +55,4 @@ impl Settings {
             reporter: options.reporter.clone(),
         })
     }
-}
-
-/// For an error's advice: a memory budget of `bytes`, rounded up to whole mebibytes.
-pub(super) fn budget_of(bytes: u64) -> [Term; 1] {
-    [Term::Setting("memory", format!("{}MiB", bytes.div_ceil(1 << 20)))]
 }

@@ -4,9 +4,9 @@ use std::path::{Path, PathBuf};
 
 use super::edge::{Edge, Restriction, TurnCost};
 use super::facts::{ConditionTable, SpooledFacts};
-use super::record::{EdgeEnd, Origin, Spooled, SpooledTurn};
+use super::record::{EdgeEnd, Origin, Spooled, SpooledRestriction, SpooledTurn};
 use super::resolution::Costs;
-use super::settings::{Settings, budget_of};
+use super::settings::Settings;
 use super::turn_rule::TurnRule;
 use crate::bytes::Put;
 use crate::error::{Error, Result};
@@ -21,9 +21,6 @@ const LONGEST_RESTRICTION: usize = 1000;
 
 /// Planar coordinates beyond this would lose their grid to floating point.
 const LARGEST_COORDINATE: f64 = 1e15;
-
-/// A generous guess at what each edge named by a restriction takes while they are compiled.
-const BYTES_PER_RESTRICTED_EDGE: usize = 400;
 
 /// In `mentions`, a node's own row sorts before the ends of its edges.
 pub(super) const NODE_ROW: i64 = -1;
@@ -54,7 +51,7 @@ pub(super) struct Spool {
     pub edge_count: u64,
     /// Every mention of a node, by its key: its own rows, then each edge end.
     pub mentions: Sorter,
-    pub restrictions: Vec<(Restriction, Origin)>,
+    pub restrictions: Spill,
     /// `None` unless the graph is to have turns.
     pub turn_costs: Option<Spill>,
     pub turn_rule: Option<Box<dyn TurnRule>>,
@@ -70,7 +67,6 @@ pub(super) struct Spool {
     coordinates: Coordinates,
     extent: Option<[Point; 2]>,
     memory: usize,
-    restricted_edges: usize,
     record: Vec<u8>,
 }
 
@@ -82,7 +78,7 @@ impl Spool {
             edges: Spill::new(scratch, memory / 32),
             edge_count: 0,
             mentions: Sorter::new(scratch, memory / 5),
-            restrictions: Vec::new(),
+            restrictions: Spill::new(scratch, memory / 64),
             turn_costs: None,
             turn_rule: None,
             marks: None,
@@ -95,7 +91,6 @@ impl Spool {
             coordinates: Coordinates::default(),
             extent: None,
             memory: *memory,
-            restricted_edges: 0,
             record: Vec::new(),
         }
     }
@@ -244,17 +239,6 @@ impl Spool {
                 "a restriction must name from 2 to {LONGEST_RESTRICTION} edges"
             )));
         }
-        self.restricted_edges += restriction.edges.len();
-        // They are the one part of the input that is held in memory. A few megabytes are always allowed.
-        let needed = self.restricted_edges * BYTES_PER_RESTRICTED_EDGE;
-        if needed > (self.memory / 4).max(8 << 20) {
-            let count = self.restrictions.len();
-            return Err(Error::limit(format!(
-                "more than {count} turn restrictions do not fit the memory budget"
-            ))
-            .advise("build with {} or more", budget_of(8 * needed as u64)));
-        }
-        self.restrictions.push((restriction, self.origin));
-        Ok(())
+        self.restrictions.push(&SpooledRestriction::write(&restriction, self.origin))
     }
 }

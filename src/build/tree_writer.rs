@@ -4,7 +4,7 @@ use super::chunk::Chunk;
 use super::leaf_graph::{BoundaryNode, Side, port_counts};
 use super::leaf_writer::LeafWriter;
 use super::partition::{Content, Plan};
-use super::settings::{Settings, budget_of};
+use super::settings::Settings;
 use crate::error::{Error, Result};
 use crate::scratch::{Spill, unsplit};
 use crate::store::{Section, Transaction};
@@ -12,9 +12,6 @@ use crate::tree::{Child, Fragment, HopLayout, LeafEntry, RegionDraft, Table, Tre
 
 /// The most vertices in a region. Computing one takes cubic time.
 const LARGEST_REGION: usize = 16_000;
-
-/// What each entry of a region's matrix takes while it is computed, with 64-bit distances.
-const BYTES_PER_ENTRY: usize = 32;
 
 /// A leaf or region that is written, and waits for its parent.
 pub(super) struct Subtree {
@@ -130,7 +127,7 @@ impl<'a> TreeWriter<'a> {
         let boundary: Vec<BoundaryNode> =
             order.iter().map(|&at| nodes[at]).take_while(on_boundary).collect();
         let (size, outer) = (vertices(&nodes), vertices(&boundary));
-        self.check_size(size, slots)?;
+        Self::check_size(size, slots)?;
 
         let (mut firsts, mut next) = (vec![0; nodes.len()], 0);
         for at in order {
@@ -190,19 +187,12 @@ impl<'a> TreeWriter<'a> {
         Ok(Subtree { child, boundary })
     }
 
-    fn check_size(&self, size: usize, slots: usize) -> Result<()> {
-        let needed = size * size * BYTES_PER_ENTRY;
+    fn check_size(size: usize, slots: usize) -> Result<()> {
         if size > LARGEST_REGION || slots >= usize::from(u16::MAX) {
             let cause = format!(
                 "the network has no small separators, as roads do: one region has {size} junctions on its borders"
             );
             return Err(Error::limit(format!("{cause}, and the limit is {LARGEST_REGION}")));
-        }
-        if needed > self.settings.memory.max(32 << 20) {
-            return Err(Error::limit(format!(
-                "a matrix over {size} junctions does not fit the memory budget"
-            ))
-            .advise("build with {} or more", budget_of(needed as u64)));
         }
         Ok(())
     }

@@ -1,11 +1,13 @@
 //! Changes to weights in the user's terms, and what they come to in the leaves.
 
 use super::cost::Cost;
-use super::edits::{Amendment, Operation, Subject, share_out};
+use super::edits::{Amendment, Subject, share_out};
 use super::id::Id;
 use super::metric::Metric;
 use super::network::{EdgeRef, Graph};
+use super::pieces::Operation;
 use super::point::Coordinates;
+use super::segments::Segment;
 use super::turns::TurnTarget;
 use super::unit::Quantity;
 use super::word::LARGEST_WEIGHT;
@@ -198,8 +200,8 @@ impl Change {
             matches!(action, Action::Speed(_))
                 || (matches!(action, Action::Set(_)) && candidates.len() > 1)
         };
-        let grid = graph.record.grid.filter(|_| self.actions.iter().flatten().any(needs_length));
-        let (mut found, mut line) = (Vec::new(), Vec::new());
+        let (is_measured, mut found) =
+            (self.actions.iter().flatten().any(needs_length), Vec::new());
         for edges in candidates.chunk_by(|a, b| a.leaf == b.leaf) {
             let (leaf, geometry) = graph.leaf_with_geometry(reader, edges[0].leaf)?;
             for &edge in edges {
@@ -208,37 +210,24 @@ impl Change {
                 geometry
                     .arcs_of(edge.index)
                     .for_each(|arc| directions[usize::from(geometry.is_reversed(arc))] = true);
-                let lengths: Vec<f64> = match &grid {
-                    Some(grid) => geometry
-                        .line(edge.index, &mut line)
-                        .map(|()| grid.segment_lengths(&line).collect())?,
-                    None => Vec::new(),
-                };
-                let mut add = |flipped: bool, segment: Option<u32>| {
-                    let length = segment.map_or_else(
-                        || lengths.iter().sum(),
-                        |index| lengths.get(index as usize).copied().unwrap_or(0.0),
-                    );
+                let mut add = |Segment { index: segment, flipped, length }| {
                     found.push(Found { edge, flipped, segment, directions, length });
                 };
                 let ends = geometry.edge(edge.index).ends.map(|end| leaf.node_key(end));
-                let (wanted, nodes) = match &self.target {
-                    Target::Edge(_) | Target::Turn(_) => (ends, vec![ends[0], ends[1]]),
-                    Target::Between(ids) => (ids.each_ref().map(Id::key), ends.to_vec()),
-                    Target::Segment(ids) => {
-                        let Some(bends) = geometry.shape_ids(edge.index)? else { continue };
-                        let key = |id: i64| Id::from(id).key();
-                        let bends = bends.into_iter().map(key);
-                        (
-                            ids.map(key),
-                            [ends[0]].into_iter().chain(bends).chain([ends[1]]).collect(),
-                        )
+                let wanted = match &self.target {
+                    Target::Edge(_) | Target::Turn(_) => ends,
+                    Target::Between(ids) => ids.each_ref().map(Id::key),
+                    &Target::Segment(ids) => {
+                        let segments =
+                            graph.segments_between(reader, (&leaf, &geometry), edge, ids)?;
+                        segments.into_iter().for_each(add);
+                        continue;
                     }
                 };
-                for (index, pair) in (0..).zip(nodes.windows(2)) {
-                    if pair == wanted || pair == [wanted[1], wanted[0]] {
-                        add(pair != wanted, (nodes.len() > 2).then_some(index));
-                    }
+                if ends == wanted || ends == [wanted[1], wanted[0]] {
+                    let lengths = is_measured.then(|| graph.segment_lengths(&geometry, edge.index));
+                    let length = lengths.transpose()?.iter().flatten().sum();
+                    add(Segment { index: None, flipped: ends != wanted, length });
                 }
             }
         }

@@ -4,12 +4,13 @@
 //! as, what a closed one will cost when it reopens, or which of its segments is the slow one. An
 //! *edit* says those things, for each direction of an edge and each turn that has been changed.
 
-use smallvec::{SmallVec, smallvec};
+use smallvec::SmallVec;
 
 use super::geometry::Geometry;
 use super::leaf::Leaf;
 use super::metric::Metric;
 use super::network::Graph;
+use super::pieces::{Operation, Piece, Pieces};
 use super::point::Grid;
 use super::word::{LARGEST_WEIGHT, NO_WAY, Word};
 use crate::bytes::{Cursor, Put};
@@ -60,15 +61,6 @@ pub(super) fn share_out(weight: u64, lengths: &[f64]) -> impl Iterator<Item = u6
     })
 }
 
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub(crate) enum Operation {
-    Set(u64),
-    Scale(f64),
-    Close,
-    Reopen,
-    Reset,
-}
-
 /// What an operation changes in a leaf.
 #[derive(Clone, Copy, Debug)]
 pub(crate) enum Subject {
@@ -85,38 +77,6 @@ pub(crate) struct Amendment {
     pub operation: Operation,
 }
 
-#[derive(Clone, Copy)]
-struct Piece {
-    weight: u64,
-    closed: bool,
-}
-
-impl Piece {
-    fn cost(&self) -> u64 {
-        if self.closed { NO_WAY } else { self.weight }
-    }
-
-    /// A reset is the caller's, who knows what was imported.
-    fn apply(&mut self, operation: Operation) {
-        match operation {
-            Operation::Set(weight) => *self = Self { weight, closed: false },
-            Operation::Scale(_) if self.weight == NO_WAY => {}
-            Operation::Scale(factor) => self.weight = scaled(self.weight, factor),
-            Operation::Close | Operation::Reopen => self.closed = operation == Operation::Close,
-            Operation::Reset => {}
-        }
-    }
-
-    fn encode(&self, record: &mut Vec<u8>) {
-        record.put_varint(self.weight.wrapping_add(1) << 1 | u64::from(self.closed));
-    }
-
-    fn decode(cursor: &mut Cursor<'_>) -> Result<Self> {
-        let word = cursor.varint()?;
-        Ok(Self { weight: (word >> 1).wrapping_sub(1), closed: word & 1 == 1 })
-    }
-}
-
 struct TurnEdit {
     /// The turn's index among the leaf's weights.
     turn: usize,
@@ -128,14 +88,7 @@ struct Edit {
     edge: u8,
     reversed: bool,
     imported: u64,
-    /// One for the whole edge, or one for each segment from its source on.
-    pieces: SmallVec<[Piece; 1]>,
-}
-
-impl Edit {
-    fn cost(&self) -> u64 {
-        self.pieces.iter().fold(0, |sum, piece| sum.saturating_add(piece.cost()))
-    }
+    pieces: Pieces,
 }
 
 /// Gives the costs of a leaf, by its number: the stored ones, or those under some constraints.
@@ -183,7 +136,7 @@ impl LeafCosts {
             let (edge, reversed, imported) =
                 (cursor.u8()?, cursor.u8()? != 0, cursor.varint()?.wrapping_sub(1));
 
-            let pieces: SmallVec<_> =
+            let pieces: Pieces =
                 (0..cursor.varint()?).map(|_| Piece::decode(&mut cursor)).collect::<Result<_>>()?;
             if !self.geometry.edges().contains(&edge) || pieces.is_empty() {
                 return Err(Error::damaged("an edit names no edge"));
@@ -222,7 +175,8 @@ impl LeafCosts {
     pub fn is_consistent(&self) -> bool {
         self.turn_edits.iter().all(|edit| self.weights[edit.turn] == edit.now.cost())
             && self.edits.iter().all(|edit| {
-                self.arcs(edit.edge, edit.reversed).all(|arc| self.weights[arc] == edit.cost())
+                self.arcs(edit.edge, edit.reversed)
+                    .all(|arc| self.weights[arc] == edit.pieces.cost())
             })
     }
 
@@ -304,15 +258,14 @@ impl LeafCosts {
         let arcs: SmallVec<[usize; 2]> = self.arcs(edge, reversed).collect();
         let Some(&arc) = arcs.first() else { return Ok(()) };
         let weight = self.weights[arc];
-        let whole = |weight: u64| smallvec![Piece { weight, closed: false }];
         let mut edit = match self.edit_of(edge, reversed) {
             Some(index) => self.edits.remove(index),
-            None => Edit { edge, reversed, imported: weight, pieces: whole(weight) },
+            None => Edit { edge, reversed, imported: weight, pieces: Pieces::whole(weight) },
         };
         // A whole edge is split into its segments when one of them is first changed.
         match (operation, segment, &edit.pieces[..]) {
-            (Operation::Reset, ..) => edit.pieces = whole(edit.imported),
-            (Operation::Set(weight), None, _) => edit.pieces = whole(weight),
+            (Operation::Reset, ..) => edit.pieces = Pieces::whole(edit.imported),
+            (Operation::Set(weight), None, _) => edit.pieces = Pieces::whole(weight),
             (_, Some(_), &[Piece { weight, closed }]) if weight != NO_WAY => {
                 edit.pieces = share_out(weight, &self.segment_lengths(edge)?)
                     .map(|weight| Piece { weight, closed })
@@ -320,21 +273,18 @@ impl LeafCosts {
             }
             _ => {}
         }
-        let count = edit.pieces.len();
-        for (_, piece) in (0..)
-            .zip(&mut edit.pieces)
-            .filter(|&(index, _)| segment.is_none_or(|segment| count > 1 && segment == index))
-        {
-            piece.apply(operation);
+        match segment {
+            None => (0..edit.pieces.len()).for_each(|index| edit.pieces.apply(index, operation)),
+            Some(index) if edit.pieces.len() > 1 => edit.pieces.apply(index as usize, operation),
+            Some(_) => {}
         }
-        let finite = edit.pieces.iter().map(|piece| piece.weight).filter(|&it| it != NO_WAY);
-        if finite.fold(0, u64::saturating_add) > LARGEST_WEIGHT {
+        if edit.pieces.weight() > LARGEST_WEIGHT {
             return Err(Error::limit(format!(
                 "the cost of edge {} would be too large",
                 self.geometry.edge_id(&self.leaf, arc as u8)?
             )));
         }
-        arcs.iter().for_each(|&arc| self.weights[arc] = edit.cost());
+        arcs.iter().for_each(|&arc| self.weights[arc] = edit.pieces.cost());
         if !matches!(edit.pieces[..], [Piece { weight, closed: false }] if weight == edit.imported)
         {
             self.edits.push(edit);
@@ -390,7 +340,7 @@ impl LeafCosts {
     pub fn make_original(&mut self) {
         self.turn_edits.clear();
         self.edits.retain(|edit| edit.pieces.len() > 1);
-        self.edits.iter_mut().for_each(|edit| edit.imported = edit.cost());
+        self.edits.iter_mut().for_each(|edit| edit.imported = edit.pieces.cost());
     }
 
     /// Whether a segment of an edge can be taken in some direction.
@@ -432,7 +382,7 @@ impl LeafCosts {
         };
         let (from, to) = if reversed { (1.0 - to, 1.0 - from) } else { (from, to) };
         let (mut start, mut total) = (0.0, 0_u64);
-        for (end, piece) in ends_of(&self.segment_lengths(edge)?).zip(&edit.pieces) {
+        for (end, piece) in ends_of(&self.segment_lengths(edge)?).zip(&edit.pieces[..]) {
             // A place on a bend must not count as inside the closed segment beside it.
             const SLACK: f64 = 1e-9;
             if from <= start && end <= to {
@@ -445,14 +395,4 @@ impl LeafCosts {
         }
         Ok(total)
     }
-}
-
-/// Exact for whole factors, where floating point would lose the last digits of a large weight.
-fn scaled(weight: u64, factor: f64) -> u64 {
-    let product = if factor.fract() == 0.0 {
-        weight.saturating_mul(factor as u64)
-    } else {
-        (weight as f64 * factor).round() as u64
-    };
-    product.min(LARGEST_WEIGHT + 1)
 }

@@ -50,6 +50,10 @@ impl<const N: usize> Index<N> {
         Ok(Self { section, info, levels })
     }
 
+    pub fn section(&self) -> SectionId {
+        self.section
+    }
+
     pub fn len(&self) -> u64 {
         self.info.entries
     }

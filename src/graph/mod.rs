@@ -32,15 +32,18 @@ mod network;
 mod packed_geometry;
 mod packed_topology;
 mod path;
+mod pieces;
 mod place;
 mod point;
 mod position;
 mod recent;
 mod schedule;
+mod segments;
 mod slots;
 mod snap;
 mod spatial;
 mod time;
+mod time_zone;
 mod traffic;
 mod turns;
 #[cfg_attr(not(feature = "import"), allow(dead_code))]
@@ -63,7 +66,7 @@ pub(crate) use conditions::{Conditional, Conditions, ConditionsRecord};
 pub use cost::Cost;
 pub(crate) use cost::MAX_DECIMALS;
 pub(crate) use direction::Direction;
-pub(crate) use edits::{Amendment, LeafCosts, Operation, Part, Subject};
+pub(crate) use edits::{Amendment, LeafCosts, Part, Subject};
 pub(crate) use endpoint::{AccessArc, Endpoint, Ends};
 pub(crate) use geometry::{EdgeDraft, Geometry, GeometryDraft, NO_EDGE, Way};
 pub use id::Id;
@@ -79,6 +82,7 @@ pub(crate) use network::{EdgeRef, Graph, GraphRecord, TurnsRecord, names};
 pub(crate) use packed_geometry::{PACKED_GEOMETRY, pack_geometry, pack_new_geometry};
 pub(crate) use packed_topology::{PACKED_TOPOLOGY, pack_topology};
 pub(crate) use path::{ArcRef, Path, PathArc};
+pub(crate) use pieces::Operation;
 pub use place::Place;
 pub(crate) use point::{Cell, Grid, METRES_PER_DEGREE, box_round};
 pub use point::{Coordinates, Point};
@@ -89,8 +93,9 @@ pub(crate) use schedule::{MINUTES_PER_DAY, NO_DAY, Schedule, Season};
 pub use snap::Snap;
 pub(crate) use snap::{Located, Snapper};
 pub(crate) use spatial::BOX_FAN_OUT;
-pub(crate) use time::{DAY, Moment, WEEK, time_zone};
+pub(crate) use time::{DAY, Moment, WEEK};
 pub use time::{Time, When};
+pub(crate) use time_zone::TimeZone;
 pub(crate) use traffic::{
     Curve, FINEST_TIME, LONGEST_TIME, POINTERS_PER_LEAF, Timetable, Traffic, TrafficRecord,
     interpolate, scaled_value,

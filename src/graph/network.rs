@@ -88,7 +88,7 @@ pub(crate) struct Graph {
     geometry_is_packed: bool,
     pub(super) node_ids: Index<6>,
     pub(super) edge_ids: Index<5>,
-    shape_ids: Index<5>,
+    pub(super) shape_ids: Index<5>,
 }
 
 impl Graph {

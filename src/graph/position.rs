@@ -42,33 +42,7 @@ impl Graph {
                 "the fraction {fraction} of edge {id} is not between 0 and 1"
             )));
         }
-        let (mut pieces, mut line) = (Vec::new(), Vec::new());
-        let edges = self.find_edges(reader, id)?;
-        for &edge in &edges {
-            let (_, geometry) = self.leaf_with_geometry(reader, edge.leaf)?;
-            edge.arc_in(&geometry)?;
-            let length = match &self.record.grid {
-                Some(grid) if edges.len() > 1 => geometry
-                    .line(edge.index, &mut line)
-                    .map(|()| grid.segment_lengths(&line).sum())?,
-                _ => 1.0,
-            };
-            pieces.push((edge, length));
-        }
-        let Some(&(mut edge, _)) = pieces.last() else {
-            return Err(Error::not_found(format!("the network has no edge {id}")));
-        };
-        let mut within = fraction;
-        if pieces.len() > 1 && fraction < 1.0 {
-            let mut left = fraction * pieces.iter().map(|piece| piece.1).sum::<f64>();
-            for (piece, length) in pieces {
-                (edge, within) = (piece, if length > 0.0 { left / length } else { 0.0 });
-                if left <= length {
-                    break;
-                }
-                left -= length;
-            }
-        }
+        let (edge, within) = self.piece_at(reader, id, fraction)?;
         let (leaf, geometry) = self.leaf_with_geometry(reader, edge.leaf)?;
         self.position_on(reader, &leaf, &geometry, edge, within)
     }

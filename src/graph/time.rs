@@ -1,21 +1,21 @@
 //! Times of day, of the week and of the calendar.
 
 use std::fmt;
+use std::hash::{Hash, Hasher};
 use std::str::FromStr;
 
 use jiff::civil::DateTime;
-use jiff::fmt::temporal::Pieces;
-use jiff::tz::{Offset, TimeZone};
-use jiff::{Timestamp, ZonedDateTime};
+use jiff::fmt::temporal::{Pieces, PiecesOffset, TimeZoneAnnotationKind};
+use jiff::tz::Offset;
 
 use super::cost::Cost;
+use super::time_zone::{NANOS, TimeZone, east, timestamp};
 use crate::error::{Error, Result, Term};
 
 /// The seconds in a day and in a week.
 pub(crate) const DAY: u32 = 86_400;
 pub(crate) const WEEK: u32 = 7 * DAY;
 
-const NANOS: i128 = 1_000_000_000;
 const WEEKDAYS: [&str; 7] =
     ["Monday", "Tuesday", "Wednesday", "Thursday", "Friday", "Saturday", "Sunday"];
 
@@ -29,24 +29,46 @@ const WEEKDAYS: [&str; 7] =
 /// | `2026-03-02 08:30` | a date and time on the network's own clocks |
 /// | `2026-03-02T13:30Z`, `2026-03-02T08:30-05:00` | an instant, for traffic that names its time zone |
 ///
+/// The date and time of an answer knows the traffic's time zone, so [`plus`](Self::plus),
+/// [`minus`](Self::minus) and [`since`](Self::since) allow for daylight saving time.
+///
 /// ```
 /// use wayfile::{Cost, Time};
 /// let late: Time = "Sun 23:50".parse()?;
 /// assert_eq!(late.plus(Cost::from(1200)).to_string(), "Mon 00:10:00");
 /// # Ok::<(), wayfile::Error>(())
 /// ```
-#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy)]
 pub struct Time {
     /// From midnight, from Monday's midnight, or from 1970 on the clock that the form names.
     nanos: i128,
     form: Form,
+    /// Only for a local time, once it has met a network.
+    zone: Option<TimeZone>,
+}
+
+impl PartialEq for Time {
+    fn eq(&self, other: &Self) -> bool {
+        (self.nanos, self.form) == (other.nanos, other.form)
+    }
+}
+
+impl Eq for Time {}
+
+impl Hash for Time {
+    fn hash<H: Hasher>(&self, state: &mut H) {
+        (self.nanos, self.form).hash(state);
+    }
 }
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 enum Form {
     Daily,
     Weekly,
-    Local,
+    /// Of a time that the clocks show twice as they go back, it may be the second.
+    Local {
+        is_second: bool,
+    },
     Offset(Offset),
 }
 
@@ -81,7 +103,7 @@ pub(crate) struct Moment {
 impl Time {
     /// So many seconds after midnight.
     pub fn of_day(seconds: u32) -> Self {
-        Self { nanos: i128::from(seconds) * NANOS, form: Form::Daily }
+        Self { nanos: i128::from(seconds) * NANOS, form: Form::Daily, zone: None }
     }
 
     /// So many seconds after the midnight at which Monday begins.
@@ -92,15 +114,49 @@ impl Time {
     /// The time so many seconds later.
     #[must_use]
     pub fn plus(self, seconds: impl Into<Cost>) -> Self {
-        let seconds = seconds.into();
-        Self { nanos: self.nanos.saturating_add(seconds.in_units(9) as i128), ..self }
+        self.moved(seconds.into().in_units(9) as i128)
     }
 
     /// The time so many seconds earlier.
     #[must_use]
     pub fn minus(self, seconds: impl Into<Cost>) -> Self {
-        let seconds = seconds.into();
-        Self { nanos: self.nanos.saturating_sub(seconds.in_units(9) as i128), ..self }
+        self.moved(-(seconds.into().in_units(9) as i128))
+    }
+
+    fn moved(self, nanos: i128) -> Self {
+        let on_the_clocks = self.zone.and_then(|zone| {
+            let instant = self.instant(zone)?.saturating_add(nanos);
+            let offset = zone.offset_at(instant)?;
+            let nanos = instant + east(offset);
+            let is_second = zone.offsets_of(nanos)?[0] != offset;
+            Some(Self { nanos, form: Form::Local { is_second }, ..self })
+        });
+        on_the_clocks.unwrap_or(Self { nanos: self.nanos.saturating_add(nanos), ..self })
+    }
+
+    /// In nanoseconds from 1970, if it has a date and exists in `zone`.
+    pub(crate) fn instant(self, zone: TimeZone) -> Option<i128> {
+        let offset = match self.form {
+            Form::Daily | Form::Weekly => return None,
+            Form::Local { is_second } => zone.offsets_of(self.nanos)?[usize::from(is_second)],
+            Form::Offset(offset) => offset,
+        };
+        Some(self.nanos.saturating_sub(east(offset)))
+    }
+
+    /// The same time, on a network whose time zone has this name. Also gives the zone, if it has a date.
+    pub(crate) fn placed(self, name: Option<&str>) -> Result<(Self, Option<TimeZone>)> {
+        let Some(name) = name.filter(|_| !matches!(self.form, Form::Daily | Form::Weekly)) else {
+            return Ok((Self { zone: None, ..self }, None));
+        };
+        let zone = TimeZone::named(name)?;
+        if timestamp(self.nanos).is_some() && self.instant(zone).is_none() {
+            return Err(Error::input(format!(
+                "the clocks of {name} skip {self} as they go forward"
+            )));
+        }
+        let is_local = matches!(self.form, Form::Local { .. });
+        Ok((Self { zone: is_local.then_some(zone), ..self }, Some(zone)))
     }
 
     /// The seconds from `earlier` to this, or `None` if `earlier` is later or has another form.
@@ -115,7 +171,10 @@ impl Time {
         let nanos = match (self.form, earlier.form) {
             (Form::Daily, Form::Daily) => round(DAY),
             (Form::Weekly, Form::Weekly) => round(WEEK),
-            (Form::Local, Form::Local) => between,
+            (Form::Local { .. }, Form::Local { .. }) => {
+                let elapsed = |zone| Some(self.instant(zone)? - earlier.instant(zone)?);
+                self.zone.or(earlier.zone).and_then(elapsed).unwrap_or(between)
+            }
             (Form::Offset(own), Form::Offset(other)) => {
                 between.saturating_sub(i128::from(own.seconds() - other.seconds()) * NANOS)
             }
@@ -164,12 +223,12 @@ impl Time {
         let from_monday = |nanos: i128| nanos.saturating_add(3 * i128::from(DAY) * NANOS);
         Ok(match (self.form, zone) {
             (Form::Daily | Form::Weekly, _) => self.nanos,
-            (Form::Local, _) => from_monday(self.nanos),
+            (Form::Local { .. }, _) => from_monday(self.nanos),
             (Form::Offset(offset), Some(zone)) => {
-                let utc = self.nanos.saturating_sub(i128::from(offset.seconds()) * NANOS);
-                let instant = timestamp(utc)
+                let instant = self.nanos.saturating_sub(east(offset));
+                let offset = (TimeZone::named(zone)?.offset_at(instant))
                     .ok_or_else(|| Error::input("the date is outside the years -9999 to 9999"))?;
-                from_monday(utc + i128::from(time_zone(zone)?.to_offset(instant).seconds()) * NANOS)
+                from_monday(instant + east(offset))
             }
             (Form::Offset(_), None) => {
                 return Err(Error::input(format!(
@@ -183,18 +242,15 @@ impl Time {
         })
     }
 
-    fn dated(text: &str) -> Option<Self> {
+    /// `None` if it is not written as a date and time.
+    fn dated(text: &str) -> Option<Result<Self>> {
         let text = text.strip_suffix(" UTC").map_or_else(|| text.into(), |rest| format!("{rest}Z"));
         let pieces = Pieces::parse(&text).ok()?;
-        let (civil, form) = match (pieces.time_zone_annotation(), pieces.to_numeric_offset()) {
-            (_, Some(offset)) => (pieces.date().to_datetime(pieces.time()?), Form::Offset(offset)),
-            (Some(_), None) => {
-                let zoned: ZonedDateTime = text.parse().ok()?;
-                (pieces.time().map(|_| zoned.datetime())?, Form::Offset(zoned.offset()))
-            }
-            (None, None) => (pieces.date().to_datetime(pieces.time()?), Form::Local),
-        };
-        Some(Self { nanos: Offset::UTC.to_timestamp(civil).ok()?.as_nanosecond(), form })
+        let civil = pieces.date().to_datetime(pieces.time()?);
+        let nanos = Offset::UTC.to_timestamp(civil).ok()?.as_nanosecond();
+        let form = offset_in(&pieces, nanos).map_err(|error| error.prefixed(&format!("{text}: ")));
+        let form = form.map(|offset| offset.map_or(Form::Local { is_second: false }, Form::Offset));
+        Some(form.map(|form| Self { nanos, form, zone: None }))
     }
 
     fn recurring(text: &str) -> Option<Self> {
@@ -204,29 +260,40 @@ impl Time {
         if rest.len() < text.len() {
             let day = WEEKDAYS.iter().position(is_named)? as i128;
             let nanos = day * i128::from(DAY) * NANOS + clock(rest)?;
-            return Some(Self { nanos, form: Form::Weekly });
+            return Some(Self { nanos, form: Form::Weekly, zone: None });
         }
         let (rest, days) = match rest.strip_suffix('d').zip(rest.find(['+', '-'])) {
             Some((rest, sign)) => (&rest[..sign], rest[sign..].parse::<i32>().ok()?),
             None => (rest, 0),
         };
         let nanos = i128::from(days) * i128::from(DAY) * NANOS + clock(rest)?;
-        Some(Self { nanos, form: Form::Daily })
+        Some(Self { nanos, form: Form::Daily, zone: None })
     }
 }
 
-/// The rules of the time zone that has an IANA name.
-pub(crate) fn time_zone(name: &str) -> Result<TimeZone> {
-    TimeZone::get(name).map_err(|_| {
-        Error::input(format!(
-            "this system knows no time zone {name:?}; give a name such as America/New_York, and see that tzdata is installed"
-        ))
-    })
-}
-
-fn timestamp(nanos: i128) -> Option<Timestamp> {
-    let seconds = i64::try_from(nanos.div_euclid(NANOS)).ok()?;
-    Timestamp::from_second(seconds).ok()
+/// The offset that a text states, or that follows from the time zone in its brackets.
+fn offset_in(pieces: &Pieces<'_>, local: i128) -> Result<Option<Offset>> {
+    let stated = pieces.to_numeric_offset();
+    // `Z` and `-00:00` fix the instant, and say nothing about the clocks.
+    let is_utc = match pieces.offset() {
+        Some(PiecesOffset::Numeric(it)) => it.is_negative() && it.offset() == Offset::UTC,
+        other => other.is_some(),
+    };
+    let possible = match pieces.time_zone_annotation().map(|annotation| annotation.kind()) {
+        Some(TimeZoneAnnotationKind::Named(name)) => {
+            TimeZone::named(name.as_str())?.offsets_of(local)
+        }
+        Some(&TimeZoneAnnotationKind::Offset(offset)) => Some([offset; 2]),
+        _ => return Ok(stated),
+    };
+    match (stated, possible) {
+        _ if is_utc => Ok(stated),
+        (_, None) => Err(Error::input("that zone's clocks skip this time as they go forward")),
+        (Some(stated), Some(possible)) if !possible.contains(&stated) => Err(Error::input(
+            format!("the offset contradicts the time zone, whose own is {} then", possible[0]),
+        )),
+        (_, Some([first, _])) => Ok(stated.or(Some(first))),
+    }
 }
 
 /// Reads `8:30`, `08:30:15.25` or `8:30 pm` as nanoseconds from midnight, up to `24:00`.
@@ -258,14 +325,13 @@ impl FromStr for Time {
 
     fn from_str(text: &str) -> Result<Self> {
         let trimmed = text.trim();
-        Self::recurring(&trimmed.to_ascii_lowercase()).or_else(|| Self::dated(trimmed)).ok_or_else(
-            || {
-                let shown: String = text.chars().take(40).collect();
-                Error::input(format!(
-                    "{shown:?} is not a time; write 08:30, 08:30:15, Mon 08:30 or 2026-03-02T08:30"
-                ))
-            },
-        )
+        let recurring = Self::recurring(&trimmed.to_ascii_lowercase());
+        recurring.map(Ok).or_else(|| Self::dated(trimmed)).unwrap_or_else(|| {
+            let shown: String = text.chars().take(40).collect();
+            Err(Error::input(format!(
+                "{shown:?} is not a time; write 08:30, 08:30:15, Mon 08:30 or 2026-03-02T08:30"
+            )))
+        })
     }
 }
 

@@ -8,7 +8,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::context::{NearestContext, Ranked};
 use crate::error::Result;
-use crate::graph::{Direction, NO_WAY, RoadPosition, Vertex};
+use crate::graph::{Direction, Key, NO_WAY, RoadPosition, Vertex};
 use crate::places::{Arrival, CellIndex, Entry, Mask, PlaceRef, Site, malformed_cells};
 use crate::store::Reader;
 use crate::tree::{LazyDistances, Tables};
@@ -60,6 +60,8 @@ pub(super) struct CellCandidates {
     waiting: BinaryHeap<Reverse<Ranked>>,
     sites: FxHashMap<PlaceRef, Site>,
     entries: FxHashMap<u32, Vec<Entry>>,
+    /// By leaf, and then by the key of a place.
+    neighbours: FxHashMap<u32, FxHashMap<Key, Vec<Site>>>,
     arrivals: Vec<Arrival>,
     /// The places in whose loose cells the search may run, and those cells' vertices by leaf.
     admitted: FxHashSet<Site>,
@@ -75,6 +77,7 @@ impl CellCandidates {
         self.seen.extend(&first);
         self.sites.clear();
         self.entries.clear();
+        self.neighbours.clear();
         self.admitted.clear();
         self.open.clear();
         (self.cells, self.listed) = (Some(cells.clone()), first);
@@ -136,10 +139,18 @@ impl CellCandidates {
 
     pub fn found(&mut self, context: &mut NearestContext<'_>, place: PlaceRef) -> Result<()> {
         let site = Site { leaf: place.leaf, key: context.set.entry(context.reader, place)?.key };
-        let cell = self.cells.as_ref().ok_or_else(malformed_cells)?.cell(context.reader, site)?;
+        let cells = self.cells.as_ref().ok_or_else(malformed_cells)?;
+        let of_leaf = match self.neighbours.entry(site.leaf) {
+            Occupied(known) => known.into_mut(),
+            Vacant(unknown) => {
+                let cells = cells.cells_of(context.reader, site.leaf)?.into_iter();
+                unknown.insert(cells.map(|(site, cell)| (site.key, cell.neighbours)).collect())
+            }
+        };
         // The search may come upon a place before it is listed. It is listed now, so that its cell
         // is opened to the search in its turn.
-        let listed = cell.neighbours.into_iter().chain([site]);
+        let listed =
+            of_leaf.get(&site.key).ok_or_else(malformed_cells)?.iter().copied().chain([site]);
         self.listed.extend(listed.filter(|&other| self.seen.insert(other)));
         Ok(())
     }

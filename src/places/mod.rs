@@ -8,8 +8,8 @@ mod values;
 
 pub(crate) use arrival::{Arrival, add_arrivals};
 pub(crate) use cells::{
-    CellIndex, CellRecord, CellRepair, Mask, Site, Slots, Stamp, malformed as malformed_cells,
-    verify as verify_cells,
+    CellIndex, CellRecord, CellRepair, LeftOut, Mask, Site, Slots, Stamp,
+    malformed as malformed_cells, verify as verify_cells,
 };
 pub(crate) use entrances::Outline;
 pub(crate) use set::{Entry, PlaceRef, PlaceSet, SetRecord};

@@ -85,7 +85,7 @@ impl<'a> CostModel<'a> {
     /// sooner the matrices are made.
     pub fn settle_budget(&self) -> u64 {
         let shared = self.shared;
-        let is_open_question = shared.private.get().is_none() && !shared.recomputing.is_locked();
+        let is_open_question = shared.private.get().is_none() && !shared.is_recomputing();
         if self.method != Method::Auto || !is_open_question {
             return u64::MAX;
         }
@@ -124,15 +124,14 @@ impl<'a> CostModel<'a> {
             }
         };
         // While another thread computes them, `auto` searches, and the other methods wait.
-        let wait = if is_required { WAIT } else { Duration::ZERO };
         while shared.private.get().is_none() && (is_required || pays()) {
             context.reader.interrupt.check()?;
-            match shared.recomputing.try_lock_for(wait) {
-                Some(_recomputing) if shared.private.get().is_none() => {
+            match shared.claim_recomputation() {
+                Some(_claim) if shared.private.get().is_none() => {
                     let private = self.recompute(context)?;
                     shared.private.get_or_init(|| private);
                 }
-                _ if is_required => {}
+                None if is_required => std::thread::sleep(WAIT),
                 _ => break,
             }
         }
@@ -165,7 +164,7 @@ impl<'a> CostModel<'a> {
             tree,
             weights,
             dirty: Some((&dirty, *matrices)),
-            memory: (limit / 4).min(16 << 20),
+            memory: limit / 2,
         };
         let private = parallel::with_threads(self.options.threads, || {
             PrivateMatrices::compute(reader, &job, (metric, matrices), limit)

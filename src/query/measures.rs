@@ -2,7 +2,6 @@
 
 use std::sync::Arc;
 
-use parking_lot::Mutex;
 use rustc_hash::FxHashMap;
 
 use super::context::Context;
@@ -10,6 +9,7 @@ use super::costs::CostModel;
 use super::index::{Index, Workload};
 use super::method::Method;
 use crate::error::{Error, Result};
+use crate::fork::ForkSafeMutex;
 use crate::graph::{Cost, Leaf, Metric, NO_WAY};
 use crate::parallel;
 use crate::store::Reader;
@@ -21,7 +21,7 @@ const MICROSECONDS_PER_ROUTE: f64 = 100.0;
 /// The compounds of one metric under its constraints, by their measure's index. `None` is one that
 /// does not fit.
 #[derive(Default)]
-struct Compounds(Mutex<FxHashMap<usize, Option<Arc<Compound>>>>);
+struct Compounds(ForkSafeMutex<FxHashMap<usize, Option<Arc<Compound>>>>);
 
 impl<'a> CostModel<'a> {
     /// The metrics that are measures, in the order in which they were asked for.
@@ -99,7 +99,7 @@ impl<'a> CostModel<'a> {
             interrupt.check()?;
             self.constrained().copy_weights(reader, costs.graph, number, leaf, weights)
         };
-        let memory = (limit / 4).min(16 << 20);
+        let memory = limit / 2;
         let job = CompoundJob { snapshot, costs, weights, measure, memory };
         let compound = parallel::with_threads(self.options.threads, || {
             Compound::compute(&mut context.reader, &job, limit)

@@ -130,6 +130,7 @@ impl Query {
     /// # Ok::<(), wayfile::Error>(())
     /// ```
     pub fn set_constraints(&mut self, constraints: &Constraints) -> Result<()> {
+        self.options.what_if_budget().check(constraints.what_ifs.len())?;
         (self.shared, self.variants) = self.ask(|Context { reader, .. }, costs| {
             let untimed =
                 ConstrainedMetric::new(reader, costs.graph(), costs.metric(), constraints)?;

@@ -3,7 +3,7 @@
 use super::method::Method;
 use crate::error::{Error, Result};
 use crate::graph::When;
-use crate::search::Constraints;
+use crate::search::{Constraints, WhatIfBudget};
 use crate::sketch::DiskcpOptions;
 
 /// Settings for a [`Query`](crate::Query).
@@ -111,6 +111,11 @@ impl QueryOptions {
     pub fn threads(mut self, threads: usize) -> Self {
         self.threads = threads;
         self
+    }
+
+    #[doc(hidden)]
+    pub fn what_if_budget(&self) -> WhatIfBudget {
+        WhatIfBudget::Search(self.search_memory)
     }
 
     pub(crate) fn memory_limit(&self) -> usize {

@@ -1,182 +1,53 @@
-//! What outlasts a run, in sled: each service's count of today's requests, and cached replies.
+//! What outlasts a run: each service's count of today's requests, and cached replies.
 
-use std::fmt;
-use std::fs::DirBuilder;
-use std::os::unix::fs::DirBuilderExt;
-use std::path::{Path, PathBuf};
-use std::time::{Duration, SystemTime, UNIX_EPOCH};
+use std::path::Path;
+use std::time::{Duration, SystemTime};
 
 use parking_lot::Mutex;
 use ring::digest::{SHA256, digest};
-use serde::{Deserialize, Serialize};
 
-use super::directions::Directions;
+use super::cache::Cache;
+use super::folder::{Folder, milliseconds};
+use super::quota::Quota;
 use super::service::{Reply, Request, Service};
-use crate::error::{Error, ErrorKind, Result};
-use crate::graph::Point;
-use crate::store::{decode_record, encode_record};
+use crate::error::Result;
 
-const DAY_MILLISECONDS: u64 = 86_400_000;
-
-/// The most requests that are booked by one write.
-const LARGEST_BOOKING: u64 = 1024;
-
-/// Made before sled's own files, so that a folder of other things is never written to.
-const MARK: &str = "wayfile-service-state";
-
-/// Requests are booked on disk before they are made, several at a time, and what is left over is
-/// given back at the end. So a crash can waste a little of the quota, but never overdraw it.
-#[derive(Clone, Copy, Default)]
-struct Account {
-    day: u64,
-    spent: u64,
-    booked: u64,
-}
-
-#[derive(Serialize, Deserialize)]
-enum CachedReply {
-    Route(f64, Vec<[f64; 2]>, Vec<f64>),
-    NoRoute,
-    NoStart,
-}
+/// During a run, expired replies stay on disk for at most this share of their lifetime, or a minute.
+/// Getting rid of them copies all others.
+const GRACE_SHARE: u32 = 8;
+const SHORTEST_GRACE: Duration = Duration::from_secs(60);
 
 pub(super) struct Ledger {
-    folder: PathBuf,
-    /// A service's name, to a day and its count.
-    counts: sled::Tree,
-    /// A scope and a request, to the times of storing and of expiry, and a [`CachedReply`].
-    replies: sled::Tree,
-    name: String,
+    quota: Mutex<Quota>,
+    cache: Mutex<Cache>,
+    /// What sets this service's keys apart.
     scope: Vec<u8>,
-    account: Mutex<Account>,
-    /// Holds the folder's lock.
-    database: sled::Db,
-}
-
-fn milliseconds(time: SystemTime) -> u64 {
-    time.duration_since(UNIX_EPOCH).map_or(0, |since| since.as_millis() as u64)
-}
-
-fn pair(numbers: [u64; 2]) -> Vec<u8> {
-    numbers.map(u64::to_le_bytes).concat()
-}
-
-fn split_pair(bytes: &[u8]) -> Option<([u64; 2], &[u8])> {
-    let (first, rest) = bytes.split_first_chunk()?;
-    let (second, rest) = rest.split_first_chunk()?;
-    Some(([*first, *second].map(u64::from_le_bytes), rest))
-}
-
-fn failure(folder: &Path, cause: impl fmt::Display) -> Error {
-    let message = format!("cannot use the service's state: {cause}");
-    Error::new(ErrorKind::Service, message).in_file(folder)
-}
-
-fn open_database(folder: &Path) -> Result<sled::Db> {
-    let blame = |error| failure(folder, error);
-    // Cached replies tell where people were.
-    DirBuilder::new().recursive(true).mode(0o700).create(folder).map_err(blame)?;
-    if !folder.join(MARK).exists() {
-        if folder.read_dir().map_err(blame)?.next().is_some() {
-            return Err(failure(folder, "the folder holds other files; name a new or empty one"));
-        }
-        std::fs::write(folder.join(MARK), "").map_err(blame)?;
-    }
-    // Sled's threads hold the lock for a moment after the last client has gone.
-    for _ in 0..50 {
-        match sled::Config::new().path(folder).cache_capacity(8 << 20).open() {
-            Ok(database) => return check_whole(folder, &database).map(|()| database),
-            Err(sled::Error::Io(error)) if error.to_string().contains("acquire lock") => {
-                std::thread::sleep(Duration::from_millis(20));
-            }
-            Err(error) => {
-                return Err(failure(
-                    folder,
-                    format!("{error}; to start afresh, delete the folder"),
-                ));
-            }
-        }
-    }
-    Err(failure(folder, "another run is using the folder; wait for it to end"))
-}
-
-/// Sled takes a log that it cannot read for an empty one, which would grant the quota anew. So
-/// the mark is filled in once the log holds a copy of it, and the copy must then stay.
-fn check_whole(folder: &Path, database: &sled::Db) -> Result<()> {
-    let (mark, blame) = (folder.join(MARK), |error: std::io::Error| failure(folder, error));
-    if database.contains_key(MARK).map_err(|error| blame(error.into()))? {
-        return Ok(());
-    }
-    if mark.metadata().map_err(blame)?.len() > 0 {
-        return Err(failure(folder, "it is damaged; to start afresh, delete the folder"));
-    }
-    let stored = database.insert(MARK, "").and_then(|_| database.flush());
-    stored.map_err(Into::into).and_then(|_| std::fs::write(mark, "1\n")).map_err(blame)
+    /// It is last, since it holds the lock.
+    folder: Folder,
 }
 
 impl Ledger {
     /// Opens the folder, and deletes the replies that have expired.
     pub fn open(folder: &Path, service: &dyn Service, now: SystemTime) -> Result<Self> {
-        let database = open_database(folder)?;
-        let blame = |error| failure(folder, error);
-        let counts = database.open_tree("counts-1").map_err(blame)?;
-        let replies = database.open_tree("replies-1").map_err(blame)?;
-        for entry in &replies {
-            let (key, value) = entry.map_err(blame)?;
-            if split_pair(&value).is_none_or(|([_, expiry], _)| expiry <= milliseconds(now)) {
-                replies.remove(key).map_err(blame)?;
-            }
-        }
-        let account = match counts.get(service.name()).map_err(blame)? {
-            Some(value) => split_pair(&value)
-                .map(|([day, spent], _)| Account { day, spent, booked: spent })
-                .ok_or_else(|| failure(folder, "a count is damaged; delete the folder"))?,
-            None => Account::default(),
-        };
-        Ok(Self {
-            folder: folder.to_owned(),
-            counts,
-            replies,
-            name: service.name().to_owned(),
-            // The identity may hold a key, so the hash must be one that cannot be undone.
-            scope: digest(&SHA256, service.identity().as_bytes()).as_ref()[..12].to_vec(),
-            account: Mutex::new(account),
-            database,
-        })
-    }
-
-    /// The account as it stands at a time. A clock that is set back starts no new day.
-    fn current(account: Account, now: SystemTime) -> Account {
-        let day = milliseconds(now) / DAY_MILLISECONDS;
-        if day > account.day { Account { day, ..Account::default() } } else { account }
+        let folder = Folder::open(folder)?;
+        let release_1 = folder.release_1_database()?;
+        let quota = Quota::open(&folder, service.name(), release_1.as_ref())?;
+        let cache = Cache::open(&folder, release_1.as_ref(), now)?;
+        drop(release_1);
+        folder.remove_release_1_database()?;
+        // The identity may hold a key, so the hash must be one that cannot be undone.
+        let scope = digest(&SHA256, service.identity().as_bytes()).as_ref()[..12].to_vec();
+        Ok(Self { quota: quota.into(), cache: cache.into(), scope, folder })
     }
 
     pub fn spent(&self, now: SystemTime) -> u64 {
-        Self::current(*self.account.lock(), now).spent
+        self.quota.lock().spent(now)
     }
 
     /// Counts one request, unless the day's have reached `quota`. Returns whether it did.
     pub fn spend(&self, quota: u64, now: SystemTime) -> Result<bool> {
-        let mut stored = self.account.lock();
-        let mut account = Self::current(*stored, now);
-        if account.spent >= quota {
-            return Ok(false);
-        }
-        if account.spent == account.booked {
-            account.booked += ((quota - account.spent) / 100).clamp(1, LARGEST_BOOKING);
-            self.write(account.day, account.booked)?;
-        }
-        *stored = Account { spent: account.spent + 1, ..account };
-        Ok(true)
-    }
-
-    fn write(&self, day: u64, count: u64) -> Result<()> {
-        let written = self.counts.insert(&self.name, pair([day, count]));
-        written.and_then(|_| self.database.flush()).map(drop).map_err(|error| self.blame(error))
-    }
-
-    fn blame(&self, error: sled::Error) -> Error {
-        failure(&self.folder, error)
+        self.folder.check_process()?;
+        self.quota.lock().spend(&self.folder, quota, now)
     }
 
     fn key(&self, Request { from, heading, to }: &Request) -> Vec<u8> {
@@ -192,24 +63,12 @@ impl Ledger {
         lifetime: Duration,
         now: SystemTime,
     ) -> Result<Option<Reply>> {
-        let value = self.replies.get(self.key(request)).map_err(|error| self.blame(error))?;
-        let Some(([stored, expiry], kept)) = value.as_deref().and_then(split_pair) else {
-            return Ok(None);
-        };
-        let now = milliseconds(now);
-        if !(stored..expiry).contains(&now) || Duration::from_millis(now - stored) >= lifetime {
-            return Ok(None);
+        self.folder.check_process()?;
+        let (mut cache, grace) = (self.cache.lock(), SHORTEST_GRACE.max(lifetime / GRACE_SHARE));
+        if now.checked_sub(grace).is_some_and(|earlier| cache.expiry <= milliseconds(earlier)) {
+            cache.purge(&self.folder, now)?;
         }
-        Ok(match decode_record(kept) {
-            Ok(CachedReply::Route(seconds, points, segment_seconds)) => {
-                let points = points.into_iter().map(|[x, y]| Point::new(x, y)).collect();
-                let directions = Directions { seconds, points, segment_seconds };
-                directions.flaw().is_none().then_some(Reply::Route(directions))
-            }
-            Ok(CachedReply::NoRoute) => Some(Reply::NoRoute),
-            Ok(CachedReply::NoStart) => Some(Reply::NoStart),
-            Err(_) => None,
-        })
+        cache.recall(&self.key(request), lifetime, now).map_err(|error| self.folder.failure(error))
     }
 
     pub fn keep(
@@ -219,34 +78,27 @@ impl Ledger {
         lifetime: Duration,
         now: SystemTime,
     ) -> Result<()> {
-        let kept = match reply {
-            Reply::Route(Directions { seconds, points, segment_seconds }) => {
-                let points = points.iter().map(|point| [point.x, point.y]).collect();
-                CachedReply::Route(*seconds, points, segment_seconds.clone())
-            }
-            Reply::NoRoute => CachedReply::NoRoute,
-            Reply::NoStart => CachedReply::NoStart,
-        };
-        let expiry = now.checked_add(lifetime).map_or(u64::MAX, milliseconds);
-        // A route too long for a record is not kept.
-        let Ok(record) = encode_record(&kept) else { return Ok(()) };
-        let value = [pair([milliseconds(now), expiry]), record].concat();
-        self.replies.insert(self.key(request), value).map(drop).map_err(|error| self.blame(error))
+        let kept = self.cache.lock().keep(&self.key(request), reply, lifetime, now);
+        kept.map_err(|error| self.folder.failure(error))
     }
 }
 
 impl Drop for Ledger {
     fn drop(&mut self) {
-        let Account { day, spent, .. } = *self.account.lock();
-        // If this fails the booked count stands, which errs on the safe side.
-        let _ = self.write(day, spent);
+        if self.folder.check_process().is_ok() {
+            // If these fail the booked count stands, which errs on the safe side, and the next run purges.
+            let _ = self.quota.get_mut().give_back(&self.folder);
+            let _ = self.cache.get_mut().purge(&self.folder, SystemTime::now());
+        }
     }
 }
 
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::graph::Point;
     use crate::remote::Fault;
+    use crate::remote::folder::pair;
 
     struct Named;
 
@@ -261,7 +113,7 @@ mod tests {
     }
 
     fn hour(hours: u64) -> SystemTime {
-        UNIX_EPOCH + Duration::from_secs(3600 * (480_000 + hours))
+        SystemTime::UNIX_EPOCH + Duration::from_secs(3600 * (2_400_000 + hours))
     }
 
     #[test]
@@ -279,8 +131,7 @@ mod tests {
         let ledger = Ledger::open(folder.path(), &Named, hour(0)).unwrap();
         for made in 1..=25 {
             assert!(ledger.spend(1000, hour(0)).unwrap());
-            let ([_, count], _) =
-                split_pair(&ledger.counts.get("named").unwrap().unwrap()).unwrap();
+            let count = Quota::open(&ledger.folder, "named", None).unwrap().spent(hour(0));
             assert!((made..made + 10).contains(&count));
         }
     }
@@ -298,8 +149,58 @@ mod tests {
         assert_eq!([(3, 3), (2, 3), (9, 4), (3, 0)].map(known), [true, false, false, false]);
         let turned = Request { heading: Some(0), ..request };
         assert_eq!(ledger.recall(&turned, hours(3), hour(1)).unwrap(), None);
+        ledger.keep(&turned, &Reply::NoStart, hours(9), hour(1)).unwrap();
+        let keys = [&request, &turned].map(|request| ledger.key(request));
         drop(ledger);
-        let left = |time| Ledger::open(folder.path(), &Named, hour(time)).unwrap().replies.len();
-        assert_eq!([3, 4].map(left), [1, 0]);
+        let left = |time| {
+            drop(Ledger::open(folder.path(), &Named, hour(time)).unwrap());
+            keys.each_ref().map(|key| is_on_disk(folder.path(), key))
+        };
+        assert_eq!([3, 4, 10].map(left), [[true, true], [false, true], [false, false]]);
+    }
+
+    #[test]
+    fn a_long_run_deletes_expired_replies_as_it_goes() {
+        let (folder, lifetime) = (tempfile::tempdir().unwrap(), Duration::from_secs(3600));
+        let request = Request::new(Point::new(1.0, 2.0), Point::new(3.0, 4.0));
+        let ledger = Ledger::open(folder.path(), &Named, hour(0)).unwrap();
+        ledger.keep(&request, &Reply::NoRoute, lifetime, hour(0)).unwrap();
+        ledger.cache.lock().purge(&ledger.folder, hour(0)).unwrap();
+        assert!(is_on_disk(folder.path(), &ledger.key(&request)));
+        assert_eq!(ledger.recall(&request, lifetime, hour(2)).unwrap(), None);
+        assert!(!is_on_disk(folder.path(), &ledger.key(&request)));
+    }
+
+    #[test]
+    fn the_counts_and_replies_of_release_1_are_taken_over() {
+        let folder = tempfile::tempdir().unwrap();
+        let request = Request::new(Point::new(1.0, 2.0), Point::new(3.0, 4.0));
+        let key = Ledger::open(&folder.path().join("new"), &Named, hour(0)).unwrap().key(&request);
+        let (old, [now, later]) =
+            (folder.path().join("old"), [0, 1].map(|at| milliseconds(hour(at))));
+        let database = sled::open(folder.path().join("made")).unwrap();
+        let reply = [pair([now, later]), vec![1, 0, 0, 0]].concat();
+        database.insert("wayfile-service-state", "").unwrap();
+        database.open_tree("counts-1").unwrap().insert("named", pair([100_000, 7])).unwrap();
+        database.open_tree("replies-1").unwrap().insert(key, reply).unwrap();
+        database.flush().unwrap();
+        std::fs::create_dir(&old).unwrap();
+        for name in ["conf", "db"] {
+            std::fs::copy(folder.path().join("made").join(name), old.join(name)).unwrap();
+        }
+        std::fs::write(old.join("wayfile-service-state"), "1\n").unwrap();
+        for _ in 0..2 {
+            let ledger = Ledger::open(&old, &Named, hour(0)).unwrap();
+            let reply = ledger.recall(&request, Duration::MAX, hour(0)).unwrap();
+            assert_eq!((ledger.spent(hour(0)), reply), (7, Some(Reply::NoRoute)));
+            assert!(!old.join("db").exists());
+        }
+    }
+
+    fn is_on_disk(path: &Path, bytes: &[u8]) -> bool {
+        match path.read_dir() {
+            Ok(entries) => entries.flatten().any(|entry| is_on_disk(&entry.path(), bytes)),
+            Err(_) => memchr::memmem::find(&std::fs::read(path).unwrap(), bytes).is_some(),
+        }
     }
 }

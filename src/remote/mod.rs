@@ -22,15 +22,18 @@
 //! # Ok::<(), wayfile::Error>(())
 //! ```
 
+mod cache;
 mod caller;
 mod client;
 mod directions;
+mod folder;
 mod grouping;
 mod ledger;
 mod nearest;
 mod options;
 mod osrm;
 mod query;
+mod quota;
 mod range_search;
 mod run;
 mod service;

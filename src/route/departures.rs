@@ -40,15 +40,6 @@ impl Query {
         step: impl Into<Cost>,
     ) -> Result<Vec<Departure>> {
         let step = step.into();
-        let length = last.since(first).ok_or_else(|| {
-            Error::input(format!("there is no window from {first} to {last}; write both times alike, the earlier first"))
-        })?;
-        let steps = length.in_units(9).checked_div(step.in_units(9));
-        let steps = steps.filter(|&steps| steps < MOST_ROWS).ok_or_else(|| {
-            Error::input(format!(
-                "a step of {step} s gives more than {MOST_ROWS} departures; choose a longer one"
-            ))
-        })?;
         let table = self.ask(|context, costs| {
             costs.refuse_measures("a table of departures")?;
             let metric = costs.metric();
@@ -59,6 +50,10 @@ impl Query {
                 );
                 return Err(Error::unsupported(cause));
             }
+            let placed =
+                |time| costs.clock_at(When::Depart(time)).map(|it| it.map_or(time, |it| it.time));
+            let first = placed(first)?;
+            let steps = steps([first, placed(last)?], step)?;
             let (mut table, mut time) = (Vec::new(), first);
             for _ in 0..=steps {
                 let timed = costs.at(&mut context.reader, When::Depart(time))?;
@@ -75,4 +70,19 @@ impl Query {
         self.last_departure = table.last().map(|departure| departure.time);
         Ok(table)
     }
+}
+
+/// How many whole steps a window has.
+fn steps([first, last]: [Time; 2], step: Cost) -> Result<u128> {
+    let length = last.since(first).ok_or_else(|| {
+        Error::input(format!(
+            "there is no window from {first} to {last}; write both times alike, the earlier first"
+        ))
+    })?;
+    let steps = length.in_units(9).checked_div(step.in_units(9));
+    steps.filter(|&steps| steps < MOST_ROWS).ok_or_else(|| {
+        Error::input(format!(
+            "a step of {step} s gives more than {MOST_ROWS} departures; choose a longer one"
+        ))
+    })
 }

@@ -37,7 +37,10 @@ pub(super) fn choose(
         let mut next = vec![None::<(u64, Vec<usize>)>; pair[1].passes.len()];
         for (first, reached) in best.iter().enumerate() {
             let Some((so_far, choices)) = reached else { continue };
-            let clock = costs.clock.map(|clock| clock.after(costs.metric(), *so_far));
+            let clock = costs
+                .clock
+                .map(|clock| clock.after(costs.metric(), *so_far, clock.direction))
+                .transpose()?;
             for (second, next) in next.iter_mut().enumerate() {
                 let (mut ends, later) = (
                     [&pair[0].passes[first], &pair[1].passes[second]],

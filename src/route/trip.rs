@@ -186,7 +186,8 @@ fn chain<'a>(
     }
     let mut total = 0_u64;
     for ((from, leaving), (to, arriving)) in positions.clone().zip(positions.skip(1)) {
-        let clock = start.map(|clock| clock.after(costs.metric(), total));
+        let clock =
+            start.map(|clock| clock.after(costs.metric(), total, clock.direction)).transpose()?;
         let own = (clock.is_some() || leaving.or(arriving).is_some()).then_some(CostModel {
             clock,
             ways: [leaving, arriving],
@@ -217,7 +218,7 @@ fn latest_departure<'a>(
     for ((to, arriving), (from, leaving)) in positions.clone().rev().zip(positions.rev().skip(1)) {
         let costs = &CostModel { clock: Some(clock), ways: [leaving, arriving], ..*costs };
         let Some(found) = leg(context, costs, from, to, Output::Cost)? else { return Ok(None) };
-        clock = clock.after(costs.metric(), found.cost);
+        clock = clock.after(costs.metric(), found.cost, Direction::Backward)?;
     }
-    Ok(Some(Clock { direction: Direction::Forward, ..clock }))
+    clock.after(costs.metric(), 0, Direction::Forward).map(Some)
 }

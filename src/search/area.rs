@@ -1,5 +1,7 @@
 //! Polygons: what a route must keep out of, and what lies within reach.
 
+use std::fmt;
+
 use crate::error::{Error, Result};
 use crate::graph::{Coordinates, Grid, LeafCosts, Point, box_round};
 
@@ -16,12 +18,24 @@ use crate::graph::{Coordinates, Grid, LeafCosts, Point, box_round};
 /// assert_eq!(query.cost("mill", "station")?, Some(170.into()));
 /// # Ok::<(), wayfile::Error>(())
 /// ```
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, PartialEq)]
 pub struct Area {
     pub(super) rings: Vec<Vec<Point>>,
     /// The corners of the box round it.
     pub(super) corners: [Point; 2],
+    sides: Vec<Segment>,
+    /// A packed R-tree over the sides, from the lowest level up.
+    boxes: Vec<Vec<Segment>>,
 }
+
+impl fmt::Debug for Area {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Area").field("rings", &self.rings).finish_non_exhaustive()
+    }
+}
+
+/// How many sides or boxes one box covers.
+const FAN_OUT: usize = 8;
 
 type Segment = [Point; 2];
 
@@ -54,7 +68,16 @@ impl Area {
 
     /// From rings that are known to be sound.
     pub(crate) fn of(rings: Vec<Vec<Point>>) -> Self {
-        Self { corners: box_round(rings.iter().flatten().copied()), rings }
+        let sides = Vec::from_iter(rings.iter().flat_map(|ring| {
+            ring.iter().zip(ring.iter().cycle().skip(1)).map(|(&from, &to)| [from, to])
+        }));
+        let mut boxes = Vec::<Vec<Segment>>::new();
+        while let Some(level) = Some(boxes.last().unwrap_or(&sides)).filter(|it| it.len() > FAN_OUT)
+        {
+            let cover = |group: &[Segment]| box_round(group.as_flattened().iter().copied());
+            boxes.push(level.chunks(FAN_OUT).map(cover).collect());
+        }
+        Self { corners: box_round(rings.iter().flatten().copied()), rings, sides, boxes }
     }
 
     /// The outline, then any holes.
@@ -62,19 +85,36 @@ impl Area {
         &self.rings
     }
 
-    fn sides(&self) -> impl Iterator<Item = Segment> {
-        self.rings.iter().flat_map(|ring| {
-            ring.iter().zip(ring.iter().cycle().skip(1)).map(|(&from, &to)| [from, to])
+    /// Whether `test` holds for a side whose box meets `window`. It stops at the first.
+    fn any_side_near(&self, window: Segment, test: &mut impl FnMut(Segment) -> bool) -> bool {
+        self.any_under(self.boxes.len(), 0, window, test)
+    }
+
+    fn any_under(
+        &self,
+        level: usize,
+        first: usize,
+        window: Segment,
+        test: &mut impl FnMut(Segment) -> bool,
+    ) -> bool {
+        let Some(below) = level.checked_sub(1) else {
+            let mut sides = self.sides[first..].iter().take(FAN_OUT);
+            return sides.any(|&side| boxes_meet(box_round(side), window) && test(side));
+        };
+        (first..).zip(&self.boxes[below][first..]).take(FAN_OUT).any(|(index, &corners)| {
+            boxes_meet(corners, window) && self.any_under(below, index * FAN_OUT, window, test)
         })
     }
 
     /// By the parity of the sides that a ray to the east crosses.
     fn contains(&self, point: Point) -> bool {
-        let crosses = |[a, b]: &Segment| {
-            (a.y > point.y) != (b.y > point.y)
-                && point.x < a.x + (point.y - a.y) / (b.y - a.y) * (b.x - a.x)
-        };
-        self.sides().filter(crosses).count() % 2 == 1
+        let mut is_inside = false;
+        self.any_side_near([point, Point::new(f64::INFINITY, point.y)], &mut |[a, b]| {
+            is_inside ^= (a.y > point.y) != (b.y > point.y)
+                && point.x < a.x + (point.y - a.y) / (b.y - a.y) * (b.x - a.x);
+            false
+        });
+        is_inside
     }
 }
 
@@ -94,15 +134,16 @@ pub(super) fn mark_areas<'a>(
     let crosses_date_line =
         |[a, b]: Segment| grid.coordinates == Coordinates::Geographic && (a.x - b.x).abs() > 180.0;
     for area in areas {
-        let sides: Vec<Segment> =
-            area.sides().filter(|&side| boxes_meet(box_round(side), whole)).collect();
         // With no side nearby, the whole leaf is inside or outside, and one test tells which.
-        let all_inside = sides.is_empty().then(|| area.contains(whole[0]));
+        let all_inside =
+            (!area.any_side_near(whole, &mut |_| true)).then(|| area.contains(whole[0]));
         let touches = |line: &[Point]| {
             let mut segments = line.windows(2).map(|pair| [pair[0], pair[1]]);
             segments.any(|segment| match crosses_date_line(segment) {
                 true => segment.iter().any(|&end| area.contains(end)),
-                false => sides.iter().any(|&side| segments_meet(segment, side)),
+                false => {
+                    area.any_side_near(box_round(segment), &mut |side| segments_meet(segment, side))
+                }
             }) || area.contains(line[0])
         };
         for (mark, line) in marks.iter_mut().zip(&lines) {

@@ -18,6 +18,21 @@ pub(crate) struct Clock {
     pub direction: Direction,
     /// The moment, in the form in which it was asked for.
     pub time: Time,
+    pub transition: Transition,
+}
+
+/// The first change of daylight saving time that a search would meet.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Transition {
+    /// As [`Clock::at`], which takes no notice of it.
+    pub at: i64,
+    /// What to add to a [reading](Clock::reading) for the time on the network's clocks.
+    pub before: i64,
+    pub after: i64,
+}
+
+impl Transition {
+    const NEVER: Self = Self { at: i64::MAX, before: 0, after: 0 };
 }
 
 impl Clock {
@@ -28,8 +43,27 @@ impl Clock {
             When::Depart(time) => (time, Direction::Forward),
             When::Arrive(time) => (time, Direction::Backward),
         };
-        let nanos = time.within(traffic.period(), traffic.record.time_zone.as_deref())?;
-        Ok(Self { at: (nanos / (1_000_000_000 / traffic.second)) as i64, direction, time })
+        let (name, unit) = (traffic.record.time_zone.as_deref(), 1_000_000_000 / traffic.second);
+        let (time, zone) = time.placed(name)?;
+        let at = (time.within(traffic.period(), name)? / unit) as i64;
+        let transition = zone.and_then(|zone| {
+            let (now, units) = (time.instant(zone)?, |nanos: i128| nanos.div_euclid(unit.into()));
+            let (then, shift) = zone.transition(now, direction)?;
+            let (wait, shift) = (i32::try_from((then - now) / 1_000_000_000), units(shift) as i64);
+            let [before, after] =
+                if direction == Direction::Forward { [0, shift] } else { [-shift, 0] };
+            wait.is_ok().then(|| Transition {
+                at: at + (units(then) - units(now)) as i64,
+                before,
+                after,
+            })
+        });
+        Ok(Self { at, direction, time, transition: transition.unwrap_or(Transition::NEVER) })
+    }
+
+    /// How far the search comes before the clocks change.
+    pub fn steady_for(&self) -> u64 {
+        self.transition.at.abs_diff(self.at)
     }
 
     /// The time, as [`Self::at`], when the search has come so far.
@@ -39,15 +73,14 @@ impl Clock {
         if self.direction == Direction::Forward { self.at + gone } else { self.at - gone }
     }
 
-    /// The clock of a search that begins where this one has come so far.
-    #[must_use]
-    pub fn after(&self, metric: &Metric, so_far: u64) -> Self {
+    /// The clock of a search that begins where this one has come so far, and runs in `direction`.
+    pub fn after(&self, metric: &Metric, so_far: u64, direction: Direction) -> Result<Self> {
         let time = match self.direction {
             Direction::Forward => self.time.plus(metric.cost(so_far)),
             Direction::Backward => self.time.minus(metric.cost(so_far)),
         };
-        let period = metric.traffic.as_ref().map_or(1, |it| u64::from(it.period()) * it.second);
-        Self { at: self.reading(so_far).rem_euclid(period as i64), time, ..*self }
+        let is_forward = direction == Direction::Forward;
+        Self::new(metric, if is_forward { When::Depart(time) } else { When::Arrive(time) })
     }
 }
 

@@ -7,6 +7,7 @@ use rustc_hash::FxHashMap;
 use super::area::mark_areas;
 use super::conditional::{Deviation, Verdicts};
 use super::constraints::{Constraints, EdgeView};
+use super::what_if_budget::WhatIfBudget;
 use crate::error::{Error, Result};
 use crate::graph::{
     Amendment, Bounds, Coordinates, EdgeRef, Graph, Id, Leaf, LeafCosts, Metric, Moment, NO_WAY,
@@ -102,7 +103,9 @@ impl ConstrainedMetric {
         constrained.deviation = Deviation::new(reader, graph, metric, verdicts)?;
         if constrained.opens() {
             constrained.least_ratio = 0.0;
-            if let Some((base, own)) = Constraints::of_follower(reader, metric)? {
+            if let Some((base, own)) =
+                Constraints::of_follower(reader, metric, WhatIfBudget::Search(u64::MAX))?
+            {
                 let own = constraints.vehicle.into_iter().fold(own, Constraints::vehicle);
                 constrained.base = Some(Box::new(Self::at(reader, graph, base, &own, moment)?));
             }

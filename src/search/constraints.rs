@@ -48,7 +48,7 @@ pub struct Constraints {
     pub(super) areas: Vec<Area>,
     pub(super) kinds: RoadKinds,
     pub(super) max_edge_cost: Option<Cost>,
-    pub(super) what_ifs: Vec<Change>,
+    pub(crate) what_ifs: Vec<Change>,
     pub(super) vehicle: Option<Vehicle>,
     pub(super) predicates: Vec<Arc<Predicate>>,
 }

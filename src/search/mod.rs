@@ -13,6 +13,7 @@ mod route;
 mod stored_constraints;
 mod ties;
 mod weights;
+mod what_if_budget;
 
 pub(crate) use arc_costs::ArcCosts;
 pub use area::Area;
@@ -25,3 +26,4 @@ pub(crate) use query_weights::{QueryWeights, Timing};
 pub(crate) use route::PathRequest;
 pub(crate) use ties::TightArcs;
 pub(crate) use weights::{Potential, StoredWeights, Subgraph, Weights, ZeroPotential};
+pub use what_if_budget::WhatIfBudget;

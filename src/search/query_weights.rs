@@ -1,7 +1,7 @@
 //! The weights that a query's searches see: a metric under its constraints and through its traffic.
 
 use super::arc_costs::ArcCosts;
-use super::clock::Clock;
+use super::clock::{Clock, Transition};
 use super::constrained::ConstrainedMetric;
 use super::weights::{StoredWeights, Weights};
 use crate::error::Result;
@@ -187,21 +187,46 @@ impl Profiles<'_> {
     ) -> Result<u64> {
         let excess = match &self.timing {
             Timing::At(clock) if clock.direction == Direction::Forward => {
-                share(self.timetable.excess(reader, curve, clock.reading(so_far))?)
+                self.excess(reader, curve, clock.reading(so_far), clock.transition, share)?
             }
             Timing::At(clock) => {
                 let latest = clock.reading(so_far.saturating_add(least));
-                self.head_start(reader, curve, latest, share)?
+                self.head_start(reader, curve, latest, clock.transition, share)?
             }
             Timing::Snapshots(clock) => {
                 let now = clock.reading(so_far);
                 let taken_at = now - now.rem_euclid(self.snapshot_interval);
-                share(self.timetable.excess(reader, curve, taken_at)?)
+                self.excess(reader, curve, taken_at, clock.transition, share)?
             }
             Timing::Least => 0,
             Timing::Greatest => share(self.timetable.greatest_excess(reader, curve)?),
         };
         Ok(least.saturating_add(excess))
+    }
+
+    /// A `share` of a profile's excess for whoever enters `at` a clock's reading.
+    ///
+    /// A profile may drop as the clocks change. Nobody then arrives later than by waiting for the
+    /// change, which keeps the arc FIFO.
+    #[inline(always)]
+    fn excess(
+        &mut self,
+        reader: &mut Reader,
+        curve: &Curve,
+        at: i64,
+        transition: Transition,
+        share: impl Fn(u64) -> u64,
+    ) -> Result<u64> {
+        let is_before = at < transition.at;
+        let shift = if is_before { transition.before } else { transition.after };
+        let excess = share(self.timetable.excess(reader, curve, at + shift)?);
+        let wait = transition.at.abs_diff(at);
+        if !is_before || excess <= wait {
+            return Ok(excess);
+        }
+        let later =
+            share(self.timetable.excess(reader, curve, transition.at + transition.after)?);
+        Ok(excess.min(later.saturating_add(wait)))
     }
 
     /// Inverts a profile: the least `t` such that entering at `latest - t` meets an excess of at
@@ -211,6 +236,7 @@ impl Profiles<'_> {
         reader: &mut Reader,
         curve: &Curve,
         latest: i64,
+        transition: Transition,
         share: impl Fn(u64) -> u64,
     ) -> Result<u64> {
         // The answer lies in this range. Fixed-point iteration finds it at once where the excess
@@ -218,7 +244,7 @@ impl Profiles<'_> {
         let (mut low, mut high) = (0, share(self.timetable.greatest_excess(reader, curve)?));
         let (mut guess, mut round) = (0, 0);
         while low < high {
-            let excess = share(self.timetable.excess(reader, curve, latest - guess as i64)?);
+            let excess = self.excess(reader, curve, latest - guess as i64, transition, &share)?;
             if excess <= guess {
                 high = guess
             } else {

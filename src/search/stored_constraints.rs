@@ -2,6 +2,7 @@
 
 use super::area::Area;
 use super::constraints::Constraints;
+use super::what_if_budget::WhatIfBudget;
 use crate::bytes::{Cursor, Put};
 use crate::error::{Error, Result};
 use crate::graph::{Action, Change, Id, Metric, Point, RoadKinds, Target, TurnTarget};
@@ -100,9 +101,10 @@ impl Constraints {
     pub(crate) fn of_follower<'a>(
         reader: &mut Reader,
         metric: &'a Metric,
+        budget: WhatIfBudget,
     ) -> Result<Option<(&'a Metric, Self)>> {
         let Some(origin) = &metric.origin else { return Ok(None) };
-        let stored = Self::decode(&reader.view(origin.rule, 0, origin.length)?)?;
+        let stored = Self::decode(&reader.view(origin.rule, 0, origin.length)?, budget)?;
         Ok(Some((&origin.base, Self { vehicle: metric.vehicle, ..stored })))
     }
 
@@ -137,7 +139,7 @@ impl Constraints {
         bytes
     }
 
-    fn decode(bytes: &[u8]) -> Result<Self> {
+    fn decode(bytes: &[u8], budget: WhatIfBudget) -> Result<Self> {
         let cursor = &mut Cursor(bytes);
         let ring = |cursor: &mut Cursor<'_>| {
             list(cursor, |cursor| Ok(Point::new(cursor.f64()?, cursor.f64()?)))
@@ -148,7 +150,10 @@ impl Constraints {
             edges: list(cursor, id)?,
             nodes: list(cursor, id)?,
             areas: list(cursor, |cursor| Area::new(list(cursor, ring)?).map_err(|_| malformed()))?,
-            what_ifs: list(cursor, change)?,
+            what_ifs: {
+                budget.check(list(&mut Cursor(cursor.0), |it| change(it).map(drop))?.len())?;
+                list(cursor, change)?
+            },
             ..Self::new()
         })
     }

@@ -34,9 +34,6 @@ const ROWS_PER_TASK: usize = 64;
 /// What one thread needs to be of use.
 const BYTES_PER_THREAD: usize = 8 << 20;
 
-/// The memory in which an index is checked. That is enough for the largest.
-const CHECK_MEMORY: usize = 1 << 30;
-
 /// An index that has been found to be within the limits.
 pub(crate) struct Plan {
     outline: Outline,
@@ -256,7 +253,7 @@ impl SpanFinder<'_> {
 }
 
 /// Checks that the sketch and a metric's fresh indexes are what its matrices give.
-pub(crate) fn verify(snapshot: &Arc<Snapshot>, tables: Tables<'_>) -> Result<()> {
+pub(crate) fn verify(snapshot: &Arc<Snapshot>, tables: Tables<'_>, memory: usize) -> Result<()> {
     let comparison = |section: SectionId| {
         let (mut reader, mut offset) = (Reader::for_scan(snapshot), 0);
         move |bytes: &[u8]| {
@@ -269,7 +266,7 @@ pub(crate) fn verify(snapshot: &Arc<Snapshot>, tables: Tables<'_>) -> Result<()>
     };
     let (sketch, reader) = (Sketch::new(snapshot, tables), &mut Reader::new(snapshot));
     if sketch.is_stored() {
-        let outline = Outline::new(reader, tables, CHECK_MEMORY)?;
+        let outline = Outline::new(reader, tables, memory)?;
         outline.emit(reader, tables, &mut comparison(snapshot.require(SKETCH)?))?;
     }
     if let Some(section) = sketch.packed {
@@ -281,7 +278,7 @@ pub(crate) fn verify(snapshot: &Arc<Snapshot>, tables: Tables<'_>) -> Result<()>
             Err(error) if error.kind() == ErrorKind::Unsupported => continue,
             opened => opened?,
         };
-        let plan = Plan::new(sketch, bounds.record.hops, CHECK_MEMORY)?;
+        let plan = Plan::new(sketch, bounds.record.hops, memory)?;
         if plan.record(tables) != bounds.record {
             return Err(malformed());
         }

@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 use std::ops::AddAssign;
 use std::sync::Arc;
 
-use parking_lot::Mutex;
+use crate::fork::ForkSafeMutex;
 
 use super::page::PAGE_SIZE;
 
@@ -102,12 +102,12 @@ impl IoStats {
 /// One reader's sums. Each reader has its own, so that threads share no counter.
 pub(super) struct Tally {
     names: Arc<[String]>,
-    pub counts: Mutex<Vec<IoCounts>>,
+    pub counts: ForkSafeMutex<Vec<IoCounts>>,
 }
 
 /// A database's sums: those of its live readers and of those that are gone.
 #[derive(Default)]
-pub(super) struct Ledger(Mutex<Entries>);
+pub(super) struct Ledger(ForkSafeMutex<Entries>);
 
 #[derive(Default)]
 struct Entries {
@@ -117,7 +117,7 @@ struct Entries {
 
 impl Ledger {
     pub fn open(&self, names: &Arc<[String]>) -> Arc<Tally> {
-        let counts = Mutex::new(vec![IoCounts::default(); names.len()]);
+        let counts = ForkSafeMutex::new(vec![IoCounts::default(); names.len()]);
         let tally = Arc::new(Tally { names: names.clone(), counts });
         self.0.lock().open.push(tally.clone());
         tally

@@ -3,14 +3,16 @@
 use std::fs::File;
 use std::io;
 use std::ops::Range;
-use std::path::Path;
+use std::os::unix::fs::MetadataExt;
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
 
 use memmap2::Mmap;
-use parking_lot::RwLock;
 
 use super::locks;
 use super::page::PAGE_SIZE;
 use crate::error::{Error, Result, Term};
+use crate::fork::ForkSafeMutex;
 
 /// How pages get from the file into the buffer pool. Every way is counted and checksummed.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -20,7 +22,7 @@ pub enum IoMode {
     #[default]
     Read,
     /// Copies from a memory map, which saves a system call for each page of a file that fits in
-    /// RAM. If another program cuts the file short, the system ends the process.
+    /// RAM. If another program cuts the file short, the system ends the process with `SIGBUS`.
     Mmap,
     /// Positional reads that bypass the system's file cache. Linux only.
     Direct,
@@ -42,6 +44,11 @@ pub(crate) trait Device: Send + Sync {
     /// The file on which readers mark the generations that they hold.
     fn file(&self) -> Option<&File>;
 
+    /// That file opened once more, for a reader's lock. `None` where no writer needs to be told.
+    fn reopen(&self) -> Option<io::Result<File>> {
+        None
+    }
+
     /// The generations that readers hold, or `None` if that cannot be known.
     fn held_generations(&self) -> Option<Vec<Range<u64>>> {
         locks::held(self.file()?)
@@ -58,7 +65,11 @@ impl Device for File {
     }
 
     fn sync(&self) -> io::Result<()> {
-        self.sync_data()
+        // On macOS this is F_FULLFSYNC, which network file systems lack.
+        match self.sync_data() {
+            Err(error) if is_unsupported(&error) => Ok(nix::unistd::fsync(self)?),
+            synced => synced,
+        }
     }
 
     fn size(&self) -> io::Result<u64> {
@@ -75,7 +86,8 @@ pub(super) struct ReadOnly {
     file: File,
     mode: IoMode,
     /// Made at the first read, and again when commits have made the file longer.
-    map: RwLock<Option<Mmap>>,
+    map: ForkSafeMutex<Option<Arc<Mmap>>>,
+    path: PathBuf,
 }
 
 impl ReadOnly {
@@ -95,16 +107,18 @@ impl ReadOnly {
             }
             _ => Error::io("open the database", error),
         })?;
-        Ok(Self { file, mode, map: RwLock::new(None) })
+        let path = std::path::absolute(path).unwrap_or_else(|_| path.to_owned());
+        Ok(Self { file, mode, map: ForkSafeMutex::default(), path })
     }
 
     fn read_mapped(&self, bytes: &mut [u8], offset: u64) -> io::Result<()> {
         let start = usize::try_from(offset).map_err(io::Error::other)?;
-        let mut copy = |map: &Option<Mmap>| {
+        let mut copy = |map: Option<Arc<Mmap>>| {
             bytes.copy_from_slice(map.as_ref()?.get(start..)?.get(..bytes.len())?);
             Some(())
         };
-        if copy(&self.map.read()).is_some() {
+        let known = self.map.lock().clone();
+        if copy(known).is_some() {
             return Ok(());
         }
         // SAFETY: Wayfile never shortens a published file, so the mapping stays backed. Bytes are
@@ -113,9 +127,9 @@ impl ReadOnly {
         #[allow(unsafe_code)]
         let fresh = unsafe { Mmap::map(&self.file) }?;
         fresh.advise(memmap2::Advice::Random)?;
-        let mut map = self.map.write();
-        *map = Some(fresh);
-        copy(&map).ok_or_else(|| io::ErrorKind::UnexpectedEof.into())
+        let fresh = Some(Arc::new(fresh));
+        self.map.lock().clone_from(&fresh);
+        copy(fresh).ok_or_else(|| io::ErrorKind::UnexpectedEof.into())
     }
 
     /// Direct reads need a buffer that starts on a page boundary.
@@ -152,6 +166,46 @@ impl Device for ReadOnly {
 
     fn file(&self) -> Option<&File> {
         Some(&self.file)
+    }
+
+    fn reopen(&self) -> Option<io::Result<File>> {
+        // Elsewhere there are no readers' locks.
+        if !cfg!(target_os = "linux") {
+            return None;
+        }
+        Some(File::open(path_of(&self.file)).or_else(|error| {
+            let file = File::open(&self.path)?;
+            if is_same(&file.metadata()?, &self.file.metadata()?) { Ok(file) } else { Err(error) }
+        }))
+    }
+}
+
+/// On Linux, a path that leads to an open file whatever has become of its name.
+pub(super) fn path_of(file: &File) -> PathBuf {
+    format!("/proc/self/fd/{}", std::os::fd::AsRawFd::as_raw_fd(file)).into()
+}
+
+fn is_same(first: &std::fs::Metadata, second: &std::fs::Metadata) -> bool {
+    (first.dev(), first.ino()) == (second.dev(), second.ino())
+}
+
+/// Whether `path` still names `file`. Compaction and rebuilding put another file in its place.
+pub(super) fn is_named(file: &File, path: &Path) -> io::Result<bool> {
+    Ok(is_same(&file.metadata()?, &std::fs::metadata(path)?))
+}
+
+/// Whether an error is one of the ways in which file systems say that they lack an operation.
+pub(super) fn is_unsupported(error: &io::Error) -> bool {
+    use nix::libc::{EACCES, EBADF, EINVAL, ENOSYS, ENOTSUP, ENOTTY, EOPNOTSUPP, EPERM};
+    let codes = [EACCES, EBADF, EINVAL, ENOSYS, ENOTSUP, ENOTTY, EOPNOTSUPP, EPERM];
+    error.raw_os_error().is_some_and(|code| codes.contains(&code))
+}
+
+/// Makes a folder's names durable, if it is one that can be opened and synced.
+pub(super) fn sync_folder(folder: &Path) -> io::Result<()> {
+    match File::open(folder).and_then(|folder| folder.sync_all()) {
+        Err(error) if is_unsupported(&error) => Ok(()),
+        synced => synced,
     }
 }
 

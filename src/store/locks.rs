@@ -1,14 +1,40 @@
 //! How readers tell writers which commits they still need, without a side file and without waiting.
 //!
 //! A reader of generation G holds a shared lock on byte G of the file. Writers never take these
-//! locks: they only ask which are held. The locks belong to the open file, so they end with the
-//! process. Where they do not exist, a writer learns nothing and reuses no page.
+//! locks: they only ask which are held. Where they do not exist, a writer learns nothing and reuses
+//! no page.
+//!
+//! A lock belongs to an open file description, which a forked child shares with its parent. So each
+//! generation has a description of its own and is never unlocked: the lock ends when the last
+//! process closes that.
 
 use std::fs::File;
 use std::ops::Range;
 
 /// Every generation there can be.
-pub(super) const ALL: Range<u64> = 0..1 << 31;
+const ALL: Range<u64> = 0..1 << 31;
+
+/// A reader's lock.
+pub(super) struct Lease(File);
+
+impl Lease {
+    /// Holds every generation through a newly opened `file`. While the header is read, that leaves
+    /// no moment in which a writer could take the pages of the commit that it names.
+    pub fn on_all(file: File) -> Self {
+        mark(&file, ALL, Mark::Held);
+        Self(file)
+    }
+
+    pub fn narrow_to(&self, generation: u32) {
+        mark(&self.0, 0..generation.into(), Mark::Released);
+        mark(&self.0, u64::from(generation) + 1..ALL.end, Mark::Released);
+    }
+}
+
+/// Holds a generation for as long as `file` is open: for a reader that cannot open it once more.
+pub(super) fn hold_for_good(file: &File, generation: u32) {
+    mark(file, generation.into()..u64::from(generation) + 1, Mark::Held);
+}
 
 #[cfg(target_os = "linux")]
 fn request(kind: i32, bytes: &Range<u64>) -> nix::libc::flock {
@@ -22,7 +48,7 @@ fn request(kind: i32, bytes: &Range<u64>) -> nix::libc::flock {
 }
 
 #[derive(Clone, Copy, PartialEq)]
-pub(super) enum Mark {
+enum Mark {
     Held,
     Released,
 }
@@ -32,7 +58,7 @@ pub(super) enum Mark {
 /// A failure is not reported: the file system then has no such locks, and a writer, who gets the
 /// same failure, keeps every page.
 #[cfg(target_os = "linux")]
-pub(super) fn mark(file: &File, generations: Range<u64>, mark: Mark) {
+fn mark(file: &File, generations: Range<u64>, mark: Mark) {
     use nix::fcntl::{FcntlArg, fcntl};
     if !generations.is_empty() {
         let kind = if mark == Mark::Held { nix::libc::F_RDLCK } else { nix::libc::F_UNLCK };
@@ -61,7 +87,7 @@ pub(super) fn held(file: &File) -> Option<Vec<Range<u64>>> {
 }
 
 #[cfg(not(target_os = "linux"))]
-pub(super) fn mark(_: &File, _: Range<u64>, _: Mark) {}
+fn mark(_: &File, _: Range<u64>, _: Mark) {}
 
 #[cfg(not(target_os = "linux"))]
 pub(super) fn held(_: &File) -> Option<Vec<Range<u64>>> {

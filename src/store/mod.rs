@@ -31,6 +31,7 @@ mod rewrite;
 mod run;
 mod shortcuts;
 mod snapshot;
+mod temporary;
 mod transaction;
 mod writer_lock;
 
@@ -45,7 +46,7 @@ pub use device::IoMode;
 pub(crate) use format::Format;
 pub use inventory::PageRun;
 pub(crate) use inventory::{damaged_pages, page_runs};
-pub(crate) use new_file::NewFile;
+pub use new_file::NewFile;
 pub(crate) use overlay::{DerivedSection, Fetch, Overlay};
 pub(crate) use page::{PAGE_SIZE, PAYLOAD};
 pub(crate) use pool::SMALLEST_POOL;
@@ -53,5 +54,8 @@ pub(crate) use reader::{DerivedKey, Reader, View};
 pub(crate) use rewrite::Rewrite;
 pub(crate) use run::RunWriter;
 pub(crate) use snapshot::{Snapshot, Store};
+pub(crate) use temporary::{folder_of, remove_abandoned};
 pub(crate) use transaction::Transaction;
+#[cfg(feature = "remote")]
+pub(crate) use writer_lock::LockedFile;
 pub(crate) use writer_lock::lock_for_writing;

@@ -1,28 +1,28 @@
 //! A file that gets its name only when it is complete.
 
-use std::fs::File;
+use std::fs::{File, Metadata};
 use std::io;
+use std::os::unix::fs::{MetadataExt, fchown};
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 use std::time::Duration;
 
 use tempfile::TempPath;
 
-use super::writer_lock;
+use super::device::{Device, is_unsupported, sync_folder};
+use super::temporary::{self, folder_of};
+use super::writer_lock::{LockedFile, lock_out_writers};
 use crate::error::{Error, Result, Term};
 
-pub(crate) struct NewFile {
-    pub file: Arc<File>,
+/// Until it is published, any earlier file of its name stays as it is.
+#[doc(hidden)]
+#[derive(Debug)]
+pub struct NewFile {
+    /// It is removed before the file is unlocked.
+    name: Option<TempPath>,
+    pub(crate) file: Arc<LockedFile>,
     destination: PathBuf,
     overwrite: bool,
-    /// `None` while the file has no name at all, so that not even a kill leaves it behind.
-    name: Option<TempPath>,
-}
-
-fn temporary() -> tempfile::Builder<'static, 'static> {
-    let mut builder = tempfile::Builder::new();
-    builder.prefix(".wayfile-").permissions(std::os::unix::fs::PermissionsExt::from_mode(0o666));
-    builder
 }
 
 fn already_there() -> Error {
@@ -30,90 +30,76 @@ fn already_there() -> Error {
         .advise("choose another name, or replace it with {}", [Term::Option("force")])
 }
 
-impl NewFile {
-    /// The folder that holds `path`.
-    pub fn folder_of(path: &Path) -> &Path {
-        path.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."))
+/// Gives a file the owner, the group and the permissions of the one that it replaces.
+fn inherit(file: &File, old: &Metadata) -> io::Result<()> {
+    // Only a privileged user may give a file away. Others become its owner, as with any editor.
+    let _ = fchown(file, Some(old.uid()), Some(old.gid()))
+        .or_else(|_| fchown(file, None, Some(old.gid())));
+    match file.set_permissions(old.permissions()) {
+        // On FAT and SMB the mount decides them.
+        Err(error) if is_unsupported(&error) => Ok(()),
+        set => set,
     }
+}
 
-    pub fn create(destination: &Path, overwrite: bool) -> Result<Self> {
+impl NewFile {
+    /// A new database.
+    pub(crate) fn create(destination: &Path, overwrite: bool) -> Result<Self> {
         match std::fs::metadata(destination) {
             Ok(found) if !found.is_file() => {
-                return Err(Error::input("this is not a regular file; name a file to write"));
+                Err(Error::input("this is not a regular file; name a file to write"))
             }
-            Ok(_) if !overwrite => return Err(already_there()),
-            _ => {}
+            Ok(_) if !overwrite => Err(already_there()),
+            _ => match Self::replacing(destination) {
+                Ok(file) => Ok(Self { overwrite, ..file }),
+                Err(error) => Err(Error::io("create the database", error)),
+            },
         }
-        // A link keeps pointing to the database, which is replaced where it really lies.
-        let destination = destination.canonicalize().unwrap_or_else(|_| destination.to_owned());
-        let folder = Self::folder_of(&destination);
-        let (file, name) = match nameless(folder) {
-            Some(file) => (file, None),
-            None => {
-                let named = temporary()
-                    .tempfile_in(folder)
-                    .map_err(|error| Error::io("create the database", error))?;
-                let (file, name) = named.into_parts();
-                (file, Some(name))
-            }
-        };
-        Ok(Self { file: Arc::new(file), destination, overwrite, name })
     }
 
-    /// Gives the file its name, durably. Its content must have been synced.
+    /// Any kind of file, for [`Self::replace`].
+    pub fn replacing(destination: &Path) -> io::Result<Self> {
+        // A link keeps pointing to the file, which is replaced where it really lies.
+        let destination = destination.canonicalize().unwrap_or_else(|_| destination.to_owned());
+        let (file, name) = temporary::create(&destination)?;
+        std::fs::metadata(&destination).map_or(Ok(()), |old| inherit(&file.file, &old))?;
+        Ok(Self { name, file: Arc::new(file), destination, overwrite: true })
+    }
+
+    pub fn file(&self) -> &File {
+        &self.file.file
+    }
+
+    /// Puts the file in its place, durably.
+    pub fn replace(mut self) -> io::Result<()> {
+        self.file.sync()?;
+        self.rename()?;
+        sync_folder(folder_of(&self.destination))
+    }
+
+    /// Gives a database its name, durably. Its content must have been synced.
     ///
     /// A writer of the file that is replaced would commit into nothing, so its lock is awaited for
     /// as long as `wait` says. `None` means that the caller holds it.
-    pub fn publish(self, wait: Option<Duration>) -> Result<()> {
-        let wait = wait.filter(|_| self.overwrite && File::open(&self.destination).is_ok());
-        let _lock = wait
-            .map(|wait| writer_lock::lock(&self.destination, wait, File::options().read(true)))
-            .transpose()?;
-        let folder = Self::folder_of(&self.destination);
-        let publish = || -> io::Result<()> {
-            let name = match self.name {
-                Some(name) => name,
-                None => {
-                    temporary().make_in(folder, |path| link(&self.file, path))?.into_temp_path()
-                }
-            };
-            if self.overwrite {
-                name.persist(&self.destination)
-            } else {
-                name.persist_noclobber(&self.destination)
-            }?;
-            File::open(folder)?.sync_all()
-        };
-        publish().map_err(|error| match error.kind() {
+    pub(crate) fn publish(mut self, wait: Option<Duration>) -> Result<()> {
+        let wait = wait.filter(|_| self.overwrite);
+        let _lock = wait.map(|wait| lock_out_writers(&self.destination, wait)).transpose()?;
+        self.rename().map_err(|error| match error.kind() {
             io::ErrorKind::AlreadyExists => already_there(),
             _ => Error::io("give the database its name", error),
+        })?;
+        sync_folder(folder_of(&self.destination)).map_err(|error| {
+            Error::io("make sure that the new database outlasts a power cut", error).after_commit()
         })
     }
-}
 
-#[cfg(target_os = "linux")]
-const OPEN_FILES: &str = "/proc/self/fd";
-
-#[cfg(target_os = "linux")]
-fn nameless(folder: &Path) -> Option<File> {
-    use std::os::unix::fs::OpenOptionsExt;
-    Path::new(OPEN_FILES).exists().then_some(())?;
-    File::options().read(true).write(true).custom_flags(nix::libc::O_TMPFILE).open(folder).ok()
-}
-
-#[cfg(target_os = "linux")]
-fn link(file: &File, path: &Path) -> io::Result<()> {
-    use nix::fcntl::{AT_FDCWD, AtFlags};
-    let open = Path::new(OPEN_FILES).join(std::os::fd::AsRawFd::as_raw_fd(file).to_string());
-    Ok(nix::unistd::linkat(AT_FDCWD, open.as_path(), AT_FDCWD, path, AtFlags::AT_SYMLINK_FOLLOW)?)
-}
-
-#[cfg(not(target_os = "linux"))]
-fn nameless(_: &Path) -> Option<File> {
-    None
-}
-
-#[cfg(not(target_os = "linux"))]
-fn link(_: &File, _: &Path) -> io::Result<()> {
-    Err(io::ErrorKind::Unsupported.into())
+    fn rename(&mut self) -> io::Result<()> {
+        self.file.check_process()?;
+        let name = self.name.take();
+        let name = name.map_or_else(|| temporary::name(self.file(), &self.destination), Ok)?;
+        Ok(match self.overwrite {
+            true => name.persist(&self.destination),
+            false => name.persist_noclobber(&self.destination),
+        }?)
+    }
 }

@@ -6,12 +6,12 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering};
 
 use lru::LruCache;
-use parking_lot::Mutex;
 use rustc_hash::FxBuildHasher;
 use smallvec::SmallVec;
 
 use super::doorkeeper::Doorkeeper;
 use super::page::{PAYLOAD, PageId};
+use crate::fork::ForkSafeMutex;
 
 /// The smallest budget that is accepted.
 pub(crate) const SMALLEST_POOL: u64 = 256 << 10;
@@ -158,11 +158,13 @@ struct List {
     bytes: u64,
 }
 
-impl List {
-    fn new() -> Self {
+impl Default for List {
+    fn default() -> Self {
         Self { entries: LruCache::unbounded_with_hasher(FxBuildHasher), bytes: 0 }
     }
+}
 
+impl List {
     fn put(&mut self, key: Key, entry: Entry) -> &mut Entry {
         self.bytes += entry.cost();
         self.entries.get_or_insert_mut(key, || entry)
@@ -186,8 +188,10 @@ impl List {
 }
 
 #[repr(align(128))]
-struct Shard(Mutex<Lists>);
+#[derive(Default)]
+struct Shard(ForkSafeMutex<Lists>);
 
+#[derive(Default)]
 struct Lists {
     looked_up: List,
     scanned: List,
@@ -209,9 +213,8 @@ pub(super) struct Pool {
 impl Pool {
     pub fn new(bytes: u64) -> Self {
         let count = (bytes / FRAME_COST / 128).clamp(1, 64);
-        let shard = |_| Shard(Mutex::new(Lists { looked_up: List::new(), scanned: List::new() }));
         Self {
-            shards: (0..count).map(shard).collect(),
+            shards: (0..count).map(|_| Shard::default()).collect(),
             bytes_per_shard: (bytes / count).max(FRAME_COST),
             scanned_per_shard: (bytes / 8).min(MOST_SCANNED) / count,
             doorkeeper: Doorkeeper::new(bytes / FRAME_COST),
@@ -233,7 +236,7 @@ impl Pool {
             .unwrap_or(usize::MAX)
     }
 
-    fn shard(&self, key: Key) -> &Mutex<Lists> {
+    fn shard(&self, key: Key) -> &ForkSafeMutex<Lists> {
         &self.shards[(FxBuildHasher.hash_one(key) >> 8) as usize % self.shards.len()].0
     }
 

@@ -1,20 +1,18 @@
 //! An open file, and one committed state of it.
 
-use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
-use std::sync::Arc;
-
-use parking_lot::Mutex;
+use std::sync::{Arc, Weak};
 
 use super::catalog::{self, LARGEST_CATALOG, Section, SectionId};
 use super::counters::{IoCounts, IoStats, Ledger};
-use super::device::{Device, IoMode, ReadOnly, read_pages};
+use super::device::{Device, IoMode, ReadOnly, is_named, read_pages};
 use super::format::Format;
 use super::header::{Extent, Header, SLOTS, Slots};
-use super::locks;
+use super::locks::{self, Lease};
 use super::page::{self, PAGE_SIZE, PAYLOAD, PageId, pages_for};
 use super::pool::Pool;
 use crate::error::{Error, Result};
+use crate::fork::ForkSafeMutex;
 
 /// A file with its pool and counters, shared by all its snapshots.
 pub(crate) struct Store {
@@ -22,8 +20,8 @@ pub(crate) struct Store {
     pub(super) device: Arc<dyn Device>,
     pub(super) pool: Pool,
     pub(super) ledger: Ledger,
-    /// How many snapshots there are of each generation.
-    holders: Mutex<BTreeMap<u32, usize>>,
+    /// With its generation.
+    newest_lease: ForkSafeMutex<(u32, Weak<Lease>)>,
 }
 
 impl Store {
@@ -32,15 +30,13 @@ impl Store {
     }
 
     pub fn on_device(path: &Path, device: Arc<dyn Device>, pool_bytes: u64) -> Arc<Self> {
-        let (pool, ledger, holders) = (Pool::new(pool_bytes), Ledger::default(), Mutex::default());
-        Arc::new(Self { path: path.to_owned(), device, pool, ledger, holders })
+        let (pool, (ledger, newest_lease)) = (Pool::new(pool_bytes), Default::default());
+        Arc::new(Self { path: path.to_owned(), device, pool, ledger, newest_lease })
     }
 
     /// Whether another file has taken this one's name.
     pub fn is_replaced(&self, name: &Path) -> bool {
-        self.device
-            .file()
-            .is_some_and(|file| matches!(super::writer_lock::is_named(file, name), Ok(false)))
+        self.device.file().is_some_and(|file| matches!(is_named(file, name), Ok(false)))
     }
 
     /// Everything read since the file was opened, by finished queries.
@@ -50,30 +46,31 @@ impl Store {
 
     /// The newest commit. Its pages are not reused while the snapshot lives.
     pub fn newest(self: &Arc<Self>) -> Result<Arc<Snapshot>> {
-        // Holding every generation while the header is read leaves no moment in which a writer
-        // could take this one's pages.
-        let mut holders = self.holders.lock();
-        if let Some(file) = self.device.file() {
-            locks::mark(file, locks::ALL, locks::Mark::Held);
-        }
-        let found = Slots::read(&*self.device)
-            .and_then(|slots| Ok((slots, self.read_catalog(&slots.newest)?)));
-        if let Ok((slots, _)) = &found {
-            self.ledger.add("header", IoCounts::unpooled(SLOTS.into()));
-            *holders.entry(slots.newest.generation).or_default() += 1;
-        }
-        self.release_unheld(&holders);
-        let (slots, sections) = found?;
-        Ok(Snapshot::new(self.clone(), slots, sections))
+        let lease = self.device.reopen().map(|file| file.map(Lease::on_all));
+        let slots = Slots::read(&*self.device)?;
+        self.ledger.add("header", IoCounts::unpooled(SLOTS.into()));
+        let generation = slots.newest.generation;
+        let lease = match (lease, self.device.file()) {
+            (Some(Ok(lease)), _) => Some(self.share(lease, generation)),
+            (Some(Err(_)), Some(file)) => {
+                locks::hold_for_good(file, generation);
+                None
+            }
+            _ => None,
+        };
+        let sections = self.read_catalog(&slots.newest)?;
+        Ok(Snapshot::new(self.clone(), slots, sections, lease))
     }
 
-    fn release_unheld(&self, holders: &BTreeMap<u32, usize>) {
-        let Some(file) = self.device.file() else { return };
-        let mut start = 0;
-        for end in holders.keys().map(|&generation| generation.into()).chain([locks::ALL.end]) {
-            locks::mark(file, start..end, locks::Mark::Released);
-            start = end + 1;
-        }
+    /// The one lease of all snapshots of a generation, so that they take one file descriptor.
+    fn share(&self, lease: Lease, generation: u32) -> Arc<Lease> {
+        lease.narrow_to(generation);
+        let mut newest = self.newest_lease.lock();
+        newest.1.upgrade().filter(|_| newest.0 == generation).unwrap_or_else(|| {
+            let lease = Arc::new(lease);
+            *newest = (generation, Arc::downgrade(&lease));
+            lease
+        })
     }
 
     fn read_catalog(&self, header: &Header) -> Result<Vec<Section>> {
@@ -122,13 +119,19 @@ pub(crate) struct Snapshot {
     pub(super) slots: Slots,
     pub(super) names: Arc<[String]>,
     pub(super) content_hashes: Vec<u64>,
+    _lease: Option<Arc<Lease>>,
 }
 
 impl Snapshot {
-    pub(super) fn new(store: Arc<Store>, slots: Slots, sections: Vec<Section>) -> Arc<Self> {
+    pub(super) fn new(
+        store: Arc<Store>,
+        slots: Slots,
+        sections: Vec<Section>,
+        _lease: Option<Arc<Lease>>,
+    ) -> Arc<Self> {
         let names = sections.iter().map(|section| section.name.clone()).collect();
         let content_hashes = sections.iter().map(Section::content_hash).collect();
-        Arc::new(Self { store, sections, slots, names, content_hashes })
+        Arc::new(Self { store, sections, slots, names, content_hashes, _lease })
     }
 
     /// The commit's number. A build is commit 1.
@@ -164,19 +167,5 @@ impl Snapshot {
 
     pub fn section(&self, id: SectionId) -> &Section {
         &self.sections[id.0]
-    }
-}
-
-impl Drop for Snapshot {
-    fn drop(&mut self) {
-        let mut holders = self.store.holders.lock();
-        match holders.get_mut(&self.generation()) {
-            Some(1) => {
-                holders.remove(&self.generation());
-                self.store.release_unheld(&holders);
-            }
-            Some(count) => *count -= 1,
-            None => {}
-        }
     }
 }

@@ -18,7 +18,7 @@ use super::snapshot::{Snapshot, Store};
 use crate::error::{Error, Result, Term};
 
 /// How many changed pages wait in memory before they are written.
-const WAITING_PAGES: usize = 1024;
+const WAITING_PAGES: usize = 512;
 
 /// The next state of a file. Dropping it leaves the file's state as it was.
 pub(crate) struct Transaction {
@@ -29,6 +29,8 @@ pub(crate) struct Transaction {
     drafts: BTreeMap<String, Draft>,
     /// The pages that were set aside for the catalog, if any were.
     catalog: Option<RunWriter>,
+    /// Whether the file had no commit before, and so has no readers.
+    is_first: bool,
 }
 
 impl Transaction {
@@ -53,6 +55,7 @@ impl Transaction {
             sections: Vec::new(),
             drafts: BTreeMap::new(),
             catalog: None,
+            is_first: true,
         }
     }
 
@@ -91,6 +94,7 @@ impl Transaction {
             sections: base.sections.clone(),
             catalog: None,
             drafts: BTreeMap::new(),
+            is_first: false,
         })
     }
 
@@ -225,6 +229,7 @@ impl Transaction {
             store,
             Slots { newest: self.header(), ..Slots::default() },
             self.sections.clone(),
+            None,
         ))
     }
 
@@ -253,15 +258,28 @@ impl Transaction {
             }
             device.sync()
         };
-        prepare().map_err(|error| Error::io("write the database", error))?;
+        let failed = |error| Error::io("write the database", error);
+        prepare().map_err(failed)?;
         // Both slots get the header, so that damage to one loses nothing. The one that may be
         // stale goes first, and is durable before the other is touched.
-        header.write(&**device, 1 - self.slots.newest_slot).map_err(|error| {
-            Error::io("tell whether the commit took effect", error)
-                .advise("see {}", [Term::operation("info")])
-        })?;
-        // The commit has happened. Reporting a failure now would invite the caller to repeat it.
-        let _ = header.write(&**device, self.slots.newest_slot);
+        let [first, second] = [1 - self.slots.newest_slot, self.slots.newest_slot];
+        if let Err(error) = header.write(&**device, first) {
+            let is_unchanged = |slots: Slots| slots.newest != header && !slots.other_is_damaged;
+            if self.is_first || Slots::read(&**device).is_ok_and(is_unchanged) {
+                return Err(failed(error));
+            }
+            // Readers may have seen it, so there is no way back.
+            header.write(&**device, first).map_err(|error| {
+                Error::io("tell whether the commit took effect", error)
+                    .advise("see {}", [Term::operation("info")])
+                    .after_commit()
+            })?;
+        }
+        // The commit has happened, and reporting a failure would invite the caller to repeat it. But a
+        // new file has no name yet, and must not replace a sound one with a slot missing.
+        if let (Err(error), true) = (header.write(&**device, second), self.is_first) {
+            return Err(failed(error));
+        }
         Ok((header.generation, self.output.pages_written + u64::from(SLOTS)))
     }
 }

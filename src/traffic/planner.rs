@@ -19,6 +19,8 @@ struct Slots {
     lead: u64,
     length: u64,
     count: i64,
+    /// The time so far at which the clocks change, and the slots no longer follow each other.
+    horizon: u64,
 }
 
 impl Slots {
@@ -29,7 +31,8 @@ impl Slots {
         let (first, into) = (clock.at.div_euclid(length), clock.at.rem_euclid(length));
         let (sign, lead) =
             if clock.direction == Direction::Forward { (1, length - into) } else { (-1, into) };
-        Self { first, sign, lead: lead as u64, length: length as u64, count: count as i64 }
+        let (lead, length, horizon) = (lead as u64, length as u64, clock.steady_for());
+        Self { first, sign, lead, length, count: count as i64, horizon }
     }
 
     /// The slot's number in the period.
@@ -39,13 +42,13 @@ impl Slots {
 
     /// The time so far at which a slot ends.
     fn end(&self, index: u64) -> u64 {
-        self.lead + index * self.length
+        (self.lead + index * self.length).min(self.horizon)
     }
 
-    /// The slot in which a time ends, unless that is a whole period on.
+    /// The slot in which a time ends, unless that is a whole period on or beyond the horizon.
     fn index(&self, so_far: u64) -> Option<u64> {
         Some(so_far.saturating_sub(self.lead).div_ceil(self.length))
-            .filter(|&it| it < self.count as u64)
+            .filter(|&it| it < self.count as u64 && so_far <= self.horizon)
     }
 }
 

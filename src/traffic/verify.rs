@@ -11,11 +11,8 @@ use crate::search::ConstrainedMetric;
 use crate::store::{Reader, Snapshot};
 use crate::tree::{Table, Tables};
 
-/// How much recomputed output may wait to be compared.
-const MEMORY: usize = 16 << 20;
-
 /// Checks a metric's profiles, and that its windows and labels are what those give.
-pub(crate) fn verify(snapshot: &Arc<Snapshot>, tables: Tables<'_>) -> Result<()> {
+pub(crate) fn verify(snapshot: &Arc<Snapshot>, tables: Tables<'_>, memory: usize) -> Result<()> {
     let (Tables { graph, metric, .. }, reader) = (tables, &mut Reader::for_scan(snapshot));
     let Some(traffic) = &metric.traffic else { return Ok(()) };
     let require = |is_right: bool, what: &str| match is_right {
@@ -41,13 +38,13 @@ pub(crate) fn verify(snapshot: &Arc<Snapshot>, tables: Tables<'_>) -> Result<()>
         )
     };
     let mut record = windows.record.clone();
-    let fits = compute(snapshot, tables, &mut record, floors, MEMORY, compare)?;
+    let fits = compute(snapshot, tables, &mut record, floors, memory, compare)?;
     require(fits && record.peaks == windows.record.peaks, "windows")?;
 
     let Some(labels) = Labels::open(snapshot, &metric.name)? else { return Ok(()) };
     let (plan, mut offset) = (LabelPlan::new(reader, lower)?, 0);
     require(plan.partitions() == labels.partitions, "labels")?;
-    plan.compute(&mut Reader::new(snapshot), usize::MAX, &mut |bytes| {
+    plan.compute(&mut Reader::new(snapshot), memory, &mut |bytes| {
         let stored = reader.view(labels.section, offset, bytes.len())?;
         offset += bytes.len() as u64;
         require(*stored == *bytes, "labels")

@@ -4,6 +4,9 @@ use std::ops::Range;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicU64, Ordering};
 
+use rustc_hash::FxHashSet;
+
+use super::footprint::{Footprint, Survey};
 use super::kernel::bytes_of;
 use super::layout::{Matrices, Table, Tree};
 use super::leaf_tables::LeafTables;
@@ -12,13 +15,17 @@ use super::region_tables::RegionTables;
 use crate::error::{Error, Result};
 use crate::graph::{Direction, Graph, Leaf, MetricRecord, NO_WAY, Word};
 use crate::parallel;
+use crate::scratch::{budget_for_matrices, budget_of};
 use crate::store::{Overlay, Reader, Section, Snapshot, Transaction};
 
 /// A subtree with no more leaves to compute than this is one thread's work.
 const LEAVES_PER_TASK: usize = 48;
 
-/// A generous guess at the bytes that one leaf adds to the tables, with its share of the regions.
-const BYTES_PER_LEAF: usize = 32 << 10;
+/// The most that subtrees may take while they are computed in parallel. More makes them no quicker.
+const MOST_IN_PARALLEL: usize = 96 << 20;
+
+/// What large regions may take however small the memory is.
+const ALWAYS_ALLOWED: u64 = 4 << 20;
 
 /// Fills in the weights of a leaf's arcs and turns, given the leaf's number and record.
 pub(crate) type WeightSource<'a> =
@@ -38,7 +45,7 @@ pub(crate) struct Customization<'a> {
     pub weights: &'a WeightSource<'a>,
     /// The leaves whose weights changed, ascending, and the tables from before. `None` is all.
     pub dirty: Option<(&'a [u32], Matrices)>,
-    /// About how many bytes of output may wait for the sink.
+    /// The bytes that it may take. If its largest regions need more, it fails before it begins.
     pub memory: usize,
 }
 
@@ -81,11 +88,37 @@ impl Customization<'_> {
     ) -> Result<Result<(), Overflow>> {
         let known = (0..usize::from(self.tree.record.height) + 2)
             .map(|level| peaks.get(level).copied().unwrap_or(0));
-        let run = Run { job: self, compound, peaks: known.map(AtomicU64::new).collect() };
+        let Footprint { sequential, peak } = self.footprint(L::BYTES)?;
+        if !self.has_room_for(peak, L::BYTES) {
+            // The advice must do for 64-bit words too, which a later stage may need.
+            let (cause, needed) = (
+                "the matrices of the largest regions do not fit the memory budget",
+                8 * self.footprint(8)?.peak,
+            );
+            return Err(Error::limit(cause)
+                .advise("give {} or more", budget_of(budget_for_matrices(needed))));
+        }
+        let run =
+            Run { job: self, compound, sequential, peaks: known.map(AtomicU64::new).collect() };
         let (worker, leaves) = (&mut Worker::<L>::new(&run), self.graph.record.leaves);
         run.subtree(worker, self.tree.root(), 0..leaves, Some(sink))?;
         *peaks = run.peaks();
         Ok(if fits::<L>(peaks) { Ok(()) } else { Err(Overflow) })
+    }
+
+    /// Whether it can run within its memory, with words of so many bytes.
+    pub(super) fn fits_memory(&self, word_bytes: usize) -> Result<bool> {
+        Ok(self.has_room_for(self.footprint(word_bytes)?.peak, word_bytes))
+    }
+
+    fn has_room_for(&self, words: u64, word_bytes: usize) -> bool {
+        words * word_bytes as u64 <= ALWAYS_ALLOWED.max(self.memory as u64)
+    }
+
+    fn footprint(&self, word_bytes: usize) -> Result<Footprint> {
+        let room = ((self.memory / 2).min(MOST_IN_PARALLEL) / word_bytes) as u64;
+        let survey = Survey { tree: self.tree, count: &|leaves| self.count(leaves), room };
+        survey.run(&mut Reader::for_scan(self.snapshot), self.graph.record.leaves)
     }
 
     /// How many of `leaves` have to be computed.
@@ -157,6 +190,8 @@ struct Run<'a> {
     /// A compound goes on after an overflow, which only leaves entries out. Its dirty cliques from before
     /// have their new costs already, so they do not tell whether anything changed.
     compound: Option<&'a Arc<Overlay>>,
+    /// As in a [`Footprint`].
+    sequential: FxHashSet<u64>,
     peaks: Vec<AtomicU64>,
 }
 
@@ -192,14 +227,10 @@ impl Run<'_> {
             Some(self.leaf(worker, top)?)
         } else {
             let region = self.job.tree.region(&mut worker.reader, top.offset)?;
-            if region.height() != top.height {
-                return Err(super::region::malformed());
-            }
             let children = region.children_of(leaves)?;
-            let in_pieces =
-                sink.as_deref_mut().filter(|_| count * BYTES_PER_LEAF > self.job.memory);
-            let cliques = self.children(worker, &children, count, in_pieces)?;
-            self.region(worker, &region, &children, cliques)?
+            let mut at_once = sink.as_deref_mut().filter(|_| self.sequential.contains(&top.offset));
+            let cliques = self.children(worker, &children, count, at_once.as_deref_mut())?;
+            self.region(worker, &region, &children, cliques, at_once)?
         };
         // An update stops rising at the first subtree whose clique has not changed.
         if self.job.dirty.is_some()
@@ -287,16 +318,10 @@ impl Run<'_> {
         region: &Region,
         children: &[(Child, Range<u32>)],
         changed: Vec<Option<Vec<L>>>,
+        mut sink: Option<&mut Sink<'_>>,
     ) -> Result<Option<Vec<L>>> {
         if changed.iter().all(Option::is_none) {
             return Ok(None);
-        }
-        // The matrices must be in the file already, which bounds what a damaged record can allocate.
-        let holds = |table: Table, side: usize| {
-            4 * (side as u64).pow(2) <= self.job.tree.length(table, false)
-        };
-        if !holds(Table::Cliques, region.boundary) || !holds(Table::Matrices, region.separator) {
-            return Err(super::region::malformed());
         }
         let mut cliques = Vec::with_capacity(children.len());
         for (clique, (child, _)) in changed.into_iter().zip(children) {
@@ -312,10 +337,19 @@ impl Run<'_> {
         drop(cliques);
         self.raise(usize::from(region.height()) + 1, tables.peak())?;
         let clique = tables.clique();
-        worker.patches.push(patch(Table::Matrices, region.matrices(), &tables.matrices()));
-        worker.patches.push(patch(Table::Cliques, region.clique(), &clique));
-        let next_hops = Table::NextHops.stretch::<L>(region.next_hops());
-        worker.patches.push((Table::NextHops, next_hops, tables.next_hops(region.hop_layout())));
+        let offsets = |table: Table| match table {
+            Table::Matrices => region.matrices(),
+            Table::Cliques => region.clique(),
+            _ => region.next_hops(),
+        };
+        tables.emit(region.hop_layout(), &mut |table, offset, bytes| {
+            let offset = table.stretch::<L>(offsets(table)) + offset;
+            match &mut sink {
+                Some(sink) => sink(table, offset, &bytes)?,
+                None => worker.patches.push((table, offset, bytes)),
+            }
+            Ok(())
+        })?;
         Ok(Some(clique))
     }
 

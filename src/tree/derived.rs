@@ -4,7 +4,7 @@ use super::kernel::{Block, bytes_of};
 use super::layout::{Matrices, Table, Tree, blocks};
 use super::leaf_tables::LeafTables;
 use super::leaf_weights::CompactWeights;
-use super::region::{Child, Region};
+use super::region::{Child, Region, malformed};
 use crate::error::Result;
 use crate::graph::{Direction, Graph, NO_WAY, Word};
 use crate::store::{DerivedKey, Reader, View};
@@ -85,13 +85,25 @@ impl Tree {
         matrices: &Matrices,
         child: Child,
     ) -> Result<Vec<L>> {
-        let bytes = if child.height == 0 {
-            Derived::Clique.of(reader, graph, matrices, child.first_leaf)?
-        } else {
-            let block = matrices.clique::<L>(&self.region(reader, child.offset)?);
-            reader.view(block.section, block.offset, block.columns * block.columns * L::BYTES)?
-        };
-        Ok(bytes.chunks_exact(L::BYTES).map(L::read).collect())
+        if child.height == 0 {
+            let bytes = Derived::Clique.of(reader, graph, matrices, child.first_leaf)?;
+            return Ok(bytes.chunks_exact(L::BYTES).map(L::read).collect());
+        }
+        let block = matrices.clique::<L>(&self.region(reader, child.offset)?);
+        let (end, mut words) = (block.row_offset::<L>(block.columns as u32), Vec::new());
+        while block.offset + (size_of_val(&words[..]) as u64) < end {
+            let piece = reader.view_towards(
+                block.section,
+                block.offset + size_of_val(&words[..]) as u64,
+                end,
+            )?;
+            if piece.len() % L::BYTES != 0 {
+                return Err(malformed());
+            }
+            words.reserve_exact(block.columns.pow(2) - words.len());
+            words.extend(piece.chunks_exact(L::BYTES).map(L::read));
+        }
+        Ok(words)
     }
 }
 

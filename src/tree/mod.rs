@@ -25,6 +25,7 @@ mod compound;
 mod customize;
 mod derived;
 mod descent;
+mod footprint;
 mod fragment;
 mod kernel;
 mod layout;

@@ -25,6 +25,9 @@ impl PrivateMatrices {
         (metric, stored): (&Metric, &Matrices),
         limit: usize,
     ) -> Result<Option<Self>> {
+        if !job.fits_memory(if stored.wide { 8 } else { 4 })? {
+            return Ok(None);
+        }
         let (mut overlay, mut metric) =
             (Overlay::over(&Table::ALL.map(|table| stored.section(table))), metric.clone());
         let sink = &mut |table: Table, offset: u64, bytes: &[u8]| match overlay.bytes() > limit {

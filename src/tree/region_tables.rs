@@ -1,11 +1,50 @@
 //! Computing a region's distances and next hops from its children's cliques.
 
+use std::ops::Range;
+
 use multiversion::multiversion;
 
 use super::kernel::{Vector, WIDTH, improve, peak};
+use super::layout::Table;
 use super::region::{HopLayout, Region, malformed};
 use crate::error::Result;
 use crate::graph::{Direction, PortCounts, Word};
+
+/// A large region's tables are given out in pieces of about this size, so that they are never held twice.
+const PIECE_BYTES: usize = 256 << 10;
+
+type Emit<'a> = dyn FnMut(Table, u64, Vec<u8>) -> Result<()> + 'a;
+
+struct Piece<'a, 'b> {
+    table: Table,
+    offset: u64,
+    bytes: Vec<u8>,
+    out: &'a mut Emit<'b>,
+}
+
+impl<'a, 'b> Piece<'a, 'b> {
+    fn new(table: Table, out: &'a mut Emit<'b>) -> Self {
+        Self { table, offset: 0, bytes: Vec::new(), out }
+    }
+
+    /// Appends the lowest `width` bytes of each word of a row.
+    #[inline(always)]
+    fn add<L: Word>(&mut self, row: impl ExactSizeIterator<Item = L>, width: usize) -> Result<()> {
+        let start = self.bytes.len();
+        self.bytes.resize(start + row.len() * width, 0);
+        for (bytes, word) in self.bytes[start..].chunks_exact_mut(width).zip(row) {
+            bytes.copy_from_slice(&u64::to_le_bytes(word.into())[..width]);
+        }
+        if self.bytes.len() >= PIECE_BYTES { self.flush() } else { Ok(()) }
+    }
+
+    fn flush(&mut self) -> Result<()> {
+        let (offset, mut bytes) = (self.offset, std::mem::take(&mut self.bytes));
+        self.offset += bytes.len() as u64;
+        bytes.shrink_to_fit();
+        if bytes.is_empty() { Ok(()) } else { (self.out)(self.table, offset, bytes) }
+    }
+}
 
 /// The distances among a region's vertices, over paths whose inner vertices are not on its boundary
 /// or that stay inside one child. A row belongs to a destination and a column to an origin.
@@ -62,38 +101,40 @@ impl<L: Word> RegionTables<L> {
         &self.distance[to * self.stride..].as_flattened()[..self.size]
     }
 
-    /// The three blocks that queries read, each with a row for each separator vertex.
-    pub fn matrices(&self) -> Vec<L> {
+    /// Gives out the region's part of each table, in pieces that each come with their offset in that part.
+    pub fn emit(&self, layout: HopLayout, out: &mut Emit<'_>) -> Result<()> {
         let separator = self.boundary..self.size;
         let [exits, entries] = Direction::BOTH.map(|way| self.ports.ways_out(self.boundary, way));
-        let mut words = Vec::with_capacity(separator.len() * (self.size + self.boundary));
         let (distances, stride) = (self.distance.as_flattened(), self.stride * WIDTH);
-        separator
-            .clone()
-            .for_each(|from| words.extend(exits.clone().map(|to| distances[to * stride + from])));
-        separator.clone().for_each(|to| words.extend(&self.row(to)[entries.clone()]));
-        separator.clone().for_each(|from| {
-            words.extend(separator.clone().map(|to| distances[to * stride + from]))
-        });
-        words
+        let from = |from: usize, to: Range<usize>| to.map(move |to| distances[to * stride + from]);
+        let to = |to: usize, from: Range<usize>| self.row(to)[from].iter().copied();
+
+        // The three blocks that queries read, each with a row for each separator vertex.
+        let mut piece = Piece::new(Table::Matrices, out);
+        separator.clone().try_for_each(|row| piece.add(from(row, exits.clone()), L::BYTES))?;
+        separator.clone().try_for_each(|row| piece.add(to(row, entries.clone()), L::BYTES))?;
+        separator.clone().try_for_each(|row| piece.add(from(row, separator.clone()), L::BYTES))?;
+        piece.flush()?;
+
+        let mut piece = Piece::new(Table::Cliques, out);
+        (0..self.boundary).try_for_each(|row| piece.add(to(row, 0..self.boundary), L::BYTES))?;
+        piece.flush()?;
+
+        let mut piece = Piece::new(Table::NextHops, out);
+        for row in layout.rows() {
+            let slots = &self.next_hop[row * self.stride..].as_flattened()[layout.columns()];
+            match layout.width {
+                1 => piece.add(slots.iter().copied(), 1),
+                _ => piece.add(slots.iter().copied(), 2),
+            }?;
+        }
+        piece.flush()
     }
 
     pub fn clique(&self) -> Vec<L> {
         let mut words = Vec::with_capacity(self.boundary * self.boundary);
         (0..self.boundary).for_each(|to| words.extend(&self.row(to)[..self.boundary]));
         words
-    }
-
-    pub fn next_hops(&self, layout: HopLayout) -> Vec<u8> {
-        let mut bytes = Vec::with_capacity(layout.bytes());
-        for to in layout.rows() {
-            let slots = self.next_hop[to * self.stride..].as_flattened()[layout.columns()].iter();
-            match layout.width {
-                1 => bytes.extend(slots.map(|&slot| slot.into() as u8)),
-                _ => bytes.extend(slots.flat_map(|&slot| (slot.into() as u16).to_le_bytes())),
-            }
-        }
-        bytes
     }
 
     pub fn peak(&self) -> u64 {
@@ -107,7 +148,7 @@ fn close<L: Word>(
     distance: &mut [Vector<L>],
     next_hop: &mut [Vector<L>],
     stride: usize,
-    pivots: std::ops::Range<usize>,
+    pivots: Range<usize>,
 ) {
     let (distance, next_hop, width) =
         (distance.as_flattened_mut(), next_hop.as_flattened_mut(), stride * WIDTH);

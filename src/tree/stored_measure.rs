@@ -8,7 +8,6 @@ use super::compound::{Compound, CompoundJob};
 use super::kernel::bytes_of;
 use super::layout::Table;
 use super::tables::Tables;
-use super::verify;
 use crate::error::{Error, Result};
 use crate::graph::{Leaf, Metric};
 use crate::store::{Reader, Section, SectionId, Snapshot, Transaction, decode_record};
@@ -164,10 +163,10 @@ impl MeasurePair<'_> {
     }
 
     /// Checks that its sections are what the weights give.
-    pub fn verify(&self) -> Result<()> {
+    pub fn verify(&self, memory: usize) -> Result<()> {
         let Some((record, sections)) = self.find_current()? else { return Ok(()) };
         let reader = &mut Reader::for_scan(self.snapshot);
-        let peak = self.compute(None, verify::MEMORY, |section, offset, bytes| {
+        let peak = self.compute(None, memory, |section, offset, bytes| {
             let is_same = *reader.view(sections[section], offset, bytes.len())? == *bytes;
             if is_same { Ok(()) } else { Err(self.mismatch()) }
         })?;

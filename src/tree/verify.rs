@@ -9,15 +9,13 @@ use crate::error::{Error, Result};
 use crate::graph::{Graph, Leaf, LeafCosts, Metric};
 use crate::store::{Reader, Snapshot};
 
-/// How much recomputed output may wait to be compared.
-pub(super) const MEMORY: usize = 16 << 20;
-
 /// Checks that parents and children agree, and that every table is what the weights give.
 pub(crate) fn verify(
     snapshot: &Arc<Snapshot>,
     graph: &Graph,
     tree: &Tree,
     metrics: &[(Metric, Matrices)],
+    memory: usize,
 ) -> Result<()> {
     let reader = &mut Reader::for_scan(snapshot);
     verify_structure(reader, graph, tree)?;
@@ -35,7 +33,7 @@ pub(crate) fn verify(
                 Err(wrong(table.kind()))
             }
         };
-        if !recompute(snapshot, Tables { graph, tree, metric, matrices }, compare)? {
+        if !recompute(snapshot, Tables { graph, tree, metric, matrices }, memory, compare)? {
             return Err(wrong("bounds"));
         }
         for number in 0..graph.record.leaves {
@@ -53,12 +51,13 @@ pub(crate) fn verify(
 pub(crate) fn recompute(
     snapshot: &Arc<Snapshot>,
     Tables { graph, tree, metric, matrices }: Tables<'_>,
+    memory: usize,
     sink: &mut Sink<'_>,
 ) -> Result<bool> {
     let weights = &|reader: &mut Reader, _: u32, leaf: &Leaf, weights: &mut [u64]| {
         metric.copy_weights(reader, leaf, weights)
     };
-    let job = Customization { snapshot, graph, tree, weights, dirty: None, memory: MEMORY };
+    let job = Customization { snapshot, graph, tree, weights, dirty: None, memory };
     let mut peaks = metric.record.peaks.clone();
     Ok(job.run(matrices.wide, &mut peaks, sink)?.is_ok() && peaks == metric.record.peaks)
 }

@@ -5,7 +5,7 @@ use crate::bytes::Put;
 use crate::contents::Contents;
 use crate::error::{Error, ErrorKind, Result};
 use crate::graph::Metric;
-use crate::places::{CellIndex, CellRepair, PlaceSet, Slots, Stamp};
+use crate::places::{CellIndex, CellRepair, LeftOut, PlaceSet, Slots, Stamp};
 use crate::store::{Reader, Section};
 
 /// Removes the cells whose set's name and metric's name pass a test.
@@ -19,16 +19,32 @@ pub(super) fn remove(work: &mut Work, test: impl Fn(&str, &str) -> bool) -> Resu
     Ok(())
 }
 
+/// Has the next commit try again for the cells of a set that were left out.
+pub(super) fn try_again(work: &mut Work, set: &str) -> Result<()> {
+    let contents = work.contents.clone();
+    let is_missing = |metric: &str| {
+        let section = CellIndex::section_name(set, metric);
+        LeftOut::find(&contents.snapshot, &section).is_ok_and(|found| found.is_some())
+    };
+    remove(work, |name, metric| name == set && is_missing(metric))
+}
+
 pub(super) fn keep_up(work: &mut Work) -> Result<()> {
     let contents = work.contents.clone();
     for name in PlaceSet::names(&contents.snapshot) {
         let set = PlaceSet::open(&contents.snapshot, name)?;
         for (metric, _) in contents.metrics.iter().filter(|_| set.record.has_cells) {
+            let section = CellIndex::section_name(name, &metric.name);
+            let attempt = LeftOut { memory: work.memory as u64, places: set.record.places };
+            if LeftOut::find(&contents.snapshot, &section)?.is_some_and(|it| !it.may_fit(attempt)) {
+                work.report.cells_left_out.push(section);
+                continue;
+            }
             match update(work, name, set, metric) {
                 // Nothing but the method `cells` needs them, so the commit goes on without.
                 Err(error) if error.kind() == ErrorKind::Limit => {
-                    let section = CellIndex::section_name(name, &metric.name);
-                    work.transaction.remove(&section)?;
+                    let empty = Section::new(&section).optional().of_version(LeftOut::VERSION);
+                    work.transaction.put(empty.with_record(&attempt)?, &[])?;
                     work.report.cells_left_out.push(section);
                 }
                 other => other?,

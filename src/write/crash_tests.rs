@@ -173,7 +173,7 @@ fn state_of(image: &[u8], allow_torn_slot: bool) -> Vec<(String, Vec<u8>, Vec<u8
         Store::on_device(Path::new("grid.way"), Disk::new(image, 0..0), 1 << 20).newest().unwrap(),
     )
     .unwrap();
-    let problems = crate::inspect::check(&contents).unwrap();
+    let problems = crate::inspect::check(&contents, 1 << 24).unwrap();
     assert!(
         problems.iter().all(|problem| allow_torn_slot && problem.page() < Some(2)),
         "{problems:?}"

@@ -6,7 +6,7 @@ use crate::contents::Contents;
 use crate::error::{Error, Result};
 use crate::graph::{Derivation, Leaf, LeafCosts, Metric, MetricRecord};
 use crate::scratch::matrix_memory;
-use crate::search::{ConstrainedMetric, Constraints};
+use crate::search::{ConstrainedMetric, Constraints, WhatIfBudget};
 use crate::sections::{self, Role};
 use crate::store::Reader;
 use crate::tree::{Customization, write_metric};
@@ -31,13 +31,14 @@ pub(super) struct Plan<'a> {
 
 impl<'a> Plan<'a> {
     pub fn new(
-        contents: &Contents,
+        work: &Work,
         name: &'a str,
         base: &str,
         constraints: &'a Constraints,
         updates: Updates,
     ) -> Result<Self> {
-        let follows = updates == Updates::Followed;
+        let (contents, follows) = (&work.contents, updates == Updates::Followed);
+        WhatIfBudget::Write(work.memory as u64).check(constraints.what_ifs.len())?;
         Metric::check_name(name)?;
         if contents.metric_index(Some(name)).is_ok() {
             return Err(Error::input(format!(
@@ -142,7 +143,8 @@ pub(super) fn finish_with_followers(work: &mut Work, revision: Revision) -> Resu
         let (base, metric) = (&contents.metrics[first].0, &contents.metrics[index].0);
         let reader = &mut Reader::new(&contents.snapshot);
         if metric.followed() == Some(&base.name)
-            && let Some((base, constraints)) = Constraints::of_follower(reader, metric)?
+            && let Some((base, constraints)) =
+                Constraints::of_follower(reader, metric, WhatIfBudget::Write(work.memory as u64))?
         {
             let constrained = ConstrainedMetric::new(reader, &contents.graph, base, &constraints)?;
             derive(work, index, &constrained, &leaves)?;

@@ -74,6 +74,7 @@ impl WriteOptions {
     pub fn open(&self, path: impl AsRef<Path>) -> Result<Writer> {
         let path = path.as_ref();
         let file = store::lock_for_writing(path, self.wait).map_err(|error| error.in_file(path))?;
+        store::remove_abandoned(path);
         Writer::on_device(path, Arc::new(file), self).map_err(|error| error.in_file(path))
     }
 }
@@ -170,7 +171,7 @@ impl Writer {
     /// # Ok::<(), wayfile::Error>(())
     /// ```
     pub fn add_metric(&mut self, name: &str, base: &str, constraints: &Constraints) -> Result<()> {
-        let plan = Plan::new(&self.work.contents, name, base, constraints, Updates::Followed)?;
+        let plan = Plan::new(&self.work, name, base, constraints, Updates::Followed)?;
         self.stage(|work| plan.write(work))
     }
 
@@ -182,7 +183,7 @@ impl Writer {
         base: &str,
         constraints: &Constraints,
     ) -> Result<()> {
-        let plan = Plan::new(&self.work.contents, name, base, constraints, Updates::Ignored)?;
+        let plan = Plan::new(&self.work, name, base, constraints, Updates::Ignored)?;
         self.stage(|work| plan.write(work))
     }
 

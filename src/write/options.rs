@@ -8,6 +8,7 @@ use super::upgrade::modernise;
 use crate::contents::Contents;
 use crate::error::{Error, Result};
 use crate::scratch::Resources;
+use crate::search::WhatIfBudget;
 use crate::store::{self, Format, Rewrite, Store};
 use crate::{parallel, sections};
 
@@ -34,6 +35,11 @@ impl Default for WriteOptions {
 }
 
 impl WriteOptions {
+    #[doc(hidden)]
+    pub fn what_if_budget(&self) -> Result<WhatIfBudget> {
+        Ok(WhatIfBudget::Write(Resources::budget(self.resources.memory)? as u64))
+    }
+
     /// The defaults.
     pub fn new() -> Self {
         Self::default()
@@ -141,7 +147,7 @@ pub struct CommitReport {
     pub stale_indexes: Vec<String>,
     /// The places whose cells were grown anew, over all sets and metrics.
     pub cells_grown: u64,
-    /// The cells that did not fit the memory budget, by section name. Each later commit tries again.
+    /// The cells that did not fit the memory budget, by section name. A commit with a larger budget tries again.
     pub cells_left_out: Vec<String>,
 }
 

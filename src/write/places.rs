@@ -232,6 +232,9 @@ impl PlaceEditor<'_> {
         if merged.touched.is_empty() && is_as_asked {
             return Ok(report);
         }
+        if merged.touched.is_empty() {
+            writer.stage(|work| cells::try_again(work, &name))?;
+        }
         let first = writer.work.transaction.first_revision();
         let revision = old.map_or(first, |old| old.record.revision.wrapping_add(1));
         let record = SetRecord { places: report.places, revision, has_cells };

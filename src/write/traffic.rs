@@ -5,8 +5,8 @@ use std::fmt;
 use super::{Work, Writer};
 use crate::error::{Error, Result, Term};
 use crate::graph::{
-    Change, FINEST_TIME, Found, LeafCosts, Metric, POINTERS_PER_LEAF, Traffic, TrafficRecord,
-    time_zone,
+    Change, FINEST_TIME, Found, LeafCosts, Metric, POINTERS_PER_LEAF, TimeZone, Traffic,
+    TrafficRecord,
 };
 use crate::scratch::{Sorter, Spill};
 use crate::search::traffic_of;
@@ -66,7 +66,7 @@ impl Writer {
             ))
             .advise("choose another with {}", [Term::Option("metric")]));
         }
-        options.time_zone.as_deref().map(time_zone).transpose()?;
+        options.time_zone.as_deref().map(TimeZone::named).transpose()?;
         Ok(TrafficLoad {
             sorter: Sorter::new(&self.work.scratch, self.work.memory / 4),
             writer: self,

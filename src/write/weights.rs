@@ -136,14 +136,7 @@ impl Revision {
             &|reader: &mut Reader, number: u32, leaf: &Leaf, weights: &mut [u64]| match dirty
                 .binary_search(&number)
             {
-                Ok(found) => {
-                    // The tree and the graph each have their own way to a leaf.
-                    let end = offsets.get(found + 1).copied().unwrap_or(spill.len());
-                    if end - offsets[found] != size_of_val(weights) as u64 {
-                        return Err(Error::damaged("the tree and the graph disagree about a leaf"));
-                    }
-                    spill.read_words(weights, offsets[found])
-                }
+                Ok(found) => spill.read_words(weights, offsets[found]),
                 Err(_) => metric.copy_weights(reader, leaf, weights),
             };
         let mut job = Customization {

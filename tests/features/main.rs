@@ -3,7 +3,9 @@
 #[path = "../support/mod.rs"]
 mod support;
 
+mod budgets;
 mod diskcp;
+mod growth;
 mod nearby;
 mod together;
 mod traffic;

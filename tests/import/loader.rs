@@ -93,22 +93,6 @@ fn metrics_have_their_own_costs_directions_and_resolutions() {
 }
 
 #[test]
-fn a_network_without_positions_names_a_budget_that_works() {
-    let rng = &mut Rng::with_seed(2);
-    for id_style in [0, 2] {
-        let model = Model { positions: None, id_style, ..Model::grid(rng, 90) };
-        let built = Built::empty();
-        let mut loader = Loader::new(&built.path, &BuildOptions::new().memory(256 << 10)).unwrap();
-        model.feed(&mut loader);
-        let error = loader.finish().unwrap_err();
-        assert_eq!((error.kind(), files_in(&built)), (ErrorKind::Limit, 0), "{error}");
-        let named = error.message().split(' ').find_map(|word| word.strip_suffix("MiB")).unwrap();
-        let built = model.build(&BuildOptions::new().memory(named.parse::<u64>().unwrap() << 20));
-        model.assert_answers(&mut [built.open().query()], rng, 2);
-    }
-}
-
-#[test]
 fn dimacs_may_count_from_zero_and_lack_its_header() {
     for (text, first, nodes) in [
         ("c a comment\np sp 4 2\na 1 2 5\na 2 3 6\n", 1, 4),

@@ -64,9 +64,20 @@ fn the_cache_is_opt_in_and_expires_and_holds_no_key() {
     std::thread::sleep(Duration::from_millis(20));
     assert_eq!(requests("SECRET", Some(Duration::from_millis(10))), 5);
     assert!(replies.iter().all(|reply| *reply == replies[0]));
-    let stored = std::fs::read(folder.path().join("db")).unwrap();
+    let files = folder.path().read_dir().unwrap().map(|entry| entry.unwrap().path());
+    let files = files.map(|path| if path.is_dir() { path.join("db") } else { path });
+    let stored = Vec::from_iter(files.flat_map(|path| std::fs::read(path).unwrap()));
     let holds = |text: &str| stored.windows(text.len()).any(|bytes| bytes == text.as_bytes());
     assert!(holds(&server.url) && !holds("SECRET"));
+}
+
+#[test]
+fn a_folder_that_others_could_read_is_made_private() {
+    use std::os::unix::fs::PermissionsExt;
+    let folder = tempfile::tempdir().unwrap();
+    std::fs::set_permissions(folder.path(), PermissionsExt::from_mode(0o755)).unwrap();
+    open("http://127.0.0.1:1", &hasty().state(folder.path())).unwrap();
+    assert_eq!(folder.path().metadata().unwrap().permissions().mode() & 0o777, 0o700);
 }
 
 #[test]
@@ -79,8 +90,9 @@ fn a_folder_that_cannot_serve_is_named() {
     let first = open(&server.url, &hasty().state(path("state"))).unwrap();
     assert!(failure(hasty().state(path("state"))).contains("another run is using the folder"));
     drop(first);
-    std::fs::remove_file(path("state/db")).unwrap();
-    std::fs::write(path("state/db"), [0x5a; 4096]).unwrap();
+    std::fs::write(path("state/counts"), [0x5a; 4096]).unwrap();
+    assert!(failure(hasty().state(path("state"))).contains("delete the folder"));
+    std::fs::remove_file(path("state/counts")).unwrap();
     assert!(failure(hasty().state(path("state"))).contains("delete the folder"));
 
     std::fs::write(path("db"), "the user's own").unwrap();

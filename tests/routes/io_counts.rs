@@ -94,17 +94,18 @@ fn a_scan_does_not_empty_the_pool() {
         let database = OpenOptions::new().pool(512 << 10).open(&built.path).unwrap();
         let mut query = database.query();
         query.cost(0, LAST).unwrap();
-        let before = database.io().total().pages_read;
+        let taken = || database.io().total().bytes_read() + database.io().total().bytes_derived;
+        let before = taken();
         if by_search {
             let options = QueryOptions::new().method(Method::Dijkstra);
             database.query_with(&options).unwrap().cost(0, LAST).unwrap();
         } else {
             assert!(database.check().unwrap().is_empty());
         }
-        let scanned = database.io().total().pages_read - before;
-        assert!(scanned > 128, "the scan's {scanned} pages would have fitted the pool");
+        let scanned = taken() - before;
+        assert!(scanned > 512 << 10, "the scan's {scanned} bytes would have fitted the pool");
         query.cost(0, LAST).unwrap();
-        assert_eq!(query.last_io().total().misses, 0, "after {before} and {scanned} pages");
+        assert_eq!(query.last_io().total().misses, 0, "after {before} and {scanned} bytes");
     }
 }
 

@@ -2,12 +2,11 @@
 
 use std::sync::{Arc, OnceLock};
 
-use parking_lot::Mutex;
-
 use super::answer::{CachePool, PathCache};
 use super::euclidean::EuclideanBounds;
 use super::space::Space;
 use crate::error::{Error, Result};
+use crate::fork::ForkSafeMutex;
 use crate::query::{CostModel, Method};
 use crate::store::Reader;
 
@@ -15,8 +14,8 @@ use crate::store::Reader;
 #[derive(Default)]
 pub(super) struct Retained {
     pub euclidean: OnceLock<EuclideanBounds>,
-    pub cache_pool: Mutex<CachePool>,
-    pub global: Mutex<PathCache>,
+    pub cache_pool: ForkSafeMutex<CachePool>,
+    pub global: ForkSafeMutex<PathCache>,
 }
 
 impl Retained {

@@ -20,5 +20,5 @@ mod slots;
 
 pub(crate) use records::{CellRecord, Mask, Site, malformed};
 pub(crate) use repair::{CellRepair, verify};
-pub(crate) use section::{CellIndex, Stamp};
+pub(crate) use section::{CellIndex, LeftOut, Stamp};
 pub(crate) use slots::Slots;

@@ -17,9 +17,6 @@ use crate::store::Reader;
 /// Takes a record's slot and its bytes.
 pub(crate) type Emit<'a> = dyn FnMut(u64, &[u8]) -> Result<()> + 'a;
 
-/// The most memory that `check` gives to one set's cells.
-const CHECK_BUDGET: usize = 1 << 30;
-
 /// The cells round some changes, worked out anew.
 pub(crate) struct CellRepair<'a> {
     pub(super) labelling: Labelling<'a>,
@@ -138,7 +135,12 @@ impl<'a> CellRepair<'a> {
 
 /// Works out a set's cells afresh, and compares them with the stored ones. Of cells too large for
 /// that, it only reads each leaf's records.
-pub(crate) fn verify(contents: &Contents, metric: &Metric, cells: &CellIndex) -> Result<()> {
+pub(crate) fn verify(
+    contents: &Contents,
+    metric: &Metric,
+    cells: &CellIndex,
+    memory: usize,
+) -> Result<()> {
     let reader = &mut Reader::for_scan(&contents.snapshot);
     let mut unseen = vec![true; cells.slots.count() as usize];
     let compare = |reader: &mut Reader, slot: u64, expected: &[u8]| {
@@ -149,7 +151,7 @@ pub(crate) fn verify(contents: &Contents, metric: &Metric, cells: &CellIndex) ->
         unseen[slot as usize] = false;
         compare(reader, slot, bytes)
     };
-    let afresh = CellRepair::new(contents, metric, cells.set, None, CHECK_BUDGET);
+    let afresh = CellRepair::new(contents, metric, cells.set, None, memory);
     match afresh.and_then(|all| all.emit(emit)) {
         Ok(()) => (0..)
             .zip(unseen)

@@ -8,7 +8,7 @@ use crate::contents::Contents;
 use crate::error::{Error, Result, Term};
 use crate::graph::{Metric, Word};
 use crate::places::set::PlaceSet;
-use crate::store::{Reader, SectionId, decode_record};
+use crate::store::{Reader, SectionId, Snapshot, decode_record};
 
 /// The catalog record of a `cells` section: the revisions from which it was made.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
@@ -20,6 +20,31 @@ pub(crate) struct Stamp {
 impl Stamp {
     pub fn of(set: &PlaceSet, metric: &Metric) -> Self {
         Self { metric: metric.record.revision, set: set.record.revision }
+    }
+}
+
+/// The catalog record of an empty section that stands for cells that did not fit a budget.
+#[derive(Clone, Copy, Serialize, Deserialize)]
+pub(crate) struct LeftOut {
+    pub memory: u64,
+    /// How many the set had then.
+    pub places: u64,
+}
+
+impl LeftOut {
+    pub const VERSION: u32 = 2;
+
+    pub fn find(snapshot: &Snapshot, section: &str) -> Result<Option<Self>> {
+        let section = snapshot.find(section).map(|id| snapshot.section(id));
+        section
+            .filter(|it| it.version == Self::VERSION)
+            .map(|it| decode_record(&it.record))
+            .transpose()
+    }
+
+    /// Whether another attempt may fare better than this one did.
+    pub fn may_fit(self, next: Self) -> bool {
+        next.memory > self.memory || next.places < self.places / 2 || next.places / 2 > self.places
     }
 }
 

@@ -1,8 +1,9 @@
 //! A service's URL, of which only the host is ever shown.
 
-use std::net::IpAddr;
-
+use base64::prelude::{BASE64_STANDARD, Engine};
+use percent_encoding::percent_decode_str;
 use ureq::http::Uri;
+use ureq::http::uri::Authority;
 
 use crate::error::{Error, Result};
 
@@ -10,11 +11,35 @@ use crate::error::{Error, Result};
 pub(super) struct Address {
     /// The scheme, the host and the port.
     pub shown: String,
-    /// The URL up to the slash before the coordinates.
+    /// The URL up to the slash before the coordinates, and its path alone.
     pub endpoint: String,
+    pub path: String,
     /// The user's own parameters, each after an `&`.
     pub parameters: String,
-    pub is_loopback: bool,
+    pub host: String,
+    pub is_secure: bool,
+    pub credentials: Option<Credentials>,
+}
+
+/// What a URL has before its host, decoded.
+pub(super) struct Credentials {
+    pub user: String,
+    pub password: String,
+}
+
+impl Credentials {
+    pub fn of(authority: &Authority) -> Option<Self> {
+        let both = authority.as_str().rsplit_once('@')?.0;
+        let (user, password) = both.split_once(':').unwrap_or((both, ""));
+        let [user, password] =
+            [user, password].map(|it| percent_decode_str(it).decode_utf8_lossy().into());
+        Some(Self { user, password })
+    }
+
+    /// The value of an `Authorization` header.
+    pub fn basic(&self) -> String {
+        format!("Basic {}", BASE64_STANDARD.encode(format!("{}:{}", self.user, self.password)))
+    }
 }
 
 /// The parameters that the client sets, or that would change the form of the reply.
@@ -52,12 +77,14 @@ impl Address {
             _ if path.contains("/route/v1/") || path.contains("/directions/") => "",
             _ => "/route/v1/driving",
         };
-        let numeric = host.trim_matches(['[', ']']).parse::<IpAddr>();
         Ok(Self {
             shown: format!("{scheme}://{}", with_port.to_ascii_lowercase()),
             endpoint: format!("{scheme}://{authority}{path}{rest}"),
+            path: format!("{path}{rest}"),
             parameters,
-            is_loopback: host == "localhost" || numeric.is_ok_and(|address| address.is_loopback()),
+            host: host.into(),
+            is_secure: scheme == "https",
+            credentials: Credentials::of(authority),
         })
     }
 }

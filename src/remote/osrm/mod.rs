@@ -1,17 +1,20 @@
 //! A client for OSRM's HTTP route service.
 
 mod address;
+mod proxy;
 mod reply;
+mod tls;
 
 use std::fmt::{self, Write};
-use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use std::time::{Duration, SystemTime};
 
 use address::Address;
+use proxy::{AbsoluteForm, Way};
+use ureq::Agent;
 use ureq::http::HeaderMap;
-use ureq::tls::TlsConfig;
-use ureq::{Agent, Proxy};
+use ureq::unversioned::resolver::DefaultResolver;
+use ureq::unversioned::transport::{Connector, DefaultConnector};
 
 use super::service::{Fault, Reply, Request, Service};
 use crate::error::Result;
@@ -29,6 +32,9 @@ const HEADING_RANGE: u16 = 45;
 pub struct Osrm {
     address: Address,
     agent: Agent,
+    /// Where requests are sent: the server, or a proxy that forwards them.
+    origin: String,
+    headers: Vec<(&'static str, String)>,
     timeout: Duration,
     radius: u32,
     identity: String,
@@ -42,25 +48,44 @@ impl Osrm {
     ///
     /// `/route/v1/driving` is added unless the path has `/route/v1/PROFILE` or `/directions/`.
     /// Parameters, such as `?key=...`, are sent with every request.
+    ///
+    /// Proxies and root certificates come from the environment, as for curl.
     pub fn new(url: &str) -> Result<Self> {
-        let address = Address::parse(url)?;
-
-        // ring has no post-quantum key exchange, but the provider that has takes minutes to compile.
-        #[allow(deprecated)]
-        let provider = Arc::new(rustls::crypto::ring::default_provider());
+        let (address, environment) = (Address::parse(url)?, |name: &str| std::env::var(name).ok());
+        let way = Way::to(&address, &environment)?;
+        // A broken setting for certificates does not stand in the way of plain HTTP.
+        let tls = match tls::config(&environment) {
+            Err(_) if !address.is_secure => tls::config(&|_| None),
+            tls => tls,
+        };
         let config = Agent::config_builder()
-            .tls_config(TlsConfig::builder().unversioned_rustls_crypto_provider(provider).build())
+            .tls_config(tls?)
             .http_status_as_error(false)
             .max_redirects(0)
             .max_idle_connections(64)
             .max_idle_connections_per_host(64)
             // OSRM closes a connection after five idle seconds.
             .max_idle_age(Duration::from_secs(4))
-            .proxy(Proxy::try_from_env().filter(|_| !address.is_loopback))
-            .user_agent(concat!("wayfile/", env!("CARGO_PKG_VERSION")));
-        let (agent, timeout) = (config.build().new_agent(), Duration::from_secs(10));
+            .proxy(if let Way::Tunnel(proxy) = &way { Some(proxy.clone()) } else { None })
+            .user_agent(concat!("wayfile/", env!("CARGO_PKG_VERSION")))
+            .build();
+        let mut headers =
+            Vec::from_iter(address.credentials.iter().map(|it| ("Authorization", it.basic())));
+        let (agent, origin) = match way {
+            Way::Forward { origin, credentials } => {
+                headers
+                    .extend(address.shown.split_once("://").map(|(_, host)| ("Host", host.into())));
+                headers.extend(credentials.map(|it| ("Proxy-Authorization", it.basic())));
+                let form = AbsoluteForm { origin: address.shown.clone(), transport: () };
+                let connector = DefaultConnector::new().chain(form);
+                (Agent::with_parts(config, connector, DefaultResolver::default()), origin)
+            }
+            _ => (config.new_agent(), address.shown.clone()),
+        };
+        let timeout = Duration::from_secs(10);
         let (identity, is_worn) = Default::default();
-        Ok(Self { address, agent, timeout, radius: 0, identity, is_worn }.radius(100))
+        Ok(Self { address, agent, origin, headers, timeout, radius: 0, identity, is_worn }
+            .radius(100))
     }
 
     /// How long one request may take in all: 10 seconds by default, and at most a day.
@@ -78,9 +103,9 @@ impl Osrm {
     }
 
     fn url(&self, Request { from, heading, to }: &Request) -> String {
-        let (Address { endpoint, parameters, .. }, radius) = (&self.address, self.radius);
+        let Self { address: Address { path, parameters, .. }, origin, radius, .. } = self;
         let mut url = format!(
-            "{endpoint}/{:.7},{:.7};{:.7},{:.7}?overview=full&geometries=geojson\
+            "{origin}{path}/{:.7},{:.7};{:.7},{:.7}?overview=full&geometries=geojson\
              &annotations=duration&generate_hints=false&radiuses={radius};{radius}",
             from.x, from.y, to.x, to.y
         );
@@ -105,6 +130,7 @@ impl Osrm {
             BodyExceedsLimit(_) | LargeResponseHeader(..) => {
                 Fault::lasting("the reply is too large to be a route")
             }
+            ConnectProxyFailed(_) => Fault::passing("the proxy refused the connection"),
             Protocol(_) => Fault::passing("the reply is malformed: it is not HTTP"),
             BadUri(_) | Http(_) => Fault::lasting("no request can be made from the URL"),
             _ => Fault::passing("the connection failed"),
@@ -122,7 +148,9 @@ impl Service for Osrm {
     }
 
     fn route(&self, request: &Request) -> Result<Reply, Fault> {
-        let mut call = self.agent.get(self.url(request));
+        let call = self.agent.get(self.url(request));
+        let mut call =
+            self.headers.iter().fold(call, |call, (name, value)| call.header(*name, value));
         if self.is_worn.swap(false, Relaxed) {
             call = call.header("Connection", "close");
         }

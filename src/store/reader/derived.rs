@@ -9,6 +9,9 @@ use crate::store::catalog::SectionId;
 use crate::store::pool::{Access, Frame, Key, SLACK};
 use crate::store::shortcuts::Shortcuts;
 
+/// As many as one step of a query uses together, such as a very long edge's shape and its segments.
+const MOST_OVERSIZED: usize = 3;
+
 impl Reader {
     /// A derived block. If the pool does not have it, `derive` computes it.
     #[inline(always)]
@@ -47,6 +50,10 @@ impl Reader {
     fn keep(&mut self, key: DerivedKey, block: &[u8], access: Access) -> View {
         let frame = Frame::new(block);
         self.admit_derived(self.extents[key.section.0].base, self.pool_key(key), &frame, access);
+        if self.snapshot.store.pool.capacity_for(&frame) == 0 {
+            self.oversized.truncate(MOST_OVERSIZED - 1);
+            self.oversized.push_front(frame.clone());
+        }
         self.remember_block(key, &frame);
         View::whole(frame)
     }

@@ -4,6 +4,7 @@ mod derived;
 mod fetch;
 mod view;
 
+use std::collections::VecDeque;
 use std::ops::Range;
 use std::sync::Arc;
 
@@ -58,6 +59,8 @@ pub(crate) struct Reader {
     shortcuts: Shortcuts,
     /// By section, kind and number.
     block_shortcuts: Vec<Vec<Shortcuts>>,
+    /// The latest blocks that were too large for the pool. Their shortcuts work while they are here.
+    oversized: VecDeque<Arc<Frame>>,
     access: Access,
     /// Whether a block is being derived. Its pages will not be needed again while it is in the pool.
     is_deriving: bool,
@@ -84,6 +87,7 @@ impl Reader {
             overlay: None,
             shortcuts: Shortcuts::default(),
             block_shortcuts: Vec::new(),
+            oversized: VecDeque::new(),
             access: Access::Lookup,
             is_deriving: false,
             counts: vec![IoCounts::default(); snapshot.sections.len()],

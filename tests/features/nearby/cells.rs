@@ -237,6 +237,13 @@ fn cells_beyond_the_memory_budget_are_left_out_until_a_commit_has_room() {
     editor.finish().unwrap();
     assert_eq!(writer.commit().unwrap().cells_left_out, ["cells:shops:cost"]);
     assert_eq!(shown(&built.open().query().nearest(SET, "a", 2).unwrap()), "0:2 1:2");
+    let sections = built.open().info().sections;
+    let marker = sections.iter().find(|section| section.name == "cells:shops:cost");
+    assert_eq!(marker.map(|section| section.bytes), Some(0), "it keeps commits from trying again");
+    let mut writer = WriteOptions::new().memory(16 << 20).open(&built.path).unwrap();
+    writer.change(&Change::edge(2).both(Action::Scale(2.0))).unwrap();
+    let report = writer.commit().unwrap();
+    assert_eq!(report.cells_left_out, ["cells:shops:cost"]);
     put(&built.path, SET, "near=b");
     assert_eq!(shown(&ask(&built.open(), Method::Cells).nearest(SET, "a", 1).unwrap()), "near:1");
 }

@@ -1,6 +1,7 @@
 //! Routes through traffic.
 
 mod cases;
+mod daylight_saving;
 mod exact;
 #[cfg(feature = "import")]
 pub mod manhattan;

@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 use clap::Args;
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 use wayfile::import::{AreaFile, ChangeTable, TableOptions};
-use wayfile::{Constraints, Cost, Database, Query, RoadKinds, Vehicle};
+use wayfile::{Constraints, Cost, Database, Query, RoadKinds, Vehicle, WhatIfBudget};
 
 use crate::failure::{Failure, tell, tell_all};
 use crate::tables::Reading;
@@ -54,9 +54,14 @@ impl Constraining {
     }
 
     /// For a command whose only table is that of the what-ifs.
-    pub fn read_alone(&self, database: &Database, reading: &Reading) -> Result<Read, Failure> {
+    pub fn read_alone(
+        &self,
+        database: &Database,
+        reading: &Reading,
+        budget: WhatIfBudget,
+    ) -> Result<Read, Failure> {
         reading.places(database, [])?;
-        self.read_beside_places(database, reading)
+        self.read_beside_places(database, reading, budget)
     }
 
     /// The same where --crs is for places on the command line. --layer is the areas' if there are any.
@@ -64,13 +69,14 @@ impl Constraining {
         &self,
         database: &Database,
         reading: &Reading,
+        budget: WhatIfBudget,
     ) -> Result<Read, Failure> {
         let has_areas = !self.avoid_area.is_empty();
         if self.what_if.is_none() {
             reading.refuse_all_but(if has_areas { &["--crs", "--layer"] } else { &["--crs"] })?;
         }
         let tables = reading.without_crs(reading.layer().filter(|_| !has_areas), "");
-        self.read(database, &tables, reading.layer())
+        self.read(database, &tables, reading.layer(), budget)
     }
 
     pub fn read(
@@ -78,6 +84,7 @@ impl Constraining {
         database: &Database,
         tables: &TableOptions,
         layer: Option<&str>,
+        budget: WhatIfBudget,
     ) -> Result<Read, Failure> {
         let mut constraints = self
             .avoid_edge
@@ -101,11 +108,17 @@ impl Constraining {
         let mut lines = Vec::new();
         if let Some(file) = &self.what_if {
             let mut table = ChangeTable::open(file, tables)?.for_network(&mut database.query())?;
+            // Rows that do not fit are only counted, for the error's advice.
+            let mut count = 0;
             for row in &mut table {
                 let (line, change) = row?;
-                lines.push(line);
-                constraints = constraints.what_if(change);
+                count += 1;
+                if budget.allows(count) {
+                    lines.push(line);
+                    constraints = constraints.what_if(change);
+                }
             }
+            budget.check(count)?;
             tell_all(&table.diagnostics());
         }
         Ok(Read { constraints, lines })

@@ -8,6 +8,7 @@ use wayfile::{Cost, Database, Departure, Time};
 
 use crate::options::parse_positive_duration;
 use crate::output::{cost_json, io_json, print_json};
+use crate::terminal;
 
 #[derive(Args)]
 #[command(next_help_heading = "A table of departures")]
@@ -40,7 +41,7 @@ impl Window {
                 "io": io_json(database.io().total()),
             }));
         }
-        let mut out = io::stdout().lock();
+        let mut out = terminal::stdout();
         let Some(best) = best else { return writeln!(out, "no route") };
         let width = table.iter().map(|row| format!("{:.0}", row.time.plus(row.cost)).len()).max();
         let width = width.unwrap_or(0) + 2;

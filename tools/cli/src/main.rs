@@ -3,6 +3,7 @@
 mod commands;
 mod constraints;
 mod departures;
+mod destination;
 mod failure;
 mod geojson;
 mod itinerary;
@@ -12,7 +13,9 @@ mod output;
 mod progress;
 mod snaps;
 mod stats;
+mod system;
 mod tables;
+mod terminal;
 mod writing;
 
 use std::process::ExitCode;
@@ -42,7 +45,8 @@ Exit status:
   1  there is no route
   2  bad usage or input
   3  the database is damaged, locked or cannot be written
-  4  an outside service failed, or its quota is spent";
+  4  an outside service failed, or its quota is spent
+  6  the command failed, but may have changed the database; with any other failure it has not";
 
 #[derive(Subcommand)]
 enum Command {
@@ -93,6 +97,7 @@ enum Command {
 }
 
 fn main() -> ExitCode {
+    system::prepare();
     let outcome = match Cli::parse().command {
         Command::Demo(arguments) => demo::run(arguments),
         Command::Build(arguments) => build::run(arguments),

@@ -76,12 +76,21 @@ pub struct Open {
 
 impl Open {
     pub fn open(&self) -> Result<Database, Failure> {
+        self.open_within(u64::MAX)
+    }
+
+    /// Opens it with a pool of at most so many bytes.
+    pub fn open_within(&self, most: u64) -> Result<Database, Failure> {
         let mode = match self.io {
             Io::Read => IoMode::Read,
-            Io::Mmap => IoMode::Mmap,
+            Io::Mmap => {
+                crate::system::explain_bus_errors();
+                IoMode::Mmap
+            }
             Io::Direct => IoMode::Direct,
         };
-        let database = OpenOptions::new().pool(self.pool).io(mode).open(&self.database)?;
+        let database =
+            OpenOptions::new().pool(self.pool.min(most)).io(mode).open(&self.database)?;
         tell_warnings(&self.database, &database.warnings());
         Ok(database)
     }
@@ -175,25 +184,28 @@ impl Asking {
 
     /// A query object with these options, for a command that reads no table but the what-ifs.
     pub fn query(&self, database: &Database) -> Result<Query, Failure> {
-        self.prepare(database, self.constraining.read_beside_places(database, &self.reading)?)
+        let budget = self.limits().what_if_budget();
+        self.prepare(
+            database,
+            self.constraining.read_beside_places(database, &self.reading, budget)?,
+        )
     }
 
     /// The query for a command with a table of its own: --columns means that, not the what-ifs.
     pub fn query_for_table(&self, database: &Database) -> Result<Query, Failure> {
-        self.prepare(
-            database,
-            self.constraining.read(database, &self.reading.text_options(), None)?,
-        )
+        let (tables, budget) = (self.reading.text_options(), self.limits().what_if_budget());
+        self.prepare(database, self.constraining.read(database, &tables, None, budget)?)
+    }
+
+    fn limits(&self) -> QueryOptions {
+        self.search_memory.into_iter().fold(QueryOptions::new(), QueryOptions::search_memory)
     }
 
     fn prepare(&self, database: &Database, read: Read) -> Result<Query, Failure> {
         let Read { constraints, lines } = read;
-        let mut options = QueryOptions::new().method(self.method).constraints(constraints);
+        let mut options = self.limits().method(self.method).constraints(constraints);
         if let Some(name) = &self.metric {
             options = options.metric(name);
-        }
-        if let Some(bytes) = self.search_memory {
-            options = options.search_memory(bytes);
         }
         if let Some(distance) = self.snap_distance {
             options = options.snap_distance(distance);

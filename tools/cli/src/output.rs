@@ -1,62 +1,13 @@
 //! Numbers and text, for people and for JSON.
 
-use std::fs::File;
 use std::io::{self, Write};
-use std::os::unix::fs::MetadataExt;
-use std::path::Path;
 
+use crate::terminal;
 use serde_json::{Value, json};
 use wayfile::{Cost, Id, IoCounts};
 
-use crate::failure::Failure;
-
-/// What a command writes.
-#[derive(Clone, Copy)]
-pub enum Format {
-    Csv,
-    Json,
-    Svg,
-}
-
-impl Format {
-    /// Fails if the file's name promises something else, since the name chooses nothing.
-    fn check_name(self, path: &Path) -> Result<(), Failure> {
-        let ending = path.extension().unwrap_or_default().to_string_lossy().to_lowercase();
-        let advice = match (self, &*ending) {
-            (Self::Csv, "json" | "geojson") => "give --json or --geojson, or another name",
-            (_, "png" | "jpg" | "jpeg" | "pdf" | "xlsx" | "parquet" | "gpkg" | "shp")
-            | (_, "gz" | "bz2" | "zip") => "give -o another name, and convert the file afterwards",
-            _ => return Ok(()),
-        };
-        let (path, format) = (path.display(), ["CSV", "JSON", "SVG"][self as usize]);
-        Err(Failure::Usage(format!("{path}: the output is {format}, not .{ending}; {advice}")))
-    }
-}
-
-/// Creates or empties the file of `-o`, which may be none of the command's `inputs`.
-pub fn create<'a>(
-    path: &Path,
-    format: Format,
-    inputs: impl IntoIterator<Item = &'a Path>,
-) -> Result<File, Failure> {
-    format.check_name(path)?;
-    let identity = |path: &Path| {
-        path.metadata().ok().filter(|file| file.is_file()).map(|file| (file.dev(), file.ino()))
-    };
-    let output = identity(path);
-    if output.is_some() && inputs.into_iter().any(|input| identity(input) == output) {
-        return Err(Failure::Usage(format!(
-            "{}: the output would overwrite an input; give -o another file",
-            path.display()
-        )));
-    }
-    let file = File::create(path)
-        .map_err(|error| io::Error::new(error.kind(), format!("{}: {error}", path.display())))?;
-    Ok(file)
-}
-
 pub fn print_json(value: &Value) -> io::Result<()> {
-    writeln!(io::stdout().lock(), "{value}")
+    writeln!(terminal::stdout(), "{value}")
 }
 
 /// A cost with all its digits, or `null`.

@@ -8,8 +8,8 @@ use clap::{Args, ValueEnum};
 use wayfile::import::{Column, Conversion, DecimalMark, Row, TableOptions};
 use wayfile::{Crs, Database, Place};
 
+use crate::destination::{Destination, Format};
 use crate::failure::Failure;
-use crate::output::{self, Format};
 
 #[derive(Clone, Copy, ValueEnum)]
 enum Decimal {
@@ -139,7 +139,7 @@ pub fn label(row: &Row, id: Option<Column>, place: Option<&Place>, number: usize
 
 /// Writes CSV in UTF-8 that no spreadsheet takes for a formula.
 pub struct Writer {
-    output: BufWriter<Box<dyn Write>>,
+    output: BufWriter<Destination>,
     line: Vec<u8>,
 }
 
@@ -151,9 +151,9 @@ impl Writer {
         inputs: impl IntoIterator<Item = &'a Path>,
     ) -> Result<Self, Failure> {
         let format = if json { Format::Json } else { Format::Csv };
-        let output: Box<dyn Write> = match path {
-            Some(path) => Box::new(output::create(path, format, inputs)?),
-            None => Box::new(io::stdout().lock()),
+        let output = match path {
+            Some(path) => Destination::create(path, format, inputs)?,
+            None => Destination::stdout(),
         };
         Ok(Self { output: BufWriter::with_capacity(1 << 16, output), line: Vec::new() })
     }
@@ -178,8 +178,13 @@ impl Writer {
         self.output.flush()
     }
 
-    pub fn finish(mut self) -> io::Result<()> {
-        self.flush()
+    pub fn finish(self) -> io::Result<()> {
+        self.output.into_inner()?.finish()
+    }
+
+    /// As [`Destination::finish_early`].
+    pub fn finish_early(self) -> io::Result<()> {
+        self.output.into_inner()?.finish_early()
     }
 }
 

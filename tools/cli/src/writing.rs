@@ -1,16 +1,18 @@
 //! What the subcommands that change a database share.
 
-use std::io::{self, Write};
+use std::io::Write;
 use std::path::{Path, PathBuf};
+use std::process::ExitCode;
 use std::time::Duration;
 
 use clap::Args;
 use serde_json::{Value, json};
-use wayfile::{BuildOptions, CommitReport, WriteOptions, Writer};
+use wayfile::{BuildOptions, CommitReport, WhatIfBudget, WriteOptions, Writer};
 
-use crate::failure::{Failure, tell};
+use crate::failure::{Failure, committed, tell};
 use crate::options::{RESOURCES, Threads, parse_duration, parse_size};
 use crate::output::{counted, grouped, joined, print_json, printable};
+use crate::terminal;
 
 /// How many lines that match nothing are listed.
 const LINES_SHOWN: usize = 20;
@@ -78,6 +80,10 @@ impl Writing {
         &self.locking.database
     }
 
+    pub fn what_if_budget(&self) -> wayfile::Result<WhatIfBudget> {
+        self.budget.for_writing(WriteOptions::new()).what_if_budget()
+    }
+
     pub fn begin(&self) -> Result<Writer, Failure> {
         let Self { locking, budget } = self;
         let writer = budget.for_writing(locking.options()).open(&locking.database)?;
@@ -86,12 +92,12 @@ impl Writing {
     }
 
     /// Tells of a commit, and of what was `done` in it: in words, or as further `members` of JSON.
-    pub fn report(&self, commit: &CommitReport, done: &str, members: Value) -> io::Result<()> {
+    pub fn report(&self, commit: &CommitReport, done: &str, members: Value) -> ExitCode {
         tell_notes(commit);
-        match self.locking.json {
+        committed(match self.locking.json {
             true => print_json(&joined(to_json(commit), members)),
-            false => writeln!(io::stdout(), "{}; {}", printable(done), summary(commit)),
-        }
+            false => writeln!(terminal::stdout(), "{}; {}", printable(done), summary(commit)),
+        })
     }
 }
 

@@ -122,8 +122,9 @@ impl Snapshot {
         Ok((id_column(py, ids)?, names, positions))
     }
 
-    fn check(&self, py: Python<'_>) -> Result<Vec<String>> {
-        Ok(py.detach(|| self.0.check())?.iter().map(ToString::to_string).collect())
+    fn check(&self, py: Python<'_>, memory: Option<u64>) -> Result<Vec<String>> {
+        let check = || memory.map_or_else(|| self.0.check(), |bytes| self.0.check_within(bytes));
+        Ok(py.detach(check)?.iter().map(ToString::to_string).collect())
     }
 
     fn router(&self, py: Python<'_>, asking: Asking, rules: Rules) -> Result<(Router, Vec<Note>)> {

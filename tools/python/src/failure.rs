@@ -21,11 +21,13 @@ pub struct Cause {
     file: Option<PathBuf>,
     line: Option<u64>,
     page: Option<u64>,
+    may_have_committed: bool,
 }
 
 impl Failure {
     pub fn new(kind: ErrorKind, message: String) -> Self {
-        Self::Wayfile(Box::new(Cause { kind, message, file: None, line: None, page: None }))
+        let (file, line, page, may_have_committed) = Default::default();
+        Self::Wayfile(Box::new(Cause { kind, message, file, line, page, may_have_committed }))
     }
 
     pub fn input(message: impl Into<String>) -> Self {
@@ -69,6 +71,7 @@ impl From<&wayfile::Error> for Failure {
             file: error.file().map(Path::to_owned),
             line: error.line(),
             page: error.page(),
+            may_have_committed: error.may_have_committed(),
         }))
     }
 }
@@ -87,7 +90,7 @@ impl From<PyErr> for Failure {
 
 impl From<Failure> for PyErr {
     fn from(failure: Failure) -> Self {
-        let Cause { kind, message, file, line, page } = match failure {
+        let Cause { kind, message, file, line, page, may_have_committed } = match failure {
             Failure::Python(error) => return error,
             Failure::Wayfile(cause) => *cause,
         };
@@ -99,6 +102,7 @@ impl From<Failure> for PyErr {
             ErrorKind::Damaged => "DamagedError",
             ErrorKind::NewerFormat => "NewerFormatError",
             ErrorKind::Locked => "LockedError",
+            ErrorKind::Io if may_have_committed => "UncertainCommitError",
             ErrorKind::Io => "StorageError",
             ErrorKind::Cancelled => "CancelledError",
             _ => "Error",

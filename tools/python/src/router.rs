@@ -1,8 +1,8 @@
 //! Prepared options, and the questions that are asked under them.
 
 use numpy::PyArray1;
-use parking_lot::Mutex;
 use pyo3::prelude::*;
+use wayfile::fork::ForkSafeMutex;
 use wayfile::import::{Conversion, RowTimes};
 use wayfile::{
     BatchOptions, Cost, Degrees, FarSnaps, Info, Method, Place, Point, Query, ReachOptions,
@@ -21,8 +21,8 @@ type Line = Vec<(f64, f64)>;
 #[pyclass(frozen)]
 pub struct Router {
     /// Never asked, so that a thread can always have a clone at once.
-    pattern: Mutex<Query>,
-    idle: Mutex<Vec<Query>>,
+    pattern: Query,
+    idle: ForkSafeMutex<Vec<Query>>,
     method: Method,
     when: Option<When>,
     network: Info,
@@ -133,8 +133,8 @@ impl Router {
     pub fn new(query: Query, asking: &Asking, network: Info) -> Result<Self> {
         let crs = asking.crs.as_deref().map(str::parse).transpose()?;
         Ok(Self {
-            pattern: Mutex::new(query),
-            idle: Mutex::default(),
+            pattern: query,
+            idle: ForkSafeMutex::default(),
             method: asking.method.parse()?,
             when: asking.when()?,
             degrees: Degrees::of(&network),
@@ -157,7 +157,7 @@ impl Router {
     ) -> Result<T> {
         py.detach(|| {
             let idle = self.idle.lock().pop();
-            let mut query = idle.unwrap_or_else(|| self.pattern.lock().clone());
+            let mut query = idle.unwrap_or_else(|| self.pattern.clone());
             query.set_measures(measures)?;
             let answer = question(&mut query)?;
             self.idle.lock().push(query);
@@ -169,7 +169,7 @@ impl Router {
 #[pymethods]
 impl Router {
     fn unmatched_what_ifs(&self) -> Vec<usize> {
-        self.pattern.lock().unmatched_what_ifs().to_vec()
+        self.pattern.unmatched_what_ifs().to_vec()
     }
 
     fn read_trips(&self, py: Python<'_>, table: TableFile) -> Result<(Trips, Layout)> {

@@ -1,3 +1,4 @@
+import multiprocessing
 import os
 import pickle
 import signal
@@ -14,6 +15,37 @@ from numpy.testing import assert_array_equal
 
 import wayfile
 import wayfile.dask
+
+
+def _double_all(town):
+    for _ in range(3):
+        with wayfile.write(town.path, wait=0) as change:
+            change.update(pd.DataFrame({"edge": range(1, len(town.edges) + 1), "factor": 2}))
+
+
+@pytest.mark.filterwarnings("ignore:.*fork.*:DeprecationWarning")
+def test_forked_workers_answer_and_leave_their_parent_its_commit(town):
+    _double_all(town)
+    db, forks, nodes = wayfile.open(town.path), multiprocessing.get_context("fork"), range(9)
+    avoiding = db.using(avoid_nodes=12)
+    expected = np.asarray(avoiding.table(nodes, nodes))
+
+    def work():
+        assert_array_equal(db.using(avoid_nodes=12).table(nodes, nodes), expected)
+        assert db.latest().cost(0, 1) == db.cost(0, 1)
+
+    with wayfile.write(town.path):
+        worker, idler = forks.Process(target=work), forks.Process(target=time.sleep, args=[60])
+        worker.start()
+        idler.start()
+    try:
+        worker.join(60)
+        _double_all(town)
+    finally:
+        idler.kill()
+        worker.kill()
+    assert worker.exitcode == 0
+    assert db.check(memory="1MiB") == []
 
 
 def test_a_copy_keeps_its_options_and_refuses_another_commit(town, tmp_path):

@@ -20,6 +20,7 @@ from ._errors import (
     NotFoundError,
     StaleError,
     StorageError,
+    UncertainCommitError,
     UnsupportedError,
     WayfileWarning,
 )
@@ -50,6 +51,7 @@ __all__ = [
     "Rows",
     "StaleError",
     "StorageError",
+    "UncertainCommitError",
     "UnsupportedError",
     "WayfileWarning",
     "Writer",

@@ -18,7 +18,7 @@ from . import _columns, _frames, _native, _opening
 from ._columns import Places, Times
 from ._errors import InputError, warn
 from ._opening import Identity
-from ._options import Measures, Options, Settings, asking, measure_names, rules, settle
+from ._options import Measures, Options, Settings, asking, measure_names, rules, settle, size
 from ._tables import desk
 from ._values import Info, Metric, Path, Place, Reach, Road, Route, Time
 
@@ -384,6 +384,6 @@ class Database:
         sections = pd.Index(list(counts), name="section")
         return pd.DataFrame(list(counts.values()), sections, columns=_IO, dtype=np.int64)
 
-    def check(self) -> list[str]:
-        """Reads the whole file, and returns what is wrong with it."""
-        return self._snapshot.check()
+    def check(self, *, memory: int | str | None = None) -> list[str]:
+        """Reads the whole file, and returns what is wrong with it. `memory` is beside the pool."""
+        return self._snapshot.check(size(memory))

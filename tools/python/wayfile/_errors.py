@@ -62,6 +62,10 @@ class StorageError(Error):
     """The system failed to read or write the database or a temporary file."""
 
 
+class UncertainCommitError(StorageError):
+    """The disk failed so late that the change may have been made. After any other error it is not."""
+
+
 class CancelledError(Error):
     """The query was cancelled, or passed its deadline."""
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import os
 import threading
 from dataclasses import dataclass
 
@@ -30,6 +31,15 @@ class _Opened:
 _KEPT_ROUTERS = 8
 _lock = threading.Lock()
 _opened: dict[tuple[str, int, str], _Opened] = {}
+
+
+def _renew_lock() -> None:
+    # The thread that held it at the fork is not in the child.
+    global _lock  # noqa: PLW0603
+    _lock = threading.Lock()
+
+
+os.register_at_fork(after_in_child=_renew_lock)
 
 
 def open_snapshot(path: str, pool: int, io: str) -> _native.Snapshot:

@@ -1,9 +1,8 @@
 //! `wayfile build`
 
 use std::collections::BTreeMap;
-use std::io::{self, Write};
+use std::io::Write;
 use std::path::{Path, PathBuf};
-use std::process::ExitCode;
 use std::time::Instant;
 
 use serde_json::json;
@@ -13,11 +12,12 @@ use wayfile::{
     Vehicle, WriteOptions,
 };
 
-use crate::failure::{Failure, Outcome, tell, tell_all};
+use crate::failure::{Failure, Outcome, committed, tell, tell_all};
 use crate::options::output_path;
 use crate::output::{counted, print_json, size};
 use crate::progress::Bar;
 use crate::tables::Reading;
+use crate::terminal;
 use crate::writing::Budget;
 
 #[derive(clap::Args)]
@@ -201,12 +201,14 @@ pub fn run(arguments: Arguments) -> Outcome {
     );
     parts.extend(report.turns.map(|turns| counted(turns, "turn") + " with costs"));
     if !place_files.is_empty() {
-        parts.extend(arguments.add_places(&place_files)?);
+        let built = || format!("{} is built, but without its places", arguments.output.display());
+        let added = arguments.add_places(&place_files);
+        parts.extend(added.map_err(|failure| Failure::Unfinished(built(), failure.into()))?);
         report.file_bytes = arguments.output.metadata()?.len();
     }
     if arguments.json {
         let sets = Database::open(&arguments.output)?.info().place_sets;
-        print_json(&json!({
+        return Ok(committed(print_json(&json!({
             "nodes": report.nodes,
             "edges": report.edges,
             "restrictions": report.restrictions,
@@ -217,11 +219,13 @@ pub fn run(arguments: Arguments) -> Outcome {
             "fragments": report.fragments,
             "bytes": report.file_bytes,
             "place_sets": super::places::sets_json(&sets),
-        }))?;
-        return Ok(ExitCode::SUCCESS);
+        }))));
     }
     parts.extend([counted(report.fragments, "fragment"), size(report.file_bytes)]);
     let (path, seconds) = (arguments.output.display(), start.elapsed().as_secs_f64());
-    writeln!(io::stdout(), "Built {path} in {seconds:.1} s: {}", parts.join(", "))?;
-    Ok(ExitCode::SUCCESS)
+    Ok(committed(writeln!(
+        terminal::stdout(),
+        "Built {path} in {seconds:.1} s: {}",
+        parts.join(", ")
+    )))
 }

@@ -1,6 +1,6 @@
 //! `wayfile places cells`
 
-use std::io::{self, BufWriter, Write};
+use std::io::{BufWriter, Write};
 
 use clap::ArgGroup;
 use serde_json::{Value, json};
@@ -10,6 +10,7 @@ use crate::failure::Failure;
 use crate::geojson::Geometries;
 use crate::options::Open;
 use crate::output::{counted, ids_json, io_json, named, print_json, printable};
+use crate::terminal;
 
 #[derive(clap::Args)]
 #[command(group = ArgGroup::new("drawn").args(["geojson", "window"]).multiple(true))]
@@ -86,7 +87,7 @@ pub fn run(arguments: Arguments) -> Result<(), Failure> {
         return Ok(print_json(&object)?);
     }
     Ok(writeln!(
-        io::stdout(),
+        terminal::stdout(),
         "The tight cells of {} hold {:.1}% of the nodes. A node is in {:.2} loose cells, and a cell has {neighbours:.1} neighbours.",
         counted(found.len() as u64, "place"),
         100.0 * coverage,
@@ -120,7 +121,7 @@ fn locate(
         1 => format!("That is in the tight cell of {names}, which is the nearest at any time."),
         _ => format!("That is in the loose cells of {names}; one of them is the nearest."),
     };
-    Ok(writeln!(io::stdout(), "{sentence}")?)
+    Ok(writeln!(terminal::stdout(), "{sentence}")?)
 }
 
 fn properties(cell: &PlaceCell) -> Value {
@@ -147,7 +148,7 @@ fn export(
         ));
     }
     let geometries = Geometries::of(database);
-    let (mut out, mut comma) = (BufWriter::new(io::stdout().lock()), "");
+    let (mut out, mut comma) = (BufWriter::new(terminal::stdout()), "");
     write!(
         out,
         r#"{{"type":"FeatureCollection","attribution":{},"features":["#,

@@ -1,15 +1,16 @@
 //! `wayfile check`
 
-use std::io::{self, Write};
+use std::io::Write;
 use std::process::ExitCode;
 
 use serde_json::{Value, json};
 use wayfile::{Error, ErrorKind};
 
 use crate::failure::{BAD_DATABASE, Failure, Outcome, tell};
-use crate::options::Open;
+use crate::options::{Open, RESOURCES, parse_size};
 use crate::output::{counted, print_json};
 use crate::progress::Bar;
+use crate::terminal;
 
 #[derive(clap::Args)]
 pub struct Arguments {
@@ -18,14 +19,19 @@ pub struct Arguments {
     /// Write one JSON object
     #[arg(long)]
     json: bool,
+    /// The memory budget, of which the pool gets at most an eighth [default: a quarter of the machine's]
+    #[arg(long, value_name = "SIZE", value_parser = parse_size, help_heading = RESOURCES)]
+    memory: Option<u64>,
 }
 
 pub fn run(arguments: Arguments) -> Outcome {
-    let (pages, problems) = match arguments.open.open() {
+    let pool = arguments.memory.map_or(u64::MAX, |memory| (memory / 8).max(256 << 10));
+    let (pages, problems) = match arguments.open.open_within(pool) {
         Ok(database) => {
             let bar = Bar::new();
             bar.show("checking", 0, 0);
-            let problems = database.check();
+            let problems =
+                arguments.memory.map_or_else(|| database.check(), |it| database.check_within(it));
             bar.clear();
             (Some(database.info().pages), problems?)
         }
@@ -45,13 +51,13 @@ pub fn run(arguments: Arguments) -> Outcome {
         )?;
     } else if let (Some(pages), []) = (pages, &problems[..]) {
         writeln!(
-            io::stdout(),
+            terminal::stdout(),
             "{path} is sound: {} checked, and every matrix recomputed",
             counted(pages, "page")
         )?;
     } else {
         writeln!(
-            io::stdout(),
+            terminal::stdout(),
             "{path} is not sound: {}",
             counted(problems.len() as u64, "problem")
         )?;

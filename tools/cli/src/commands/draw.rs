@@ -1,6 +1,6 @@
 //! `wayfile draw`
 
-use std::io::{self, Write};
+use std::io::Write;
 use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 use std::time::Instant;
@@ -8,11 +8,13 @@ use std::time::Instant;
 use clap::{Arg, ArgGroup};
 use wayfile::{Database, MetricInfo, Picture, Place, Trace};
 
+use crate::destination::{Destination, Format};
 use crate::failure::{Failure, NO_ROUTE, Outcome};
 use crate::itinerary::{metric_named, spoken};
 use crate::options::{Asking, Open, RESOURCES, output_path};
-use crate::output::{self, Format, counted, printable, size};
+use crate::output::{counted, printable, size};
 use crate::stats;
+use crate::terminal;
 
 #[derive(clap::Args)]
 #[command(mut_args = needing_a_route, group = ArgGroup::new("subject").args(["from", "cells"]))]
@@ -66,7 +68,7 @@ pub fn run(arguments: Arguments) -> Outcome {
     let write =
         |picture| write(&database, &picture, &output, asking.files().chain([&*open.database]));
     let Some((from, to)) = from.zip(to) else {
-        writeln!(io::stdout(), "{}", write(picture)?.0)?;
+        writeln!(terminal::stdout(), "{}", write(picture)?.0)?;
         return Ok(ExitCode::SUCCESS);
     };
 
@@ -77,7 +79,10 @@ pub fn run(arguments: Arguments) -> Outcome {
     let label = route_label(metric_named(&info, asking.metric.as_deref()), &trace);
     let (drew, fragments_read) = write(picture.trace(trace).route_label(&label))?;
     let fragments = counted(info.fragments, "fragment");
-    writeln!(io::stdout(), "{drew}: {label}; the query read {fragments_read} of {fragments}")?;
+    writeln!(
+        terminal::stdout(),
+        "{drew}: {label}; the query read {fragments_read} of {fragments}"
+    )?;
     if asking.stats {
         stats::print(&database, 1, time, [&query]);
     }
@@ -100,6 +105,7 @@ fn write<'a>(
     // A picture is small, and a failure halfway must not cost the user an earlier one.
     let mut svg = Vec::new();
     let report = database.draw(picture, &mut svg)?;
-    output::create(path, Format::Svg, inputs)?.write_all(&svg)?;
+    let mut file = Destination::create(path, Format::Svg, inputs)?;
+    file.write_all(&svg).and_then(|()| file.finish())?;
     Ok((format!("Drew {} ({})", path.display(), size(svg.len() as u64)), report.fragments_read))
 }

@@ -1,7 +1,5 @@
 //! `wayfile index`
 
-use std::process::ExitCode;
-
 use clap::ValueEnum;
 use serde_json::json;
 
@@ -52,6 +50,5 @@ pub fn run(Arguments { writing, kind, metric, hops }: Arguments) -> Outcome {
         }
     }?;
     let done = format!("Built the {built} of the metric {metric}");
-    writing.report(&writer.commit()?, &done, json!({"metric": metric}))?;
-    Ok(ExitCode::SUCCESS)
+    Ok(writing.report(&writer.commit()?, &done, json!({"metric": metric})))
 }

@@ -9,6 +9,7 @@ use wayfile::{Coordinates, Info};
 use crate::failure::Outcome;
 use crate::options::Open;
 use crate::output::{cost_json, counted, grouped, print_json, printable, size};
+use crate::terminal;
 
 #[derive(clap::Args)]
 pub struct Arguments {
@@ -83,7 +84,7 @@ fn to_json(info: &Info) -> Value {
 }
 
 fn print_text(info: &Info) -> io::Result<()> {
-    let (mut out, page_size) = (io::stdout().lock(), u64::from(info.page_size));
+    let (mut out, page_size) = (terminal::stdout(), u64::from(info.page_size));
     let (nodes, edges, restrictions) = (
         counted(info.nodes, "node"),
         counted(info.edges, "edge"),

@@ -1,7 +1,5 @@
 //! `wayfile measure`
 
-use std::process::ExitCode;
-
 use serde_json::json;
 
 use crate::failure::Outcome;
@@ -36,6 +34,5 @@ pub fn run(arguments: Arguments) -> Outcome {
         Arguments::Remove(_) => writer.remove_measure(&metric, name).map(|()| "Removed")?,
     };
     let done = format!("{verb} the measure {name} of the metric {metric}");
-    pair.writing.report(&writer.commit()?, &done, json!({"metric": metric, "measure": name}))?;
-    Ok(ExitCode::SUCCESS)
+    Ok(pair.writing.report(&writer.commit()?, &done, json!({"metric": metric, "measure": name})))
 }

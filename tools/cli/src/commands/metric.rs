@@ -1,7 +1,5 @@
 //! `wayfile metric`
 
-use std::process::ExitCode;
-
 use serde_json::json;
 use wayfile::Database;
 
@@ -46,7 +44,9 @@ pub fn run(arguments: Arguments) -> Outcome {
         Arguments::Add(add) => {
             let Add { writing, name, base, frozen, constraining, reading } = *add;
             let database = Database::open(writing.path())?;
-            let constraints = constraining.read_alone(&database, &reading)?.constraints;
+            let constraints = constraining
+                .read_alone(&database, &reading, writing.what_if_budget()?)?
+                .constraints;
             constraining.tell_unmarked(&database);
             drop(database);
             let mut writer = writing.begin()?;
@@ -68,6 +68,5 @@ pub fn run(arguments: Arguments) -> Outcome {
             (writing, writer, format!("Removed the metric {name}"), name)
         }
     };
-    writing.report(&writer.commit()?, &done, json!({"metric": name}))?;
-    Ok(ExitCode::SUCCESS)
+    Ok(writing.report(&writer.commit()?, &done, json!({"metric": name})))
 }

@@ -21,6 +21,7 @@ use crate::output::{counted, joined, print_json, printable};
 use crate::snaps::Snaps;
 use crate::stats;
 use crate::tables::{Writer, label};
+use crate::terminal;
 
 /// About how many places are found between reading and writing.
 const WINDOW: usize = 1 << 16;
@@ -168,7 +169,7 @@ impl Arguments {
     }
 
     fn describe(&self, database: &Database, found: &[Neighbour]) -> io::Result<()> {
-        let (info, mut out) = (database.info(), io::stdout().lock());
+        let (info, mut out) = (database.info(), terminal::stdout());
         let metric = metric_named(&info, self.asking.metric.as_deref());
         if found.is_empty() {
             let within = self.within.map(|cost| format!(" within {cost}")).unwrap_or_default();

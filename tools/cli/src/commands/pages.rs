@@ -9,6 +9,7 @@ use wayfile::PageRun;
 use crate::failure::{Failure, Outcome};
 use crate::options::Open;
 use crate::output::{print_json, printable};
+use crate::terminal;
 
 #[derive(clap::Args)]
 pub struct Arguments {
@@ -51,7 +52,7 @@ pub fn run(arguments: Arguments) -> Outcome {
         )?;
         return Ok(ExitCode::SUCCESS);
     }
-    let mut out = io::BufWriter::new(io::stdout().lock());
+    let mut out = io::BufWriter::new(terminal::stdout());
     writeln!(out, "{:<18}{:<22}{:<18}{:<8}holds", "pages", "section", "its pages", "commit")?;
     for run in &runs {
         let span = |first: u64| {

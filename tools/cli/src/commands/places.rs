@@ -12,6 +12,7 @@ use crate::failure::{Failure, Outcome, tell, tell_all};
 use crate::options::{Open, parse_distance};
 use crate::output::{counted, grouped, named, print_json, printable};
 use crate::tables::{Reading, Writer};
+use crate::terminal;
 use crate::writing::Writing;
 
 #[derive(clap::Subcommand)]
@@ -161,7 +162,8 @@ fn add(arguments: Add) -> Result<(), Failure> {
     );
     let counts =
         json!({"places": places, "added": added, "changed": changed, "left_out": left_out});
-    Ok(writing.report(&writer.commit()?, &done, counts)?)
+    writing.report(&writer.commit()?, &done, counts);
+    Ok(())
 }
 
 fn existing<'a>(writer: &'a mut wayfile::Writer, set: &str) -> Result<PlaceEditor<'a>, Failure> {
@@ -186,7 +188,8 @@ fn set_cells(Set { writing, set }: Set, upkeep: CellUpkeep) -> Result<(), Failur
         CellUpkeep::Keep => format!("Grew {}", counted(commit.cells_grown, "cell")),
         CellUpkeep::Drop => format!("The set {set} has no cells now"),
     };
-    Ok(writing.report(&commit, &done, json!({"places": places}))?)
+    writing.report(&commit, &done, json!({"places": places}));
+    Ok(())
 }
 
 fn remove(Remove { writing, set, ids, all }: Remove) -> Result<(), Failure> {
@@ -207,7 +210,8 @@ fn remove(Remove { writing, set, ids, all }: Remove) -> Result<(), Failure> {
         let (removed, left) = (counted(report.removed, "place"), grouped(report.places));
         (format!("Removed {removed} from {set}, so it has {left}"), report.places)
     };
-    Ok(writing.report(&writer.commit()?, &done, json!({"places": places}))?)
+    writing.report(&writer.commit()?, &done, json!({"places": places}));
+    Ok(())
 }
 
 pub fn sets_json(sets: &[wayfile::PlaceSetInfo]) -> Value {
@@ -232,13 +236,13 @@ fn list_sets(database: &Database, json: bool) -> Result<(), Failure> {
     if sets.is_empty() {
         tell("note: there are no place sets; `wayfile places add` makes one");
     }
-    Ok(sets.iter().try_for_each(|set| writeln!(io::stdout(), "{}", set_line(set)))?)
+    Ok(sets.iter().try_for_each(|set| writeln!(terminal::stdout(), "{}", set_line(set)))?)
 }
 
 fn list(database: &Database, set: &str, json: bool) -> Result<(), Failure> {
     let places = database.places(set)?;
     if json {
-        let mut out = io::BufWriter::new(io::stdout().lock());
+        let mut out = io::BufWriter::new(terminal::stdout());
         write!(out, "{{\"places\":[")?;
         for (index, place) in places.enumerate() {
             let place = place?;

@@ -1,11 +1,12 @@
 //! `wayfile profile`
 
-use std::io::{self, Write};
+use std::io::Write;
 use std::process::ExitCode;
 
 use wayfile::Profile;
 
 use crate::failure::Outcome;
+use crate::terminal;
 
 #[derive(clap::Args)]
 pub struct Arguments {
@@ -15,6 +16,6 @@ pub struct Arguments {
 }
 
 pub fn run(Arguments { profile }: Arguments) -> Outcome {
-    io::stdout().write_all(profile.text().as_bytes())?;
+    terminal::stdout().write_all(profile.text().as_bytes())?;
     Ok(ExitCode::SUCCESS)
 }

@@ -1,6 +1,6 @@
 //! `wayfile route`
 
-use std::io::{self, Write};
+use std::io::Write;
 use std::process::ExitCode;
 use std::time::Instant;
 
@@ -15,6 +15,7 @@ use crate::measures::Measures;
 use crate::options::{Asking, Open};
 use crate::output::{cost_json, ids_json, io_json, print_json};
 use crate::stats;
+use crate::terminal;
 
 #[derive(clap::Args)]
 pub struct Arguments {
@@ -121,7 +122,7 @@ pub fn run(arguments: Arguments) -> Outcome {
             departure,
             route: route.as_ref(),
         };
-        io::stdout().write_all(trip.describe(&database, &mut query)?.as_bytes())?;
+        terminal::stdout().write_all(trip.describe(&database, &mut query)?.as_bytes())?;
     }
     if arguments.asking.stats {
         stats::print(&database, 1, time, [&query]);

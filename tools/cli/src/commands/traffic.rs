@@ -1,7 +1,6 @@
 //! `wayfile traffic`
 
 use std::path::PathBuf;
-use std::process::ExitCode;
 
 use clap::ValueEnum;
 use serde_json::json;
@@ -75,8 +74,7 @@ pub fn run(arguments: Arguments) -> Outcome {
     let metric = metric.or_else(|| writer.metrics().into_iter().next()).unwrap_or_default();
     let done = if writer.remove_traffic(&metric)? { "Removed the" } else { "There is no" };
     let done = format!("{done} traffic of the metric {metric}");
-    writing.report(&writer.commit()?, &done, json!({"metric": metric}))?;
-    Ok(ExitCode::SUCCESS)
+    Ok(writing.report(&writer.commit()?, &done, json!({"metric": metric})))
 }
 
 fn load(arguments: Load) -> Outcome {
@@ -130,6 +128,5 @@ fn load(arguments: Load) -> Outcome {
         "repaired": loaded.repaired,
         "period": period,
     });
-    arguments.writing.report(&writer.commit()?, &done, members)?;
-    Ok(ExitCode::SUCCESS)
+    Ok(arguments.writing.report(&writer.commit()?, &done, members))
 }

@@ -1,7 +1,6 @@
 //! `wayfile update`
 
 use std::path::{Path, PathBuf};
-use std::process::ExitCode;
 
 use serde_json::json;
 use wayfile::import::ChangeTable;
@@ -92,8 +91,7 @@ pub fn run(arguments: Arguments) -> Outcome {
         None => format!("Reset {}", metrics.join(", ")),
     };
     let members = json!({"rows": rows, "unmatched": count, "unmatched_lines": lines});
-    arguments.writing.report(&report, &done, members)?;
-    Ok(ExitCode::SUCCESS)
+    Ok(arguments.writing.report(&report, &done, members))
 }
 
 fn apply(

@@ -105,7 +105,7 @@ fn a_file_that_cannot_grow_leaves_the_database_as_it_was() {
         "update db.way changes.csv",
         "compact db.way",
     ] {
-        let script = format!("trap '' XFSZ; ulimit -f 100; exec \"$0\" {arguments}");
+        let script = format!("ulimit -f 100; exec \"$0\" {arguments}");
         let done =
             Done::of(Command::new("sh").args(["-c", &script, WAYFILE]).current_dir(desk.path(".")));
         assert!(done.status == 3 && done.errors.contains("cannot write"), "{arguments}: {done:?}");

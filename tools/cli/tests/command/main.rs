@@ -2,15 +2,23 @@
 
 mod drawing;
 mod failures;
+#[cfg(all(target_os = "linux", target_env = "gnu"))]
+mod faults;
 mod manual;
 mod many;
 mod measures;
 mod mistakes;
 mod nearest;
+mod network;
 mod reading;
 mod roads;
+#[allow(dead_code)]
+#[path = "../../../../tests/remote/server.rs"]
+mod server;
 mod service;
 mod shared;
+#[cfg(clippy)]
+mod shim;
 mod traffic;
 mod turns;
 mod writing;

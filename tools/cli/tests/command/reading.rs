@@ -91,6 +91,10 @@ fn constraints_come_from_flags_and_files() {
             .contains("line 3")
     );
     desk.fail("route db.way --from a --to d --avoid-area edges.csv", 2, "edges.csv");
+    desk.write("many.csv", &format!("edge,factor\n{}", "1,1\n".repeat(20_000)));
+    let supposing = "route db.way --from a --to d --what-if many.csv --search-memory";
+    desk.fail(&format!("{supposing} 1MiB"), 2, "--search-memory 2MiB");
+    desk.succeed(&format!("{supposing} 2MiB"));
 }
 
 #[test]

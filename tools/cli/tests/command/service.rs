@@ -1,15 +1,10 @@
 //! `nearest --service`, against a server on the loopback interface.
 
-#[allow(dead_code)]
-#[path = "../../../../tests/remote/server.rs"]
-mod server;
-
-use server::{Server, http, route, trip};
-
 use crate::Desk;
+use crate::server::{Server, http, route, trip};
 
 /// The town, with `shops` on b, c and d, and a service that takes 10 s for each 0.001 degrees east.
-fn town() -> (Desk, Server) {
+pub fn town() -> (Desk, Server) {
     let desk = Desk::with_town();
     desk.write("shops.csv", "id,name,node\nB,Baker,b\nC,,c\nD,Draper,d\n");
     desk.succeed("places add db.way shops shops.csv");

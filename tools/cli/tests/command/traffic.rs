@@ -84,3 +84,18 @@ fn a_bad_table_leaves_the_traffic_as_it_was() {
     assert!(desk.succeed("traffic load db.way steep.csv --repair").output.contains("2 repaired"));
     assert_eq!(desk.cost("--from b --to c --depart 08:00 --avoid-edge 4"), "65");
 }
+
+#[test]
+fn clocks_change_on_the_way_even_where_the_system_lacks_the_zone() {
+    let desk = jammed();
+    std::fs::create_dir(desk.path("zones")).unwrap();
+    desk.write("zones/Other", "TZif");
+    let mut command =
+        desk.command("route db.way --from a --to d --depart 2026-03-29T01:59:58 --json");
+    let route = super::Done::of(command.env("TZDIR", desk.path("zones"))).json();
+    assert_eq!(
+        [&route["arrive"], &route["elapsed"][3]],
+        [&json!("2026-03-29T03:00:05"), &json!(7)]
+    );
+    desk.fail("route db.way --from a --to d --depart 2026-03-29T02:30", 2, "skip");
+}

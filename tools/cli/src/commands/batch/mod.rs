@@ -13,7 +13,7 @@ use wayfile::{BatchOptions, Method, When, parallel};
 use self::input::Input;
 use self::output::{Form, Output};
 use self::pace::Pace;
-use crate::failure::{Failure, Outcome, tell, tell_all};
+use crate::failure::{Outcome, tell, tell_all};
 use crate::measures::Measures;
 use crate::options::{Asking, Open, Threads, output_path, parse_distance, parse_size};
 use crate::output::{counted, grouped};
@@ -138,10 +138,9 @@ fn answer(arguments: &Arguments) -> Outcome {
             Ok(next) => answered = Some((std::mem::replace(&mut window, next).rows, answers)),
             // The rows before a fault of the file keep their answers.
             Err(error) => {
-                return output
-                    .write(window.rows, answers)
-                    .map_err(Failure::from)
-                    .and(Err(error.into()));
+                output.write(window.rows, answers)?;
+                output.finish_early()?;
+                return Err(error.into());
             }
         }
     }

@@ -142,6 +142,11 @@ impl<'a> Output<'a> {
         self.form.measures.add_to(object, answer.measures())
     }
 
+    /// For a table that cannot be read to its end.
+    pub fn finish_early(self) -> io::Result<()> {
+        self.writer.finish_early()
+    }
+
     pub fn finish(mut self, database: &Database) -> io::Result<Snaps> {
         if self.form.json {
             let io = io_json(database.io().total());

@@ -18,6 +18,7 @@ use super::draw::route_label;
 use crate::failure::{Failure, Outcome};
 use crate::itinerary::metric_named;
 use crate::output::{counted, grouped, size};
+use crate::terminal;
 
 const FOLDER: &str = "wayfile-demo";
 
@@ -32,7 +33,7 @@ pub struct Arguments {
 pub fn run(arguments: Arguments) -> Outcome {
     let folder = arguments.output.map_or_else(new_folder, empty_folder)?;
     let tour = Tour { city: City::new(), path: folder.join("city.way") };
-    let (report, out) = (tour.city.build(&tour.path)?, &mut io::stdout());
+    let (report, out) = (tour.city.build(&tour.path)?, &mut terminal::stdout());
     writeln!(
         out,
         "Built {}, a synthetic city: {}, {}, {}, {} ({}).",
@@ -76,8 +77,8 @@ fn try_next(database: &Path, [from, to]: [Place; 2]) -> io::Result<()> {
     // The command may not be on the path yet, so it is named as it was started.
     let program = std::env::args_os().next().unwrap_or("wayfile".into());
     let (program, database) = (quoted(program.as_ref()), quoted(database));
-    writeln!(io::stdout(), "    {program} route {database} --from {from} --to {to}")?;
-    writeln!(io::stdout(), "    {program} info {database}")
+    writeln!(terminal::stdout(), "    {program} route {database} --from {from} --to {to}")?;
+    writeln!(terminal::stdout(), "    {program} info {database}")
 }
 
 /// A path as a shell takes it.

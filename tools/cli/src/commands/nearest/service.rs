@@ -1,6 +1,6 @@
 //! `wayfile nearest --service`
 
-use std::io::{self, Write};
+use std::io::Write;
 use std::path::{Path, PathBuf};
 use std::time::{Duration, Instant};
 
@@ -19,6 +19,7 @@ use crate::output::{counted, joined, print_json, printable};
 use crate::progress::Bar;
 use crate::stats;
 use crate::tables::label;
+use crate::terminal;
 
 #[derive(clap::Args)]
 #[command(next_help_heading = "Service options")]
@@ -157,7 +158,7 @@ impl ServiceRun<'_> {
             tell(&format!("note: {}", self.bill(found.usage)));
             return Err(error.into());
         }
-        let (places, mut out) = (found.answers.remove(0)?, io::stdout().lock());
+        let (places, mut out) = (found.answers.remove(0)?, terminal::stdout());
         if self.arguments.json {
             let object = json!({"places": places_json(&places, &self.arguments.measures), "requests": found.usage.requests});
             return Ok(print_json(&joined(object, ending(self.database, Accuracy::Approximate)))?);
