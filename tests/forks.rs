@@ -3,7 +3,6 @@
 //! A child inherits the files of every thread, so this program has one test.
 #![cfg(target_os = "linux")]
 
-#[allow(dead_code)]
 mod support;
 
 use std::io::{PipeWriter, Read, pipe};
