@@ -71,7 +71,7 @@ fn update(work: &mut Work, name: &str, set: PlaceSet, metric: &Metric) -> Result
     let changes =
         changes.filter(|(_, leaves)| leaves.len() <= graph.record.leaves as usize / 2 + 8);
     let old = changes.as_ref().map(|changes| changes.0);
-    let repair = CellRepair::new(contents, metric, set, changes, work.memory / 4 * 3)?;
+    let repair = CellRepair::new(contents, metric, set, changes, work.memory / 2)?;
     work.report.cells_grown += repair.cells_grown();
 
     let (transaction, reader) = (&mut work.transaction, &mut Reader::new(snapshot));
