@@ -232,7 +232,7 @@ impl Time {
             }
             (Form::Offset(_), None) => {
                 return Err(Error::input(format!(
-                    "the network has no traffic that names a time zone, so {self} cannot be placed"
+                    "the network's traffic, if it has any, names no time zone, so {self} cannot be placed"
                 ))
                 .advise(
                     "leave out the offset, or load the traffic with {}",

@@ -35,7 +35,7 @@ _opened: dict[tuple[str, int, str], _Opened] = {}
 
 def _renew_lock() -> None:
     # The thread that held it at the fork is not in the child.
-    global _lock  # noqa: PLW0603
+    global _lock
     _lock = threading.Lock()
 
 
