@@ -45,12 +45,12 @@ fn a_needed_section_that_is_newer_or_unknown_is_refused() {
 
 #[test]
 fn a_section_that_only_writers_need_leaves_the_file_readable() {
-    let copy = with_entry("places:shops", "places:shops", 2, NEEDED_BY_WRITERS);
+    let copy = with_entry("places:shops", "places:shops", 9, NEEDED_BY_WRITERS);
     let (before, database) = (copy.bytes(), copy.checked());
     assert!(database.query().cost(200, 2500).unwrap().is_some());
     assert!(database.info().place_sets.is_empty());
     for error in writers_refusals(&copy) {
-        assert!(error.message().contains("version 2 of the section"), "{error}");
+        assert!(error.message().contains("version 9 of the section"), "{error}");
     }
     assert!(copy.bytes() == before);
 }
