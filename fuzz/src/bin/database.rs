@@ -86,7 +86,8 @@ fn activities(intact: &'static [u8]) -> Vec<Activity> {
 /// The sections that a question reads in the intact file, and their entries in the catalog.
 fn parts_read(intact: &[u8], parts: &'static [Part], question: &Question, method: Method) -> Parts {
     let database = Database::open(file("intact.way", intact)).unwrap();
-    question.ask(&database, method).unwrap();
+    // Some specimens have a stale index, and refuse the questions that need it.
+    drop(question.ask(&database, method));
     let io = database.io();
     let is_read = |name: &str| io.sections().any(|it| it.0 == name && it.1.pages_requested > 0);
     let is_always_read =
